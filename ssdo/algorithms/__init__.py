@@ -1,0 +1,1 @@
+"""SSDO and SSDO+, each written once over a workspace that hides the form of the paths."""

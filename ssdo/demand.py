@@ -1,0 +1,61 @@
+"""Check a demand matrix against a network and its paths."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import FloatArray
+from ssdo.errors import InputError, NoPathError
+from ssdo.network import Network
+from ssdo.paths.base import PathSet
+
+
+def checked_matrix(demand: ArrayLike, network: Network) -> FloatArray:
+    """Return a copy of `demand` with a zero diagonal, or raise InputError with what is wrong."""
+    try:
+        if np.iscomplexobj(demand):
+            raise TypeError("it is complex")
+        matrix = np.array(demand, np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"the demand is not a matrix of numbers: {error}") from None
+    size = network.n_nodes
+    if matrix.shape != (size, size):
+        raise InputError(
+            f"the demand has shape {matrix.shape}; a network of {size} nodes needs ({size}, {size})"
+        )
+    np.fill_diagonal(matrix, 0.0)
+    if size and not (matrix.min() >= 0 and matrix.max() < np.inf):
+        source, target = np.argwhere(~((matrix >= 0) & (matrix < np.inf)))[0]
+        value = matrix[source, target]
+        kind = "NaN" if np.isnan(value) else f"negative ({value:g})" if value < 0 else "infinite"
+        raise InputError(
+            f"the demand {network.nodes[source]!r} -> {network.nodes[target]!r} is {kind}; "
+            "a demand must be a finite number, zero or more"
+        )
+    return matrix
+
+
+def checked_demand(demand: ArrayLike, paths: PathSet) -> FloatArray:
+    """Return `checked_matrix`, or raise NoPathError if a pair has demand and no path."""
+    matrix = checked_matrix(demand, paths.network)
+    stranded = paths.pathless[matrix.ravel()[paths.pathless] > 0]
+    if stranded.size:
+        raise NoPathError(
+            f"{name_pairs(paths.network, stranded)}: demand but no path; add links or paths, "
+            "or leave that demand out with ssdo.split_unroutable"
+        )
+    return matrix
+
+
+def split_unroutable(paths: PathSet, demand: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    """Split `demand` into two matrices: what `paths` can carry, and what has no path."""
+    routable = checked_matrix(demand, paths.network)
+    unroutable = np.where(paths.counts > 0, 0.0, routable)
+    return routable - unroutable, unroutable
+
+
+def name_pairs(network: Network, pairs: ArrayLike) -> str:
+    """Name the first few of some pairs, given as places in a flattened matrix."""
+    cells = np.asarray(pairs)
+    ends = (divmod(int(cell), network.n_nodes) for cell in cells[:5])
+    names = ", ".join(f"{network.nodes[s]!r} -> {network.nodes[d]!r}" for s, d in ends)
+    return names + (f" and {len(cells) - 5:,} more pairs" if len(cells) > 5 else "")

@@ -1,0 +1,178 @@
+"""A directed network with link capacities."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.errors import InputError
+from ssdo.limits import require_node_count
+from ssdo.storage import digest
+
+Node: TypeAlias = Hashable
+Link: TypeAlias = tuple[Node, Node]
+
+
+class Network:
+    """Named nodes, and directed links sorted by (tail, head).
+
+    `tails`, `heads`, `capacity` and each array in `weights` hold one value a link, in `links`
+    order. Parallel links add their capacities and keep their least weight; self-loops and links
+    of zero capacity are left out. A capacity may be infinite. A network never changes.
+
+    >>> Network.from_matrix([[0, 5], [0, 0]]).links
+    ((0, 1),)
+    """
+
+    def __init__(
+        self,
+        nodes: Iterable[Node],
+        tails: ArrayLike,
+        heads: ArrayLike,
+        capacity: ArrayLike,
+        weights: Mapping[str, ArrayLike] | None = None,
+        labels: Sequence[str] | None = None,
+    ) -> None:
+        self.nodes: tuple[Node, ...] = tuple(nodes)
+        self.labels: tuple[str, ...] = tuple(map(str, self.nodes) if labels is None else labels)
+        size = len(self.nodes)
+        require_node_count(size)
+        self._positions = {node: position for position, node in enumerate(self.nodes)}
+        if len(self._positions) != size:
+            raise InputError("two nodes have the same name; give each its own")
+        tail, head = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
+        value = np.asarray(capacity, np.float64)
+        if tail.ndim != 1 or not tail.shape == head.shape == value.shape:
+            raise InputError("tails, heads and capacity must each hold one value a link")
+        if ((tail < 0) | (tail >= size) | (head < 0) | (head >= size)).any():
+            raise InputError(f"tails and heads must be node positions from 0 to {size - 1}")
+        if (bad := np.flatnonzero(~(value >= 0) & (tail != head))).size:
+            raise InputError(
+                f"link {self.nodes[tail[bad[0]]]!r} -> {self.nodes[head[bad[0]]]!r} has capacity "
+                f"{value[bad[0]]}; a capacity must be zero or more"
+            )
+        kept = (tail != head) & (value > 0)
+        cells, link = np.unique((tail * size + head)[kept], return_inverse=True)
+        self.cells: IntArray = cells  # each link's place in a flattened n×n matrix
+        self.tails: IntArray = (cells // max(size, 1)).astype(np.int32)
+        self.heads: IntArray = (cells % max(size, 1)).astype(np.int32)
+        self.capacity: FloatArray = np.bincount(link, value[kept], len(cells)).astype(np.float64)
+        self.capacity.flags.writeable = False
+        self.weights: dict[str, FloatArray] = {}
+        for name, values in (weights or {}).items():
+            self.weights[name] = np.full(len(cells), np.inf)
+            np.minimum.at(self.weights[name], link, np.asarray(values, np.float64)[kept])
+
+    @classmethod
+    def from_matrix(cls, capacity: ArrayLike) -> Network:
+        """Return the network on nodes 0…n-1 whose link i → j has `capacity[i][j]`; 0 is no link."""
+        try:
+            matrix = np.asarray(capacity, np.float64)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the capacities are not a matrix of numbers: {error}") from None
+        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"the capacity matrix has shape {matrix.shape}; it must be square")
+        tails, heads = np.nonzero(matrix)
+        return cls(range(len(matrix)), tails, heads, matrix[tails, heads])
+
+    @classmethod
+    def from_networkx(cls, graph: Any, capacity: float | None = None) -> Network:
+        """Return the network of a NetworkX graph; an undirected edge becomes two links.
+
+        `capacity` fills in for edges with no capacity attribute. Without it they are an error.
+        """
+        from ssdo.formats.link_list import from_graph
+
+        return from_graph(graph).network(capacity)
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.nodes)
+
+    @property
+    def n_links(self) -> int:
+        return len(self.cells)
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """Each link as (tail name, head name)."""
+        ends = zip(self.tails.tolist(), self.heads.tolist(), strict=True)
+        return tuple((self.nodes[tail], self.nodes[head]) for tail, head in ends)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A key for the nodes and links, whatever their capacities."""
+        return digest(tuple(map(str, self.nodes)), self.cells)
+
+    @cached_property
+    def link_matrix(self) -> IntArray:
+        """The n×n matrix of link numbers, with -1 where there is no link."""
+        matrix = np.full((self.n_nodes, self.n_nodes), -1, np.int32)
+        matrix.ravel()[self.cells] = np.arange(self.n_links)
+        return matrix
+
+    @cached_property
+    def has_infinite_links(self) -> bool:
+        return bool(np.isinf(self.capacity).any())
+
+    @cached_property
+    def capacity_unit(self) -> float:
+        """The largest finite capacity, in which the solver measures the others."""
+        return float(self.capacity[np.isfinite(self.capacity)].max(initial=0.0)) or 1.0
+
+    @cached_property
+    def slope(self) -> FloatArray:
+        """`capacity_unit / capacity`, rounded as `kernels.links.rounded` rounds demands."""
+        mantissa, exponent = np.frexp(self.capacity_unit / self.capacity)
+        return np.ldexp(np.round(mantissa * 2.0**40), exponent - 40)
+
+    @cached_property
+    def cut_capacity(self) -> FloatArray:
+        """Each node's outward capacity, then each node's inward; infinite if it has no link."""
+        ends = np.concatenate((self.tails, self.heads + self.n_nodes))
+        total = np.bincount(ends, np.tile(self.capacity, 2), 2 * self.n_nodes)
+        return np.where(total > 0, total, np.inf)
+
+    def matrix(self, values: ArrayLike) -> FloatArray:
+        """Return one value a link as an n×n matrix, with 0 where there is no link."""
+        matrix = np.zeros((self.n_nodes, self.n_nodes))
+        matrix.ravel()[self.cells] = values
+        return matrix
+
+    def position(self, node: Node) -> int:
+        """Return the place of `node` in `nodes`, or raise InputError with the nearest name."""
+        if node in self._positions:
+            return self._positions[node]
+        names = {str(name): name for name in self.nodes}
+        close = difflib.get_close_matches(str(node)[:200], names, n=1)
+        cure = f"did you mean {names[close[0]]!r}?" if close else "check the network's node names"
+        raise InputError(f"node {node!r:.60} is not in the network ({cure})")
+
+    def without(self, links: Iterable[Link]) -> Network:
+        """Return this network after the directed `links` have failed."""
+        kept = np.ones(self.n_links, bool)
+        for tail, head in links:
+            link = self.link_matrix[self.position(tail), self.position(head)]
+            if link < 0:
+                raise InputError(f"there is no link {tail!r} -> {head!r} to remove")
+            kept[link] = False
+        capacity = np.where(kept, self.capacity, 0.0)
+        return Network(self.nodes, self.tails, self.heads, capacity, self.weights, self.labels)
+
+    def __repr__(self) -> str:
+        return f"Network({self.n_nodes} nodes, {self.n_links} links)"
+
+
+def ordered_nodes(nodes: Iterable[Node]) -> list[Node]:
+    """Return integer ids sorted, since matrices are indexed by them, and other names as given."""
+    listed: list[Any] = list(nodes)
+    if all(isinstance(node, Integral) for node in listed):
+        return sorted(map(int, listed))
+    return listed

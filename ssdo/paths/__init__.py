@@ -1,0 +1,1 @@
+"""Candidate paths: explicit lists, and the implicit set of all one- and two-hop paths."""

@@ -1,0 +1,157 @@
+"""Paths listed link by link, in flat arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.errors import InputError, TooLargeError
+from ssdo.kernels import layout
+from ssdo.limits import MAX_HOPS
+from ssdo.network import Network, Node
+from ssdo.paths.base import PathSet
+from ssdo.paths.bundles import Bundles, bundle
+from ssdo.routing import Routing, checked_ratios
+from ssdo.storage import digest
+
+
+class ExplicitPaths(PathSet):
+    """Path i crosses the links `hops[first_hop[i]:first_hop[i + 1]]`."""
+
+    def __init__(
+        self, network: Network, counts: IntArray, first_hop: IntArray, hops: IntArray
+    ) -> None:
+        if len(hops) > MAX_HOPS:
+            raise TooLargeError(f"the paths have over {MAX_HOPS:,} hops in all; use fewer paths")
+        self.network = network
+        self.counts = np.ascontiguousarray(counts, np.int32).reshape(network.n_nodes, -1)
+        self.first_hop: IntArray = np.ascontiguousarray(first_hop, np.int32)
+        self.hops: IntArray = np.ascontiguousarray(hops, np.int32)
+
+    @classmethod
+    def from_nodes(cls, network: Network, paths: Iterable[Sequence[Node]]) -> ExplicitPaths:
+        """Return the set of `paths`, each given as its nodes.
+
+        Each pair's paths are put in order of hop count, and repeats count once. A path that
+        loops, or uses a link that the network lacks, raises InputError.
+        """
+        size = network.n_nodes
+        found = {path_links(network, path): None for path in paths}
+
+        def pair_of(links: tuple[int, ...]) -> int:
+            return int(network.tails[links[0]]) * size + int(network.heads[links[-1]])
+
+        ordered = sorted(found, key=lambda links: (pair_of(links), len(links)))
+        pairs = np.array([pair_of(links) for links in ordered], np.int64)
+        first_hop = np.cumsum([0] + [len(links) for links in ordered])
+        hops = np.array([link for links in ordered for link in links], np.int32)
+        return cls(network, np.bincount(pairs, minlength=size * size), first_hop, hops)
+
+    @cached_property
+    def arrays(self) -> layout.PathArrays:
+        """The form that kernels take."""
+        return layout.path_arrays(self.first_path, self.first_hop, self.hops)
+
+    @cached_property
+    def link_index(self) -> layout.LinkIndex:
+        """The paths that cross each link."""
+        return layout.index_links(self.arrays, self.network.n_links)
+
+    @cached_property
+    def bundles(self) -> Bundles:
+        """The distinct routing choices among these paths."""
+        return bundle(self)
+
+    @cached_property
+    def pair_of(self) -> IntArray:
+        """Each path's pair."""
+        return np.repeat(np.arange(self.counts.size, dtype=np.int32), self.counts.ravel())
+
+    @property
+    def lengths(self) -> IntArray:
+        """Each path's hop count."""
+        return np.diff(self.first_hop)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.network.fingerprint, self.counts, self.first_hop, self.hops)
+
+    def span(self, source: Node, target: Node) -> range:
+        """Return the numbers of one pair's paths."""
+        network = self.network
+        pair = network.position(source) * network.n_nodes + network.position(target)
+        return range(self.first_path[pair], self.first_path[pair + 1])
+
+    def nodes_of(self, path: int) -> tuple[Node, ...]:
+        """Return the nodes along path number `path`."""
+        links = self.hops[self.first_hop[path] : self.first_hop[path + 1]]
+        stops = [self.network.tails[links[0]], *self.network.heads[links].tolist()]
+        return tuple(self.network.nodes[stop] for stop in stops)
+
+    def between(self, source: Node, target: Node) -> list[tuple[Node, ...]]:
+        return [self.nodes_of(path) for path in self.span(source, target)]
+
+    def explicit(self) -> ExplicitPaths:
+        return self
+
+    def crossing(self, links: BoolArray) -> BoolArray:
+        """Say of each path whether it crosses any of the marked links."""
+        return np.logical_or.reduceat(links[self.hops], self.first_hop[:-1])
+
+    def surviving(self, network: Network) -> ExplicitPaths:
+        renumbered = network.link_matrix.ravel()[self.network.cells]
+        alive = ~self.crossing(renumbered < 0)
+        return ExplicitPaths(
+            network,
+            np.bincount(self.pair_of[alive], minlength=self.counts.size),
+            np.concatenate(([0], np.cumsum(self.lengths[alive]))),
+            renumbered[self.hops[np.repeat(alive, self.lengths)]],
+        )
+
+    def shortest_routing(self) -> ExplicitRouting:
+        return ExplicitRouting(self, layout.first_path_ratios(self.arrays))
+
+    def routing(self, ratios: ArrayLike) -> ExplicitRouting:
+        return ExplicitRouting(self, checked_ratios(self, ratios))
+
+
+class ExplicitRouting(Routing):
+    """One split ratio for each explicit path."""
+
+    paths: ExplicitPaths
+
+    def __init__(self, paths: ExplicitPaths, ratios: FloatArray) -> None:
+        self.paths = paths
+        self._ratios = ratios
+
+    @property
+    def ratios(self) -> FloatArray:
+        return self._ratios
+
+    def pair_ratios(self, source: Node, target: Node) -> FloatArray:
+        span = self.paths.span(source, target)
+        return self._ratios[span.start : span.stop]
+
+    def load(self, demand: FloatArray) -> FloatArray:
+        volume = np.ascontiguousarray(demand, np.float64).reshape(self.paths.counts.size)
+        return layout.link_load(self.paths.arrays, self._ratios, volume, self.paths.network.n_links)
+
+
+def path_links(network: Network, nodes: Sequence[Node]) -> tuple[int, ...]:
+    """Return the links along `nodes`, or raise InputError if they are no simple path."""
+    stops = [network.position(node) for node in nodes]
+    if len(stops) < 2 or len(set(stops)) < len(stops):
+        raise InputError(f"path {tuple(nodes)} must join two nodes and visit none twice")
+    links = tuple(int(network.link_matrix[tail, head]) for tail, head in pairwise(stops))
+    if -1 in links:
+        tail, head = nodes[links.index(-1)], nodes[links.index(-1) + 1]
+        raise InputError(
+            f"path {tuple(nodes)} uses the link {tail!r} -> {head!r}, which the network lacks; "
+            "remove the path or add the link"
+        )
+    return links

@@ -1,0 +1,116 @@
+"""The k shortest simple paths of every pair."""
+
+import contextlib
+import zipfile
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import FloatArray
+from ssdo.errors import InputError, TooLargeError
+from ssdo.kernels import yen
+from ssdo.limits import MAX_HOPS, MAX_PATHS_PER_PAIR, require_memory
+from ssdo.network import Network
+from ssdo.paths.explicit import ExplicitPaths
+from ssdo.storage import atomic_write, cache_folder, digest
+from ssdo.threads import thread_map
+
+_CACHE_VERSION = 1
+_BYTES_PER_HOP = 28  # the search's pieces, the paths, their link index and their bundles
+_BYTES_PER_PATH = 48
+
+
+def k_shortest_paths(
+    network: Network,
+    k: int,
+    weight: str | ArrayLike | None = None,
+    ties: str = "spread",
+    seed: int = 0,
+    cache: bool = True,
+) -> ExplicitPaths:
+    """Return up to `k` simple paths for every pair, shortest first (Yen's algorithm).
+
+    Length is the hop count, or the sum of `weight`: a link attribute's name, or one value a link.
+    Among paths of equal length, `ties="spread"` picks by `seed`, and `ties="lowest"` prefers
+    low-numbered nodes, which on a complete graph sends all detours through the same few.
+
+    Raises InputError for a bad argument, and TooLargeError if the paths cannot fit in memory.
+
+    >>> k_shortest_paths(Network.from_matrix(np.ones((4, 4))), 2, ties="lowest").between(0, 3)
+    [(0, 3), (0, 1, 3)]
+    """
+    if not isinstance(k, Integral) or not 1 <= k <= MAX_PATHS_PER_PAIR:
+        raise InputError(f"k is {k!r}; ask for 1 to {MAX_PATHS_PER_PAIR:,} paths a pair")
+    if ties not in ("spread", "lowest"):
+        raise InputError(f"ties is {ties!r}; choose 'spread' or 'lowest'")
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**63:
+        raise InputError(f"seed is {seed!r}; give a whole number, zero or more")
+    size, k = network.n_nodes, int(k)
+    salt = int(seed) if ties == "spread" else -1
+    if weight is None and network.n_links == size * (size - 1) and k < size:
+        _require_room(network.n_links * k, network.n_links * (2 * k - 1))
+        first_hop, hops = yen.complete_graph_paths(size, k, salt)
+        return ExplicitPaths(network, k * (1 - np.eye(size, dtype=np.int32)), first_hop, hops)
+
+    lengths = _link_lengths(network, weight)
+    key = digest(_CACHE_VERSION, size, network.cells, lengths, k, salt)
+    file = cache_folder("paths") / f"{key}.npz"
+    if cache and (stored := _recall(file, network)):
+        return stored
+    paths = _search(network, lengths, k, salt)
+    if cache:
+        # A cache that cannot be written costs only time.
+        with contextlib.suppress(OSError), atomic_write(file) as stream:
+            np.savez(stream, counts=paths.counts, first_hop=paths.first_hop, hops=paths.hops)
+    return paths
+
+
+def _link_lengths(network: Network, weight: str | ArrayLike | None) -> FloatArray:
+    if weight is None:
+        return np.ones(network.n_links)
+    if isinstance(weight, str):
+        if weight not in network.weights:
+            known = ", ".join(map(repr, network.weights)) or "none"
+            raise InputError(f"not every link has a {weight!r}; attributes that all have: {known}")
+        weight = network.weights[weight]
+    lengths = np.array(weight, np.float64)
+    if lengths.shape != (network.n_links,) or not ((lengths >= 0) & (lengths < np.inf)).all():
+        raise InputError("the link weights must be one finite number a link, zero or more")
+    return lengths / lengths.mean() if lengths.any() else lengths
+
+
+def _require_room(n_paths: float, n_hops: float) -> None:
+    require_memory(_BYTES_PER_PATH * n_paths + _BYTES_PER_HOP * n_hops, f"{n_paths:,.0f} paths")
+    if n_hops > MAX_HOPS:
+        raise TooLargeError(f"the paths would have over {MAX_HOPS:,} hops in all; use fewer paths")
+
+
+def _recall(file: Path, network: Network) -> ExplicitPaths | None:
+    """Return the cached paths, or None if the file is absent or fails its checksum."""
+    try:
+        with file.open("rb") as stream, np.load(stream) as stored:
+            return ExplicitPaths(network, stored["counts"], stored["first_hop"], stored["hops"])
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def _search(network: Network, lengths: FloatArray, k: int, salt: int) -> ExplicitPaths:
+    size = network.n_nodes
+    graph = yen.graph_arrays(size, network.tails, network.heads)
+
+    def towards(target: int) -> yen.Found:
+        return yen.paths_towards(graph, lengths, target, k, salt)
+
+    # One target's paths foretell the size of them all, before the long search.
+    sample = towards(int(np.bincount(network.heads, minlength=size).argmax()))
+    _require_room(size * len(sample.lengths), size * len(sample.hops))
+    found = thread_map(towards, range(size))
+    by_target = np.stack([piece.counts for piece in found])
+    first_hop, hops = yen.sort_by_source(
+        by_target,
+        np.concatenate([piece.lengths for piece in found]),
+        np.concatenate([piece.hops for piece in found]),
+    )
+    return ExplicitPaths(network, by_target.T, first_hop, hops)

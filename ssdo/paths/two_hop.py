@@ -1,0 +1,137 @@
+"""Every one- and two-hop path of a network, without listing them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.kernels import transit
+from ssdo.kernels.transit_state import Fabric
+from ssdo.kernels.water import DRY
+from ssdo.limits import require_memory
+from ssdo.network import Network, Node
+from ssdo.paths.base import PathSet
+from ssdo.paths.explicit import ExplicitPaths
+from ssdo.routing import Routing, checked_ratios
+from ssdo.storage import digest
+
+
+def two_hop_paths(network: Network) -> TwoHopPaths:
+    """Return each pair's direct link, then its paths through one other node, in node order.
+
+    >>> two_hop_paths(Network.from_matrix(np.ones((3, 3)))).between(0, 2)
+    [(0, 2), (0, 1, 2)]
+    """
+    return TwoHopPaths(network)
+
+
+class TwoHopPaths(PathSet):
+    """A path is known by its transit node; as in the paper, the direct path's is its target."""
+
+    def __init__(self, network: Network) -> None:
+        size = network.n_nodes
+        require_memory(64 * size**2, f"a table of the pairs of {size:,} nodes")
+        self.network = network
+        self.linked = network.link_matrix >= 0
+        adjacency = self.linked.astype(np.float32)
+        self.counts = (adjacency @ adjacency + adjacency).astype(np.int32)
+        np.fill_diagonal(self.counts, 0)
+
+    @cached_property
+    def first_transit(self) -> IntArray:
+        """The transit node of each pair's first path, or -1."""
+        return transit.first_transits(self.linked)
+
+    @cached_property
+    def fabric(self) -> Fabric:
+        """The links as the solver's kernels take them."""
+        barred_out = np.where(self.linked, 0.0, DRY)
+        barred_in = barred_out.T.copy()
+        np.fill_diagonal(barred_in, 0.0)  # the direct path has no second hop to bar it
+        slope = self.network.matrix(self.network.slope)
+        even = bool((self.network.slope == 1).all())
+        return Fabric(barred_out, barred_in, slope, slope.T.copy(), even)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.network.fingerprint, "two-hop")
+
+    def transits(self, source: int, target: int) -> list[int]:
+        """Return the transit nodes of one pair's paths; all nodes are given by position."""
+        if source == target:
+            return []
+        direct = [target] if self.linked[source, target] else []
+        return direct + np.flatnonzero(self.linked[source] & self.linked[:, target]).tolist()
+
+    def between(self, source: Node, target: Node) -> list[tuple[Node, ...]]:
+        nodes = self.network.nodes
+        start, end = self.network.position(source), self.network.position(target)
+        return [
+            (nodes[start], nodes[end]) if via == end else (nodes[start], nodes[via], nodes[end])
+            for via in self.transits(start, end)
+        ]
+
+    def explicit(self) -> ExplicitPaths:
+        return self._explicit
+
+    @cached_property
+    def _explicit(self) -> ExplicitPaths:
+        require_memory(24 * self.n_paths, f"a list of {self.n_paths:,} paths")
+        first_hop, hops = transit.list_paths(self.network.link_matrix, self.n_paths)
+        return ExplicitPaths(self.network, self.counts, first_hop, hops)
+
+    def surviving(self, network: Network) -> TwoHopPaths:
+        return TwoHopPaths(network)
+
+    def shortest_routing(self) -> TwoHopRouting:
+        size = self.network.n_nodes
+        return TwoHopRouting(self, np.full((size, size), -1, np.int32), np.empty((0, size)))
+
+    def routing(self, ratios: ArrayLike) -> TwoHopRouting:
+        flat = checked_ratios(self, ratios)
+        return TwoHopRouting(self, *transit.to_rows(self.linked, self.first_path, flat))
+
+
+class TwoHopRouting(Routing):
+    """Pair (s, d) sends `rows[row_of[s, d], k]` of its demand through node k.
+
+    A pair whose `row_of` is -1 is wholly on its first path. Most pairs are, and take no memory.
+    """
+
+    paths: TwoHopPaths
+
+    def __init__(self, paths: TwoHopPaths, row_of: IntArray, rows: FloatArray) -> None:
+        self.paths = paths
+        self.row_of = row_of
+        self.rows = rows
+
+    @property
+    def table(self) -> transit.TransitTable:
+        """The form that kernels take."""
+        return transit.TransitTable(self.paths.first_transit, self.row_of, self.rows)
+
+    @property
+    def ratios(self) -> FloatArray:
+        require_memory(8 * self.paths.n_paths, f"a list of {self.paths.n_paths:,} ratios")
+        return transit.to_ratios(self.paths.linked, self.paths.first_path, self.table)
+
+    def pair_ratios(self, source: Node, target: Node) -> FloatArray:
+        start, end = self.paths.network.position(source), self.paths.network.position(target)
+        transits = self.paths.transits(start, end)
+        if self.row_of[start, end] < 0:
+            return np.eye(1, len(transits))[0]
+        return self.rows[self.row_of[start, end], transits]
+
+    def block(self, source: int, targets: IntArray) -> FloatArray:
+        """Return a row of ratios for each pair from `source` to `targets`, given by position."""
+        numbers, first = self.row_of[source, targets], self.paths.first_transit[source, targets]
+        block = (np.arange(len(self.row_of)) == first[:, None]).astype(np.float64)
+        block[numbers >= 0] = self.rows[numbers[numbers >= 0]]
+        return block
+
+    def load(self, demand: FloatArray) -> FloatArray:
+        volume = np.ascontiguousarray(demand, np.float64).reshape(self.row_of.shape)
+        return transit.load_matrix(self.table, volume).ravel()[self.paths.network.cells]

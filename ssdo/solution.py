@@ -1,0 +1,52 @@
+"""The result of a solve."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ssdo.arrays import FloatArray
+from ssdo.network import Node
+from ssdo.paths.base import PathSet
+from ssdo.routing import Routing
+
+Status = Literal["proven", "time-limit", "stalled"]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A routing, its MLU, and a proof that no routing on the same paths is below `lower_bound`.
+
+    `status` is "proven" if the gap asked for was reached, "time-limit" if time ran out first,
+    and "stalled" if the method could get no further. `utilization` and `link_prices`, the weights
+    that prove the bound, hold one value a link. `history` lists (seconds, MLU) as the solve went.
+    """
+
+    routing: Routing = field(repr=False)
+    mlu: float
+    lower_bound: float
+    status: Status
+    seconds: float
+    method: str
+    utilization: FloatArray = field(repr=False)
+    link_prices: FloatArray = field(repr=False)
+    history: list[tuple[float, float]] = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        """How far above the optimum `mlu` can be at most: `mlu / lower_bound - 1`."""
+        return relative_gap(self.mlu, self.lower_bound)
+
+    @property
+    def paths(self) -> PathSet:
+        return self.routing.paths
+
+    def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
+        """Return the ratio of each path that the pair uses, keyed by the path's nodes."""
+        return self.routing.splits(source, target)
+
+
+def relative_gap(mlu: float, bound: float) -> float:
+    """Return `mlu / bound - 1`, which is zero for a network with no load."""
+    if mlu <= bound:
+        return 0.0
+    return mlu / bound - 1 if bound > 0 else math.inf

@@ -1,0 +1,138 @@
+"""The front door: check the input, run a method, and score what it returns."""
+
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.algorithms import plus
+from ssdo.algorithms.bounds import Certificate
+from ssdo.algorithms.path_form import PathWorkspace
+from ssdo.algorithms.progress import Progress
+from ssdo.algorithms.ssdo import Rules, certify, run_rounds
+from ssdo.algorithms.two_hop_form import TwoHopWorkspace
+from ssdo.algorithms.workspace import Workspace
+from ssdo.arrays import FloatArray
+from ssdo.demand import checked_demand
+from ssdo.errors import InputError
+from ssdo.paths.base import PathSet
+from ssdo.paths.two_hop import TwoHopPaths
+from ssdo.routing import Routing
+from ssdo.solution import Solution, Status, relative_gap
+
+METHODS = ("ssdo-plus", "ssdo")
+_NOISE = 1e-10  # a relative change of the MLU that rounding alone can make
+
+
+def solve(
+    paths: PathSet,
+    demand: ArrayLike,
+    method: str = "ssdo-plus",
+    gap: float = 1e-3,
+    time_limit: float | None = None,
+    init: Solution | Routing | None = None,
+    *,
+    band: float = Rules.band,
+    patience: int = Rules.patience,
+    tolerance: float = Rules.tolerance,
+    order: str = Rules.order,
+) -> Solution:
+    """Return split ratios over `paths` that minimise the maximum link utilisation of `demand`.
+
+    "ssdo-plus" runs until its MLU is proven within `gap` of the optimum. "ssdo" is the paper's
+    algorithm: it runs until it stops gaining, under the keyword-only rules, and `gap` decides
+    only its status. Both start from `init` or else from shortest paths, never end above their
+    start, and after `time_limit` seconds return the best routing so far.
+
+    Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
+    and TooLargeError if the solve cannot fit in memory.
+
+    >>> import ssdo
+    >>> paths = ssdo.two_hop_paths(ssdo.Network.from_matrix(np.full((3, 3), 2)))
+    >>> ssdo.solve(paths, [[0, 2, 1], [0, 0, 1], [0, 0, 0]], method="ssdo").splits(0, 1)
+    {(0, 1): 0.75, (0, 2, 1): 0.25}
+    """
+    _check_options(paths, method, gap, time_limit)
+    rules = Rules(band, patience, tolerance, order)
+    progress = Progress(time_limit)
+    start = _start_of(init, paths)
+    matrix = checked_demand(demand, paths)
+    if not matrix.any():
+        nothing, seconds = np.zeros(paths.network.n_links), progress.seconds
+        routing = start or paths.shortest_routing()
+        history = [(seconds, 0.0)]
+        return Solution(routing, 0.0, 0.0, "proven", seconds, method, nothing, nothing, history)
+
+    work = workspace(paths, matrix, start, soft=method == "ssdo-plus")
+    if method == "ssdo":
+        run_rounds(work, rules, progress, work.balance)
+        expired, proof = progress.expired, certify(work)
+    else:
+        prices = init.link_prices if isinstance(init, Solution) else None
+        proof = plus.minimise(work, gap, progress, prices)
+        expired = progress.expired
+
+    # Setting up may have moved traffic onto infinite links; else, with no gain, `start` stands.
+    gained = progress.history[-1][1] < progress.history[0][1] * (1 - _NOISE)
+    changed = gained or paths.network.has_infinite_links
+    routing = start if start and not changed else work.finish()
+    # The MLU is computed afresh from the ratios and the caller's own numbers.
+    utilization = routing.load(matrix) / paths.network.capacity
+    mlu = float(utilization.max())
+    bound = min(proof.bound * work.unit, mlu)
+    status: Status = "time-limit" if expired else "stalled"
+    if relative_gap(mlu, bound) <= gap:
+        status = "proven"
+    prices, history = _link_prices(work, proof), _history(progress, work.unit, mlu)
+    seconds = progress.seconds
+    return Solution(routing, mlu, bound, status, seconds, method, utilization, prices, history)
+
+
+def workspace(paths: PathSet, demand: FloatArray, start: Routing | None, soft: bool) -> Workspace:
+    """Return the workspace that suits `paths`, for SSDO+ if `soft` and else for SSDO."""
+    if isinstance(paths, TwoHopPaths):
+        return TwoHopWorkspace(paths, demand, start, undoable=soft)
+    return PathWorkspace(paths.explicit(), demand, start, bundled=soft)
+
+
+def _check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:
+    if not isinstance(paths, PathSet):
+        raise InputError(
+            f"paths is a {type(paths).__name__}; make it with ssdo.k_shortest_paths, "
+            "ssdo.two_hop_paths or ssdo.read_paths"
+        )
+    if method not in METHODS:
+        raise InputError(f"method is {method!r}; choose 'ssdo-plus' or 'ssdo'")
+    if not (isinstance(gap, Real) and gap >= 0):
+        raise InputError(f"gap is {gap!r}; give a number, zero or more, such as 0.001")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit is {time_limit!r}; give seconds, zero or more")
+
+
+def _start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None:
+    start = init.routing if isinstance(init, Solution) else init
+    if start is None:
+        return None
+    if not isinstance(start, Routing):
+        raise InputError(f"init is a {type(init).__name__}; give a Solution or a Routing")
+    if not paths.same_as(start.paths):
+        raise InputError(
+            "init was made for other paths; move it onto these with ssdo.carry_over(init, paths)"
+        )
+    return start.on(paths)
+
+
+def _link_prices(work: Workspace, proof: Certificate) -> FloatArray:
+    prices = np.zeros(work.network.n_links)
+    prices[work.link_numbers(proof.links)] = proof.weights / proof.weights.sum()
+    return prices
+
+
+def _history(progress: Progress, unit: float, mlu: float) -> list[tuple[float, float]]:
+    """Return the recorded MLUs in the caller's units, with steps of mere rounding made level."""
+    points = []
+    for seconds, value in reversed(progress.history):
+        if abs(value * unit - mlu) > _NOISE * mlu:
+            mlu = value * unit
+        points.append((seconds, mlu))
+    return points[::-1]

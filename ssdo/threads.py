@@ -1,0 +1,47 @@
+"""Run independent kernel calls on several cores.
+
+The work is cut into the same pieces whatever the thread count, and the pieces' results are
+combined in order, so the count never changes a result.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from ssdo.errors import InputError
+
+Piece = TypeVar("Piece")
+Result = TypeVar("Result")
+
+
+def core_count() -> int:
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    """Return `SSDO_THREADS`, or the number of cores."""
+    setting = os.environ.get("SSDO_THREADS", "")
+    if setting and not (setting.isdecimal() and int(setting) > 0):
+        raise InputError(f"SSDO_THREADS is {setting!r}; set it to a positive whole number")
+    return int(setting) if setting else core_count()
+
+
+def thread_map(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
+    """Return `work` of every piece, in order. Ctrl-C waits only for the pieces under way."""
+    if len(pieces) < 2 or thread_count() < 2:
+        return [work(piece) for piece in pieces]
+    pool = ThreadPoolExecutor(min(thread_count(), len(pieces)))
+    try:
+        return list(pool.map(work, pieces))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def spans(count: int, pieces: int) -> list[tuple[int, int]]:
+    """Cut `range(count)` into at most `pieces` (start, stop) spans of nearly equal length."""
+    pieces = max(1, min(pieces, count))
+    return [(count * i // pieces, count * (i + 1) // pieces) for i in range(pieces)]
