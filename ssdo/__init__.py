@@ -38,7 +38,12 @@ if TYPE_CHECKING:
 _NAMES = {
     "demand": ["split_unroutable"],
     "errors": [
-        "FileError", "InputError", "NoPathError", "SsdoError", "TooLargeError", "VerificationError",
+        "FileError",
+        "InputError",
+        "NoPathError",
+        "SsdoError",
+        "TooLargeError",
+        "VerificationError",
     ],
     "formats.demands": ["read_demands"],
     "formats.networks": ["read_network"],

@@ -57,5 +57,10 @@ def name_pairs(network: Network, pairs: ArrayLike) -> str:
     """Name the first few of some pairs, given as places in a flattened matrix."""
     cells = np.asarray(pairs)
     ends = (divmod(int(cell), network.n_nodes) for cell in cells[:5])
-    names = ", ".join(f"{network.nodes[s]!r} -> {network.nodes[d]!r}" for s, d in ends)
+    names = ", ".join(f"{_name(network, s)} -> {_name(network, d)}" for s, d in ends)
     return names + (f" and {len(cells) - 5:,} more pairs" if len(cells) > 5 else "")
+
+
+def _name(network: Network, place: int) -> str:
+    node, name = network.nodes[place], network.names[place]
+    return repr(node if name == str(node) else name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
@@ -44,6 +45,8 @@ class Network:
         self.labels: tuple[str, ...] = tuple(map(str, self.nodes) if labels is None else labels)
         size = len(self.nodes)
         require_node_count(size)
+        if len(self.labels) != size:
+            raise InputError("labels must hold one text a node")
         self._positions = {node: position for position, node in enumerate(self.nodes)}
         if len(self._positions) != size:
             raise InputError("two nodes have the same name; give each its own")
@@ -107,6 +110,13 @@ class Network:
         return tuple((self.nodes[tail], self.nodes[head]) for tail, head in ends)
 
     @cached_property
+    def names(self) -> tuple[str, ...]:
+        """What to call each node in print: its label, with its id where labels repeat."""
+        uses = Counter(self.labels)
+        pairs = zip(self.labels, self.nodes, strict=True)
+        return tuple(label if uses[label] == 1 else f"{label} ({node})" for label, node in pairs)
+
+    @cached_property
     def fingerprint(self) -> str:
         """A key for the nodes and links, whatever their capacities."""
         return digest(tuple(map(str, self.nodes)), self.cells)
@@ -147,10 +157,12 @@ class Network:
         return matrix
 
     def position(self, node: Node) -> int:
-        """Return the place of `node` in `nodes`, or raise InputError with the nearest name."""
+        """Return the place of a node, given by id or name, or raise InputError with the nearest."""
         if node in self._positions:
             return self._positions[node]
-        names = {str(name): name for name in self.nodes}
+        if node in self.names:
+            return self.names.index(str(node))
+        names = {str(name): name for name in (*self.names, *self.nodes)}
         close = difflib.get_close_matches(str(node)[:200], names, n=1)
         cure = f"did you mean {names[close[0]]!r}?" if close else "check the network's node names"
         raise InputError(f"node {node!r:.60} is not in the network ({cure})")

@@ -34,6 +34,13 @@ class Routing(ABC):
         return twin
 
     @abstractmethod
+    def check(self, ratios: bool = True) -> None:
+        """Raise InputError unless the arrays fit the paths and, with `ratios`, hold true splits.
+
+        This is for routings from files and other processes, since kernels trust their input.
+        """
+
+    @abstractmethod
     def pair_ratios(self, source: Node, target: Node) -> FloatArray:
         """Return one pair's ratios, in the order of `paths.between`."""
 

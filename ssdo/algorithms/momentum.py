@@ -36,7 +36,10 @@ class MomentumSearch:
         self._now, self._anchor = self._copy(), self._copy()
         self._price = np.empty(len(util))
         # The length of a move in each half, in the norm that its step lengths define.
-        self._norms = np.repeat(work.demand, np.diff(self._arrays.first_path)) / steps[0], 1 / steps[1]
+        self._norms = (
+            np.repeat(work.demand, np.diff(self._arrays.first_path)) / steps[0],
+            1 / steps[1],
+        )
         self._balance = self._quotient(ratios, weights) or 1.0
         self._age = self._total = 0
         self.steps = max(1, min(_MOST_STEPS, _MOST_HOPS // len(self._arrays.hops)))
@@ -54,8 +57,15 @@ class MomentumSearch:
         if self._age > 0 and self._age >= _RESTART_SHARE * self._total:
             self._restart()
         mlu = primal_dual.iterate(
-            self._arrays, self._saddle, self._now, self.point, self._anchor, self._balance,
-            self._age, self.steps, self._price,
+            self._arrays,
+            self._saddle,
+            self._now,
+            self.point,
+            self._anchor,
+            self._balance,
+            self._age,
+            self.steps,
+            self._price,
         )
         self._age += self.steps
         self._total += self.steps

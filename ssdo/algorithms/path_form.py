@@ -44,8 +44,12 @@ class PathWorkspace(Workspace):
         self.links = link_state(load, self.network.slope)
         count = len(self.demand)
         self.flows = path_state.Flows(
-            self.demand, ratios, np.zeros(count, np.int32), np.empty(count, np.uint32),
-            np.empty(len(ratios)), np.array([1, 0, 0]),
+            self.demand,
+            ratios,
+            np.zeros(count, np.int32),
+            np.empty(count, np.uint32),
+            np.empty(len(ratios)),
+            np.array([1, 0, 0]),
         )
         self.batch = max(1, _HOPS_PER_BATCH * count // max(1, len(self.arrays.hops)))
         self._scratch = np.empty(paths.max_count)
@@ -74,8 +78,11 @@ class PathWorkspace(Workspace):
     def _market(self) -> path_descent.Market:
         n_links, longest = self.network.n_links, self.network.n_nodes
         return path_descent.Market(
-            np.empty(n_links), np.zeros(n_links, np.int8), np.empty(longest, np.uint32),
-            np.empty(longest, np.uint32), self._scratch,
+            np.empty(n_links),
+            np.zeros(n_links, np.int8),
+            np.empty(longest, np.uint32),
+            np.empty(longest, np.uint32),
+            self._scratch,
         )
 
     @cached_property
@@ -96,8 +103,16 @@ class PathWorkspace(Workspace):
 
     def appraise(self, hot: IntArray, weights: FloatArray) -> Appraisal:
         excess, count = path_descent.appraise(
-            self.arrays, self._index, self.flows, self.links, hot, weights, self._toll,
-            self._marked, self._pairs, self._regrets,
+            self.arrays,
+            self._index,
+            self.flows,
+            self.links,
+            hot,
+            weights,
+            self._toll,
+            self._marked,
+            self._pairs,
+            self._regrets,
         )
         return Appraisal(excess, self._pairs[:count], self._regrets[:count])
 
@@ -125,7 +140,11 @@ class PathWorkspace(Workspace):
             self.flows.ratios[:] = self.rival
         if (bundle_of := self._bundles.bundle_of) is not None:
             folding.unfold(
-                self.paths.arrays, self.arrays, bundle_of, self.pair_demand, self.flows.ratios,
+                self.paths.arrays,
+                self.arrays,
+                bundle_of,
+                self.pair_demand,
+                self.flows.ratios,
                 self._ratios,
             )
         return ExplicitRouting(self.paths, self._ratios)

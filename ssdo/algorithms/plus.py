@@ -105,7 +105,9 @@ class _Sweep:
         met: list[float] = []
         while len(met) < _PASSES and (not met or met[-1] > 0.3 * met[0]):
             batches = self._progress.batches(queue, work.batch)
-            met.append(sum(work.descend(part, beta, top, _BOOST, 0.1 * typical) for part in batches))
+            met.append(
+                sum(work.descend(part, beta, top, _BOOST, 0.1 * typical) for part in batches)
+            )
         return len(met) * len(queue)
 
 

@@ -33,14 +33,20 @@ class TwoHopWorkspace(Workspace):
         )
         super().__init__(paths.network, demand)
         self.paths, self.demand, self._fabric = paths, self.pair_demand, paths.fabric
-        table = transit.TransitTable(paths.first_transit, first.row_of.copy(), np.empty((most, size)))
+        table = transit.TransitTable(
+            paths.first_transit, first.row_of.copy(), np.empty((most, size))
+        )
         used = len(first.rows)
         table.rows[:used] = first.rows
         if self.network.has_infinite_links:
             used = self._route_free_pairs(table, used)
         self.flows = transit_state.TransitFlows(
-            self.demand, table, np.zeros(most, np.int32), np.empty(most, np.uint32),
-            np.empty((most * undoable, size)), np.array([1, 0, used, used if undoable else most]),
+            self.demand,
+            table,
+            np.zeros(most, np.int32),
+            np.empty(most, np.uint32),
+            np.empty((most * undoable, size)),
+            np.array([1, 0, used, used if undoable else most]),
         )
         util = transit.load_matrix(table, self.demand.reshape(size, size))
         util *= self._fabric.slope_out
@@ -67,9 +73,12 @@ class TwoHopWorkspace(Workspace):
     def _tolls(self) -> transit_descent.Tolls:
         size = self.network.n_nodes
         return transit_descent.Tolls(
-            self._fabric.barred_out.copy(), self._fabric.barred_in.copy(),
-            np.zeros(size, np.int32), np.zeros(size, np.int32),
-            np.empty((size, size), np.uint16), np.empty((size, size), np.uint16),
+            self._fabric.barred_out.copy(),
+            self._fabric.barred_in.copy(),
+            np.zeros(size, np.int32),
+            np.zeros(size, np.int32),
+            np.empty((size, size), np.uint16),
+            np.empty((size, size), np.uint16),
         )
 
     @cached_property
@@ -124,7 +133,9 @@ class TwoHopWorkspace(Workspace):
     def listing(self) -> Listing:
         listed = self.paths.explicit()
         arrays = listed.arrays._replace(hops=self.own_numbers(listed.hops))
-        return Listing(arrays, transit.to_ratios(self.paths.linked, listed.first_path, self.flows.table))
+        return Listing(
+            arrays, transit.to_ratios(self.paths.linked, listed.first_path, self.flows.table)
+        )
 
     def checkpoint(self) -> None:
         cursor = self.flows.cursor

@@ -1,11 +1,13 @@
 """How kernels are compiled and cached."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from ssdo.storage import cache_folder, digest
 
@@ -33,6 +35,23 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
             config.CACHE_DIR = chosen
 
     return compile_function
+
+
+@contextmanager
+def on_first_compile(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` once if, within the block, a kernel is not found in the cache."""
+    pending = [action]
+
+    class Listener(event.Listener):
+        def on_start(self, _: event.Event) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: event.Event) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 # A kernel that may allocate arrays.

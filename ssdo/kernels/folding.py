@@ -116,7 +116,10 @@ def add_shared_load(
 
 @kernel
 def fold(
-    paths: PathArrays, bundles: PathArrays, bundle_of: IntArray, demand: FloatArray,
+    paths: PathArrays,
+    bundles: PathArrays,
+    bundle_of: IntArray,
+    demand: FloatArray,
     ratios: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
     """Return each bundle's demand, and the ratios that load the links as its pairs' do."""
@@ -136,8 +139,12 @@ def fold(
 
 @lean_kernel
 def unfold(
-    paths: PathArrays, bundles: PathArrays, bundle_of: IntArray, demand: FloatArray,
-    shares: FloatArray, ratios: FloatArray,
+    paths: PathArrays,
+    bundles: PathArrays,
+    bundle_of: IntArray,
+    demand: FloatArray,
+    shares: FloatArray,
+    ratios: FloatArray,
 ) -> None:
     """Give each pair that has demand its bundle's ratios."""
     for pair in range(len(bundle_of)):

@@ -25,8 +25,16 @@ class Market(NamedTuple):
 
 @lean_kernel
 def appraise(
-    paths: PathArrays, index: LinkIndex, flows: Flows, links: Links, hot: IntArray,
-    weights: FloatArray, toll: FloatArray, marked: BoolArray, pairs: IntArray, regrets: FloatArray,
+    paths: PathArrays,
+    index: LinkIndex,
+    flows: Flows,
+    links: Links,
+    hot: IntArray,
+    weights: FloatArray,
+    toll: FloatArray,
+    marked: BoolArray,
+    pairs: IntArray,
+    regrets: FloatArray,
 ) -> tuple[float, int]:
     """Return what all demand pays now beyond its cheapest paths, and how many pairs overpay.
 
@@ -142,8 +150,14 @@ def _shift(
 
 @inlined
 def _trade(
-    links: Links, price: FloatArray, giving: IntArray, taking: IntArray, most: float, beta: float,
-    top: float, boost: float,
+    links: Links,
+    price: FloatArray,
+    giving: IntArray,
+    taking: IntArray,
+    most: float,
+    beta: float,
+    top: float,
+    boost: float,
 ) -> float:
     """Move up to `most` flow from `giving` to `taking` until their prices meet; return how much.
 
@@ -175,8 +189,15 @@ def _trade(
 
 @lean_kernel
 def descend(
-    paths: PathArrays, flows: Flows, links: Links, market: Market, queue: IntArray, beta: float,
-    top: float, boost: float, least: float,
+    paths: PathArrays,
+    flows: Flows,
+    links: Links,
+    market: Market,
+    queue: IntArray,
+    beta: float,
+    top: float,
+    boost: float,
+    least: float,
 ) -> float:
     """Step each pair of `queue` that can save more than `least`; return the total that could."""
     total = 0.0

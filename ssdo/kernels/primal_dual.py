@@ -115,8 +115,15 @@ def _blend(now: FloatArray, new: FloatArray, anchor: FloatArray, pull: float) ->
 
 @lean_kernel
 def iterate(
-    paths: PathArrays, saddle: Saddle, now: Point, new: Point, anchor: Point, balance: float,
-    age: int, count: int, price: FloatArray,
+    paths: PathArrays,
+    saddle: Saddle,
+    now: Point,
+    new: Point,
+    anchor: Point,
+    balance: float,
+    age: int,
+    count: int,
+    price: FloatArray,
 ) -> float:
     """Take `count` steps from `now`, `age` steps after the anchor was set. Return `new`'s MLU."""
     for step in range(age, age + count):

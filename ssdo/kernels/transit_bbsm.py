@@ -25,8 +25,13 @@ def count_hot_links(linked: BoolArray, hot: IntArray) -> IntArray:
 
 @vector_kernel
 def even_floors(
-    outward: FloatArray, inward: FloatArray, barred_out: FloatArray, barred_in: FloatArray,
-    ratios: FloatArray, volume: float, floors: FloatArray,
+    outward: FloatArray,
+    inward: FloatArray,
+    barred_out: FloatArray,
+    barred_in: FloatArray,
+    ratios: FloatArray,
+    volume: float,
+    floors: FloatArray,
 ) -> None:
     """Put each path's utilisation without the pair's own flow into `floors`."""
     for via in range(len(floors)):
@@ -36,8 +41,13 @@ def even_floors(
 
 @vector_kernel
 def _uneven_floors(
-    fabric: Fabric, view: PairView, outward: FloatArray, ratios: FloatArray, source: int,
-    target: int, volume: float,
+    fabric: Fabric,
+    view: PairView,
+    outward: FloatArray,
+    ratios: FloatArray,
+    source: int,
+    target: int,
+    volume: float,
 ) -> None:
     floors, widths = view.vessels
     for via in range(len(ratios)):

@@ -77,7 +77,12 @@ def price_paid(outward: FloatArray, inward: FloatArray, ratios: FloatArray) -> f
 
 @lean_kernel
 def appraise(
-    tolls: Tolls, flows: TransitFlows, counts: IntArray, low: int, high: int, pairs: IntArray,
+    tolls: Tolls,
+    flows: TransitFlows,
+    counts: IntArray,
+    low: int,
+    high: int,
+    pairs: IntArray,
     regrets: FloatArray,
 ) -> tuple[float, int]:
     """Do as `path_descent.appraise` does, for the sources from `low` to `high`."""
@@ -113,8 +118,12 @@ def appraise(
 
 @vector_kernel
 def soft_floors(
-    outward: FloatArray, inward: FloatArray, barred_out: FloatArray, barred_in: FloatArray,
-    beta: float, floors: FloatArray,
+    outward: FloatArray,
+    inward: FloatArray,
+    barred_out: FloatArray,
+    barred_in: FloatArray,
+    beta: float,
+    floors: FloatArray,
 ) -> None:
     """Put the soft maximum of each path's two utilisations into `floors`."""
     for via in range(len(floors)):
@@ -124,8 +133,14 @@ def soft_floors(
 
 @vector_kernel
 def _even_step(
-    fabric: Fabric, view: PairView, outward: FloatArray, ratios: FloatArray, source: int,
-    target: int, volume: float, beta: float,
+    fabric: Fabric,
+    view: PairView,
+    outward: FloatArray,
+    ratios: FloatArray,
+    source: int,
+    target: int,
+    volume: float,
+    beta: float,
 ) -> None:
     """With equal capacities a path's soft maximum rises as its flow does: the step is exact."""
     floors, shares = view.vessels.floors[0], view.target_ratios
@@ -143,8 +158,16 @@ def _even_step(
 
 @vector_kernel
 def _uneven_step(
-    fabric: Fabric, scales: Scales, view: PairView, outward: FloatArray, ratios: FloatArray,
-    source: int, target: int, volume: float, beta: float, top: float,
+    fabric: Fabric,
+    scales: Scales,
+    view: PairView,
+    outward: FloatArray,
+    ratios: FloatArray,
+    source: int,
+    target: int,
+    volume: float,
+    beta: float,
+    top: float,
 ) -> float:
     """Fill over three lines below each path's log price: its tangent, and each link's own.
 
@@ -180,8 +203,17 @@ def _uneven_step(
 
 @vector_kernel
 def _incline(
-    fabric: Fabric, scales: Scales, view: PairView, outward: FloatArray, ratios: FloatArray,
-    source: int, target: int, push: float, beta: float, top: float, shift: float,
+    fabric: Fabric,
+    scales: Scales,
+    view: PairView,
+    outward: FloatArray,
+    ratios: FloatArray,
+    source: int,
+    target: int,
+    push: float,
+    beta: float,
+    top: float,
+    shift: float,
 ) -> float:
     """Return the potential's slope towards the target ratios, once `push` of demand has moved."""
     total = 0.0
@@ -196,8 +228,14 @@ def _incline(
 
 @lean_kernel
 def descend(
-    fabric: Fabric, scales: Scales, flows: TransitFlows, links: Links, view: PairView,
-    queue: IntArray, beta: float, top: float,
+    fabric: Fabric,
+    scales: Scales,
+    flows: TransitFlows,
+    links: Links,
+    view: PairView,
+    queue: IntArray,
+    beta: float,
+    top: float,
 ) -> None:
     """Give each pair of `queue` in turn the split that evens out its paths' prices."""
     size, shares = len(view.inward), view.target_ratios

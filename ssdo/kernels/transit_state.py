@@ -91,7 +91,12 @@ def normalise(shares: FloatArray) -> bool:
 
 @vector_kernel
 def adopt(
-    fabric: Fabric, links: Links, view: PairView, ratios: FloatArray, source: int, target: int,
+    fabric: Fabric,
+    links: Links,
+    view: PairView,
+    ratios: FloatArray,
+    source: int,
+    target: int,
     volume: float,
 ) -> None:
     """Give the pair the view's target ratios, and update its links."""
@@ -108,5 +113,7 @@ def adopt(
         link = np.uint64(via * size + target)
         links.util[link] += view.inward[via]
         links.stale[link >> np.uint64(BLOCK_BITS)] = True
-    for block in range((source * size) >> BLOCK_BITS, (((source + 1) * size - 1) >> BLOCK_BITS) + 1):
+    for block in range(
+        (source * size) >> BLOCK_BITS, (((source + 1) * size - 1) >> BLOCK_BITS) + 1
+    ):
         links.stale[block] = True

@@ -145,7 +145,12 @@ def _detour(
 
 @lean_kernel
 def _admit(
-    graph: Graph, search: _Search, best: _Candidates, parent: int, fork: int, target: int,
+    graph: Graph,
+    search: _Search,
+    best: _Candidates,
+    parent: int,
+    fork: int,
+    target: int,
     length: float,
 ) -> None:
     """Replace the worst candidate with `parent` up to hop `fork`, then the detour just found."""
@@ -200,9 +205,14 @@ def paths_towards(graph: Graph, lengths: FloatArray, target: int, k: int, seed: 
     """Return every source's `k` shortest paths to `target`; `seed` -1 prefers low nodes."""
     size, n_links = len(graph.first_out) - 1, len(lengths)
     search = _Search(
-        lengths.copy(), np.full(size, np.inf), np.empty(size), np.empty(size, np.int64),
-        np.zeros(size, np.int64), np.zeros(n_links, np.int64),
-        np.empty(n_links + 1), np.empty(n_links + 1, np.int64),
+        lengths.copy(),
+        np.full(size, np.inf),
+        np.empty(size),
+        np.empty(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(n_links, np.int64),
+        np.empty(n_links + 1),
+        np.empty(n_links + 1, np.int64),
     )
     for link in range(n_links):
         tie = (graph.heads[link] + 1) / size if seed < 0 else _draw(seed, target, link)
@@ -210,7 +220,10 @@ def paths_towards(graph: Graph, lengths: FloatArray, target: int, k: int, seed: 
     onward = np.empty(size, np.int64)
     _grow_tree(graph, search, target, onward)
     best = _Candidates(
-        np.empty((k, size), np.int32), np.zeros(k, np.int64), np.empty(k), np.zeros(k, np.int64),
+        np.empty((k, size), np.int32),
+        np.zeros(k, np.int64),
+        np.empty(k),
+        np.zeros(k, np.int64),
         np.arange(k),
     )
     counts, sizes = np.zeros(size, np.int32), np.empty(size * k, np.int32)

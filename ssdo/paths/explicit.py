@@ -52,6 +52,25 @@ class ExplicitPaths(PathSet):
         hops = np.array([link for links in ordered for link in links], np.int32)
         return cls(network, np.bincount(pairs, minlength=size * size), first_hop, hops)
 
+    def check(self) -> None:
+        """Raise InputError unless the arrays describe paths that join their pairs."""
+        size, tails, heads = self.network.n_nodes, self.network.tails, self.network.heads
+        if not (
+            self.counts.shape == (size, size)
+            and self.counts.min(initial=0) >= 0
+            and self.first_hop.shape == (self.n_paths + 1,)
+            and self.lengths.min(initial=1) >= 1
+            and self.hops.shape == (self.first_hop[-1],)
+            and ((self.hops >= 0) & (self.hops < len(tails))).all()
+        ):
+            raise InputError("the arrays of the paths do not fit together")
+        starts, stops = self.first_hop[:-1], self.first_hop[1:] - 1
+        joined = heads[self.hops[:-1]] == tails[self.hops[1:]]
+        joined[stops[:-1]] = True
+        pairs = tails[self.hops[starts]].astype(np.int64) * size + heads[self.hops[stops]]
+        if not (joined.all() and (pairs == self.pair_of).all()):
+            raise InputError("a path does not join its pair link by link")
+
     @cached_property
     def arrays(self) -> layout.PathArrays:
         """The form that kernels take."""
@@ -132,6 +151,10 @@ class ExplicitRouting(Routing):
     @property
     def ratios(self) -> FloatArray:
         return self._ratios
+
+    def check(self, ratios: bool = True) -> None:
+        if ratios or self._ratios.shape != (self.paths.n_paths,):
+            checked_ratios(self.paths, self._ratios)
 
     def pair_ratios(self, source: Node, target: Node) -> FloatArray:
         span = self.paths.span(source, target)

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand import name_pairs
+from ssdo.errors import InputError
 from ssdo.kernels import transit
 from ssdo.kernels.transit_state import Fabric
 from ssdo.kernels.water import DRY
@@ -117,6 +119,27 @@ class TwoHopRouting(Routing):
     def ratios(self) -> FloatArray:
         require_memory(8 * self.paths.n_paths, f"a list of {self.paths.n_paths:,} ratios")
         return transit.to_ratios(self.paths.linked, self.paths.first_path, self.table)
+
+    def check(self, ratios: bool = True) -> None:
+        linked = self.paths.linked
+        numbers = np.sort(self.row_of[self.row_of >= 0])
+        if not (
+            self.row_of.shape == linked.shape
+            and self.rows.shape[1:] == (len(linked),)
+            and np.array_equal(numbers, np.arange(len(self.rows)))
+            and (self.row_of[self.paths.counts == 0] < 0).all()
+        ):
+            raise InputError("the split ratios do not fit the network's two-hop paths")
+        onward = (linked | np.eye(len(linked), dtype=bool)).T
+        for source, rows in enumerate(self.row_of if ratios else ()):
+            targets = np.flatnonzero(rows >= 0)
+            block, exists = self.rows[rows[targets]], linked[source] & onward[targets]
+            sound = np.where(exists, block >= 0, block == 0).all(axis=1)
+            if (bad := ~(sound & (np.abs(block.sum(axis=1) - 1) <= 1e-9))).any():
+                raise InputError(
+                    f"{name_pairs(self.paths.network, source * len(linked) + targets[bad])}: the "
+                    "split ratios are negative, use a missing link or do not sum to one"
+                )
 
     def pair_ratios(self, source: Node, target: Node) -> FloatArray:
         start, end = self.paths.network.position(source), self.paths.network.position(target)

@@ -1,0 +1,91 @@
+"""Parse the command line and report errors. Nothing heavy is imported until a command runs."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import ssdo
+from ssdo.cli.terminal import printable
+from ssdo.errors import SsdoError, VerificationError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)} (see {self.prog} --help)\n")
+
+
+def _add_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("network", metavar="NETWORK", help="JSON, GraphML, GML, .graph or CSV")
+    parser.add_argument(
+        "demands", metavar="DEMANDS", help=".hist, .demands, .npy, .npz, .pkl, CSV or a folder"
+    )
+    add = parser.add_argument_group("reading the files").add_argument
+    add("--capacity", type=float, metavar="C", help="the capacity of links that have none")
+    add("--snapshot", type=int, metavar="N", help="only this snapshot, counting from 0")
+    add("--interval", type=float, metavar="S", help="sum timestamped records over S seconds")
+    add("--skip-unroutable", action="store_const", const=True, help="leave out demand with no path")
+    add("--directed", action="store_const", const=True, help="each listed link is one-way")
+    add("--undirected", dest="directed", action="store_const", const=False, help="each is two-way")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
+    parser.add_argument("--json", action="store_true", help="print one JSON object a snapshot")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ssdo", description="Minimise the maximum link utilisation, with a proof."
+    )
+    parser.add_argument("--version", action="version", version=f"ssdo {ssdo.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    solve = commands.add_parser("solve", help="find split ratios for a network and its traffic")
+    _add_inputs(solve)
+    add = solve.add_argument
+    add("--paths", default="4", metavar="K|two-hop|FILE", help="the candidate paths (default: 4)")
+    add("--weight", metavar="NAME", help="rank paths by this link attribute, not by hops")
+    add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
+    add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
+    add("--time-limit", type=float, metavar="S", help="seconds for each snapshot")
+    add("--init", metavar="SOLUTION", help="start from the last solution in this file")
+    add(
+        "--out",
+        metavar="FILE",
+        help="write NAME.csv for people, or NAME.ssdo for --init and verify",
+    )
+
+    verify = commands.add_parser("verify", help="check a solution's splits, MLU and bound")
+    _add_inputs(verify)
+    verify.add_argument("solution", metavar="SOLUTION", help="a file from solve --out NAME.ssdo")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0 on success, 1 if `verify` rejects the solution, and 2 for bad input."""
+    arguments = build_parser().parse_args(argv)
+    logging.basicConfig(format="ssdo: %(message)s")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        import_module(f"ssdo.cli.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except VerificationError as error:
+        return _fail(1, f"rejected: {error}")
+    except SsdoError as error:
+        return _fail(2, str(error))
+    except MemoryError:
+        return _fail(2, "out of memory; use fewer paths or more memory")
+    except KeyboardInterrupt:
+        return _fail(130, "interrupted")
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0
+
+
+def _fail(status: int, message: str) -> int:
+    print(f"ssdo: {printable(message)}", file=sys.stderr)
+    return status

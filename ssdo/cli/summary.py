@@ -1,0 +1,91 @@
+"""What `ssdo solve` says about a snapshot."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+import ssdo
+from ssdo.arrays import FloatArray
+from ssdo.cli.terminal import printable
+
+_LISTED = 5
+_COLUMNS = "snapshot  MLU before   MLU after  lower bound       gap   moved   seconds  status"
+
+
+def facts(
+    time: int,
+    start: ssdo.Solution | ssdo.Routing | None,
+    solution: ssdo.Solution,
+    demand: FloatArray,
+    left_out: FloatArray,
+) -> dict[str, Any]:
+    paths, network = solution.paths, solution.paths.network
+    before = start.routing if isinstance(start, ssdo.Solution) else start
+    before = before.on(paths) if before else paths.shortest_routing()
+    names, busiest = network.names, np.argsort(-solution.utilization, kind="stable")[:_LISTED]
+    return {
+        "snapshot": time,
+        "mlu_before": before.mlu(demand),
+        "mlu": solution.mlu,
+        "lower_bound": solution.lower_bound,
+        "gap": solution.gap,
+        "status": solution.status,
+        "seconds": solution.seconds,
+        "moved": ssdo.moved_share(before, solution, demand),
+        "busiest_links": [
+            {
+                "source": names[network.tails[link]],
+                "target": names[network.heads[link]],
+                "utilization": float(solution.utilization[link]),
+            }
+            for link in busiest
+        ],
+        "unroutable_demand": float(left_out.sum()),
+        "unroutable_pairs": [
+            [names[source], names[target]] for source, target in np.argwhere(left_out)
+        ],
+    }
+
+
+def as_json(found: dict[str, Any]) -> str:
+    """JSON has no infinity, so a gap that nothing bounds is null."""
+    return json.dumps({key: None if value == math.inf else value for key, value in found.items()})
+
+
+def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> str:
+    """Return a block for a snapshot that stands `alone`, else a row. `paths` adds the heading."""
+    lines = []
+    if paths:
+        network = paths.network
+        lines.append(
+            f"{network.n_nodes:,} nodes, {network.n_links:,} links, {paths.n_paths:,} paths"
+        )
+    links = [f"{link['source']} -> {link['target']}" for link in found["busiest_links"]]
+    if alone:
+        lines += [
+            f"MLU before   {found['mlu_before']:.6g}",
+            f"MLU after    {found['mlu']:.6g}",
+            f"lower bound  {found['lower_bound']:.6g}",
+            f"gap          {found['gap']:.4%} ({found['status']})",
+            f"moved        {found['moved']:.1%} of the traffic",
+            f"time         {found['seconds']:.3g} s",
+            "busiest links",
+        ]
+        for link, name in zip(found["busiest_links"], links, strict=True):
+            lines.append(f"  {link['utilization']:<10.6g} {name}")
+    else:
+        lines += [f"{_COLUMNS}      busiest link"] if paths else []
+        lines.append(
+            "{snapshot:8}  {mlu_before:10.6g}  {mlu:10.6g}  {lower_bound:11.6g}  {gap:8.4%}  "
+            "{moved:6.1%}  {seconds:8.4f}  {status:10}  ".format(**found)
+            + "".join(links[:1])
+        )
+    if pairs := found["unroutable_pairs"]:
+        named = ", ".join(f"{source} -> {target}" for source, target in pairs[:_LISTED])
+        more = f" and {len(pairs) - _LISTED:,} more pairs" if len(pairs) > _LISTED else ""
+        lines.append(
+            f"left out     demand of {found['unroutable_demand']:.6g} with no path: {named}{more}"
+        )
+    return "\n".join(map(printable, lines))

@@ -1,0 +1,60 @@
+"""Candidate paths in FIGRET's and DOTE's `tunnels.txt`: `0 1:0-1,0-2-1`."""
+
+import re
+from collections.abc import Iterator
+
+from ssdo.errors import InputError
+from ssdo.formats.names import NodeNames
+from ssdo.formats.source import FileName, Source
+from ssdo.limits import MAX_PATHS_PER_PAIR
+from ssdo.network import Network, Node
+from ssdo.paths.explicit import ExplicitPaths, path_links
+
+
+def read_paths(file: FileName, network: Network, *, encoding: str | None = None) -> ExplicitPaths:
+    """Read one line a pair: `source target:`, then its paths with commas between them.
+
+    Each pair's paths are put in order of hop count. Raises FileError, with the line and the
+    cause, for a path that loops, joins another pair, or uses a node or link that is not there.
+    """
+    source = Source(file, encoding)
+    paths = ExplicitPaths.from_nodes(network, _paths(source, network))
+    if not paths.n_paths:
+        raise source.error(None, "the file lists no paths; write lines like '0 1:0-1,0-2-1'")
+    if paths.max_count > MAX_PATHS_PER_PAIR:
+        cause = f"a pair is past the limit of {MAX_PATHS_PER_PAIR:,} paths; list fewer"
+        raise source.error(None, cause)
+    return paths
+
+
+def _paths(source: Source, network: Network) -> Iterator[list[Node]]:
+    names, begun = NodeNames(network), False
+    for line, text in source.filled_lines():
+        pair, colon, listed = text.strip('"').partition(":")
+        if not begun and not (colon and "-" in listed):
+            continue  # a title
+        begun = True
+        try:
+            if not colon:
+                raise InputError("the line has no ':'; write it like '0 1:0-1,0-2-1'")
+            ends = _stops(re.split(r"[\s,;]+", pair.strip()), " ", names)
+            for written in filter(str.strip, re.split("[,;\t]", listed)):
+                stops = _stops(written.strip().split("-"), "-", names)
+                if [stops[0], stops[-1]] != ends:
+                    raise InputError(f"path {written!r:.60} does not join {pair!r:.60}; move it")
+                nodes = [network.nodes[stop] for stop in stops]
+                path_links(network, nodes)
+                yield nodes
+        except InputError as error:
+            raise source.error(line, error) from None
+
+
+def _stops(pieces: list[str], joint: str, names: NodeNames) -> list[int]:
+    """Return the nodes in `pieces`. A name may itself hold the `joint`, as "tor-1" does."""
+    stops, start = [], 0
+    while start < len(pieces):
+        ends = range(start + 1, min(start + 8, len(pieces)) + 1)
+        end = next((at for at in ends if joint.join(pieces[start:at]) in names), start + 1)
+        stops.append(names.position(joint.join(pieces[start:end])))
+        start = end
+    return stops
