@@ -1,0 +1,44 @@
+"""Routings that ignore the demand: the floors that any method should beat."""
+
+import numpy as np
+
+from baselines.method import Method, Result
+from ssdo import PathSet, TwoHopPaths
+from ssdo.arrays import FloatArray
+
+
+class ShortestPath(Method):
+    """Each pair on its first path."""
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        return paths.shortest_routing()
+
+
+class Ecmp(Method):
+    """An equal split over the candidate paths with the fewest hops."""
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        if isinstance(paths, TwoHopPaths) and paths.linked[paths.counts > 1].all():
+            return paths.shortest_routing()  # each pair's direct link has no equal
+        listed = paths.explicit()
+        pairs = np.flatnonzero(listed.counts)
+        starts, counts = listed.first_path[pairs], listed.counts.ravel()[pairs]
+        shortest = listed.lengths == np.repeat(np.minimum.reduceat(listed.lengths, starts), counts)
+        return shortest / np.repeat(np.add.reduceat(shortest, starts, dtype=np.int64), counts)
+
+
+class EvenSplit(Method):
+    """An equal split over all candidate paths."""
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        counts = paths.counts[paths.counts > 0]
+        return np.repeat(1 / counts, counts)
+
+
+class LastPath(Method):
+    """Each pair on its last path: on the paper's ring, the deadlock."""
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        ratios = np.zeros(paths.n_paths)
+        ratios[paths.first_path[np.flatnonzero(paths.counts) + 1] - 1] = 1.0
+        return ratios

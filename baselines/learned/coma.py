@@ -1,0 +1,54 @@
+"""COMA*'s counterfactual: the MLU if one pair alone had acted otherwise, for every pair at once."""
+
+import numpy as np
+import torch
+from scipy import sparse
+from torch import Tensor
+
+from baselines.learned.tensors import PathTensors, SparseMap
+
+_RANKED = 32
+
+
+class Counterfactual:
+    """An entry is a pair together with one link that some path of that pair crosses."""
+
+    def __init__(self, tensors: PathTensors) -> None:
+        self._tensors, incidence = tensors, tensors.incidence.tocoo()
+        n_links = incidence.shape[0]
+        keys = incidence.col.astype(np.int64) // tensors.slots * n_links + incidence.row
+        keys, entry = np.unique(keys, return_inverse=True)
+        self._pair, self._link = (
+            torch.from_numpy(part).to(tensors.device) for part in np.divmod(keys, n_links)
+        )
+        slope = tensors.paths.network.slope[incidence.row]
+        shape = len(keys), incidence.shape[1]
+        self._effect = SparseMap(sparse.coo_array((slope, (entry, incidence.col)), shape), tensors.device)
+
+    def mlus(self, ratios: Tensor, others: Tensor, demand: Tensor) -> Tensor:
+        """Return (samples, batch, pairs) MLUs, each with one pair's `ratios` replaced by `others`."""
+        util = self._tensors.utilization(ratios, demand)
+        elsewhere, present, found = self._elsewhere(util), util[:, self._link], []
+        for sample in others:
+            change = self._effect(((sample - ratios) * demand[..., None]).flatten(1).T).T
+            owners = self._pair.expand(len(util), -1)
+            found.append(elsewhere.scatter_reduce(1, owners, present + change, "amax"))
+        return torch.stack(found)
+
+    def _elsewhere(self, util: Tensor) -> Tensor:
+        """Return, for each pair, the highest utilisation among the links that it cannot touch.
+
+        A pair that can touch all of the `_RANKED` busiest links gets that of the next.
+        """
+        padded = torch.nn.functional.pad(util, (0, 1))
+        top, links = padded.topk(min(_RANKED + 1, padded.shape[1]), dim=1)
+        ranked = top.shape[1] - 1
+        rank = torch.full_like(padded, ranked, dtype=torch.uint8)
+        places = torch.arange(ranked, dtype=torch.uint8, device=util.device)
+        rank.scatter_(1, links[:, :ranked], places.expand(len(util), -1))
+        ranks = rank[:, self._link]
+        row, entry = torch.nonzero(ranks < ranked, as_tuple=True)
+        shape = len(util), len(self._tensors.pairs), ranked + 1
+        touched = torch.zeros(shape, dtype=torch.uint8, device=util.device)
+        touched[row, self._pair[entry], ranks[row, entry].long()] = 1
+        return top.gather(1, touched.argmin(dim=2))

@@ -1,0 +1,1 @@
+"""The methods that call an LP solver."""

@@ -1,0 +1,58 @@
+"""LP-all and LP-top."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from baselines.lp.options import Options
+from baselines.lp.routing import Router
+from baselines.method import Answer, Method, Result, Setting
+from ssdo import InputError, PathSet
+from ssdo.arrays import FloatArray, IntArray
+
+
+class LpAll(Method):
+    """One LP over every pair that has demand: the optimum."""
+
+    def __init__(self, lp: Mapping[str, Any] | None = None) -> None:
+        self.router = Router(Options(**(lp or {})))
+
+    def prepare(self, setting: Setting) -> None:
+        self.router = Router(self.router.options, setting.time_limit, setting.memory_limit)
+        self.router.warm_up()
+
+    def adapt(self, paths: PathSet) -> None:
+        paths.explicit().shortest_routing().load(np.zeros(paths.counts.shape))
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        return self._route(paths, demand, np.flatnonzero(demand), None)
+
+    def _route(
+        self, paths: PathSet, demand: FloatArray, pairs: IntArray, fixed_load: FloatArray | None
+    ) -> Answer:
+        listed = paths.explicit()
+        part = self.router.route(listed, pairs, demand.ravel()[pairs], fixed_load)
+        ratios = listed.shortest_routing().ratios
+        ratios[part.paths] = part.ratios
+        solved = part.solved
+        return Answer(ratios, solved.seconds, backend=solved.backend, notice=solved.notice)
+
+
+class LpTop(LpAll):
+    """The largest `share` of the non-zero demands go to the LP; the rest are its fixed load."""
+
+    def __init__(self, share: float = 0.2, lp: Mapping[str, Any] | None = None) -> None:
+        if not 0 < share <= 1:
+            raise InputError(f"LP-top's share is {share!r}; give a number above 0, up to 1")
+        super().__init__(lp)
+        self.share = share
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        pairs = np.flatnonzero(demand)
+        by_size = pairs[np.argsort(-demand.ravel()[pairs], kind="stable")]
+        top = np.sort(by_size[: math.ceil(round(self.share * len(pairs), 9))])
+        rest = demand.copy()
+        rest.ravel()[top] = 0.0
+        return self._route(paths, demand, top, paths.explicit().shortest_routing().load(rest))

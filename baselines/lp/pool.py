@@ -1,0 +1,81 @@
+"""Processes that solve LPs side by side. Threads would not do: PuLP holds Python's lock."""
+
+import multiprocessing
+import time
+from collections.abc import Sequence
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from baselines.lp.routing import Part, Router
+from ssdo import PathSet
+from ssdo.arrays import FloatArray, IntArray
+
+
+class RouterPool:
+    def __init__(self, router: Router, size: int) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.size = size
+        self._paths: PathSet | None = None
+        self._lines: list[Any] = []
+        self._processes = []
+        for _ in range(size):
+            ours, theirs = context.Pipe()
+            self._processes.append(context.Process(target=_serve, args=(theirs, router), daemon=True))
+            self._processes[-1].start()
+            theirs.close()
+            self._lines.append(ours)
+
+    def use(self, paths: PathSet) -> None:
+        """Give every process `paths`, and wait until all are ready."""
+        if paths is not self._paths:
+            for line in self._lines:
+                line.send(paths)
+            for line in self._lines:
+                line.recv()
+            self._paths = paths
+
+    def route(self, tasks: Sequence[tuple[IntArray, FloatArray]]) -> list[tuple[Part, float]]:
+        """Return the splits for each task of pairs and volumes, and the seconds that it took."""
+        waiting, idle = list(enumerate(tasks))[::-1], list(self._lines)
+        busy: dict[Any, int] = {}
+        results: dict[int, Any] = {}
+        while waiting or busy:
+            while waiting and idle:
+                line, (number, task) = idle.pop(), waiting.pop()
+                line.send(task)
+                busy[line] = number
+            for line in wait(list(busy)):
+                try:
+                    results[busy.pop(line)] = result = line.recv()
+                except EOFError:
+                    raise RuntimeError("one of POP's processes died") from None
+                idle.append(line)
+                if isinstance(result, Exception):
+                    waiting.clear()
+        for result in results.values():
+            if isinstance(result, Exception):
+                raise result
+        return [results[number] for number in range(len(tasks))]
+
+    def close(self) -> None:
+        for process in self._processes:
+            process.kill()
+            process.join()
+
+
+def _serve(line: Connection, router: Router) -> None:
+    router.warm_up()
+    while True:
+        try:
+            message = line.recv()
+        except EOFError:
+            return
+        if isinstance(message, PathSet):
+            paths = message.explicit()
+            line.send(None)
+            continue
+        began = time.perf_counter()
+        try:
+            line.send((router.route(paths, *message), time.perf_counter() - began))
+        except Exception as error:
+            line.send(error)

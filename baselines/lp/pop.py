@@ -1,0 +1,88 @@
+"""POP (Narayanan et al., SOSP 2021): random groups of demands, solved apart and merged."""
+
+import heapq
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from baselines.lp.exact import LpAll
+from baselines.lp.pool import RouterPool
+from baselines.method import Answer, Result, Setting
+from ssdo import InputError, PathSet
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.threads import core_count
+
+
+class Pop(LpAll):
+    """Each group has 1/`groups` of every capacity.
+
+    That multiplies the group's MLU by `groups` and changes none of its splits, so its LP is built
+    on the capacities as they are. `splitting` adds that share of extra demands by halving.
+    """
+
+    def __init__(
+        self, groups: int = 5, splitting: float = 0.0, lp: Mapping[str, Any] | None = None
+    ) -> None:
+        if not (isinstance(groups, int) and groups >= 1 and splitting >= 0):
+            raise InputError("POP needs one group or more, and a splitting of zero or more")
+        super().__init__(lp)
+        self.groups, self.splitting, self._seed = groups, splitting, 0
+        self._pool: RouterPool | None = None
+
+    def prepare(self, setting: Setting) -> None:
+        super().prepare(setting)
+        self._seed = setting.seed
+        self._pool = RouterPool(self.router, min(self.groups, core_count()))
+
+    def adapt(self, paths: PathSet) -> None:
+        super().adapt(paths)
+        if self._pool:
+            self._pool.use(paths)
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        if self._pool is None:
+            raise InputError("POP has no processes yet; call prepare first")
+        listed, flat = paths.explicit(), demand.ravel()
+        pairs, volumes = split_largest(np.flatnonzero(flat), flat[flat > 0], self.splitting)
+        shuffled = np.random.default_rng(self._seed).permutation(len(pairs))
+        tasks = []
+        for group in range(self.groups):
+            members = shuffled[group :: self.groups]
+            own, place = np.unique(pairs[members], return_inverse=True)
+            tasks.append((own, np.bincount(place, volumes[members]).astype(np.float64)))
+        at_once = np.concatenate([own for own, _ in tasks[: self._pool.size]])
+        self.router.require_room(listed, at_once)
+        self._pool.use(paths)
+        results = self._pool.route(tasks)
+
+        ratios = listed.shortest_routing().ratios
+        ratios[listed.first_path[pairs]] = 0.0
+        for (own, volume), (part, _) in zip(tasks, results, strict=True):
+            ratios[part.paths] += part.ratios * np.repeat(volume / flat[own], listed.counts.ravel()[own])
+        solved = [part.solved for part, _ in results]
+        return Answer(
+            ratios,
+            solver_seconds=max(each.seconds for each in solved),
+            slowest_group_seconds=max(seconds for _, seconds in results),
+            backend=solved[0].backend,
+            notice=solved[0].notice,
+        )
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.close()
+
+
+def split_largest(pairs: IntArray, volumes: FloatArray, share: float) -> tuple[IntArray, FloatArray]:
+    """Halve the largest demand again and again, until there are `share` more demands."""
+    extra = int(share * len(pairs))
+    if not extra:
+        return pairs, volumes
+    heap = list(zip((-volumes).tolist(), pairs.tolist(), strict=True))
+    heapq.heapify(heap)
+    for _ in range(extra):
+        half = (heap[0][0] / 2, heap[0][1])
+        heapq.heapreplace(heap, half)
+        heapq.heappush(heap, half)
+    return np.array([pair for _, pair in heap]), np.array([-volume for volume, _ in heap])

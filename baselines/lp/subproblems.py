@@ -1,0 +1,69 @@
+"""The paper's ablations SSDO/LP and SSDO/LP-m: each pair's subproblem goes to an LP solver."""
+
+import numpy as np
+from scipy import sparse
+
+from baselines.lp import highs
+from baselines.method import Answer, Method, Result, Setting
+from ssdo import PathSet
+from ssdo.algorithms.path_form import PathWorkspace
+from ssdo.algorithms.progress import Progress
+from ssdo.algorithms.ssdo import Rules, run_rounds
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.kernels.links import BLOCK_BITS
+from ssdo.warmup import index_paths, warm_up
+
+
+class SsdoLp(Method):
+    """With `balanced`, BBSM then picks among the subproblem's optima; without, the LP's stands."""
+
+    def __init__(self, balanced: bool = True, time_limit: float | None = None) -> None:
+        self.balanced, self.time_limit = balanced, time_limit
+        self._solver = highs.new_solver(solver="simplex", presolve="off")
+
+    def prepare(self, setting: Setting) -> None:
+        warm_up(setting.paths.explicit(), "ssdo")
+
+    def adapt(self, paths: PathSet) -> None:
+        index_paths(paths.explicit(), "ssdo")
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        if not demand.any():
+            return paths.shortest_routing()
+        progress, before = Progress(self.time_limit), self._solver.getRunTime()
+        work = PathWorkspace(paths.explicit(), demand, None, bundled=False)
+
+        def balance(queue: IntArray) -> None:
+            for one in progress.batches(queue, 1):
+                self._optimise(work, int(one[0]))
+                if self.balanced:
+                    work.balance(one)
+
+        run_rounds(work, Rules(), progress, balance)
+        return Answer(work.finish().ratios, self._solver.getRunTime() - before, backend="highs")
+
+    def _optimise(self, work: PathWorkspace, pair: int) -> None:
+        """Minimise the whole network's MLU over this pair's ratios, with all others fixed."""
+        paths, state = work.paths, work.links
+        low, high = paths.first_path[pair : pair + 2]
+        if high - low < 2:
+            return
+        first_hop = paths.first_hop[low : high + 1]
+        links, rows = np.unique(paths.hops[first_hop[0] : first_hop[-1]], return_inverse=True)
+        block = np.zeros((len(links) + 1, high - low + 1))
+        usage, ratios = block[:-1, :-1], work.flows.ratios[low:high]
+        usage[rows, np.repeat(np.arange(high - low), np.diff(first_hop))] = 1.0
+        usage *= work.demand[pair] * state.slope[links, None]
+        block[:-1, -1], block[-1, :-1] = -1.0, 1.0
+
+        state.util[links] -= usage @ ratios
+        state.stale[links >> BLOCK_BITS] = True
+        columns, entries = np.nonzero(block.T)
+        starts = np.searchsorted(columns, np.arange(high - low + 2))
+        matrix = sparse.csc_array((block[entries, columns], entries, starts), block.shape)
+        highs.pass_model(self._solver, matrix, -state.util[links], least_mlu=work.peak())
+        self._solver.run()
+        shares = np.maximum(highs.optimum(self._solver)[:-1], 0.0)
+        ratios[:] = shares / shares.sum()
+        state.util[links] += usage @ ratios
+        state.stale[links >> BLOCK_BITS] = True

@@ -1,0 +1,87 @@
+"""What the benchmark asks of a method."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from ssdo import PathSet, Routing, Solution, SsdoError
+from ssdo.arrays import FloatArray
+
+
+class Unavailable(SsdoError):
+    """The method cannot run here: a package, a licence or training data is missing."""
+
+
+class OutOfTime(SsdoError):
+    """The method reached its time limit with no routing to show."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that a method may know beforehand. It holds no test snapshot."""
+
+    paths: PathSet
+    training: Sequence[FloatArray] = ()
+    validation: Sequence[FloatArray] = ()
+    data_key: str = ""  # names the two traces, for caches; empty if they have no name
+    seed: int = 0
+    time_limit: float | None = None  # seconds for one matrix
+    memory_limit: float | None = None  # bytes
+
+
+@dataclass
+class Answer:
+    """Split ratios, with what a method has to say about how it found them."""
+
+    splits: Routing | FloatArray
+    solver_seconds: float | None = None
+    slowest_group_seconds: float | None = None
+    backend: str = ""
+    notice: str = ""  # shown to the user, once a run
+    link_prices: FloatArray | None = None  # a certificate, which the evaluator turns into a bound
+    history: list[tuple[float, float]] = field(default_factory=list)
+
+
+class Checkpoint(NamedTuple):
+    """One point of a training curve."""
+
+    step: int
+    seconds: float
+    validation_mlu: float
+
+
+Result: TypeAlias = Answer | Solution | Routing | FloatArray
+
+
+class Method(ABC):
+    """Prepare once, then route each matrix. Only `route` is timed."""
+
+    curve: Sequence[Checkpoint] = ()  # set by methods that train
+    follows: bool = False  # whether to be shown the previous snapshot first, off the clock
+
+    def prepare(self, setting: Setting) -> None:  # noqa: B027
+        """Train, compile or start whatever does not depend on the matrix to be routed."""
+
+    def adapt(self, paths: PathSet) -> None:  # noqa: B027
+        """Index the paths that `route` is about to get. They change when links fail."""
+
+    @abstractmethod
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        """Return one split ratio for each of `paths`, or a Routing, Solution or Answer."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release what `prepare` took."""
+
+
+def as_answer(result: Result) -> Answer:
+    """Return any form of result as an Answer."""
+    if isinstance(result, Solution):
+        return Answer(result.routing, link_prices=result.link_prices, history=result.history)
+    return result if isinstance(result, Answer) else Answer(result)
+
+
+def as_routing(result: Result, paths: PathSet) -> Routing:
+    """Return the routing in any form of result."""
+    splits = as_answer(result).splits
+    return splits if isinstance(splits, Routing) else paths.routing(splits)

@@ -1,0 +1,73 @@
+"""SSDO and SSDO+ as benchmark methods: cold, hot, and both at once."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import ssdo
+from baselines.method import Method, Result, Setting, as_routing
+from ssdo import PathSet, Routing, Solution
+from ssdo.arrays import FloatArray
+from ssdo.warmup import index_paths, warm_up
+
+
+class Ssdo(Method):
+    """`ssdo.solve` with `options`. With `follows`, it starts from the previous snapshot's result."""
+
+    def __init__(self, time_limit: float | None = None, follows: bool = False, **options: Any) -> None:
+        self.time_limit, self.follows, self.options = time_limit, follows, options
+        self._last: Solution | None = None
+
+    def prepare(self, setting: Setting) -> None:
+        warm_up(setting.paths, self.options.get("method", "ssdo-plus"))
+
+    def adapt(self, paths: PathSet) -> None:
+        index_paths(paths, self.options.get("method", "ssdo-plus"))
+        self._last = None
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        solution = self._solve(paths, demand, self._last, self.time_limit)
+        self._last = solution if self.follows else None
+        return solution
+
+    def _solve(
+        self, paths: PathSet, demand: FloatArray, init: Solution | Routing | None, limit: float | None
+    ) -> Solution:
+        return ssdo.solve(paths, demand, time_limit=limit, init=init, **self.options)
+
+
+class Hot(Ssdo):
+    """Improve the routing of the method `start`, whose time counts. The limit runs after it."""
+
+    def __init__(self, start: Method, **options: Any) -> None:
+        super().__init__(**options)
+        self.start = start
+
+    def prepare(self, setting: Setting) -> None:
+        self.start.prepare(setting)
+        self.curve = self.start.curve
+        super().prepare(setting)
+
+    def adapt(self, paths: PathSet) -> None:
+        self.start.adapt(paths)
+        super().adapt(paths)
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        init = as_routing(self.start.route(paths, demand), paths)
+        return self._solve(paths, demand, init, self.time_limit)
+
+    def close(self) -> None:
+        self.start.close()
+
+
+class Hybrid(Hot):
+    """Run hot and cold side by side under one time limit, and return the lower MLU."""
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        began, limit = time.perf_counter(), self.time_limit
+        with ThreadPoolExecutor(1) as pool:
+            cold = pool.submit(self._solve, paths, demand, None, limit)
+            init = as_routing(self.start.route(paths, demand), paths)
+            left = None if limit is None else max(limit - (time.perf_counter() - began), 0.0)
+            hot = self._solve(paths, demand, init, left)
+            return min(cold.result(), hot, key=lambda solution: solution.mlu)

@@ -1,0 +1,1 @@
+"""Hydra's configs. This is a package so that the wheel ships them."""

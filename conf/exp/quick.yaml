@@ -1,0 +1,14 @@
+# @package _global_
+# Every method of the paper on small networks, with no download.
+training: {seconds: 3}
+studies:
+  quick:
+    view: compare
+    topology: [sndlib/abilene, sndlib/geant]
+    methods: [lp-all, lp-top, pop, ssdo, ssdo-plus, ecmp]
+  quick_tor:
+    view: compare
+    topology: [k32_4]
+    methods: [lp-all, lp-top, pop, dote-m, teal, ssdo, ssdo-plus, ssdo-hot, ssdo-hybrid, ssdo-lp,
+              ssdo-lp-m, ssdo-static, ecmp, shortest-path]
+    snapshots: 5

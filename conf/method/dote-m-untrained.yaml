@@ -1,0 +1,3 @@
+_target_: baselines.learned.dote.DoteM
+trained: false
+device: ${device}

@@ -1,0 +1,9 @@
+_target_: baselines.learned.dote.DoteM
+width: 128
+depth: 4
+learning_rate: 0.001
+batch: 32
+seconds: ${training.seconds}
+epochs: ${training.epochs}
+patience: ${training.patience}
+device: ${device}

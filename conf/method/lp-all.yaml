@@ -1,0 +1,2 @@
+_target_: baselines.lp.exact.LpAll
+lp: ${lp}

@@ -1,0 +1,3 @@
+_target_: baselines.lp.exact.LpTop
+share: 0.2
+lp: ${lp}

@@ -1,0 +1,4 @@
+_target_: baselines.lp.pop.Pop
+groups: 5
+splitting: 0.0
+lp: ${lp}

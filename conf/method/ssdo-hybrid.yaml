@@ -1,0 +1,4 @@
+_target_: baselines.solver_free.Hybrid
+method: ssdo
+start: dote-m
+time_limit: null

@@ -1,0 +1,3 @@
+_target_: baselines.lp.subproblems.SsdoLp
+balanced: false
+time_limit: null

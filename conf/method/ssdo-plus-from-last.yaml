@@ -1,0 +1,3 @@
+_target_: baselines.solver_free.Hot
+method: ssdo-plus
+start: last-path

@@ -1,0 +1,3 @@
+_target_: baselines.solver_free.Ssdo
+method: ssdo-plus
+gap: 0.01

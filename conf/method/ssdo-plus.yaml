@@ -1,0 +1,4 @@
+_target_: baselines.solver_free.Ssdo
+method: ssdo-plus
+gap: 0.001
+time_limit: null

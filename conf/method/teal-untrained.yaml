@@ -1,0 +1,3 @@
+_target_: baselines.learned.teal.Teal
+trained: false
+device: ${device}

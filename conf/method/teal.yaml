@@ -1,0 +1,10 @@
+_target_: baselines.learned.teal.Teal
+layers: 6
+training: coma
+samples: 5
+learning_rate: 0.0001
+batch: 20
+seconds: ${training.seconds}
+epochs: ${training.epochs}
+patience: ${training.patience}
+device: ${device}

@@ -1,0 +1,3 @@
+public: teal/Kdl.json
+paths: 2
+traffic: gravity

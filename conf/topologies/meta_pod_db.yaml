@@ -1,0 +1,2 @@
+public: figret/Facebook_pod_a
+paths: two-hop

@@ -1,0 +1,2 @@
+public: figret/Facebook_pod_b
+paths: two-hop

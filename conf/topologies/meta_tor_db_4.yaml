@@ -1,0 +1,3 @@
+nodes: 155
+paths: 4
+traffic: skewed

@@ -1,0 +1,3 @@
+nodes: 155
+paths: two-hop
+traffic: skewed

@@ -1,0 +1,3 @@
+nodes: 367
+paths: 4
+traffic: skewed

@@ -1,0 +1,3 @@
+nodes: 367
+paths: two-hop
+traffic: skewed

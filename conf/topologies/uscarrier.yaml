@@ -1,0 +1,3 @@
+public: teal/UsCarrier.json
+paths: 4
+traffic: gravity

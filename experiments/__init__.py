@@ -1,0 +1,1 @@
+"""The benchmark: `python -m experiments.run +exp=...`. See docs/experiments.md."""

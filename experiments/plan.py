@@ -1,0 +1,98 @@
+"""What a run is to do, as typed values. `config.py` builds these from Hydra's config."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Topology:
+    """A network, from exactly one of the first five sources, with its paths and traffic."""
+
+    name: str
+    nodes: int | None = None  # a complete graph
+    ring: int | None = None  # the paper's deadlock example
+    public: str | None = None
+    topohub: str | None = None
+    network: str | None = None  # the user's file or FIGRET-style folder
+    demands: str | None = None
+    traffic: str | None = None  # a synthetic family, in place of any demands
+    synthetic: bool = False  # whether demands read from a file are synthetic
+    paths: int | str | None = None
+    ties: str = "spread"
+    weight: str | None = None
+    capacity: float | None = None
+    interval: float | None = None
+    directed: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    test_share: float = 0.25  # of a trace that comes in one piece
+    training_snapshots: int = 200  # of a synthetic trace
+    draws: bool = False  # snapshot i is the family's matrix for seed + i, and no trace
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`failures` counts links, or is a share of them if it lies below one."""
+
+    failures: float = 0
+    pick: str = "random"
+    both_ways: bool = False
+    fluctuation: float = 0
+
+    @property
+    def name(self) -> str:
+        parts = []
+        if self.failures:
+            amount = f"{100 * self.failures:g}%" if self.failures < 1 else f"{self.failures:.0f}"
+            parts.append(f"{amount} {self.pick} failed" + " both ways" * self.both_ways)
+        if self.fluctuation:
+            parts.append(f"variance x{self.fluctuation:g}")
+        return ", ".join(parts) or "base"
+
+
+@dataclass(frozen=True)
+class MethodSpec:
+    name: str
+    config: Mapping[str, Any]  # for `hydra.utils.instantiate`
+    key: str  # changes with the config and with the class's source file
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None = None  # to route one matrix
+    prepare_seconds: float | None = None
+    memory_gb: float | None = None
+    give_up_after: int | None = None  # timeouts, with no success, before the rest are not tried
+
+    @property
+    def memory(self) -> float | None:
+        return self.memory_gb and self.memory_gb * 1e9
+
+
+@dataclass(frozen=True)
+class Study:
+    """Every method on every snapshot of every topology, under every scenario."""
+
+    name: str
+    view: str
+    topologies: tuple[Topology, ...]
+    scenarios: tuple[Scenario, ...]
+    methods: tuple[MethodSpec, ...]
+    snapshots: int | Mapping[str, int]  # a count, or one for each size of instance
+    limits: Limits
+    optimum: MethodSpec | None  # the reference; without it, or where it fails, `bound` is
+    bound: MethodSpec
+    repeats: int = 1  # of a solve that takes under a second; the median counts
+    race: tuple[str, ...] = ()  # methods that each get no longer than the fastest so far
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    studies: tuple[Study, ...]
+    seed: int
+    out: Path
+    config: Mapping[str, Any] = field(default_factory=dict)  # as composed, for the record
+    overrides: tuple[str, ...] = ()

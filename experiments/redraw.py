@@ -1,0 +1,23 @@
+"""`python -m experiments.redraw FOLDER`: rebuild a run's tables, figures and report from its rows."""
+
+import argparse
+from pathlib import Path
+
+from experiments.display import Display, errors_reported
+from experiments.folder import read_record
+from experiments.report import draw
+from experiments.store import locked
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m experiments.redraw", description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    with errors_reported():
+        read_record(folder)
+        with locked(folder):
+            draw(folder, Display())
+
+
+if __name__ == "__main__":
+    main()

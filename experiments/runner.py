@@ -1,0 +1,120 @@
+"""Carry out a plan: measure each row that the folder does not have yet."""
+
+import contextlib
+import re
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from baselines.method import Checkpoint
+from experiments.display import Display
+from experiments.folder import RECORD, read_record, write_record
+from experiments.instances import Instance, load_instance
+from experiments.isolation import Outcome, Worker
+from experiments.plan import MethodSpec, Plan, Scenario, Study
+from experiments.record import describe
+from experiments.references import Reference, References
+from experiments.report import draw
+from experiments.rows import Row, make_row
+from experiments.scenarios import Case, Cases
+from experiments.sizes import snapshot_count
+from experiments.store import Store, locked
+from ssdo.storage import digest, write_text
+
+
+def run(plan: Plan, display: Display) -> None:
+    began = time.monotonic()
+    topologies = dict.fromkeys(each for study in plan.studies for each in study.topologies)
+    with display.working("loading networks, paths and traffic"):
+        instances = {topology: load_instance(topology, plan.seed) for topology in topologies}
+    with locked(plan.out):
+        record = describe(plan, instances.values())
+        if (plan.out / RECORD).exists():
+            record["outputs"] = read_record(plan.out).get("outputs", [])
+        write_record(plan.out, record)
+        store = Store(plan.out)
+        sweeps = {key: _Sweep(plan, each, store, display) for key, each in instances.items()}
+        for study in plan.studies:
+            for topology in study.topologies:
+                sweeps[topology].run(study)
+        store.publish()
+        write_record(plan.out, record | {"seconds": round(time.monotonic() - began)})
+        draw(plan.out, display)
+
+
+class _Sweep:
+    """The measurements on one instance."""
+
+    def __init__(self, plan: Plan, instance: Instance, store: Store, display: Display) -> None:
+        self._plan, self._instance, self._store, self._display = plan, instance, store, display
+        self._cases = Cases(instance, plan.seed)
+        self._references = References(instance, plan.seed, display.notice)
+        self._fastest: dict[tuple[Scenario, int], float] = {}
+
+    def run(self, study: Study) -> None:
+        instance, traffic = self._instance, self._instance.traffic
+        count = min(snapshot_count(study.snapshots, instance.paths.n_paths), len(traffic.test))
+        points = [(each, traffic.first + at) for each in study.scenarios for at in range(count)]
+        for scenario in study.scenarios:
+            self._cases.make(scenario, traffic.first)  # a scenario that cannot be fails at once
+        # LP-all goes first, since its rows are the references.
+        methods = sorted(study.methods, key=lambda method: method != study.optimum)
+        with self._display.bar(f"{study.name}: {instance.name}", len(points) * len(methods)) as step:
+            for method in methods:
+                worker = Worker(method, instance, study.limits, self._plan.seed, self._display.notice)
+                with worker, contextlib.closing(self._references):
+                    done: list[Row] = []
+                    for scenario, snapshot in points:
+                        step(method.name)
+                        done.append(self._row(study, method, worker, scenario, snapshot, done))
+                self._save_curve(method, worker.curve)
+
+    def _row(
+        self, study: Study, method: MethodSpec, worker: Worker, scenario: Scenario, snapshot: int,
+        done: list[Row],
+    ) -> Row:
+        instance, references, point = self._instance, self._references, (scenario, snapshot)
+        identity = {
+            "topology": instance.name, "scenario": scenario.name, "snapshot": snapshot,
+            "method": method.name,
+        }
+        key = digest(
+            instance.key, identity, method.key, study.limits, self._plan.seed, study.repeats,
+            study.race, study.optimum and study.optimum.key, study.bound.key,
+        )
+        if not (row := self._store.recall(key, identity)):
+            case = self._cases.make(scenario, snapshot, bool(method.config.get("follows")))
+            limit = study.limits.seconds
+            if method.name in study.race and point in self._fastest:
+                limit = self._fastest[point]
+            outcome = _given_up(study, done) or worker.measure(case, limit, study.repeats)
+            self._offer_optimum(study, method, case, outcome)
+            row = identity | make_row(instance, case, outcome, references.of(case, study))
+            row["case"] = references.key(case)
+            self._store.add(key, row)
+        references.recall(row["case"], Reference(row.get("reference"), row.get("reference_kind", "")))
+        if method.name in study.race and row["status"] == "ok":
+            self._fastest[point] = min(row["seconds"], self._fastest.get(point, row["seconds"]))
+        return row
+
+    def _offer_optimum(self, study: Study, method: MethodSpec, case: Case, outcome: Outcome) -> None:
+        if method == study.optimum and not len(case.failed):
+            self._references.learn(self._references.key(case), outcome.score.mlu if outcome.score else None)
+
+    def _save_curve(self, method: MethodSpec, curve: Sequence[Checkpoint]) -> None:
+        if curve and "start" not in method.config:
+            name = re.sub(r"[^\w.-]", "_", f"{self._instance.name}.{method.name}")
+            lines = [",".join(Checkpoint._fields), *("{},{:.4g},{:.7g}".format(*at) for at in curve)]
+            write_text(self._plan.out / "training" / f"{name}.csv", "\n".join(lines) + "\n")
+
+
+def _given_up(study: Study, done: list[Row]) -> Outcome | None:
+    """Return the outcome of a method that has only ever run into the full time limit here."""
+    limits = study.limits
+    if not limits.give_up_after or len(done) < limits.give_up_after:
+        return None
+    first = done[: limits.give_up_after]
+    if all(row["status"] == "timeout" and row.get("time_limit") == limits.seconds for row in first):
+        tried = ", ".join(str(row["snapshot"]) for row in first)
+        return Outcome("timeout", f"not tried, after no answer within {limits.seconds:g} s on snapshot {tried}")
+    return None

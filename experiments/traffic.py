@@ -1,0 +1,61 @@
+"""Synthetic traffic: three families of matrices, and traces that vary around one."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ssdo import InputError, Network, Trace
+from ssdo.arrays import FloatArray
+
+FAMILIES = ("skewed", "gravity", "uniform")
+VERSION = 1  # part of every cache key: raise it when a seed's matrices change
+_SPREAD = 0.25  # of a demand's logarithm around its mean
+_MEMORY = 10  # snapshots between two independent draws of the slow variation
+_FRESH = 0.1  # the share of the variance that is new in every snapshot
+
+
+def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
+    """Return one matrix. On a WAN, gravity takes its node weights from the capacities."""
+    if family not in FAMILIES:
+        raise InputError(f"traffic is {family!r}; choose {', '.join(FAMILIES)}")
+    size, random = network.n_nodes, np.random.default_rng(seed)
+    sent, received = random.lognormal(0, 0.5, (2, size))
+    if family == "gravity" and network.n_links < size * (size - 1):
+        finite = np.minimum(network.capacity, network.capacity_unit)
+        sent, received = (np.bincount(ends, finite, size) for ends in (network.tails, network.heads))
+    if family == "uniform":
+        matrix = random.random((size, size))
+    elif family == "gravity":
+        matrix = np.outer(sent, received) * random.lognormal(0, 0.3, (size, size))
+    else:
+        matrix = np.outer(sent, received) * random.lognormal(0, 1.5, (size, size))
+        matrix *= random.random((size, size)) < 0.5
+    np.fill_diagonal(matrix, 0.0)
+    # Only proportions matter. At this scale the traffic is a tenth of all the capacity.
+    total = np.minimum(network.capacity, network.capacity_unit).sum()
+    return matrix * (0.1 * total / (matrix.sum() or 1.0))
+
+
+def varying_trace(mean: FloatArray, length: int, seed: int) -> Trace:
+    """Return snapshots that keep each pair's `mean`, and vary with correlation in time."""
+
+    @lru_cache(maxsize=2)
+    def slow(period: int) -> FloatArray:
+        return np.random.default_rng([seed, 1, period]).standard_normal(mean.shape)
+
+    def snapshot(time: int) -> FloatArray:
+        period, phase = divmod(time, _MEMORY)
+        angle = math.pi / 2 * phase / _MEMORY
+        drift = math.cos(angle) * slow(period) + math.sin(angle) * slow(period + 1)
+        fresh = np.random.default_rng([seed, 2, time]).standard_normal(mean.shape)
+        noise = math.sqrt(1 - _FRESH) * drift + math.sqrt(_FRESH) * fresh
+        return mean * np.exp(_SPREAD * noise - _SPREAD**2 / 2)
+
+    return Trace(length, snapshot)
+
+
+def preceding(matrix: FloatArray, seed: int) -> FloatArray:
+    """Return the snapshot that comes one step before `matrix` in a trace that passes through it."""
+    factors = varying_trace(np.ones(matrix.shape), 2, seed)
+    return matrix * factors[0] / factors[1]

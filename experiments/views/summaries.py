@@ -1,0 +1,109 @@
+"""Sum rows up into table cells. A failure always shows."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from experiments.tables import Table
+from experiments.views.style import look, topology_title
+
+BOUND_NOTE = "† Over a proven lower bound, with no LP optimum."
+
+
+def succeeded(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["status"] == "ok"]
+
+
+def failure_of(rows: pd.DataFrame) -> str:
+    return "/".join(dict.fromkeys(rows["status"][rows["status"] != "ok"]))
+
+
+def digits(value: float, count: int = 3) -> str:
+    """Return `value` to `count` significant digits, in full.
+
+    >>> digits(1234.5), digits(0.012345), digits(2.0)
+    ('1,230', '0.0123', '2.00')
+    """
+    if not math.isfinite(value) or value == 0:
+        return "–" if value else "0"
+    places = count - 1 - math.floor(math.log10(abs(float(f"{value:.{count}g}"))))
+    return f"{round(value, places):,.{max(places, 0)}f}"
+
+
+def duration(seconds: float) -> str:
+    return f"{digits(seconds * 1e3)} ms" if seconds < 0.9995 else f"{digits(seconds)} s"
+
+
+def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> str:
+    """Name the topology of `rows`, say if its traffic is synthetic, and mark a bound with †."""
+    title = topology_title(rows["topology"].iloc[0])
+    title += "†" * (marks and bool((rows["reference_kind"] == "bound").any()))
+    return title + f"{joint}(synthetic)" * bool((rows["traffic"] == "synthetic").any())
+
+
+def bound_note(rows: pd.DataFrame) -> str:
+    return f" {BOUND_NOTE}" * bool((rows["reference_kind"] == "bound").any())
+
+
+def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> list[tuple[str, pd.DataFrame]]:
+    """Return the title and the rows of each topology under each scenario."""
+    varied = set(rows["scenario"]) != {"base"}
+    return [
+        (setting_title(own, joint, marks) + f"{joint}{own['scenario'].iloc[0]}" * varied, own)
+        for _, own in rows.groupby(["topology", "scenario"], sort=False)
+    ]
+
+
+def cell(rows: pd.DataFrame, summary: Callable[[pd.DataFrame], str]) -> str:
+    good = succeeded(rows)
+    if not len(good):
+        return failure_of(rows) or "–"
+    partial = f" ({len(good)} of {len(rows)}; {failure_of(rows)})" if len(good) < len(rows) else ""
+    return summary(good) + partial
+
+
+def mean_mlu(rows: pd.DataFrame) -> str:
+    mean = rows["normalized_mlu"].mean()
+    text = f"{mean:.4f}" if mean < 10 else digits(mean, 4)
+    return text + "†" * bool((rows["reference_kind"] == "bound").any())
+
+
+def median_time(rows: pd.DataFrame) -> str:
+    return duration(rows["seconds"].median())
+
+
+def method_table(
+    name: str, caption: str, columns: list[tuple[str, pd.DataFrame]],
+    summary: Callable[[pd.DataFrame], str],
+) -> Table:
+    """Return a table with a row for each method, and one of `columns` for each group of rows."""
+    methods = dict.fromkeys(method for _, rows in columns for method in rows["method"])
+    body = [
+        [look(method).title, *(cell(rows[rows["method"] == method], summary) for _, rows in columns)]
+        for method in methods
+    ]
+    return Table(name, caption, ["method", *(title for title, _ in columns)], body)
+
+
+def mlu_table(name: str, rows: pd.DataFrame) -> Table:
+    return method_table(name, "Mean normalised MLU." + bound_note(rows), settings(rows), mean_mlu)
+
+
+def time_table(name: str, rows: pd.DataFrame) -> Table:
+    return method_table(name, "Median time from a matrix to split ratios.", settings(rows), median_time)
+
+
+def failure_table(rows: pd.DataFrame) -> Iterator[Table]:
+    bad = rows[rows["status"] != "ok"].groupby(["topology", "status", "method"], sort=False)
+    merged: dict[tuple[str, ...], list[tuple[str, int]]] = {}
+    for (_, status, method), own in bad:
+        key = setting_title(own), str(status), own["reason"].iloc[0]
+        merged.setdefault(key, []).append((look(str(method)).title, len(own)))
+    body = [
+        [title, ", ".join(name for name, _ in each), status, str(sum(n for _, n in each)), reason]
+        for (title, status, reason), each in merged.items()
+    ]
+    if body:
+        header = ["topology", "methods", "status", "rows", "first reason"]
+        yield Table("not_ok", "Rows whose status is not ok.", header, body)
