@@ -1,5 +1,6 @@
 """Write a run's tables and figures, and the one page that shows them all."""
 
+import logging
 import warnings
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ def draw(folder: Path, display: Display) -> None:
     """Rebuild everything in `folder` that follows from its rows."""
     record, rows = read_record(folder), read_rows(folder)
     page, written = [f"# {markdown_text(record['experiment'])}", _provenance(record, rows)], []
+    logging.getLogger("fontTools").setLevel(logging.WARNING)  # it narrates every embedded font
     views = dict.fromkeys(study["view"] for study in record["studies"])
     with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -29,9 +29,9 @@ class TealNetwork(Policy):
         return Counterfactual(self.tensors)
 
     def _means(self, demand: Tensor) -> Tensor:
-        # The best splits do not depend on the traffic's scale, so the network never sees it.
-        typical = demand.square().mean(dim=1, keepdim=True).sqrt().clamp_min(1e-30)
-        return self.actor(self.gnn(demand / typical))
+        # The network is linear, so an input far above one saturates the softmax and never learns.
+        largest = demand.amax(dim=1, keepdim=True).clamp_min(1e-30)
+        return self.actor(self.gnn(demand / largest))
 
     def forward(self, demand: Tensor) -> Tensor:
         return self.tensors.softmax(self._means(demand))
