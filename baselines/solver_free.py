@@ -14,7 +14,9 @@ from ssdo.warmup import index_paths, warm_up
 class Ssdo(Method):
     """`ssdo.solve` with `options`. With `follows`, it starts from the previous snapshot's result."""
 
-    def __init__(self, time_limit: float | None = None, follows: bool = False, **options: Any) -> None:
+    def __init__(
+        self, time_limit: float | None = None, follows: bool = False, **options: Any
+    ) -> None:
         self.time_limit, self.follows, self.options = time_limit, follows, options
         self._last: Solution | None = None
 
@@ -31,7 +33,11 @@ class Ssdo(Method):
         return solution
 
     def _solve(
-        self, paths: PathSet, demand: FloatArray, init: Solution | Routing | None, limit: float | None
+        self,
+        paths: PathSet,
+        demand: FloatArray,
+        init: Solution | Routing | None,
+        limit: float | None,
     ) -> Solution:
         return ssdo.solve(paths, demand, time_limit=limit, init=init, **self.options)
 

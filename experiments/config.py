@@ -34,7 +34,9 @@ class _Catalogue:
 
     def load(self, group: str, name: str) -> dict[str, Any]:
         """Return a file's keys, under any that the command line has set for it."""
-        file = next(file for top in self._folders if (file := top / group / f"{name}.yaml").exists())
+        file = next(
+            file for top in self._folders if (file := top / group / f"{name}.yaml").exists()
+        )
         text = Source(file).text()
         try:
             merged: Any = OmegaConf.merge({group: {name: OmegaConf.create(text)}}, self._config)
@@ -121,17 +123,26 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: _Cata
     _require(reference in ("lp", "bound"), "reference", "lp or bound")
     chosen = {key: value for key, value in top["scenario"].items() if value is not None}
     return Study(
-        name, own.get("view", name), tuple(topologies), _scenarios(own.get("scenario", {}) | chosen),
-        tuple(methods), snapshots, _build(Limits, limits, "limits"),
+        name,
+        own.get("view", name),
+        tuple(topologies),
+        _scenarios(own.get("scenario", {}) | chosen),
+        tuple(methods),
+        snapshots,
+        _build(Limits, limits, "limits"),
         catalogue.method("lp-all") if reference == "lp" else None,
-        catalogue.method("ssdo-plus", **top["bound"]), own.get("repeats", 1), tuple(own.get("race", ())),
+        catalogue.method("ssdo-plus", **top["bound"]),
+        own.get("repeats", 1),
+        tuple(own.get("race", ())),
     )
 
 
 def _scenarios(chosen: dict[str, Any]) -> tuple[Scenario, ...]:
     picks = _listed(chosen.get("pick", "random"))
     failures, factors = (_listed(chosen.get(key, 0)) for key in ("failures", "fluctuation"))
-    _require(all(pick in ("random", "busiest") for pick in picks), "scenario.pick", "random or busiest")
+    _require(
+        all(pick in ("random", "busiest") for pick in picks), "scenario.pick", "random or busiest"
+    )
     _require(all(map(_is_amount, factors)), "scenario.fluctuation", "zero or more")
     whole = all(_is_amount(count) and (count < 1 or count == int(count)) for count in failures)
     _require(whole, "scenario.failures", "a count of links, or a share below one")

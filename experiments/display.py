@@ -33,15 +33,20 @@ class Display:
     @contextlib.contextmanager
     def working(self, text: str) -> Iterator[None]:
         self.notice(text)
-        with on_first_compile(lambda: self.notice("compiling kernels; later runs reuse the result")):
+        with on_first_compile(
+            lambda: self.notice("compiling kernels; later runs reuse the result")
+        ):
             yield
 
     @contextlib.contextmanager
     def bar(self, title: str, total: int) -> Iterator[Callable[[str], None]]:
         """Yield the function to call, with the method's name, as each step begins."""
         columns = (
-            TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(),
-            TimeElapsedColumn(), TextColumn("{task.fields[method]}", markup=False),
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+            TextColumn("{task.fields[method]}", markup=False),
         )
         # No thread redraws the bar, since that would run beside the method being timed.
         with Progress(*columns, console=self._console, auto_refresh=False) as progress:

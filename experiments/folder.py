@@ -22,7 +22,9 @@ RECORD = "record.json"
 def read_record(folder: Path) -> dict[str, Any]:
     source = Source(folder / RECORD)
     if not source.path.exists():
-        raise FileError.at(folder, None, f"there is no {RECORD}, so this is no run folder; name another")
+        raise FileError.at(
+            folder, None, f"there is no {RECORD}, so this is no run folder; name another"
+        )
     try:
         record = json.loads(source.text())
         found = record["format"], record["version"]
@@ -32,7 +34,9 @@ def read_record(folder: Path) -> dict[str, Any]:
         cause = "this is not a run's record; restore it, or name another folder"
         raise source.error(getattr(error, "lineno", None), cause) from None
     if found != (FORMAT, VERSION):
-        cause = f"the format is version {found[1]!r:.20}, and this ssdo reads {VERSION}; upgrade ssdo"
+        cause = (
+            f"the format is version {found[1]!r:.20}, and this ssdo reads {VERSION}; upgrade ssdo"
+        )
         raise source.error(None, cause)
     return dict(record)
 

@@ -72,7 +72,10 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     if files:
         file = next((file for name, file in files.items() if _role(name) == "network"))
         network = ssdo.read_network(
-            file, topology.capacity, directed=topology.directed, decimal=topology.decimal,
+            file,
+            topology.capacity,
+            directed=topology.directed,
+            decimal=topology.decimal,
             encoding=topology.encoding,
         )
     elif topology.topohub:
@@ -93,8 +96,17 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     found = _traffic(topology, network, files, matrix, seed)
     checksums = {name: _sha256(file) for name, file in files.items()}
     data_key = digest(
-        traffic.VERSION, seed, found.kind, found.pattern, len(found.history), topology.draws,
-        list(checksums.values()), topology.interval, topology.decimal, topology.encoding, matrix,
+        traffic.VERSION,
+        seed,
+        found.kind,
+        found.pattern,
+        len(found.history),
+        topology.draws,
+        list(checksums.values()),
+        topology.interval,
+        topology.decimal,
+        topology.encoding,
+        matrix,
     )
     return Instance(topology.name, paths, found, data_key, seconds, checksums)
 
@@ -143,13 +155,20 @@ def _paths(topology: Topology, network: Network, tunnels: Path | None, seed: int
 
 
 def _traffic(
-    topology: Topology, network: Network, files: dict[str, Path], matrix: FloatArray | None, seed: int
+    topology: Topology,
+    network: Network,
+    files: dict[str, Path],
+    matrix: FloatArray | None,
+    seed: int,
 ) -> Traffic:
     def trace(part: str) -> Trace:
         names = sorted((name for name in files if _role(name) == part), key=natural_order)
         options = {"decimal": topology.decimal, "encoding": topology.encoding}
         return Trace.joined(
-            [ssdo.read_demands(files[name], network, interval=topology.interval, **options) for name in names]
+            [
+                ssdo.read_demands(files[name], network, interval=topology.interval, **options)
+                for name in names
+            ]
         )
 
     if topology.traffic:
@@ -171,9 +190,15 @@ def _traffic(
 def _synthetic(family: str, topology: Topology, network: Network, seed: int) -> Traffic:
     mean, start = traffic.family_matrix(family, network, seed), topology.training_snapshots
     if topology.draws:
-        draws = Trace(_SYNTHETIC_TESTS, lambda at: traffic.family_matrix(family, network, seed + at))
+        draws = Trace(
+            _SYNTHETIC_TESTS, lambda at: traffic.family_matrix(family, network, seed + at)
+        )
         return Traffic(
-            "synthetic", family, (), draws, before=lambda at: traffic.preceding(draws[at], seed + at)
+            "synthetic",
+            family,
+            (),
+            draws,
+            before=lambda at: traffic.preceding(draws[at], seed + at),
         )
     trace = traffic.varying_trace(mean, start + _SYNTHETIC_TESTS, seed)
     return Traffic("synthetic", family, trace[:start], trace[start:])

@@ -39,7 +39,11 @@ class Worker:
     """Starts on first use, and again after any case that has cost it its process."""
 
     def __init__(
-        self, method: MethodSpec, instance: Instance, limits: Limits, seed: int,
+        self,
+        method: MethodSpec,
+        instance: Instance,
+        limits: Limits,
+        seed: int,
         notify: Callable[[str], None],
     ) -> None:
         self._method, self._instance, self._limits, self._seed = method, instance, limits, seed
@@ -80,8 +84,13 @@ class Worker:
 
     def _start(self) -> None:
         instance, limits = self._instance, self._limits
-        setting = Setting(instance.paths, (), (), instance.data_key, self._seed, limits.seconds, limits.memory)
-        self._traces = {"training": instance.traffic.training, "validation": instance.traffic.validation}
+        setting = Setting(
+            instance.paths, (), (), instance.data_key, self._seed, limits.seconds, limits.memory
+        )
+        self._traces = {
+            "training": instance.traffic.training,
+            "validation": instance.traffic.validation,
+        }
         lengths = {part: len(trace) for part, trace in self._traces.items()}
         self._process = WorkerProcess()
         try:
@@ -100,7 +109,9 @@ class Worker:
             self._process.kill()
         self._process = None
 
-    def _call(self, request: tuple[Any, ...], patience: float | None, limit: float | None = None) -> Any:
+    def _call(
+        self, request: tuple[Any, ...], patience: float | None, limit: float | None = None
+    ) -> Any:
         """Return the reply. `limit` holds while the method's clock runs, and `patience` otherwise."""
         assert self._process
         process, timed = self._process, False
@@ -127,7 +138,11 @@ class Worker:
                     self._notify(contents[0])
                 if time.monotonic() > deadline:
                     self._stop()
-                    what = f"no answer within {limit:.4g}" if timed else f"not ready within {patience:g}"
+                    what = (
+                        f"no answer within {limit:.4g}"
+                        if timed
+                        else f"not ready within {patience:g}"
+                    )
                     raise _Failed("timeout", f"{what} s")
         except (EOFError, OSError):
             failure = _Failed(*process.cause_of_death())
@@ -139,4 +154,7 @@ class Worker:
         self._costs["peak_mb"] = peak / 1e6
         if limit and peak > limit:
             self._stop()
-            raise _Failed("out-of-memory", f"it took {peak / 1e9:.3g} GB, past the limit of {limit / 1e9:g} GB")
+            raise _Failed(
+                "out-of-memory",
+                f"it took {peak / 1e9:.3g} GB, past the limit of {limit / 1e9:g} GB",
+            )

@@ -23,7 +23,9 @@ def merge(folders: Sequence[Path], out: Path, display: Display) -> None:
         raise FileError.at(out, None, "this folder holds a run of its own; choose another --out")
     records, frames = [read_record(run) for run in runs], [read_rows(run) for run in runs]
     for group, column in (("topologies", "topology"), ("methods", "method")):
-        for record, rows, names in zip(records, frames, _distinct_names(records, group), strict=True):
+        for record, rows, names in zip(
+            records, frames, _distinct_names(records, group), strict=True
+        ):
             rows[column] = rows[column].replace(names)
             record[group] = {names[name]: entry for name, entry in record[group].items()}
             for study in record["studies"]:
@@ -35,7 +37,9 @@ def merge(folders: Sequence[Path], out: Path, display: Display) -> None:
     merged = {
         "experiment": ", ".join(dict.fromkeys(record["experiment"] for record in records)),
         "studies": [study for record in records for study in record["studies"]],
-        "topologies": {name: entry for each in records for name, entry in each["topologies"].items()},
+        "topologies": {
+            name: entry for each in records for name, entry in each["topologies"].items()
+        },
         "methods": {name: entry for each in records for name, entry in each["methods"].items()},
         "runs": [run for record in records for run in record.get("runs", [record])],
     }
@@ -61,10 +65,13 @@ def _distinct_names(records: list[dict[str, Any]], group: str) -> list[dict[str,
     """Return each record's new names: a name that has several keys gains what set them apart."""
     names: list[dict[str, str]] = [{} for _ in records]
     for name in {name for record in records for name in record[group]}:
-        keys = {at: each[group][name]["key"] for at, each in enumerate(records) if name in each[group]}
+        keys = {
+            at: each[group][name]["key"] for at, each in enumerate(records) if name in each[group]
+        }
         given = {at: set(records[at].get("overrides", ())) for at in keys}
         shared = {
-            key: set.intersection(*(given[at] for at in keys if keys[at] == key)) for key in keys.values()
+            key: set.intersection(*(given[at] for at in keys if keys[at] == key))
+            for key in keys.values()
         }
         common = set.intersection(*shared.values())
         tags = {key: " ".join(sorted(own - common)) for key, own in shared.items()}

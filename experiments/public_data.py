@@ -25,13 +25,16 @@ def _file(cache: pooch.Pooch, name: str) -> Path:
     folder, url = os.environ.get("SSDO_DATA"), cache.get_url(name)
     if folder and (local := Path(folder, name)).is_file():
         if f"sha256:{pooch.file_hash(str(local))}" != cache.registry[name]:
-            raise FileError.at(local, None, f"its SHA-256 is not the registered one; get it from {url}")
+            raise FileError.at(
+                local, None, f"its SHA-256 is not the registered one; get it from {url}"
+            )
         return local
     try:
         return Path(cache.fetch(name, downloader=pooch.HTTPDownloader(timeout=30)))
     except (OSError, ValueError) as error:
         cause = "it failed its SHA-256 check" if "SHA256" in str(error) else type(error).__name__
         raise FileError.at(
-            name, None,
+            name,
+            None,
             f"the download failed ({cause}); save {url} as {Path(folder or cache.abspath, name)}",
         ) from None

@@ -17,7 +17,17 @@ from experiments.instances import Instance
 from experiments.plan import Plan
 from ssdo.threads import core_count, thread_count
 
-_PACKAGES = ("numpy", "scipy", "numba", "highspy", "pulp", "gurobipy", "torch", "hydra-core", "topohub")
+_PACKAGES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "highspy",
+    "pulp",
+    "gurobipy",
+    "torch",
+    "hydra-core",
+    "topohub",
+)
 
 
 def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
@@ -46,7 +56,11 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
             for study in plan.studies
         ],
         "topologies": {
-            each.name: {"key": each.key, "paths_seconds": each.paths_seconds, "sha256": each.checksums}
+            each.name: {
+                "key": each.key,
+                "paths_seconds": each.paths_seconds,
+                "sha256": each.checksums,
+            }
             for each in instances
         },
         "methods": {

@@ -58,11 +58,15 @@ class References:
         give_up = study.limits.give_up_after
         hopeless = give_up and not self._solved and len(self._unsolved) >= give_up
         if study.optimum and key not in self._known and key not in self._unsolved and not hopeless:
-            outcome = self._worker(study.optimum, study).measure(case.before_failures(), study.limits.seconds)
+            outcome = self._worker(study.optimum, study).measure(
+                case.before_failures(), study.limits.seconds
+            )
             self.learn(key, outcome.score.mlu if outcome.score else None)
         if key not in self._known:
             score = self._worker(study.bound, study).measure(case.before_failures(), None).score
-            self._known[key] = Reference(score.lower_bound, "bound") if score else Reference(None, "")
+            self._known[key] = (
+                Reference(score.lower_bound, "bound") if score else Reference(None, "")
+            )
         return self._known[key]
 
     def _worker(self, method: MethodSpec, study: Study) -> Worker:

@@ -44,7 +44,10 @@ def draw(folder: Path, display: Display) -> None:
                     display.table(item)
                     page.append(item.markdown().rstrip())
                 else:
-                    page += [f"![{item.name}](figures/{item.name}.png)", markdown_text(item.caption)]
+                    page += [
+                        f"![{item.name}](figures/{item.name}.png)",
+                        markdown_text(item.caption),
+                    ]
     write_text(folder / "report.md", "\n\n".join(page) + "\n")
     for file in (*folder.glob("tables/*"), *folder.glob("figures/*")):
         name = file.relative_to(folder).as_posix()
@@ -58,7 +61,11 @@ def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFr
     """Return the rows of the studies behind `view`, in the order that they name things."""
     parts = []
     for study in (study for study in record["studies"] if study["view"] == view):
-        lists = {"topology": study["topologies"], "scenario": study["scenarios"], "method": study["methods"]}
+        lists = {
+            "topology": study["topologies"],
+            "scenario": study["scenarios"],
+            "method": study["methods"],
+        }
         own = rows[rows[list(lists)].isin(lists).all(axis=1)]
         counts = own["paths"].map(lambda paths: snapshot_count(study["snapshots"], paths))  # noqa: B023
         own = own[own["snapshot"] - own.groupby("topology")["snapshot"].transform("min") < counts]
@@ -82,9 +89,14 @@ def _save(folder: Path, item: Table | Plot) -> list[str]:
 
 def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
     runs = record.get("runs", [record])
-    machines = {"{cores} cores of {processor} with {memory_gb} GB".format(**run["hardware"]) for run in runs}
+    machines = {
+        "{cores} cores of {processor} with {memory_gb} GB".format(**run["hardware"]) for run in runs
+    }
     backends = ", ".join(sorted(set(rows["backend"]) - {""})) or "none"
-    commands = [f"- `python -m experiments.run {' '.join(run['overrides']).replace('`', '')}`" for run in runs]
+    commands = [
+        f"- `python -m experiments.run {' '.join(run['overrides']).replace('`', '')}`"
+        for run in runs
+    ]
     text = (
         f"{len(rows):,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
         "Normalised MLU is a method's MLU over LP-all's optimum or, where marked †, over a proven "

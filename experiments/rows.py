@@ -18,15 +18,48 @@ Row: TypeAlias = dict[str, Any]
 
 IDENTITY = ("topology", "scenario", "snapshot", "method")
 TEXT = (
-    "topology", "traffic", "scenario", "method", "status", "reference_kind", "reason", "backend",
-    "pattern", "history",
+    "topology",
+    "traffic",
+    "scenario",
+    "method",
+    "status",
+    "reference_kind",
+    "reason",
+    "backend",
+    "pattern",
+    "history",
 )
 COLUMNS = (
-    "topology", "traffic", "scenario", "snapshot", "method", "status", "mlu", "reference",
-    "reference_kind", "normalized_mlu", "seconds", "reason", "stretch", "lower_bound",
-    "unroutable_share", "failed_links", "solver_seconds", "slowest_group_seconds", "backend",
-    "time_limit", "prepare_seconds", "training_seconds", "peak_mb", "prepared_mb", "pattern",
-    "nodes", "links", "paths", "paths_per_pair", "history",
+    "topology",
+    "traffic",
+    "scenario",
+    "snapshot",
+    "method",
+    "status",
+    "mlu",
+    "reference",
+    "reference_kind",
+    "normalized_mlu",
+    "seconds",
+    "reason",
+    "stretch",
+    "lower_bound",
+    "unroutable_share",
+    "failed_links",
+    "solver_seconds",
+    "slowest_group_seconds",
+    "backend",
+    "time_limit",
+    "prepare_seconds",
+    "training_seconds",
+    "peak_mb",
+    "prepared_mb",
+    "pattern",
+    "nodes",
+    "links",
+    "paths",
+    "paths_per_pair",
+    "history",
 )
 _HISTORY_POINTS = 24
 
@@ -35,12 +68,18 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
     """Return every column but the row's identity. What does not apply is left out."""
     paths, score, answer = instance.paths, outcome.score, outcome.answer
     row: Row = {
-        "traffic": instance.traffic.kind, "pattern": instance.traffic.pattern,
-        "nodes": paths.network.n_nodes, "links": paths.network.n_links, "paths": paths.n_paths,
-        "paths_per_pair": paths.max_count, "failed_links": len(case.failed),
-        "unroutable_share": case.unroutable, "status": outcome.status,
+        "traffic": instance.traffic.kind,
+        "pattern": instance.traffic.pattern,
+        "nodes": paths.network.n_nodes,
+        "links": paths.network.n_links,
+        "paths": paths.n_paths,
+        "paths_per_pair": paths.max_count,
+        "failed_links": len(case.failed),
+        "unroutable_share": case.unroutable,
+        "status": outcome.status,
         "reason": " ".join(outcome.reason.encode(errors="replace").decode().split())[:400],
-        "reference": reference.value, "reference_kind": reference.kind,
+        "reference": reference.value,
+        "reference_kind": reference.kind,
     }
     times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}
     if score and answer:

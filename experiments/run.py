@@ -32,7 +32,10 @@ def main(config: DictConfig) -> None:
             return
         folders = [Path(each.path) for each in runtime.config_sources if each.schema == "file"]
         job = hydra_config.mode == RunMode.MULTIRUN
-        run(make_plan(config, str(runtime.choices.get("exp", "run")), folders, overrides, job), Display())
+        run(
+            make_plan(config, str(runtime.choices.get("exp", "run")), folders, overrides, job),
+            Display(),
+        )
 
 
 if __name__ == "__main__":

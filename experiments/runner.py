@@ -59,9 +59,13 @@ class _Sweep:
             self._cases.make(scenario, traffic.first)  # a scenario that cannot be fails at once
         # LP-all goes first, since its rows are the references.
         methods = sorted(study.methods, key=lambda method: method != study.optimum)
-        with self._display.bar(f"{study.name}: {instance.name}", len(points) * len(methods)) as step:
+        with self._display.bar(
+            f"{study.name}: {instance.name}", len(points) * len(methods)
+        ) as step:
             for method in methods:
-                worker = Worker(method, instance, study.limits, self._plan.seed, self._display.notice)
+                worker = Worker(
+                    method, instance, study.limits, self._plan.seed, self._display.notice
+                )
                 with worker, contextlib.closing(self._references):
                     done: list[Row] = []
                     for scenario, snapshot in points:
@@ -70,17 +74,31 @@ class _Sweep:
                 self._save_curve(method, worker.curve)
 
     def _row(
-        self, study: Study, method: MethodSpec, worker: Worker, scenario: Scenario, snapshot: int,
+        self,
+        study: Study,
+        method: MethodSpec,
+        worker: Worker,
+        scenario: Scenario,
+        snapshot: int,
         done: list[Row],
     ) -> Row:
         instance, references, point = self._instance, self._references, (scenario, snapshot)
         identity = {
-            "topology": instance.name, "scenario": scenario.name, "snapshot": snapshot,
+            "topology": instance.name,
+            "scenario": scenario.name,
+            "snapshot": snapshot,
             "method": method.name,
         }
         key = digest(
-            instance.key, identity, method.key, study.limits, self._plan.seed, study.repeats,
-            study.race, study.optimum and study.optimum.key, study.bound.key,
+            instance.key,
+            identity,
+            method.key,
+            study.limits,
+            self._plan.seed,
+            study.repeats,
+            study.race,
+            study.optimum and study.optimum.key,
+            study.bound.key,
         )
         if not (row := self._store.recall(key, identity)):
             case = self._cases.make(scenario, snapshot, bool(method.config.get("follows")))
@@ -92,19 +110,28 @@ class _Sweep:
             row = identity | make_row(instance, case, outcome, references.of(case, study))
             row["case"] = references.key(case)
             self._store.add(key, row)
-        references.recall(row["case"], Reference(row.get("reference"), row.get("reference_kind", "")))
+        references.recall(
+            row["case"], Reference(row.get("reference"), row.get("reference_kind", ""))
+        )
         if method.name in study.race and row["status"] == "ok":
             self._fastest[point] = min(row["seconds"], self._fastest.get(point, row["seconds"]))
         return row
 
-    def _offer_optimum(self, study: Study, method: MethodSpec, case: Case, outcome: Outcome) -> None:
+    def _offer_optimum(
+        self, study: Study, method: MethodSpec, case: Case, outcome: Outcome
+    ) -> None:
         if method == study.optimum and not len(case.failed):
-            self._references.learn(self._references.key(case), outcome.score.mlu if outcome.score else None)
+            self._references.learn(
+                self._references.key(case), outcome.score.mlu if outcome.score else None
+            )
 
     def _save_curve(self, method: MethodSpec, curve: Sequence[Checkpoint]) -> None:
         if curve and "start" not in method.config:
             name = re.sub(r"[^\w.-]", "_", f"{self._instance.name}.{method.name}")
-            lines = [",".join(Checkpoint._fields), *("{},{:.4g},{:.7g}".format(*at) for at in curve)]
+            lines = [
+                ",".join(Checkpoint._fields),
+                *("{},{:.4g},{:.7g}".format(*at) for at in curve),
+            ]
             write_text(self._plan.out / "training" / f"{name}.csv", "\n".join(lines) + "\n")
 
 
@@ -116,5 +143,7 @@ def _given_up(study: Study, done: list[Row]) -> Outcome | None:
     first = done[: limits.give_up_after]
     if all(row["status"] == "timeout" and row.get("time_limit") == limits.seconds for row in first):
         tried = ", ".join(str(row["snapshot"]) for row in first)
-        return Outcome("timeout", f"not tried, after no answer within {limits.seconds:g} s on snapshot {tried}")
+        return Outcome(
+            "timeout", f"not tried, after no answer within {limits.seconds:g} s on snapshot {tried}"
+        )
     return None

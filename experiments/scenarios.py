@@ -37,7 +37,9 @@ def surviving(paths: PathSet, failed: IntArray) -> PathSet:
         return paths
     network, capacity = paths.network, paths.network.capacity.copy()
     capacity[failed] = 0.0
-    rest = Network(network.nodes, network.tails, network.heads, capacity, network.weights, network.labels)
+    rest = Network(
+        network.nodes, network.tails, network.heads, capacity, network.weights, network.labels
+    )
     return paths.surviving(rest)
 
 

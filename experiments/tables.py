@@ -7,9 +7,20 @@ from dataclasses import dataclass
 from ssdo.cli.terminal import printable
 
 _LATEX = {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "×": r"$\times$", "≥": r"$\geq$", "≤": r"$\leq$", "†": r"$\dagger$", "–": "--",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "×": r"$\times$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "†": r"$\dagger$",
+    "–": "--",
 } | {sign: f"\\{sign}" for sign in "&%$#_{}"}
 
 
@@ -35,10 +46,20 @@ class Table:
 
     def latex(self) -> str:
         """Return a `table*` that needs the package booktabs."""
-        head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows))
+        head, *body = (
+            " & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows)
+        )
         lines = [
-            r"\begin{table*}", r"\centering\small", rf"\caption{{{latex_text(self.caption)}}}",
-            rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}", r"\toprule", head, r"\midrule",
-            *body, r"\bottomrule", r"\end{tabular}", r"\end{table*}",
+            r"\begin{table*}",
+            r"\centering\small",
+            rf"\caption{{{latex_text(self.caption)}}}",
+            rf"\begin{{tabular}}{{l{'r' * (len(self.header) - 1)}}}",
+            r"\toprule",
+            head,
+            r"\midrule",
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table*}",
         ]
         return "\n".join(lines) + "\n"

@@ -23,7 +23,9 @@ def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
     sent, received = random.lognormal(0, 0.5, (2, size))
     if family == "gravity" and network.n_links < size * (size - 1):
         finite = np.minimum(network.capacity, network.capacity_unit)
-        sent, received = (np.bincount(ends, finite, size) for ends in (network.tails, network.heads))
+        sent, received = (
+            np.bincount(ends, finite, size) for ends in (network.tails, network.heads)
+        )
     if family == "uniform":
         matrix = random.random((size, size))
     elif family == "gravity":

@@ -40,11 +40,15 @@ class _Host:
         self._line.send(("fetch", part, time))
         return self._line.recv()
 
-    def prepare(self, config: Mapping[str, Any], setting: Setting, lengths: Mapping[str, int]) -> Any:
+    def prepare(
+        self, config: Mapping[str, Any], setting: Setting, lengths: Mapping[str, int]
+    ) -> Any:
         traces = {part: Trace(size, partial(self._fetch, part)) for part, size in lengths.items()}
         self._intact, began = setting.paths, time.perf_counter()
         self.method = instantiate(config, _convert_="all")
-        self.method.prepare(replace(setting, training=traces["training"], validation=traces["validation"]))
+        self.method.prepare(
+            replace(setting, training=traces["training"], validation=traces["validation"])
+        )
         resident = psutil.Process().memory_info().rss
         self._use(NO_LINKS)
         return time.perf_counter() - began, list(getattr(self.method, "curve", ())), resident

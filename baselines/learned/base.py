@@ -79,7 +79,9 @@ class Learned(Method):
         if self.trained:
             validation = self._stack(setting.validation, min(_VALIDATION_HOPS // hops, 512))
             batch = max(1, min(self.schedule.batch, self.hops_per_batch // hops))
-            self.curve = train(self.policy, training, validation, replace(self.schedule, batch=batch))
+            self.curve = train(
+                self.policy, training, validation, replace(self.schedule, batch=batch)
+            )
 
     def _stack(self, trace: Sequence[FloatArray], most: int) -> torch.Tensor:
         chosen, pairs = _thinned(trace, most), self._tensors.pairs
@@ -92,8 +94,14 @@ class Learned(Method):
         if not (setting.data_key and self.trained):
             return None
         key = digest(
-            CHECKPOINT_VERSION, type(self).__name__, self._identity, self.schedule, setting.seed,
-            setting.paths.fingerprint, setting.paths.network.capacity, setting.data_key,
+            CHECKPOINT_VERSION,
+            type(self).__name__,
+            self._identity,
+            self.schedule,
+            setting.seed,
+            setting.paths.fingerprint,
+            setting.paths.network.capacity,
+            setting.data_key,
         )
         return cache_folder("models") / f"{key}.pt"
 
@@ -109,7 +117,11 @@ class Learned(Method):
 
     def _save(self, file: Path) -> None:
         curve = [tuple(point) for point in self.curve]
-        stored = {"version": CHECKPOINT_VERSION, "weights": self.policy.state_dict(), "curve": curve}
+        stored = {
+            "version": CHECKPOINT_VERSION,
+            "weights": self.policy.state_dict(),
+            "curve": curve,
+        }
         # A checkpoint that cannot be written costs only time.
         with contextlib.suppress(OSError, RuntimeError), atomic_write(file) as stream:
             torch.save(stored, stream)

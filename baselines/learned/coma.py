@@ -23,7 +23,9 @@ class Counterfactual:
         )
         slope = tensors.paths.network.slope[incidence.row]
         shape = len(keys), incidence.shape[1]
-        self._effect = SparseMap(sparse.coo_array((slope, (entry, incidence.col)), shape), tensors.device)
+        self._effect = SparseMap(
+            sparse.coo_array((slope, (entry, incidence.col)), shape), tensors.device
+        )
 
     def mlus(self, ratios: Tensor, others: Tensor, demand: Tensor) -> Tensor:
         """Return (samples, batch, pairs) MLUs, each with one pair's `ratios` replaced by `others`."""

@@ -43,8 +43,14 @@ class DoteM(Learned):
     hops_per_batch = 100_000_000
 
     def __init__(
-        self, width: int = 128, depth: int = 4, learning_rate: float = 1e-3, batch: int = 32,
-        device: str = "cpu", trained: bool = True, **schedule: Any,
+        self,
+        width: int = 128,
+        depth: int = 4,
+        learning_rate: float = 1e-3,
+        batch: int = 32,
+        device: str = "cpu",
+        trained: bool = True,
+        **schedule: Any,
     ) -> None:
         super().__init__(Schedule(learning_rate, batch, **schedule), device, trained, width, depth)
         self.width, self.depth = width, depth

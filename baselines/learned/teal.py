@@ -56,8 +56,15 @@ class Teal(Learned):
     hops_per_batch = 200_000
 
     def __init__(
-        self, layers: int = 6, samples: int = 5, training: str = "coma", learning_rate: float = 1e-4,
-        batch: int = 20, device: str = "cpu", trained: bool = True, **schedule: Any,
+        self,
+        layers: int = 6,
+        samples: int = 5,
+        training: str = "coma",
+        learning_rate: float = 1e-4,
+        batch: int = 20,
+        device: str = "cpu",
+        trained: bool = True,
+        **schedule: Any,
     ) -> None:
         if training not in ("coma", "direct"):
             raise InputError(f"Teal's training is {training!r}; choose 'coma' or 'direct'")

@@ -44,7 +44,11 @@ def _times(matrix: Tensor, values: Tensor) -> Tensor:
 def _csr(matrix: sparse.sparray, device: torch.device) -> Tensor:
     rows = sparse.csr_array(matrix)
     rows.sort_indices()
-    parts = rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data.astype(np.float32)
+    parts = (
+        rows.indptr.astype(np.int32),
+        rows.indices.astype(np.int32),
+        rows.data.astype(np.float32),
+    )
     with warnings.catch_warnings(action="ignore"):  # PyTorch calls this layout a beta
         starts, columns, values = map(torch.from_numpy, parts)
         return torch.sparse_csr_tensor(starts, columns, values, rows.shape).to(device)

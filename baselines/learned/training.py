@@ -38,7 +38,9 @@ class Policy(nn.Module):
         raise NotImplementedError
 
 
-def train(policy: Policy, training: Tensor, validation: Tensor, schedule: Schedule) -> list[Checkpoint]:
+def train(
+    policy: Policy, training: Tensor, validation: Tensor, schedule: Schedule
+) -> list[Checkpoint]:
     """Leave `policy` with the weights that did best on `validation`, and return the curve."""
     device, began = policy.tensors.device, time.perf_counter()
     optimizer = torch.optim.Adam(policy.parameters(), schedule.learning_rate, fused=True)
@@ -65,7 +67,9 @@ def train(policy: Policy, training: Tensor, validation: Tensor, schedule: Schedu
         optimizer.zero_grad()
         policy.loss(training[chosen].to(device)).backward()
         optimizer.step()
-        last = time.perf_counter() - began >= schedule.seconds or step == per_epoch * schedule.epochs
+        last = (
+            time.perf_counter() - began >= schedule.seconds or step == per_epoch * schedule.epochs
+        )
         due = last or step % min(max(per_epoch, 20), _MOST_STEPS_UNCHECKED) == 0
         if due and (validate(step) >= schedule.patience or last):
             break

@@ -48,7 +48,9 @@ def solve(model: Model, options: Options, time_limit: float | None) -> Solved:
         variables = problem.addMVar(model.n_variables)
         variables[-1].Obj = 1.0
         senses = np.repeat(["<", "="], [len(model.upper), n_pairs])
-        problem.addMConstr(model.matrix.tocsr(), variables, senses, np.append(model.upper, np.ones(n_pairs)))
+        problem.addMConstr(
+            model.matrix.tocsr(), variables, senses, np.append(model.upper, np.ones(n_pairs))
+        )
         problem.Params.TimeLimit = time_limit or GRB.INFINITY
         # Gurobi's own choice includes its barrier, raced against simplex on large models.
         problem.Params.Method = 1 if options.algorithm == "simplex" else -1

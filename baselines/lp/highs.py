@@ -36,10 +36,20 @@ def pass_model(
     ones, cost = np.ones(rows - len(upper)), np.zeros(columns)
     cost[-1] = 1.0
     solver.passModel(
-        columns, rows, matrix.nnz, 1, 1, 0.0,  # by column; minimise; no offset
-        cost, cost * least_mlu, np.full(columns, np.inf),
-        np.concatenate((np.full(len(upper), -np.inf), ones)), np.concatenate((upper, ones)),
-        matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+        columns,
+        rows,
+        matrix.nnz,
+        1,
+        1,
+        0.0,  # by column; minimise; no offset
+        cost,
+        cost * least_mlu,
+        np.full(columns, np.inf),
+        np.concatenate((np.full(len(upper), -np.inf), ones)),
+        np.concatenate((upper, ones)),
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
         np.zeros(columns, np.int32),
     )
 

@@ -20,7 +20,9 @@ class RouterPool:
         self._processes = []
         for _ in range(size):
             ours, theirs = context.Pipe()
-            self._processes.append(context.Process(target=_serve, args=(theirs, router), daemon=True))
+            self._processes.append(
+                context.Process(target=_serve, args=(theirs, router), daemon=True)
+            )
             self._processes[-1].start()
             theirs.close()
             self._lines.append(ours)

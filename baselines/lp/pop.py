@@ -59,7 +59,9 @@ class Pop(LpAll):
         ratios = listed.shortest_routing().ratios
         ratios[listed.first_path[pairs]] = 0.0
         for (own, volume), (part, _) in zip(tasks, results, strict=True):
-            ratios[part.paths] += part.ratios * np.repeat(volume / flat[own], listed.counts.ravel()[own])
+            ratios[part.paths] += part.ratios * np.repeat(
+                volume / flat[own], listed.counts.ravel()[own]
+            )
         solved = [part.solved for part, _ in results]
         return Answer(
             ratios,
@@ -74,7 +76,9 @@ class Pop(LpAll):
             self._pool.close()
 
 
-def split_largest(pairs: IntArray, volumes: FloatArray, share: float) -> tuple[IntArray, FloatArray]:
+def split_largest(
+    pairs: IntArray, volumes: FloatArray, share: float
+) -> tuple[IntArray, FloatArray]:
     """Halve the largest demand again and again, until there are `share` more demands."""
     extra = int(share * len(pairs))
     if not extra:

@@ -44,7 +44,10 @@ class Router:
         require_memory(estimate, f"an LP with {variables:,} variables", self.memory_limit)
 
     def route(
-        self, paths: ExplicitPaths, pairs: IntArray, volumes: FloatArray,
+        self,
+        paths: ExplicitPaths,
+        pairs: IntArray,
+        volumes: FloatArray,
         fixed_load: FloatArray | None = None,
     ) -> Part:
         """Return the splits of `volumes` between `pairs` that minimise the MLU."""

@@ -11,7 +11,10 @@ from experiments.views.style import look, topology_title
 from experiments.views.summaries import digits, failure_of, succeeded
 
 _NEAR = 0.25
-_WEB, _ABLATED = "meta_tor_web_4", ("meta_pod_db", "meta_pod_web", "meta_tor_db_4", "meta_tor_web_4")
+_WEB, _ABLATED = (
+    "meta_tor_web_4",
+    ("meta_pod_db", "meta_pod_web", "meta_tor_db_4", "meta_tor_web_4"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,18 +44,33 @@ class Claim:
 def _claims() -> Iterator[Claim]:
     mlu = "normalized_mlu"
     yield Claim("SSDO's error", _WEB, "ssdo", None, mlu, "at most", 1.01, "excess")
-    yield Claim("SSDO takes less time than LP-all", _WEB, "ssdo", "lp-all", "seconds", "at most", 0.08, "less")
+    yield Claim(
+        "SSDO takes less time than LP-all",
+        _WEB,
+        "ssdo",
+        "lp-all",
+        "seconds",
+        "at most",
+        0.08,
+        "less",
+    )
     for topology, method, ratio in (
-        (_WEB, "teal", 0.35), (_WEB, "pop", 0.40), ("kdl", "dote-m", 0.91), ("kdl", "teal", 0.91),
+        (_WEB, "teal", 0.35),
+        (_WEB, "pop", 0.40),
+        ("kdl", "dote-m", 0.91),
+        ("kdl", "teal", 0.91),
     ):
         text = f"SSDO's MLU is below {look(method).title}'s"
         yield Claim(text, topology, "ssdo", method, mlu, "at most", ratio, "less")
     yield Claim("POP's time over SSDO's", _WEB, "pop", "ssdo", "seconds", "at least", 12)
     yield Claim("POP's MLU over SSDO's", _WEB, "pop", "ssdo", mlu, "about", 2.44)
-    yield Claim("LP-top's MLU over SSDO's", "meta_tor_web_all", "lp-top", "ssdo", mlu, "about", 10.93)
+    yield Claim(
+        "LP-top's MLU over SSDO's", "meta_tor_web_all", "lp-top", "ssdo", mlu, "about", 10.93
+    )
     own = (0.03, 0.14, 2.16, 17.95)
     for method, times in (
-        ("ssdo-lp", (0.15, 1.57, 202.28, 2796.84)), ("ssdo-static", (1.27, 3.81, 184.37, 3374.04)),
+        ("ssdo-lp", (0.15, 1.57, 202.28, 2796.84)),
+        ("ssdo-static", (1.27, 3.81, 184.37, 3374.04)),
     ):
         for topology, slow, fast in zip(_ABLATED, times, own, strict=True):
             text = f"{look(method).title}'s time over SSDO's"
@@ -88,9 +106,13 @@ def claims(rows: pd.DataFrame) -> Table:
         rule = "at least" if claim.form == "less" else claim.rule
         traffic = "/".join(dict.fromkeys(rows["traffic"][rows["topology"] == claim.topology]))
         paper = f"{rule} {claim.show(claim.paper)}"
-        body.append([claim.text, topology_title(claim.topology), paper, ours, traffic or "–", verdict])
+        body.append(
+            [claim.text, topology_title(claim.topology), paper, ours, traffic or "–", verdict]
+        )
     caption = (
         "The paper's figures and ours. An 'about' holds if our excess over 1× is within a quarter "
         "of the paper's. On synthetic traffic a verdict speaks of our stand-in, not of Meta's trace."
     )
-    return Table("claims", caption, ["claim", "topology", "paper", "ours", "traffic", "verdict"], body)
+    return Table(
+        "claims", caption, ["claim", "topology", "paper", "ours", "traffic", "verdict"], body
+    )

@@ -32,7 +32,9 @@ def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 
 
 def failures(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield from _by_scenario(name, rows, "MLU after link failures, over the intact network's optimum.")
+    yield from _by_scenario(
+        name, rows, "MLU after link failures, over the intact network's optimum."
+    )
     yield from _unroutable(name, rows)
 
 
@@ -58,7 +60,11 @@ def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         for method, each in own.groupby("method", sort=False):
             style, good = look(str(method)), succeeded(each).dropna(subset="normalized_mlu")
             if failure := summaries.failure_of(each):
-                notes.append(printable(f"× {style.title}: {failure} on {len(each) - len(good)} of {len(each)}"))
+                notes.append(
+                    printable(
+                        f"× {style.title}: {failure} on {len(each) - len(good)} of {len(each)}"
+                    )
+                )
             if len(good):
                 time, mlu = good["seconds"], good["normalized_mlu"]
                 x, y = centre(time, "seconds"), centre(mlu, "normalized_mlu")
@@ -73,7 +79,14 @@ def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         axes.margins(0.08)
         axes.grid()
         plain_log_ticks(axes.xaxis)
-    figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=8 if across > 1 else 3, columnspacing=1.0, handletextpad=0.1)
+    figure.legend(
+        keys.values(),
+        keys.keys(),
+        loc="outside upper center",
+        ncols=8 if across > 1 else 3,
+        columnspacing=1.0,
+        handletextpad=0.1,
+    )
     caption = "Mean normalised MLU against median time; lines span the snapshots."
     yield Plot(name, caption + bound_note(rows), figure)
 
@@ -119,4 +132,6 @@ def _unroutable(name: str, rows: pd.DataFrame) -> Iterator[Table]:
             for title, own in settings(rows)
         ]
         caption = "Demand left with no path, at most over the snapshots. No method routes it."
-        yield Table(f"{name}_unroutable", caption, ["setting", "failed links", "share of demand"], body)
+        yield Table(
+            f"{name}_unroutable", caption, ["setting", "failed links", "share of demand"], body
+        )

@@ -28,7 +28,9 @@ def plain_log_ticks(axis: Axis) -> None:
         axis.set_major_locator(MaxNLocator(5))
         axis.set_minor_locator(NullLocator())
     else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,), numticks=12))
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,), numticks=12)
+        )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -60,10 +62,17 @@ def bars(name: str, caption: str, groups: list[tuple[str, pd.DataFrame]], column
     axes.grid(axis="y")
     plain_log_ticks(axes.yaxis)
     looks = [look(method) for method in methods]
-    keys = [Patch(facecolor=each.colour, hatch=each.hatch, edgecolor="black", lw=0.4) for each in looks]
+    keys = [
+        Patch(facecolor=each.colour, hatch=each.hatch, edgecolor="black", lw=0.4) for each in looks
+    ]
     figure.legend(
-        keys, [printable(each.title) for each in looks], loc="outside upper center",
-        ncols=8 if wide else 3, columnspacing=1.0, handlelength=1.6, handletextpad=0.4,
+        keys,
+        [printable(each.title) for each in looks],
+        loc="outside upper center",
+        ncols=8 if wide else 3,
+        columnspacing=1.0,
+        handlelength=1.6,
+        handletextpad=0.4,
     )
     kind = "medians" if column == "seconds" else "means"
     return Plot(name, f"{caption} Bars are {kind}; whiskers span the snapshots.", figure)
@@ -74,14 +83,26 @@ def _bar(axes: Axes, rows: pd.DataFrame, column: str, x: float, width: float, fl
     if len(values):
         style, middle = look(rows["method"].iloc[0]), max(centre(values, column), floor)
         axes.bar(
-            x, middle - floor, width, floor, color=style.colour, hatch=style.hatch,
-            edgecolor="black", linewidth=0.4,
+            x,
+            middle - floor,
+            width,
+            floor,
+            color=style.colour,
+            hatch=style.hatch,
+            edgecolor="black",
+            linewidth=0.4,
         )
         axes.vlines(x, max(values.min(), floor), values.max(), color="black", linewidth=0.7)
     if failure := failure_of(rows):
         text = f"{len(rows) - len(values)} {failure}" if len(values) else f"× {failure}"
         where = (x, values.max() if len(values) else floor)
         axes.annotate(
-            text, where, (0, 2), textcoords="offset points", rotation=90, ha="center", va="bottom",
+            text,
+            where,
+            (0, 2),
+            textcoords="offset points",
+            rotation=90,
+            ha="center",
+            va="bottom",
             fontsize=5.5,
         )

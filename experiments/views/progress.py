@@ -61,19 +61,29 @@ def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     if len(whole):
         yield summaries.mlu_table(f"{name}_mlu", whole)
         yield summaries.time_table(f"{name}_time", whole)
-        caption = "Hot and cold starts; plain SSDO starts cold. A hot start's time includes DOTE-m's."
+        caption = (
+            "Hot and cold starts; plain SSDO starts cold. A hot start's time includes DOTE-m's."
+        )
         groups = settings(whole, "\n", marks=True)
         yield bars(f"{name}_mlu", caption + bound_note(whole), groups, "normalized_mlu")
         yield bars(f"{name}_time", caption, settings(whole, "\n"), "seconds")
     budgets = [method for method in dict.fromkeys(rows["method"]) if "@" in method]
     body = [
-        [title, str(snapshot), *(cell(each[each["method"] == method], mean_mlu) for method in budgets)]
+        [
+            title,
+            str(snapshot),
+            *(cell(each[each["method"] == method], mean_mlu) for method in budgets),
+        ]
         for title, own in settings(rows[rows["method"].isin(budgets)])
         for snapshot, each in own.groupby("snapshot")
     ]
     if body:
         parts = (method.partition("@") for method in budgets)
-        header = ["topology", "snapshot", *(f"{look(base).title}, {limit} s" for base, _, limit in parts)]
+        header = [
+            "topology",
+            "snapshot",
+            *(f"{look(base).title}, {limit} s" for base, _, limit in parts),
+        ]
         caption = "Normalised MLU when the solve that follows the start is stopped early."
         yield Table(f"{name}_early", caption + bound_note(rows), header, body)
 

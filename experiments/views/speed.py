@@ -62,7 +62,13 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     times, memory, follow = [], [], []
     for title, own in groups:
         lp = fastest_lp(own)
-        found = "–" if not lp else f"≥ {lp.seconds:g} s" if lp.at_least else f"{duration(lp.seconds)} ({lp.winners})"
+        found = (
+            "–"
+            if not lp
+            else f"≥ {lp.seconds:g} s"
+            if lp.at_least
+            else f"{duration(lp.seconds)} ({lp.winners})"
+        )
         error = cell(_of(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:.2%}")
         gains = (_gain(own, method, lp) for method in ("ssdo-plus", "ssdo-plus-loose", "ssdo"))
         times.append([title, found, *gains, error])
@@ -109,7 +115,9 @@ def _growth(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Ite
                 large["seconds"].median() / small["seconds"].median(),
                 large["peak_mb"].max() / small["peak_mb"].max(),
             )
-            body.append([title, f"K{small['nodes'].iloc[0]}", *(f"{ratio:.1f}×" for ratio in ratios)])
+            body.append(
+                [title, f"K{small['nodes'].iloc[0]}", *(f"{ratio:.1f}×" for ratio in ratios)]
+            )
     if body:
         header = ["instance", "against", "paths", "time", "peak memory"]
         yield Table(name, f"{kind}. How SSDO+ to 0.1% grows with size.", header, body)
@@ -131,10 +139,19 @@ def _plot(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Plot:
         ):
             if len(seconds := succeeded(_of(own, method))["seconds"]):
                 axes.hlines(place, seconds.min(), seconds.max(), color="black", linewidth=0.6)
-                (keys[label],) = axes.plot(seconds.median(), place, marker, color=colour, ms=size, **marks)
+                (keys[label],) = axes.plot(
+                    seconds.median(), place, marker, color=colour, ms=size, **marks
+                )
     axes.set_yticks(range(len(groups)), [printable(title) for title, _ in groups])
     axes.set_ylim(len(groups) - 0.4, -0.6)
     axes.grid()
     plain_log_ticks(axes.xaxis)
-    figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=5, columnspacing=1.0, handletextpad=0.1)
+    figure.legend(
+        keys.values(),
+        keys.keys(),
+        loc="outside upper center",
+        ncols=5,
+        columnspacing=1.0,
+        handletextpad=0.1,
+    )
     return Plot(name, f"{kind}. Median times; lines span the seeds.", figure)

@@ -7,10 +7,21 @@ from typing import NamedTuple
 COLUMN, PAGE = 3.33, 7.0  # inches, in a two-column paper
 
 STYLE = {
-    "font.size": 7, "axes.titlesize": 7.5, "legend.fontsize": 7, "legend.frameon": False,
-    "pdf.fonttype": 42, "savefig.dpi": 220, "text.parse_math": False, "hatch.linewidth": 0.4,
-    "axes.spines.top": False, "axes.spines.right": False, "axes.linewidth": 0.6,
-    "axes.axisbelow": True, "grid.color": "0.9", "grid.linewidth": 0.5, "lines.linewidth": 1.1,
+    "font.size": 7,
+    "axes.titlesize": 7.5,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 220,
+    "text.parse_math": False,
+    "hatch.linewidth": 0.4,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
     "figure.constrained_layout.use": True,
 }
 
@@ -50,10 +61,14 @@ _LOOKS = {
 HEADLINE = ("lp-all", "lp-top", "pop", "dote-m", "teal", "teal-direct", "ssdo", "ssdo-plus")
 
 _TOPOLOGIES = {
-    "meta_pod_db": "PoD DB", "meta_pod_web": "PoD WEB",
-    "meta_tor_db_4": "ToR DB, 4 paths", "meta_tor_db_all": "ToR DB, all paths",
-    "meta_tor_web_4": "ToR WEB, 4 paths", "meta_tor_web_all": "ToR WEB, all paths",
-    "uscarrier": "UsCarrier", "kdl": "Kdl",
+    "meta_pod_db": "PoD DB",
+    "meta_pod_web": "PoD WEB",
+    "meta_tor_db_4": "ToR DB, 4 paths",
+    "meta_tor_db_all": "ToR DB, all paths",
+    "meta_tor_web_4": "ToR WEB, 4 paths",
+    "meta_tor_web_all": "ToR WEB, all paths",
+    "uscarrier": "UsCarrier",
+    "kdl": "Kdl",
 }
 
 

@@ -46,7 +46,9 @@ def bound_note(rows: pd.DataFrame) -> str:
     return f" {BOUND_NOTE}" * bool((rows["reference_kind"] == "bound").any())
 
 
-def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> list[tuple[str, pd.DataFrame]]:
+def settings(
+    rows: pd.DataFrame, joint: str = " ", marks: bool = False
+) -> list[tuple[str, pd.DataFrame]]:
     """Return the title and the rows of each topology under each scenario."""
     varied = set(rows["scenario"]) != {"base"}
     return [
@@ -74,13 +76,18 @@ def median_time(rows: pd.DataFrame) -> str:
 
 
 def method_table(
-    name: str, caption: str, columns: list[tuple[str, pd.DataFrame]],
+    name: str,
+    caption: str,
+    columns: list[tuple[str, pd.DataFrame]],
     summary: Callable[[pd.DataFrame], str],
 ) -> Table:
     """Return a table with a row for each method, and one of `columns` for each group of rows."""
     methods = dict.fromkeys(method for _, rows in columns for method in rows["method"])
     body = [
-        [look(method).title, *(cell(rows[rows["method"] == method], summary) for _, rows in columns)]
+        [
+            look(method).title,
+            *(cell(rows[rows["method"] == method], summary) for _, rows in columns),
+        ]
         for method in methods
     ]
     return Table(name, caption, ["method", *(title for title, _ in columns)], body)
@@ -91,7 +98,9 @@ def mlu_table(name: str, rows: pd.DataFrame) -> Table:
 
 
 def time_table(name: str, rows: pd.DataFrame) -> Table:
-    return method_table(name, "Median time from a matrix to split ratios.", settings(rows), median_time)
+    return method_table(
+        name, "Median time from a matrix to split ratios.", settings(rows), median_time
+    )
 
 
 def failure_table(rows: pd.DataFrame) -> Iterator[Table]:
