@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+import ssdo
+from baselines import Setting, Unavailable
+from baselines.floors import ShortestPath
+from baselines.method import as_routing
+from experiments.traffic import family_matrix, varying_trace
+from tests.samples import complete, optimum, pod, random_instance
+
+torch = pytest.importorskip("torch", reason="needs the extra 'learned'")
+
+from baselines.learned.coma import Counterfactual  # noqa: E402
+from baselines.learned.dote import DoteM  # noqa: E402
+from baselines.learned.teal import Teal  # noqa: E402
+from baselines.learned.tensors import PathTensors  # noqa: E402
+
+torch.set_num_threads(1)
+
+
+@pytest.fixture(scope="module")
+def small():
+    paths = ssdo.k_shortest_paths(complete(6), 3)
+    trace = varying_trace(family_matrix("skewed", paths.network, 0), 130, 0)
+    return Setting(paths, trace[:100], trace[100:120], "small"), trace[120:]
+
+
+def score(method, setting, test):
+    method.prepare(setting)
+    paths = setting.paths
+    ratios = [as_routing(method.route(paths, d), paths).mlu(d) / optimum(paths, d) for d in test]
+    assert min(ratios) > 1 - 1e-6
+    return np.mean(ratios)
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [(DoteM, {}), (Teal, {"learning_rate": 1e-3}), (Teal, {"training": "direct", "learning_rate": 3e-3})],
+)
+def test_training_beats_the_untrained_network_and_shortest_path(small, kind, options):
+    trained = score(kind(epochs=30, **options), *small)
+    assert trained < score(kind(trained=False), *small)
+    assert trained < score(ShortestPath(), *small)
+
+
+@pytest.mark.parametrize("name", "ab")
+def test_dote_m_on_the_pods(data, name):
+    network, folder, test, _ = pod(data, name)
+    history = ssdo.read_demands(folder / "train", network)
+    setting = Setting(ssdo.two_hop_paths(network), history[:6750], history[6750:])
+    assert score(DoteM(epochs=10), setting, test[::5]) <= 1.05
+
+
+def test_a_second_run_loads_the_checkpoint_and_other_settings_do_not(small, own_cache, monkeypatch):
+    first = score(DoteM(epochs=2), *small)
+    (file,) = own_cache.glob("models/*.pt")
+    file.write_bytes(b"damaged")
+    assert score(DoteM(epochs=2), *small) == first
+    monkeypatch.setattr("baselines.learned.base.train", None)
+    again = DoteM(epochs=2)
+    assert score(again, *small) == first and again.curve[0].step == 0
+    with pytest.raises(TypeError):
+        DoteM(epochs=3).prepare(small[0])
+
+
+@pytest.mark.parametrize("kind", [DoteM, Teal])
+def test_pairs_with_fewer_paths_and_failed_links(kind):
+    paths, demand = random_instance(15, two_hop=False, decades=1)
+    method = kind(epochs=1)
+    method.prepare(Setting(paths, [demand] * 4, [demand]))
+    rest = paths.surviving(paths.network.without([(0, 1)]))
+    assert len(set(paths.counts[paths.counts > 0])) > 1 or rest.n_paths < paths.n_paths
+    for each in (paths, rest):
+        ratios = as_routing(method.route(each, demand), each).ratios
+        assert ratios.sum() == pytest.approx(np.count_nonzero(each.counts))
+
+
+@pytest.mark.parametrize("seed", [2, 4, 8])
+def test_counterfactuals_equal_the_mlu_with_one_pair_changed(seed):
+    paths, matrix = random_instance(seed, two_hop=False, decades=1)
+    tensors = PathTensors(paths, torch.device("cpu"))
+    demand = torch.tensor(matrix.ravel()[tensors.pairs], dtype=torch.float32)[None]
+    scores = torch.randn(2, 1, *tensors.mask.shape, generator=torch.Generator().manual_seed(seed))
+    ratios, other = tensors.softmax(scores)
+    found = Counterfactual(tensors).mlus(ratios, other[None], demand)[0, 0]
+    for pair in range(len(tensors.pairs)):
+        changed = ratios.clone()
+        changed[0, pair] = other[0, pair]
+        assert float(found[pair]) == pytest.approx(float(tensors.mlu(changed, demand)), rel=1e-5)
+
+
+def test_what_cannot_run_says_why(small):
+    with pytest.raises(Unavailable, match="no snapshots to train on"):
+        DoteM().prepare(Setting(small[0].paths))
+    with pytest.raises(ssdo.TooLargeError, match="needs about 126"):
+        DoteM().prepare(Setting(ssdo.two_hop_paths(complete(367)), memory_limit=16e9))

@@ -1,0 +1,3 @@
+_target_: mocks.Mock
+act: die
+notes: ${oc.env:MOCK_NOTES}

@@ -1,0 +1,49 @@
+"""Methods that misbehave, or that tell the test what they saw."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from baselines import Method
+
+
+class Mock(Method):
+    def __init__(self, act, notes=None):
+        self.act, self.notes = act, notes and Path(notes)
+
+    def note(self, *values):
+        with self.notes.open("a") as stream:
+            print(*values, file=stream)
+
+    def prepare(self, setting):
+        self.intact = setting.paths
+        if self.act == "spy":
+            for matrix in (*setting.training, *setting.validation):
+                self.note("trained", matrix.sum())
+
+    def route(self, paths, demand):
+        ratios = paths.shortest_routing().ratios
+        if self.act == "spy":
+            self.note("routed", demand.sum())
+        if self.act == "hang":
+            child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"])
+            self.note(os.getpid(), child.pid)
+            time.sleep(120)
+        if self.act == "wait":
+            self.note(os.getpid())
+            while len(self.notes.read_text().split()) == 3 and self.notes.with_suffix(".hold").exists():
+                time.sleep(0.05)
+        if self.act == "die":
+            os.kill(os.getpid(), signal.SIGKILL)
+        if self.act == "raise":
+            raise ZeroDivisionError("=oops")
+        if self.act == "hog":
+            self.hoard = np.ones(150_000_000)
+        if self.act == "blind":
+            return self.intact.shortest_routing()
+        return ratios * (0.5 if self.act == "drop" else 1)

@@ -1,0 +1,57 @@
+import psutil
+import pytest
+
+SMALL = ("+exp=compare", "topology=k6_3", "snapshots=2", "lp.backend=highs")
+
+
+def gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_method_that_fails_costs_only_its_own_rows(harness, notes):
+    methods = "methods=[hang,die,raise,hog,drop,ssdo]"
+    rows = harness(*SMALL, methods, "limits.seconds=4", "limits.memory_gb=1").set_index("method")
+    assert rows.groupby("method")["status"].agg(list).to_dict() == {
+        "hang": ["timeout"] * 2, "die": ["error"] * 2, "raise": ["error"] * 2,
+        "hog": ["out-of-memory"] * 2, "drop": ["invalid"] * 2, "ssdo": ["ok"] * 2,
+    }
+    reasons = rows.groupby("method")["reason"].first()
+    assert "signal 9" in reasons["die"] and "sum to 0.5" in reasons["drop"]
+    assert reasons["raise"] == "ZeroDivisionError: =oops"
+    assert rows.drop("ssdo")["mlu"].isna().all()
+    assert all(gone(int(pid)) for pid in notes.read_text().split())
+    assert "out-of-memory" in (harness.out / "tables" / "compare_mlu.md").read_text("utf-8")
+
+
+def test_no_test_snapshot_reaches_training(harness, notes):
+    harness(*SMALL, "methods=[spy]", "training_snapshots=30")
+    seen = [line.split() for line in notes.read_text().splitlines()]
+    trained, routed = ({total for kind, total in seen if kind == each} for each in ("trained", "routed"))
+    assert (len(trained), len(routed)) == (30, 2) and not trained & routed
+
+
+def test_traffic_over_a_failed_link_is_invalid(harness):
+    rows = harness(*SMALL, "methods=[blind]", "scenario.failures=[0,2]", "scenario.pick=busiest")
+    assert list(rows["status"]) == ["ok", "ok", "invalid", "invalid"]
+    assert "failed link" in rows["reason"].iloc[-1]
+
+
+def test_without_pytorch_the_rows_name_the_extra(harness, tmp_path):
+    (tmp_path / "torch.py").write_text("raise ImportError('no torch')")
+    rows = harness(*SMALL, "methods=[teal,ssdo-hot,ecmp]")
+    assert list(rows["status"]) == ["unavailable"] * 4 + ["ok"] * 2
+    assert rows["reason"][:4].str.contains("extra 'learned'").all()
+
+
+def test_where_the_lp_fails_the_bound_is_the_reference_and_is_marked(harness):
+    rows = harness(
+        "+exp=compare", "topology=k200_all", "snapshots=1", "methods=[lp-all,ssdo-plus]",
+        "limits.memory_gb=1.5",
+    )
+    assert list(rows["status"]) == ["out-of-memory", "ok"] and "needs about" in rows["reason"][0]
+    assert rows["reference_kind"][1] == "bound"
+    assert rows["normalized_mlu"][1] == pytest.approx(1.0006, abs=0.0006)
+    assert "†" in (harness.out / "tables" / "compare_mlu.md").read_text("utf-8")

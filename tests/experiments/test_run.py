@@ -1,0 +1,108 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from experiments.folder import read_rows
+from tests.samples import ROOT, python
+from tests.ssdo.formats.files import DEMAND, NETWORKS, write
+
+
+def test_with_no_experiment_it_lists_them(tmp_path):
+    listing = python("-m", "experiments.run", cwd=tmp_path).stdout
+    assert all(f"  {file.stem} " in listing for file in ROOT.glob("conf/exp/*.yaml"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_quick_runs_every_method_and_none_beats_the_optimum(harness):
+    pytest.importorskip("torch")
+    rows = harness("+exp=quick", "training.epochs=1")
+    assert rows["method"].nunique() == 14 and set(rows["status"]) == {"ok"}
+    assert set(rows["traffic"]) == {"measured", "synthetic"} and set(rows["reference_kind"]) == {"lp"}
+    assert rows["normalized_mlu"].min() > 1 - 1e-6 and rows["stretch"].min() > 1 - 1e-9
+    assert rows.query("method == 'ssdo-plus'")["normalized_mlu"].max() <= 1.001
+    assert rows.query("method == 'pop'")["slowest_group_seconds"].notna().all()
+    assert harness.done.stdout.count("using HiGHS through PuLP") <= 1
+    assert len(list(harness.out.glob("training/*.csv"))) == 2
+    record = json.loads((harness.out / "record.json").read_text())
+    assert record["hardware"]["cores"] and record["versions"]["numba"] and record["seed"] == 0
+
+
+def test_a_small_version_of_every_experiment(harness):
+    pytest.importorskip("torch")
+    studies = ("compare", "failures", "fluctuation", "wan", "convergence", "hot_start")
+    studies += ("early_termination", "ablation", "learning")
+    rows = harness(
+        "+exp=paper", "snapshots=2", "training.epochs=1", "training_snapshots=20",
+        *(f"studies.{study}.topology=[k7_3]" for study in studies),
+        *(f"studies.{study}.methods=[lp-all,dote-m,ssdo]" for study in ("compare", "failures", "fluctuation", "wan", "learning")),
+    )
+    assert set(rows["status"]) == {"ok"}
+    ring = rows.query("topology == 'ring'").set_index("method")["mlu"]
+    assert ring["ssdo-from-last"] == pytest.approx(1)
+    assert ring["ssdo-plus-from-last"] == pytest.approx(0.2, rel=1e-3)
+    optimal = rows.query("method == 'lp-all' and snapshot == 0 and topology == 'k7_3'").set_index("scenario")
+    assert optimal["reference"]["2 busiest failed"] == optimal["reference"]["base"]
+    assert optimal["normalized_mlu"]["2 busiest failed"] > 1
+    assert optimal["reference"]["variance x20"] == optimal["mlu"]["variance x20"] != optimal["mlu"]["base"]
+    report = (harness.out / "report.md").read_text("utf-8")
+    for name in ("compare_mlu", "failures", "fluctuation", "wan", "convergence", "hot_start_time"):
+        assert f"figures/{name}.png" in report
+        assert b"FontFile2" in (harness.out / "figures" / f"{name}.pdf").read_bytes()
+    assert "not testable here" in report and (harness.out / "tables" / "hot_start_early.tex").exists()
+
+
+def test_the_speed_experiment(harness):
+    rows = harness("+exp=speed", "topology=[k8_3,k12_3]", "snapshots=1")
+    proven = rows.query("method == 'ssdo-plus'")
+    assert (proven["mlu"] <= 1.001 * proven["lower_bound"]).all() and (proven["peak_mb"] > 0).all()
+    assert "K12, 3 paths | K8 | 2.4×" in (harness.out / "tables" / "speed_growth.md").read_text("utf-8")
+
+
+def test_the_users_own_files_and_folders(harness, tmp_path):
+    for part, count in (("train", 10), ("test", 3)):
+        (tmp_path / "site" / part).mkdir(parents=True)
+        np.savetxt(tmp_path / "site" / part / "1.hist", np.tile(DEMAND.ravel(), (count, 1)))
+    write(tmp_path / "site", "site.json", NETWORKS["links.json"])
+    folder = harness("+exp=compare", "topology=site", "methods=[ecmp]")
+    write(tmp_path, "net.gml", NETWORKS["net.gml"])
+    files = harness("+exp=compare", "topology=net.gml", "demands=site/test/1.hist", "methods=[ecmp]")
+    assert list(folder["mlu"]) == list(files["mlu"]) and len(files) == 3
+    assert set(folder["traffic"]) == {"measured"}
+
+
+def test_the_pods(harness, data):
+    rows = harness("+exp=compare", "topology=meta_pod_db", "methods=[lp-all,ssdo]", "snapshots=20")
+    published = np.loadtxt(data / "figret/Facebook_pod_a/test/5.opt")[:20]
+    assert list(rows.query("method == 'ssdo'")["reference"]) == pytest.approx(published, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("methods=[sdso]", "did you mean 'ssdo'"), ("topology=meta_pod", "did you mean"),
+        ("snapshots=0", "snapshots must be"), ("lp.backend=cplex", "choose auto"),
+    ],
+)
+def test_a_bad_config_gets_one_line(harness, override, message):
+    error = harness("+exp=quick", override, status=2)
+    assert message in error and error.count("\n") == 1 and not harness.out.exists()
+
+
+@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
+def test_multirun_and_merge(harness, tmp_path, launcher):
+    if launcher != "basic":
+        pytest.importorskip("submitit", reason="needs the extra 'slurm'")
+    overrides = ("+exp=compare", "topology=k5_2", "methods=[ssdo]", "snapshots=2", "seed=0,1")
+    python(*harness.command("--multirun", f"hydra/launcher={launcher}", *overrides), cwd=tmp_path)
+    python("-m", "experiments.merge", "out", "--out", "all", cwd=tmp_path)
+    rows = read_rows(tmp_path / "all")
+    assert sorted(rows["topology"]) == ["k5_2 [seed=0]"] * 2 + ["k5_2 [seed=1]"] * 2
+    assert "seed=1" in (tmp_path / "all" / "tables" / "compare_mlu.md").read_text("utf-8")
+
+
+def test_a_run_folder_of_version_1_is_redrawn_without_solving(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "run-1", tmp_path / "run")
+    python("-m", "experiments.redraw", folder)
+    assert "SSDO from the detours | 1.0000 | 5.0000" in (folder / "report.md").read_text("utf-8")

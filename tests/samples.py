@@ -1,0 +1,82 @@
+"""Instances and yardsticks that several tests use."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+import ssdo
+from baselines import Setting
+from baselines.lp.exact import LpAll
+from baselines.method import as_routing
+
+ROOT = Path(__file__).parent.parent
+HIGHS = {"backend": "highs"}
+SEEDS = st.integers(0, 2**32)
+METHODS = ["ssdo", "ssdo-plus"]
+
+
+def complete(size, capacity=1.0):
+    return ssdo.Network.from_matrix(np.full((size, size), capacity))
+
+
+def random_instance(seed, two_hop=None, decades=6, infinite=True):
+    """A network with missing links and capacities over `decades` orders, and demand it can carry."""
+    random = np.random.default_rng(seed)
+    size = random.integers(3, 13)
+    capacity = 10 ** random.uniform(0, decades, (size, size))
+    if infinite and seed % 5 == 0:
+        capacity[random.random((size, size)) < 0.15] = np.inf
+    capacity[random.random((size, size)) > random.uniform(0.3, 1.2)] = 0
+    capacity[0, 1] = 1
+    network = ssdo.Network.from_matrix(capacity)
+    if seed % 2 if two_hop is None else two_hop:
+        paths = ssdo.two_hop_paths(network)
+    else:
+        paths = ssdo.k_shortest_paths(network, int(random.integers(1, 6)), cache=False)
+    demand = random.lognormal(0, 1.5, (size, size)) * (random.random((size, size)) < 0.7)
+    demand[0, 1] = 1
+    return paths, ssdo.split_unroutable(paths, demand)[0]
+
+
+def random_routing(paths, seed):
+    ratios = np.random.default_rng(seed).random(paths.n_paths) + 1e-3
+    owner = paths.explicit().pair_of
+    return paths.routing(ratios / np.bincount(owner, ratios)[owner])
+
+
+def routed(method, paths, demand, **setting):
+    method.prepare(Setting(paths, **setting))
+    try:
+        method.adapt(paths)
+        return as_routing(method.route(paths, demand), paths)
+    finally:
+        method.close()
+
+
+def optimum(paths, demand):
+    return as_routing(LpAll(HIGHS).route(paths, demand), paths).mlu(demand)
+
+
+def pod(data, name):
+    """A PoD's network, its folder, its test trace and the published optima for tunnels.txt."""
+    folder = data / "figret" / f"Facebook_pod_{name}"
+    network = ssdo.read_network(folder)
+    optima = np.concatenate([np.loadtxt(folder / "test" / f"{part}.opt") for part in (5, 6)])
+    return network, folder, ssdo.read_demands(folder, network), optima
+
+
+def environment():
+    return os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
+
+
+def python(*arguments, cwd=None, status=0):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)], cwd=cwd, env=environment(), capture_output=True,
+        encoding="utf-8", timeout=600,
+    )
+    assert done.returncode == status, done.stdout[-2000:] + done.stderr[-3000:]
+    return done

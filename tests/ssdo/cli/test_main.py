@@ -1,0 +1,132 @@
+import csv
+import json
+import zipfile
+from dataclasses import replace
+
+import pytest
+
+import ssdo
+from ssdo.cli.main import main
+from tests.samples import ROOT, optimum, python
+from tests.ssdo.formats.files import CAPACITY, DEMAND, DEMANDS, NETWORKS, write
+
+EXAMPLE = [ROOT / "examples" / "network.csv", ROOT / "examples" / "demands.csv"]
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments, status=0):
+        assert main(list(map(str, arguments))) == status
+        out, error = capsys.readouterr()
+        assert not status or error.count("\n") == 1
+        if status or "--json" not in arguments:
+            return error if status else out
+        return [json.loads(line) for line in out.splitlines()]
+
+    return command
+
+
+def test_every_format_gives_the_optimum(run, tmp_path):
+    best = optimum(ssdo.k_shortest_paths(ssdo.Network.from_matrix(CAPACITY), 4), DEMAND)
+    files = {name: write(tmp_path, name, content) for name, content in (NETWORKS | DEMANDS).items()}
+    cases = [(name, "d.hist") for name in NETWORKS] + [("net.csv", name) for name in DEMANDS]
+    (mlu,) = {run("solve", files[net], files[demand], "--json")[0]["mlu"] for net, demand in cases}
+    assert mlu == pytest.approx(best, rel=1e-3)
+
+
+def test_the_summary_names_the_busiest_links(run):
+    text = run("solve", *EXAMPLE, "--snapshot", 0)
+    assert "MLU before   2.25" in text and "(proven)" in text and "Berlin -> Köln" in text
+
+
+def test_each_snapshot_starts_from_the_last(run, tmp_path):
+    network = write(tmp_path, "n.csv", NETWORKS["net.csv"])
+    first, second = run("solve", network, write(tmp_path, "d.hist", DEMANDS["d.hist"] * 2), "--json")
+    assert first["moved"] > 0 and second["moved"] == 0
+    assert second["mlu_before"] == first["mlu"] == second["mlu"]
+
+
+@pytest.mark.parametrize("paths", ["3", "two-hop"])
+def test_verify_accepts_a_solution_and_rejects_a_changed_one(run, tmp_path, paths):
+    file = tmp_path / "s.ssdo"
+    run("solve", *EXAMPLE, "--paths", paths, "--out", file)
+    assert run("verify", *EXAMPLE, file).count("verified") == 2
+    solution = ssdo.read_solutions(file)[0]
+    ssdo.write_solutions(file, replace(solution, lower_bound=solution.lower_bound * 1.0001))
+    assert "prove a lower bound" in run("verify", *EXAMPLE, file, status=1)
+    ratios = solution.routing.rows if paths == "two-hop" else solution.routing.ratios
+    ratios.ravel()[ratios.argmax()] -= 0.01
+    ssdo.write_solutions(file, solution)
+    assert "sum to one" in run("verify", *EXAMPLE, file, status=1)
+    assert "sum to" in run("solve", *EXAMPLE, "--init", file, status=2)
+
+
+def test_verify_takes_capacities_from_the_network_file(run, tmp_path):
+    network, file = write(tmp_path, "n.csv", "source,target\n0,1\n"), tmp_path / "s.ssdo"
+    demand = write(tmp_path, "d.hist", "0 4 1 0")
+    run("solve", network, demand, "--capacity", 8, "--out", file)
+    assert run("verify", network, demand, file, "--json")[0]["mlu"] == 0.5
+    assert "capacities differ" in run("verify", network, demand, file, "--capacity", 2, status=1)
+
+
+@pytest.mark.parametrize("paths", ["4", "two-hop"])
+def test_init_after_a_link_has_failed(run, tmp_path, paths):
+    run("solve", *EXAMPLE, "--paths", paths, "--out", tmp_path / "s.ssdo")
+    text = EXAMPLE[0].read_text(encoding="utf-8").replace("Berlin,Köln,40\n", "")
+    arguments = ["solve", write(tmp_path, "n.csv", text), EXAMPLE[1], "--paths", paths, "--json"]
+    cold, hot = run(*arguments)[0], run(*arguments, "--init", tmp_path / "s.ssdo")[0]
+    assert hot["mlu"] == pytest.approx(cold["mlu"], rel=1e-3)
+    assert hot["mlu_before"] != cold["mlu_before"]
+
+
+def test_demand_between_disconnected_nodes(run, tmp_path):
+    network = write(tmp_path, "n.csv", "source,target,capacity\na,b,2\nc,d,2\n")
+    demand = write(tmp_path, "d.csv", "source,target,demand\na,b,1\na,d,5\n")
+    assert "'a' -> 'd'" in run("solve", network, demand, status=2)
+    (found,) = run("solve", network, demand, "--skip-unroutable", "--json")
+    assert (found["mlu"], found["unroutable_demand"], found["unroutable_pairs"]) == (0.5, 5, [["a", "d"]])
+
+
+def test_a_failure_leaves_the_output_as_it_was(run, tmp_path):
+    network = write(tmp_path, "n.csv", "source,target,capacity\na,b,2\nc,d,2\n")
+    demand = write(tmp_path, "d.csv", "snapshot,source,target,demand\n0,a,b,1\n1,a,d,5\n")
+    for out in (write(tmp_path, "old.csv", "kept"), write(tmp_path, "old.ssdo", "kept")):
+        run("solve", network, demand, "--out", out, status=2)
+        assert out.read_text() == "kept"
+    assert "one of the inputs" in run("solve", network, demand, "--out", demand, status=2)
+    assert "cannot be written" in run("solve", *EXAMPLE, "--out", network / "x.csv", status=2)
+    assert len(list(tmp_path.iterdir())) == 4
+
+
+def test_names_stay_text(run, tmp_path):
+    network = write(tmp_path, "n.csv", "source,target,capacity\n=1+1,b\x1b[2J,2\n")
+    demand = write(tmp_path, "d.csv", "source,target,demand\n=1+1,b\x1b[2J,1\n")
+    assert "\x1b" not in run("solve", network, demand, "--out", tmp_path / "s.csv")
+    (row,) = csv.DictReader((tmp_path / "s.csv").read_text("utf-8-sig").splitlines())
+    assert (row["source"], row["path"][0], row["ratio"]) == ("'=1+1", "'", "1.0")
+
+
+@pytest.mark.parametrize(
+    "option", [["--snapshot", "9"], ["--paths", "0"], ["--paths", "three"], ["--gap", "-1"], ["--encoding", "x"]]
+)
+def test_bad_options(run, option):
+    assert option[1] in run("solve", *EXAMPLE, *option, status=2)
+
+
+def test_other_files_are_no_solutions(run, tmp_path):
+    zipfile.ZipFile(tmp_path / "empty.ssdo", "w").close()
+    for file in (EXAMPLE[0], tmp_path / "empty.ssdo", tmp_path / "absent"):
+        assert file.name in run("verify", *EXAMPLE, file, status=2)
+
+
+def test_help_imports_nothing_heavy():
+    done = python("-X", "importtime", "-m", "ssdo", "--help")
+    assert "solve" in done.stdout and "numpy" not in done.stderr and "numba" not in done.stderr
+
+
+def test_a_first_run_says_that_it_compiles_even_with_nowhere_to_cache(tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setenv("SSDO_CACHE", str(write(tmp_path, "file", "") / "cache"))
+    monkeypatch.setenv("NUMBA_CACHE_LOCATOR_CLASSES", "UserProvidedCacheLocator")
+    done = python("-m", "ssdo", "solve", *EXAMPLE, "--paths", "two-hop", "--method", "ssdo")
+    assert done.stderr.count("compiling") == 1 and "Köln" in done.stdout

@@ -1,0 +1,30 @@
+import pytest
+
+from tests.samples import python
+
+SCRIPT = """
+import gc, sys
+import numba, ssdo
+from experiments.networks import topohub_network
+from experiments.traffic import family_matrix
+from ssdo.warmup import index_paths, warm_up
+from tests.samples import complete
+
+def loaded():
+    kind = numba.core.dispatcher.Dispatcher
+    return sum(len(each.overloads) for each in gc.get_objects() if type(each) in kind.__subclasses__())
+
+wan = topohub_network("sndlib/germany50", 1.0)[0]
+for paths in ssdo.two_hop_paths(complete(24)), ssdo.k_shortest_paths(complete(24), 4), ssdo.k_shortest_paths(wan, 2):
+    warm_up(paths, sys.argv[1])
+    index_paths(paths, sys.argv[1])
+    before = loaded()
+    for family in "skewed", "uniform":
+        ssdo.solve(paths, family_matrix(family, paths.network, 0), sys.argv[1])
+    print(before > 0, loaded() - before)
+"""
+
+
+@pytest.mark.parametrize("method", ["ssdo", "ssdo-plus"])
+def test_no_kernel_is_loaded_on_the_clock(method):
+    assert python("-c", SCRIPT, method).stdout.split() == ["True", "0"] * 3

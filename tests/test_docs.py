@@ -1,0 +1,60 @@
+"""The examples in the docs, the docstrings and the notebooks all run."""
+
+import doctest
+import importlib
+import re
+import shlex
+import shutil
+
+import pytest
+
+from experiments.folder import read_rows
+from tests.samples import ROOT, python
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    return tmp_path
+
+
+def test_the_commands(folder):
+    lines = [line for block in blocks("usage.md", "sh") for line in block.splitlines()]
+    assert len(lines) >= 4
+    for line in lines:
+        assert python("-m", *shlex.split(line, comments=True), cwd=folder).stdout
+
+
+def test_the_library(folder):
+    assert "proven" in python("-c", "\n".join(blocks("usage.md", "python")), cwd=folder).stdout
+
+
+def test_a_method_of_ones_own(tmp_path):
+    (code,), (config,), (command,) = (blocks("own-method.md", kind) for kind in ("python", "yaml", "sh"))
+    assert (code + config + command).count("\n") < 30
+    (tmp_path / "mine" / "method").mkdir(parents=True)
+    (tmp_path / "mine" / "inverse_hops.py").write_text(code)
+    (tmp_path / "mine" / "method" / "inverse-hops.yaml").write_text(config)
+    python(*shlex.split(command.replace("\\\n", ""))[1:], "out=out", cwd=tmp_path)
+    rows = read_rows(tmp_path / "out").query("method == 'inverse-hops'")
+    assert set(rows["status"]) == {"ok"} and (rows["stretch"] > 1).all()
+
+
+def test_the_docstrings():
+    sources = [file for top in ("ssdo", "baselines", "experiments") for file in (ROOT / top).rglob("*.py")]
+    names = [file.relative_to(ROOT).with_suffix("").parts for file in sources if ">>>" in file.read_text("utf-8")]
+    results = [doctest.testmod(importlib.import_module(".".join(name))) for name in names]
+    assert results and not any(result.failed for result in results)
+
+
+@pytest.mark.parametrize("name", ["tour", "analysis"])
+def test_the_notebooks(name, monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "notebooks"}}).execute()
+    assert any("image/png" in output.get("data", ()) for cell in notebook.cells for output in cell.get("outputs", ()))
