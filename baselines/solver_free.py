@@ -12,7 +12,7 @@ from ssdo.warmup import index_paths, warm_up
 
 
 class Ssdo(Method):
-    """`ssdo.solve` with `options`. With `follows`, it starts from the previous snapshot's result."""
+    """`ssdo.solve` with `options`. With `follows`, it starts from the last snapshot's result."""
 
     def __init__(
         self, time_limit: float | None = None, follows: bool = False, **options: Any

@@ -43,7 +43,7 @@ class _Catalogue:
             return dict(_plain(merged[group][name]))
         except Exception as error:  # YAML and OmegaConf have many
             mark = getattr(error, "problem_mark", None)
-            cause = f"this is not a usable config ({str(error):.150}); mend it"
+            cause = f"this is not a usable config ({error!s:.150}); mend it"
             raise FileError.at(file, mark and mark.line + 1, cause) from None
 
     def method(self, name: str, within: tuple[str, ...] = (), **changes: Any) -> MethodSpec:
@@ -167,7 +167,7 @@ def _topohub_key(name: str) -> str | None:
 def _source_of(target: str) -> str:
     """Return a key for the file that defines `target`, without importing it."""
     module = Path(*str(target).split(".")[:-1] or ["_"]).with_suffix(".py")
-    for folder in (CONF.parent, *sys.path):
+    for folder in (str(CONF.parent), *sys.path):
         if (file := Path(folder, module)).is_file():
             return digest(file.read_bytes())
     return ""

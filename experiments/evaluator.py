@@ -55,7 +55,7 @@ def _routing(case: Case, splits: Splits) -> Routing:
 
 def _fewest_hops(paths: PathSet) -> FloatArray:
     if isinstance(paths, TwoHopPaths):
-        return 2.0 - paths.linked
+        return np.where(paths.linked, 1.0, 2.0)
     listed, hops = paths.explicit(), np.zeros(paths.counts.shape)
     pairs = np.flatnonzero(listed.counts)
     hops.ravel()[pairs] = np.minimum.reduceat(listed.lengths, listed.first_path[pairs])

@@ -112,7 +112,7 @@ class Worker:
     def _call(
         self, request: tuple[Any, ...], patience: float | None, limit: float | None = None
     ) -> Any:
-        """Return the reply. `limit` holds while the method's clock runs, and `patience` otherwise."""
+        """Return the reply. `limit` holds while the method's clock runs, else `patience`."""
         assert self._process
         process, timed = self._process, False
         deadline = time.monotonic() + (patience or math.inf)

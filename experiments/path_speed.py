@@ -32,7 +32,7 @@ def main() -> None:
         for pair, own in zip(sample, found, strict=True)
     )
     print(f"ssdo      {ours * 1e6:8.1f} µs a pair, over all {len(pairs):,} pairs")
-    print(f"NetworkX  {theirs * 1e6:8.1f} µs a pair, over {_SAMPLE}: {theirs / ours:,.0f} times as long")
+    print(f"NetworkX  {theirs * 1e6:8.1f} µs a pair, over {_SAMPLE}: {theirs / ours:,.0f}× as long")
     print(f"the lengths are equal for {equal} of the {_SAMPLE} pairs")
 
 

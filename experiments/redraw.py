@@ -1,4 +1,4 @@
-"""`python -m experiments.redraw FOLDER`: rebuild a run's tables, figures and report from its rows."""
+"""`python -m experiments.redraw FOLDER`: rebuild a run's tables and figures from its rows."""
 
 import argparse
 from pathlib import Path

@@ -1,10 +1,10 @@
 """Carry out a plan: measure each row that the folder does not have yet."""
 
 import contextlib
+import math
 import re
 import time
 from collections.abc import Sequence
-from dataclasses import replace
 
 from baselines.method import Checkpoint
 from experiments.display import Display
@@ -83,7 +83,7 @@ class _Sweep:
         done: list[Row],
     ) -> Row:
         instance, references, point = self._instance, self._references, (scenario, snapshot)
-        identity = {
+        identity: Row = {
             "topology": instance.name,
             "scenario": scenario.name,
             "snapshot": snapshot,
@@ -114,7 +114,7 @@ class _Sweep:
             row["case"], Reference(row.get("reference"), row.get("reference_kind", ""))
         )
         if method.name in study.race and row["status"] == "ok":
-            self._fastest[point] = min(row["seconds"], self._fastest.get(point, row["seconds"]))
+            self._fastest[point] = min(row["seconds"], self._fastest.get(point, math.inf))
         return row
 
     def _offer_optimum(

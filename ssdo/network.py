@@ -186,5 +186,5 @@ def ordered_nodes(nodes: Iterable[Node]) -> list[Node]:
     """Return integer ids sorted, since matrices are indexed by them, and other names as given."""
     listed: list[Any] = list(nodes)
     if all(isinstance(node, Integral) for node in listed):
-        return sorted(map(int, listed))
+        listed = sorted(map(int, listed))
     return listed

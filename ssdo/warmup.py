@@ -15,7 +15,7 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
     demand = random.random((12, 12))
     # Uniform traffic and a gap out of reach bring in the momentum search. On a ring of triangles
     # pairs share their choices, which brings in bundles.
-    ring = sum(np.roll(np.eye(12), step, axis=1) for step in (1, -1))
+    ring = np.roll(np.eye(12), 1, axis=1) + np.roll(np.eye(12), -1, axis=1)
     ring[::3] += np.roll(np.eye(12), 2, axis=1)[::3]
     if isinstance(paths, TwoHopPaths):
         samples: list[PathSet] = [TwoHopPaths(Network.from_matrix(np.ones((12, 12))))]

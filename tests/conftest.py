@@ -9,7 +9,11 @@ ROOT = Path(__file__).parent.parent
 # Compiled kernels are shared by all tests and kept between runs; every other cache is per test.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".pytest_cache" / "kernels"))
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=60,
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

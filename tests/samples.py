@@ -24,7 +24,7 @@ def complete(size, capacity=1.0):
 
 
 def random_instance(seed, two_hop=None, decades=6, infinite=True):
-    """A network with missing links and capacities over `decades` orders, and demand it can carry."""
+    """A network with missing links and capacities over `decades` orders, and routable demand."""
     random = np.random.default_rng(seed)
     size = random.integers(3, 13)
     capacity = 10 ** random.uniform(0, decades, (size, size))
@@ -75,8 +75,12 @@ def environment():
 
 def python(*arguments, cwd=None, status=0):
     done = subprocess.run(
-        [sys.executable, *map(str, arguments)], cwd=cwd, env=environment(), capture_output=True,
-        encoding="utf-8", timeout=600,
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        env=environment(),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=600,
     )
     assert done.returncode == status, done.stdout[-2000:] + done.stderr[-3000:]
     return done

@@ -34,7 +34,9 @@ def test_the_library(folder):
 
 
 def test_a_method_of_ones_own(tmp_path):
-    (code,), (config,), (command,) = (blocks("own-method.md", kind) for kind in ("python", "yaml", "sh"))
+    (code,), (config,), (command,) = (
+        blocks("own-method.md", kind) for kind in ("python", "yaml", "sh")
+    )
     assert (code + config + command).count("\n") < 30
     (tmp_path / "mine" / "method").mkdir(parents=True)
     (tmp_path / "mine" / "inverse_hops.py").write_text(code)
@@ -45,8 +47,14 @@ def test_a_method_of_ones_own(tmp_path):
 
 
 def test_the_docstrings():
-    sources = [file for top in ("ssdo", "baselines", "experiments") for file in (ROOT / top).rglob("*.py")]
-    names = [file.relative_to(ROOT).with_suffix("").parts for file in sources if ">>>" in file.read_text("utf-8")]
+    sources = [
+        file for top in ("ssdo", "baselines", "experiments") for file in (ROOT / top).rglob("*.py")
+    ]
+    names = [
+        file.relative_to(ROOT).with_suffix("").parts
+        for file in sources
+        if ">>>" in file.read_text("utf-8")
+    ]
     results = [doctest.testmod(importlib.import_module(".".join(name))) for name in names]
     assert results and not any(result.failed for result in results)
 
@@ -56,5 +64,11 @@ def test_the_notebooks(name, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
-    nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "notebooks"}}).execute()
-    assert any("image/png" in output.get("data", ()) for cell in notebook.cells for output in cell.get("outputs", ()))
+    nbclient.NotebookClient(
+        notebook, resources={"metadata": {"path": ROOT / "notebooks"}}
+    ).execute()
+    assert any(
+        "image/png" in output.get("data", ())
+        for cell in notebook.cells
+        for output in cell.get("outputs", ())
+    )

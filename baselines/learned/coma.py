@@ -28,7 +28,7 @@ class Counterfactual:
         )
 
     def mlus(self, ratios: Tensor, others: Tensor, demand: Tensor) -> Tensor:
-        """Return (samples, batch, pairs) MLUs, each with one pair's `ratios` replaced by `others`."""
+        """Return (samples, batch, pairs) MLUs, each with one pair's `ratios` set to `others`."""
         util = self._tensors.utilization(ratios, demand)
         elsewhere, present, found = self._elsewhere(util), util[:, self._link], []
         for sample in others:

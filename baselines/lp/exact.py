@@ -11,6 +11,7 @@ from baselines.lp.routing import Router
 from baselines.method import Answer, Method, Result, Setting
 from ssdo import InputError, PathSet
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand import checked_demand
 
 
 class LpAll(Method):
@@ -27,6 +28,7 @@ class LpAll(Method):
         paths.explicit().shortest_routing().load(np.zeros(paths.counts.shape))
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        demand = checked_demand(demand, paths)
         return self._route(paths, demand, np.flatnonzero(demand), None)
 
     def _route(
@@ -50,6 +52,7 @@ class LpTop(LpAll):
         self.share = share
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        demand = checked_demand(demand, paths)
         pairs = np.flatnonzero(demand)
         by_size = pairs[np.argsort(-demand.ravel()[pairs], kind="stable")]
         top = np.sort(by_size[: math.ceil(round(self.share * len(pairs), 9))])

@@ -46,7 +46,8 @@ class RouterPool:
                 line, (number, task) = idle.pop(), waiting.pop()
                 line.send(task)
                 busy[line] = number
-            for line in wait(list(busy)):
+            ready = wait(list(busy))
+            for line in [each for each in busy if each in ready]:
                 try:
                     results[busy.pop(line)] = result = line.recv()
                 except EOFError:

@@ -11,6 +11,7 @@ from baselines.lp.pool import RouterPool
 from baselines.method import Answer, Result, Setting
 from ssdo import InputError, PathSet
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand import checked_demand
 from ssdo.threads import core_count
 
 
@@ -43,7 +44,7 @@ class Pop(LpAll):
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         if self._pool is None:
             raise InputError("POP has no processes yet; call prepare first")
-        listed, flat = paths.explicit(), demand.ravel()
+        listed, flat = paths.explicit(), checked_demand(demand, paths).ravel()
         pairs, volumes = split_largest(np.flatnonzero(flat), flat[flat > 0], self.splitting)
         shuffled = np.random.default_rng(self._seed).permutation(len(pairs))
         tasks = []

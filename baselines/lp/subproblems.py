@@ -10,6 +10,7 @@ from ssdo.algorithms.path_form import PathWorkspace
 from ssdo.algorithms.progress import Progress
 from ssdo.algorithms.ssdo import Rules, run_rounds
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand import checked_demand
 from ssdo.kernels.links import BLOCK_BITS
 from ssdo.warmup import index_paths, warm_up
 
@@ -28,6 +29,7 @@ class SsdoLp(Method):
         index_paths(paths.explicit(), "ssdo")
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        demand = checked_demand(demand, paths)
         if not demand.any():
             return paths.shortest_routing()
         progress, before = Progress(self.time_limit), self._solver.getRunTime()

@@ -111,7 +111,7 @@ def claims(rows: pd.DataFrame) -> Table:
         )
     caption = (
         "The paper's figures and ours. An 'about' holds if our excess over 1× is within a quarter "
-        "of the paper's. On synthetic traffic a verdict speaks of our stand-in, not of Meta's trace."
+        "of the paper's. On synthetic traffic a verdict is about our stand-in, not Meta's trace."
     )
     return Table(
         "claims", caption, ["claim", "topology", "paper", "ours", "traffic", "verdict"], body

@@ -1,7 +1,8 @@
 """The speed experiment: SSDO and SSDO+ beside the fastest HiGHS setting."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,11 @@ class LpTime(NamedTuple):
     seconds: float
     at_least: bool
     winners: str
+
+    def __str__(self) -> str:
+        if self.at_least:
+            return f"≥ {self.seconds:g} s"
+        return f"{duration(self.seconds)} ({self.winners})"
 
 
 def fastest_lp(rows: pd.DataFrame) -> LpTime | None:
@@ -51,7 +57,8 @@ def _gain(rows: pd.DataFrame, method: str, lp: LpTime | None) -> str:
     def summary(good: pd.DataFrame) -> str:
         if not (lp and lp.seconds):
             return median_time(good)
-        return f"{median_time(good)}, {'≥ ' * lp.at_least}{digits(lp.seconds / good['seconds'].median())}×"
+        ratio = digits(lp.seconds / good["seconds"].median())
+        return f"{median_time(good)}, {'≥ ' * lp.at_least}{ratio}×"
 
     return cell(_of(rows, method), summary)
 
@@ -62,16 +69,9 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     times, memory, follow = [], [], []
     for title, own in groups:
         lp = fastest_lp(own)
-        found = (
-            "–"
-            if not lp
-            else f"≥ {lp.seconds:g} s"
-            if lp.at_least
-            else f"{duration(lp.seconds)} ({lp.winners})"
-        )
         error = cell(_of(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:.2%}")
         gains = (_gain(own, method, lp) for method in ("ssdo-plus", "ssdo-plus-loose", "ssdo"))
-        times.append([title, found, *gains, error])
+        times.append([title, str(lp or "–"), *gains, error])
         methods = ("ssdo-plus", "ssdo-plus-loose", "ssdo", "highs-ipm-loose")
         memory.append([title, *(cell(_of(own, method), _peak) for method in methods)])
         cold, hot = succeeded(_of(own, "ssdo-plus")), succeeded(_of(own, "ssdo-plus-follow"))
@@ -81,7 +81,7 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield Table(
         name,
         f"{kind}. Median time over the seeds, and the speed-up over the fastest HiGHS setting; "
-        "≥ marks an LP that reached its limit. SSDO's excess is its worst seed's, over a proven bound.",
+        "≥ marks an LP that reached its limit. SSDO's excess is its worst, over a proven bound.",
         ["instance", "fastest HiGHS", "SSDO+ to 0.1%", "SSDO+ to 1%", "SSDO", "SSDO's excess"],
         times,
     )
@@ -109,7 +109,7 @@ def _growth(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Ite
     body = []
     for family in families.values():
         family.sort(key=lambda member: member[0])
-        for (few, _, small), (many, title, large) in zip(family, family[1:], strict=False):  # noqa: RUF007
+        for (few, _, small), (many, title, large) in pairwise(family):
             ratios = (
                 many / few,
                 large["seconds"].median() / small["seconds"].median(),
@@ -126,7 +126,7 @@ def _growth(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Ite
 def _plot(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Plot:
     figure, keys = Figure(figsize=(PAGE, 0.9 + 0.19 * len(groups))), {}
     axes = figure.add_subplot(xscale="log", xlabel=f"time (s); {kind.lower()}")
-    marks = {"mec": "black", "mew": 0.5}
+    marks: dict[str, Any] = {"mec": "black", "mew": 0.5}
     for place, (_, own) in enumerate(groups):
         if (lp := fastest_lp(own)) and lp.seconds:
             label = "HiGHS, unfinished at its limit" if lp.at_least else "HiGHS, fastest setting"

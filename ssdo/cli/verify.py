@@ -26,12 +26,8 @@ def run(arguments: Namespace) -> None:
         cause = f"it has no solution for snapshot {arguments.snapshot}; leave out --snapshot"
         raise FileError.at(arguments.solution, None, cause)
     # The solution's own node order may differ from that of another file of the same network.
-    order = [
-        *map(
-            {str(node): at for at, node in enumerate(network.nodes)}.get,
-            map(str, paths.network.nodes),
-        )
-    ]
+    position = {str(node): at for at, node in enumerate(network.nodes)}
+    order = [position[str(node)] for node in paths.network.nodes]
     ordered = ssdo.Trace(len(trace), lambda time: trace[time][order][:, order])
     for place in places:
         time = stored.snapshots[place]

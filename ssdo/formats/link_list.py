@@ -102,7 +102,8 @@ class LinkList:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    numeric = isinstance(value, Real) and not isinstance(value, bool)
+    return numeric and abs(value) < 1e300
 
 
 def _capacity(attributes: Mapping[str, Any]) -> float:

@@ -33,7 +33,7 @@ def damage_reported(source: Source, kind: str) -> Iterator[None]:
     except SsdoError:
         raise
     except Exception as error:
-        cause = f"this is not a whole {kind} ({str(error):.80}); save or copy it again"
+        cause = f"this is not a whole {kind} ({error!s:.80}); save or copy it again"
         raise source.error(None, cause) from None
 
 

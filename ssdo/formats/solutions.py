@@ -105,8 +105,8 @@ class StoredSolutions(Sequence[Solution]):
             self._archive = zipfile.ZipFile(source.path)
             header = json.loads(self._archive.read("header.json"))
             if header["format"] != FORMAT or header["version"] != VERSION:
-                cause = f"the format is version {header['version']!r:.20}, and this ssdo reads {VERSION}"
-                raise source.error(None, f"{cause}; upgrade ssdo")
+                cause = f"the format is version {header['version']!r:.20}"
+                raise source.error(None, f"{cause}, and this ssdo reads {VERSION}; upgrade ssdo")
             self.options: dict[str, Any] = dict(header["options"])
             self._entries = header["solutions"]
             self.snapshots = [int(entry["snapshot"]) for entry in self._entries]

@@ -55,7 +55,7 @@ def _parsed(source: Source, kind: str, parse: Callable[[], Any]) -> Any:
             return parse()
     except Exception as error:  # NetworkX lets errors of every type escape on a damaged file
         place = re.search(r" at \((\d+), \d+\)", str(error))
-        cause = f"this is not valid {kind} ({str(error):.120}); mend it or export it again"
+        cause = f"this is not valid {kind} ({error!s:.120}); mend it or export it again"
         raise source.error(int(place[1]) if place else None, cause) from None
 
 

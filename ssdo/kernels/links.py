@@ -30,7 +30,7 @@ def link_state(util: FloatArray, slope: FloatArray) -> Links:
 def largest(values: FloatArray) -> float:
     """Return the largest of `values`, or zero if that is more."""
     # Non-negative doubles sort as their bits do, and a maximum of integers vectorises.
-    bits = 0
+    bits = np.int64(0)
     for place in range(len(values)):
         bits = max(bits, np.float64(values[place]).view(np.int64))
     return np.int64(bits).view(np.float64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.kernels.compiler import inlined, kernel, lean_kernel
 from ssdo.kernels.layout import LinkIndex, PathArrays
 from ssdo.kernels.links import BLOCK_BITS, Links
@@ -17,12 +17,12 @@ def pairs_on(
 
     `tally` is zero on entry and on return.
     """
-    entries = 0
+    entries = np.int64(0)
     for link in hot:
         entries += np.int64(index.start[link + 1] - index.start[link])
     pairs, count = np.empty(entries, np.int64), 0
     for link in hot:
-        previous = -1
+        previous = np.int64(-1)
         for pair in index.pairs[index.start[link] : index.start[link + 1]]:
             if pair != previous and demand[pair] > 0:
                 pairs[count] = pair
@@ -36,7 +36,7 @@ def pairs_on(
 
 
 @inlined
-def _add_flow(paths: PathArrays, links: Links, path: int, flow: float) -> None:
+def _add_flow(paths: PathArrays, links: Links, path: Index, flow: float) -> None:
     if flow != 0:
         for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
             link = paths.hops[hop]
@@ -45,7 +45,7 @@ def _add_flow(paths: PathArrays, links: Links, path: int, flow: float) -> None:
 
 
 @inlined
-def _peak_on(paths: PathArrays, links: Links, low: int, high: int) -> float:
+def _peak_on(paths: PathArrays, links: Links, low: Index, high: Index) -> float:
     top = 0.0
     for hop in range(paths.first_hop[low], paths.first_hop[high]):
         top = max(top, links.util[paths.hops[hop]])
@@ -53,7 +53,7 @@ def _peak_on(paths: PathArrays, links: Links, low: int, high: int) -> float:
 
 
 @inlined
-def _spare(paths: PathArrays, links: Links, path: int, level: float) -> tuple[float, float]:
+def _spare(paths: PathArrays, links: Links, path: Index, level: float) -> tuple[float, float]:
     """Return the flow that brings `path` up to `level`, and the capacity of its bottleneck."""
     spare, width = np.inf, 0.0
     for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
@@ -67,7 +67,7 @@ def _spare(paths: PathArrays, links: Links, path: int, level: float) -> tuple[fl
 
 @lean_kernel
 def _balanced_ratios(
-    paths: PathArrays, links: Links, low: int, volume: float, level: float, shares: FloatArray
+    paths: PathArrays, links: Links, low: Index, volume: float, level: float, shares: FloatArray
 ) -> bool:
     """Pour `volume` over the paths from `low` on, as `water.uneven_level` does, into `shares`.
 

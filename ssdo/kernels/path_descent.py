@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.kernels.compiler import inlined, lean_kernel, vector_kernel
 from ssdo.kernels.elementary import exp
 from ssdo.kernels.layout import LinkIndex, PathArrays
@@ -42,7 +42,7 @@ def appraise(
     do are put into `pairs`, and what each would save into `regrets`. `toll` and `marked` are zero
     on entry and on return.
     """
-    entries = 0
+    entries = np.int64(0)
     for place, link in enumerate(hot):
         toll[link] = weights[place] * links.slope[link]
         entries += np.int64(index.start[link + 1] - index.start[link])
@@ -74,7 +74,7 @@ def appraise(
 
 
 @inlined
-def _path_price(paths: PathArrays, price: FloatArray, path: int) -> float:
+def _path_price(paths: PathArrays, price: FloatArray, path: Index) -> float:
     total = 0.0
     for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
         total += price[paths.hops[hop]]
@@ -104,7 +104,7 @@ def reprice(
 
 
 @inlined
-def _separate(paths: PathArrays, market: Market, dear: int, cheap: int) -> tuple[int, int]:
+def _separate(paths: PathArrays, market: Market, dear: Index, cheap: Index) -> tuple[int, int]:
     """List the links that the two paths do not share, and return the two lists' lengths."""
     for hop in range(paths.first_hop[cheap], paths.first_hop[cheap + 1]):
         market.side[paths.hops[hop]] = 1
@@ -203,7 +203,8 @@ def descend(
     total = 0.0
     for pair in queue:
         low, high = np.int64(paths.first_path[pair]), np.int64(paths.first_path[pair + 1])
-        best, cheapest, paid = low, np.inf, 0.0
+        best: Index = low
+        cheapest, paid = np.inf, 0.0
         for path in range(low, high):
             price = _path_price(paths, market.price, path)
             market.path_price[path - low] = price

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.kernels.compiler import kernel, lean_kernel, vector_kernel
 from ssdo.kernels.links import Links, largest
 from ssdo.kernels.transit_state import Fabric, PairView, TransitFlows, adopt, normalise, open_pair
@@ -45,8 +45,8 @@ def _uneven_floors(
     view: PairView,
     outward: FloatArray,
     ratios: FloatArray,
-    source: int,
-    target: int,
+    source: Index,
+    target: Index,
     volume: float,
 ) -> None:
     floors, widths = view.vessels

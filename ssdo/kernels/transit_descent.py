@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.kernels.compiler import lean_kernel, vector_kernel
 from ssdo.kernels.elementary import exp, log1p
 from ssdo.kernels.links import Links, largest
@@ -137,8 +137,8 @@ def _even_step(
     view: PairView,
     outward: FloatArray,
     ratios: FloatArray,
-    source: int,
-    target: int,
+    source: Index,
+    target: Index,
     volume: float,
     beta: float,
 ) -> None:
@@ -163,8 +163,8 @@ def _uneven_step(
     view: PairView,
     outward: FloatArray,
     ratios: FloatArray,
-    source: int,
-    target: int,
+    source: Index,
+    target: Index,
     volume: float,
     beta: float,
     top: float,
@@ -208,8 +208,8 @@ def _incline(
     view: PairView,
     outward: FloatArray,
     ratios: FloatArray,
-    source: int,
-    target: int,
+    source: Index,
+    target: Index,
     push: float,
     beta: float,
     top: float,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.kernels.compiler import lean_kernel, vector_kernel
 from ssdo.kernels.links import BLOCK_BITS, Links
 from ssdo.kernels.transit import TransitTable
@@ -47,7 +47,9 @@ class PairView(NamedTuple):
 
 
 @lean_kernel
-def open_pair(flows: TransitFlows, links: Links, view: PairView, source: int, target: int) -> int:
+def open_pair(
+    flows: TransitFlows, links: Links, view: PairView, source: Index, target: Index
+) -> Index:
     """Copy out the pair's second hops, and return its row of ratios, giving it one if need be."""
     size, table = len(view.inward), flows.table
     for via in range(size):
@@ -64,7 +66,7 @@ def open_pair(flows: TransitFlows, links: Links, view: PairView, source: int, ta
 
 
 @lean_kernel
-def remember(flows: TransitFlows, pair: int, row: int) -> None:
+def remember(flows: TransitFlows, pair: int, row: Index) -> None:
     """Log the pair's ratios, if it had a row at the checkpoint and has not changed since."""
     cursor = flows.cursor
     if row < cursor[3] and flows.logged[row] != cursor[0]:
@@ -95,8 +97,8 @@ def adopt(
     links: Links,
     view: PairView,
     ratios: FloatArray,
-    source: int,
-    target: int,
+    source: Index,
+    target: Index,
     volume: float,
 ) -> None:
     """Give the pair the view's target ratios, and update its links."""

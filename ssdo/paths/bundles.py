@@ -24,7 +24,7 @@ class Bundles(NamedTuple):
     """Bundles in the place of pairs. Where `bundle_of` is None, they are the pairs themselves."""
 
     arrays: layout.PathArrays
-    index: layout.LinkIndex
+    link_index: layout.LinkIndex
     bundle_of: IntArray | None = None  # for each pair; -1 if it has no choice
     shared: folding.SharedLinks | None = None
 

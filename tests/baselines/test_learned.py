@@ -35,7 +35,11 @@ def score(method, setting, test):
 
 @pytest.mark.parametrize(
     ("kind", "options"),
-    [(DoteM, {}), (Teal, {"learning_rate": 1e-3}), (Teal, {"training": "direct", "learning_rate": 3e-3})],
+    [
+        (DoteM, {}),
+        (Teal, {"learning_rate": 1e-3}),
+        (Teal, {"training": "direct", "learning_rate": 3e-3}),
+    ],
 )
 def test_training_beats_the_untrained_network_and_shortest_path(small, kind, options):
     trained = score(kind(epochs=30, **options), *small)

@@ -41,7 +41,9 @@ def test_lp_all_matches_the_published_optima(data, name, lp):
 @pytest.mark.parametrize("scale", [1, 1e9, 1e-9])
 def test_the_worked_example_in_any_units(lp, scale):
     paths, demand = ssdo.two_hop_paths(complete(3, 2)), TRIANGLE * scale
-    assert routed(LpAll(lp), paths, demand).mlu(demand) == pytest.approx(0.75 * scale, abs=0, rel=1e-6)
+    assert routed(LpAll(lp), paths, demand).mlu(demand) == pytest.approx(
+        0.75 * scale, abs=0, rel=1e-6
+    )
 
 
 def test_lp_top_at_100_percent_and_pop_with_one_group_equal_lp_all(fabric, lp):
@@ -59,7 +61,9 @@ def test_lp_top_routes_round_the_load_that_it_leaves_fixed():
 
 def test_pop_is_seeded(fabric, lp):
     paths, demand = fabric
-    first, again, other = (routed(Pop(lp=lp), paths, demand, seed=seed).ratios for seed in (0, 0, 1))
+    first, again, other = (
+        routed(Pop(lp=lp), paths, demand, seed=seed).ratios for seed in (0, 0, 1)
+    )
     assert first == pytest.approx(again) and first != pytest.approx(other)
 
 
@@ -103,3 +107,14 @@ def test_nothing_beats_the_optimum(seed):
     paths, demand = random_instance(seed, decades=2)
     for method in (LpTop(lp=HIGHS), SsdoLp(), SsdoLp(balanced=False)):
         assert routed(method, paths, demand).mlu(demand) >= optimum(paths, demand) * (1 - 1e-6)
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: LpAll(HIGHS), lambda: LpTop(lp=HIGHS), lambda: Pop(lp=HIGHS), SsdoLp]
+)
+def test_the_diagonal_is_ignored_and_bad_demand_refused(fabric, make):
+    paths, demand = fabric
+    clean, busy = (routed(make(), paths, each) for each in (demand, demand + 99 * np.eye(12)))
+    assert (clean.ratios == busy.ratios).all()
+    with pytest.raises(ssdo.InputError, match="negative"):
+        routed(make(), paths, -demand)

@@ -15,8 +15,12 @@ def test_a_method_that_fails_costs_only_its_own_rows(harness, notes):
     methods = "methods=[hang,die,raise,hog,drop,ssdo]"
     rows = harness(*SMALL, methods, "limits.seconds=4", "limits.memory_gb=1").set_index("method")
     assert rows.groupby("method")["status"].agg(list).to_dict() == {
-        "hang": ["timeout"] * 2, "die": ["error"] * 2, "raise": ["error"] * 2,
-        "hog": ["out-of-memory"] * 2, "drop": ["invalid"] * 2, "ssdo": ["ok"] * 2,
+        "hang": ["timeout"] * 2,
+        "die": ["error"] * 2,
+        "raise": ["error"] * 2,
+        "hog": ["out-of-memory"] * 2,
+        "drop": ["invalid"] * 2,
+        "ssdo": ["ok"] * 2,
     }
     reasons = rows.groupby("method")["reason"].first()
     assert "signal 9" in reasons["die"] and "sum to 0.5" in reasons["drop"]
@@ -29,7 +33,9 @@ def test_a_method_that_fails_costs_only_its_own_rows(harness, notes):
 def test_no_test_snapshot_reaches_training(harness, notes):
     harness(*SMALL, "methods=[spy]", "training_snapshots=30")
     seen = [line.split() for line in notes.read_text().splitlines()]
-    trained, routed = ({total for kind, total in seen if kind == each} for each in ("trained", "routed"))
+    trained, routed = (
+        {total for kind, total in seen if kind == each} for each in ("trained", "routed")
+    )
     assert (len(trained), len(routed)) == (30, 2) and not trained & routed
 
 
@@ -48,7 +54,10 @@ def test_without_pytorch_the_rows_name_the_extra(harness, tmp_path):
 
 def test_where_the_lp_fails_the_bound_is_the_reference_and_is_marked(harness):
     rows = harness(
-        "+exp=compare", "topology=k200_all", "snapshots=1", "methods=[lp-all,ssdo-plus]",
+        "+exp=compare",
+        "topology=k200_all",
+        "snapshots=1",
+        "methods=[lp-all,ssdo-plus]",
         "limits.memory_gb=1.5",
     )
     assert list(rows["status"]) == ["out-of-memory", "ok"] and "needs about" in rows["reason"][0]

@@ -18,7 +18,9 @@ def served(tmp_path, monkeypatch):
     server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     registry, checksum = tmp_path / "registry.txt", hashlib.sha256(b"genuine").hexdigest()
-    registry.write_text(f"set/net.json sha256:{checksum} http://127.0.0.1:{server.server_port}/net.json")
+    registry.write_text(
+        f"set/net.json sha256:{checksum} http://127.0.0.1:{server.server_port}/net.json"
+    )
     yield lambda: fetch("set", registry)["set/net.json"]
     server.shutdown()
     server.server_close()

@@ -19,7 +19,9 @@ def test_quick_runs_every_method_and_none_beats_the_optimum(harness):
     pytest.importorskip("torch")
     rows = harness("+exp=quick", "training.epochs=1")
     assert rows["method"].nunique() == 14 and set(rows["status"]) == {"ok"}
-    assert set(rows["traffic"]) == {"measured", "synthetic"} and set(rows["reference_kind"]) == {"lp"}
+    assert set(rows["traffic"]) == {"measured", "synthetic"} and set(rows["reference_kind"]) == {
+        "lp"
+    }
     assert rows["normalized_mlu"].min() > 1 - 1e-6 and rows["stretch"].min() > 1 - 1e-9
     assert rows.query("method == 'ssdo-plus'")["normalized_mlu"].max() <= 1.001
     assert rows.query("method == 'pop'")["slowest_group_seconds"].notna().all()
@@ -34,30 +36,46 @@ def test_a_small_version_of_every_experiment(harness):
     studies = ("compare", "failures", "fluctuation", "wan", "convergence", "hot_start")
     studies += ("early_termination", "ablation", "learning")
     rows = harness(
-        "+exp=paper", "snapshots=2", "training.epochs=1", "training_snapshots=20",
+        "+exp=paper",
+        "snapshots=2",
+        "training.epochs=1",
+        "training_snapshots=20",
         *(f"studies.{study}.topology=[k7_3]" for study in studies),
-        *(f"studies.{study}.methods=[lp-all,dote-m,ssdo]" for study in ("compare", "failures", "fluctuation", "wan", "learning")),
+        *(
+            f"studies.{study}.methods=[lp-all,dote-m,ssdo]"
+            for study in ("compare", "failures", "fluctuation", "wan", "learning")
+        ),
     )
     assert set(rows["status"]) == {"ok"}
     ring = rows.query("topology == 'ring'").set_index("method")["mlu"]
     assert ring["ssdo-from-last"] == pytest.approx(1)
     assert ring["ssdo-plus-from-last"] == pytest.approx(0.2, rel=1e-3)
-    optimal = rows.query("method == 'lp-all' and snapshot == 0 and topology == 'k7_3'").set_index("scenario")
+    optimal = rows.query("method == 'lp-all' and snapshot == 0 and topology == 'k7_3'").set_index(
+        "scenario"
+    )
     assert optimal["reference"]["2 busiest failed"] == optimal["reference"]["base"]
     assert optimal["normalized_mlu"]["2 busiest failed"] > 1
-    assert optimal["reference"]["variance x20"] == optimal["mlu"]["variance x20"] != optimal["mlu"]["base"]
+    assert (
+        optimal["reference"]["variance x20"]
+        == optimal["mlu"]["variance x20"]
+        != optimal["mlu"]["base"]
+    )
     report = (harness.out / "report.md").read_text("utf-8")
     for name in ("compare_mlu", "failures", "fluctuation", "wan", "convergence", "hot_start_time"):
         assert f"figures/{name}.png" in report
         assert b"FontFile2" in (harness.out / "figures" / f"{name}.pdf").read_bytes()
-    assert "not testable here" in report and (harness.out / "tables" / "hot_start_early.tex").exists()
+    assert (
+        "not testable here" in report and (harness.out / "tables" / "hot_start_early.tex").exists()
+    )
 
 
 def test_the_speed_experiment(harness):
     rows = harness("+exp=speed", "topology=[k8_3,k12_3]", "snapshots=1")
     proven = rows.query("method == 'ssdo-plus'")
     assert (proven["mlu"] <= 1.001 * proven["lower_bound"]).all() and (proven["peak_mb"] > 0).all()
-    assert "K12, 3 paths | K8 | 2.4×" in (harness.out / "tables" / "speed_growth.md").read_text("utf-8")
+    assert "K12, 3 paths | K8 | 2.4×" in (harness.out / "tables" / "speed_growth.md").read_text(
+        "utf-8"
+    )
 
 
 def test_the_users_own_files_and_folders(harness, tmp_path):
@@ -67,7 +85,9 @@ def test_the_users_own_files_and_folders(harness, tmp_path):
     write(tmp_path / "site", "site.json", NETWORKS["links.json"])
     folder = harness("+exp=compare", "topology=site", "methods=[ecmp]")
     write(tmp_path, "net.gml", NETWORKS["net.gml"])
-    files = harness("+exp=compare", "topology=net.gml", "demands=site/test/1.hist", "methods=[ecmp]")
+    files = harness(
+        "+exp=compare", "topology=net.gml", "demands=site/test/1.hist", "methods=[ecmp]"
+    )
     assert list(folder["mlu"]) == list(files["mlu"]) and len(files) == 3
     assert set(folder["traffic"]) == {"measured"}
 
@@ -81,8 +101,10 @@ def test_the_pods(harness, data):
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("methods=[sdso]", "did you mean 'ssdo'"), ("topology=meta_pod", "did you mean"),
-        ("snapshots=0", "snapshots must be"), ("lp.backend=cplex", "choose auto"),
+        ("methods=[sdso]", "did you mean 'ssdo'"),
+        ("topology=meta_pod", "did you mean"),
+        ("snapshots=0", "snapshots must be"),
+        ("lp.backend=cplex", "choose auto"),
     ],
 )
 def test_a_bad_config_gets_one_line(harness, override, message):

@@ -26,7 +26,9 @@ def test_a_killed_run_is_finished_by_the_same_command(harness, notes, tmp_path):
     overrides = (*RUN, "methods=[ecmp,wait]", "snapshots=4")
     notes.with_suffix(".hold").touch()
     command = [sys.executable, *harness.command(*overrides)]
-    with subprocess.Popen(command, cwd=tmp_path, env=environment(), stdout=subprocess.DEVNULL) as run:
+    with subprocess.Popen(
+        command, cwd=tmp_path, env=environment(), stdout=subprocess.DEVNULL
+    ) as run:
         try:
             wait_for(lambda: notes.exists() and len(notes.read_text().split()) == 3)
             assert "another run is writing here" in harness(*overrides, status=2)
@@ -71,7 +73,13 @@ def test_a_folder_of_another_program_is_left_alone(tmp_path):
 
 def test_names_stay_text_in_the_rows(tmp_path):
     write_record(tmp_path, {})
-    sizes = dict.fromkeys(("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links"), 0)
+    sizes = dict.fromkeys(
+        ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links"), 0
+    )
     Store(tmp_path).add("key", sizes | {"topology": "007", "scenario": "NA", "method": "=1+1"})
     assert ",'=1+1," in (tmp_path / "metrics.csv").read_text()
-    assert list(read_rows(tmp_path).loc[0, ["topology", "scenario", "method"]]) == ["007", "NA", "=1+1"]
+    assert list(read_rows(tmp_path).loc[0, ["topology", "scenario", "method"]]) == [
+        "007",
+        "NA",
+        "=1+1",
+    ]

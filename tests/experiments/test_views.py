@@ -13,13 +13,24 @@ from experiments.views.summaries import cell, mean_mlu
 
 
 def frame(columns, *rows):
-    defaults = {"topology": "t", "scenario": "base", "snapshot": 0, "reference_kind": "lp", "status": "ok"}
+    defaults = {
+        "topology": "t",
+        "scenario": "base",
+        "snapshot": 0,
+        "reference_kind": "lp",
+        "status": "ok",
+    }
     return pd.DataFrame([defaults | dict(zip(columns.split(), row, strict=True)) for row in rows])
 
 
 @pytest.mark.parametrize(
     ("pop", "status", "verdict"),
-    [(2.5, "ok", "holds"), (1.1, "ok", "differs"), (9, "ok", "differs"), (2.5, "timeout", "not testable here")],
+    [
+        (2.5, "ok", "holds"),
+        (1.1, "ok", "differs"),
+        (9, "ok", "differs"),
+        (2.5, "timeout", "not testable here"),
+    ],
 )
 def test_verdicts_follow_from_the_rows(pop, status, verdict):
     rows = frame("method normalized_mlu status", ("pop", pop, status), ("ssdo", 1.0, "ok"))
@@ -42,9 +53,13 @@ def test_a_partial_failure_shows_in_its_cell():
 def test_names_stay_text_in_tables_and_figures():
     name = r"$\bad{x}$ & <b>_|%"
     table = Table("t", "c", ["method"], [[name]])
-    assert r"\$\textbackslash{}bad\{x\}\$ \& \textless{}b\textgreater{}\_\textbar{}\%" in table.latex()
+    assert (
+        r"\$\textbackslash{}bad\{x\}\$ \& \textless{}b\textgreater{}\_\textbar{}\%" in table.latex()
+    )
     assert r"\$\\bad{x}\$ \& \<b\>\_\|%" in table.markdown()
     with mpl.rc_context(STYLE):
-        figure = bars("f", "", [(name, frame("method seconds", (name, 1.0), ("_x", 2.0)))], "seconds").figure
+        figure = bars(
+            "f", "", [(name, frame("method seconds", (name, 1.0), ("_x", 2.0)))], "seconds"
+        ).figure
         figure.savefig(io.BytesIO())
     assert [text.get_text() for text in figure.legends[0].get_texts()] == [name, "_x"]

@@ -11,11 +11,12 @@ from ssdo.warmup import index_paths, warm_up
 from tests.samples import complete
 
 def loaded():
-    kind = numba.core.dispatcher.Dispatcher
-    return sum(len(each.overloads) for each in gc.get_objects() if type(each) in kind.__subclasses__())
+    kinds = numba.core.dispatcher.Dispatcher.__subclasses__()
+    return sum(len(each.overloads) for each in gc.get_objects() if type(each) in kinds)
 
 wan = topohub_network("sndlib/germany50", 1.0)[0]
-for paths in ssdo.two_hop_paths(complete(24)), ssdo.k_shortest_paths(complete(24), 4), ssdo.k_shortest_paths(wan, 2):
+listed = ssdo.k_shortest_paths(complete(24), 4), ssdo.k_shortest_paths(wan, 2)
+for paths in ssdo.two_hop_paths(complete(24)), *listed:
     warm_up(paths, sys.argv[1])
     index_paths(paths, sys.argv[1])
     before = loaded()

@@ -36,7 +36,10 @@ class Mock(Method):
             time.sleep(120)
         if self.act == "wait":
             self.note(os.getpid())
-            while len(self.notes.read_text().split()) == 3 and self.notes.with_suffix(".hold").exists():
+            while (
+                len(self.notes.read_text().split()) == 3
+                and self.notes.with_suffix(".hold").exists()
+            ):
                 time.sleep(0.05)
         if self.act == "die":
             os.kill(os.getpid(), signal.SIGKILL)

@@ -80,7 +80,11 @@ def test_the_thread_count_changes_nothing(two_hop, monkeypatch):
     demand, results = family_matrix("gravity", network, 0), []
     for threads in "14":
         monkeypatch.setenv("SSDO_THREADS", threads)
-        paths = ssdo.two_hop_paths(network) if two_hop else ssdo.k_shortest_paths(network, 3, cache=False)
+        paths = (
+            ssdo.two_hop_paths(network)
+            if two_hop
+            else ssdo.k_shortest_paths(network, 3, cache=False)
+        )
         solution = ssdo.solve(paths, demand)
         results.append((solution.routing.ratios.tobytes(), solution.mlu, solution.lower_bound))
     assert results[0] == results[1]

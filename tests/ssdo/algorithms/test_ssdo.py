@@ -61,8 +61,8 @@ def test_the_ring_deadlock():
 
 
 def test_the_literal_rules_stop_early_and_the_static_order_does_not():
-    paths = ssdo.two_hop_paths(complete(40))
-    demand = family_matrix("skewed", paths.network, 0)
+    paths = ssdo.k_shortest_paths(complete(155), 4)
+    demand = family_matrix("gravity", paths.network, 0)
     best = ssdo.solve(paths, demand).lower_bound
     assert ssdo.solve(paths, demand, "ssdo", band=0, patience=1).mlu > 1.05 * best
     assert ssdo.solve(paths, demand, "ssdo", order="static").mlu < 1.01 * best

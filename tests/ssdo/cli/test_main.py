@@ -41,7 +41,9 @@ def test_the_summary_names_the_busiest_links(run):
 
 def test_each_snapshot_starts_from_the_last(run, tmp_path):
     network = write(tmp_path, "n.csv", NETWORKS["net.csv"])
-    first, second = run("solve", network, write(tmp_path, "d.hist", DEMANDS["d.hist"] * 2), "--json")
+    first, second = run(
+        "solve", network, write(tmp_path, "d.hist", DEMANDS["d.hist"] * 2), "--json"
+    )
     assert first["moved"] > 0 and second["moved"] == 0
     assert second["mlu_before"] == first["mlu"] == second["mlu"]
 
@@ -84,7 +86,11 @@ def test_demand_between_disconnected_nodes(run, tmp_path):
     demand = write(tmp_path, "d.csv", "source,target,demand\na,b,1\na,d,5\n")
     assert "'a' -> 'd'" in run("solve", network, demand, status=2)
     (found,) = run("solve", network, demand, "--skip-unroutable", "--json")
-    assert (found["mlu"], found["unroutable_demand"], found["unroutable_pairs"]) == (0.5, 5, [["a", "d"]])
+    assert (found["mlu"], found["unroutable_demand"], found["unroutable_pairs"]) == (
+        0.5,
+        5,
+        [["a", "d"]],
+    )
 
 
 def test_a_failure_leaves_the_output_as_it_was(run, tmp_path):
@@ -107,7 +113,14 @@ def test_names_stay_text(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "option", [["--snapshot", "9"], ["--paths", "0"], ["--paths", "three"], ["--gap", "-1"], ["--encoding", "x"]]
+    "option",
+    [
+        ["--snapshot", "9"],
+        ["--paths", "0"],
+        ["--paths", "three"],
+        ["--gap", "-1"],
+        ["--encoding", "x"],
+    ],
 )
 def test_bad_options(run, option):
     assert option[1] in run("solve", *EXAMPLE, *option, status=2)

@@ -35,8 +35,10 @@ def _networks():
         "edges.json": json.dumps(nx.node_link_data(graph.to_directed(), edges="edges")),
         "net.graphml": "\n".join(nx.generate_graphml(graph)),
         "net.gml": "\n".join(nx.generate_gml(graph)),
-        "net.graph": "NODES 4\nlabel x y\n" + _lines(((f"n{at}", 0, 0) for at in range(4)), " ")
-        + "\nEDGES 10\nlabel src dest weight bw delay\n" + _lines(arcs, " "),
+        "net.graph": "NODES 4\nlabel x y\n"
+        + _lines(((f"n{at}", 0, 0) for at in range(4)), " ")
+        + "\nEDGES 10\nlabel src dest weight bw delay\n"
+        + _lines(arcs, " "),
         "net.csv": "source,target,capacity\n" + _lines(LINKS),
         "bare.csv": _lines(LINKS),
     }

@@ -11,13 +11,23 @@ from tests.ssdo.formats.files import CAPACITY, DEMANDS, NETWORKS, TUNNELS, write
 
 SQUARE = ssdo.Network.from_matrix(CAPACITY)
 FILES = {
-    **NETWORKS, **DEMANDS, "tunnels.txt": TUNNELS,
+    **NETWORKS,
+    **DEMANDS,
+    "tunnels.txt": TUNNELS,
     "timed.csv": b"time,src,dst,bytes\n2024-01-31 10:00:00,0,1,5\n2024-01-31 10:01:30,1,2,2.5\n",
     **{file.name: file.read_bytes() for file in sorted(ROOT.glob("tests/stored/*.ssdo"))},
 }
-TOKENS = [bytes([sign]) for sign in b'\n,; "-.[]{}<>0#:\0\xff'] + [b"", b"nan", b"1e999", b"9" * 400, b"null"]
+TOKENS = [bytes([sign]) for sign in b'\n,; "-.[]{}<>0#:\0\xff'] + [
+    b"",
+    b"nan",
+    b"1e999",
+    b"9" * 400,
+    b"null",
+]
 EDITS = st.lists(
-    st.tuples(st.integers(0, 10**6), st.integers(0, 12), st.sampled_from(TOKENS) | st.binary(max_size=2)),
+    st.tuples(
+        st.integers(0, 10**6), st.integers(0, 12), st.sampled_from(TOKENS) | st.binary(max_size=2)
+    ),
     max_size=4,
 )
 
@@ -30,7 +40,9 @@ def load(file):
     elif file.suffix == ".ssdo":
         ssdo.read_solutions(file)[0].routing.check()
     else:
-        for matrix in ssdo.read_demands(file, SQUARE, interval=60 if "timed" in file.name else None)[:3]:
+        for matrix in ssdo.read_demands(
+            file, SQUARE, interval=60 if "timed" in file.name else None
+        )[:3]:
             assert matrix.shape == (4, 4) and np.isfinite(matrix).all() and matrix.min() >= 0
 
 

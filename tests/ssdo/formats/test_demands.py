@@ -15,7 +15,9 @@ CITIES = ssdo.Network(["Łódź", "Berlin", "NA"], [0, 1], [1, 2], [1, 1])
 @pytest.mark.parametrize("name", DEMANDS)
 @pytest.mark.parametrize("packed", [False, True])
 def test_every_format_gives_the_same_matrix(tmp_path, name, packed):
-    file = write(tmp_path, name + ".gz" * packed, gzip.compress(DEMANDS[name]) if packed else DEMANDS[name])
+    file = write(
+        tmp_path, name + ".gz" * packed, gzip.compress(DEMANDS[name]) if packed else DEMANDS[name]
+    )
     (matrix,) = ssdo.read_demands(file, SQUARE)
     assert (matrix == DEMAND).all()
 
@@ -23,7 +25,9 @@ def test_every_format_gives_the_same_matrix(tmp_path, name, packed):
 @pytest.mark.parametrize("name", [name for name in DEMANDS if name.endswith((".csv", ".hist"))])
 def test_a_continental_spreadsheet_with_a_title(tmp_path, name):
     text = DEMANDS[name].decode().replace(",", ";").replace(".", ",").replace("\n", "\r\n\r\n")
-    (matrix,) = ssdo.read_demands(write(tmp_path, name, f"Traffic in May\r\n{text}".encode("utf-16")), SQUARE)
+    (matrix,) = ssdo.read_demands(
+        write(tmp_path, name, f"Traffic in May\r\n{text}".encode("utf-16")), SQUARE
+    )
     assert (matrix == DEMAND).all()
 
 
@@ -63,7 +67,9 @@ def test_long_traces_are_read_as_they_are_used(tmp_path, name, monkeypatch):
     monkeypatch.setattr("ssdo.formats.numpy_files._HELD_BYTES", 0)
     rows = np.arange(50)[:, None] * DEMAND.ravel()
     rows[40, 1] = -1
-    {".npy": np.save, ".npz": np.savez_compressed}.get(Path(name).suffix, np.savetxt)(tmp_path / name, rows)
+    {".npy": np.save, ".npz": np.savez_compressed}.get(Path(name).suffix, np.savetxt)(
+        tmp_path / name, rows
+    )
     trace = ssdo.read_demands(tmp_path / name, SQUARE)
     assert [trace[time][0, 1] for time in (7, 3, -1, 3)] == [28, 12, 196, 12]
     with pytest.raises(ssdo.FileError, match=r"(line 41|snapshot 40).*negative"):
@@ -81,7 +87,13 @@ def test_a_pickle_cannot_run_anything(tmp_path):
         def __reduce__(self):
             return Path.touch, (tmp_path / "visited",)
 
-    for value in (Visitor(), np.array([Visitor()]), {"a": DEMAND}, DEMAND.tolist(), DEMAND.astype(object)):
+    for value in (
+        Visitor(),
+        np.array([Visitor()]),
+        {"a": DEMAND},
+        DEMAND.tolist(),
+        DEMAND.astype(object),
+    ):
         with pytest.raises(ssdo.FileError, match="only NumPy arrays"):
             ssdo.read_demands(write(tmp_path, "d.pkl", pickle.dumps(value)), SQUARE)
     assert not (tmp_path / "visited").exists()
@@ -104,12 +116,16 @@ def test_a_pickle_cannot_run_anything(tmp_path):
 )
 def test_bad_files_name_the_line_and_the_cause(tmp_path, name, content, message):
     with pytest.raises(ssdo.FileError, match=f"{name}.*{message}"):
-        ssdo.read_demands(write(tmp_path, name, content), CITIES, interval=1 if "time" in str(content) else None)
+        ssdo.read_demands(
+            write(tmp_path, name, content), CITIES, interval=1 if "time" in str(content) else None
+        )
 
 
 def test_three_rows_of_three_numbers(tmp_path):
     network = ssdo.Network.from_matrix(np.ones((3, 3)))
-    assert ssdo.read_demands(write(tmp_path, "d.csv", "0,2,1\n0,0,1\n0,0,0\n"), network)[0][0, 1] == 2
+    assert (
+        ssdo.read_demands(write(tmp_path, "d.csv", "0,2,1\n0,0,1\n0,0,0\n"), network)[0][0, 1] == 2
+    )
     with pytest.raises(ssdo.FileError, match="could be a matrix or rows"):
         ssdo.read_demands(write(tmp_path, "d.csv", "0,1,2\n0,2,1\n1,2,1\n"), network)
 
@@ -118,7 +134,13 @@ def test_public_traces(data):
     for name in "ab":
         folder = data / "figret" / f"Facebook_pod_{name}"
         network = ssdo.read_network(folder)
-        assert [len(ssdo.read_demands(folder / part, network)) for part in ("train", "test")] == [7500, 2500]
+        assert [len(ssdo.read_demands(folder / part, network)) for part in ("train", "test")] == [
+            7500,
+            2500,
+        ]
     network = ssdo.read_network(data / "teal/B4.json")
-    paths, trace = ssdo.k_shortest_paths(network, 4), ssdo.read_demands(data / "teal/B4-traffic", network)
+    paths, trace = (
+        ssdo.k_shortest_paths(network, 4),
+        ssdo.read_demands(data / "teal/B4-traffic", network),
+    )
     assert [ssdo.solve(paths, demand).status for demand in trace] == ["proven"] * 36

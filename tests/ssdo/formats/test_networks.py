@@ -6,7 +6,12 @@ import ssdo
 from tests.ssdo.formats.files import CAPACITY, NETWORKS, write
 
 CSV = "source,target,capacity\nKöln,NA,1500.5\n007,Köln,20\n"
-EXPECTED = {("Köln", "NA"): 1500.5, ("NA", "Köln"): 1500.5, ("007", "Köln"): 20, ("Köln", "007"): 20}
+EXPECTED = {
+    ("Köln", "NA"): 1500.5,
+    ("NA", "Köln"): 1500.5,
+    ("007", "Köln"): 20,
+    ("Köln", "007"): 20,
+}
 
 
 def capacities(network):
@@ -104,11 +109,17 @@ def test_the_size_limit_counts_unpacked_bytes(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "nodes", "links"),
     [
-        ("figret/Facebook_pod_a", 4, 12), ("figret/Facebook_pod_b", 8, 56),
-        ("teal/UsCarrier.json", 158, 378), ("teal/Kdl.json", 754, 1790), ("teal/B4.json", 12, 38),
-        ("teal/ASN2k.json", 1739, 8558), ("topology-zoo/UsCarrier.graphml", 158, 378),
-        ("topology-zoo/Kdl.graphml", 754, 1790), ("topology-zoo/Uninett2010.graphml", 74, 202),
-        ("topology-zoo/HiberniaGlobal.gml", 55, 162), ("topology-zoo/Highwinds.gml", 18, 62),
+        ("figret/Facebook_pod_a", 4, 12),
+        ("figret/Facebook_pod_b", 8, 56),
+        ("teal/UsCarrier.json", 158, 378),
+        ("teal/Kdl.json", 754, 1790),
+        ("teal/B4.json", 12, 38),
+        ("teal/ASN2k.json", 1739, 8558),
+        ("topology-zoo/UsCarrier.graphml", 158, 378),
+        ("topology-zoo/Kdl.graphml", 754, 1790),
+        ("topology-zoo/Uninett2010.graphml", 74, 202),
+        ("topology-zoo/HiberniaGlobal.gml", 55, 162),
+        ("topology-zoo/Highwinds.gml", 18, 62),
     ],
 )
 def test_public_networks(data, name, nodes, links):

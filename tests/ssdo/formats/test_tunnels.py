@@ -19,7 +19,12 @@ def test_names_may_hold_hyphens(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("1 3:1-3", "lacks"), ("0 1:0-2", "does not join"), ("0 1:0-2-0-1", "twice"), ("0 9:0-9", "'9'")],
+    [
+        ("1 3:1-3", "lacks"),
+        ("0 1:0-2", "does not join"),
+        ("0 1:0-2-0-1", "twice"),
+        ("0 9:0-9", "'9'"),
+    ],
 )
 def test_bad_paths_name_their_line(tmp_path, line, message):
     with pytest.raises(ssdo.FileError, match=f"line 3.*{message}"):

@@ -11,8 +11,12 @@ from ssdo.kernels import elementary, transit_bbsm, transit_descent, transit_stat
 from tests.samples import METHODS, complete
 
 LOOPS = [
-    transit_bbsm.even_floors, water.water_level, transit_descent.soft_floors,
-    transit_descent.cheapest_transit, transit_descent.price_paid, transit_state.normalise,
+    transit_bbsm.even_floors,
+    water.water_level,
+    transit_descent.soft_floors,
+    transit_descent.cheapest_transit,
+    transit_descent.price_paid,
+    transit_state.normalise,
 ]
 
 
@@ -24,7 +28,9 @@ def test_the_two_hop_loops_use_the_vector_units(kernel):
     twin = numba.njit(**options)(kernel.py_func)
     hints = [hint for name, hint in kernel.py_func.__annotations__.items() if name != "return"]
     twin.compile(tuple(numba.float64 if hint is float else numba.float64[::1] for hint in hints))
-    assert re.search(r"f(add|sub|mul|div)[a-z ]* <\d+ x double>", twin.inspect_llvm(twin.signatures[0]))
+    assert re.search(
+        r"f(add|sub|mul|div)[a-z ]* <\d+ x double>", twin.inspect_llvm(twin.signatures[0])
+    )
 
 
 def test_the_inlined_exponential_and_logarithm():

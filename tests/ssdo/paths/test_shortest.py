@@ -14,7 +14,9 @@ from tests.samples import SEEDS, complete, random_instance
 def test_lengths_equal_those_of_networkx(weighted, seed):
     network = random_instance(seed, two_hop=True)[0].network
     weights = np.random.default_rng(seed).integers(1, 9, network.n_links) if weighted else None
-    length = dict(zip(network.links, weights if weighted else np.ones(network.n_links), strict=True))
+    length = dict(
+        zip(network.links, weights if weighted else np.ones(network.n_links), strict=True)
+    )
     graph = nx.DiGraph([(*link, {"weight": value}) for link, value in length.items()])
     paths = ssdo.k_shortest_paths(network, 4, weights, cache=False)
     paths.check()
@@ -22,7 +24,9 @@ def test_lengths_equal_those_of_networkx(weighted, seed):
         ours = paths.between(0, target)
         theirs = islice(nx.shortest_simple_paths(graph, 0, target, "weight"), 4)
         assert len(set(ours)) == len(ours) and all(len(set(path)) == len(path) for path in ours)
-        totals = [[sum(map(length.get, pairwise(path))) for path in each] for each in (ours, theirs)]
+        totals = [
+            [sum(map(length.get, pairwise(path))) for path in each] for each in (ours, theirs)
+        ]
         assert totals[0] == totals[1]
 
 
