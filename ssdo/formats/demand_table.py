@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ssdo.errors import InputError
 from ssdo.formats.matrix_table import read_matrix
-from ssdo.formats.names import NodeNames, is_integer
-from ssdo.formats.numerals import readings
-from ssdo.formats.records import interval_length, microseconds, summed
+from ssdo.formats.names import NodeNames
+from ssdo.formats.numerals import Numerals, readings
+from ssdo.formats.records import are_day_numbers, interval_length, microseconds, summed
 from ssdo.formats.source import Source
 from ssdo.formats.table import Row, Table, ends
 from ssdo.network import Network
@@ -33,6 +33,14 @@ def read_demand_table(source: Source, network: Network, interval: float | None) 
     if layout.time is not None and layout.snapshot is None and interval is None:
         cause = "the rows have times; say how many seconds make a snapshot with --interval"
         raise source.error(layout.header.line if layout.header else None, cause)
+    if layout.time is not None and interval is not None:
+        times = (row.cell(layout.time) for row in table.records(layout.header, layout.width))
+        if are_day_numbers(times, interval_length(interval)):
+            cause = (
+                "the times could be seconds or a spreadsheet's day numbers; format them as dates "
+                "like 2024-01-31 14:05:00, or count seconds from 0"
+            )
+            raise source.error(layout.header.line if layout.header else None, cause)
     return summed(
         source, _records(table, layout, names, network.n_nodes, interval), network.n_nodes
     )
@@ -86,6 +94,13 @@ def _bare_layout(
     return _Layout(None, 3, 0, 1, 2)
 
 
+def _snapshot(text: str, numerals: Numerals) -> int:
+    number = numerals.read(text, "snapshot")
+    if not (number.is_integer() and abs(number) < 1e15):
+        raise InputError(f"the snapshot is {text!r:.40}; give a whole number")
+    return int(number)
+
+
 def _records(
     table: Table, layout: _Layout, names: NodeNames, size: int, interval: float | None
 ) -> Iterator[tuple[int, int, float]]:
@@ -101,9 +116,7 @@ def _records(
             if layout.time is not None and interval is not None:
                 slot = microseconds(row.cell(layout.time), times) // length
             elif layout.snapshot is not None:
-                if not is_integer(text := row.cell(layout.snapshot)):
-                    raise InputError(f"the snapshot is {text!r:.40}; give a whole number")
-                slot = int(text)
+                slot = _snapshot(row.cell(layout.snapshot), volumes)
             volume = volumes.demand(row.cell(layout.demand))
         except InputError as error:
             raise table.source.error(row.line, error) from None

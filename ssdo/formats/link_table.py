@@ -3,6 +3,7 @@
 import logging
 
 from ssdo.errors import InputError
+from ssdo.formats.headings import role_of
 from ssdo.formats.link_list import LinkList
 from ssdo.formats.names import tidy
 from ssdo.formats.numerals import readings
@@ -21,6 +22,7 @@ def read_link_table(source: Source, directed: bool | None) -> LinkList:
         capacity, width = table.column(header, columns, "capacity"), len(header.cells)
         others = {header.cells[at].lower(): at for at in columns.get("", []) if header.cells[at]}
     else:
+        _refuse_partial_header(table)
         capacity = 2
     numerals = table.numerals([*others.values(), *([] if capacity is None else [capacity])])
     for row in table.records(header, width):
@@ -50,3 +52,12 @@ def read_link_table(source: Source, directed: bool | None) -> LinkList:
             )
     links.directed = directed
     return links
+
+
+def _refuse_partial_header(table: Table) -> None:
+    """Headings that lack an end would otherwise be taken for the names of two nodes."""
+    for row in [row for row in table.sample if row.line > table.title_end()][:1]:
+        roles = {role_of(cell) for cell in row.cells[:2] if len(cell) > 2}
+        if "capacity" in roles and (named := roles & {"source", "target"}):
+            lacking = "target" if "source" in named else "source"
+            raise table.source.error(row.line, f"no column holds the {lacking}; add one")

@@ -37,6 +37,21 @@ def microseconds(text: str, numerals: Numerals) -> int:
     raise InputError(f"the time {text!r:.40} {doubt}; write 2024-01-31 14:05:00, or seconds")
 
 
+def are_day_numbers(texts: Iterable[str], length: int) -> bool:
+    """Say whether times look like a spreadsheet's days since 1900, for intervals of `length` µs.
+
+    They do if all lie between 1982 and 2091 and, as seconds, would be finer than a microsecond or
+    fill no more than one interval.
+    """
+    low, high, places = math.inf, 0.0, 0
+    for text in texts:
+        if not (match := re.fullmatch(r"([3-6][0-9]{4})(?:[.,]([0-9]+))?", text)):
+            return False
+        value = float(text.replace(",", "."))
+        low, high, places = min(low, value), max(high, value), max(places, len(match[2] or ""))
+    return places > 6 or (places > 3 and (high - low) * 1e6 < length)
+
+
 def interval_length(interval: float) -> int:
     """Return `interval` seconds in microseconds."""
     if not (math.isfinite(interval) and 1e-6 <= interval <= 1e11):

@@ -31,13 +31,14 @@ def _paths(source: Source, network: Network) -> Iterator[list[Node]]:
     names, begun = NodeNames(network), False
     for line, text in source.filled_lines():
         pair, colon, listed = text.strip('"').partition(":")
-        if not begun and not (colon and "-" in listed):
+        words = re.split(r"[\s,;]+", pair.strip())
+        if not (begun or (colon and "-" in listed) or all(word in names for word in words)):
             continue  # a title
         begun = True
         try:
             if not colon:
                 raise InputError("the line has no ':'; write it like '0 1:0-1,0-2-1'")
-            ends = _stops(re.split(r"[\s,;]+", pair.strip()), " ", names)
+            ends = _stops(words, " ", names)
             for written in filter(str.strip, re.split("[,;\t]", listed)):
                 stops = _stops(written.strip().split("-"), "-", names)
                 if [stops[0], stops[-1]] != ends:

@@ -61,6 +61,18 @@ def test_records_are_summed_into_intervals(tmp_path, times, monkeypatch):
         ssdo.read_demands(file, SQUARE)
 
 
+@pytest.mark.parametrize("times", [("45366.41668", "45366.41737"), ("45366.4166782407", "45466")])
+def test_a_spreadsheets_day_numbers_are_not_taken_for_seconds(tmp_path, times):
+    file = write(tmp_path, "d.csv", "time,src,dst,bytes\n" + "".join(f"{t},0,1,4\n" for t in times))
+    with pytest.raises(ssdo.FileError, match="day numbers"):
+        ssdo.read_demands(file, SQUARE, interval=60)
+
+
+def test_snapshots_may_be_written_with_a_point(tmp_path):
+    file = write(tmp_path, "d.csv", "snapshot,src,dst,demand\n0.0,0,1,4\n1E+00,0,1,5\n")
+    assert [matrix[0, 1] for matrix in ssdo.read_demands(file, SQUARE)] == [4, 5]
+
+
 @pytest.mark.parametrize("name", ["long.hist", "long.hist.gz", "long.npy", "long.npz"])
 def test_long_traces_are_read_as_they_are_used(tmp_path, name, monkeypatch):
     monkeypatch.setattr("ssdo.formats.hist._HELD_VALUES", 0)

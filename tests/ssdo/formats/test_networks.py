@@ -68,6 +68,11 @@ def test_a_missing_capacity_is_counted_and_never_guessed(tmp_path):
     assert sorted(ssdo.read_network(file, 7).capacity) == [1, 1, 7, 7, 7, 7]
 
 
+def test_half_a_header_is_not_a_link(tmp_path):
+    with pytest.raises(ssdo.FileError, match="line 1: no column holds the source"):
+        ssdo.read_network(write(tmp_path, "n.csv", "target,capacity\nBonn,100\n"), capacity=1)
+
+
 def test_a_number_that_could_be_read_two_ways(tmp_path):
     file = write(tmp_path, "net.csv", "source;target;capacity\na;b;1,500\n")
     with pytest.raises(ssdo.FileError, match=r"line 2.*may be 1.5 or 1500.*--decimal"):
@@ -90,7 +95,7 @@ def test_a_number_that_could_be_read_two_ways(tmp_path):
         ("n.graphml", "<a>" * 100_000, "nesting is past the limit"),
         ("n.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "entities"),
         ("n.graph", "NODES 3\nlabel x y\na 0 0\n", "line 1.*cut short"),
-        ("n.json.gz", gzip.compress(b"{}" * 999)[:25], "gzip"),
+        ("n.json.gz", gzip.compress(b"{}" * 999, mtime=0)[:25], "gzip"),
         ("n.csv", "".join(f"a{at},b{at},1\n" for at in range(10_001)), "limit of 20,000"),
     ],
     ids=lambda value: repr(value)[:24],

@@ -11,6 +11,11 @@ def test_paths_come_shortest_first(tmp_path):
     assert paths.between(0, 1) == [(0, 1), (0, 2, 1)]
 
 
+def test_a_faulty_first_line_is_no_title(tmp_path):
+    with pytest.raises(ssdo.FileError, match="line 1"):
+        ssdo.read_paths(write(tmp_path, "t.txt", b"0 2:0 2\n" + TUNNELS), SQUARE)
+
+
 def test_names_may_hold_hyphens(tmp_path):
     network = ssdo.Network(["tor-1", "tor-2"], [0], [1], [1])
     paths = ssdo.read_paths(write(tmp_path, "t.txt", "tor-1 tor-2:tor-1-tor-2"), network)
