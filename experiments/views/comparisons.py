@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from experiments.tables import Table
 from experiments.views import summaries
-from experiments.views.plots import Plot, bars, centre, plain_log_ticks
+from experiments.views.plots import Plot, bars, centre, plain_log_ticks, top_legend
 from experiments.views.style import COLUMN, PAGE, is_side_show, look
 from experiments.views.summaries import bound_note, method_table, setting_title, settings, succeeded
 from ssdo.cli.terminal import printable
@@ -71,7 +71,7 @@ def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
                 axes.hlines(y, time.min(), time.max(), color="black", linewidth=0.6)
                 axes.vlines(x, mlu.min(), mlu.max(), color="black", linewidth=0.6)
                 size = 9 if style.marker == "*" else 6
-                (keys[printable(style.title)],) = axes.plot(
+                (keys[style.title],) = axes.plot(
                     x, y, style.marker, color=style.colour, mec="black", mew=0.5, ms=size
                 )
         axes.set(title="\n".join([printable(title), *notes]), ylabel="normalised MLU")
@@ -79,14 +79,7 @@ def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         axes.margins(0.08)
         axes.grid()
         plain_log_ticks(axes.xaxis)
-    figure.legend(
-        keys.values(),
-        keys.keys(),
-        loc="outside upper center",
-        ncols=8 if across > 1 else 3,
-        columnspacing=1.0,
-        handletextpad=0.1,
-    )
+    top_legend(figure, keys, 8 if across > 1 else 3)
     caption = "Mean normalised MLU against median time; lines span the snapshots."
     yield Plot(name, caption + bound_note(rows), figure)
 

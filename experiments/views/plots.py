@@ -1,8 +1,10 @@
 """The kinds of figure that several experiments share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -35,6 +37,18 @@ def plain_log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def top_legend(figure: Figure, keys: Mapping[str, Artist], columns: int) -> None:
+    figure.legend(
+        keys.values(),
+        [printable(title) for title in keys],
+        loc="outside upper center",
+        ncols=columns,
+        columnspacing=1.0,
+        handlelength=1.6,
+        handletextpad=0.3,
+    )
+
+
 def centre(values: pd.Series, column: str) -> float:
     """Times have outliers, so their median counts; for MLUs the mean does."""
     return float(values.median() if column == "seconds" else values.mean())
@@ -61,19 +75,11 @@ def bars(name: str, caption: str, groups: list[tuple[str, pd.DataFrame]], column
     axes.set_ylabel("time (s)" if column == "seconds" else "normalised MLU")
     axes.grid(axis="y")
     plain_log_ticks(axes.yaxis)
-    looks = [look(method) for method in methods]
-    keys = [
-        Patch(facecolor=each.colour, hatch=each.hatch, edgecolor="black", lw=0.4) for each in looks
-    ]
-    figure.legend(
-        keys,
-        [printable(each.title) for each in looks],
-        loc="outside upper center",
-        ncols=8 if wide else 3,
-        columnspacing=1.0,
-        handlelength=1.6,
-        handletextpad=0.4,
-    )
+    keys = {
+        each.title: Patch(facecolor=each.colour, hatch=each.hatch, edgecolor="black", lw=0.4)
+        for each in map(look, methods)
+    }
+    top_legend(figure, keys, 8 if wide else 3)
     kind = "medians" if column == "seconds" else "means"
     return Plot(name, f"{caption} Bars are {kind}; whiskers span the snapshots.", figure)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.tables import Table
-from experiments.views.plots import Plot, plain_log_ticks
+from experiments.views.plots import Plot, plain_log_ticks, top_legend
 from experiments.views.style import PAGE, look
 from experiments.views.summaries import cell, digits, duration, median_time, settings, succeeded
 from ssdo.cli.terminal import printable
@@ -146,12 +146,5 @@ def _plot(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Plot:
     axes.set_ylim(len(groups) - 0.4, -0.6)
     axes.grid()
     plain_log_ticks(axes.xaxis)
-    figure.legend(
-        keys.values(),
-        keys.keys(),
-        loc="outside upper center",
-        ncols=5,
-        columnspacing=1.0,
-        handletextpad=0.1,
-    )
+    top_legend(figure, keys, 5)
     return Plot(name, f"{kind}. Median times; lines span the seeds.", figure)
