@@ -7,14 +7,19 @@ from ssdo import PathSet, TwoHopPaths
 from ssdo.arrays import FloatArray
 
 
-class ShortestPath(Method):
+class _Fixed(Method):
+    def adapt(self, paths: PathSet) -> None:
+        self.route(paths, np.zeros(paths.counts.shape))  # loads its kernels off the clock
+
+
+class ShortestPath(_Fixed):
     """Each pair on its first path."""
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         return paths.shortest_routing()
 
 
-class Ecmp(Method):
+class Ecmp(_Fixed):
     """An equal split over the candidate paths with the fewest hops."""
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -27,7 +32,7 @@ class Ecmp(Method):
         return shortest / np.repeat(np.add.reduceat(shortest, starts, dtype=np.int64), counts)
 
 
-class EvenSplit(Method):
+class EvenSplit(_Fixed):
     """An equal split over all candidate paths."""
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -35,7 +40,7 @@ class EvenSplit(Method):
         return np.repeat(1 / counts, counts)
 
 
-class LastPath(Method):
+class LastPath(_Fixed):
     """Each pair on its last path: on the paper's ring, the deadlock."""
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:

@@ -35,7 +35,7 @@ def draw(folder: Path, display: Display) -> None:
             title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
             if len(own := _rows_of(view, record, rows)):
                 sections.append((title, list(build(view, own))))
-        sections.append(("Rows that did not end well", list(failure_table(rows))))
+        sections.append(("Timeouts and failures", list(failure_table(rows))))
         for title, items in sections:
             page += [f"## {markdown_text(title)}"] * bool(items)
             for item in items:

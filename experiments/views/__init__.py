@@ -19,5 +19,6 @@ VIEWS: dict[str, tuple[str, View]] = {
     "convergence": ("Convergence", progress.convergence),
     "hot_start": ("Hot start and early termination", progress.hot_start),
     "deadlock": ("The ring deadlock", progress.deadlock),
+    "learning": ("Learned methods and the floors", comparisons.learning),
     "speed": ("Speed", speed.speed),
 }

@@ -47,6 +47,12 @@ def ablation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
 
 
+def learning(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
+    yield summaries.mlu_table(f"{name}_mlu", rows)
+    caption = "Normalised MLU before and after training." + bound_note(rows)
+    yield bars(f"{name}_mlu", caption, settings(rows, "\n", marks=True), "normalized_mlu")
+
+
 def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)

@@ -26,7 +26,7 @@ class Plot:
 def plain_log_ticks(axis: Axis) -> None:
     """Label a log axis with ordinary numbers, however narrow its range."""
     low, high = axis.get_view_interval()
-    if high / low < 4:
+    if high / low < 6:
         axis.set_major_locator(MaxNLocator(5))
         axis.set_minor_locator(NullLocator())
     else:
@@ -63,7 +63,8 @@ def bars(name: str, caption: str, groups: list[tuple[str, pd.DataFrame]], column
     values = pd.concat([succeeded(rows)[column] for _, rows in groups])
     values = values[values > 0]
     low, high = (values.min(), values.max()) if len(values) else (1.0, 1.0)
-    margin = max((high / low) ** 0.07, 1.05)
+    low = low if column == "seconds" else min(low, 1.0)
+    margin = max((high / low) ** 0.07, 1.01)
     floor = low / margin
     for place, (_, rows) in enumerate(groups):
         for number, method in enumerate(methods):

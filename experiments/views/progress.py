@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from experiments.tables import Table
 from experiments.views import summaries
-from experiments.views.plots import Plot, bars
+from experiments.views.plots import Plot, bars, top_legend
 from experiments.views.style import COLOURS, COLUMN, PAGE, look
 from experiments.views.summaries import bound_note, cell, mean_mlu, settings, succeeded
 from ssdo.arrays import FloatArray
@@ -25,8 +25,9 @@ def error_reduction(rows: pd.DataFrame) -> FloatArray:
     for history, reference in rows.loc[rows["history"] != "", ["history", "reference"]].to_numpy():
         seconds, mlu = np.array(json.loads(history)).T
         if mlu[0] > reference * (1 + 1e-6):
+            seconds -= seconds[0]
             reached = np.searchsorted(seconds, _TIMES * seconds[-1], side="right") - 1
-            curves.append((mlu[0] - mlu[np.maximum(reached, 0)]) / (mlu[0] - reference))
+            curves.append((mlu[0] - mlu[reached]) / (mlu[0] - reference))
     return np.array(curves).reshape(-1, len(_TIMES))
 
 
@@ -42,14 +43,14 @@ def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
                 continue
             mean, colour = curves.mean(axis=0), COLOURS[number % len(COLOURS)]
             body.append([setting, title, *(f"{mean[at]:.1f}%" for at in (50, 100, 150, 200))])
-            (keys[printable(setting)],) = axes.plot(_TIMES, mean, _DASHES[number % 4], color=colour)
+            (keys[setting],) = axes.plot(_TIMES, mean, _DASHES[number % 4], color=colour)
             quartiles = np.percentile(curves, (25, 75), axis=0)
             axes.fill_between(_TIMES, quartiles[0], quartiles[1], color=colour, alpha=0.15, lw=0)
         axes.set(title=printable(title), xlabel="normalised time", ylabel="error reduction (%)")
         axes.set(xlim=(0, 1), ylim=(-2, 102))
         axes.grid()
-    figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=2 * len(methods))
-    caption = "The share of the starting error that is removed, by the share of the solve's time."
+    top_legend(figure, keys, min(len(methods), 2))
+    caption = "The share of the starting error removed, by the share of the time after set-up."
     header = ["topology", "method", "25%", "50%", "75%", "100%"]
     yield Table(name, caption + bound_note(rows), header, body)
     spread = " Lines are means; bands hold the middle half of the snapshots."
