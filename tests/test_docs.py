@@ -29,8 +29,9 @@ def test_the_commands(folder):
         assert python("-m", *shlex.split(line, comments=True), cwd=folder).stdout
 
 
-def test_the_library(folder):
-    assert "proven" in python("-c", "\n".join(blocks("usage.md", "python")), cwd=folder).stdout
+@pytest.mark.parametrize("page", ["usage.md", "../README.md"])
+def test_the_library(folder, page):
+    assert "proven" in python("-c", "\n".join(blocks(page, "python")), cwd=folder).stdout
 
 
 def test_a_method_of_ones_own(tmp_path):
