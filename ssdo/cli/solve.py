@@ -17,6 +17,7 @@ from ssdo.formats.solutions import solution_writer
 from ssdo.formats.splits_table import SplitsWriter
 from ssdo.kernels.compiler import on_first_compile
 from ssdo.storage import atomic_write
+from ssdo.warmup import index_paths, warm_up
 
 Save = Callable[[ssdo.Solution, int, FloatArray], None]
 
@@ -35,6 +36,9 @@ def run(arguments: Namespace) -> None:
     ):
         paths = _paths(arguments, network)
         start = _start(arguments, stored, paths)
+        if arguments.time_limit is not None:  # or compiling could use it all up
+            warm_up(paths, arguments.method)
+            index_paths(paths, arguments.method)
         for time in times:
             demand, left_out = routable_demand(arguments, paths, trace, time)
             solution = ssdo.solve(

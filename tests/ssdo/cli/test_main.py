@@ -34,6 +34,11 @@ def test_every_format_gives_the_optimum(run, tmp_path):
     assert mlu == pytest.approx(best, rel=1e-3)
 
 
+def test_a_time_limit_of_zero_leaves_the_shortest_paths(run):
+    (found,) = run("solve", *EXAMPLE, "--snapshot", 0, "--time-limit", 0, "--json")
+    assert (found["status"], found["mlu"]) == ("time-limit", 90 / 40)
+
+
 def test_the_summary_names_the_busiest_links(run):
     text = run("solve", *EXAMPLE, "--snapshot", 0)
     assert "MLU before   2.25" in text and "(proven)" in text and "Berlin -> Köln" in text
