@@ -56,8 +56,11 @@ def read_link_table(source: Source, directed: bool | None) -> LinkList:
 
 def _refuse_partial_header(table: Table) -> None:
     """Headings that lack an end would otherwise be taken for the names of two nodes."""
-    for row in [row for row in table.sample if row.line > table.title_end()][:1]:
-        roles = {role_of(cell) for cell in row.cells[:2] if len(cell) > 2}
-        if "capacity" in roles and (named := roles & {"source", "target"}):
-            lacking = "target" if "source" in named else "source"
-            raise table.source.error(row.line, f"no column holds the {lacking}; add one")
+    title_end = table.title_end()
+    first = next((row for row in table.sample if row.line > title_end), None)
+    if first is None:
+        return
+    roles = {role_of(cell) for cell in first.cells[:2] if len(cell) > 2}
+    if "capacity" in roles and (named := roles & {"source", "target"}):
+        lacking = "target" if "source" in named else "source"
+        raise table.source.error(first.line, f"no column holds the {lacking}; add one")
