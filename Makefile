@@ -7,7 +7,7 @@ install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[learned,gurobi,slurm,dev]'
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[learned,gurobi,pdlp,slurm,dev]'
 	touch $@
 
 run: install

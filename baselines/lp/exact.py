@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,17 +16,22 @@ from ssdo.demand import checked_demand
 
 
 class LpAll(Method):
-    """One LP over every pair that has demand: the optimum."""
+    """One LP over every pair that has demand: the optimum. See `Router` for its `form`."""
 
-    def __init__(self, lp: Mapping[str, Any] | None = None) -> None:
-        self.router = Router(Options(**(lp or {})))
+    def __init__(self, lp: Mapping[str, Any] | None = None, form: str = "ratios") -> None:
+        self.router = Router(Options(**(lp or {})), form=form)
 
     def prepare(self, setting: Setting) -> None:
-        self.router = Router(self.router.options, setting.time_limit, setting.memory_limit)
+        self.router = replace(
+            self.router, time_limit=setting.time_limit, memory_limit=setting.memory_limit
+        )
         self.router.warm_up()
 
     def adapt(self, paths: PathSet) -> None:
-        paths.explicit().shortest_routing().load(np.zeros(paths.counts.shape))
+        self.router.index(paths.explicit())
+
+    def limit_solver(self, seconds: float) -> None:
+        self.router = replace(self.router, time_limit=seconds)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         demand = checked_demand(demand, paths)
@@ -38,17 +44,24 @@ class LpAll(Method):
         part = self.router.route(listed, pairs, demand.ravel()[pairs], fixed_load)
         ratios = listed.shortest_routing().ratios
         ratios[part.paths] = part.ratios
-        solved = part.solved
-        return Answer(ratios, solved.seconds, backend=solved.backend, notice=solved.notice)
+        return Answer(
+            ratios,
+            part.seconds,
+            backend=part.backend,
+            notice=part.notice,
+            link_prices=part.link_prices,
+        )
 
 
 class LpTop(LpAll):
     """The largest `share` of the non-zero demands go to the LP; the rest are its fixed load."""
 
-    def __init__(self, share: float = 0.2, lp: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, share: float = 0.2, lp: Mapping[str, Any] | None = None, form: str = "ratios"
+    ) -> None:
         if not 0 < share <= 1:
             raise InputError(f"LP-top's share is {share!r}; give a number above 0, up to 1")
-        super().__init__(lp)
+        super().__init__(lp, form)
         self.share = share
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:

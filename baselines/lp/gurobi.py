@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from baselines.lp.model import Model
 from baselines.lp.options import Options, Solved
+from baselines.lp.program import Program
 from baselines.method import OutOfTime, Unavailable
 
 _TRIAL_SIZE = 2_000  # the variables or rows that the licence inside gurobipy admits
@@ -33,24 +33,21 @@ def _licence() -> tuple[Any, bool] | str:
     return environment, False
 
 
-def solve(model: Model, options: Options, time_limit: float | None) -> Solved:
+def solve(program: Program, options: Options, time_limit: float | None) -> Solved:
     """Raises Unavailable if Gurobi is missing, or not licensed for this model."""
     if isinstance(licence := _licence(), str):
         raise Unavailable(licence)
     environment, limited = licence
-    if limited and max(model.matrix.shape) > _TRIAL_SIZE:
+    if limited and max(program.matrix.shape) > _TRIAL_SIZE:
         raise Unavailable(f"Gurobi's licence is limited to {_TRIAL_SIZE:,} variables and rows")
     import gurobipy
     from gurobipy import GRB
 
-    n_pairs = len(model.starts)
+    (least, most), (lower, upper) = program.variable_bounds, program.row_bounds
     with gurobipy.Model(env=environment) as problem:
-        variables = problem.addMVar(model.n_variables)
-        variables[-1].Obj = 1.0
-        senses = np.repeat(["<", "="], [len(model.upper), n_pairs])
-        problem.addMConstr(
-            model.matrix.tocsr(), variables, senses, np.append(model.upper, np.ones(n_pairs))
-        )
+        variables = problem.addMVar(program.n_variables, least, most, program.cost)
+        senses = np.where(lower == upper, "=", "<")
+        rows = problem.addMConstr(program.matrix.tocsr(), variables, senses, upper)
         problem.Params.TimeLimit = time_limit or GRB.INFINITY
         # Gurobi's own choice includes its barrier, raced against simplex on large models.
         problem.Params.Method = 1 if options.algorithm == "simplex" else -1
@@ -69,4 +66,4 @@ def solve(model: Model, options: Options, time_limit: float | None) -> Solved:
             raise OutOfTime("Gurobi reached the time limit")
         if problem.Status != GRB.OPTIMAL:
             raise RuntimeError(f"Gurobi ended with status {problem.Status}")
-        return Solved(np.array(variables.X), problem.Runtime, "gurobi")
+        return Solved(np.array(variables.X), -np.array(rows.Pi), problem.Runtime, "gurobi")

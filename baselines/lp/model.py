@@ -1,30 +1,22 @@
-"""The one LP that feeds every back end."""
+"""The LP as the paper states it: one split ratio for each path of each pair."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from baselines.lp.program import Program
 from ssdo import ExplicitPaths
 from ssdo.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)
 class Model:
-    """Minimise the last variable, the MLU, over variables that are zero or more.
+    """The variables of `program` are the ratios of `paths`; its rows are links, then pairs."""
 
-    The others are split ratios, one for each of `paths`. The first `len(upper)` rows of `matrix`
-    are links, each at most `upper`; the rest are pairs, each equal to one.
-    """
-
-    matrix: sparse.csc_array
-    upper: FloatArray
+    program: Program
     paths: IntArray
     starts: IntArray  # where each pair's variables begin
-
-    @property
-    def n_variables(self) -> int:
-        return self.matrix.shape[1]
 
     def ratios(self, values: FloatArray) -> FloatArray:
         """Return a solver's `values` as exact splits: it meets constraints only to a tolerance."""
@@ -37,6 +29,12 @@ def ranges(starts: IntArray, lengths: IntArray) -> IntArray:
     """Return the numbers from each start, for its length, one range after another."""
     offsets = np.cumsum(lengths) - lengths
     return np.repeat(starts - offsets, lengths) + np.arange(lengths.sum())
+
+
+def hops_of(paths: ExplicitPaths, chosen: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the links of the `chosen` paths, one path after another, and each path's length."""
+    lengths = paths.first_hop[chosen + 1] - paths.first_hop[chosen]
+    return paths.hops[ranges(paths.first_hop[chosen], lengths)], lengths
 
 
 def model_size(paths: ExplicitPaths, pairs: IntArray) -> tuple[int, int]:
@@ -52,8 +50,7 @@ def build_model(
     """Return the LP that routes `volumes` between `pairs`, on top of `fixed_load`."""
     capacity, counts = paths.network.capacity, paths.counts.ravel()[pairs]
     chosen, starts = ranges(paths.first_path[pairs], counts), np.cumsum(counts) - counts
-    lengths = paths.first_hop[chosen + 1] - paths.first_hop[chosen]
-    links = paths.hops[ranges(paths.first_hop[chosen], lengths)]
+    links, lengths = hops_of(paths, chosen)
     usage = np.repeat(np.repeat(volumes, counts), lengths) / capacity[links]
     first_hop = np.concatenate(([0], np.cumsum(lengths)))
     fixed = np.zeros(len(capacity)) if fixed_load is None else fixed_load / capacity
@@ -72,4 +69,4 @@ def build_model(
     nothing = sparse.csc_array((len(pairs), 1))
     matrix = sparse.block_array([[on_links, mlu], [on_pairs, nothing]], format="csc")
     matrix.eliminate_zeros()
-    return Model(matrix, -fixed / unit, chosen, starts)
+    return Model(Program(matrix, -fixed / unit), chosen, starts)

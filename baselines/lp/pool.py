@@ -75,6 +75,7 @@ def _serve(line: Connection, router: Router) -> None:
             return
         if isinstance(message, PathSet):
             paths = message.explicit()
+            router.index(paths)
             line.send(None)
             continue
         began = time.perf_counter()

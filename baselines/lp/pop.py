@@ -23,11 +23,15 @@ class Pop(LpAll):
     """
 
     def __init__(
-        self, groups: int = 5, splitting: float = 0.0, lp: Mapping[str, Any] | None = None
+        self,
+        groups: int = 5,
+        splitting: float = 0.0,
+        lp: Mapping[str, Any] | None = None,
+        form: str = "ratios",
     ) -> None:
         if not (isinstance(groups, int) and groups >= 1 and splitting >= 0):
             raise InputError("POP needs one group or more, and a splitting of zero or more")
-        super().__init__(lp)
+        super().__init__(lp, form)
         self.groups, self.splitting, self._seed = groups, splitting, 0
         self._pool: RouterPool | None = None
 
@@ -57,19 +61,19 @@ class Pop(LpAll):
         self._pool.use(paths)
         results = self._pool.route(tasks)
 
-        ratios = listed.shortest_routing().ratios
-        ratios[listed.first_path[pairs]] = 0.0
+        shortest = listed.shortest_routing().ratios
+        ratios = shortest.copy()
         for (own, volume), (part, _) in zip(tasks, results, strict=True):
-            ratios[part.paths] += part.ratios * np.repeat(
-                volume / flat[own], listed.counts.ravel()[own]
-            )
-        solved = [part.solved for part, _ in results]
+            owners = np.searchsorted(listed.first_path[own], part.paths, side="right") - 1
+            ratios[part.paths] += (part.ratios - shortest[part.paths]) * (volume / flat[own])[
+                owners
+            ]
         return Answer(
-            ratios,
-            solver_seconds=max(each.seconds for each in solved),
+            np.maximum(ratios, 0.0, out=ratios),
+            solver_seconds=max(part.seconds for part, _ in results),
             slowest_group_seconds=max(seconds for _, seconds in results),
-            backend=solved[0].backend,
-            notice=solved[0].notice,
+            backend=results[0][0].backend,
+            notice=results[0][0].notice,
         )
 
     def close(self) -> None:

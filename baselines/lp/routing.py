@@ -1,47 +1,67 @@
-"""Route some demands by LP, on whichever back end the options name."""
+"""Route some demands by LP, in any of its forms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from baselines.lp import gurobi, highs, through_pulp
-from baselines.lp.model import Model, build_model, model_size
+from baselines.lp import backends
+from baselines.lp.detours import Demands, Relaxation
+from baselines.lp.lazy import generate_constraints
+from baselines.lp.model import build_model, model_size
 from baselines.lp.options import Options, Solved
-from baselines.method import Unavailable
-from ssdo import ExplicitPaths, Network
+from ssdo import ExplicitPaths, InputError, Network
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.limits import require_memory
 
 # Below what HiGHS takes, so that only what plainly cannot fit is refused.
 _BYTES_PER_VARIABLE = 400
 _BYTES_PER_ENTRY = 100
+_EXACT = 5e-7  # the gap within which an exact solve of the detours must prove itself
 
 
 class Part(NamedTuple):
-    """The LP's ratios for some of the paths."""
+    """The LP's ratios for some of the paths. Any other path keeps its shortest-path ratio."""
 
     paths: IntArray
     ratios: FloatArray
-    solved: Solved
+    seconds: float = 0.0  # inside the solver
+    backend: str = ""
+    notice: str = ""
+    link_prices: FloatArray | None = None
 
 
 @dataclass(frozen=True)
 class Router:
+    """`form` is "ratios", the paper's LP; "detours"; or "lazy", the detours on few links."""
+
     options: Options
     time_limit: float | None = None
     memory_limit: float | None = None
+    form: str = "ratios"
+
+    def __post_init__(self) -> None:
+        if self.form not in ("ratios", "detours", "lazy"):
+            raise InputError(f"the LP's form is {self.form!r}; choose ratios, detours or lazy")
 
     def warm_up(self) -> None:
-        """Load the back end, and let Gurobi check its licence."""
-        link = ExplicitPaths.from_nodes(Network.from_matrix([[0, 1], [0, 0]]), [(0, 1)])
-        Router(self.options).route(link, np.array([1]), np.ones(1))
+        """Load the back end and the kernels, and let Gurobi check its licence."""
+        network = Network.from_matrix(np.ones((3, 3)))
+        paths = ExplicitPaths.from_nodes(network, [(0, 1), (0, 2, 1)])
+        replace(self, time_limit=None, memory_limit=None).route(paths, np.array([1]), np.ones(1))
+
+    def index(self, paths: ExplicitPaths) -> None:
+        """Build the indexes that depend on the paths alone."""
+        paths.shortest_routing().load(np.zeros(paths.counts.shape))
+        if self.form == "lazy":
+            paths.link_index  # noqa: B018
 
     def require_room(self, paths: ExplicitPaths, pairs: IntArray) -> None:
-        """Raise TooLargeError if the LP over `pairs` cannot fit in memory."""
-        variables, entries = model_size(paths, pairs)
-        estimate = _BYTES_PER_VARIABLE * variables + _BYTES_PER_ENTRY * entries
-        require_memory(estimate, f"an LP with {variables:,} variables", self.memory_limit)
+        """Raise TooLargeError if the whole LP over `pairs` is needed, and cannot fit in memory."""
+        if self.form != "lazy":
+            variables, entries = model_size(paths, pairs)
+            estimate = _BYTES_PER_VARIABLE * variables + _BYTES_PER_ENTRY * entries
+            require_memory(estimate, f"an LP with {variables:,} variables", self.memory_limit)
 
     def route(
         self,
@@ -50,20 +70,37 @@ class Router:
         volumes: FloatArray,
         fixed_load: FloatArray | None = None,
     ) -> Part:
-        """Return the splits of `volumes` between `pairs` that minimise the MLU."""
+        """Return the splits of `volumes` between `pairs`, in increasing order, of least MLU."""
         if not len(pairs):
-            return Part(pairs, volumes, Solved(volumes, 0.0, ""))
+            return Part(pairs, volumes)
         self.require_room(paths, pairs)
-        model = build_model(paths, pairs, volumes, fixed_load)
-        solved = self._solve(model)
-        return Part(model.paths, model.ratios(solved.values), solved._replace(values=np.empty(0)))
+        if self.form == "ratios":
+            model = build_model(paths, pairs, volumes, fixed_load)
+            solved = backends.solve(model.program, self.options, self.time_limit)
+            ratios = model.ratios(solved.values)
+            return Part(model.paths, ratios, solved.seconds, solved.backend, solved.notice)
 
-    def _solve(self, model: Model) -> Solved:
-        if self.options.backend != "auto":
-            backends = {"gurobi": gurobi.solve, "pulp": through_pulp.solve, "highs": highs.solve}
-            return backends[self.options.backend](model, self.options, self.time_limit)
-        try:
-            return gurobi.solve(model, self.options, self.time_limit)
-        except Unavailable as reason:
-            notice = f"{reason}; using HiGHS through PuLP (lp.backend=highs is faster)"
-        return through_pulp.solve(model, self.options, self.time_limit)._replace(notice=notice)
+        demands = Demands(paths, pairs, volumes, fixed_load)
+        if not (demands.load / paths.network.capacity).any():  # infinite links carry it all
+            return Part(pairs[:0], volumes[:0])
+        relaxation, solved = self._detours(demands, pairs)
+        shares = relaxation.shares(solved.values)
+        bound, prices = relaxation.certificate(solved.row_prices)
+        if self.options.exact and relaxation.utilization(shares).max() > bound * (1 + _EXACT):
+            # Capacities that span many orders can defeat this form's scaling.
+            part = replace(self, form="ratios").route(paths, pairs, volumes, fixed_load)
+            return part._replace(seconds=part.seconds + solved.seconds)
+        used = np.flatnonzero(shares)
+        moved, owner = np.unique(relaxation.pairs[used], return_inverse=True)
+        staying = np.maximum(1 - np.bincount(owner, shares[used]), 0.0)
+        chosen = np.append(relaxation.detours[used], paths.first_path[moved])
+        ratios = np.append(shares[used], staying)
+        return Part(chosen, ratios, solved.seconds, solved.backend, solved.notice, prices)
+
+    def _detours(self, demands: Demands, pairs: IntArray) -> tuple[Relaxation, Solved]:
+        if self.form == "lazy":
+            return generate_constraints(demands, self.options, self.time_limit)
+        capacity = demands.network.capacity
+        unit = demands.cut[0] or float((demands.load / capacity).max())
+        whole = Relaxation(demands, np.flatnonzero(np.isfinite(capacity)), pairs, unit)
+        return whole, backends.solve(whole.program, self.options, self.time_limit)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from baselines.lp import highs
+from baselines.lp.program import Program
 from baselines.method import Answer, Method, Result, Setting
 from ssdo import PathSet
 from ssdo.algorithms.path_form import PathWorkspace
@@ -31,7 +32,7 @@ class SsdoLp(Method):
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         demand = checked_demand(demand, paths)
         if not demand.any():
-            return paths.shortest_routing()
+            return Answer(paths.shortest_routing(), 0.0)
         progress, before = Progress(self.time_limit), self._solver.getRunTime()
         work = PathWorkspace(paths.explicit(), demand, None, bundled=False)
 
@@ -63,9 +64,9 @@ class SsdoLp(Method):
         columns, entries = np.nonzero(block.T)
         starts = np.searchsorted(columns, np.arange(high - low + 2))
         matrix = sparse.csc_array((block[entries, columns], entries, starts), block.shape)
-        highs.pass_model(self._solver, matrix, -state.util[links], least_mlu=work.peak())
+        highs.pass_model(self._solver, Program(matrix, -state.util[links], least_mlu=work.peak()))
         self._solver.run()
-        shares = np.maximum(highs.optimum(self._solver)[:-1], 0.0)
+        shares = np.maximum(highs.optimum(self._solver)[0][:-1], 0.0)
         ratios[:] = shares / shares.sum()
         state.util[links] += usage @ ratios
         state.stale[links >> BLOCK_BITS] = True

@@ -1,2 +1,7 @@
 _target_: baselines.lp.exact.LpAll
-lp: {backend: highs, algorithm: ipm, tolerance: 0.001}
+form: detours
+lp:
+  backend: highs
+  algorithm: ipm
+  tolerance: ${method.ssdo-plus.gap}
+  highs: {presolve: "off"}

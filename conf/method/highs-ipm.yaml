@@ -1,2 +1,3 @@
 _target_: baselines.lp.exact.LpAll
-lp: {backend: highs, algorithm: ipm}
+form: detours
+lp: {backend: highs, algorithm: ipm, highs: {presolve: "off"}}

@@ -1,2 +1,6 @@
 _target_: baselines.lp.exact.LpAll
-lp: {backend: highs, algorithm: simplex}
+form: detours
+lp:
+  backend: highs
+  algorithm: simplex
+  highs: {presolve: "off", simplex_scale_strategy: 0, simplex_dual_edge_weight_strategy: 1}  # Devex

@@ -1,4 +1,5 @@
 _target_: baselines.lp.pop.Pop
 groups: 5
 splitting: 0.0
+form: ratios
 lp: ${lp}

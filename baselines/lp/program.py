@@ -1,0 +1,40 @@
+"""The shape of LP that every back end solves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ssdo.arrays import FloatArray
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise the last variable, the MLU, which is `least_mlu` or more.
+
+    The others lie between zero and `ceiling`. The first `len(upper)` rows of `matrix` are each at
+    most `upper`, and begin with the links; any further rows are each equal to one.
+    """
+
+    matrix: sparse.csc_array
+    upper: FloatArray
+    ceiling: FloatArray | None = None
+    least_mlu: float = 0.0
+
+    @property
+    def n_variables(self) -> int:
+        return self.matrix.shape[1]
+
+    @property
+    def cost(self) -> FloatArray:
+        return np.append(np.zeros(self.n_variables - 1), 1.0)
+
+    @property
+    def variable_bounds(self) -> tuple[FloatArray, FloatArray]:
+        ceiling = np.full(self.n_variables - 1, np.inf) if self.ceiling is None else self.ceiling
+        return self.cost * self.least_mlu, np.append(ceiling, np.inf)
+
+    @property
+    def row_bounds(self) -> tuple[FloatArray, FloatArray]:
+        ones = np.ones(self.matrix.shape[0] - len(self.upper))
+        return np.append(np.full(len(self.upper), -np.inf), ones), np.append(self.upper, ones)
