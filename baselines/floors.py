@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from baselines.method import Method, Result
-from ssdo import PathSet, TwoHopPaths
+from baselines.method import NO_TRAINING, Method, Result, Setting, Unavailable
+from ssdo import PathSet, TwoHopPaths, carry_over, solve, split_unroutable
 from ssdo.arrays import FloatArray
 
 
@@ -47,3 +47,26 @@ class LastPath(_Fixed):
         ratios = np.zeros(paths.n_paths)
         ratios[paths.first_path[np.flatnonzero(paths.counts) + 1] - 1] = 1.0
         return ratios
+
+
+class FixedRouting(_Fixed):
+    """The one routing that is optimal for the mean training matrix, whatever the demand.
+
+    A learned method that does no better has gained nothing from seeing the matrix. Of the many
+    optima SSDO+ finds one that keeps links off the maximum, which other matrices then need.
+    """
+
+    def __init__(self, gap: float = 1e-4) -> None:
+        self.gap = gap
+
+    def prepare(self, setting: Setting) -> None:
+        if not len(setting.training):
+            raise Unavailable(NO_TRAINING)
+        total = np.zeros(setting.paths.counts.shape)
+        for matrix in setting.training:
+            total += matrix
+        mean = split_unroutable(setting.paths, total / len(setting.training))[0]
+        self._routing = solve(setting.paths, mean, gap=self.gap).routing
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        return self._routing if paths is self._routing.paths else carry_over(self._routing, paths)

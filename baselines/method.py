@@ -8,6 +8,8 @@ from typing import NamedTuple, TypeAlias
 from ssdo import PathSet, Routing, Solution, SsdoError
 from ssdo.arrays import FloatArray
 
+NO_TRAINING = "the trace has no snapshots to train on; give a longer one, or traffic=varied"
+
 
 class Unavailable(SsdoError):
     """The method cannot run here: a package, a licence or training data is missing."""

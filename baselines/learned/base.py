@@ -1,19 +1,20 @@
 """What the learned methods share: their data, their checkpoints and how they meet failures."""
 
 import contextlib
+import time
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 
 from baselines.learned.tensors import PathTensors
-from baselines.learned.training import Policy, Schedule, train
-from baselines.method import Checkpoint, Method, Result, Setting, Unavailable
-from ssdo import PathSet, carry_over
+from baselines.learned.training import Policy, Schedule, continued, train
+from baselines.method import NO_TRAINING, Checkpoint, Method, Result, Setting, Unavailable
+from ssdo import InputError, PathSet, carry_over
 from ssdo.arrays import FloatArray
 from ssdo.limits import require_memory
 from ssdo.storage import atomic_write, cache_folder, digest
@@ -21,15 +22,34 @@ from ssdo.storage import atomic_write, cache_folder, digest
 CHECKPOINT_VERSION = 1
 _TRAINING_VALUES = 500_000_000  # of demand held in memory; a longer trace is thinned evenly
 _VALIDATION_HOPS = 50_000_000
+_VALIDATION_PATHS = 4_000_000
+_HEAD_RATES = (1, 1 / 5, 1 / 25)  # of `head_rate`, in the phases of a head start
+
+
+class HeadStart(NamedTuple):
+    """The output layer first trains alone, for at most a `share` of the time, at its own `rate`.
+
+    A step on it costs a small part of one on the whole network, and can be far longer.
+    """
+
+    share: float
+    rate: float
 
 
 class Learned(Method):
     """Trains once for a network, paths, data and settings; after that, loads the checkpoint."""
 
     hops_per_batch: int  # a batch shrinks on large networks, to keep steps frequent
+    head_steps: int | None = None  # the most in each phase of a head start
 
-    def __init__(self, schedule: Schedule, device: str, trained: bool, *identity: Any) -> None:
-        self.schedule, self.trained, self._identity = schedule, trained, identity
+    def __init__(
+        self, schedule: Schedule, head: HeadStart, device: str, trained: bool, *identity: Any
+    ) -> None:
+        if not (0 <= head.share < 1 and head.rate > 0):
+            raise InputError("head_start must be 0 or more and below 1, and head_rate above 0")
+        self.schedule, self.head, self.trained = schedule, head, trained
+        # With no head start the key is the one under which such checkpoints are already stored.
+        self._identity = (*identity, head) if head.share else identity
         self.device = torch.device(device)
         if self.device.type == "cuda" and not torch.cuda.is_available():
             raise Unavailable("device=cuda, but PyTorch finds no CUDA device; use device=cpu")
@@ -47,7 +67,7 @@ class Learned(Method):
         what = f"training on {paths.n_paths:,} paths"
         require_memory(self.memory(paths), what, setting.memory_limit)
         if not (len(setting.training) and len(setting.validation)):
-            raise Unavailable("the trace has no snapshots to train on; give a longer one")
+            raise Unavailable(NO_TRAINING)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(setting.seed)
             self._tensors = PathTensors(paths.explicit(), self.device)
@@ -76,12 +96,32 @@ class Learned(Method):
         self.policy.unit.fill_(unit)
         training = self._stack(setting.training, _TRAINING_VALUES // len(self._tensors.pairs))
         self.policy.calibrate(training)
-        if self.trained:
-            validation = self._stack(setting.validation, min(_VALIDATION_HOPS // hops, 512))
-            batch = max(1, min(self.schedule.batch, self.hops_per_batch // hops))
-            self.curve = train(
-                self.policy, training, validation, replace(self.schedule, batch=batch)
-            )
+        if not self.trained:
+            return
+        most = min(_VALIDATION_HOPS // hops, _VALIDATION_PATHS // self._paths.n_paths, 512)
+        validation = self._stack(setting.validation, most)
+        batch = max(1, min(self.schedule.batch, self.hops_per_batch // hops))
+        schedule = replace(self.schedule, batch=batch)
+        curve = self._train_head(training, validation, schedule) if self.head.share else []
+        rest = replace(schedule, seconds=schedule.seconds - (curve[-1].seconds if curve else 0.0))
+        curve = continued(curve, train(self.policy, training, validation, rest))
+        scale = unit / self._paths.network.capacity_unit
+        self.curve = [each._replace(validation_mlu=each.validation_mlu * scale) for each in curve]
+
+    def _train_head(
+        self, training: torch.Tensor, validation: torch.Tensor, whole: Schedule
+    ) -> list[Checkpoint]:
+        """Each phase goes on from the best weights so far, so a rate too high costs only time."""
+        began = time.perf_counter()
+        parts = self.policy.head(training, validation)
+        spent, curve = time.perf_counter() - began, list[Checkpoint]()
+        budget = self.head.share * whole.seconds
+        seconds = max(budget - spent, budget / 2) / len(_HEAD_RATES)
+        for factor in _HEAD_RATES:
+            phase = replace(whole, learning_rate=factor * self.head.rate, seconds=seconds)
+            first_step = curve[-1].step if curve else 0
+            curve = continued(curve, train(*parts, phase, first_step, self.head_steps))
+        return [point._replace(seconds=spent + point.seconds) for point in curve]
 
     def _stack(self, trace: Sequence[FloatArray], most: int) -> torch.Tensor:
         chosen, pairs = _thinned(trace, most), self._tensors.pairs

@@ -1,4 +1,7 @@
-"""COMA*'s counterfactual: the MLU if one pair alone had acted otherwise, for every pair at once."""
+"""COMA*: each pair is judged by the MLU had it alone acted otherwise."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import torch
@@ -8,6 +11,49 @@ from torch import Tensor
 from baselines.learned.tensors import PathTensors, SparseMap
 
 _RANKED = 32
+
+
+@dataclass
+class Coma:
+    """The policy gradient's loss, for actions with a Gaussian `spread` around the policy's means.
+
+    The `reward` is the "exact" change in the MLU or, as in the authors' code, the change on the
+    "busiest" link, which concerns only the pairs that can cross it.
+    """
+
+    tensors: PathTensors
+    samples: int
+    spread: float
+    reward: str
+
+    def __call__(self, means: Tensor, demand: Tensor, step: int) -> Tensor:
+        tensors = self.tensors
+        with torch.no_grad():
+            actions = self._actions(means, 1)[0]
+            ratios = tensors.softmax(actions)
+            util = tensors.utilization(ratios, demand)
+            mlu = util.amax(dim=1, keepdim=True)
+            pairs: Tensor | slice = slice(None)
+            if self.reward == "busiest":
+                prices = tensors.peak_prices(util)
+                pairs = prices.sum(dim=0).mv(prices.new_ones(tensors.slots)).nonzero()[:, 0]
+                others = tensors.softmax(self._actions(means[:, pairs], self.samples), pairs)
+                change = (others.mean(dim=0) - ratios[:, pairs]) * prices[:, pairs]
+                gain = change.sum(dim=-1) * demand[:, pairs]
+            else:
+                others = tensors.softmax(self._actions(means, self.samples))
+                gain = self._counterfactual.mlus(ratios, others, demand).mean(dim=0) - mlu
+            advantage = gain / mlu.clamp_min(1e-30)
+        noise = (actions[:, pairs] - means[:, pairs]) / self.spread
+        log_likelihood = -(noise.square() * tensors.mask[pairs]).sum(dim=-1) / 2
+        return -(advantage * log_likelihood).sum(dim=1).mean()
+
+    def _actions(self, means: Tensor, count: int) -> Tensor:
+        return means + self.spread * torch.randn(count, *means.shape, device=means.device)
+
+    @cached_property
+    def _counterfactual(self) -> "Counterfactual":
+        return Counterfactual(self.tensors)
 
 
 class Counterfactual:

@@ -7,9 +7,9 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from baselines.learned.base import Learned
+from baselines.learned.base import HeadStart, Learned
 from baselines.learned.tensors import PathTensors, relative
-from baselines.learned.training import Policy, Schedule
+from baselines.learned.training import Policy, Schedule, Trainee
 from ssdo import PathSet
 
 
@@ -32,15 +32,40 @@ class DoteNetwork(Policy):
 
     def forward(self, demand: Tensor) -> Tensor:
         scores = self.layers((demand / self.mean - 1) * self._damping)
-        # The softmax of log-sigmoids is the normalised sigmoids, and cannot divide by zero.
-        return self.tensors.softmax(nn.functional.logsigmoid(scores.view(*demand.shape, -1)))
+        return _ratios(self.tensors, scores)
 
-    def loss(self, demand: Tensor) -> Tensor:
-        return relative(self.tensors.mlu(self(demand), demand))
+    def loss(self, inputs: Tensor, step: int) -> Tensor:
+        return relative(self.tensors.mlu(self(inputs), inputs))
+
+    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
+        weight, bias = (self.layers[-1].get_parameter(name) for name in ("weight", "bias"))
+        nn.init.zeros_(weight)
+        nn.init.zeros_(bias)
+        return _OutputBias(self.tensors, bias), training, validation
+
+
+class _OutputBias(Trainee):
+    """With the output weights at zero, the bias alone sets the routing."""
+
+    def __init__(self, tensors: PathTensors, bias: nn.Parameter) -> None:
+        super().__init__(tensors)
+        self.bias = bias
+
+    def forward(self, demand: Tensor) -> Tensor:
+        return _ratios(self.tensors, self.bias[None])
+
+    def loss(self, inputs: Tensor, step: int) -> Tensor:
+        return self.tensors.soft_mlu(self(inputs), inputs, step)
+
+
+def _ratios(tensors: PathTensors, scores: Tensor) -> Tensor:
+    # The softmax of log-sigmoids is the normalised sigmoids, and cannot divide by zero.
+    return tensors.softmax(nn.functional.logsigmoid(scores.view(-1, *tensors.mask.shape)))
 
 
 class DoteM(Learned):
-    hops_per_batch = 100_000_000
+    hops_per_batch = 8_000_000
+    head_steps = 700  # more would saturate the sigmoids before the other layers have a say
 
     def __init__(
         self,
@@ -50,9 +75,12 @@ class DoteM(Learned):
         batch: int = 32,
         device: str = "cpu",
         trained: bool = True,
+        head_start: float = 0.0,
+        head_rate: float = 0.3,
         **schedule: Any,
     ) -> None:
-        super().__init__(Schedule(learning_rate, batch, **schedule), device, trained, width, depth)
+        plan, head = Schedule(learning_rate, batch, **schedule), HeadStart(head_start, head_rate)
+        super().__init__(plan, head, device, trained, width, depth)
         self.width, self.depth = width, depth
 
     def memory(self, paths: PathSet) -> float:

@@ -1,57 +1,89 @@
 """Teal (Xu et al., SIGCOMM 2023): FlowGNN, one policy shared by all pairs, and COMA* training."""
 
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from baselines.learned.base import Learned
-from baselines.learned.coma import Counterfactual
+from baselines.learned.base import HeadStart, Learned
+from baselines.learned.coma import Coma
 from baselines.learned.flow_gnn import FlowGnn
 from baselines.learned.tensors import PathTensors, relative
-from baselines.learned.training import Policy, Schedule
+from baselines.learned.training import Policy, Schedule, Trainee
+from baselines.learned.whitening import Whitening
 from ssdo import InputError, PathSet
+
+_STORED_PATHS = 8_000_000  # over all the snapshots whose features a head start keeps
+
+# From the policy's means, the demand and the step, to the loss.
+Loss: TypeAlias = Callable[[Tensor, Tensor, int], Tensor]
 
 
 class TealNetwork(Policy):
     """Deployed, a pair acts on its policy's mean; in COMA* training it adds Gaussian noise."""
 
-    def __init__(self, tensors: PathTensors, layers: int, samples: int, direct: bool) -> None:
+    def __init__(self, tensors: PathTensors, layers: int, loss: Loss, whitened: bool) -> None:
         super().__init__(tensors)
+        size = tensors.slots * (layers + 1)
         self.gnn = FlowGnn(tensors, layers)
-        self.actor = nn.Linear(tensors.slots * (layers + 1), tensors.slots)
-        self._samples, self._direct = samples, direct
-
-    @cached_property
-    def _counterfactual(self) -> Counterfactual:
-        return Counterfactual(self.tensors)
+        self.actor = nn.Linear(size, tensors.slots)
+        self.whitening = Whitening(size) if whitened else nn.Identity()
+        self._loss = loss
 
     def _means(self, demand: Tensor) -> Tensor:
-        # The network is linear, so an input far above one saturates the softmax and never learns.
-        largest = demand.amax(dim=1, keepdim=True).clamp_min(1e-30)
-        return self.actor(self.gnn(demand / largest))
+        return self.actor(self.whitening(self.gnn(_scaled(demand))))
 
     def forward(self, demand: Tensor) -> Tensor:
         return self.tensors.softmax(self._means(demand))
 
-    def loss(self, demand: Tensor) -> Tensor:
-        if self._direct:
-            return relative(self.tensors.mlu(self(demand), demand))
-        means = self._means(demand)
-        with torch.no_grad():
-            actions = means + torch.randn(1 + self._samples, *means.shape, device=means.device)
-            ratios = self.tensors.softmax(actions)
-            mlu = self.tensors.mlu(ratios[0], demand)[:, None]
-            otherwise = self._counterfactual.mlus(ratios[0], ratios[1:], demand).mean(dim=0)
-            advantage = (otherwise - mlu) / mlu.clamp_min(1e-30)
-        log_likelihood = -((actions[0] - means).square() * self.tensors.mask).sum(dim=-1) / 2
-        return -(advantage * log_likelihood).sum(dim=1).mean()
+    def loss(self, inputs: Tensor, step: int) -> Tensor:
+        return self._loss(self._means(inputs), inputs, step)
+
+    @torch.no_grad()
+    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
+        """A pair's paths have nearly equal features; whitening brings out how they differ."""
+        assert isinstance(self.whitening, Whitening)
+        most = max(_STORED_PATHS // self.tensors.mask.numel(), 2)
+        sets = training[:: -(-len(training) // most)], validation
+        demand, device = torch.cat(sets), self.tensors.device
+        batch = max(1, Teal.hops_per_batch // len(self.tensors.paths.hops))
+        features = torch.cat([self.gnn(_scaled(part.to(device))) for part in demand.split(batch)])
+        # The large demands decide the MLU, so it is their features that must be well scaled.
+        weights = _scaled(sets[0]).square().to(device)
+        self.whitening.fit(features[: len(weights)], weights)
+        inputs = torch.cat((demand.to(device)[..., None], self.whitening(features)), dim=-1)
+        nn.init.zeros_(self.actor.weight)
+        nn.init.zeros_(self.actor.bias)
+        actor = _Actor(self.tensors, self.actor, self._loss)
+        return actor, inputs[: len(sets[0])], inputs[len(sets[0]) :]
+
+
+def _scaled(demand: Tensor) -> Tensor:
+    # The network is linear, so an input far above one saturates the softmax and never learns.
+    return demand / demand.amax(dim=1, keepdim=True).clamp_min(1e-30)
+
+
+class _Actor(Trainee):
+    """The policy on its own. A pair's input is its demand, then its stored features."""
+
+    def __init__(self, tensors: PathTensors, actor: nn.Linear, loss: Loss) -> None:
+        super().__init__(tensors)
+        self.actor, self._loss = actor, loss
+
+    def demand(self, inputs: Tensor) -> Tensor:
+        return inputs[..., 0]
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        return self.tensors.softmax(self.actor(inputs[..., 1:]))
+
+    def loss(self, inputs: Tensor, step: int) -> Tensor:
+        return self._loss(self.actor(inputs[..., 1:]), self.demand(inputs), step)
 
 
 class Teal(Learned):
-    """`training` is "coma", as published, or "direct": the gradient of the MLU itself."""
+    """`training` is "coma", as published, or the gradient of the MLU: "direct" or "soft"."""
 
     hops_per_batch = 200_000
 
@@ -64,12 +96,20 @@ class Teal(Learned):
         batch: int = 20,
         device: str = "cpu",
         trained: bool = True,
+        head_start: float = 0.0,
+        head_rate: float = 0.05,
+        spread: float = 1.0,
+        reward: str = "exact",
         **schedule: Any,
     ) -> None:
-        if training not in ("coma", "direct"):
-            raise InputError(f"Teal's training is {training!r}; choose 'coma' or 'direct'")
-        plan = Schedule(learning_rate, batch, **schedule)
-        super().__init__(plan, device, trained, layers, samples, training)
+        if training not in ("coma", "direct", "soft"):
+            raise InputError(f"Teal's training is {training!r}; choose 'coma', 'direct' or 'soft'")
+        if reward not in ("exact", "busiest") or not spread > 0:
+            raise InputError("Teal's reward must be 'exact' or 'busiest', and its spread above 0")
+        plan, head = Schedule(learning_rate, batch, **schedule), HeadStart(head_start, head_rate)
+        further = () if (spread, reward) == (1.0, "exact") else (spread, reward)
+        super().__init__(plan, head, device, trained, layers, samples, training, *further)
+        self.spread, self.reward = spread, reward
         self.layers, self.samples, self.training = layers, samples, training
 
     def memory(self, paths: PathSet) -> float:
@@ -78,4 +118,11 @@ class Teal(Learned):
         return 16.0 * features * np.count_nonzero(paths.counts) * paths.max_count
 
     def build(self, tensors: PathTensors) -> Policy:
-        return TealNetwork(tensors, self.layers, self.samples, self.training == "direct")
+        def direct(means: Tensor, demand: Tensor, step: int) -> Tensor:
+            if self.training == "soft":
+                return tensors.soft_mlu(tensors.softmax(means), demand, step)
+            return relative(tensors.mlu(tensors.softmax(means), demand))
+
+        coma = Coma(tensors, self.samples, self.spread, self.reward)
+        loss: Loss = coma if self.training == "coma" else direct
+        return TealNetwork(tensors, self.layers, loss, whitened=self.head.share > 0)

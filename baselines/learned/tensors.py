@@ -10,6 +10,11 @@ from torch import Tensor
 
 from ssdo import ExplicitPaths
 
+_VECTOR_SLOTS = 16  # PyTorch's softmax along a last axis shorter than this is very slow
+# A link that is 1/sharpness below the MLU counts 1/e as much as the busiest. A soft start moves
+# many links at once, and a sharp end minimises the MLU itself.
+_FIRST_SHARPNESS, _SHARPENING_STEPS = 20.0, 200
+
 
 class SparseMap:
     """A fixed sparse matrix, applied to the first axis of a tensor, with gradients."""
@@ -38,7 +43,8 @@ class _Product(torch.autograd.Function):
 
 
 def _times(matrix: Tensor, values: Tensor) -> Tensor:
-    return (matrix @ values.reshape(len(values), -1).contiguous()).reshape(-1, *values.shape[1:])
+    columns = values.reshape(len(values), -1).squeeze(1)  # a vector has a faster product
+    return (matrix @ columns.contiguous()).reshape(-1, *values.shape[1:])
 
 
 def _csr(matrix: sparse.sparray, device: torch.device) -> Tensor:
@@ -79,9 +85,24 @@ class PathTensors:
     def mlu(self, ratios: Tensor, demand: Tensor) -> Tensor:
         return self.utilization(ratios, demand).amax(dim=1)
 
-    def softmax(self, scores: Tensor) -> Tensor:
-        """Return ratios that route every demand in full, over the slots that hold a path."""
-        return scores.masked_fill(~self.mask, -torch.inf).softmax(dim=-1)
+    def softmax(self, scores: Tensor, pairs: Tensor | slice = slice(None)) -> Tensor:
+        """Return ratios that route the demand of `pairs` in full, over the slots with a path."""
+        scores = scores.masked_fill(~self.mask[pairs], -torch.inf)
+        if self.slots >= _VECTOR_SLOTS:
+            return scores.softmax(dim=-1)
+        return scores.transpose(-1, -2).contiguous().softmax(dim=-2).transpose(-1, -2)
+
+    def soft_mlu(self, ratios: Tensor, demand: Tensor, step: int) -> Tensor:
+        """Return a loss that all busy links feed, and that nears the relative MLU with `step`."""
+        util = self.utilization(ratios, demand)
+        sharpness = _FIRST_SHARPNESS * (1 + step / _SHARPENING_STEPS)
+        shares = util / util.detach().amax(dim=1, keepdim=True).clamp_min(1e-30)
+        return ((shares * sharpness).logsumexp(dim=1) / sharpness).mean()
+
+    def peak_prices(self, util: Tensor) -> Tensor:
+        """Return how much a unit of flow on each path adds to the busiest link's utilisation."""
+        prices = torch.nn.functional.one_hot(util.argmax(dim=1), util.shape[1]) * self.slope
+        return self._load.transposed(prices.T).T.reshape(len(util), *self.mask.shape)
 
 
 def relative(mlu: Tensor) -> Tensor:

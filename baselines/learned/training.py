@@ -11,6 +11,8 @@ from baselines.learned.tensors import PathTensors
 from baselines.method import Checkpoint
 
 _MOST_STEPS_UNCHECKED = 100
+# One pair's share of the MLU is tiny on a large network, and Adam's usual 1e-8 would drown it.
+_EPSILON = 1e-12
 
 
 @dataclass(frozen=True)
@@ -22,58 +24,87 @@ class Schedule:
     patience: int = 20  # validations in a row with no gain
 
 
-class Policy(nn.Module):
-    """`forward` maps demand, in units of its training mean, to split ratios."""
+class Trainee(nn.Module):
+    """`forward` maps a batch of inputs to split ratios."""
 
     def __init__(self, tensors: PathTensors) -> None:
         super().__init__()
         self.tensors = tensors
+
+    def demand(self, inputs: Tensor) -> Tensor:
+        return inputs
+
+    def loss(self, inputs: Tensor, step: int) -> Tensor:
+        raise NotImplementedError
+
+
+class Policy(Trainee):
+    """A whole network. Its input is the demand, in units of its training mean."""
+
+    def __init__(self, tensors: PathTensors) -> None:
+        super().__init__(tensors)
         self.unit: Tensor
         self.register_buffer("unit", torch.ones((), dtype=torch.float64))
 
     def calibrate(self, training: Tensor) -> None:
         """Take the scale of the inputs from the training snapshots."""
 
-    def loss(self, demand: Tensor) -> Tensor:
+    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
+        """Return the output layer, to be trained on its own, with its inputs for both sets."""
         raise NotImplementedError
 
 
+def continued(curve: list[Checkpoint], further: list[Checkpoint]) -> list[Checkpoint]:
+    """Return one curve for two trainings, of which the second began where the first ended."""
+    if not curve:
+        return further
+    steps, seconds, _ = curve[-1]
+    return curve + [Checkpoint(steps + at, seconds + spent, mlu) for at, spent, mlu in further[1:]]
+
+
 def train(
-    policy: Policy, training: Tensor, validation: Tensor, schedule: Schedule
+    trainee: Trainee,
+    training: Tensor,
+    validation: Tensor,
+    schedule: Schedule,
+    first_step: int = 0,
+    most_steps: int | None = None,
 ) -> list[Checkpoint]:
-    """Leave `policy` with the weights that did best on `validation`, and return the curve."""
-    optimizer = torch.optim.Adam(policy.parameters(), schedule.learning_rate, fused=True)
+    """Leave `trainee` with the weights that did best on `validation`, and return the curve.
+
+    The curve's MLUs are in the units of the inputs and of the largest capacity.
+    """
+    rate = schedule.learning_rate
+    optimizer = torch.optim.Adam(trainee.parameters(), rate, eps=_EPSILON, fused=True)
     # The first optimiser of a process takes seconds of imports, which are no part of the budget.
-    device, began = policy.tensors.device, time.perf_counter()
-    best = {name: value.clone() for name, value in policy.state_dict().items()}
+    device, began = trainee.tensors.device, time.perf_counter()
+    best = {name: value.clone() for name, value in trainee.state_dict().items()}
     curve: list[Checkpoint] = []
 
     def validate(step: int) -> int:
         """Return how many validations have passed since the best."""
         with torch.no_grad():
             parts = (part.to(device) for part in validation.split(schedule.batch))
-            mlu = torch.cat([policy.tensors.mlu(policy(part), part) for part in parts]).mean()
-        scale = float(policy.unit) / policy.tensors.paths.network.capacity_unit
-        curve.append(Checkpoint(step, time.perf_counter() - began, float(mlu) * scale))
+            mlus = [trainee.tensors.mlu(trainee(part), trainee.demand(part)) for part in parts]
+        curve.append(Checkpoint(step, time.perf_counter() - began, float(torch.cat(mlus).mean())))
         leader = min(range(len(curve)), key=lambda place: curve[place].validation_mlu)
-        if leader == len(curve) - 1:
-            for name, value in policy.state_dict().items():
+        if step and leader == len(curve) - 1:
+            for name, value in trainee.state_dict().items():
                 best[name].copy_(value)
         return len(curve) - 1 - leader
 
     validate(0)
     epochs = (torch.randperm(len(training)).split(schedule.batch) for _ in range(schedule.epochs))
     per_epoch = -(-len(training) // schedule.batch)
+    final_step = min(per_epoch * schedule.epochs, most_steps or per_epoch * schedule.epochs)
     for step, chosen in enumerate(itertools.chain.from_iterable(epochs), 1):
         optimizer.zero_grad()
-        policy.loss(training[chosen].to(device)).backward()
+        trainee.loss(training[chosen].to(device), first_step + step).backward()
         optimizer.step()
-        last = (
-            time.perf_counter() - began >= schedule.seconds or step == per_epoch * schedule.epochs
-        )
+        last = time.perf_counter() - began >= schedule.seconds or step == final_step
         due = last or step % min(max(per_epoch, 20), _MOST_STEPS_UNCHECKED) == 0
         if due and (validate(step) >= schedule.patience or last):
             break
     optimizer.zero_grad()
-    policy.load_state_dict(best)
+    trainee.load_state_dict(best)
     return curve

@@ -3,6 +3,8 @@ width: 128
 depth: 4
 learning_rate: 0.001
 batch: 32
+head_start: 0.6
+head_rate: 0.3
 seconds: ${training.seconds}
 epochs: ${training.epochs}
 patience: ${training.patience}

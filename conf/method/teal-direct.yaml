@@ -1,9 +1,11 @@
-# Teal's network, trained on the gradient of the MLU itself.
+# Teal's network, trained on the gradient of a soft maximum of the utilisations.
 _target_: baselines.learned.teal.Teal
 layers: 6
-training: direct
-learning_rate: 0.003
+training: soft
+learning_rate: 0.000001
 batch: 20
+head_start: 0.8
+head_rate: 0.05
 seconds: ${training.seconds}
 epochs: ${training.epochs}
 patience: ${training.patience}

@@ -2,8 +2,12 @@ _target_: baselines.learned.teal.Teal
 layers: 6
 training: coma
 samples: 5
-learning_rate: 0.0001
+reward: busiest
+spread: 0.2
+learning_rate: 0.000001
 batch: 20
+head_start: 0.8
+head_rate: 0.05
 seconds: ${training.seconds}
 epochs: ${training.epochs}
 patience: ${training.patience}

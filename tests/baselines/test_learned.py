@@ -1,12 +1,19 @@
+import json
+import shutil
+from functools import partial
+
 import numpy as np
 import pytest
+from hydra.utils import instantiate
+from omegaconf import OmegaConf
 
 import ssdo
 from baselines import Setting, Unavailable
-from baselines.floors import ShortestPath
+from baselines.floors import Ecmp, FixedRouting, ShortestPath
 from baselines.method import as_routing
+from experiments.networks import regular_graph
 from experiments.traffic import family_matrix, varying_trace
-from tests.samples import complete, optimum, pod, random_instance
+from tests.samples import ROOT, complete, optimum, pod, random_instance
 
 torch = pytest.importorskip("torch", reason="needs the extra 'learned'")
 
@@ -39,12 +46,61 @@ def score(method, setting, test):
         (DoteM, {}),
         (Teal, {"learning_rate": 1e-3}),
         (Teal, {"training": "direct", "learning_rate": 3e-3}),
+        (DoteM, {"head_start": 0.6}),
+        (Teal, {"head_start": 0.8, "training": "soft", "learning_rate": 1e-6}),
     ],
 )
 def test_training_beats_the_untrained_network_and_shortest_path(small, kind, options):
     trained = score(kind(epochs=30, **options), *small)
     assert trained < score(kind(trained=False), *small)
     assert trained < score(ShortestPath(), *small)
+
+
+def configured(name, **changes):
+    settings = OmegaConf.load(ROOT / "conf" / "method" / f"{name}.yaml")
+    return instantiate(settings, **{"seconds": 600, "patience": 20, "device": "cpu", **changes})
+
+
+@pytest.fixture(scope="module")
+def wan():
+    """A sparse network whose capacities differ, on which shortest paths do badly."""
+    shape = regular_graph(24, 3, 1.0, 5)
+    capacity = shape.matrix(np.random.default_rng(5).choice([1, 4, 10], shape.n_links))
+    paths = ssdo.k_shortest_paths(ssdo.Network.from_matrix(capacity), 4, cache=False)
+    trace = varying_trace(family_matrix("gravity", paths.network, 5), 150, 5)
+    return Setting(paths, trace[:80], trace[80:90]), trace[100::10]
+
+
+@pytest.mark.parametrize("name", ["dote-m", "teal", "teal-direct"])
+def test_the_configured_training_beats_the_floors_on_a_wan(wan, name):
+    method = configured(name, epochs=30)
+    trained = score(method, *wan)
+    assert trained < 0.9 * min(score(Ecmp(), *wan), score(ShortestPath(), *wan))
+    assert name != "dote-m" or trained < 1.03 * score(FixedRouting(), *wan)
+    steps = [point.step for point in method.curve]
+    assert steps == sorted(set(steps))
+
+
+def test_a_head_start_is_kept_in_the_checkpoint(small, monkeypatch):
+    first = score(configured("teal", epochs=2), *small)
+    monkeypatch.setattr("baselines.learned.base.train", None)
+    assert score(configured("teal", epochs=2), *small) == first
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "options"),
+    [("dote-m", DoteM, {"width": 8, "depth": 2}), ("teal", Teal, {"layers": 2})],
+)
+def test_checkpoints_of_version_1_load(name, kind, options, own_cache, monkeypatch):
+    stored = ROOT / "tests" / "stored" / "checkpoints-1"
+    shutil.copytree(stored / "models", own_cache / "models")
+    monkeypatch.setattr("baselines.learned.base.train", None)
+    paths = ssdo.k_shortest_paths(complete(4), 2)
+    trace = varying_trace(family_matrix("gravity", paths.network, 0), 31, 0)
+    method = kind(epochs=40, learning_rate=0.01, **options)
+    method.prepare(Setting(paths, trace[:20], trace[20:30], "stored"))
+    ratios = json.loads((stored / "ratios.json").read_text())[name]
+    assert method.route(paths, trace[30]) == pytest.approx(ratios, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", "ab")
@@ -67,10 +123,11 @@ def test_a_second_run_loads_the_checkpoint_and_other_settings_do_not(small, own_
         DoteM(epochs=3).prepare(small[0])
 
 
-@pytest.mark.parametrize("kind", [DoteM, Teal])
-def test_pairs_with_fewer_paths_and_failed_links(kind):
+@pytest.mark.parametrize("head_start", [0, 0.5])
+@pytest.mark.parametrize("kind", [DoteM, Teal, partial(Teal, reward="busiest")])
+def test_pairs_with_fewer_paths_and_failed_links(kind, head_start):
     paths, demand = random_instance(15, two_hop=False, decades=1)
-    method = kind(epochs=1)
+    method = kind(epochs=1, head_start=head_start)
     method.prepare(Setting(paths, [demand] * 4, [demand]))
     rest = paths.surviving(paths.network.without([(0, 1)]))
     assert len(set(paths.counts[paths.counts > 0])) > 1 or rest.n_paths < paths.n_paths

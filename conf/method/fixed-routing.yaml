@@ -1,0 +1,2 @@
+_target_: baselines.floors.FixedRouting
+gap: 0.0001
