@@ -12,6 +12,7 @@ View = Callable[[str, pd.DataFrame], Iterator[Table | Plot]]
 
 VIEWS: dict[str, tuple[str, View]] = {
     "compare": ("Quality and time", comparisons.compare),
+    "measured": ("Measured traffic", comparisons.compare),
     "failures": ("Link failures", comparisons.failures),
     "fluctuation": ("Demand fluctuation", comparisons.fluctuation),
     "wan": ("Wide-area networks", comparisons.wan),

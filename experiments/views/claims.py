@@ -1,20 +1,21 @@
 """The paper's claims, each beside our figure and a verdict that is computed from the rows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from experiments.tables import Table
+from experiments.views.floors import LEARNED, objection, paired
+from experiments.views.opponent import is_lp
 from experiments.views.style import look, topology_title
 from experiments.views.summaries import digits, failure_of, succeeded
 
 _NEAR = 0.25
-_WEB, _ABLATED = (
-    "meta_tor_web_4",
-    ("meta_pod_db", "meta_pod_web", "meta_tor_db_4", "meta_tor_web_4"),
-)
+_WEB, _WEB_ALL = "meta_racks_365_4", "meta_racks_365_all"
+_ABLATED = ("meta_pod_db", "meta_pod_web", "meta_racks_155_4", _WEB)
+_BASELINES = ("lp-top", "pop", *LEARNED)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def _claims() -> Iterator[Claim]:
     mlu = "normalized_mlu"
     yield Claim("SSDO's error", _WEB, "ssdo", None, mlu, "at most", 1.01, "excess")
     yield Claim(
-        "SSDO takes less time than LP-all",
+        "SSDO takes less time than the LP",
         _WEB,
         "ssdo",
         "lp-all",
@@ -64,9 +65,7 @@ def _claims() -> Iterator[Claim]:
         yield Claim(text, topology, "ssdo", method, mlu, "at most", ratio, "less")
     yield Claim("POP's time over SSDO's", _WEB, "pop", "ssdo", "seconds", "at least", 12)
     yield Claim("POP's MLU over SSDO's", _WEB, "pop", "ssdo", mlu, "about", 2.44)
-    yield Claim(
-        "LP-top's MLU over SSDO's", "meta_tor_web_all", "lp-top", "ssdo", mlu, "about", 10.93
-    )
+    yield Claim("LP-top's MLU over SSDO's", _WEB_ALL, "lp-top", "ssdo", mlu, "about", 10.93)
     own = (0.03, 0.14, 2.16, 17.95)
     for method, times in (
         ("ssdo-lp", (0.15, 1.57, 202.28, 2796.84)),
@@ -82,37 +81,88 @@ def _claims() -> Iterator[Claim]:
         yield Claim("SSDO/LP-m's normalised MLU", topology, "ssdo-lp-m", None, mlu, "about", ratio)
 
 
-def judge(claim: Claim, rows: pd.DataFrame) -> tuple[str, str]:
+class Judgement(NamedTuple):
+    ours: str
+    verdict: str
+    note: str = ""
+
+
+def judge(claim: Claim, rows: pd.DataFrame) -> Judgement:
     """Return our figure and the verdict. Two methods are compared on the snapshots both solved."""
     rows = rows[(rows["topology"] == claim.topology) & (rows["scenario"] == "base")]
-    sides = {}
-    for method in filter(None, (claim.method, claim.against)):
-        own = rows[rows["method"] == method]
-        sides[method] = succeeded(own).set_index("snapshot")[claim.column].dropna()
-        if not len(sides[method]):
-            return f"{look(method).title}: {failure_of(own) or 'not run'}", "not testable here"
-    if not len(both := pd.DataFrame(sides).dropna()):
-        return "no snapshot in common", "not testable here"
-    middle = both.median() if claim.column == "seconds" else both.mean()
-    ratio = float(middle[claim.method] / (middle[claim.against] if claim.against else 1.0))
+    notes, objections = [], []
+    if claim.against == "lp-all":
+        tuned = succeeded(rows[is_lp(rows["method"]) & (rows["method"] != "lp-all")])
+        if len(tuned):
+            plain, own = _ratio(claim, rows), rows[rows["method"] == "lp-all"]
+            figure = claim.show(plain) if plain else failure_of(own) or "not run"
+            best = str(tuned.groupby("method")["solver_seconds"].median().idxmin())
+            notes.append(f"the LP is {look(best).title}; against LP-all: {figure}")
+            claim = replace(claim, against=best)
+        else:
+            objections.append("no tuned LP has a result")
+    methods = [method for method in (claim.method, claim.against) if method]
+    for method in methods:
+        if not len(succeeded(own := rows[rows["method"] == method])):
+            failure = f"{look(method).title}: {failure_of(own) or 'not run'}"
+            return Judgement(failure, "not testable here")
+    if (ratio := _ratio(claim, rows)) is None:
+        return Judgement("no snapshot in common", "not testable here")
+
+    if claim.column == "seconds" and (whole := _ratio(claim, rows, whole_calls=True)) != ratio:
+        notes.append(f"by whole calls: {claim.show(whole or ratio)}")
+    for method in set(methods) & set(_BASELINES):
+        objections += filter(None, [objection(method, rows)])
+        notes += _floor(method, rows)
     bounded = not claim.against and (rows["reference_kind"] == "bound").any()
-    return claim.show(ratio) + "†" * bool(bounded), "holds" if claim.holds(ratio) else "differs"
+    verdict = "withheld" if objections else "holds" if claim.holds(ratio) else "differs"
+    ours = claim.show(ratio) + "†" * bool(bounded)
+    return Judgement(ours, verdict, "; ".join(objections + notes))
+
+
+def _ratio(claim: Claim, rows: pd.DataFrame, whole_calls: bool = False) -> float | None:
+    """A method that calls an LP solver is charged only that solver's time."""
+    columns = {method: claim.column for method in (claim.method, claim.against) if method}
+    if claim.column == "seconds" and not whole_calls:
+        solvers = set(rows["method"][rows["solver_seconds"].notna()])
+        columns |= dict.fromkeys(solvers & set(columns), "solver_seconds")
+    if not len(both := paired(rows, columns)):
+        return None
+    middle = both.median() if claim.column == "seconds" else both.mean()
+    return float(middle[claim.method] / (middle[claim.against] if claim.against else 1.0))
+
+
+def _floor(method: str, rows: pd.DataFrame) -> list[str]:
+    both = paired(rows, dict.fromkeys((method, "fixed-routing"), "normalized_mlu"))
+    if method not in LEARNED or not len(both):
+        return []
+    own, fixed = both.mean()
+    return [f"{look(method).title} scores {own:.3f}, and one fixed routing {fixed:.3f}"]
+
+
+def _stand_in(topology: str, rows: pd.DataFrame) -> str:
+    """Return the name under which this run has one of the paper's columns."""
+    synthetic = topology.replace("racks_155", "tor_db").replace("racks_365", "tor_web")
+    names = (f"{topology}_varied", topology, synthetic)
+    return next((name for name in names if (rows["topology"] == name).any()), topology)
 
 
 def claims(rows: pd.DataFrame) -> Table:
     body = []
     for claim in _claims():
-        ours, verdict = judge(claim, rows)
+        topology = _stand_in(claim.topology, rows)
+        ours, verdict, note = judge(replace(claim, topology=topology), rows)
         rule = "at least" if claim.form == "less" else claim.rule
-        traffic = "/".join(dict.fromkeys(rows["traffic"][rows["topology"] == claim.topology]))
+        traffic = "/".join(dict.fromkeys(rows["traffic"][rows["topology"] == topology])) or "–"
         paper = f"{rule} {claim.show(claim.paper)}"
-        body.append(
-            [claim.text, topology_title(claim.topology), paper, ours, traffic or "–", verdict]
-        )
+        body.append([claim.text, topology_title(topology), paper, ours, traffic, verdict, note])
     caption = (
         "The paper's figures and ours. An 'about' holds if our excess over 1× is within a quarter "
-        "of the paper's. On synthetic traffic a verdict is about our stand-in, not Meta's trace."
+        "of the paper's. The paper's ToR traces are not public, so a verdict on its ToR DB (155 "
+        "racks) or WEB (365) is about our stand-in; measured-mean is synthetic noise around a "
+        "measured matrix. A method that calls an LP solver is charged only the solver's time. A "
+        "verdict is withheld if its baseline is barely trained, or no better than ECMP or the "
+        "shortest path."
     )
-    return Table(
-        "claims", caption, ["claim", "topology", "paper", "ours", "traffic", "verdict"], body
-    )
+    header = ["claim", "topology", "paper", "ours", "traffic", "verdict", "note"]
+    return Table("claims", caption, header, body)

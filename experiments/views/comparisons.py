@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from experiments.tables import Table
 from experiments.views import summaries
 from experiments.views.plots import Plot, bars, centre, plain_log_ticks, top_legend
-from experiments.views.style import COLUMN, PAGE, is_side_show, look
+from experiments.views.style import COLUMN, PAGE, is_side_show, look, topology_title
 from experiments.views.summaries import bound_note, method_table, setting_title, settings, succeeded
 from ssdo.cli.terminal import printable
 
@@ -17,6 +17,7 @@ def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield _topologies(f"{name}_topologies", rows)
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)
+    yield from summaries.solver_tables(f"{name}_solver_time", rows)
     yield method_table(
         f"{name}_stretch",
         "Mean path stretch: hops travelled, over the hops of the shortest candidate paths.",
@@ -85,7 +86,7 @@ def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         axes.margins(0.08)
         axes.grid()
         plain_log_ticks(axes.xaxis)
-    top_legend(figure, keys, 8 if across > 1 else 3)
+    top_legend(figure, keys, 5 if across > 1 else 3)
     caption = "Mean normalised MLU against median time; lines span the snapshots."
     yield Plot(name, caption + bound_note(rows), figure)
 
@@ -100,8 +101,10 @@ def _topologies(name: str, rows: pd.DataFrame) -> Table:
     for _, own in rows.groupby("topology", sort=False):
         first = own.iloc[0]
         sizes = (f"{first[key]:,}" for key in ("nodes", "links", "paths_per_pair", "paths"))
-        pattern = "" if first["pattern"] in ("file", "published") else f", {first['pattern']}"
-        title = setting_title(own).removesuffix(" (synthetic)")
+        pattern = (
+            "" if first["pattern"] in ("file", "published", "varied") else f", {first['pattern']}"
+        )
+        title = topology_title(first["topology"])
         body.append([title, *sizes, first["traffic"] + pattern, f"{own['snapshot'].nunique():,}"])
     header = ["topology", "nodes", "links", "paths a pair", "paths", "traffic", "snapshots"]
     return Table(name, "Topologies.", header, body)
@@ -112,7 +115,7 @@ def _by_scenario(name: str, rows: pd.DataFrame, caption: str) -> Iterator[Table 
         own_name = name if number == 1 else f"{name}_{number}"
         text = f"{setting_title(own)}. {caption}{bound_note(own)}"
         groups = [(str(scenario), each) for scenario, each in own.groupby("scenario", sort=False)]
-        yield method_table(own_name, text, groups, summaries.mean_mlu)
+        yield summaries.quality_table(own_name, text, groups)
         ticks = [(_tick(scenario, each), _uncrowded(each)) for scenario, each in groups]
         plot = bars(own_name, text, ticks, "normalized_mlu")
         plot.figure.axes[0].set_xlabel(printable(setting_title(own, marks=True)))

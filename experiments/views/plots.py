@@ -9,7 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import (
+    FixedLocator,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+    NullLocator,
+)
 
 from experiments.views.style import COLUMN, PAGE, look
 from experiments.views.summaries import failure_of, succeeded
@@ -24,15 +31,20 @@ class Plot:
 
 
 def plain_log_ticks(axis: Axis) -> None:
-    """Label a log axis with ordinary numbers, however narrow its range."""
+    """Label a log axis with ordinary numbers, however narrow its range, and always with 1."""
     low, high = axis.get_view_interval()
     if high / low < 6:
-        axis.set_major_locator(MaxNLocator(5))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axis.set_minor_locator(NullLocator())
     else:
         axis.set_major_locator(
             LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,), numticks=12)
         )
+    if low <= 1 <= high:
+        room = (high / low) ** 0.07  # that a label takes
+        ticks = (tick for tick in axis.get_majorticklocs() if low <= tick <= high)
+        clear = [tick for tick in ticks if not 1 / room < tick < room]
+        axis.set_major_locator(FixedLocator(sorted([1.0, *clear])))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -80,7 +92,7 @@ def bars(name: str, caption: str, groups: list[tuple[str, pd.DataFrame]], column
         each.title: Patch(facecolor=each.colour, hatch=each.hatch, edgecolor="black", lw=0.4)
         for each in map(look, methods)
     }
-    top_legend(figure, keys, 8 if wide else 3)
+    top_legend(figure, keys, (8 if len(keys) <= 8 else 5) if wide else 3)
     kind = "medians" if column == "seconds" else "means"
     return Plot(name, f"{caption} Bars are {kind}; whiskers span the snapshots.", figure)
 

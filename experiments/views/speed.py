@@ -1,109 +1,125 @@
-"""The speed experiment: SSDO and SSDO+ beside the fastest HiGHS setting."""
+"""The speed experiment: SSDO and SSDO+ beside the strongest LP on each instance."""
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from experiments.tables import Table
+from experiments.views.opponent import accurate_lps, gap_of, lead, proven
 from experiments.views.plots import Plot, plain_log_ticks, top_legend
 from experiments.views.style import PAGE, look
-from experiments.views.summaries import cell, digits, duration, median_time, settings, succeeded
+from experiments.views.summaries import (
+    cell,
+    digits,
+    median_time,
+    method_table,
+    settings,
+    solver_time,
+    succeeded,
+)
 from ssdo.cli.terminal import printable
 
-_GAPS = {"ssdo-plus": 1e-3, "ssdo-plus-loose": 1e-2, "ssdo-plus-follow": 1e-3}
-
-
-class LpTime(NamedTuple):
-    seconds: float
-    at_least: bool
-    winners: str
-
-    def __str__(self) -> str:
-        if self.at_least:
-            return f"≥ {self.seconds:g} s"
-        return f"{duration(self.seconds)} ({self.winners})"
-
-
-def fastest_lp(rows: pd.DataFrame) -> LpTime | None:
-    """Return the median over seeds of the fastest setting's time. A limit is a time exceeded."""
-    seeds = []
-    for _, own in rows[rows["method"].str.startswith("highs-")].groupby("snapshot"):
-        if len(good := succeeded(own)):
-            best = good.loc[good["seconds"].idxmin()]
-            seeds.append((best["seconds"], str(best["method"]).removeprefix("highs-")))
-        else:
-            seeds.append((own["time_limit"].where(own["status"] == "timeout").fillna(0).min(), ""))
-    if not seeds:
-        return None
-    least = float(np.median([seconds for seconds, _ in seeds]))
-    most = float(np.median([seconds if winner else np.inf for seconds, winner in seeds]))
-    return LpTime(least, most > least, ", ".join(sorted({winner for _, winner in seeds} - {""})))
-
-
-def _of(rows: pd.DataFrame, method: str) -> pd.DataFrame:
-    """Return a method's rows. One whose certificate falls short of its gap has not succeeded."""
-    own = rows[rows["method"] == method].copy()
-    if method in _GAPS:
-        short = ~(own["mlu"] <= own["lower_bound"] * (1 + _GAPS[method]) * (1 + 1e-9))
-        own.loc[short & (own["status"] == "ok"), "status"] = "unproven"
-    return own
-
-
-def _gain(rows: pd.DataFrame, method: str, lp: LpTime | None) -> str:
-    def summary(good: pd.DataFrame) -> str:
-        if not (lp and lp.seconds):
-            return median_time(good)
-        ratio = digits(lp.seconds / good["seconds"].median())
-        return f"{median_time(good)}, {'≥ ' * lp.at_least}{ratio}×"
-
-    return cell(_of(rows, method), summary)
+HEADLINE_SET = (
+    *(f"meta_racks_{racks}_4" for racks in (155, 324, 365)),
+    *(f"repetita/rf{number}" for number in (1221, 1239, 1755, 3257, 6461)),
+    "repetita/synth50",
+)
+_OPPONENTS = {
+    "the best LP, its solver's time alone": ("solver_seconds", ""),
+    "the best LP, its whole call": ("seconds", ""),
+    "the best LP with no constraint generation, its solver's time alone": (
+        "solver_seconds",
+        "lp-lazy",
+    ),
+}
+Groups = list[tuple[str, pd.DataFrame]]
 
 
 def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    groups = [(title.removesuffix(" (synthetic)"), own) for title, own in settings(rows)]
-    kind = "Synthetic traffic" if (rows["traffic"] == "synthetic").any() else "Measured traffic"
-    times, memory, follow = [], [], []
+    groups = settings(rows)
+    plus, loose = (
+        f"SSDO+ to {100 * gap_of(rows, method):g}%" for method in ("ssdo-plus", "ssdo-plus-loose")
+    )
+    yield from _summary(f"{name}_summary", plus, groups)
+    versus, own_times, memory = [], [], []
     for title, own in groups:
-        lp = fastest_lp(own)
-        error = cell(_of(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:.2%}")
-        gains = (_gain(own, method, lp) for method in ("ssdo-plus", "ssdo-plus-loose", "ssdo"))
-        times.append([title, str(lp or "–"), *gains, error])
-        methods = ("ssdo-plus", "ssdo-plus-loose", "ssdo", "highs-ipm-loose")
-        memory.append([title, *(cell(_of(own, method), _peak) for method in methods)])
-        cold, hot = succeeded(_of(own, "ssdo-plus")), succeeded(_of(own, "ssdo-plus-follow"))
-        if len(cold) and len(hot):
-            ratio = cold["seconds"].median() / hot["seconds"].median()
-            follow.append([title, median_time(cold), median_time(hot), f"{ratio:.2f}×"])
+        ours = cell(proven(own, "ssdo-plus"), median_time)
+        leads = [lead(own, column) for column in ("solver_seconds", "seconds")]
+        if leads[0] and leads[1]:
+            versus.append([title, ours, *(x for y in leads if y for x in (y.time, y.speed_up))])
+        others = ("ssdo-plus-follow", "ssdo-plus-loose", "ssdo")
+        error = cell(proven(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:.2%}")
+        own_times.append([title, ours, *(cell(proven(own, x), median_time) for x in others), error])
+        methods = ("ssdo-plus", "ssdo-plus-loose", "ssdo", "lp-lazy")
+        memory.append([title, *(cell(proven(own, method), _peak) for method in methods)])
     yield Table(
         name,
-        f"{kind}. Median time over the seeds, and the speed-up over the fastest HiGHS setting; "
-        "≥ marks an LP that reached its limit. SSDO's excess is its worst, over a proven bound.",
-        ["instance", "fastest HiGHS", "SSDO+ to 0.1%", "SSDO+ to 1%", "SSDO", "SSDO's excess"],
-        times,
+        "SSDO+'s whole call against the best LP at the same accuracy; medians over the snapshots. "
+        "A speed-up below 1× is a win for the LP, and ≥ marks an LP that reached its limit.",
+        ["instance", plus, "best LP, solver alone", "speed-up", "best LP, whole call", "speed-up"],
+        versus,
     )
-    header = ["instance", "SSDO+ to 0.1%", "SSDO+ to 1%", "SSDO", "HiGHS, ipm-loose"]
-    yield Table(f"{name}_memory", f"{kind}. Peak memory of the whole process.", header, memory)
-    if follow:
-        caption = f"{kind}. SSDO+ to 0.1%, from cold and from the previous snapshot's solution."
-        yield Table(f"{name}_hot", caption, ["instance", "cold", "hot", "gain"], follow)
-    yield from _growth(f"{name}_growth", kind, groups)
-    yield _plot(name, kind, groups)
+    yield from _each_lp(f"{name}_lps", groups)
+    caption = "Median times. SSDO's excess is its worst, over a proven bound."
+    header = ["instance", plus, "from the last snapshot", loose, "SSDO", "SSDO's excess"]
+    yield Table(f"{name}_solver_free", caption, header, own_times)
+    header = ["instance", plus, loose, "SSDO", "LP-lazy"]
+    yield Table(f"{name}_memory", "Peak memory of the whole process.", header, memory)
+    yield from _growth(f"{name}_growth", plus, groups)
+    yield _plot(name, plus, loose, groups)
+
+
+def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
+    """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
+    chosen = [(title, own) for title, own in groups if own["topology"].iloc[0] in HEADLINE_SET]
+    which = f"{len(chosen)} of the {len(HEADLINE_SET)} instances of the headline's set"
+    if not chosen:
+        chosen = [(title, own) for title, own in groups if lead(own)]
+        which = f"the {len(chosen)} instances on which an LP ran, none of the headline's set"
+    body = []
+    for opponent, how in _OPPONENTS.items():
+        found = {title: lead(own, *how) for title, own in chosen}
+        leads = {title: each for title, each in found.items() if each and each.ratio > 0}
+        if missing := [title for title in found if title not in leads]:
+            body.append([opponent, "–", f"no figure for {'; '.join(missing)}", "–"])
+        elif leads:
+            ranked = sorted(leads, key=lambda title: leads[title].ratio)
+            mean = float(np.exp(np.mean(np.log([each.ratio for each in leads.values()]))))
+            sign = "≥ " * any(each.at_least for each in leads.values())
+            ends = (f"{leads[title].speed_up}, {title}" for title in (ranked[0], ranked[-1]))
+            body.append([opponent, f"{sign}{digits(mean)}×", *ends])
+    if body:
+        header = ["against", "geometric mean", "worst", "best"]
+        yield Table(name, f"The speed-up of {plus}, over {which}.", header, body)
+
+
+def _each_lp(name: str, groups: Groups) -> Iterator[Table]:
+    lps = [(title, own) for title, every in groups if len(own := accurate_lps(every))]
+    if lps:
+        caption = (
+            "Median time inside each LP's solver. A timeout is the limit or a lost race, and an "
+            "inaccurate LP missed SSDO+'s gap."
+        )
+        table = method_table(name, caption, lps, solver_time)
+        header, *body = zip(["instance", *table.header[1:]], *table.rows, strict=True)
+        yield Table(name, caption, header, body)
 
 
 def _peak(rows: pd.DataFrame) -> str:
     return f"{rows['peak_mb'].max():,.0f} MB"
 
 
-def _growth(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Iterator[Table]:
+def _growth(name: str, plus: str, groups: Groups) -> Iterator[Table]:
     """Compare each complete graph with the next smaller one of its traffic and kind of paths."""
     families: dict[tuple[str, int], list[tuple[int, str, pd.DataFrame]]] = {}
     for title, own in groups:
-        first, good = own.iloc[0], succeeded(_of(own, "ssdo-plus"))
-        if len(good) and first["links"] == first["nodes"] * (first["nodes"] - 1):
+        first, good = own.iloc[0], succeeded(proven(own, "ssdo-plus"))
+        complete = first["links"] == first["nodes"] * (first["nodes"] - 1)
+        if len(good) and complete and first["traffic"] == "synthetic":
             paths = first["paths_per_pair"] % (first["nodes"] - 1)
             families.setdefault((first["pattern"], paths), []).append((first["paths"], title, good))
     body = []
@@ -116,28 +132,37 @@ def _growth(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Ite
                 large["peak_mb"].max() / small["peak_mb"].max(),
             )
             body.append(
-                [title, f"K{small['nodes'].iloc[0]}", *(f"{ratio:.1f}×" for ratio in ratios)]
+                [
+                    title.removesuffix(" (synthetic)"),
+                    f"K{small['nodes'].iloc[0]}",
+                    *(f"{ratio:.1f}×" for ratio in ratios),
+                ]
             )
     if body:
         header = ["instance", "against", "paths", "time", "peak memory"]
-        yield Table(name, f"{kind}. How SSDO+ to 0.1% grows with size.", header, body)
+        yield Table(name, f"Synthetic traffic. How {plus} grows with size.", header, body)
 
 
-def _plot(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Plot:
-    figure, keys = Figure(figsize=(PAGE, 0.9 + 0.19 * len(groups))), {}
-    axes = figure.add_subplot(xscale="log", xlabel=f"time (s); {kind.lower()}")
+def _plot(name: str, plus: str, loose: str, groups: Groups) -> Plot:
+    figure, keys = Figure(figsize=(PAGE, 1.0 + 0.17 * len(groups))), {}
+    axes = figure.add_subplot(xscale="log", xlabel="time (s)")
     marks: dict[str, Any] = {"mec": "black", "mew": 0.5}
     for place, (_, own) in enumerate(groups):
-        if (lp := fastest_lp(own)) and lp.seconds:
-            label = "HiGHS, unfinished at its limit" if lp.at_least else "HiGHS, fastest setting"
-            marker, colour = ">" if lp.at_least else "s", look("lp-all").colour
-            (keys[label],) = axes.plot(lp.seconds, place, marker, color=colour, ms=5, **marks)
+        for column, label, colour in (
+            ("solver_seconds", "best LP, solver alone", look("pop").colour),
+            ("seconds", "best LP, whole call", look("lp-all").colour),
+        ):
+            if lp := lead(own, column):
+                label, marker = (f"{label}, at least", ">") if lp.at_least else (label, "s")
+                (keys[label],) = axes.plot(
+                    lp.lp_seconds, place, marker, color=colour, ms=5, **marks
+                )
         for method, label, marker, colour, size in (
             ("ssdo", "SSDO, no proof", "o", look("ssdo").colour, 4.5),
-            ("ssdo-plus-loose", "SSDO+ to 1%", "*", "white", 7),
-            ("ssdo-plus", "SSDO+ to 0.1%", "*", look("ssdo-plus").colour, 8),
+            ("ssdo-plus-loose", loose, "*", "white", 7),
+            ("ssdo-plus", plus, "*", look("ssdo-plus").colour, 8),
         ):
-            if len(seconds := succeeded(_of(own, method))["seconds"]):
+            if len(seconds := succeeded(proven(own, method))["seconds"]):
                 axes.hlines(place, seconds.min(), seconds.max(), color="black", linewidth=0.6)
                 (keys[label],) = axes.plot(
                     seconds.median(), place, marker, color=colour, ms=size, **marks
@@ -146,5 +171,5 @@ def _plot(name: str, kind: str, groups: list[tuple[str, pd.DataFrame]]) -> Plot:
     axes.set_ylim(len(groups) - 0.4, -0.6)
     axes.grid()
     plain_log_ticks(axes.xaxis)
-    top_legend(figure, keys, 5)
-    return Plot(name, f"{kind}. Median times; lines span the seeds.", figure)
+    top_legend(figure, keys, 4)
+    return Plot(name, "Median times; lines span the seeds.", figure)

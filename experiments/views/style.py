@@ -39,6 +39,8 @@ _LOOKS = {
     "ssdo-plus": Look("SSDO+", "#0072B2", "", "*"),
     "ssdo": Look("SSDO", "#56B4E9", "//////", "o"),
     "lp-all": Look("LP-all", "#DDDDDD", "", "s"),
+    "lp-lazy": Look("LP-lazy", "#999999", "", "8"),
+    "fixed-routing": Look("Fixed routing", "#FFFFFF", "", "d"),
     "lp-top": Look("LP-top", "#F0E442", "......", "v"),
     "pop": Look("POP", "#E69F00", "\\\\\\\\\\\\", "^"),
     "dote-m": Look("DOTE-m", "#009E73", "xxxxxx", "D"),
@@ -58,7 +60,18 @@ _LOOKS = {
     "dote-m-untrained": Look("DOTE-m, untrained", "#009E73", "..", "d"),
     "teal-untrained": Look("Teal, untrained", "#CC79A7", "..", "p"),
 }
-HEADLINE = ("lp-all", "lp-top", "pop", "dote-m", "teal", "teal-direct", "ssdo", "ssdo-plus")
+HEADLINE = (
+    "lp-all",
+    "lp-lazy",
+    "lp-top",
+    "pop",
+    "dote-m",
+    "teal",
+    "teal-direct",
+    "fixed-routing",
+    "ssdo",
+    "ssdo-plus",
+)
 
 _TOPOLOGIES = {
     "meta_pod_db": "PoD DB",
@@ -69,6 +82,9 @@ _TOPOLOGIES = {
     "meta_tor_web_all": "ToR WEB, all paths",
     "uscarrier": "UsCarrier",
     "kdl": "Kdl",
+    "abilene": "Abilene",
+    "geant": "GEANT",
+    "regular_128_permutation": "8-regular graph of 128, permutation",
 }
 
 
@@ -89,4 +105,6 @@ def is_side_show(method: str) -> bool:
 def topology_title(name: str) -> str:
     if match := re.fullmatch(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?", name):
         return f"K{match[1]}, {match[2]} paths" + (f", {match[3]}" if match[3] else "")
-    return _TOPOLOGIES.get(name, name)
+    if match := re.fullmatch(r"meta_racks_([0-9]+)_(4|all)(_varied)?", name):
+        return f"{match[1]} racks, {match[2]} paths"
+    return _TOPOLOGIES.get(name, name.removeprefix("repetita/"))

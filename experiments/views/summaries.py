@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from experiments.tables import Table
+from experiments.views.floors import LEARNED, lost_to
 from experiments.views.style import look, topology_title
 
 BOUND_NOTE = "† Over a proven lower bound, with no LP optimum."
+_GENERATED = {"synthetic": "synthetic", "measured-mean": "synthetic noise"}
+_FEWEST_FOR_SPREAD = 10  # snapshots
 
 
 def succeeded(rows: pd.DataFrame) -> pd.DataFrame:
@@ -39,7 +43,8 @@ def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> 
     """Name the topology of `rows`, say if its traffic is synthetic, and mark a bound with †."""
     title = topology_title(rows["topology"].iloc[0])
     title += "†" * (marks and bool((rows["reference_kind"] == "bound").any()))
-    return title + f"{joint}(synthetic)" * bool((rows["traffic"] == "synthetic").any())
+    kinds = [text for kind, text in _GENERATED.items() if (rows["traffic"] == kind).any()]
+    return title + "".join(f"{joint}({text})" for text in kinds[:1])
 
 
 def bound_note(rows: pd.DataFrame) -> str:
@@ -71,6 +76,19 @@ def mean_mlu(rows: pd.DataFrame) -> str:
     return text + "†" * bool((rows["reference_kind"] == "bound").any())
 
 
+def mlu_and_spread(rows: pd.DataFrame) -> str:
+    """Add the standard deviation, where there are enough snapshots for it to mean something."""
+    values = rows["normalized_mlu"].dropna()
+    if len(values) < _FEWEST_FOR_SPREAD or (spread := values.std()) < 5e-5:
+        return mean_mlu(rows)
+    return f"{mean_mlu(rows)} ± {f'{spread:.4f}' if spread < 0.001 else digits(spread, 2)}"
+
+
+def solver_time(rows: pd.DataFrame) -> str:
+    times = rows["solver_seconds"].dropna()
+    return duration(times.median()) if len(times) else "–"
+
+
 def median_time(rows: pd.DataFrame) -> str:
     return duration(rows["seconds"].median())
 
@@ -94,7 +112,36 @@ def method_table(
 
 
 def mlu_table(name: str, rows: pd.DataFrame) -> Table:
-    return method_table(name, "Mean normalised MLU." + bound_note(rows), settings(rows), mean_mlu)
+    return quality_table(name, "Mean normalised MLU." + bound_note(rows), settings(rows))
+
+
+def quality_table(name: str, caption: str, columns: list[tuple[str, pd.DataFrame]]) -> Table:
+    """Return the methods' MLUs, and mark a learned method that a trivial floor matches."""
+    weak = [
+        rows.index[rows["method"] == method]
+        for _, rows in columns
+        for method in LEARNED
+        if lost_to(method, rows)
+    ]
+
+    def summary(good: pd.DataFrame) -> str:
+        return mlu_and_spread(good) + "‡" * any(good.index[0] in each for each in weak)
+
+    table = method_table(name, caption, columns, summary)
+    notes = {
+        "±": f"± is the standard deviation, from {_FEWEST_FOR_SPREAD} snapshots up.",
+        "‡": "‡ No better than ECMP or the shortest path, so no evidence about the method.",
+    }
+    cells = " ".join(text for row in table.rows for text in row[1:])
+    said = [note for sign, note in notes.items() if sign in cells]
+    return replace(table, caption=" ".join([caption, *said]))
+
+
+def solver_tables(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+    lps = rows["method"][rows["solver_seconds"].notna()]
+    if len(own := rows[rows["method"].isin(lps)]):
+        caption = "Median time inside the LP solver; for POP, that of its slowest group."
+        yield method_table(name, caption, settings(own), solver_time)
 
 
 def time_table(name: str, rows: pd.DataFrame) -> Table:

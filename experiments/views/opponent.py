@@ -1,0 +1,74 @@
+"""The strongest LP on an instance, and SSDO+'s lead over it at the same accuracy."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from experiments.views.summaries import digits, duration, succeeded
+
+# What rows with no `gap` of their own were solved to.
+_GAPS = {"ssdo-plus": 1e-3, "ssdo-plus-loose": 1e-2, "ssdo-plus-follow": 1e-3}
+
+
+class Lead(NamedTuple):
+    """Medians over the snapshots. With `at_least`, an LP that reached its limit counts as that."""
+
+    lp_seconds: float
+    ratio: float  # the LP's time over SSDO+'s; NaN unless SSDO+ proved its gap on each snapshot
+    at_least: bool
+    winners: str
+
+    @property
+    def time(self) -> str:
+        seconds = duration(self.lp_seconds)
+        return f"≥ {seconds}" if self.at_least else f"{seconds} ({self.winners})"
+
+    @property
+    def speed_up(self) -> str:
+        return "–" if np.isnan(self.ratio) else f"{'≥ ' * self.at_least}{digits(self.ratio)}×"
+
+
+def is_lp(methods: pd.Series) -> pd.Series:
+    """Mark the methods that solve the true LP, exactly or to a tolerance."""
+    return methods.str.match(r"(lp-all|lp-lazy|pdlp|highs-[a-z-]+)( |$)")
+
+
+def gap_of(rows: pd.DataFrame, method: str = "ssdo-plus") -> float:
+    gaps = rows["gap"][rows["method"] == method].dropna()
+    return float(gaps.max()) if len(gaps) else _GAPS[method]
+
+
+def proven(rows: pd.DataFrame, method: str) -> pd.DataFrame:
+    """Return a method's rows. One whose certificate falls short of its gap has not succeeded."""
+    own = rows[rows["method"] == method].copy()
+    if method in _GAPS:
+        short = ~(own["mlu"] <= own["lower_bound"] * (1 + gap_of(rows, method)) * (1 + 1e-9))
+        own.loc[short & (own["status"] == "ok"), "status"] = "unproven"
+    return own
+
+
+def accurate_lps(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the LPs' rows. One has succeeded only within SSDO+'s gap of the best MLU found."""
+    best = rows["mlu"].where(rows["status"] == "ok").groupby(rows["snapshot"]).transform("min")
+    marked = rows.copy()
+    marked.loc[rows["mlu"] > best * (1 + gap_of(rows)), "status"] = "inaccurate"
+    return marked[is_lp(marked["method"])]
+
+
+def lead(rows: pd.DataFrame, column: str = "solver_seconds", without: str = "") -> Lead | None:
+    """Compare SSDO+ with the LP whose `column` is least on each snapshot of one instance."""
+    ours = succeeded(proven(rows, "ssdo-plus")).set_index("snapshot")["seconds"]
+    lps, found = accurate_lps(rows), []
+    for snapshot, own in lps[lps["method"] != without].groupby("snapshot"):
+        # An LP that was stopped would have taken its limit at the least.
+        times = own[column].where(own["status"] == "ok", own["time_limit"])
+        if len(times := times[own["status"].isin(["ok", "timeout"])].dropna()):
+            best = own.loc[times.idxmin()]
+            winner = best["method"] if best["status"] == "ok" else ""
+            found.append((times.min(), times.min() / ours.get(snapshot, np.nan), winner))
+    if not found:
+        return None
+    seconds, ratios, winners = zip(*found, strict=True)
+    named = ", ".join(sorted(set(winners) - {""}))
+    return Lead(float(np.median(seconds)), float(np.median(ratios)), "" in winners, named)
