@@ -5,12 +5,15 @@ defaults:
   - method@method.dote-m: dote-m
   - method@method.ecmp: ecmp
   - method@method.even-split: even-split
+  - method@method.fixed-routing: fixed-routing
   - method@method.highs-ipm-loose: highs-ipm-loose
   - method@method.highs-ipm: highs-ipm
   - method@method.highs-simplex: highs-simplex
   - method@method.last-path: last-path
   - method@method.lp-all: lp-all
+  - method@method.lp-lazy: lp-lazy
   - method@method.lp-top: lp-top
+  - method@method.pdlp: pdlp
   - method@method.pop: pop
   - method@method.shortest-path: shortest-path
   - method@method.ssdo-from-last: ssdo-from-last
@@ -48,7 +51,7 @@ scenario:
 # And each of these replaces the topology's.
 demands: null  # a file or folder
 synthetic: null  # true if those demands are synthetic
-traffic: null  # skewed, gravity or uniform
+traffic: null  # skewed, gravity, uniform, permutation, or varied around the one matrix
 paths: null  # a number, two-hop, tunnels or a file
 ties: null  # spread or lowest
 weight: null
@@ -60,7 +63,7 @@ encoding: null
 test_share: null
 
 lp:
-  backend: auto  # or gurobi, pulp, highs
+  backend: auto  # or gurobi, pulp, highs, pdlp
   algorithm: ipm  # or simplex
 device: cpu
 

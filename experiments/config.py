@@ -15,11 +15,14 @@ from omegaconf import DictConfig, OmegaConf
 import ssdo
 from baselines.lp.options import Options
 from experiments.plan import Limits, MethodSpec, Plan, Scenario, Study, Topology
+from experiments.traffic import VARIED
 from ssdo import FileError, InputError
+from ssdo.formats.networks import network_file
 from ssdo.formats.source import Source
 from ssdo.storage import digest
 
 CONF = Path(__file__).parent.parent / "conf"
+_COMMON_NAMES = ("abilene", "geant", "repetita")
 _COMPLETE = re.compile(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?")
 
 
@@ -30,7 +33,9 @@ class _Catalogue:
         self._config, self._folders = config, [*folders, CONF]
 
     def names(self, group: str) -> list[str]:
-        return sorted({file.stem for top in self._folders for file in (top / group).glob("*.yaml")})
+        folders = [top / group for top in self._folders]
+        files = (file.relative_to(each) for each in folders for file in each.rglob("*.yaml"))
+        return sorted({file.with_suffix("").as_posix() for file in files})
 
     def load(self, group: str, name: str) -> dict[str, Any]:
         """Return a file's keys, under any that the command line has set for it."""
@@ -67,11 +72,21 @@ class _Catalogue:
             start = self.method(settings["start"], (*within, base))
             settings["start"] = dict(start.config)
             parts.append(start.key)
-        return MethodSpec(name, settings, digest(settings, *parts))
+        exact = settings["_target_"] == "baselines.lp.exact.LpAll"
+        exact = exact and _build(Options, settings.get("lp") or {}, f"{base}'s lp").exact
+        return MethodSpec(name, settings, digest(settings, *parts), exact)
+
+    def suite(self, name: str) -> list[str]:
+        """Return the topologies in the folder `name` of the catalogue, or else just `name`."""
+        members = [each for each in self.names("topologies") if each.startswith(f"{name}/")]
+        return members if members and not _is_own(name) else [name]
 
     def topology(self, name: str, changes: dict[str, Any]) -> Topology:
-        if name in self.names("topologies"):
+        known, base = self.names("topologies"), name.removesuffix(f"_{VARIED}")
+        if name in known and not _is_own(name):
             found = self.load("topologies", name)
+        elif base in known and not Path(name).exists():
+            found, changes = self.load("topologies", base), {"traffic": VARIED} | changes
         elif match := _COMPLETE.fullmatch(name):
             paths = "two-hop" if match[2] == "all" else int(match[2])
             found = {"nodes": int(match[1]), "paths": paths, "traffic": match[3]}
@@ -81,9 +96,13 @@ class _Catalogue:
         elif key := _topohub_key(name):
             found = {"topohub": key}
         else:
-            raise _unknown("topology, file or TopoHub network", name, self.names("topologies"))
+            raise _unknown("topology, file or TopoHub network", name, known)
         if "demands" in changes:
             found["traffic"] = None
+        if changes.get("traffic") == VARIED and found.get("traffic"):
+            changes = changes | {"traffic": found["traffic"]}  # a family varies as it is
+        if isinstance(found.get("regular"), list):
+            found["regular"] = tuple(found["regular"])
         return _build(Topology, {"name": name, **found, **changes}, f"topology {name!r}")
 
 
@@ -108,7 +127,8 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: _Cata
 
     keys = [field.name for field in fields(Topology) if field.name != "name"]
     changes = {key: setting(key) for key in keys if setting(key) is not None}
-    topologies = [catalogue.topology(str(each), changes) for each in _listed(setting("topology"))]
+    names = [each for given in _listed(setting("topology")) for each in catalogue.suite(str(given))]
+    topologies = [catalogue.topology(each, changes) for each in dict.fromkeys(names)]
     if len({topology.name for topology in topologies}) < len(topologies):
         raise InputError("two topologies have the same name; rename one of the files")
     methods = [catalogue.method(str(each)) for each in _listed(setting("methods"))]
@@ -121,6 +141,10 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: _Cata
         _require(value is None or (_is_amount(value) and value > 0), f"limits.{key}", "positive")
     reference = setting("reference", "lp")
     _require(reference in ("lp", "bound"), "reference", "lp or bound")
+    # Only an exact LP-all gives an optimum. Where the user has named Gurobi, it finds them all.
+    lp_all, lp_lazy = catalogue.method("lp-all"), catalogue.method("lp-lazy")
+    exact = tuple(each for each in (lp_all, lp_lazy) if each.is_exact_lp and reference == "lp")
+    optimum = next(iter(exact if top["lp"]["backend"] == "gurobi" else exact[::-1]), None)
     chosen = {key: value for key, value in top["scenario"].items() if value is not None}
     return Study(
         name,
@@ -130,11 +154,22 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: _Cata
         tuple(methods),
         snapshots,
         _build(Limits, limits, "limits"),
-        catalogue.method("lp-all") if reference == "lp" else None,
+        optimum,
         catalogue.method("ssdo-plus", **top["bound"]),
         own.get("repeats", 1),
         tuple(own.get("race", ())),
+        own.get("race_seconds", Study.race_seconds),
+        exact,
+        sampled=top["snapshots"] is None,
     )
+
+
+def _is_own(name: str) -> bool:
+    """Say whether `name` is the user's own network, which a public one must not displace."""
+    try:
+        return name in _COMMON_NAMES and Path(network_file(name)).is_file()
+    except FileError:
+        return False
 
 
 def _scenarios(chosen: dict[str, Any]) -> tuple[Scenario, ...]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.rows import COLUMNS, TEXT
+from experiments.rows import COLUMNS, OPTIONAL, TEXT
 from ssdo import FileError
 from ssdo.formats.source import Source
 from ssdo.formats.splits_table import as_text
@@ -51,11 +51,12 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
     source = Source(Path(folder) / METRICS)
     reader, rows = csv.DictReader(line for _, line in source.lines()), []
     try:
-        if missing := [name for name in COLUMNS if name not in (reader.fieldnames or ())]:
+        present = (*(reader.fieldnames or ()), *OPTIONAL)
+        if missing := [name for name in COLUMNS if name not in present]:
             raise ValueError(f"there is no column {missing[0]!r}")
         for row in reader:
             if any(row.values()):
-                rows.append([_value(name, row[name]) for name in COLUMNS])
+                rows.append([_value(name, row.get(name, "")) for name in COLUMNS])
     except FileError:
         raise
     except (ValueError, csv.Error) as error:

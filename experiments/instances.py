@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 import ssdo
-from experiments import networks, public_data, traffic
+from experiments import datasets, networks, public_data, traffic
 from experiments.plan import Topology
 from ssdo import InputError, Network, PathSet, Trace
 from ssdo.arrays import FloatArray
@@ -31,6 +31,7 @@ class Traffic:
     test: Sequence[FloatArray]
     first: int = 0
     before: Callable[[int], FloatArray] | None = None  # where `test` is no trace
+    memory: int = 1  # of generated noise: snapshots this far apart are nearly independent
 
     @property
     def training(self) -> Sequence[FloatArray]:
@@ -69,7 +70,10 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         files = public_data.fetch(topology.public)
     elif topology.network:
         files = _own_files(Path(topology.network))
-    if files:
+    if topology.public and topology.public.startswith(datasets.RACKS):
+        matrix = datasets.rack_matrix(files[topology.public])
+        network = networks.complete_graph(len(matrix), topology.capacity or 1.0)
+    elif files:
         file = next((file for name, file in files.items() if _role(name) == "network"))
         network = ssdo.read_network(
             file,
@@ -80,6 +84,9 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         )
     elif topology.topohub:
         network, matrix = networks.topohub_network(topology.topohub, topology.capacity or 1.0)
+    elif topology.regular:
+        size, degree = topology.regular
+        network = networks.regular_graph(size, degree, topology.capacity or 1.0, seed)
     elif topology.ring:
         own_paths, matrix = networks.deadlock_ring(topology.ring)
         network = own_paths.network
@@ -116,6 +123,10 @@ def _role(name: str) -> str:
     place = Path(name)
     if place.parent.name in ("train", "test"):
         return place.parent.name
+    if name.startswith("repetita/") and place.suffix == ".demands":
+        return "test"
+    if name in datasets.ABILENE_WEEKS:
+        return datasets.ABILENE_WEEKS[name]
     return "tunnels" if place.name == "tunnels.txt" else "network"
 
 
@@ -161,34 +172,51 @@ def _traffic(
     matrix: FloatArray | None,
     seed: int,
 ) -> Traffic:
+    def read(name: str) -> Trace:
+        if name in datasets.ABILENE_WEEKS:
+            return datasets.abilene_week(files[name], network.n_nodes)
+        options = {"decimal": topology.decimal, "encoding": topology.encoding}
+        return ssdo.read_demands(files[name], network, interval=topology.interval, **options)
+
     def trace(part: str) -> Trace:
         names = sorted((name for name in files if _role(name) == part), key=natural_order)
-        options = {"decimal": topology.decimal, "encoding": topology.encoding}
-        return Trace.joined(
-            [
-                ssdo.read_demands(files[name], network, interval=topology.interval, **options)
-                for name in names
-            ]
-        )
+        return Trace.joined([read(name) for name in names])
 
-    if topology.traffic:
+    varied = topology.traffic == traffic.VARIED
+    if topology.traffic and not varied:
         return _synthetic(topology.traffic, topology, network, seed)
+    racks = (topology.public or "").startswith(datasets.RACKS)
     if len(test := trace("test")):
-        kind = "synthetic" if topology.synthetic else "measured"
-        if len(history := trace("train")) or len(test) < _SHORTEST_SPLIT:
-            return Traffic(kind, "file", history, test)
-        if not 0 < topology.test_share <= 1:
-            raise InputError("test_share must be above 0, and at most 1")
-        first = int(len(test) * (1 - topology.test_share))
-        return Traffic(kind, "file", test[:first], test[first:], first)
-    if matrix is not None and matrix.any():
-        kind = "measured" if topology.topohub in networks.MEASURED else "synthetic"
-        return Traffic(kind, "published", (), [matrix])
-    return _synthetic("skewed" if topology.nodes else "gravity", topology, network, seed)
+        own = _split(
+            "synthetic" if topology.synthetic else "measured", trace("train"), test, topology
+        )
+    elif matrix is not None and matrix.any():
+        measured = racks or topology.topohub in networks.MEASURED
+        own = Traffic("measured" if measured else "synthetic", "published", (), [matrix])
+    else:
+        return _synthetic("skewed" if topology.nodes else "gravity", topology, network, seed)
+    if not varied:
+        return own
+    if len(own.history) + len(own.test) > 1:
+        raise InputError(
+            f"{topology.name} has a trace of its own, and traffic=varied is for a single matrix; "
+            "leave it out"
+        )
+    kind = "measured-mean" if own.kind == "measured" else own.kind
+    return _around(own.test[0], kind, traffic.VARIED, topology, seed)
+
+
+def _split(kind: str, history: Trace, test: Trace, topology: Topology) -> Traffic:
+    if len(history) or len(test) < _SHORTEST_SPLIT:
+        return Traffic(kind, "file", history, test)
+    if not 0 < topology.test_share <= 1:
+        raise InputError("test_share must be above 0, and at most 1")
+    first = int(len(test) * (1 - topology.test_share))
+    return Traffic(kind, "file", test[:first], test[first:], first)
 
 
 def _synthetic(family: str, topology: Topology, network: Network, seed: int) -> Traffic:
-    mean, start = traffic.family_matrix(family, network, seed), topology.training_snapshots
+    mean = traffic.family_matrix(family, network, seed)
     if topology.draws:
         draws = Trace(
             _SYNTHETIC_TESTS, lambda at: traffic.family_matrix(family, network, seed + at)
@@ -200,5 +228,10 @@ def _synthetic(family: str, topology: Topology, network: Network, seed: int) -> 
             draws,
             before=lambda at: traffic.preceding(draws[at], seed + at),
         )
+    return _around(mean, "synthetic", family, topology, seed)
+
+
+def _around(mean: FloatArray, kind: str, pattern: str, topology: Topology, seed: int) -> Traffic:
+    start = topology.training_snapshots
     trace = traffic.varying_trace(mean, start + _SYNTHETIC_TESTS, seed)
-    return Traffic("synthetic", family, trace[:start], trace[start:])
+    return Traffic(kind, pattern, trace[:start], trace[start:], memory=traffic.MEMORY)

@@ -62,16 +62,25 @@ class Worker:
                 self._call(("close",), 5.0)
         self._stop()
 
-    def measure(self, case: Case, time_limit: float | None, repeats: int = 1) -> Outcome:
+    def measure(
+        self,
+        case: Case,
+        time_limit: float | None,
+        repeats: int = 1,
+        solver_limit: float | None = None,
+    ) -> Outcome:
+        """With a `solver_limit`, the `time_limit` is for all that the method does besides."""
         if self._process is None and self._unprepared is None:
             self._start()
         if self._unprepared:
             return self._unprepared
-        request = ("route", case.failed, case.demand, case.previous, repeats)
+        request = ("route", case.failed, case.demand, case.previous, repeats, solver_limit)
+        wall_limit = time_limit and time_limit + (solver_limit or 0.0)
+        time_limit = solver_limit or time_limit
         try:
-            answer, seconds = self._call(request, self._limits.prepare_seconds, time_limit)
-            if time_limit is not None and seconds > time_limit:
-                raise _Failed("timeout", f"no answer within {time_limit:.4g} s")
+            answer, seconds = self._call(request, self._limits.prepare_seconds, wall_limit)
+            if wall_limit is not None and seconds > wall_limit:
+                raise _Failed("timeout", f"no answer within {wall_limit:.4g} s")
         except _Failed as failure:
             return Outcome(failure.args[0], failure.args[1], time_limit)
         if answer.notice:
@@ -103,6 +112,7 @@ class Worker:
         self._costs |= {"prepare_seconds": seconds, "prepared_mb": resident / 1e6}
         if self.curve:
             self._costs["training_seconds"] = self.curve[-1].seconds
+            self._costs["training_steps"] = self.curve[-1].step
 
     def _stop(self) -> None:
         if self._process:

@@ -1,4 +1,4 @@
-"""The networks that need no file: complete graphs, the paper's ring, and TopoHub's."""
+"""The networks that need no file: complete and regular graphs, the paper's ring, and TopoHub's."""
 
 import numpy as np
 
@@ -17,6 +17,17 @@ def complete_graph(size: int, capacity: float) -> Network:
     require_node_count(size)
     require_memory(128 * size**2, f"a complete graph on {size:,} nodes")
     return Network.from_matrix(np.full((size, size), capacity))
+
+
+def regular_graph(size: int, degree: int, capacity: float, seed: int) -> Network:
+    """Return a random graph in which every node has `degree` neighbours, as in Jellyfish."""
+    import networkx
+
+    if not 0 < degree < size or size * degree % 2:
+        raise InputError("a regular graph needs a degree below its size, and an even product")
+    require_node_count(size)
+    graph = networkx.random_regular_graph(degree, size, seed)
+    return Network.from_matrix(capacity * networkx.to_numpy_array(graph, range(size)))
 
 
 def deadlock_ring(size: int) -> tuple[ExplicitPaths, FloatArray]:

@@ -8,16 +8,17 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Topology:
-    """A network, from exactly one of the first five sources, with its paths and traffic."""
+    """A network, from exactly one of the first six sources, with its paths and traffic."""
 
     name: str
     nodes: int | None = None  # a complete graph
+    regular: tuple[int, int] | None = None  # a random regular graph's nodes and degree
     ring: int | None = None  # the paper's deadlock example
     public: str | None = None
     topohub: str | None = None
     network: str | None = None  # the user's file or FIGRET-style folder
     demands: str | None = None
-    traffic: str | None = None  # a synthetic family, in place of any demands
+    traffic: str | None = None  # a synthetic family, in place of any demands, or "varied"
     synthetic: bool = False  # whether demands read from a file are synthetic
     paths: int | str | None = None
     ties: str = "spread"
@@ -57,6 +58,7 @@ class MethodSpec:
     name: str
     config: Mapping[str, Any]  # for `hydra.utils.instantiate`
     key: str  # changes with the config and with the class's source file
+    is_exact_lp: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Limits:
     prepare_seconds: float | None = None
     memory_gb: float | None = None
     give_up_after: int | None = None  # timeouts, with no success, before the rest are not tried
+    total_seconds: float | None = None  # a method's routing, before it skips the other snapshots
 
     @property
     def memory(self) -> float | None:
@@ -85,7 +88,10 @@ class Study:
     optimum: MethodSpec | None  # the reference; without it, or where it fails, `bound` is
     bound: MethodSpec
     repeats: int = 1  # of a solve that takes under a second; the median counts
-    race: tuple[str, ...] = ()  # methods that each get no longer than the fastest so far
+    race: tuple[str, ...] = ()  # LP methods whose solver is stopped once it has clearly lost
+    race_seconds: float = 1.0  # which it never has before this
+    exact: tuple[MethodSpec, ...] = ()  # methods whose own rows give the reference
+    sampled: bool = False  # whether the scale, and not the user, chose how many snapshots
 
 
 @dataclass(frozen=True)

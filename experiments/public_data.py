@@ -12,10 +12,10 @@ REGISTRY = Path(__file__).with_name("registry.txt")
 
 
 def fetch(name: str, registry: Path = REGISTRY) -> dict[str, Path]:
-    """Return the registered file `name`, or the files in that folder, by their registered names."""
+    """Return the registered file `name`, or those in that folder or of that stem, by name."""
     cache = pooch.create(cache_folder("data"), base_url="")
     cache.load_registry(registry)
-    names = [each for each in cache.registry if f"{each}/".startswith(f"{name}/")]
+    names = [each for each in cache.registry if f"{each}/".startswith((f"{name}/", f"{name}."))]
     if not names:
         raise FileError.at(name, None, "this is not among the public files; check the name")
     return {each: _file(cache, each) for each in names}

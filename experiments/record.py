@@ -24,6 +24,7 @@ _PACKAGES = (
     "highspy",
     "pulp",
     "gurobipy",
+    "ortools",
     "torch",
     "hydra-core",
     "topohub",

@@ -1,4 +1,4 @@
-"""What each MLU is divided by: LP-all's optimum or, where the LP fails, a proven lower bound."""
+"""What each MLU is divided by: the LP's optimum or, where the LP fails, a proven lower bound."""
 
 import contextlib
 import json
@@ -13,6 +13,7 @@ from experiments.scenarios import Case
 from ssdo.storage import cache_folder, digest, write_text
 
 _CACHE_VERSION = 1
+_BUDGETS = 2  # the references get this many times the total time of a method
 
 
 class Reference(NamedTuple):
@@ -30,6 +31,7 @@ class References:
         self._open = contextlib.ExitStack()
         self._unsolved: set[str] = set()
         self._solved = False
+        self._spent = 0.0  # seconds, on optima that no row has asked for
 
     def key(self, case: Case) -> str:
         paths = self._instance.paths
@@ -41,7 +43,7 @@ class References:
             self._known.setdefault(key, reference)
 
     def learn(self, key: str, optimum: float | None) -> None:
-        """Take the result of LP-all on an intact network, which is None if it failed."""
+        """Take the result of an exact LP on an intact network, which is None if it failed."""
         if optimum is None:
             self._unsolved.add(key)
             return
@@ -57,10 +59,13 @@ class References:
                 self._known[key] = Reference(float(json.loads(_file(key).read_text())), "lp")
         give_up = study.limits.give_up_after
         hopeless = give_up and not self._solved and len(self._unsolved) >= give_up
+        budget = study.sampled and study.limits.total_seconds
+        hopeless = hopeless or bool(budget and self._spent > _BUDGETS * budget)
         if study.optimum and key not in self._known and key not in self._unsolved and not hopeless:
             outcome = self._worker(study.optimum, study).measure(
                 case.before_failures(), study.limits.seconds
             )
+            self._spent += outcome.seconds or outcome.time_limit or 0.0
             self.learn(key, outcome.score.mlu if outcome.score else None)
         if key not in self._known:
             score = self._worker(study.bound, study).measure(case.before_failures(), None).score

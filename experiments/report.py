@@ -68,7 +68,7 @@ def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFr
         }
         own = rows[rows[list(lists)].isin(lists).all(axis=1)]
         counts = own["paths"].map(lambda paths: snapshot_count(study["snapshots"], paths))  # noqa: B023
-        own = own[own["snapshot"] - own.groupby("topology")["snapshot"].transform("min") < counts]
+        own = own[own.groupby("topology")["snapshot"].rank(method="dense") <= counts]
         order = pd.DataFrame({key: own[key].map(names.index) for key, names in lists.items()})
         parts.append(own.loc[order.sort_values(list(lists), kind="stable").index])
     joined = pd.concat(parts)
@@ -99,7 +99,9 @@ def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
     ]
     text = (
         f"{len(rows):,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
-        "Normalised MLU is a method's MLU over LP-all's optimum or, where marked †, over a proven "
+        "Normalised MLU is a method's MLU over the LP's optimum or, where marked †, over a proven "
         "lower bound, so that the true figure is no higher. Synthetic traffic is marked as such."
     )
+    if (rows["traffic"] == "measured-mean").any():
+        text += " 'Synthetic noise' marks a generated trace whose mean is a measured matrix."
     return "\n".join(commands) + "\n\n" + markdown_text(text)

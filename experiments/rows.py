@@ -60,7 +60,10 @@ COLUMNS = (
     "paths",
     "paths_per_pair",
     "history",
+    "gap",
+    "training_steps",
 )
+OPTIONAL = ("gap", "training_steps")  # a run folder need not have these
 _HISTORY_POINTS = 24
 
 

@@ -21,6 +21,9 @@ from experiments.sizes import snapshot_count
 from experiments.store import Store, locked
 from ssdo.storage import digest, write_text
 
+_RACE_MARGIN = 2  # times vary, so an LP has lost only at this multiple of the fastest
+_FEWEST_SNAPSHOTS = 3  # that a method gets, however slow
+
 
 def run(plan: Plan, display: Display) -> None:
     began = time.monotonic()
@@ -54,11 +57,15 @@ class _Sweep:
     def run(self, study: Study) -> None:
         instance, traffic = self._instance, self._instance.traffic
         count = min(snapshot_count(study.snapshots, instance.paths.n_paths), len(traffic.test))
-        points = [(each, traffic.first + at) for each in study.scenarios for at in range(count)]
+        # Neighbours in a generated trace are much alike, and would understate the spread.
+        spacing = min(traffic.memory, len(traffic.test) // count) if study.sampled else 1
+        snapshots = [traffic.first + at * spacing for at in range(count)]
+        points = [(each, snapshot) for each in study.scenarios for snapshot in snapshots]
         for scenario in study.scenarios:
             self._cases.make(scenario, traffic.first)  # a scenario that cannot be fails at once
-        # LP-all goes first, since its rows are the references.
-        methods = sorted(study.methods, key=lambda method: method != study.optimum)
+        # The exact LPs go first, since their rows are the references.
+        methods = [each for each in study.exact if each in study.methods]
+        methods += [each for each in study.methods if each not in methods]
         with self._display.bar(
             f"{study.name}: {instance.name}", len(points) * len(methods)
         ) as step:
@@ -97,30 +104,50 @@ class _Sweep:
             self._plan.seed,
             study.repeats,
             study.race,
+            study.race_seconds,
             study.optimum and study.optimum.key,
             study.bound.key,
         )
         if not (row := self._store.recall(key, identity)):
             case = self._cases.make(scenario, snapshot, bool(method.config.get("follows")))
-            limit = study.limits.seconds
-            if method.name in study.race and point in self._fastest:
-                limit = self._fastest[point]
-            outcome = _given_up(study, done) or worker.measure(case, limit, study.repeats)
-            self._offer_optimum(study, method, case, outcome)
+            outcome = _given_up(study, done) or _skipped(study, scenario, done)
+            if not outcome:
+                outcome = self._measure(study, method, worker, case, point)
+                self._offer_optimum(study, method, case, outcome)
             row = identity | make_row(instance, case, outcome, references.of(case, study))
+            row |= {"gap": gap} if isinstance(gap := method.config.get("gap"), int | float) else {}
             row["case"] = references.key(case)
             self._store.add(key, row)
         references.recall(
             row["case"], Reference(row.get("reference"), row.get("reference_kind", ""))
         )
-        if method.name in study.race and row["status"] == "ok":
-            self._fastest[point] = min(row["seconds"], self._fastest.get(point, math.inf))
+        if method.name in study.race and "solver_seconds" in row and method.is_exact_lp:
+            self._fastest[point] = min(row["solver_seconds"], self._fastest.get(point, math.inf))
         return row
+
+    def _measure(
+        self,
+        study: Study,
+        method: MethodSpec,
+        worker: Worker,
+        case: Case,
+        point: tuple[Scenario, int],
+    ) -> Outcome:
+        limit = study.limits.seconds
+        if method.name not in study.race or limit is None:
+            return worker.measure(case, limit, study.repeats)
+        # The race is between solvers, so the building of a model has a limit of its own.
+        lost = max(study.race_seconds, _RACE_MARGIN * self._fastest.get(point, math.inf))
+        return worker.measure(case, limit, study.repeats, solver_limit=min(limit, lost))
 
     def _offer_optimum(
         self, study: Study, method: MethodSpec, case: Case, outcome: Outcome
     ) -> None:
-        if method == study.optimum and not len(case.failed):
+        if (
+            method in study.exact
+            and not len(case.failed)
+            and (outcome.score or method == study.optimum)
+        ):
             self._references.learn(
                 self._references.key(case), outcome.score.mlu if outcome.score else None
             )
@@ -146,4 +173,14 @@ def _given_up(study: Study, done: list[Row]) -> Outcome | None:
         return Outcome(
             "timeout", f"not tried, after no answer within {limits.seconds:g} s on snapshot {tried}"
         )
+    return None
+
+
+def _skipped(study: Study, scenario: Scenario, done: list[Row]) -> Outcome | None:
+    """Return the outcome of a method that has used up its time under this scenario."""
+    own = [row for row in done if row["scenario"] == scenario.name]
+    spent = sum(row.get("seconds") or row.get("time_limit") or 0.0 for row in own)
+    budget = study.limits.total_seconds
+    if study.sampled and budget and len(own) >= _FEWEST_SNAPSHOTS and spent > budget:
+        return Outcome("skipped", f"its first snapshots took over {budget:g} s in all")
     return None

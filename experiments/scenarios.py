@@ -71,7 +71,7 @@ class Cases:
         if len(test) < 3:
             raise InputError(
                 f"{self._instance.name} has too few snapshots to measure how demands change; "
-                "give a trace, or traffic=gravity"
+                "give a trace, or traffic=varied"
             )
         last, squares = test[0], np.zeros(test[0].shape)
         for matrix in test[1:]:

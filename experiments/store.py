@@ -15,6 +15,7 @@ from ssdo import FileError
 from ssdo.storage import write_text
 
 JOURNAL = "rows.jsonl"
+_RETRIED = ("unavailable", "error", "skipped")
 
 
 @contextlib.contextmanager
@@ -60,7 +61,7 @@ class Store:
         """Return the finished row, if any. One that an install or a retry may mend is not."""
         name = tuple(identity[column] for column in IDENTITY)
         row = self._stored.get(key)
-        if name not in self._current and row and row["status"] not in ("unavailable", "error"):
+        if name not in self._current and row and row["status"] not in _RETRIED:
             self._current[name] = row | identity
         return self._current.get(name)
 

@@ -1,4 +1,4 @@
-"""Synthetic traffic: three families of matrices, and traces that vary around one."""
+"""Synthetic traffic: four families of matrices, and traces that vary around one."""
 
 import math
 from functools import lru_cache
@@ -8,17 +8,18 @@ import numpy as np
 from ssdo import InputError, Network, Trace
 from ssdo.arrays import FloatArray
 
-FAMILIES = ("skewed", "gravity", "uniform")
+FAMILIES = ("skewed", "gravity", "uniform", "permutation")
+VARIED = "varied"  # in place of a family: a trace around the topology's own matrix
 VERSION = 1  # part of every cache key: raise it when a seed's matrices change
 _SPREAD = 0.25  # of a demand's logarithm around its mean
-_MEMORY = 10  # snapshots between two independent draws of the slow variation
+MEMORY = 10  # snapshots between two independent draws of the slow variation
 _FRESH = 0.1  # the share of the variance that is new in every snapshot
 
 
 def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
     """Return one matrix. On a WAN, gravity takes its node weights from the capacities."""
     if family not in FAMILIES:
-        raise InputError(f"traffic is {family!r}; choose {', '.join(FAMILIES)}")
+        raise InputError(f"traffic is {family!r}; choose {', '.join(FAMILIES)} or {VARIED}")
     size, random = network.n_nodes, np.random.default_rng(seed)
     sent, received = random.lognormal(0, 0.5, (2, size))
     if family == "gravity" and network.n_links < size * (size - 1):
@@ -28,6 +29,9 @@ def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
         )
     if family == "uniform":
         matrix = random.random((size, size))
+    elif family == "permutation":
+        order, matrix = random.permutation(size), np.zeros((size, size))
+        matrix[order, np.roll(order, 1)] = 1.0
     elif family == "gravity":
         matrix = np.outer(sent, received) * random.lognormal(0, 0.3, (size, size))
     else:
@@ -47,8 +51,8 @@ def varying_trace(mean: FloatArray, length: int, seed: int) -> Trace:
         return np.random.default_rng([seed, 1, period]).standard_normal(mean.shape)
 
     def snapshot(time: int) -> FloatArray:
-        period, phase = divmod(time, _MEMORY)
-        angle = math.pi / 2 * phase / _MEMORY
+        period, phase = divmod(time, MEMORY)
+        angle = math.pi / 2 * phase / MEMORY
         drift = math.cos(angle) * slow(period) + math.sin(angle) * slow(period + 1)
         fresh = np.random.default_rng([seed, 2, time]).standard_normal(mean.shape)
         noise = math.sqrt(1 - _FRESH) * drift + math.sqrt(_FRESH) * fresh

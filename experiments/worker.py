@@ -61,10 +61,18 @@ class _Host:
             self._failed = failed
 
     def route(
-        self, failed: IntArray, demand: FloatArray, previous: FloatArray | None, repeats: int
+        self,
+        failed: IntArray,
+        demand: FloatArray,
+        previous: FloatArray | None,
+        repeats: int,
+        solver_limit: float | None,
     ) -> tuple[Answer, float]:
         self._use(failed)
+        if solver_limit and hasattr(self.method, "limit_solver"):
+            self.method.limit_solver(solver_limit)
         times: list[float] = []
+        inside: list[float] = []
         while len(times) < repeats and max(times, default=0.0) < _REPEATED_BELOW:
             result = None
             if getattr(self.method, "follows", False):
@@ -77,7 +85,12 @@ class _Host:
             result = self.method.route(self._paths, matrix)
             times.append(time.perf_counter() - began)
             self._line.send(("stopped",))
-        return _portable(result, self._paths, self._intact), statistics.median(times)
+            if isinstance(result, Answer) and result.solver_seconds is not None:
+                inside.append(result.solver_seconds)
+        answer = _portable(result, self._paths, self._intact)
+        if inside:
+            answer = replace(answer, solver_seconds=statistics.median(inside))
+        return answer, statistics.median(times)
 
 
 def _portable(result: Any, paths: PathSet, intact: PathSet) -> Answer:

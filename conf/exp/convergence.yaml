@@ -2,5 +2,5 @@
 # How fast the error falls during a solve.
 studies:
   convergence:
-    topology: [meta_tor_db_4, meta_tor_web_4, meta_tor_db_all, meta_tor_web_all]
+    topology: [meta_racks_155_4_varied, meta_racks_365_4_varied, meta_racks_155_all_varied, meta_racks_365_all_varied]
     methods: [ssdo, ssdo-plus]

@@ -2,6 +2,7 @@
 # MLU as noise is added to the demand.
 studies:
   fluctuation:
-    topology: [meta_tor_db_4]
-    methods: [lp-all, lp-top, pop, dote-m, teal, teal-direct, ssdo, ssdo-plus]
+    topology: [meta_racks_155_4_varied]
+    methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, teal-direct, fixed-routing, ssdo,
+              ssdo-plus]
     scenario: {fluctuation: [0, 2, 5, 20]}

@@ -1,5 +1,7 @@
 # @package _global_
 # The whole evaluation, with one report that judges the paper's claims.
-defaults: [compare, failures, fluctuation, wan, convergence, hot_start, ablation, deadlock,
-           learning, _self_]
+defaults: [compare, measured, failures, fluctuation, wan, convergence, hot_start, ablation,
+           deadlock, learning, _self_]
 lp: {backend: highs}
+# No verdict is to rest on a slow LP inside POP or LP-top.
+method: {pop: {form: lazy}, lp-top: {form: lazy}}

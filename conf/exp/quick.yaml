@@ -9,6 +9,6 @@ studies:
   quick_tor:
     view: compare
     topology: [k32_4]
-    methods: [lp-all, lp-top, pop, dote-m, teal, ssdo, ssdo-plus, ssdo-hot, ssdo-hybrid, ssdo-lp,
-              ssdo-lp-m, ssdo-static, ecmp, shortest-path]
+    methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, fixed-routing, ssdo, ssdo-plus, ssdo-hot,
+              ssdo-hybrid, ssdo-lp, ssdo-lp-m, ssdo-static, ecmp, shortest-path]
     snapshots: 5

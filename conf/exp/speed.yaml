@@ -1,30 +1,36 @@
 # @package _global_
-# SSDO and SSDO+ against the fastest setting of HiGHS, with memory and growth.
-limits: {seconds: 30, give_up_after: 2}
+# SSDO+ against the strongest LP on each instance, with memory and growth.
+method: {ssdo-plus: {gap: 0.0001}}
+limits: {seconds: 30, give_up_after: 1, total_seconds: null}
 studies:
-  speed:
-    topology: [k155_4_skewed, k155_4_gravity, k367_4_skewed, k367_4_gravity, k155_all_skewed,
-               k155_all_gravity, uscarrier, kdl]
-    methods: [ssdo, ssdo-plus, ssdo-plus-follow, highs-ipm-loose, highs-simplex, highs-ipm]
+  speed_public:  # the headline's set, on which no LP is stopped early
+    topology: [meta_racks_155_4, meta_racks_324_4, meta_racks_365_4, repetita/rf1221,
+               repetita/rf1239, repetita/rf1755, repetita/rf3257, repetita/rf6461, repetita/synth50]
+    methods: [ssdo, ssdo-plus, lp-lazy, highs-simplex, highs-ipm-loose, highs-ipm, pdlp]
+    race_seconds: ${limits.seconds}
     <<: &timing
       view: speed
-      draws: true  # each snapshot is another seed's matrix
+      draws: true  # each snapshot of a synthetic family is another seed's matrix
       snapshots: 3
       repeats: 7
       reference: bound
-      race: [highs-ipm-loose, highs-simplex, highs-ipm]
-  speed_uniform:
-    topology: [k155_4_uniform]
-    methods: [ssdo, ssdo-plus, ssdo-plus-loose, ssdo-plus-follow, highs-ipm-loose, highs-simplex,
-              highs-ipm]
-    limits: {seconds: 60}
+      race: [lp-lazy, highs-simplex, highs-ipm-loose, highs-ipm, pdlp]
+  speed:
+    topology: [meta_racks_155_all, meta_racks_324_all, meta_racks_365_all, k155_4_skewed,
+               k155_4_gravity, k367_4_skewed, k367_4_gravity, uscarrier, kdl]
+    methods: [ssdo, ssdo-plus, ssdo-plus-follow, lp-lazy, highs-simplex]
+    <<: *timing
+  speed_uniform:  # where nearly every link is tight
+    topology: [regular_128_permutation, k64_4_uniform]
+    methods: [ssdo, ssdo-plus, ssdo-plus-loose, ssdo-plus-follow, highs-ipm-loose, highs-ipm,
+              lp-lazy, highs-simplex, pdlp]
     <<: *timing
   speed_large:
-    topology: [k367_all_skewed, k367_all_gravity, k1160_4_skewed, k1160_4_gravity,
-               k790_all_skewed, k790_all_gravity]
+    topology: [k155_all_skewed, k155_all_gravity, k367_all_skewed, k367_all_gravity,
+               k1160_4_skewed, k1160_4_gravity, k790_all_skewed, k790_all_gravity]
     methods: [ssdo, ssdo-plus]
     <<: *timing
   speed_large_uniform:
-    topology: [k155_all_uniform, k367_all_uniform]
+    topology: [k155_4_uniform, k155_all_uniform, k367_all_uniform]
     methods: [ssdo-plus-loose]
     <<: *timing

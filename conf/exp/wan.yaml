@@ -3,4 +3,5 @@
 studies:
   wan:
     topology: [uscarrier, kdl]
-    methods: [lp-all, lp-top, pop, dote-m, teal, teal-direct, ssdo, ssdo-plus]
+    methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, teal-direct, fixed-routing, ssdo,
+              ssdo-plus]

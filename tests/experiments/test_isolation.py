@@ -52,14 +52,23 @@ def test_without_pytorch_the_rows_name_the_extra(harness, tmp_path):
     assert rows["reason"][:4].str.contains("extra 'learned'").all()
 
 
+TOO_LARGE = (
+    "+exp=compare",
+    "topology=k200_all",
+    "snapshots=1",
+    "methods=[lp-all,ssdo-plus]",
+    "limits.memory_gb=1.5",
+)
+
+
+def test_where_lp_all_fails_lp_lazy_gives_the_reference(harness):
+    rows = harness(*TOO_LARGE)
+    assert list(rows["status"]) == ["out-of-memory", "ok"] and rows["reference_kind"][1] == "lp"
+    assert 1 - 1e-6 <= rows["normalized_mlu"][1] <= 1.001
+
+
 def test_where_the_lp_fails_the_bound_is_the_reference_and_is_marked(harness):
-    rows = harness(
-        "+exp=compare",
-        "topology=k200_all",
-        "snapshots=1",
-        "methods=[lp-all,ssdo-plus]",
-        "limits.memory_gb=1.5",
-    )
+    rows = harness(*TOO_LARGE, "method.lp-lazy.form=ratios")
     assert list(rows["status"]) == ["out-of-memory", "ok"] and "needs about" in rows["reason"][0]
     assert rows["reference_kind"][1] == "bound"
     assert rows["normalized_mlu"][1] == pytest.approx(1.0006, abs=0.0006)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from experiments.folder import read_rows
+from experiments.views.summaries import duration
 from tests.samples import ROOT, python
 from tests.ssdo.formats.files import DEMAND, NETWORKS, write
 
@@ -18,7 +19,7 @@ def test_with_no_experiment_it_lists_them(tmp_path):
 def test_quick_runs_every_method_and_none_beats_the_optimum(harness):
     pytest.importorskip("torch")
     rows = harness("+exp=quick", "training.epochs=1")
-    assert rows["method"].nunique() == 14 and set(rows["status"]) == {"ok"}
+    assert rows["method"].nunique() == 16 and set(rows["status"]) == {"ok"}
     assert set(rows["traffic"]) == {"measured", "synthetic"} and set(rows["reference_kind"]) == {
         "lp"
     }
@@ -33,7 +34,7 @@ def test_quick_runs_every_method_and_none_beats_the_optimum(harness):
 
 def test_a_small_version_of_every_experiment(harness):
     pytest.importorskip("torch")
-    studies = ("compare", "failures", "fluctuation", "wan", "convergence", "hot_start")
+    studies = ("compare", "measured", "failures", "fluctuation", "wan", "convergence", "hot_start")
     studies += ("early_termination", "ablation", "learning")
     rows = harness(
         "+exp=paper",
@@ -43,7 +44,7 @@ def test_a_small_version_of_every_experiment(harness):
         *(f"studies.{study}.topology=[k7_3]" for study in studies),
         *(
             f"studies.{study}.methods=[lp-all,dote-m,ssdo]"
-            for study in ("compare", "failures", "fluctuation", "wan", "learning")
+            for study in ("compare", "measured", "failures", "fluctuation", "wan", "learning")
         ),
     )
     assert set(rows["status"]) == {"ok"}
@@ -72,7 +73,13 @@ def test_a_small_version_of_every_experiment(harness):
 def test_the_speed_experiment(harness):
     rows = harness("+exp=speed", "topology=[k8_3,k12_3]", "snapshots=1")
     proven = rows.query("method == 'ssdo-plus'")
-    assert (proven["mlu"] <= 1.001 * proven["lower_bound"]).all() and (proven["peak_mb"] > 0).all()
+    assert (proven["mlu"] <= 1.0001 * proven["lower_bound"]).all() and (proven["peak_mb"] > 0).all()
+    lps = rows.query("method.str.match('lp-|highs-|pdlp') and status == 'ok'")
+    assert lps["method"].nunique() >= 4 and (lps["solver_seconds"] < lps["seconds"]).all()
+    best = lps.query("topology == 'k8_3'")
+    best = best[best["mlu"] <= 1.0001 * best["mlu"].min()].sort_values("solver_seconds").iloc[0]
+    table = (harness.out / "tables" / "speed.md").read_text("utf-8")
+    assert f"{duration(best['solver_seconds'])} ({best['method']})" in table
     assert "K12, 3 paths | K8 | 2.4×" in (harness.out / "tables" / "speed_growth.md").read_text(
         "utf-8"
     )

@@ -1,0 +1,2 @@
+public: abilene
+paths: 4

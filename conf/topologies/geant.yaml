@@ -1,0 +1,2 @@
+public: figret/GEANT
+paths: tunnels

@@ -1,0 +1,2 @@
+public: parsimon/cluster_a.json
+paths: two-hop

@@ -1,0 +1,2 @@
+public: parsimon/cluster_b.json
+paths: 4

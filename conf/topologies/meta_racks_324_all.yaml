@@ -1,0 +1,2 @@
+public: parsimon/cluster_b.json
+paths: two-hop

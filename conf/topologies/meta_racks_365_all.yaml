@@ -1,0 +1,2 @@
+public: parsimon/cluster_c.json
+paths: two-hop

@@ -1,0 +1,3 @@
+public: repetita/Cernet
+paths: 4
+synthetic: true

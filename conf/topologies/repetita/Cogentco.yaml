@@ -1,0 +1,3 @@
+public: repetita/Cogentco
+paths: 4
+synthetic: true

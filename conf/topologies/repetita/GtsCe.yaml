@@ -1,0 +1,3 @@
+public: repetita/GtsCe
+paths: 4
+synthetic: true

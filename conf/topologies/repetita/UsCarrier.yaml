@@ -1,0 +1,3 @@
+public: repetita/UsCarrier
+paths: 4
+synthetic: true

@@ -1,0 +1,3 @@
+public: repetita/rf1221_real_hard
+paths: 4
+synthetic: true

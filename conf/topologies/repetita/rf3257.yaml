@@ -1,0 +1,3 @@
+public: repetita/rf3257_real_hard
+paths: 4
+synthetic: true

@@ -1,0 +1,3 @@
+public: repetita/rf6461_real_hard
+paths: 4
+synthetic: true

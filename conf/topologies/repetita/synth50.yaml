@@ -1,0 +1,3 @@
+public: repetita/synth50_opt_hard
+paths: 4
+synthetic: true
