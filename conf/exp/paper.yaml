@@ -5,3 +5,7 @@ defaults: [compare, measured, failures, fluctuation, wan, convergence, hot_start
 lp: {backend: highs}
 # No verdict is to rest on a slow LP inside POP or LP-top.
 method: {pop: {form: lazy}, lp-top: {form: lazy}}
+studies:
+  compare:  # SSDO/LP and SSDO/LP-m run where the paper has them, in the ablation
+    methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, teal-direct, fixed-routing, ssdo,
+              ssdo-plus, ssdo-hot, ssdo-hybrid, ssdo-static, ecmp, shortest-path]
