@@ -1,4 +1,4 @@
-# Its MLU ends up to six times the tolerance above the optimum.
+# Its MLU can end ten times the tolerance above the optimum.
 _target_: baselines.lp.exact.LpAll
 form: detours
 lp: {backend: pdlp, tolerance: 0.00002}

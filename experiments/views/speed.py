@@ -52,7 +52,9 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         if leads[0] and leads[1]:
             versus.append([title, ours, *(x for y in leads if y for x in (y.time, y.speed_up))])
         others = ("ssdo-plus-follow", "ssdo-plus-loose", "ssdo")
-        error = cell(proven(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:.2%}")
+        if own["snapshot"].nunique() == 1 and own["pattern"].iloc[0] in ("published", "file"):
+            own = own[own["method"] != "ssdo-plus-follow"]  # a lone matrix has no last snapshot
+        error = cell(proven(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:z.2%}")
         own_times.append([title, ours, *(cell(proven(own, x), median_time) for x in others), error])
         methods = ("ssdo-plus", "ssdo-plus-loose", "ssdo", "lp-lazy")
         memory.append([title, *(cell(proven(own, method), _peak) for method in methods)])
