@@ -2,9 +2,9 @@
 
 import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from experiments.instances import Instance
 from experiments.isolation import Worker
@@ -37,10 +37,10 @@ class References:
         paths = self._instance.paths
         return digest(_CACHE_VERSION, paths.fingerprint, paths.network.capacity, case.intact_demand)
 
-    def recall(self, key: str, reference: Reference) -> None:
+    def recall(self, row: Mapping[str, Any]) -> None:
         """Take a reference from a stored row, so that a resumed run agrees with itself."""
-        if reference.value is not None:
-            self._known.setdefault(key, reference)
+        if row.get("reference") is not None:
+            self._known.setdefault(row["case"], Reference(row["reference"], row["reference_kind"]))
 
     def learn(self, key: str, optimum: float | None) -> None:
         """Take the result of an exact LP on an intact network, which is None if it failed."""
@@ -65,7 +65,8 @@ class References:
             outcome = self._worker(study.optimum, study).measure(
                 case.before_failures(), study.limits.seconds
             )
-            self._spent += outcome.seconds or outcome.time_limit or 0.0
+            late = outcome.status == "timeout"
+            self._spent += (outcome.time_limit if late else outcome.seconds) or 0.0
             self.learn(key, outcome.score.mlu if outcome.score else None)
         if key not in self._known:
             score = self._worker(study.bound, study).measure(case.before_failures(), None).score

@@ -13,7 +13,7 @@ from experiments.instances import Instance, load_instance
 from experiments.isolation import Outcome, Worker
 from experiments.plan import MethodSpec, Plan, Scenario, Study
 from experiments.record import describe
-from experiments.references import Reference, References
+from experiments.references import References
 from experiments.report import draw
 from experiments.rows import Row, make_row
 from experiments.scenarios import Case, Cases
@@ -108,6 +108,8 @@ class _Sweep:
             study.optimum and study.optimum.key,
             study.bound.key,
         )
+        if earlier := self._store.earlier(key):
+            references.recall(earlier)  # even if the row itself is to be done again
         if not (row := self._store.recall(key, identity)):
             case = self._cases.make(scenario, snapshot, bool(method.config.get("follows")))
             outcome = _given_up(study, done) or _skipped(study, scenario, done)
@@ -118,9 +120,6 @@ class _Sweep:
             row |= {"gap": gap} if isinstance(gap := method.config.get("gap"), int | float) else {}
             row["case"] = references.key(case)
             self._store.add(key, row)
-        references.recall(
-            row["case"], Reference(row.get("reference"), row.get("reference_kind", ""))
-        )
         if method.name in study.race and "solver_seconds" in row and method.is_exact_lp:
             self._fastest[point] = min(row["solver_seconds"], self._fastest.get(point, math.inf))
         return row
@@ -177,10 +176,14 @@ def _given_up(study: Study, done: list[Row]) -> Outcome | None:
 
 
 def _skipped(study: Study, scenario: Scenario, done: list[Row]) -> Outcome | None:
-    """Return the outcome of a method that has used up its time under this scenario."""
-    own = [row for row in done if row["scenario"] == scenario.name]
-    spent = sum(row.get("seconds") or row.get("time_limit") or 0.0 for row in own)
+    """Return the outcome of a method that this scenario has cost too much time or memory."""
+    own = [row for row in done if row["scenario"] == scenario.name and row["status"] != "skipped"]
     budget = study.limits.total_seconds
-    if study.sampled and budget and len(own) >= _FEWEST_SNAPSHOTS and spent > budget:
+    if not (study.sampled and budget and len(own) >= _FEWEST_SNAPSHOTS):
+        return None
+    if all(row["status"] == "out-of-memory" for row in own):
+        return Outcome("skipped", "its first snapshots all ran out of memory")
+    times = (row.get("time_limit" if row["status"] == "timeout" else "seconds") for row in own)
+    if sum(filter(None, times)) > budget:
         return Outcome("skipped", f"its first snapshots took over {budget:g} s in all")
     return None

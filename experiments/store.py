@@ -57,6 +57,10 @@ class Store:
                 row = json.loads(line)
                 self._stored[row["key"]] = row
 
+    def earlier(self, key: str) -> Row | None:
+        """Return the row that an earlier run stored, whatever its status."""
+        return self._stored.get(key)
+
     def recall(self, key: str, identity: Row) -> Row | None:
         """Return the finished row, if any. One that an install or a retry may mend is not."""
         name = tuple(identity[column] for column in IDENTITY)

@@ -61,6 +61,19 @@ TOO_LARGE = (
 )
 
 
+def test_a_method_that_never_fits_is_skipped_for_that_reason(harness):
+    rows = harness(
+        "+exp=compare",
+        "topology=k200_all",
+        "snapshots_by_size.large=4",
+        "methods=[lp-all]",
+        "reference=bound",
+        "limits.memory_gb=1.5",
+    )
+    assert list(rows["status"]) == ["out-of-memory"] * 3 + ["skipped"]
+    assert "ran out of memory" in rows["reason"][3]
+
+
 def test_where_lp_all_fails_lp_lazy_gives_the_reference(harness):
     rows = harness(*TOO_LARGE)
     assert list(rows["status"]) == ["out-of-memory", "ok"] and rows["reference_kind"][1] == "lp"
