@@ -29,6 +29,7 @@ class Topology:
     directed: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    reading: tuple[tuple[str, str], ...] = ()  # the further choices of the readers
     test_share: float = 0.25  # of a trace that comes in one piece
     training_snapshots: int = 200  # of a synthetic trace
     draws: bool = False  # snapshot i is the family's matrix for seed + i, and no trace

@@ -21,7 +21,7 @@ class FileError(InputError):
     @classmethod
     def at(cls, file: str | PathLike[str], line: int | None, cause: str) -> "FileError":
         """Return the error `file, line N: cause`, on one line."""
-        place = f"{file}, line {line}" if line else f"{file}"
+        place = f"{file}, line {line}" if line and line > 0 else f"{file}"
         return cls(f"{place}: {' '.join(cause.split())}")
 
 

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError
 from ssdo.limits import require_node_count
-from ssdo.link_list import Node, from_graph
+from ssdo.listing.links import Node, from_graph
+from ssdo.listing.origin import Origin
 from ssdo.runtime.storage import digest
 
 Link: TypeAlias = tuple[Node, Node]
@@ -39,7 +40,9 @@ class Network:
         capacity: ArrayLike,
         weights: Mapping[str, ArrayLike] | None = None,
         labels: Sequence[str] | None = None,
+        origin: Origin | None = None,
     ) -> None:
+        self.origin = origin or Origin()
         self.nodes: tuple[Node, ...] = tuple(nodes)
         self.labels: tuple[str, ...] = tuple(map(str, self.nodes) if labels is None else labels)
         size = len(self.nodes)
@@ -91,6 +94,11 @@ class Network:
         `capacity` fills in for edges with no capacity attribute. Without it they are an error.
         """
         return Network(*from_graph(graph).parts(capacity))
+
+    @property
+    def account(self) -> str:
+        """What was understood of the file that this network was read from."""
+        return self.origin.account
 
     @property
     def n_nodes(self) -> int:
@@ -173,7 +181,9 @@ class Network:
                 raise InputError(f"there is no link {tail!r} -> {head!r} to remove")
             kept[link] = False
         capacity = np.where(kept, self.capacity, 0.0)
-        return Network(self.nodes, self.tails, self.heads, capacity, self.weights, self.labels)
+        return Network(
+            self.nodes, self.tails, self.heads, capacity, self.weights, self.labels, self.origin
+        )
 
     def __repr__(self) -> str:
         return f"Network({self.n_nodes} nodes, {self.n_links} links)"

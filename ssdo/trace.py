@@ -10,7 +10,12 @@ from ssdo.arrays import FloatArray
 
 
 class Trace(Sequence[FloatArray]):
-    """`trace[t]` is an n×n array in `network.nodes` order. A slice is a trace too."""
+    """`trace[t]` is an n×n array in `network.nodes` order. A slice is a trace too.
+
+    `account` says what was understood of the file that it was read from.
+    """
+
+    account = ""
 
     def __init__(self, length: int, snapshot: Callable[[int], FloatArray]) -> None:
         self._length = length

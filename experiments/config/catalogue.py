@@ -3,6 +3,7 @@
 import importlib.util
 import re
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,12 @@ from omegaconf import DictConfig, OmegaConf
 
 from baselines.lp.backends.options import Options
 from experiments.config.keys import MethodKeys
-from experiments.config.values import build, plain, unknown
+from experiments.config.values import build, plain, require, unknown
 from experiments.instances.traffic import VARIED
 from experiments.plan import MethodSpec, Topology
 from ssdo import FileError, InputError
 from ssdo.formats.networks.reading import network_file
+from ssdo.text.choices import Choices
 from ssdo.text.source import Source
 
 CONF = Path(__file__).parents[2] / "conf"
@@ -103,7 +105,20 @@ class Catalogue:
             changes = changes | {"traffic": found["traffic"]}  # a family varies as it is
         if isinstance(found.get("regular"), list):
             found["regular"] = tuple(found["regular"])
+        if reading := changes.get("reading", found.get("reading")):
+            changes = changes | {"reading": _reading(reading)}
         return build(Topology, {"name": name, **found, **changes}, f"topology {name!r}")
+
+
+def _reading(choices: Any) -> tuple[tuple[str, str], ...]:
+    """Return the keys under `reading`, which are the flags of `ssdo solve` that have no other."""
+    require(isinstance(choices, dict), "reading", "set by key, as in +reading.demand_unit=Mbps")
+    own = {each.name for each in fields(Topology)} - {"nodes"}
+    known = [each.name for each in fields(Choices) if each.name not in own]
+    if strange := [key for key in choices if key not in known]:
+        raise unknown("key of reading called", strange[0], known)
+    checked = Choices(**choices)
+    return tuple((key, str(value)) for key in known if (value := getattr(checked, key)) is not None)
 
 
 def _is_own(name: str) -> bool:

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ssdo import Trace
+from ssdo import Network, Trace, read_demands
 from ssdo.arrays import FloatArray
-from ssdo.formats.demands.hist import read_hist
 from ssdo.text.source import Source
 
 RACKS = "parsimon/"
@@ -24,7 +23,7 @@ def rack_matrix(file: Path) -> FloatArray:
     return matrix
 
 
-def abilene_week(file: Path, size: int) -> Trace:
+def abilene_week(file: Path, network: Network) -> Trace:
     """Return a week of matrices in kbit/s, the unit of the capacities."""
-    counts = read_hist(Source(file), size)
+    counts = read_demands(file, network)
     return Trace(len(counts), lambda time: counts[time] * _ABILENE_TO_KBPS)

@@ -3,20 +3,23 @@
 import hashlib
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import ssdo
 from experiments.instances import datasets, networks, public_data, sndlib, traffic
 from experiments.plan import Topology
 from ssdo import InputError, Network, PathSet, Trace
 from ssdo.arrays import FloatArray
-from ssdo.formats.demands.reading import demand_files
-from ssdo.formats.networks.reading import network_file
+from ssdo.formats.demands.reading import demand_files, load_demands
+from ssdo.formats.networks.reading import load_network, network_file
 from ssdo.runtime.storage import digest
+from ssdo.text.choices import Choices
 from ssdo.text.source import FileName, Source, natural_order
 
+_READERS_VERSION = 2  # raise it when a file comes to mean other demands, so that rows are redone
 _SYNTHETIC_TESTS = 10_000
 _SHORTEST_SPLIT = 20  # a shorter trace is all test snapshots
 
@@ -32,6 +35,7 @@ class Traffic:
     first: int = 0
     before: Callable[[int], FloatArray] | None = None  # where `test` is no trace
     memory: int = 1  # of generated noise: snapshots this far apart are nearly independent
+    account: str = ""  # what was understood of its first file
 
     @property
     def training(self) -> Sequence[FloatArray]:
@@ -76,13 +80,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         network = networks.complete_graph(len(matrix), topology.capacity or 1.0)
     elif files:
         file = next((file for name, file in files.items() if _role(name) == "network"))
-        network = ssdo.read_network(
-            file,
-            topology.capacity,
-            directed=topology.directed,
-            decimal=topology.decimal,
-            encoding=topology.encoding,
-        )
+        network, _ = load_network(file, topology.capacity, _choices(topology))
+        notices += network.account.splitlines() if topology.network else []
     elif topology.topohub:
         network, matrix = networks.topohub_network(topology.topohub, topology.capacity or 1.0)
     elif topology.regular:
@@ -106,10 +105,10 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     ):
         matrix, pattern, notice = sndlib.demand_of(topology.topohub, matrix, topology.demand_model)
         notices.append(notice)
-    elif topology.demand_model:
+    elif topology.demand_model and not any(_role(name) == "test" for name in files):
         raise InputError(
-            f"demand_model is for SNDlib's demands, and {topology.name} has none of those; "
-            "leave it out"
+            f"demand_model is for SNDlib's demands and those in files, and {topology.name} has "
+            "neither; leave it out"
         )
 
     began = time.perf_counter()
@@ -118,11 +117,13 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     seconds = time.perf_counter() - began
     found = _traffic(topology, network, files, matrix, pattern, seed)
     own_files = topology.demands or topology.network
+    notices += found.account.splitlines() if own_files else []
     if own_files and topology.synthetic is None and found.kind.startswith("measured"):
         notices.append(
             f"{own_files}: its demands count as measured (synthetic=true says otherwise)"
         )
     checksums = {name: _sha256(file) for name, file in files.items()}
+    is_said = files and (topology.reading or topology.demand_model)
     data_key = digest(
         traffic.VERSION,
         seed,
@@ -135,8 +136,22 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         topology.decimal,
         topology.encoding,
         matrix,
+        *(_reading_key(topology, network) if own_files or is_said else ()),
     )
     return Instance(topology.name, paths, found, data_key, seconds, checksums, tuple(notices))
+
+
+def _choices(topology: Topology) -> Choices:
+    keys = ("directed", "decimal", "encoding", "interval", "demand_model")
+    chosen: dict[str, Any] = {key: getattr(topology, key) for key in keys}
+    return Choices(**chosen | dict(topology.reading))
+
+
+def _reading_key(topology: Topology, network: Network) -> tuple[object, ...]:
+    """Return what decides, beside their bytes, which demands the user's files are read as."""
+    nodes = dict(topology.reading).get("nodes")
+    said = topology.reading, topology.demand_model, nodes and _sha256(Path(nodes))
+    return _READERS_VERSION, repr((said, network.origin.unit, network.labels))
 
 
 def _role(name: str) -> str:
@@ -183,7 +198,9 @@ def _paths(topology: Topology, network: Network, tunnels: Path | None, seed: int
     file = tunnels if choice == "tunnels" and tunnels else Path(str(choice))
     if not file.exists():
         raise InputError(f"paths is {choice!r}; give a number, two-hop or a file that exists")
-    return ssdo.read_paths(file, network, encoding=topology.encoding)
+    return ssdo.read_paths(
+        file, network, encoding=topology.encoding, names=_choices(topology).names
+    )
 
 
 def _traffic(
@@ -196,13 +213,15 @@ def _traffic(
 ) -> Traffic:
     def read(name: str) -> Trace:
         if name in datasets.ABILENE_WEEKS:
-            return datasets.abilene_week(files[name], network.n_nodes)
-        options = {"decimal": topology.decimal, "encoding": topology.encoding}
-        return ssdo.read_demands(files[name], network, interval=topology.interval, **options)
+            return datasets.abilene_week(files[name], network)
+        return load_demands(files[name], network, _choices(topology))[0]
 
     def trace(part: str) -> Trace:
         names = sorted((name for name in files if _role(name) == part), key=natural_order)
-        return Trace.joined([read(name) for name in names])
+        parts = [read(name) for name in names]
+        joined = Trace.joined(parts)
+        joined.account = parts[0].account if parts else ""
+        return joined
 
     varied = topology.traffic == traffic.VARIED
     if topology.traffic and not varied:
@@ -210,6 +229,7 @@ def _traffic(
     racks = (topology.public or "").startswith(datasets.RACKS)
     if len(test := trace("test")):
         own = _split(_kind(topology, files), trace("train"), test, topology)
+        own.account = test.account
     elif matrix is not None and matrix.any():
         own = Traffic("measured" if racks else "synthetic", pattern, (), [matrix])
     else:
@@ -222,7 +242,7 @@ def _traffic(
             "leave it out"
         )
     kind = "measured-mean" if own.kind == "measured" else own.kind
-    return _around(own.test[0], kind, traffic.VARIED, topology, seed)
+    return replace(_around(own.test[0], kind, traffic.VARIED, topology, seed), account=own.account)
 
 
 def _kind(topology: Topology, files: dict[str, Path]) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from ssdo import ExplicitPaths, InputError, Network
 from ssdo.arrays import FloatArray
 from ssdo.limits import require_node_count
-from ssdo.link_list import LinkList
+from ssdo.listing.links import LinkList
 from ssdo.runtime.memory import require_memory
 
 

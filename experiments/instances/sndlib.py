@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ssdo import InputError
 from ssdo.arrays import FloatArray
+from ssdo.formats.demands.documents import is_undirected
 
 _PEAK = "sndlib/geant"  # each pair's peak over four months, scaled by a factor that is not given
 
@@ -26,7 +27,7 @@ def demand_of(key: str, listed: FloatArray, model: str | None) -> Demand:
     """Return the matrix to route under `model`, by default the one that its shape shows."""
     if model not in (None, "directed", "undirected"):
         raise InputError(f"demand_model is {model!r}; choose directed or undirected")
-    triangular = not (listed * listed.T).any()
+    triangular = is_undirected(listed)
     why = "as asked" if model else f"since it lists {'no' if triangular else 'some'} pair both ways"
     if model == "undirected" or (triangular and not model):
         notice = f"{key}: each demand is routed both ways (demand_model=undirected), {why}"

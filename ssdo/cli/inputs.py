@@ -1,26 +1,43 @@
 """The network and the demand that both commands read."""
 
+import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields
 
 import numpy as np
 
 import ssdo
 from ssdo.arrays import FloatArray
+from ssdo.cli.progress import MOST_ROWS
 from ssdo.demand import name_pairs
 from ssdo.errors import FileError
+from ssdo.formats.demands.reading import load_demands
+from ssdo.formats.networks.reading import load_network
+from ssdo.text.choices import Choices
 
+_CHOICES = [each.name for each in fields(Choices)]
 # A solution file records these, so that `verify` reads the inputs as `solve` did.
-READING_OPTIONS = ("capacity", "interval", "skip_unroutable", "directed", "decimal", "encoding")
+READING_OPTIONS = ("capacity", "skip_unroutable", *_CHOICES)
 
 
 def read_inputs(arguments: Namespace) -> tuple[ssdo.Network, ssdo.Trace]:
-    text = {"decimal": arguments.decimal, "encoding": arguments.encoding}
-    network = ssdo.read_network(
-        arguments.network, arguments.capacity, directed=arguments.directed, **text
-    )
-    return network, ssdo.read_demands(
-        arguments.demands, network, interval=arguments.interval, **text
-    )
+    choices = Choices(**{name: getattr(arguments, name) for name in _CHOICES})
+    network, _ = load_network(arguments.network, arguments.capacity, choices)
+    return network, load_demands(arguments.demands, network, choices)[0]
+
+
+@contextmanager
+def accounted(network: ssdo.Network, trace: ssdo.Trace, count: int) -> Iterator[None]:
+    """Say what was understood: before a long run, and after a short one, unless it fails."""
+    text = f"{network.account}\n{trace.account}"
+    if count > MOST_ROWS:
+        print(text, file=sys.stderr, flush=True)
+    yield
+    if count <= MOST_ROWS:
+        sys.stdout.flush()
+        print(text, file=sys.stderr)
 
 
 def require_snapshot(arguments: Namespace, trace: ssdo.Trace, time: int) -> None:
@@ -40,7 +57,7 @@ def routable_demand(
         raise FileError.at(
             arguments.demands,
             None,
-            f"snapshot {time} has demand but no path for {pairs}; add links or paths, or solve "
-            "the rest with --skip-unroutable",
+            f"snapshot {time} has demand but no path for {pairs}; add links or paths, check the "
+            "links' direction, or solve the rest with --skip-unroutable",
         )
     return demand, left_out

@@ -5,12 +5,16 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from dataclasses import fields
 from importlib import import_module
 from typing import NoReturn
 
 import ssdo
 from ssdo.errors import SsdoError, VerificationError
+from ssdo.text.choices import Choices, flag
 from ssdo.text.escaping import printable
+
+_SHORTEST_FORMS = {"--c": "--capacity", "--de": "--decimal", "--t": "--time-limit"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -19,19 +23,30 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _add_inputs(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("network", metavar="NETWORK", help="JSON, GraphML, GML, .graph or CSV")
-    parser.add_argument(
-        "demands", metavar="DEMANDS", help=".hist, .demands, .npy, .npz, .pkl, CSV or a folder"
-    )
-    add = parser.add_argument_group("reading the files").add_argument
+    add = parser.add_argument
+    add("network", metavar="NETWORK", help="CSV, .xlsx, JSON, GraphML, GML, DOT, SNDlib and more")
+    add("demands", metavar="DEMANDS", help="CSV, .xlsx, .hist, .npy, SNDlib and more, or a folder")
+    groups = {
+        "both": parser.add_argument_group("reading the files").add_argument,
+        "network": parser.add_argument_group("reading the network").add_argument,
+        "demands": parser.add_argument_group("reading the demands").add_argument,
+    }
+    add = groups["network"]
     add("--capacity", type=float, metavar="C", help="the capacity of links that have none")
+    add("--directed", action="store_const", const=True, help="each listed link is one-way")
+    add("--undirected", dest="directed", action="store_const", const=False, help="each is two-way")
+    add = groups["demands"]
     add("--snapshot", type=int, metavar="N", help="only this snapshot, counting from 0")
     add("--interval", type=float, metavar="S", help="sum timestamped records over S seconds")
     add("--skip-unroutable", action="store_const", const=True, help="leave out demand with no path")
-    add("--directed", action="store_const", const=True, help="each listed link is one-way")
-    add("--undirected", dest="directed", action="store_const", const=False, help="each is two-way")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
-    add("--encoding", metavar="NAME", help="the code page of files that are not Unicode")
+    for choice in fields(Choices):
+        if form := choice.metadata.get("form"):
+            groups[choice.metadata["file"]](
+                flag(choice.name),
+                choices=form if isinstance(form, tuple) else None,
+                metavar="|".join(form) if isinstance(form, tuple) else form,
+                help=choice.metadata["meaning"],
+            )
     parser.add_argument("--json", action="store_true", help="print one JSON object a snapshot")
     parser.add_argument("--each", action="store_true", help="print every snapshot of a long trace")
 
@@ -64,9 +79,20 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _spelled_out(argument: str) -> str:
+    """Keep the meaning of a short form, such as --cap, which other flags now begin with too."""
+    short, sign, value = argument.partition("=")
+    for least, whole in _SHORTEST_FORMS.items():
+        if short.startswith(least) and whole.startswith(short):
+            return whole + sign + value
+    return argument
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 on success, 1 if `verify` rejects the solution, and 2 for bad input."""
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(
+        [*map(_spelled_out, sys.argv[1:] if argv is None else argv)]
+    )
     logging.basicConfig(format="ssdo: %(message)s")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -9,20 +9,20 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_MOST_ROWS = 20  # what fits on a screen
+MOST_ROWS = 20  # what fits on a screen
 _LOG_SECONDS = 10.0  # between two lines, where there is no terminal to redraw
 _REDRAW_SECONDS = 0.1
 
 
 def is_summed_up(arguments: Namespace, count: int) -> bool:
     """Say whether `count` snapshots get one summary, and not a line each."""
-    return count > _MOST_ROWS and not (arguments.json or arguments.each)
+    return count > MOST_ROWS and not (arguments.json or arguments.each)
 
 
 def tracked(arguments: Namespace, items: Sequence[Item]) -> closing[Generator[Item, None, None]]:
     """Open a stream of `items` that shows progress, unless their own lines will show it."""
     summed_up = is_summed_up(arguments, len(items))
-    unseen = summed_up or (len(items) > _MOST_ROWS and not sys.stdout.isatty())
+    unseen = summed_up or (len(items) > MOST_ROWS and not sys.stdout.isatty())
     if unseen and sys.stderr.isatty():
         return closing(_with_bar(items))
     return closing(_with_lines(items) if summed_up else (item for item in items))

@@ -9,7 +9,13 @@ from pathlib import Path
 import ssdo
 from ssdo.arrays import FloatArray
 from ssdo.cli import summary
-from ssdo.cli.inputs import READING_OPTIONS, read_inputs, require_snapshot, routable_demand
+from ssdo.cli.inputs import (
+    READING_OPTIONS,
+    accounted,
+    read_inputs,
+    require_snapshot,
+    routable_demand,
+)
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.totals import Totals
 from ssdo.errors import FileError, InputError
@@ -42,7 +48,7 @@ def run(arguments: Namespace) -> None:
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(paths, arguments.method)
             index_paths(paths, arguments.method)
-        with tracked(arguments, times) as stream:
+        with accounted(network, trace, len(times)), tracked(arguments, times) as stream:
             for time in stream:
                 demand, left_out = routable_demand(arguments, paths, trace, time)
                 solution = ssdo.solve(
@@ -77,7 +83,9 @@ def _paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
         raise InputError(
             f"--paths is {arguments.paths!r}; give a number, two-hop or a file that exists"
         )
-    return ssdo.read_paths(arguments.paths, network, encoding=arguments.encoding)
+    return ssdo.read_paths(
+        arguments.paths, network, encoding=arguments.encoding, names=arguments.names
+    )
 
 
 def _start(
@@ -99,6 +107,7 @@ def _output(arguments: Namespace) -> Iterator[Save]:
         return
     out = Path(arguments.out)
     inputs = [network_file(arguments.network), *demand_files(arguments.demands), arguments.paths]
+    inputs += [arguments.nodes] if arguments.nodes else []
     try:
         if out.exists() and any(Path(each).exists() and out.samefile(each) for each in inputs):
             raise FileError.at(out, None, "this is one of the inputs; choose another --out")

@@ -6,7 +6,7 @@ from numbers import Real
 import numpy as np
 
 import ssdo
-from ssdo.cli.inputs import READING_OPTIONS, read_inputs, routable_demand
+from ssdo.cli.inputs import READING_OPTIONS, accounted, read_inputs, routable_demand
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.summary import as_json
 from ssdo.errors import FileError, VerificationError
@@ -16,7 +16,7 @@ def run(arguments: Namespace) -> None:
     stored = ssdo.read_solutions(arguments.solution, check=False)
     for name in READING_OPTIONS:
         value = stored.options.get(name)
-        kind = str if name in ("decimal", "encoding") else Real
+        kind = Real if name in ("capacity", "skip_unroutable", "directed", "interval") else str
         if getattr(arguments, name) is None and isinstance(value, kind):
             setattr(arguments, name, value)
     network, trace = read_inputs(arguments)
@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> None:
     order = [position[str(node)] for node in paths.network.nodes]
     ordered = ssdo.Trace(len(trace), lambda time: trace[time][order][:, order])
     summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), 0
-    with tracked(arguments, places) as stream:
+    with accounted(network, trace, len(places)), tracked(arguments, places) as stream:
         for place in stream:
             time = stored.snapshots[place]
             demand, left_out = routable_demand(arguments, paths, ordered, time)

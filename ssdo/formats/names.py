@@ -1,71 +1,118 @@
 """Match the names in one file to the nodes of a network from another."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 
 from ssdo.errors import InputError
 from ssdo.network import Network
-from ssdo.text.spelling import is_integer, tidy
+from ssdo.text.source import Source, as_windows_text
+from ssdo.text.spelling import loosely, tidy
 
-_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman")
+_CODE_PAGES = (
+    *(f"cp{number}" for number in (437, 850, 852, 866, 874, 932, 949, 950, *range(1250, 1259))),
+    *("gb18030", "euc_jp", "koi8_r", "iso8859_2", "iso8859_5", "iso8859_15", "mac_roman"),
+)
 
 
 class NodeNames:
-    """A name is a node's id, else its label, else either in another case or code page."""
+    """A name is a node's id or its label, or else either in another case or code page.
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        self._known = {tidy(str(node)): place for place, node in enumerate(network.nodes)}
+    Where one node's id is another's label, the file's other names, its `mentions`, tell which
+    of the two it uses.
+    """
+
+    def __init__(self, network: Network, source: Source) -> None:
+        self.mentions: Callable[[], Iterable[str]] = tuple
+        self.system = source.choices.names  # "ids" or "labels", once it is known
+        self._network, self._account = network, source.account
+        self._ids = _grouped(enumerate(network.origin.ids or network.nodes))
+        self._labels = _grouped([*enumerate(network.labels), *enumerate(network.names)])
+        self._known: dict[str, int] = {}
 
     @cached_property
-    def _tiers(self) -> list[dict[str, set[int]]]:
-        network = self._network
-        spellings = [
-            (tidy(str(name)), place)
-            for names in (network.nodes, network.labels, network.names)
-            for place, name in enumerate(names)
-        ]
-        folded = [(name.casefold(), place) for name, place in spellings]
-        recoded = [(other, place) for name, place in spellings for other in _misreadings(name)]
-        return [_grouped(spellings), _grouped(folded), _grouped(recoded)]
+    def _spellings(self) -> list[tuple[int, str]]:
+        groups = (*self._ids.items(), *self._labels.items())
+        return [(place, name) for name, places in groups for place in places]
 
-    def _candidates(self, name: str) -> set[int]:
-        exact, folded, recoded = self._tiers
-        whole = name.removesuffix(".0") if is_integer(name.removesuffix(".0")) else name
-        found = exact.get(name) or folded.get(name.casefold()) or recoded.get(name)
-        return found or exact.get(whole, set())
+    @cached_property
+    def _loose(self) -> list[dict[str, set[int]]]:
+        return [
+            _grouped((at, loosely(name)) for name, places in group.items() for at in places)
+            for group in (self._ids, self._labels)
+        ]
+
+    @cached_property
+    def _misread(self) -> dict[str, set[int]]:
+        return _grouped((at, each) for at, name in self._spellings for each in _misreadings(name))
+
+    def _meanings(self, name: str) -> tuple[set[int], set[int]]:
+        """Return the nodes that `name` is the id of, and those that it is the label of."""
+        if name in self._ids or name in self._labels:
+            return self._ids.get(name, set()), self._labels.get(name, set())
+        if not name.isascii():
+            # Either file may have been in a code page that was taken for Windows-1252.
+            others = {*_misreadings(name)}
+            found = {
+                at
+                for each in others
+                for group in (self._ids, self._labels)
+                for at in group.get(each, ())
+            }
+            if found := self._misread.get(name) or found:
+                return found, found
+        ids, labels = (group.get(loosely(name), set()) for group in self._loose)
+        return ids, labels
 
     def __contains__(self, text: str) -> bool:
-        return tidy(text) in self._known or bool(self._candidates(tidy(text)))
+        return text in self._known or any(self._meanings(tidy(text)))
 
     def position(self, text: str) -> int:
         """Return the place of the node called `text`, or raise InputError."""
         if text not in self._known:
             name = tidy(text)
-            places = {self._known[name]} if name in self._known else self._candidates(name)
-            if len(places) > 1:
-                ids = ", ".join(repr(self._network.nodes[place]) for place in sorted(places)[:5])
-                raise InputError(f"several nodes are called {name!r}; use an id instead: {ids}")
-            self._known[text] = min(places) if places else self._network.position(name)
+            ids, labels = self._meanings(name)
+            if ids and labels and not ids <= labels:
+                ids, labels = (ids, set()) if self._system(name) == "ids" else (set(), labels)
+            if len(places := ids or labels) > 1:
+                listed = ", ".join(repr(self._network.nodes[at]) for at in sorted(places)[:5])
+                raise InputError(f"several nodes are called {name!r}; use an id instead: {listed}")
+            self._known[text] = min(places) if places else self._missing(name)
         return self._known[text]
 
+    def _missing(self, name: str) -> int:
+        try:
+            return self._network.position(name)
+        except InputError as error:
+            cure = "; if a file is not Unicode, give its code page with --encoding"
+            raise InputError(f"{error}{cure * (not name.isascii())}") from None
 
-def _grouped(entries: Iterable[tuple[str, int]]) -> dict[str, set[int]]:
+    def _system(self, name: str) -> str:
+        if self.system is None:
+            meanings = (self._meanings(tidy(each)) for each in set(self.mentions()))
+            shown = {
+                "ids" if ids else "labels" for ids, labels in meanings if bool(ids) != bool(labels)
+            }
+            if len(shown) != 1:
+                raise InputError(
+                    f"{name!r:.40} is one node's id and another's label, and the other names do "
+                    "not show which is meant; say --names ids or labels"
+                )
+            self.system = shown.pop()
+        self._account.state(f"nodes named by their {self.system}")
+        return self.system
+
+
+def _grouped(entries: Iterable[tuple[int, object]]) -> dict[str, set[int]]:
     groups = defaultdict(set)
-    for name, place in entries:
-        groups[name].add(place)
+    for place, name in entries:
+        groups[tidy(str(name))].add(place)
     return dict(groups)
 
 
 def _misreadings(name: str) -> Iterator[str]:
-    """Yield how `name` looks in the other file, if either was in a code page taken for 1252."""
+    """Yield how `name` looks when it is saved in a code page and read as Windows-1252."""
     for page in () if name.isascii() else _CODE_PAGES:
         with suppress(UnicodeError):
-            yield tidy(name.encode(page).decode("utf-8", "ssdo-windows"))
-        with suppress(UnicodeError):
-            raw = b"".join(
-                sign.encode("cp1252", "ignore") or sign.encode("latin-1") for sign in name
-            )
-            yield raw.decode(page)
+            yield tidy(as_windows_text(name.encode(page)))

@@ -1,24 +1,33 @@
-"""Candidate paths in FIGRET's and DOTE's `tunnels.txt`: `0 1:0-1,0-2-1`."""
+"""Read candidate paths, and FIGRET's and DOTE's `tunnels.txt` for them: `0 1:0-1,0-2-1`."""
 
 import re
 from collections.abc import Iterator
 
 from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
+from ssdo.formats.pickled_paths import pickled_paths
+from ssdo.formats.recognition import format_of
 from ssdo.limits import MAX_PATHS_PER_PAIR
 from ssdo.network import Network, Node
 from ssdo.paths.explicit import ExplicitPaths, path_links
+from ssdo.text.choices import Choices
 from ssdo.text.source import FileName, Source
 
 
-def read_paths(file: FileName, network: Network, *, encoding: str | None = None) -> ExplicitPaths:
-    """Read one line a pair: `source target:`, then its paths with commas between them.
+def read_paths(
+    file: FileName, network: Network, *, encoding: str | None = None, names: str | None = None
+) -> ExplicitPaths:
+    """Read Teal's pickle, or one line a pair: `source target:`, then its paths between commas.
 
     Each pair's paths are put in order of hop count. Raises FileError, with the line and the
     cause, for a path that loops, joins another pair, or uses a node or link that is not there.
     """
-    source = Source(file, encoding)
-    paths = ExplicitPaths.from_nodes(network, _paths(source, network))
+    source = Source(file, Choices(encoding=encoding, names=names))
+    if (kind := format_of(source)) not in ("CSV", "pickle"):
+        cause = f"its format is {kind}, which is not read for paths"
+        raise source.error(None, f"{cause}; write lines like '0 1:0-1,0-2-1'")
+    reader = pickled_paths if kind == "pickle" else _paths
+    paths = ExplicitPaths.from_nodes(network, reader(source, network))
     if not paths.n_paths:
         raise source.error(None, "the file lists no paths; write lines like '0 1:0-1,0-2-1'")
     if paths.max_count > MAX_PATHS_PER_PAIR:
@@ -28,7 +37,10 @@ def read_paths(file: FileName, network: Network, *, encoding: str | None = None)
 
 
 def _paths(source: Source, network: Network) -> Iterator[list[Node]]:
-    names, begun = NodeNames(network), False
+    names, begun = NodeNames(network, source), False
+    names.mentions = lambda: (
+        word for _, text in source.filled_lines() for word in re.split(r"[\s,;:-]+", text)
+    )
     for line, text in source.filled_lines():
         pair, colon, listed = text.strip('"').partition(":")
         words = re.split(r"[\s,;]+", pair.strip())

@@ -1,30 +1,131 @@
 """What a column or an attribute holds, from the names that people give it."""
 
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
-_SYNONYMS = {
-    "source": "source src from origin orig tail ingress start sender s u a node1 nodea",
-    "target": "target dst dest destination to head egress end sink receiver d v b z node2 nodeb",
-    "capacity": "capacity cap bandwidth bw speed linkspeedraw",
-    "demand": "demand demands traffic volume value amount bytes size load flow rate bps mbps gbps",
-    "time": "time timestamp ts datetime date epoch",
-    "snapshot": "snapshot step",
-}
-_ROLES = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
-_PADDING = {"node", "id", "name", "router", "switch", "rack", "tor", "pod", "site", "link", "in"}
-_UNIT = re.compile(r"[kmgt]?(bps|bits?|bytes?|b)|[kmgt]bit|s|sec|seconds|utc")
+from ssdo.text.units import BIT_RATE, Unit, split_unit
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+def _roles(**synonyms: str) -> dict[str, str]:
+    return {word: role for role, words in synonyms.items() for word in words.split()}
+
+
+_USUAL = _roles(
+    source="source src origin orig ingress sender headend",
+    target="target dst dest destination egress sink receiver tailend",
+    capacity="capacity cap bandwidth bw speed linkspeedraw",
+    demand="demand demands traffic volume value amount size load rate",
+    time="time timestamp ts datetime date epoch",
+    snapshot="snapshot step",
+    unit="unit units uom",
+)
+# These count only where no column has a usual name.
+_RARE = _roles(
+    source="from tail start s u a 1 local near",
+    target="to head end d v b z 2 remote far peer neighbor neighbour",
+    capacity="linerate datarate bitrate",
+    demand="flow",
+)
+_PADDING = _words("node router switch rack tor pod site link in")
+_END_PADDING = _words("id name")
+_RARE_END_PADDING = _words(
+    "end side point endpoint ip addr address host hostname device pop city location loc as asn"
+)
+_CAPACITY_PADDING = _words("max maximum total installed nominal port interface if circuit line")
+_TIME_PADDING = _words(
+    "first event flow sample measurement record unix utc local bin interval window slot period "
+    "of day at s sec secs seconds ms millis us ns min"
+)
+_STARTS = _words("start begin seen stamp")
+# A column with one of these words describes its row, and is neither an amount nor a time.
+DESCRIPTIVE = _words(
+    "id uid no nr num number index idx key name label tag type kind class cos qos dscp tos color "
+    "colour priority prio service app application protocol proto port sport dport vlan vpn vrf "
+    "customer tenant owner lsp tunnel path route flow flows note notes comment comments remark "
+    "remarks description status cost weight metric delay latency rtt jitter loss hops distance "
+    "length duration count created updated modified installed install expires expiry due"
+)
+BANDWIDTH = _words("bandwidth bw throughput datarate bitrate")
+
+
+class Meaning(NamedTuple):
+    """Of several columns with one `role`, that of the highest `rank` has it."""
+
+    role: str | None
+    rank: int
+    words: frozenset[str]
+    unit: Unit | None
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(heading: str) -> Meaning:
+    """Return what a heading stands for, whatever its case, unit and spacing.
+
+    >>> [meaning_of(text).role for text in ("Z End", "src_id", "Capacity (Gb/s)", "flow_id")]
+    ['target', 'source', 'capacity', None]
+    """
+    stem, unit = split_unit(heading)
+    words = re.findall(r"[^\W\d_]+|\d+", stem.casefold())
+    role, rank = _role(words)
+    if unit and role is None and not DESCRIPTIVE & {*words} - {"flow"}:
+        role, rank = "demand", 2 if {*words} <= _PADDING and "packet" not in unit.kind else 1
+    if "".join(words) == "linkspeedraw":  # the Topology Zoo's
+        rank, unit = 3, BIT_RATE
+    return Meaning(role, rank, frozenset(words), unit)
 
 
 def role_of(heading: str) -> str | None:
-    """Return what a heading stands for, whatever its case, unit and spacing.
+    return meaning_of(heading).role
 
-    >>> [role_of(text) for text in ("Source Node", "dst_id", "Capacity (Gb/s)", "colour")]
-    ['source', 'target', 'capacity', None]
-    """
-    words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", heading[:200]).casefold())
+
+def _role(words: list[str]) -> tuple[str | None, int]:
     joined = "".join(words)
-    if joined in _ROLES or joined.removesuffix("node") in _ROLES:
-        return _ROLES.get(joined) or _ROLES[joined.removesuffix("node")]
-    kept = [word for word in words if word not in _PADDING]
-    roles = {_ROLES.get(word) for at, word in enumerate(kept) if not (at and _UNIT.fullmatch(word))}
-    return roles.pop() if len(roles) == 1 else None
+    for whole in (joined, re.sub(r"^(node|link)|(node|end)$", "", joined)):
+        if whole in _USUAL:
+            return _USUAL[whole], 3 if _USUAL[whole] == joined else 2
+        if whole in _RARE:
+            return _RARE[whole], 1
+    kept = {*words} - _PADDING
+    usual = {_USUAL[word] for word in kept if word in _USUAL}
+    if "unit" in usual:
+        return "unit", 2
+    if (end := _end(kept))[0]:
+        return end
+    rest = {word for word in kept if word not in _USUAL}
+    if usual <= {"time"} and (usual or rest & _STARTS) and rest <= _TIME_PADDING | _STARTS:
+        return "time", 2 if rest <= {"s", "sec", "seconds", "utc"} else 1
+    if len(usual) != 1:
+        return None, 0
+    role = usual.pop()
+    if rest <= {"snapshot": _END_PADDING, "demand": {"flow"}}.get(role, set()):
+        return role, 2
+    if (role == "capacity" and rest <= _CAPACITY_PADDING) or (
+        role == "demand" and not rest & DESCRIPTIVE
+    ):
+        return role, 1
+    return None, 0
+
+
+def _end(words: set[str]) -> tuple[str | None, int]:
+    for padding, rank in ((_END_PADDING, 2), (_END_PADDING | _RARE_END_PADDING, 1)):
+        roles = {_USUAL.get(word) or _RARE.get(word) for word in words - padding}
+        if roles in ({"source"}, {"target"}):
+            return roles.pop(), rank if words & _USUAL.keys() else 1
+    return None, 0
+
+
+def mentions(heading: str, role: str) -> bool:
+    """Say whether any word of a heading has `role`, as in "spare capacity"."""
+    return any(_USUAL.get(word) == role for word in meaning_of(heading).words)
+
+
+def is_unit_of(heading: str, *roles: str) -> bool:
+    """Say whether a column gives the units of an amount, as "unit" and "bw_unit" do."""
+    meaning = meaning_of(heading)
+    others = {_USUAL.get(word) for word in meaning.words - _PADDING} - {"unit"}
+    return meaning.role == "unit" and others <= {*roles}

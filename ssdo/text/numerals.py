@@ -6,13 +6,20 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from ssdo.errors import InputError
+from ssdo.text.units import split_amount
 
 _PLAIN = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.I)
+_AMOUNTS = ("capacity", "demand")
 _SPACED = re.compile(r"[+-]?[0-9]{1,3}([ \u00a0\u202f\u2009'’][0-9]{3})+([.,][0-9]*)?")
+_SIGNS = {ord("−"): "-", ord("∞"): "inf"} | {0xFF00 + at: chr(32 + at) for at in range(11, 26)}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
 }
+
+
+class Exact(str):
+    """A number that came as one, from a workbook or JSON, and so has only one reading."""
 
 
 def readings(text: str) -> dict[str, float]:
@@ -21,7 +28,9 @@ def readings(text: str) -> dict[str, float]:
     >>> readings("1,5"), readings("1,500")
     ({',': 1.5}, {'.': 1500.0, ',': 1.5})
     """
-    text = text.strip().replace("−", "-").replace("∞", "inf")
+    if isinstance(text, Exact):
+        return dict.fromkeys(".,", float(text))
+    text = text.strip().translate(_SIGNS)
     spaced = bool(_SPACED.fullmatch(text))
     if spaced:
         text = re.sub(r"[^0-9.,+-]", "", text)
@@ -45,7 +54,7 @@ class Numerals:
     def _marks(self) -> set[str]:
         marks: set[str] = set()
         for cell in self._cells():
-            if ("," in cell or "." in cell) and len(found := readings(cell)) == 1:
+            if ("," in cell or "." in cell) and len(found := readings(split_amount(cell)[0])) == 1:
                 marks.update(found)
         return marks
 
@@ -57,7 +66,8 @@ class Numerals:
         if self._decimal:
             found = {mark: value for mark, value in found.items() if mark == self._decimal}
         if not found:
-            raise InputError(f"the {what} {text!r:.40} is not a number; write digits, with no unit")
+            cure = "write digits" + ", with a unit such as Gbps or none" * (what in _AMOUNTS)
+            raise InputError(f"the {what} {text!r:.40} is not a number; {cure}")
         values = list(found.values())
         if values[0] == values[-1] or math.isnan(values[0]):
             return values[0]
@@ -69,10 +79,3 @@ class Numerals:
             f"the {what} {text!r} is ambiguous: it may be {min(values):g} or {max(values):g}; "
             "name the decimal mark with --decimal"
         )
-
-    def demand(self, text: str) -> float:
-        value = self.read(text, "demand")
-        if not 0 <= value < math.inf:
-            kind = "negative" if value < 0 else "not finite"
-            raise InputError(f"the demand {text!r:.40} is {kind}; give a number, zero or more")
-        return value

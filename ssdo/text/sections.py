@@ -13,7 +13,8 @@ SECTION = re.compile(r"(NODES|EDGES|DEMANDS)[\s,;]+([0-9]{1,18})[\s,;]*", re.IGN
 
 def numerals_of(source: Source) -> Numerals:
     return Numerals(
-        source.decimal, lambda: (cell for _, line in source.filled_lines() for cell in line.split())
+        source.choices.decimal,
+        lambda: (cell for _, line in source.filled_lines() for cell in line.split()),
     )
 
 

@@ -5,15 +5,19 @@ import gzip
 import io
 import os
 import re
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
 from ssdo import limits
-from ssdo.errors import FileError, InputError
+from ssdo.errors import FileError, SsdoError
+from ssdo.text.account import Account
+from ssdo.text.choices import Choices, is_encoding
 
 FileName: TypeAlias = str | os.PathLike[str]
 
@@ -25,31 +29,34 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", re.IGNORECASE)
+_ESCAPED = re.compile("[\udc80-\udcff]")
+_FENCE = re.compile(r"```\w*\s*")  # around text that was copied from a page
+_OPENING_BYTES, _PROBED_BYTES = 2**16, 2**20
+NOT_UNICODE = "text that is not Unicode is Windows-1252 (--encoding)"
 
 
-def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+def _as_windows_byte(error: UnicodeError) -> tuple[str, int]:
     """Read a byte that is not UTF-8 as Windows-1252, whose five gaps are left as in Latin-1."""
     fault = cast(UnicodeDecodeError, error)
     byte = bytes(fault.object[fault.start : fault.start + 1])
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), fault.start + 1
 
 
-codecs.register_error("ssdo-windows", _as_windows_text)
+codecs.register_error("ssdo-windows", _as_windows_byte)
+
+
+def as_windows_text(data: bytes) -> str:
+    """Return text in an unknown code page as it is read here."""
+    return data.decode("utf-8", "ssdo-windows")
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file to read, with what the user has said of its `encoding` and `decimal` mark."""
+    """A file to read, with what the user has said of it, and what has been understood so far."""
 
     file: FileName
-    encoding: str | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"the decimal mark is {self.decimal!r}; choose '.' or ','")
-        if self.encoding and not _is_encoding(self.encoding):
-            raise InputError(f"{self.encoding!r} is not an encoding; try cp1250 or shift_jis")
+    choices: Choices = field(default_factory=Choices)
+    account: Account = field(default_factory=Account)
 
     @property
     def path(self) -> Path:
@@ -62,6 +69,18 @@ class Source:
 
     def error(self, line: int | None, cause: object) -> FileError:
         return FileError.at(self.file, line, str(cause))
+
+    @contextmanager
+    def damage_reported(self, kind: str) -> Iterator[None]:
+        """Turn what a library raises on a damaged file, which may be anything, into FileError."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except SsdoError:
+            raise
+        except Exception as error:
+            cause = f"this is not a whole {kind} ({error!s:.80}); save or copy it again"
+            raise self.error(None, cause) from None
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -77,9 +96,15 @@ class Source:
         except OSError as error:
             raise self.error(None, f"cannot be read: {error.strerror}; check the path") from None
 
-    def head(self) -> bytes:
+    def head(self, size: int = 512) -> bytes:
         with self.open() as stream:
-            return stream.read(512)
+            return stream.read(size)
+
+    def opening(self) -> list[str]:
+        """Return the first lines that hold anything, however long or faulty the file is."""
+        text = self.head(_OPENING_BYTES).decode(self._encoding, "replace").replace("\ufeff", "")
+        lines = map(str.strip, re.split(r"[\r\n]", text))
+        return [line for line in lines if line and not _FENCE.fullmatch(line)]
 
     def whole(self) -> bytes:
         """Return all the bytes of a file that cannot be streamed."""
@@ -91,8 +116,9 @@ class Source:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield each line with its number, as the file is read. Any line end becomes "\\n"."""
-        encoding, number = self._encoding(), 0
-        errors = "ssdo-windows" if encoding == "utf-8" and not self.encoding else "strict"
+        encoding, number = self._encoding, 0
+        lenient = encoding == "utf-8" and not self.choices.encoding
+        errors = "surrogateescape" if lenient else "strict"
         with self.open() as stream, io.TextIOWrapper(stream, encoding, errors) as text:
             try:
                 while line := text.readline(limits.MAX_DOCUMENT_BYTES + 1):
@@ -100,6 +126,11 @@ class Source:
                     self._require_small(len(line), number)
                     if "\0" in line:
                         raise self.error(number, "this is not text; save it as CSV or JSON")
+                    if lenient and not line.isascii() and _ESCAPED.search(line):
+                        line = as_windows_text(line.encode(errors="surrogateescape"))
+                        self.account.assume(NOT_UNICODE)
+                    if line.startswith("```") and _FENCE.fullmatch(line):
+                        line = "\n"
                     yield number, line.replace("\ufeff", "").rstrip("\x1a")
             except UnicodeError:
                 cause = f"the text is not valid {encoding}; save it as UTF-8, or set --encoding"
@@ -116,18 +147,20 @@ class Source:
         self.whole()
         return "".join(line for _, line in self.lines())
 
+    @cached_property
     def _encoding(self) -> str:
         head = self.head()
         for mark, encoding in _MARKS:
             if head.startswith(mark):
                 return encoding
-        if self.encoding:
-            return self.encoding
+        given = self.choices.encoding
+        if given and not _is_unicode(self.head(_PROBED_BYTES)):
+            return given
         for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
             if 2 * zeros.count(0) > len(zeros):
                 return encoding
         declared = _DECLARATION.match(head)
-        return declared[1].decode() if declared and _is_encoding(declared[1].decode()) else "utf-8"
+        return declared[1].decode() if declared and is_encoding(declared[1].decode()) else "utf-8"
 
     def _require_small(self, size: int, line: int | None) -> None:
         if size > limits.MAX_DOCUMENT_BYTES:
@@ -135,12 +168,12 @@ class Source:
             raise self.error(line, f"past the limit of {limit:,} bytes at a time; split it up")
 
 
-def _is_encoding(name: str) -> bool:
+def _is_unicode(head: bytes) -> bool:
+    """Say whether a file shows itself as UTF-8, so that --encoding is meant for another one."""
     try:
-        "a".encode(name)
-    except (LookupError, ValueError):
+        return not (b"\0" in head or codecs.getincrementaldecoder("utf-8")().decode(head).isascii())
+    except UnicodeError:
         return False
-    return True
 
 
 def natural_order(name: object) -> list[int | str]:

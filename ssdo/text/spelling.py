@@ -14,3 +14,19 @@ def tidy(text: str) -> str:
 def is_integer(text: str) -> bool:
     """Say whether `text` is an integer as a program would write it. `007` is a name."""
     return bool(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text))
+
+
+def loosely(name: str) -> str:
+    """Return what is left of a name without its case, letter width and closing full stop."""
+    name = name if name.isascii() else unicodedata.normalize("NFKC", name)
+    return whole_number(name) or name.casefold().rstrip(".")
+
+
+def whole_number(text: str) -> str | None:
+    """Return "7" for "7", and for "7.0" and "7e+00" as a program writes it among decimals."""
+    if is_integer(text):
+        return text
+    if re.fullmatch(r"-?(0|[1-9][0-9]{0,14})([.,]0+|([.,][0-9]+)?[eE]\+[0-9]{2})", text):
+        value = float(text.replace(",", "."))
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else None
+    return None

@@ -1,19 +1,23 @@
-"""CSV as spreadsheets and people save it: find the separator, the title and the header."""
+"""Rows of cells, from CSV or a workbook, with their title, header and comments."""
 
-import csv
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ssdo.errors import InputError
+from ssdo.limits import MAX_ATTRIBUTES
+from ssdo.text.amounts import is_amount
 from ssdo.text.headings import role_of
-from ssdo.text.numerals import Numerals
+from ssdo.text.numerals import Exact, Numerals
 from ssdo.text.source import Source
+from ssdo.text.units import Unit, rates_mentioned
 
-_SAMPLE = 60
-_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+SAMPLE = 60  # the rows from which a table's layout is told
+_MARK = re.compile(r"(#|//|%)(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's errors start with # too
+_TOP = -2  # above every row; those with no line in a file have -1 or 0
+TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -28,85 +32,115 @@ class Row(NamedTuple):
         return sum(map(bool, self.cells))
 
 
-class Table:
-    """The rows of a delimited file, read afresh on each pass."""
+def is_marked(cell: str) -> bool:
+    """Say whether a cell starts as a comment does."""
+    return cell[:1] in "#/%" and bool(_MARK.match(cell))
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        lines = list(islice((line for _, line in source.lines() if line.strip()), _SAMPLE))
-        hint = _HINT.fullmatch(lines[0]) if lines else None
-        self.separator = hint[1] if hint and hint[1] in "\t;,| " else _separator(lines)
-        self.sample = list(islice(self.rows(), _SAMPLE))
-        if not self.sample:
+
+class Table:
+    """A file's rows, read afresh on each pass. `separator` is "" where cells came apart."""
+
+    def __init__(
+        self, source: Source, rows: Callable[[], Iterable[Row]], separator: str = ""
+    ) -> None:
+        self.source, self.separator, self.all_rows = source, separator, rows
+        self._is_data: Callable[[Row], bool] = lambda _: False
+        if not any(row.filled for row in rows()):
             raise source.error(None, "the file is empty; check that it was saved")
 
-    def rows(self, after: int = 0) -> Iterator[Row]:
-        """Yield the rows past line `after` that hold anything, without the comments."""
-        lines = (line for _, line in self.source.lines())
-        reader, line = _reader(lines, self.separator), 1
-        try:
-            for cells in reader:
-                row = Row(line, [cell.strip() for cell in cells])
-                remark = row.filled and (row.cells[0].startswith("# ") or _is_remark(row))
-                if line > after and row.filled and (not remark or _is_header(row)):
-                    yield row
-                line = reader.line_num + 1
-        except csv.Error as error:
-            cause = f"the row cannot be split ({error}); check its quotation marks"
-            raise self.source.error(line, cause) from None
+    @classmethod
+    def of_records(
+        cls, source: Source, records: Sequence[tuple[int, Mapping[str, Any]]]
+    ) -> "Table":
+        """Return the table of (line, fields) records. Its header has the line -1."""
+        keys = list(dict.fromkeys(key for _, fields in records for key in fields))
+        if len(keys) > MAX_ATTRIBUTES:
+            raise source.error(None, f"past the limit of {MAX_ATTRIBUTES} attributes; drop some")
 
-    def header(self) -> tuple[Row, dict[str, list[int]]] | None:
-        """Return the row that names a source and a target column, and the columns by role."""
-        for place, row in enumerate(self.sample[:20]):
-            if _is_header(row) and all(above.filled < row.filled for above in self.sample[:place]):
-                columns: dict[str, list[int]] = {}
-                for column, cell in enumerate(row.cells):
-                    columns.setdefault(role_of(cell) or "", []).append(column)
-                return row, columns
-        return None
+        def rows() -> Iterator[Row]:
+            yield Row(-1, keys)
+            for line, fields in records:
+                yield Row(line, [as_cell(fields.get(key)) for key in keys])
 
-    def column(self, header: Row, columns: dict[str, list[int]], role: str) -> int | None:
-        """Return the one column with `role`. Of several, one that is named just that wins."""
-        found = columns.get(role, [])
-        found = [at for at in found if header.cells[at].casefold() == role] or found
-        if len(found) > 1:
-            names = " and ".join(repr(header.cells[column]) for column in found[:3])
-            raise self.source.error(header.line, f"{names} could each be the {role}; keep one")
-        return found[0] if found else None
+        return cls(source, rows)
+
+    def keep_marked(self, is_data: Callable[[Row], bool]) -> None:
+        """Say which of the rows that start with a comment's mark, and no space, are data."""
+        self._is_data = is_data
+        self.__dict__.pop("sample", None)
+
+    def has_marked_ids(self, header: Row) -> bool:
+        """Say whether every row starts with an id such as #101, in a column of no node."""
+        if role_of(header.cell(0)) in ("source", "target"):
+            return False
+        rows = (row for row in self.all_rows() if row.line > header.line and row.filled > 1)
+        return all(is_marked(row.cells[0]) for row in islice(rows, SAMPLE))
+
+    def rows(self, after: int | None = None) -> Iterator[Row]:
+        """Yield the rows past line `after` that hold anything, without the comments.
+
+        With `after` they are being read, and not only looked at, so the account is kept.
+        """
+        for row in self.all_rows():
+            if (after is not None and row.line <= after) or not any(row.cells):
+                continue
+            if not is_marked(row.cells[0]) or is_header(row) or self._is_named(row):
+                yield row
+            elif after is not None and any(map(is_amount, row.cells[1:])):
+                self.source.account.leave_out("rows commented out", row.line)
+
+    def _is_named(self, row: Row) -> bool:
+        return row.filled > 1 and row.cells[0][1:2].strip() != "" and self._is_data(row)
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return list(islice(self.rows(), SAMPLE))
 
     def title_end(self) -> int:
-        """Return the last line of the title: the leading rows that hold one cell of text."""
-        widest = max(len(row.cells) for row in self.sample)
-        line = 0
+        """Return the last line of the title: the leading rows of text that no table has."""
+        widest, line = max((row.filled for row in self.sample), default=0), _TOP
         for row in self.sample:
-            prose = row.filled == 1 or (self.separator == " " and len(row.cells) == widest > 4)
-            if not prose or not all(re.search(r"[^\W\d]{2}", cell) for cell in row.cells if cell):
+            words = [bool(re.search(r"[^\W\d]{2}", cell)) for cell in row.cells if cell]
+            prose = row.filled == 1 or (self.separator == " " and row.filled == widest > 4)
+            if not ((prose and all(words)) or (words[0] and row.cells[0].endswith(":"))):
                 break
             line = row.line
         return line
 
-    def records(self, header: Row | None, width: int) -> Iterator[Row]:
-        """Yield the rows under `header` or the title, and refuse any with more than `width`."""
-        for row in self.rows(header.line if header else self.title_end()):
-            if header and row.cells == header.cells:
-                continue  # files that were joined end to end
-            if any(row.cells[width:]):
-                raise self.source.error(
-                    row.line,
-                    f"the row has {len(row.cells)} cells where {width} are expected; put quotes "
-                    f"around names and numbers that hold {self.separator!r}, or add a header",
-                )
-            yield row
+    def body(self) -> list[Row]:
+        """Return the first rows under the title."""
+        title_end = self.title_end()
+        rows = [row for row in self.sample if row.line > title_end] or self.sample
+        if not rows:
+            raise self.source.error(None, "the file holds only comments; check that it was saved")
+        return rows
+
+    def unit_above(self, line: int, corner: str = "") -> Unit | None:
+        """Return the rate that the title or the comments above `line` name, if there is one."""
+        above = (row for row in islice(self.all_rows(), SAMPLE) if row.line < line)
+        units = rates_mentioned(" ".join([corner, *(cell for row in above for cell in row.cells)]))
+        return min(units) if len({unit.size for unit in units}) == 1 else None
 
     def numerals(self, columns: Sequence[int]) -> Numerals:
         """Return the reader for the numbers in `columns`."""
         # Files have semicolons where the comma is the decimal mark, so a point there is suspect.
         usual = None if self.separator == ";" else "."
         return Numerals(
-            self.source.decimal,
+            self.source.choices.decimal,
             lambda: (row.cell(column) for row in self.rows() for column in columns),
             usual,
         )
+
+
+def as_cell(value: Any) -> str:
+    """Return a value from JSON, Python or a workbook as a cell."""
+    if isinstance(value, str):
+        return value if isinstance(value, Exact) else value.strip()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Exact(value)
+    return "" if value is None else str(value)
 
 
 def ends(row: Row, source: int, target: int) -> tuple[str, str]:
@@ -116,38 +150,12 @@ def ends(row: Row, source: int, target: int) -> tuple[str, str]:
     return row.cells[source], row.cells[target]
 
 
-def _is_remark(row: Row) -> bool:
-    return row.filled == 1 and bool(row.cells[0].startswith("#") or row.cells[0][:4] == "sep=")
-
-
-def _is_header(row: Row) -> bool:
+def is_header(row: Row) -> bool:
     """Nodes may be called A and B, or S and D: such headings count only beside a longer one."""
     named = {role_of(cell): cell for cell in row.cells[:64]}
     telling = any(
         role and len(cell) > 1 and "node" not in cell.lower() for role, cell in named.items()
     )
     plain = telling or any(role and len(cell) > 6 for role, cell in named.items())
-    numeric = any(re.fullmatch(r"[0-9.,]+", cell) for cell in row.cells)
+    numeric = any(re.search("[0-9]", cell) and is_amount(cell) for cell in row.cells[:64])
     return "source" in named and "target" in named and plain and not numeric
-
-
-def _reader(lines: Iterable[str], separator: str) -> "csv.Reader":  # type: ignore[name-defined]
-    if separator == " ":
-        lines = (" ".join(line.split()) for line in lines)
-    else:
-        # Spaces after a closing quote are harmless, and strict mode would refuse them.
-        lines = (re.sub(rf'" +(?=[{re.escape(separator)}\n]|$)', '"', line) for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-
-
-def _separator(lines: list[str]) -> str:
-    """Return the separator that cuts the most lines into the same number of cells."""
-    lines = [line for line in lines if not line.startswith("#")] or lines
-
-    def agreement(separator: str) -> int:
-        bare = (re.sub(r'"[^"]*"', "", line) for line in lines)
-        counts = Counter(line.count(separator) for line in bare)
-        return max((lines for count, lines in counts.items() if count), default=0)
-
-    best = max("\t;,|", key=agreement)
-    return best if 3 * agreement(best) > len(lines) or agreement(best) > 1 else " "

@@ -1,24 +1,27 @@
-"""A demand matrix in CSV, with node names along the top, down the side, both or neither."""
+"""A demand matrix in a table, with node names along the top, down the side, both or neither."""
 
 from collections import Counter
 
 import numpy as np
 
-from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.names import NodeNames
-from ssdo.network import Network
-from ssdo.text.numerals import readings
-from ssdo.text.table import Row, Table
+from ssdo.text.amounts import Amounts, is_amount
+from ssdo.text.table import TOTAL, Row, Table
+from ssdo.text.units import unit_named
 
 
-def read_matrix(table: Table, names: NodeNames, network: Network) -> FloatArray:
+def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
     """Rows are sources and columns are destinations. An empty cell is no demand."""
-    size = network.n_nodes
+    source, size = table.source, order.size
+    source.account.format += " matrix" * (not source.account.format.endswith("matrix"))
     rows = _trimmed(list(table.rows(table.title_end())) or table.sample, size)
+    rows = _without_margins(table, rows, names)
     width = Counter(len(row.cells) for row in rows[1:] or rows).most_common(1)[0][0]
     first = rows[0]
-    worded = any(cell and not readings(cell) for cell in first.cells[1:])
+    worded = any(cell and not is_amount(cell) for cell in first.cells[1:])
     top = worded or len(rows) == size + 1
     if len(first.cells) == width - 1 and top:
         first = Row(first.line, ["", *first.cells])
@@ -27,30 +30,46 @@ def read_matrix(table: Table, names: NodeNames, network: Network) -> FloatArray:
         top = side = True
     body = rows[top:]
     if (not top and width - side != size) or (not side and len(body) != size) or not body:
-        raise table.source.error(
+        as_list = "add the header source,destination,demand, or say --demand-ends FROM,TO"
+        if width == 3 and first.cells[0] not in names:
+            as_list = f"its node {first.cells[0]!r:.40} is not in the network"
+        raise source.error(
             first.line,
             f"{len(rows):,} rows of {width:,} cells are no matrix for {size:,} nodes; check the "
-            "network, or add the header source,destination,demand to a list",
+            f"network, or list the nodes of the rows with --nodes; if this is a list, {as_list}",
         )
-    across = [Row(first.line, [cell]) for cell in first.cells[side:]]
-    targets = _places(table, names, across) if top else []
-    sources = _places(table, names, body) if side else []
+    across = [Row(first.line, [cell]) for cell in first.cells[side:]] if top else []
+    down = body if side else []
+    names.mentions = lambda: (row.cell(0) for row in (*across, *down))
+    targets, sources = _places(table, names, across), _places(table, names, down)
+    is_named = bool(targets or sources)
     targets, sources = targets or sources or [*range(size)], sources or targets or [*range(size)]
     if len(sources) != len(body) or len(targets) != width - side or len(sources) != len(targets):
         cause = f"the matrix has {len(body):,} rows and {width - side:,} columns; make it square"
-        raise table.source.error(first.line, cause)
+        raise source.error(first.line, cause)
+    if is_named:
+        source.account.state("rows are sources")
+    else:
+        order.use(source)
 
-    matrix, numerals = np.zeros((size, size)), table.numerals(range(side, width + 1))
-    for row, source in zip(body, sources, strict=True):
+    given, corner = source.choices.demand_unit, first.cells[0] * (top and side)
+    amounts = Amounts(
+        "demand", unit_named(given) if given else table.unit_above(first.line, corner)
+    )
+    matrix = np.zeros((order.network.n_nodes if is_named else size,) * 2)
+    numerals = table.numerals(range(side, width + 1))
+    for row, start in zip(body, sources, strict=True):
         try:
             if len(row.cells) != width:
                 raise InputError(f"the row has {len(row.cells):,} cells; give it {width:,}")
-            for target, cell in zip(targets, row.cells[side:], strict=True):
-                if cell and source != target:
-                    matrix[source, target] = numerals.demand(cell)
+            for end, cell in zip(targets, row.cells[side:], strict=True):
+                if cell and start != end:
+                    matrix[start, end] = amounts.read(cell, numerals)
         except InputError as error:
-            raise table.source.error(row.line, error) from None
-    return matrix
+            raise source.error(row.line, error) from None
+    return Listed.single(
+        matrix if is_named else order.placed(matrix), amounts.unit, amounts.spelled
+    )
 
 
 def _trimmed(rows: list[Row], size: int) -> list[Row]:
@@ -60,6 +79,39 @@ def _trimmed(rows: list[Row], size: int) -> list[Row]:
     if stop - start < size <= len(rows[0].cells) and len(rows) == size:
         start, stop = 0, size
     return [Row(row.line, row.cells[start:stop]) for row in rows]
+
+
+def _without_margins(table: Table, rows: list[Row], names: NodeNames) -> list[Row]:
+    """Return `rows` without a last row of totals, and without columns of totals or remarks."""
+    last, top = rows[-1], rows[0]
+    if len(rows) > 1 and TOTAL.fullmatch(last.cell(0)) and last.cell(0) not in names:
+        table.source.account.leave_out("totals", last.line)
+        rows = rows[:-1]
+    if len(rows) < 2 or len(top.cells) < max(len(row.cells) for row in rows):
+        return rows
+    is_margin = [
+        heading not in names
+        and bool(heading)
+        and not is_amount(heading)
+        and bool(TOTAL.fullmatch(heading) or _holds_remarks(rows[1:], at, names))
+        for at, heading in enumerate(top.cells)
+    ]
+    is_margin[0] = False
+    for heading in (cell for cell, margin in zip(top.cells, is_margin, strict=True) if margin):
+        table.source.account.leave_out(f"the column {heading!r:.40}")
+    # A row may stop short of a last remark that it does not have.
+    return [
+        Row(
+            row.line,
+            [cell for cell, margin in zip(row.cells, is_margin, strict=False) if not margin],
+        )
+        for row in rows
+    ]
+
+
+def _holds_remarks(rows: list[Row], column: int, names: NodeNames) -> bool:
+    cells = [row.cell(column) for row in rows if row.cell(column)]
+    return not any(map(is_amount, cells)) and not any(cell in names for cell in cells)
 
 
 def _mirrored(rows: list[Row], names: NodeNames) -> bool:

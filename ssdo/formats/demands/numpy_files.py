@@ -3,38 +3,23 @@
 import math
 import shutil
 import tempfile
-import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO
 
 import numpy as np
 
 from ssdo.arrays import FloatArray
 from ssdo.demand import checked_matrix
-from ssdo.errors import InputError, SsdoError
-from ssdo.formats.names import NodeNames
+from ssdo.errors import InputError
+from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.order import RowOrder
 from ssdo.limits import MAX_TRACE_BYTES
-from ssdo.network import Network
+from ssdo.text.account import some
 from ssdo.text.source import Source, natural_order
 from ssdo.trace import Trace
 
 _HELD_BYTES = 2**26  # a larger array stays on disk
 _DEMAND_KEYS = ("demand", "demands", "trace", "traffic")
-
-
-@contextmanager
-def damage_reported(source: Source, kind: str) -> Iterator[None]:
-    """Turn what a library raises on a damaged file, which may be anything, into FileError."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except SsdoError:
-        raise
-    except Exception as error:
-        cause = f"this is not a whole {kind} ({error!s:.80}); save or copy it again"
-        raise source.error(None, cause) from None
 
 
 def read_array(source: Source, stream: IO[bytes], kinds: str = "fiub") -> np.ndarray:
@@ -59,53 +44,42 @@ def read_array(source: Source, stream: IO[bytes], kinds: str = "fiub") -> np.nda
         return np.memmap(unpacked, dtype, "r", 0, shape, "F" if fortran else "C")
 
 
-def read_npy(source: Source, network: Network) -> Trace:
-    with source.open() as stream, damage_reported(source, ".npy file"):
-        return array_trace(source, read_array(source, stream), network)
+def read_npy(source: Source, order: RowOrder) -> Listed:
+    with source.open() as stream, source.damage_reported(".npy file"):
+        return Listed(array_trace(source, read_array(source, stream), order))
 
 
-def read_npz(source: Source, network: Network) -> Trace:
+def read_npz(source: Source, order: RowOrder) -> Listed:
     """Read the array called `demands`, or else all. One called `nodes` gives the rows' order."""
-    with source.open() as stream, damage_reported(source, ".npz file"):
+    with source.open() as stream, source.damage_reported(".npz file"):
         archive = zipfile.ZipFile(stream)
         names = {name[:-4].lower(): name for name in archive.namelist() if name.endswith(".npy")}
-        order = None
         if "nodes" in names:
-            order = _order(
-                source, read_array(source, archive.open(names.pop("nodes")), "iuU"), network
-            )
+            listed = read_array(source, archive.open(names.pop("nodes")), "iuU")
+            order = RowOrder.of(order.network, source, [*map(str, listed.ravel())])
         keys = [key for key in names if key in _DEMAND_KEYS] or sorted(names, key=natural_order)
         if not keys:
-            raise source.error(None, "the archive has no NumPy arrays; save a spreadsheet as CSV")
+            raise source.error(None, "the archive has no matrices; call their array 'demands'")
         if len({key.rstrip("0123456789") for key in keys}) > 1 and not keys[0][:1].isdigit():
             found = ", ".join(map(repr, keys[:4]))
             raise source.error(None, f"any of {found} could be the demand; call it 'demands'")
         arrays = [read_array(source, archive.open(names[key])) for key in keys]
-    return Trace.joined([array_trace(source, array, network, order) for array in arrays])
+    source.account.state(f"from {some(keys)}")
+    if others := [key for key in names if key not in keys]:
+        source.account.leave_out(some(others))
+    return Listed(Trace.joined([array_trace(source, array, order) for array in arrays]))
 
 
-def _order(source: Source, listed: np.ndarray, network: Network) -> np.ndarray:
-    names = NodeNames(network)
-    try:
-        places = [names.position(str(name)) for name in listed.ravel()]
-    except InputError as error:
-        raise source.error(None, error) from None
-    if sorted(places) != list(range(network.n_nodes)):
-        raise source.error(None, "the array 'nodes' must name each of the network's nodes once")
-    return np.argsort(places)
-
-
-def array_trace(
-    source: Source, array: np.ndarray, network: Network, order: np.ndarray | None = None
-) -> Trace:
+def array_trace(source: Source, array: np.ndarray, order: RowOrder) -> Trace:
     """Return the snapshots in an array of shape (n, n), (T, n, n), (n²,) or (T, n²)."""
-    size = network.n_nodes
+    order.use(source)
+    size = order.size
     square = array.shape[-2:] == (size, size) and array.ndim <= 3
     if not array.size or not (square or (array.shape[-1:] == (size**2,) and array.ndim <= 2)):
         raise source.error(
             None,
-            f"the array has shape {array.shape}; a network of {size} nodes needs "
-            f"({size}, {size}), or (snapshots, {size}, {size})",
+            f"the array has shape {array.shape}; {order.wanted} needs ({size}, {size}) or "
+            f"(snapshots, {size}, {size}); check the network, or list its rows' nodes with --nodes",
         )
     stack = array if array.ndim == 2 + square else array[None]
 
@@ -113,7 +87,7 @@ def array_trace(
         matrix = stack[time].reshape(size, size)
         try:
             with np.errstate(all="ignore"):
-                return checked_matrix(matrix if order is None else matrix[order][:, order], network)
+                return checked_matrix(order.placed(matrix), order.network)
         except InputError as error:
             raise source.error(None, f"snapshot {time}: {error}") from None
 

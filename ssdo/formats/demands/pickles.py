@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ssdo.formats.demands.numpy_files import array_trace, damage_reported
-from ssdo.network import Network
+from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.numpy_files import array_trace
+from ssdo.formats.demands.order import RowOrder
 from ssdo.text.source import Source
 from ssdo.trace import Trace
 
@@ -52,9 +53,9 @@ class _Unpickler(pickle.Unpickler):
         raise self._source.error(None, f"the pickle asks for {known!r:.80}; {_CURE}")
 
 
-def read_pickle(source: Source, network: Network) -> Trace:
+def read_pickle(source: Source, order: RowOrder) -> Listed:
     data = source.whole()
-    with damage_reported(source, "pickle"):
+    with source.damage_reported("pickle"):
         for opcode, argument, _ in pickletools.genops(data):
             if _REFUSED.search(opcode.name) or (
                 "PUT" in opcode.name and int(argument or 0) > len(data)
@@ -62,7 +63,8 @@ def read_pickle(source: Source, network: Network) -> Trace:
                 raise source.error(None, f"the pickle holds other objects than arrays; {_CURE}")
         loaded = _Unpickler(source, data).load()
         parts = loaded if isinstance(loaded, list | tuple) and loaded else [loaded]
-        return Trace.joined([array_trace(source, _array(source, part), network) for part in parts])
+        traces = [array_trace(source, _array(source, part), order) for part in parts]
+    return Listed(Trace.joined(traces))
 
 
 def _array(source: Source, part: Any) -> np.ndarray:

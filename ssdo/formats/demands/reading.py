@@ -1,19 +1,39 @@
 """Read a trace of demand matrices from a file or folder in any supported format."""
 
-from itertools import islice
+from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
-from ssdo.formats.demands import repetita
+from ssdo.formats.demands.conversion import Listed, converted
 from ssdo.formats.demands.demand_table import read_demand_table
-from ssdo.formats.demands.hist import read_hist
+from ssdo.formats.demands.documents import read_json, read_sndlib
+from ssdo.formats.demands.flattened import is_flattened, read_flattened
 from ssdo.formats.demands.numpy_files import read_npy, read_npz
+from ssdo.formats.demands.order import RowOrder
+from ssdo.formats.demands.pickles import read_pickle
+from ssdo.formats.demands.repetita import read_demand
+from ssdo.formats.recognition import format_of, unreadable
+from ssdo.formats.tables import TABLES, table_of
 from ssdo.network import Network
 from ssdo.runtime.memory import require_memory
-from ssdo.text.sections import SECTION
+from ssdo.text.account import Account, counted
+from ssdo.text.choices import Choices
 from ssdo.text.source import FileName, Source, natural_order
 from ssdo.trace import Trace
 
 _SUFFIXES = (".hist", ".demands", ".npy", ".npz", ".pkl", ".pickle", ".csv", ".tsv")
+_LAST_RESORTS = (".xml", ".xlsx", ".txt")  # folders hold such files for other reasons too
+_READERS: dict[str, Callable[[Source, RowOrder], Listed]] = {
+    "NumPy array": read_npy,
+    "NumPy archive": read_npz,
+    "pickle": read_pickle,
+    "flattened matrices": read_flattened,
+    "REPETITA": read_demand,
+    "SNDlib": read_sndlib,
+    "SNDlib XML": read_sndlib,
+    "JSON": read_json,
+}
 
 
 def read_demands(
@@ -23,17 +43,47 @@ def read_demands(
     interval: float | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    **choices: Any,
 ) -> Trace:
-    """Read `.hist`, REPETITA `.demands`, `.npy`, `.npz`, `.pkl` or CSV, gzipped or not.
+    """Read demands in any format of docs/formats.md, gzipped or not.
 
-    `trace[t]` is an n×n array in `network.nodes` order. A folder's files follow one another in
-    the order of the numbers in their names. Timestamped records are summed over `interval`
-    seconds. Raises FileError, with the line and the cause, for a file that cannot be used; a
-    long trace is read as it is used, and raises when the fault is reached.
+    `trace[t]` is an n×n array in `network.nodes` order, in the unit of the capacities. A folder's
+    files follow one another in the order of the numbers in their names. Timestamped records are
+    summed over `interval` seconds. `choices` settle what the file leaves open, as the command's
+    flags of the same names do: `demand_ends`, `demand_column`, `demand_unit`, `demand_sheet`,
+    `demand_model`, `nodes` (a file or a list), `names`, `time_column`, `time_unit`, `date_order`
+    and `combine`. `trace.account` says what was understood. Raises FileError, with the line and
+    the cause, for a file whose meaning is not determined; a long trace is read as it is used, and
+    raises when the fault is reached.
     """
+    chosen = Choices(interval=interval, decimal=decimal, encoding=encoding, **choices)
+    trace, account = load_demands(file, network, chosen)
+    account.log()
+    return trace
+
+
+def load_demands(file: FileName, network: Network, choices: Choices) -> tuple[Trace, Account]:
+    """As `read_demands`, for a caller that shows the account itself."""
     require_memory(16 * network.n_nodes**2, f"a demand matrix on {network.n_nodes:,} nodes")
-    sources = [Source(each, encoding, decimal) for each in demand_files(file)]
-    return Trace.joined([_read(source, network, interval) for source in sources])
+    files, account = demand_files(file), Account()
+    order = RowOrder(network, choices, account)
+    parts = [_read(Source(files[0], choices, account), order)]
+    is_single = account.format.startswith("SNDlib")  # of which a folder may hold 50,000
+
+    @lru_cache(maxsize=1)
+    def later(place: int) -> Trace:
+        return _read(Source(files[place], choices, account), order)
+
+    if is_single:
+        parts.append(Trace(len(files) - 1, lambda time: later(time + 1)[0]))
+    else:
+        parts += map(later, range(1, len(files)))
+    trace = Trace.joined(parts)
+    account.file, account.size = str(file), counted(len(trace), "snapshot")
+    account.size += f" from {len(files):,} files" * (len(files) > 1)
+    order.note_if_unused()
+    trace.account = str(account)
+    return trace, account
 
 
 def demand_files(file: FileName) -> list[FileName]:
@@ -41,30 +91,26 @@ def demand_files(file: FileName) -> list[FileName]:
     folder = Path(file)
     if not folder.is_dir():
         return [file]
-    found = [each for each in folder.iterdir() if Source(each).suffix in _SUFFIXES]
-    found = [each for each in found if not each.name.startswith(".")]
+    held = [each for each in folder.iterdir() if not each.name.startswith((".", "~$"))]
+    found = [each for each in held if Source(each).suffix in _SUFFIXES]
     if not found and (folder / "test").is_dir():
         return demand_files(folder / "test")
+    numbered = [each for each in held if any(map(str.isdigit, each.name))]
+    found = found or [each for each in numbered if Source(each).suffix in _LAST_RESORTS]
     if len(kinds := sorted({Source(each).suffix for each in found})) != 1:
-        held = f"demand files of several kinds ({', '.join(kinds)})" if kinds else "no demand files"
-        raise Source(file).error(None, f"the folder holds {held}; name a file")
+        what = f"demand files of several kinds ({', '.join(kinds)})" if kinds else "no demand files"
+        raise Source(file).error(None, f"the folder holds {what}; name a file")
     return [*sorted(found, key=natural_order)]
 
 
-def _read(source: Source, network: Network, interval: float | None) -> Trace:
-    head = source.head()
-    if head.startswith(b"\x93NUMPY") or source.suffix == ".npy":
-        return read_npy(source, network)
-    if head.startswith(b"PK\x03\x04") or source.suffix == ".npz":
-        return read_npz(source, network)
-    if source.suffix in (".pkl", ".pickle"):
-        from ssdo.formats.demands.pickles import read_pickle
-
-        return read_pickle(source, network)
-    if source.suffix == ".hist":
-        return read_hist(source, network.n_nodes)
-    opening = (text for _, text in islice(source.filled_lines(), 8))
-    if source.suffix == ".demands" or any(map(SECTION.fullmatch, opening)):
-        matrix = repetita.read_demand(source, network)
-        return Trace(1, lambda _: matrix.copy())
-    return read_demand_table(source, network, interval)
+def _read(source: Source, order: RowOrder) -> Trace:
+    kind = format_of(source)
+    if kind == "CSV" and is_flattened(source, order):
+        kind = source.account.format = "flattened matrices"
+    if kind in TABLES:
+        listed = read_demand_table(table_of(source, "demand"), order)
+    elif kind in _READERS:
+        listed = _READERS[kind](source, order)
+    else:
+        raise unreadable(source, "demands")
+    return converted(source, listed, order.network)

@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
-from ssdo.network import Network
+from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.order import RowOrder
+from ssdo.text.amounts import bare_demand
 from ssdo.text.sections import numerals_of, position, section
 from ssdo.text.source import Source
 
 
-def read_demand(source: Source, network: Network) -> FloatArray:
-    size, numerals = network.n_nodes, numerals_of(source)
+def read_demand(source: Source, order: RowOrder) -> Listed:
+    order.use(source)
+    size, numerals = order.size, numerals_of(source)
     matrix = np.zeros((size, size))
     for line, row in section(source, "DEMANDS", "label src dest bw"):
         try:
             pair = position(row["src"], size), position(row["dest"], size)
-            matrix[pair] += numerals.demand(row["bw"])
+            matrix[pair] += bare_demand(row["bw"], numerals)
         except InputError as error:
             raise source.error(line, error) from None
-    return matrix
+    return Listed.single(order.placed(matrix))

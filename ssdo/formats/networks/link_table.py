@@ -1,66 +1,103 @@
-"""A CSV list of links."""
+"""A table with a row for each link."""
 
-import logging
+from functools import cache
 
 from ssdo.errors import InputError
-from ssdo.link_list import LinkList
-from ssdo.text.headings import role_of
-from ssdo.text.numerals import readings
-from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
-from ssdo.text.table import Table, ends
+from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
+from ssdo.listing.directions import says_direction
+from ssdo.listing.links import LinkList
+from ssdo.text.amounts import is_amount
+from ssdo.text.choices import NONE
+from ssdo.text.columns import Columns
+from ssdo.text.headings import is_unit_of
+from ssdo.text.spelling import is_integer, tidy
+from ssdo.text.table import Row, Table, ends, is_marked
 
 
-def read_link_table(source: Source, directed: bool | None) -> LinkList:
-    """Unless `directed` says, rows are one-way links only if some pair is listed both ways."""
-    table, links = Table(source), LinkList(source, directed=True)
-    header, tail, head, capacity, width = None, 0, 1, None, 3
-    others: dict[str, int] = {}
-    if found := table.header():
-        header, columns = found
-        tail, head = (table.column(header, columns, role) or 0 for role in ("source", "target"))
-        capacity, width = table.column(header, columns, "capacity"), len(header.cells)
-        others = {header.cells[at].lower(): at for at in columns.get("", []) if header.cells[at]}
-    else:
-        _refuse_partial_header(table)
-        capacity = 2
-    numerals = table.numerals([*others.values(), *([] if capacity is None else [capacity])])
-    for row in table.records(header, width):
+def read_link_table(table: Table, has_filler: bool) -> LinkList:
+    """`has_filler` says that the user has given a capacity for links with none."""
+    _keep_marked_names(table)
+    source = table.source
+    if not source.choices.link_ends and (links := read_capacity_matrix(table, has_filler)):
+        return links
+    columns = Columns(table, "link_ends")
+    tail, head = columns.ends()
+    capacity = _capacity_column(columns, has_filler)
+    keys = {at: columns.heading(at).lower() for at in columns.unused() if columns.heading(at)}
+    links = LinkList(source, True if source.account.format == "pyNTM" else None)
+    links.capacities.numerals = table.numerals([*keys, *([] if capacity is None else [capacity])])
+    links.capacities.key = NONE
+    if capacity is not None:
+        columns.used[capacity] = "capacity"
+        keys = {at: key for at, key in keys.items() if key != "capacity"} | {capacity: "capacity"}
+        links.capacities.key = "capacity"
+        links.capacities.declare(columns.unit(capacity, source.choices.capacity_unit))
+    for at, key in keys.items():
+        if is_unit_of(key, "capacity") or says_direction(key):
+            columns.consulted.add(at)
+    rows = list(columns.records())
+    for row in rows if columns.header else _without_counts(table, rows):
         try:
-            attributes = {}
-            for name, column in others.items():
-                if len(set((values := readings(row.cell(column))).values())) == 1:
-                    attributes[name] = next(iter(values.values()))
-                elif values and table.separator != ";":
-                    attributes[name] = values["."]
-            if capacity is not None and row.cell(capacity):
-                attributes["capacity"] = numerals.read(row.cell(capacity), "capacity")
             start, end = map(tidy, ends(row, tail, head))
         except InputError as error:
-            first = header is None and not links.labels
-            hint = " (a header must name source, target and capacity)" if first else ""
-            raise source.error(row.line, f"{error}{hint}") from None
-        links.add_link(start, end, attributes, row.line)
-    if directed is None:
-        listed = set(links.ends)
-        directed = any((end, start) in listed for start, end in listed)
-        if listed and not directed:
-            logging.getLogger("ssdo").warning(
-                "%s lists no link both ways, so each row counts for both directions "
-                "(--directed says otherwise)",
-                source.file,
-            )
-    links.directed = directed
+            raise source.error(row.line, error) from None
+        links.add_link(start, end, {key: row.cell(at) for at, key in keys.items()}, row.line)
     return links
 
 
-def _refuse_partial_header(table: Table) -> None:
-    """Headings that lack an end would otherwise be taken for the names of two nodes."""
-    title_end = table.title_end()
-    first = next((row for row in table.sample if row.line > title_end), None)
-    if first is None:
-        return
-    roles = {role_of(cell) for cell in first.cells[:2] if len(cell) > 2}
-    if "capacity" in roles and (named := roles & {"source", "target"}):
-        lacking = "target" if "source" in named else "source"
-        raise table.source.error(first.line, f"no column holds the {lacking}; add one")
+def _keep_marked_names(table: Table) -> None:
+    """A row that starts with `#` is data if names do too, as those in the second column show."""
+
+    @cache
+    def are_names() -> bool:
+        return any(is_marked(row.cell(1)) and row.cells[1][1:2].strip() for row in table.all_rows())
+
+    table.keep_marked(lambda _: are_names())
+
+
+def _capacity_column(columns: Columns, has_filler: bool) -> int | None:
+    if columns.table.source.choices.capacity_column:
+        return columns.named("capacity_column")
+    if columns.header:
+        return columns.best("capacity", "capacity_column")
+    free = columns.unused()
+    if columns.table.source.choices.link_ends and len(free) > 1:
+        raise columns.error("there is no header; give the capacity's number with --capacity-column")
+    if (
+        has_filler
+        and free
+        and all(row.cell(free[0]) for row in columns.sample[1:] or columns.sample)
+    ):
+        raise columns.error(
+            f"there is no header, so column {free[0] + 1} could be a weight, or a capacity that "
+            f"overrides --capacity; say which with --capacity-column {free[0] + 1} or none"
+        )
+    return free[0] if free else 2
+
+
+def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
+    """Return `rows` without a first one that counts nodes and links, or refuse a likely header."""
+    if len(rows) < 3:
+        return rows
+    first, rest = rows[0], rows[1:]
+    names = {cell for row in rest for cell in row.cells[:2]}
+    if first.filled == 2 and all(map(is_integer, first.cells[:2])):
+        nodes, links = map(int, first.cells[:2])
+        if (
+            links == len(rest)
+            and len(names) <= nodes
+            and (rest[0].filled > 2 or len(names) == nodes)
+        ):
+            table.source.account.leave_out("the counts of nodes and links", first.line)
+            return rest
+        if nodes + links == len(rest) and all(row.filled > 2 for row in rest):
+            cause = "this is an Inet topology, with counts and then nodes; keep only its links"
+            raise table.source.error(first.line, cause)
+    is_apart = len(names) <= len(rest) + 1 and not names & {*first.cells[:2]}
+    if is_apart and not any(map(is_amount, first.cells)) and not table.source.choices.link_ends:
+        raise table.source.error(
+            first.line,
+            "this could be a header, or a link that joins nothing else; say which with --link-ends "
+            f"{first.cell(0):.40},{first.cell(1):.40} or --link-ends 1,2",
+        )
+    return rows

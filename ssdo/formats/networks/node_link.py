@@ -1,50 +1,44 @@
-"""NetworkX's node-link JSON, as FIGRET, DOTE, Teal and TopoHub write it."""
+"""Node-link JSON, as NetworkX, FIGRET, DOTE, Teal, TopoHub and D3 write it."""
 
-import json
 import re
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ssdo.link_list import LinkList
-from ssdo.network import Node
-from ssdo.text.headings import role_of
-from ssdo.text.nesting import JSON_TOKENS, require_shallow
+from ssdo.listing.capacities import declared_unit
+from ssdo.listing.links import LinkList, Node
+from ssdo.text.account import some
+from ssdo.text.documents import lowered, parse_json
+from ssdo.text.headings import meaning_of
 from ssdo.text.source import Source
 from ssdo.text.spelling import tidy
+
+_ENDS = ("source", "target")
 
 
 def read_node_link(source: Source) -> LinkList:
     text = source.text()
-    require_shallow(source, text, JSON_TOKENS)
-    try:
-        document = json.loads(text)
-    except ValueError as error:
-        cause = (
-            f"this is not valid JSON ({getattr(error, 'msg', error)}); mend it or export it again"
-        )
-        raise source.error(getattr(error, "lineno", None), cause) from None
-    top = _lowered(document)
+    document = parse_json(source, text)
+    top = {"links": document} if isinstance(document, list) else lowered(document)
     nodes, entries = top.get("nodes", []), top.get("links") or top.get("edges")
     if not isinstance(entries, list) or not isinstance(nodes, list):
-        raise source.error(None, "there is no list called 'links' or 'edges'; use node-link JSON")
-    directed = str(top.get("directed", False)).lower()
-    if directed not in ("true", "false", "1", "0"):
-        raise source.error(None, f"'directed' is {directed:.40}; write true or false")
-    links = LinkList(source, directed in ("true", "1"))
-    for entry in nodes:
-        fields = _lowered(entry) if isinstance(entry, dict) else {"id": entry}
-        node = _node(source, None, fields.get("id", fields.get("name")), "a node's 'id'")
-        if node in links.labels:
-            raise source.error(None, f"two nodes have the id {node!r:.60}; give each its own")
-        links.add_node(node, fields.get("label", fields.get("name")))
+        cause = f"this JSON has no list called 'links' or 'edges', only {some(top, 6) or 'a value'}"
+        raise source.error(None, f"{cause}; use NetworkX's node-link form")
+    links = LinkList(source, _truth(source, top, "directed"), usually_two_way=True)
+    links.is_multigraph = bool(_truth(source, top, "multigraph"))
+    links.capacities.declare(declared_unit(top | lowered(top.get("graph"))))
+    for place, entry in enumerate(nodes):
+        fields = lowered(entry) if isinstance(entry, dict) else {"id": entry}
+        label = fields.get("label", fields.get("name"))
+        name = fields.get("id", fields.get("name", place if label is None else label))
+        links.add_node(node_named(source, None, name, "a node's 'id'"), label)
     lines = _lines_of_links(text, len(entries))
-    for entry, line in zip(entries, lines, strict=True):
-        fields = _lowered(entry)
-        if "source" not in fields or "target" not in fields:
-            fields = {role_of(key) or key: value for key, value in fields.items()}
+    split = [_split(source, entry, line) for entry, line in zip(entries, lines, strict=True)]
+    ids = list(links.labels)
+    by_position = _are_positions(source, top, ids, [ends for ends, _ in split])
+    for (ends, fields), line in zip(split, lines, strict=True):
         tail, head = (
-            _node(source, line, fields.pop(end, None), f"a link's {end!r}")
-            for end in ("source", "target")
+            ids[int(end)] if by_position else node_named(source, line, end, f"a link's {role!r}")
+            for end, role in zip(ends, _ENDS, strict=True)
         )
         if unknown := [end for end in (tail, head) if nodes and end not in links.labels]:
             raise source.error(line, f"node {unknown[0]!r:.60} is not in 'nodes'; add it there")
@@ -52,20 +46,64 @@ def read_node_link(source: Source) -> LinkList:
     return links
 
 
-def _lowered(entry: Any) -> dict[str, Any]:
-    fields = entry.items() if isinstance(entry, dict) else ()
-    return {key.strip().lower(): value for key, value in fields}
+def _truth(source: Source, top: dict[str, Any], key: str) -> bool | None:
+    if (text := str(top.get(key)).lower()) not in ("true", "false", "1", "0", "1.0", "0.0", "none"):
+        raise source.error(None, f"{key!r} is {text:.40}; write true or false")
+    return None if text == "none" else text[0] in "t1"
 
 
-def _node(source: Source, line: int | None, value: Any, what: str) -> Node:
+def _split(source: Source, entry: Any, line: int | None) -> tuple[list[Any], dict[str, Any]]:
+    """Return a link's two ends and its other fields."""
+    fields, chosen = lowered(entry), source.choices.link_ends or ""
+    keys = [key.strip().lower() for key in chosen.split(",")] if chosen.count(",") == 1 else []
+    for role in () if keys else _ENDS:
+        ranks = {key: meaning_of(key).rank for key in fields if meaning_of(key).role == role}
+        best = [key for key, rank in ranks.items() if rank == max(ranks.values())]
+        if len(best) != 1:
+            raise source.error(
+                line,
+                f"a link has no one field for its {role!r}, among {some(fields, 6) or 'none'}; add "
+                "it, or name both ends with --link-ends FROM,TO",
+            )
+        keys += best
+    return [fields.pop(key, None) for key in keys], fields
+
+
+def _are_positions(
+    source: Source, top: dict[str, Any], ids: list[Node], ends: list[list[Any]]
+) -> bool:
+    """Say whether links give places in `nodes`, as D3 and NetworkX 1 do, and not ids."""
+    values, chosen = [end for link in ends for end in link], source.choices.link_ends
+    fits = all(type(end) is int and end in range(len(ids)) for end in map(_whole, values))
+    if chosen == "positions" and not fits:
+        raise source.error(None, "the links' ends are not places in 'nodes'; leave out --link-ends")
+    if not fits or chosen == "ids" or all(ids[int(end)] == str(int(end)) for end in values):
+        return False
+    if chosen == "positions" or not {str(int(end)) for end in values} <= {*ids}:
+        source.account.state("link ends are positions in 'nodes'")
+        return True
+    # NetworkX has written ids since 2.0, and always writes these keys.
+    if "edges" in top or ("multigraph" in top and isinstance(top.get("graph"), dict)):
+        source.account.assume("link ends are ids, as NetworkX writes them (--link-ends positions)")
+        return False
+    raise source.error(
+        None,
+        "the links' ends could be the nodes' ids or their positions in 'nodes', which differ; say "
+        "which with --link-ends ids or positions",
+    )
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def node_named(source: Source, line: int | None, value: Any, what: str) -> Node:
     if isinstance(value, list):
-        return tuple(_node(source, line, part, what) for part in value)
+        return tuple(node_named(source, line, part, what) for part in value)
     if isinstance(value, bool) or not isinstance(value, str | int | float) or value != value:
         raise source.error(line, f"{what} is missing or is no name; give text or a number")
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
     # As text, so that a link's "7" finds the node 7; integer ids are restored afterwards.
-    return tidy(str(value).encode(errors="replace").decode())
+    return tidy(str(_whole(value)).encode(errors="replace").decode())
 
 
 def _lines_of_links(text: str, count: int) -> list[int | None]:

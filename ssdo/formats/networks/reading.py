@@ -1,16 +1,38 @@
 """Read a network from a file in any supported format."""
 
-import re
-from itertools import islice
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+from ssdo.formats.networks.dot import read_dot
+from ssdo.formats.networks.gexf import read_gexf
+from ssdo.formats.networks.gml import read_gml
+from ssdo.formats.networks.graphml import read_graphml
 from ssdo.formats.networks.link_table import read_link_table
 from ssdo.formats.networks.node_link import read_node_link
 from ssdo.formats.networks.repetita import read_graph
-from ssdo.link_list import LinkList
+from ssdo.formats.networks.simulators import read_ns3, read_rocketfuel
+from ssdo.formats.networks.sndlib import read_sndlib
+from ssdo.formats.recognition import format_of, unreadable
+from ssdo.formats.tables import TABLES, table_of
+from ssdo.listing.links import LinkList
 from ssdo.network import Network
-from ssdo.text.sections import SECTION
+from ssdo.text.account import Account, counted
+from ssdo.text.choices import Choices
 from ssdo.text.source import FileName, Source
+
+_READERS: dict[str, Callable[[Source], LinkList]] = {
+    "JSON": read_node_link,
+    "GraphML": read_graphml,
+    "GML": read_gml,
+    "GEXF": read_gexf,
+    "DOT": read_dot,
+    "REPETITA": read_graph,
+    "SNDlib": read_sndlib,
+    "SNDlib XML": read_sndlib,
+    "ns-3": read_ns3,
+    "Rocketfuel": read_rocketfuel,
+}
 
 
 def read_network(
@@ -20,17 +42,42 @@ def read_network(
     directed: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    **choices: Any,
 ) -> Network:
-    """Read node-link JSON, GraphML, GML, a REPETITA graph or a CSV link list, gzipped or not.
+    """Read a network in any format of docs/formats.md, gzipped or not.
 
-    `capacity` fills in for links that have none; without it they are an error. `directed`,
-    `decimal` and `encoding` settle what the file leaves open. A folder stands for the one JSON
-    file in it. Raises FileError, with the line and the cause, for a file that cannot be used.
+    `capacity` fills in for links that have none; without it they are an error. The keywords
+    settle what the file leaves open, as the command's flags of the same names do: `choices` are
+    `link_ends`, `capacity_column`, `capacity_unit`, `network_sheet` and `similar_names`. A folder
+    stands for the one JSON file in it. `network.account` says what was understood. Raises
+    FileError, with the line and the cause, for a file whose meaning is not determined.
     """
-    links = _links(Source(network_file(file), encoding, decimal), directed)
-    if directed is not None:
-        links.directed = directed
-    return Network(*links.parts(capacity))
+    chosen = Choices(directed=directed, decimal=decimal, encoding=encoding, **choices)
+    network, account = load_network(file, capacity, chosen)
+    account.log()
+    return network
+
+
+def load_network(
+    file: FileName, capacity: float | None, choices: Choices
+) -> tuple[Network, Account]:
+    """As `read_network`, for a caller that shows the account itself."""
+    source = Source(network_file(file), choices)
+    kind, account = format_of(source), source.account
+    if kind in TABLES:
+        links = read_link_table(table_of(source, "capacity"), capacity is not None)
+    elif kind in _READERS:
+        links = _READERS[kind](source)
+    else:
+        raise unreadable(source, "network")
+    network = Network(*links.parts(capacity))
+    account.size = (
+        f"{counted(network.n_nodes, 'node')}, {counted(network.n_links, 'directed link')}"
+    )
+    if unit := network.origin.unit:
+        account.state(f"capacities in {unit.name}")
+    network.origin = network.origin._replace(file=str(source.file), account=str(account))
+    return network, account
 
 
 def network_file(file: FileName) -> FileName:
@@ -42,29 +89,3 @@ def network_file(file: FileName) -> FileName:
     if len(found) != 1:
         raise Source(file).error(None, f"the folder has {len(found)} JSON files; name the network")
     return found[0]
-
-
-def _links(source: Source, directed: bool | None) -> LinkList:
-    opening = [text[:200] for _, text in islice(source.filled_lines(), 8)]
-    if not opening:
-        raise source.error(None, "the file is empty; check that it was saved")
-    kind = source.suffix
-    if kind not in (".json", ".graphml", ".gml", ".graph", ".csv", ".tsv"):
-        kind = _kind_of(opening)
-    if kind == ".json":
-        return read_node_link(source)
-    if kind == ".graph":
-        return read_graph(source)
-    if kind in (".graphml", ".gml"):
-        from ssdo.formats.networks import zoo  # NetworkX is slow to import
-
-        return zoo.read_graphml(source) if opening[0][0] == "<" else zoo.read_gml(source)
-    return read_link_table(source, directed)
-
-
-def _kind_of(opening: list[str]) -> str:
-    if opening[0][0] in "{<":
-        return ".json" if opening[0][0] == "{" else ".graphml"
-    if any(map(SECTION.fullmatch, opening)):
-        return ".graph"
-    return ".gml" if re.search(r"(?m)^graph\s*\[", "\n".join(opening)) else ".csv"

@@ -1,7 +1,7 @@
 """REPETITA's `.graph` files."""
 
 from ssdo.errors import InputError
-from ssdo.link_list import LinkList
+from ssdo.listing.links import LinkList
 from ssdo.text.sections import numerals_of, position, section
 from ssdo.text.source import Source
 

@@ -9,7 +9,7 @@ from typing import IO, Any, overload
 import numpy as np
 
 from ssdo.errors import InputError
-from ssdo.formats.demands.numpy_files import damage_reported, read_array
+from ssdo.formats.demands.numpy_files import read_array
 from ssdo.network import Network
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
@@ -100,7 +100,7 @@ class StoredSolutions(Sequence[Solution]):
                 "this is not a solution file; write one with --out NAME.ssdo (CSV is for people)"
             )
             raise source.error(None, cause)
-        with damage_reported(source, "solution file"):
+        with source.damage_reported("solution file"):
             self._archive = zipfile.ZipFile(source.path)
             header = json.loads(self._archive.read("header.json"))
             if header["format"] != FORMAT or header["version"] != VERSION:
@@ -146,7 +146,7 @@ class StoredSolutions(Sequence[Solution]):
             return [self[each] for each in range(len(self))[place]]
         place = range(len(self))[place]
         entry = self._entries[place]
-        with damage_reported(self._source, "solution file"):
+        with self._source.damage_reported("solution file"):
             per_link = [self._array(f"{place}/{name}") for name in ("utilization", "link_prices")]
             if any(values.shape != (self.paths.network.n_links,) for values in per_link):
                 raise ValueError("it does not have one value a link")

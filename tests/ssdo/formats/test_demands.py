@@ -75,7 +75,7 @@ def test_snapshots_may_be_written_with_a_point(tmp_path):
 
 @pytest.mark.parametrize("name", ["long.hist", "long.hist.gz", "long.npy", "long.npz"])
 def test_long_traces_are_read_as_they_are_used(tmp_path, name, monkeypatch):
-    monkeypatch.setattr("ssdo.formats.demands.hist._HELD_VALUES", 0)
+    monkeypatch.setattr("ssdo.formats.demands.flattened._HELD_VALUES", 0)
     monkeypatch.setattr("ssdo.formats.demands.numpy_files._HELD_BYTES", 0)
     rows = np.arange(50)[:, None] * DEMAND.ravel()
     rows[40, 1] = -1

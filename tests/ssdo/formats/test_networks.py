@@ -85,7 +85,7 @@ def test_a_number_that_could_be_read_two_ways(tmp_path):
     [
         ("n.csv", "", "empty"),
         ("n.csv", "source,target,capacity\na,b,-1\n", "line 2.*zero or more"),
-        ("n.csv", "source,target,capacity\na,b,10G\n", "line 2.*not a number"),
+        ("n.csv", "source,target,capacity\na,b,ten\n", "line 2.*not a number"),
         ("n.csv", "source,target,capacity\na,b,1,5\n", "line 2.*4 cells"),
         ("n.csv", 'source,target,capacity\n"a,b,1\nb,c,2\n', "line 2.*quotation"),
         ("n.json", '{"links": [\n{"source": 0,}]}', "line 2.*not valid JSON"),

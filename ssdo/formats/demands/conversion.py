@@ -1,0 +1,111 @@
+"""Turn demands as they are listed into what is routed: their unit, and their direction."""
+
+from typing import NamedTuple
+
+from ssdo.arrays import FloatArray
+from ssdo.network import Network
+from ssdo.text.amounts import LEAST_SHARE
+from ssdo.text.source import Source
+from ssdo.text.units import BIT_RATE, RATE, VOLUME, Unit, unit_named
+from ssdo.trace import Trace
+
+# Where the network's format puts demands in bit/s, they are doubted only below this share.
+_LEAST_SHARE_BY_FORMAT = 1e-5
+_PROBED = 16  # the snapshots in which to look for any demand
+
+
+class Listed(NamedTuple):
+    """Demands in the file's `unit`. They are `spelled` if each had a unit of its own."""
+
+    trace: Trace
+    unit: Unit | None = None
+    spelled: bool = False
+    timed: bool = False  # the rows had times, which --interval has grouped
+    both_ways: bool = False  # by the convention of the format
+
+    @classmethod
+    def single(
+        cls, matrix: FloatArray, unit: Unit | None = None, spelled: bool = False
+    ) -> "Listed":
+        return cls(Trace(1, lambda _: matrix.copy()), unit, spelled)
+
+
+def converted(source: Source, listed: Listed, network: Network) -> Trace:
+    factor, model = _factor(source, listed, network), source.choices.demand_model
+    both_ways = model == "undirected" if model else listed.both_ways
+    if model:
+        source.account.state(f"each is routed {'both ways' if both_ways else 'one way'}, as asked")
+    if factor == 1 and not both_ways:
+        return listed.trace
+
+    def snapshot(time: int) -> FloatArray:
+        matrix = listed.trace[time] * factor
+        return matrix + matrix.T if both_ways else matrix
+
+    return Trace(len(listed.trace), snapshot)
+
+
+def _factor(source: Source, listed: Listed, network: Network) -> float:
+    """Return what turns a listed demand into the unit of the capacities."""
+    choices, account = source.choices, source.account
+    ours = listed.unit or (unit_named(choices.demand_unit) if choices.demand_unit else None)
+    theirs = network.origin.unit
+    if ours is None and network.origin.spelled:
+        ours = _bare_demands(source, listed, network)
+    if ours and theirs is None and listed.spelled:
+        theirs = _bare_capacities(source, listed, ours, network)
+    is_spread = bool(ours and theirs and (ours.kind, theirs.kind) == (VOLUME, RATE))
+    if choices.interval is not None and not (listed.timed or is_spread):
+        account.leave_out("--interval, since no column holds times")
+    if ours is None or theirs is None:
+        if ours:
+            account.assume(f"the capacities are in {ours.name}, as these are (--capacity-unit)")
+        elif theirs:
+            account.assume(
+                f"the demands are in {theirs.name}, as the capacities are (--demand-unit)"
+            )
+        else:
+            account.state("no units, so in that of the capacities")
+        return 1.0
+    if is_spread and choices.interval is not None:
+        account.state(f"{ours.name} in {choices.interval:g} s, converted to {theirs.name}")
+        return ours.size / theirs.size / choices.interval
+    if ours.kind != theirs.kind:
+        cure = "say what the numbers are with --demand-unit and --capacity-unit, such as Mbps"
+        if is_spread:
+            cure = f"give the seconds that a snapshot covers with --interval, or {cure}"
+        cause = f"the demands are in {ours.name:.20} and the capacities in {theirs.name:.20}"
+        raise source.error(None, f"{cause}, which do not convert; {cure}")
+    account.state(f"in {ours.name}" + f", converted to {theirs.name}" * (ours.size != theirs.size))
+    return ours.size / theirs.size
+
+
+def _largest(listed: Listed) -> float:
+    return next(filter(None, (float(matrix.max()) for matrix in listed.trace[:_PROBED])), 0.0)
+
+
+def _bare_demands(source: Source, listed: Listed, network: Network) -> Unit:
+    """Return the unit of demands that have none, beside capacities such as 10Gbps."""
+    by_format = network.origin.bare_demands
+    least = (_LEAST_SHARE_BY_FORMAT if by_format else LEAST_SHARE) * network.capacity_unit
+    is_yates = by_format and source.choices.nodes is not None
+    if network.origin.unit != BIT_RATE or (0 < _largest(listed) < least and not is_yates):
+        raise source.error(
+            None,
+            "the capacities have units and the demands have none; give theirs with --demand-unit, "
+            "such as Gbps or bit/s",
+        )
+    source.account.assume("bare demands are in bit/s (--demand-unit)")
+    return BIT_RATE
+
+
+def _bare_capacities(source: Source, listed: Listed, ours: Unit, network: Network) -> Unit:
+    """Return the unit of capacities that have none, beside demands such as 10Gbps."""
+    if ours.kind != RATE or network.capacity_unit < LEAST_SHARE * _largest(listed) * ours.size:
+        raise source.error(
+            None,
+            "the demands have units and the capacities have none; give theirs with "
+            "--capacity-unit, such as Gbps or bit/s",
+        )
+    source.account.assume("bare capacities are in bit/s (--capacity-unit)")
+    return BIT_RATE

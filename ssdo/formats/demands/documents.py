@@ -1,0 +1,112 @@
+"""The demands in a file that may hold the network too: SNDlib's, and TopoHub's JSON."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ssdo.arrays import FloatArray
+from ssdo.errors import InputError
+from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.demand_table import read_demand_table
+from ssdo.formats.demands.numpy_files import array_trace
+from ssdo.formats.demands.order import RowOrder
+from ssdo.formats.names import NodeNames
+from ssdo.formats.sndlib import Demand, read_document
+from ssdo.text.amounts import Amounts, bare_demand
+from ssdo.text.documents import lowered, parse_json
+from ssdo.text.numerals import Numerals
+from ssdo.text.source import Source
+from ssdo.text.table import Table, as_cell
+from ssdo.text.units import Unit, unit_named
+
+# Among fewer demands, a pair is often not listed both ways by chance. SNDlib's fewest are 22.
+_TELLING_COUNT = 20
+
+
+def is_undirected(matrix: FloatArray) -> bool:
+    """Say whether a matrix is triangular, which is SNDlib's mark of demands that go both ways."""
+    listed, size = matrix > 0, len(matrix)
+    np.fill_diagonal(listed, False)
+    enough = max(min(_TELLING_COUNT, size * (size - 1) // 2), 3)
+    return int(listed.sum()) >= enough and not (listed & listed.T).any()
+
+
+def read_sndlib(source: Source, order: RowOrder) -> Listed:
+    document = read_document(source)
+    if document.links and not document.demands:
+        raise source.error(None, "this SNDlib network lists no demands; give a dynamic matrix")
+    if document.limits_paths:
+        source.account.leave_out("hop limits and admissible paths")
+    names = NodeNames(order.network, source)
+    listed = _summed(source, names, order, document.demands, document.unit)
+    return _with_model(source, listed) if document.links else listed
+
+
+def read_json(source: Source, order: RowOrder) -> Listed:
+    """Read `demands` as {source: {target: demand}}, as a list of objects, or as a matrix."""
+    document = parse_json(source, source.text())
+    top = lowered(document)
+    demands = (top | lowered(top.get("graph"))).get("demands", document)
+    if not demands or (demands is document and top.keys() & {"nodes", "links", "edges"}):
+        raise source.error(None, "this JSON has no 'demands'; give a file of demands")
+    if isinstance(demands, list) and all(isinstance(entry, dict) for entry in demands):
+        return read_demand_table(Table.of_records(source, [(0, each) for each in demands]), order)
+    if isinstance(demands, list):
+        with source.damage_reported("matrix of numbers"):
+            return Listed(array_trace(source, np.array(demands, np.float64), order))
+    if not isinstance(demands, dict) or not all(isinstance(row, dict) for row in demands.values()):
+        raise source.error(None, 'the demands are not like {"A": {"B": 20}}; write them so')
+    names = NodeNames(order.network, source)
+    name = _names_of_ids(top.get("nodes"), names)
+    entries = [
+        Demand(0, str(name.get(start, start)), name.get(end, end), "1", as_cell(value))
+        for start, row in demands.items()
+        for end, value in row.items()
+    ]
+    listed = _summed(source, names, order, entries, None)
+    return _with_model(source, listed) if "graph" in top else listed
+
+
+def _names_of_ids(nodes: Any, names: NodeNames) -> dict[str, str]:
+    """TopoHub's demands use its ids. A network from another file may know only the names."""
+    fields = [*map(lowered, nodes)] if isinstance(nodes, list) else []
+    labels = {as_cell(each.get("id")): as_cell(each.get("name")) for each in fields}
+    is_named = all(labels.values()) and len({*labels.values()}) == len(labels)
+    by_label = is_named and all(label in names for label in labels.values())
+    if labels:
+        names.system = names.system or ("labels" if by_label else "ids")
+    return labels if by_label and names.system == "labels" else {}
+
+
+def _summed(
+    source: Source, names: NodeNames, order: RowOrder, demands: Iterable[Demand], unit: Unit | None
+) -> Listed:
+    names.mentions = lambda: (end for each in demands for end in (each.source, each.target))
+    given = source.choices.demand_unit
+    amounts = Amounts("demand", unit_named(given) if given else unit)
+    numerals = Numerals(source.choices.decimal, lambda: (each.value for each in demands))
+    matrix = np.zeros((order.network.n_nodes,) * 2)
+    for demand in demands:
+        try:
+            pair = names.position(demand.source), names.position(demand.target)
+            each = bare_demand(demand.routing_unit, numerals)
+            matrix[pair] += each * amounts.read(demand.value, numerals)
+        except InputError as error:
+            raise source.error(demand.line, error) from None
+        if each != 1:
+            source.account.state("each value times its routing unit")
+    return Listed.single(matrix, amounts.unit, amounts.spelled)
+
+
+def _with_model(source: Source, listed: Listed) -> Listed:
+    """SNDlib keeps the direction of demands in a model file, so the matrix's shape has to tell."""
+    both_ways = is_undirected(listed.trace[0])
+    if both_ways and not source.choices.demand_model:
+        source.account.assume(
+            "each pair is listed once, as in SNDlib's undirected model, so each demand is routed "
+            "both ways (--demand-model directed)"
+        )
+    elif not source.choices.demand_model:
+        source.account.assume("each demand is routed one way (--demand-model undirected)")
+    return listed._replace(both_ways=both_ways)

@@ -1,0 +1,109 @@
+"""The time of a row, from one column or from several, such as a date and a time of day."""
+
+from datetime import date
+
+from ssdo.errors import InputError
+from ssdo.text.columns import Columns
+from ssdo.text.headings import meaning_of
+from ssdo.text.numerals import readings
+from ssdo.text.table import Row
+from ssdo.text.times import CLOCK, DAY, Times, is_date, time_of_day
+
+PARTS = ("year", "month", "date", "day", "time", "clock", "hour", "minute", "second")
+_LENGTHS = {"day": DAY, "hour": 3_600_000_000, "minute": 60_000_000, "second": 1_000_000}
+_LATEST_CLOCK = 240_000  # 24:00:00 without its colons
+
+
+def part_of(columns: Columns, column: int) -> str | None:
+    """Return which of `PARTS` a column holds, from its heading and its first cell."""
+    meaning, first = (
+        meaning_of(columns.heading(column)),
+        columns.sample[0].cell(column) if columns.sample else "",
+    )
+    words = meaning.words - {"of"}
+    if part := next((each for each in (*_LENGTHS, "year", "month") if words == {each}), None):
+        if readings(first) and not is_date(first):
+            return part
+        if not is_date(first):
+            return None
+    elif meaning.role != "time" and columns.used.get(column) != "time":
+        return None
+    if CLOCK.fullmatch(first):
+        return "clock"
+    is_day = is_date(first) and ":" not in first and len(first) <= 12 and "time" not in words
+    return "date" if is_day or ("date" in words and "time" not in words) else "time"
+
+
+class Moments:
+    """Adds up the parts of a row's time."""
+
+    def __init__(self, columns: Columns, places: list[int], demand: int) -> None:
+        self._parts = {part_of(columns, at) or "time": at for at in places}
+        table, self._times = columns.table, dict[str, Times]()
+        self._numerals = table.numerals([demand, *places])
+        if {"date", "time"} <= self._parts.keys():
+            self._drop_needless_date(columns)
+        if (
+            self._parts.keys() & {"year", "month"}
+            and not {"year", "month", "day"} <= self._parts.keys()
+        ):
+            raise columns.error(
+                "a date needs its year, month and day; add them, or leave out --interval"
+            )
+        for part in self._parts.keys() & {"date", "time"}:
+            at = self._parts[part]
+            self._times[part] = Times(
+                table.source,
+                columns.heading(at),
+                [row.cell(at) for row in columns.sample],
+                lambda at=at: (row.cell(at) for row in table.rows()),  # type: ignore[misc]
+                self._numerals,
+            )
+        self.is_undated = (
+            not self._parts.keys() & {"date", "day", "time"} and "clock" in self._parts
+        )
+        self._cells, self._moment = list[str](), 0
+
+    def _drop_needless_date(self, columns: Columns) -> None:
+        first = columns.sample[0].cell(self._parts["time"])
+        if not (number := readings(first)) or min(number.values()) >= _LATEST_CLOCK:
+            del columns.used[self._parts.pop("date")]  # the time has its own
+        elif not columns.table.source.choices.time_unit:
+            raise columns.error(
+                f"beside a date, the time {first!r:.40} could be seconds or a time of day; write "
+                "it like 14:05:00, or say --time-unit s"
+            )
+
+    def microseconds(self, row: Row) -> int:
+        cells = [row.cell(at) for at in self._parts.values()]
+        if cells != self._cells:  # rows of one time mostly come together
+            self._moment = self._sum(dict(zip(self._parts, cells, strict=True)))
+            self._cells = cells
+        return self._moment
+
+    def _sum(self, texts: dict[str, str]) -> int:
+        total = 0
+        if "year" in texts:
+            numbers = [
+                self._numerals.read(texts.pop(part), part) for part in ("year", "month", "day")
+            ]
+            try:
+                total = (date(*map(int, numbers)) - date(1970, 1, 1)).days * DAY
+            except (ValueError, OverflowError):
+                raise InputError("the year, month and day are no date; mend them") from None
+        for part, text in texts.items():
+            if part in self._times:
+                moment = self._times[part].microseconds(text)
+                # A date beside a time of day may have that time too.
+                total += moment - moment % DAY * (part == "date" and len(texts) > 1)
+            elif part == "clock":
+                total += time_of_day(text)
+            elif abs(number := self._numerals.read(text, part) * _LENGTHS[part]) < 1e17:
+                total += round(number)
+            else:
+                raise InputError(f"the {part} {text!r:.40} is out of range; mend it")
+        return total
+
+    def check(self, length: int) -> None:
+        for times in self._times.values():
+            times.check(length)

@@ -1,0 +1,104 @@
+"""Which node each row and column of a matrix stands for, when the matrix does not say."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.errors import InputError
+from ssdo.formats.names import NodeNames
+from ssdo.network import Network
+from ssdo.text.account import Account, some
+from ssdo.text.choices import Choices
+from ssdo.text.source import Source
+
+
+class RowOrder:
+    """The nodes that `--nodes` lists, or else all in the network's own order."""
+
+    def __init__(self, network: Network, choices: Choices, account: Account) -> None:
+        self.network, self._account, self._used = network, account, False
+        self._places: IntArray | None = None
+        if isinstance(choices.nodes, str | os.PathLike):
+            source = Source(choices.nodes, choices)
+            self._places = places_of(source, network, _listed(source, network))
+        elif choices.nodes is not None:
+            names = ((None, str(node)) for node in choices.nodes)
+            self._places = places_of(Source("nodes", choices), network, names)
+        self.size = network.n_nodes if self._places is None else len(self._places)
+
+    @classmethod
+    def of(cls, network: Network, source: Source, nodes: list[str]) -> "RowOrder":
+        """Return the order that a file gives its own matrices."""
+        order = cls(network, replace(source.choices, nodes=None), source.account)
+        order._places = places_of(source, network, ((None, name) for name in nodes))
+        order.size = len(nodes)
+        return order
+
+    @property
+    def wanted(self) -> str:
+        """Who needs a matrix of this size, for a message."""
+        count = f"{self.size:,} nodes"
+        return f"a network of {count}" if self._places is None else f"the list of {count}"
+
+    def use(self, source: Source) -> None:
+        """Note that a matrix in `source` depends on this order, or refuse one that is in doubt."""
+        self._used, network = True, self.network
+        if self._places is not None:
+            self._account.state(
+                f"rows and columns are {some(network.names[at] for at in self._places)}"
+            )
+        elif network.origin.doubt:
+            cure = "list the nodes in the order of its rows with --nodes FILE"
+            raise source.error(
+                None, f"the matrix names no nodes, and {network.origin.doubt}; {cure}"
+            )
+        elif network.nodes == tuple(range(self.size)):
+            self._account.state("rows are sources, in the order of the ids")
+        else:
+            self._account.assume(f"rows are sources, in the order {some(network.names)} (--nodes)")
+
+    def note_if_unused(self) -> None:
+        if self._places is not None and not self._used:
+            self._account.leave_out("--nodes, since the file names its own")
+
+    def placed(self, matrix: FloatArray) -> FloatArray:
+        """Return a matrix in this order as one over all the network's nodes."""
+        if self._places is None:
+            return matrix
+        whole = np.zeros((self.network.n_nodes,) * 2, matrix.dtype)
+        whole[np.ix_(self._places, self._places)] = matrix
+        return whole
+
+
+def places_of(
+    source: Source, network: Network, listed: Iterable[tuple[int | None, str]]
+) -> IntArray:
+    """Return the places of the (line, name) entries, which must be distinct nodes."""
+    entries, names, places = list(listed), NodeNames(network, source), dict[int, None]()
+    names.mentions = lambda: (name for _, name in entries)
+    for line, name in entries:
+        try:
+            if (place := names.position(name)) in places:
+                raise InputError(f"node {name!r:.60} comes twice; keep one")
+        except InputError as error:
+            raise source.error(line, error) from None
+        places[place] = None
+    if not places:
+        raise source.error(None, "it lists no nodes; write one a line")
+    return np.array(list(places))
+
+
+def _listed(source: Source, network: Network) -> Iterable[tuple[int | None, str]]:
+    names, count = NodeNames(network, source), 0
+    for line, text in source.filled_lines():
+        whole = text.strip(",; \t").strip('"')
+        if not count and re.fullmatch(r"(?i)(node|host|name|id)s?", whole) and whole not in names:
+            continue
+        for name in [whole] if whole in names else re.findall(r'[^\s,;"]+', whole):
+            if (count := count + 1) > network.n_nodes + 1:
+                return  # some name is wrong or comes twice, which is reported
+            yield line, name

@@ -1,0 +1,221 @@
+"""Graphviz DOT, as Yates writes it, by the grammar at graphviz.org/doc/info/lang.html.
+
+pydot's time doubles with each level of subgraphs, and it leaves their defaults to its caller.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from ssdo import limits
+from ssdo.errors import FileError
+from ssdo.listing.links import LinkList
+from ssdo.text.documents import too_deep
+from ssdo.text.source import Source
+from ssdo.text.spelling import tidy
+from ssdo.text.units import BIT_RATE
+
+_TOKEN = re.compile(
+    r"""(?P<skip>\s+|//.*|\#.*|/\*(?s:.*?)(?:\*/|\Z))
+    |(?P<sign>->|--|[{}\[\];,=:+])
+    |"(?P<quoted>[^"\\]*+(?:\\(?s:.)[^"\\]*+)*+)"
+    |(?P<word>-?(?:[\w.]|[^\0-\x7f\s]|(?<=[0-9][eE])[+-](?=[0-9]))++)
+    |(?P<html><)""",
+    re.VERBOSE,
+)
+_KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
+
+
+class _Token(NamedTuple):
+    kind: str  # "id", or else the sign or the keyword itself
+    text: str
+    line: int
+
+
+class _Edge(NamedTuple):
+    tail: str
+    head: str
+    attributes: dict[str, str]
+    line: int
+
+
+def read_dot(source: Source) -> LinkList:
+    parser = _Parser(source)
+    parser.graph()
+    links = LinkList(source, parser.directed)
+    links.origin = links.origin._replace(bare_demands=BIT_RATE)  # as in Yates
+    for name, (line, attributes) in parser.nodes.items():
+        if attributes is None:
+            links.mention(name, line)
+        else:
+            links.add_node(name, attributes.get("label", "").replace("\\N", name), line)
+    for tail, head, attributes, line in parser.edges.values():
+        arrows = attributes.get("dir")
+        ends = (head, tail) if arrows == "back" else (tail, head)
+        links.add_link(*ends, attributes, line, arrows in ("forward", "back") if arrows else None)
+    return links
+
+
+def _tokens(source: Source) -> Iterator[_Token]:
+    text, place, line = source.text(), 0, 1
+    while place < len(text):
+        if not (match := _TOKEN.match(text, place)):
+            raise _invalid(source, line, f"{text[place : place + 20]!r} needs quotes round it")
+        kind, stop = str(match.lastgroup), match.end()
+        if kind == "html":
+            stop = _html_end(text, place)
+            yield _Token("id", text[place + 1 : stop - 1], line)
+        elif kind == "quoted":
+            yield _Token("id", match[kind].replace("\\\n", "").replace('\\"', '"'), line)
+        elif kind == "sign" or match[0].lower() in _KEYWORDS:
+            yield _Token(match[0].lower(), match[0], line)
+        elif kind == "word":
+            yield _Token("id", match[0], line)
+        place, line = stop, line + text.count("\n", place, stop)
+    while True:
+        yield _Token("end", "the end of the file", line)
+
+
+def _html_end(text: str, start: int) -> int:
+    depth = 0
+    for bracket in re.compile("[<>]").finditer(text, start):
+        if not (depth := depth + (1 if bracket[0] == "<" else -1)):
+            return bracket.end()
+    return len(text)
+
+
+def _invalid(source: Source, line: int, fault: str) -> FileError:
+    return source.error(line, f"this is not valid DOT ({fault}); mend it or export it again")
+
+
+class _Parser:
+    """A node that no statement of its own declares has None for its attributes."""
+
+    def __init__(self, source: Source) -> None:
+        self.nodes: dict[str, tuple[int, dict[str, str] | None]] = {}
+        self.edges: dict[object, _Edge] = {}
+        self.directed = self._strict = False
+        self._source, self._rest, self._implied = source, _tokens(source), 0
+        self._subgraphs: dict[str, dict[str, str]] = {}  # the edge defaults of those with names
+        self._next = next(self._rest)
+
+    def _accept(self, *kinds: str) -> _Token | None:
+        if (token := self._next).kind not in kinds:
+            return None
+        self._next = next(self._rest)
+        return token
+
+    def _expect(self, *kinds: str) -> _Token:
+        if token := self._accept(*kinds):
+            return token
+        wanted = {"id": "a name", "end": "nothing more"}.get(kinds[0], repr(kinds[0]))
+        fault = f"{wanted} should stand where {self._next.text!r:.40} does"
+        raise _invalid(self._source, self._next.line, fault)
+
+    def _id(self) -> str:
+        pieces = [self._expect("id").text]
+        while self._accept("+"):
+            pieces.append(self._expect("id").text)
+        return "".join(pieces)
+
+    def graph(self) -> None:
+        self._strict = bool(self._accept("strict"))
+        self.directed = self._expect("digraph", "graph").kind == "digraph"
+        self._accept("id")
+        self._block({}, 1)
+        self._accept(";")
+        self._expect("end")
+
+    def _block(self, defaults: dict[str, str], depth: int) -> list[str]:
+        """Read statements in braces, which may change the edge `defaults`. Return their nodes."""
+        if depth > limits.MAX_NESTING:
+            raise too_deep(self._source, self._next.line)
+        self._expect("{")
+        members: list[str] = []
+        while not self._accept("}"):
+            if keyword := self._accept("graph", "node", "edge"):
+                attributes = self._attributes()
+                defaults |= attributes if keyword.kind == "edge" else {}
+                self._require_few(defaults)
+            elif not self._accept(";"):
+                members += self._statement(defaults, depth)
+        return list(dict.fromkeys(members))
+
+    def _statement(self, defaults: dict[str, str], depth: int) -> list[str]:
+        line, first = self._next.line, self._id() if self._next.kind == "id" else None
+        if first is not None and self._accept("="):
+            self._id()
+            return []
+        groups = [self._group(defaults, depth, first)]
+        while arrow := self._accept("->", "--"):
+            if (arrow.kind == "->") != self.directed:
+                raise _invalid(self._source, arrow.line, "a digraph has ->, and a graph has --")
+            groups.append(self._group(defaults, depth, None))
+        own = self._attributes()
+        for name in groups[0] if len(groups) == 1 and first is not None else ():
+            first_line, known = self.nodes[name]
+            label = {key: own[key] for key in ("label",) if key in own}
+            self.nodes[name] = first_line, (known or {}) | label
+        for tails, heads in pairwise(groups):
+            self._join(tails, heads, defaults, own, line)
+        return [name for group in groups for name in group]
+
+    def _group(self, defaults: dict[str, str], depth: int, first: str | None) -> list[str]:
+        """Read one end of an edge: a subgraph, or nodes with commas between them."""
+        if first is None and self._next.kind in ("subgraph", "{"):
+            name = self._accept("subgraph") and self._accept("id")
+            own = self._subgraphs.get(name.text, {}) if name else {}
+            members = self._block(inner := defaults | own, depth + 1)
+            if name:
+                self._subgraphs[name.text] = dict(inner.items() - defaults.items())
+            return members
+        names: list[str] = []
+        while not names or self._accept(","):
+            line = self._next.line
+            names.append(tidy(first if first is not None and not names else self._id()))
+            self.nodes.setdefault(names[-1], (line, None))
+            while self._accept(":"):  # a port
+                self._id()
+        return names
+
+    def _join(
+        self,
+        tails: list[str],
+        heads: list[str],
+        defaults: dict[str, str],
+        own: dict[str, str],
+        line: int,
+    ) -> None:
+        self._implied += max(len(tails) * len(heads) - 1, 0)
+        if self._implied > limits.MAX_IMPLIED_LINKS:
+            cause = f"edges between subgraphs are past the limit of {limits.MAX_IMPLIED_LINKS:,}"
+            raise self._source.error(line, f"{cause}; write them out")
+        attributes = defaults | own
+        for ends in product(tails, heads):
+            # In a strict graph, a second statement of an edge changes the first.
+            key = (
+                len(self.edges) if not self._strict else ends if self.directed else frozenset(ends)
+            )
+            known = self.edges.get(key)
+            self.edges[key] = (
+                known._replace(attributes=self._require_few(known.attributes | own))
+                if known
+                else _Edge(*ends, attributes, line)
+            )
+
+    def _attributes(self) -> dict[str, str]:
+        found = {}
+        while self._accept("["):
+            while not self._accept("]"):
+                key = self._id()
+                self._expect("=")
+                found[key] = self._id()
+                self._accept(";", ",")
+        return self._require_few(found)
+
+    def _require_few(self, attributes: dict[str, str]) -> dict[str, str]:
+        if len(attributes) > limits.MAX_ATTRIBUTES:
+            cause = f"past the limit of {limits.MAX_ATTRIBUTES} attributes; drop some"
+            raise self._source.error(self._next.line, cause)
+        return attributes

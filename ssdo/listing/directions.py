@@ -1,0 +1,120 @@
+"""Whether a listed link runs one way or both."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+from ssdo.errors import InputError
+from ssdo.text.account import Account, counted
+from ssdo.text.headings import meaning_of
+
+_Ends = tuple[Hashable, Hashable]
+
+_ONE_WAY = {"directed", "oneway", "unidirectional", "unidir", "uni", "simplex"}
+_TWO_WAY = {"undirected", "twoway", "bidirectional", "bidirected", "bidir", "bi", "duplex"}
+_VALUES = dict.fromkeys([*_ONE_WAY, "forward"], True) | dict.fromkeys(
+    [*_TWO_WAY, "mutual", "both", "fullduplex"], False
+)
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "10"), True) | dict.fromkeys(
+    ("false", "no", "n", "0", "00"), False
+)
+_BACKWARD = {"reverse", "backward", "back", "in", "inbound", "rx", "za", "ztoa", "ba", "btoa"}
+_SAYS_DIRECTION = {"direction", "dir", "directionality"}
+_FLAGS = "say which with --directed (one way each) or --undirected"
+
+
+def says_direction(key: str) -> bool:
+    """Say whether an attribute may tell a link's direction."""
+    words = meaning_of(key).words - {"is", "link", "edge"}
+    known = _ONE_WAY | _TWO_WAY | _SAYS_DIRECTION | {"type", "kind", "mode"}
+    return words in ({"one", "way"}, {"two", "way"}) or (len(words) == 1 and words <= known)
+
+
+def stated_direction(attributes: Mapping[str, Any]) -> tuple[str, bool] | None:
+    """Return the attribute that gives a row's direction, and whether that is one way."""
+    for key in filter(says_direction, map(str, attributes)):
+        words, text = meaning_of(key).words, str(attributes.get(key))[:40]
+        value = "".join(filter(str.isalnum, text.casefold()))
+        if value in _VALUES:
+            return key, _VALUES[value]
+        if value in _TRUTHS and words & (_ONE_WAY | _TWO_WAY | {"way"}):
+            return key, _TRUTHS[value] == bool(words & (_ONE_WAY | {"one"}))
+        if value in _BACKWARD and words & _SAYS_DIRECTION:
+            raise InputError(
+                f"{key!r} is {text!r}, which may turn the row round; list each direction from its "
+                "source to its target"
+            )
+    return None
+
+
+def one_way(
+    ends: Sequence[_Ends],
+    stated: Sequence[bool | None],
+    chosen: bool | None,
+    usually_two_way: bool,
+    account: Account,
+) -> list[bool]:
+    """Say of each link whether it is one-way: as `chosen`, as `stated`, or as the listing shows.
+
+    A listing shows one-way links if it gives most pairs both ways, and two-way links if it gives
+    none so. Between the two, only a format that is `usually_two_way` has a meaning.
+    """
+    if chosen is not None:
+        if not chosen and any(each is not False for each in stated) and is_mirrored(ends):
+            raise InputError(
+                "the links are listed both ways, so --undirected would double their capacities; "
+                "use --directed, or list parallel cables the same way round"
+            )
+        account.state("one way each (--directed)" if chosen else "two-way (--undirected)")
+        return [chosen] * len(ends)
+    unstated = [link for link, each in zip(ends, stated, strict=True) if each is None]
+    if len(unstated) == len(ends):
+        return [_shown(ends, usually_two_way, account)] * len(ends)
+    if unstated and not usually_two_way:
+        tail, head = unstated[0]
+        raise InputError(
+            f"link {tail!r:.40} -> {head!r:.40} has no direction, and others have one; add it, or "
+            + _FLAGS
+        )
+    count = sum(map(bool, stated))
+    mixed = f"{count:,} one-way and {len(ends) - count:,} two-way"
+    account.state(
+        {0: "two-way", len(ends): "one way each"}.get(count, mixed) + ", as the file says"
+    )
+    return [*map(bool, stated)]
+
+
+def _shown(ends: Sequence[_Ends], usually_two_way: bool, account: Account) -> bool:
+    both, lone = _counts(ends)
+    if is_mirrored(ends) or (both and not lone and not usually_two_way):
+        if lone:
+            account.assume(
+                f"most links are listed both ways, so all are one-way, and {counted(lone, 'pair')} "
+                "can send in one direction only"
+            )
+        else:
+            account.state("one way each, since all are listed both ways")
+        return True
+    if both and not usually_two_way:
+        listed = set(ends)
+        tail, head = next(link for link in ends if link[::-1] in listed)
+        raise InputError(
+            f"{both:,} of {both + lone:,} pairs are listed both ways, such as {tail!r:.40} and "
+            f"{head!r:.40}, so the links could be one-way, or two-way with parallel cables; "
+            + _FLAGS
+        )
+    why = "the file gives no direction" if both else "no link is listed both ways"
+    account.assume(f"{why}, so each counts for both directions (--directed)")
+    return False
+
+
+def _counts(ends: Iterable[_Ends]) -> tuple[int, int]:
+    """Return how many pairs are listed both ways, and how many only one way."""
+    listed = {(tail, head) for tail, head in ends if tail != head}
+    mirrored = sum((head, tail) in listed for tail, head in listed)
+    return mirrored // 2, len(listed) - mirrored
+
+
+def is_mirrored(ends: Iterable[_Ends]) -> bool:
+    """Say whether too many pairs are listed both ways for that to be parallel cables."""
+    both, lone = _counts(ends)
+    return both >= max(2, 2 * lone)

@@ -1,0 +1,17 @@
+"""What a network keeps of the file that it came from."""
+
+from typing import NamedTuple
+
+from ssdo.text.units import Unit
+
+
+class Origin(NamedTuple):
+    """All that the readers of demands and paths need to know of it."""
+
+    file: str = ""
+    account: str = ""
+    unit: Unit | None = None  # of the capacities
+    spelled: bool = False  # each capacity had a unit of its own, so a bare demand has none
+    bare_demands: Unit | None = None  # their unit, where the network's format settles it
+    ids: tuple[str, ...] = ()  # the file's own, where its labels have taken their place
+    doubt: str = ""  # why the order of the nodes need not be that of a matrix's rows

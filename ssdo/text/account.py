@@ -1,0 +1,65 @@
+"""What a reader understood of a file, for its user to check."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
+
+from ssdo.text.escaping import printable
+
+_LISTED = 4
+
+
+@dataclass
+class Account:
+    """`facts` are what the file says. An assumption names the flag that says otherwise."""
+
+    file: str = ""
+    format: str = ""
+    size: str = ""
+    facts: dict[str, None] = field(default_factory=dict)
+    assumed: dict[str, None] = field(default_factory=dict)
+    left_out: dict[str, set[int]] = field(default_factory=dict)
+
+    def state(self, fact: str) -> None:
+        self.facts[fact] = None
+
+    def assume(self, what: str) -> None:
+        self.assumed[what] = None
+
+    def leave_out(self, what: str, line: int | None = None) -> None:
+        self.left_out.setdefault(what, set()).update([line] if line else [])
+
+    def lines(self) -> list[str]:
+        omitted = (
+            f"{what} (line{'s' * (len(lines) > 1)} {some(sorted(lines))})" if lines else what
+            for what, lines in self.left_out.items()
+        )
+        lines = [
+            f"{self.file}: " + "; ".join([f"{self.format}, {self.size}", *self.facts]),
+            *(f"  assumed: {what}" for what in self.assumed),
+            *(["  left out: " + "; ".join(omitted)] if self.left_out else []),
+        ]
+        return [*map(printable, lines)]
+
+    def log(self) -> None:
+        level = logging.WARNING if self.assumed else logging.INFO
+        logging.getLogger("ssdo").log(level, "%s", self)
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def some(items: Iterable[object], most: int = _LISTED) -> str:
+    """Return the first few of `items`, and how many more there are.
+
+    >>> some(["a", 2]), some(range(6))
+    ("'a', 2", '0, 1, 2, 3 and 2 more')
+    """
+    rest = iter(items)
+    shown = ", ".join(f"{item!r:.40}" for item in islice(rest, most))
+    return shown + (f" and {more:,} more" if (more := sum(1 for _ in rest)) else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

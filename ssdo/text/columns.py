@@ -1,0 +1,197 @@
+"""Find a table's header, and which of its columns holds what."""
+
+from collections.abc import Iterator
+
+from ssdo.errors import FileError
+from ssdo.text.account import some
+from ssdo.text.amounts import is_amount
+from ssdo.text.choices import NONE, flag
+from ssdo.text.headings import meaning_of, role_of
+from ssdo.text.spelling import tidy
+from ssdo.text.table import TOTAL, Row, Table, is_header
+from ssdo.text.units import Unit, unit_named
+
+_DEEPEST_HEADER = 20
+
+
+class Columns:
+    """`ends` is the choice that names the two end columns. `used` gives each column's job."""
+
+    def __init__(self, table: Table, ends: str) -> None:
+        self.table, self.used = table, dict[int, str]()
+        self.consulted: set[int] = set()  # columns that may have a job, and report it themselves
+        self._source, self._ends = table.source, ends
+        given = getattr(table.source.choices, ends)
+        self._given = [name.strip() for name in given.split(",")] if given else []
+        if given and len(self._given) != 2:
+            raise self._source.error(
+                None, f"{flag(ends)} is {given!r}; name two columns, as FROM,TO"
+            )
+        self.header = self._known_header() or self._unknown_header()
+        self._top = self.header.line if self.header else table.title_end()
+        self.headings = list(self.header.cells) if self.header else []
+        if self.header and table.has_marked_ids(self.header):
+            table.keep_marked(lambda _: True)
+        self._add_units_row()
+
+    @property
+    def sample(self) -> list[Row]:
+        """The first rows of data."""
+        return [row for row in self.table.sample if row.line > self._top]
+
+    def error(self, cause: str) -> FileError:
+        first = self.header or self.table.body()[0]
+        return self._source.error(first.line, cause)
+
+    def _known_header(self) -> Row | None:
+        wanted = {_plain(name) for name in self._given if not name.isdigit()}
+        sample = self.table.sample
+        for place, row in enumerate(sample[:_DEEPEST_HEADER]):
+            if wanted <= {*map(_plain, row.cells)} if wanted else is_header(row):
+                above = [each for each in sample[:place] if each.filled >= row.filled]
+                # A row of group names may stand above it; a row of data may not.
+                is_first = not above or (len(above) == 1 and _is_worded(above[0], row))
+                if is_first and (wanted or not _recurs(row, sample[place + 1 :])):
+                    return row
+        return None
+
+    def _unknown_header(self) -> Row | None:
+        """Return a first row that is no data, though it does not name both ends."""
+        first, *rest = self.table.body()
+        if any(map(is_amount, first.cells)) or _recurs(first, rest):
+            return None
+        known = any(len(cell) > 4 and meaning_of(cell).rank > 1 for cell in first.cells)
+        return first if known or any(_is_worded(first, row) for row in rest[:1]) else None
+
+    def _add_units_row(self) -> None:
+        for row in self.sample[:1] if self.header else ():
+            units = {at: cell for at, cell in enumerate(row.cells) if cell.strip("-")}
+            known = any(len(cell) > 2 and unit_named(cell) for cell in units.values())
+            if (known and not any(map(is_amount, row.cells))) or (
+                units and all(cell[0] in "([" for cell in units.values())
+            ):
+                self._top = row.line
+                for at in units.keys() & range(len(self.headings)):
+                    self.headings[at] += f" ({units[at].strip('()[]')})"
+
+    def name(self, column: int) -> str:
+        heading = self.heading(column)
+        return f"{heading!r:.40}" if heading else f"column {column + 1}"
+
+    def heading(self, column: int) -> str:
+        return self.headings[column] if column < len(self.headings) else ""
+
+    @property
+    def width(self) -> int:
+        return len(self.headings) or self.filled_width
+
+    @property
+    def filled_width(self) -> int:
+        """The width without any empty columns at the end."""
+        rows = self.table.body()
+        return max(at for row in rows for at, cell in enumerate(row.cells) if cell) + 1
+
+    def unused(self) -> list[int]:
+        return [column for column in range(self.width) if column not in self.used]
+
+    def named(self, choice: str, name: str | None = None) -> int | None:
+        """Return the column that the user has named by its heading or its number, if any."""
+        name = name or getattr(self._source.choices, choice)
+        if name is None or name == NONE:
+            return None
+        headings = [*map(_plain, self.header.cells)] if self.header else []
+        found = [at for at, heading in enumerate(headings) if heading == _plain(name)]
+        if not found and name.isascii() and name.isdigit() and 0 < int(name[:9]) <= self.width:
+            found = [int(name) - 1]
+        if len(found) != 1 or found[0] in self.used:
+            held = f"one of {some(self.headings, 8)}, or " if self.header else ""
+            raise self.error(
+                f"{flag(choice)} names {name!r:.40}, which is not one free column; give {held}a "
+                f"number from 1 to {self.width}"
+            )
+        return found[0]
+
+    def best(self, role: str, choice: str, among: list[int] | None = None) -> int | None:
+        """Return the free column whose heading says `role` most clearly. A tie is an error."""
+        if among is None:
+            among = [at for at in self.unused() if role_of(self.heading(at)) == role]
+        ranks = {at: meaning_of(self.heading(at)).rank for at in among}
+        found = [at for at, rank in ranks.items() if rank == max(ranks.values())]
+        if len(found) > 1:
+            names = " and ".join(map(self.name, found[:3]))
+            raise self.error(f"{names} could each be the {role}; choose with {flag(choice)}")
+        return found[0] if found else None
+
+    def ends(self) -> tuple[int, int]:
+        """Return the columns of the source and the target; with no header, the first two free."""
+        found = []
+        for place, role in enumerate(("source", "target")):
+            if self._given:
+                column = self.named(self._ends, self._given[place])
+            else:
+                column = self.best(role, self._ends) if self.header else min(self.unused() or [1])
+            if column is None:
+                raise self.error(
+                    f"no column holds the {role}: the headings are {some(self.headings, 8)}; add "
+                    f"one called {role!r}, or name both ends with {flag(self._ends)} FROM,TO"
+                )
+            self.used[column] = role
+            found.append(column)
+        return found[0], found[1]
+
+    def unit(self, column: int, given: str | None) -> Unit | None:
+        """Return the unit of a column's bare numbers: the one given, its own or the title's."""
+        first = self.header or self.table.body()[0]
+        own = meaning_of(self.heading(column)).unit
+        return unit_named(given) if given else own or self.table.unit_above(first.line)
+
+    def records(self) -> Iterator[Row]:
+        """Yield the rows of data, and account for the columns."""
+        account, width = self._source.account, len(self.headings) or max(self.used) + 1
+        jobs = ", ".join(f"{job} from {self.name(at)}" for at, job in self.used.items())
+        if self.header or self._given:
+            account.state(jobs)
+        else:
+            account.assume(f"there is no header, so {jobs}")
+        choices = self._source.choices
+        amount = choices.capacity_column if self._ends == "link_ends" else choices.demand_column
+        if self._given or amount:  # the user has seen the other columns
+            width = max(width, self.width)
+        spare = [at for at in range(width) if at not in self.used and at not in self.consulted]
+        if spare := [at for at in spare if any(row.cell(at) for row in self.sample)]:
+            account.leave_out(", ".join(map(self.name, spare[:12])))
+        ends = [at for at, job in self.used.items() if job in ("source", "target")]
+        for row in self.table.rows(self._top):
+            if self.header and row.cells == self.header.cells:
+                continue  # files that were joined end to end
+            if not all(map(row.cell, ends)) and any(map(TOTAL.fullmatch, row.cells)):
+                account.leave_out("totals", row.line)
+                continue
+            if any(row.cells[width:]):
+                raise self._source.error(
+                    row.line,
+                    f"the row has {len(row.cells)} cells where {width} are expected; put quotes "
+                    "around names and numbers that hold the separator, or say what the columns "
+                    f"are, in a header or with {flag(self._ends)}",
+                )
+            yield row
+
+
+def _plain(heading: str) -> str:
+    return tidy(heading).casefold()
+
+
+def _is_worded(row: Row, below: Row) -> bool:
+    """Say whether `row` has no numbers, and has a word where the row `below` is no header's."""
+    if any(map(is_amount, row.cells)):
+        return False
+    return is_header(below) or any(
+        cell and is_amount(below.cell(at)) for at, cell in enumerate(row.cells)
+    )
+
+
+def _recurs(row: Row, below: list[Row]) -> bool:
+    """Say whether a row's first two cells come again as data, as nodes' names would."""
+    later = {cell for each in below if each.cells != row.cells for cell in each.cells[:2]}
+    names = {cell for cell in row.cells[:2] if cell}
+    return bool(names & later) and not any(meaning_of(cell).rank > 1 for cell in row.cells)

@@ -1,0 +1,54 @@
+"""CSV as spreadsheets and people save it: find the separator, and split the rows."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from ssdo.text.source import Source
+from ssdo.text.table import SAMPLE, Row, Table, is_marked
+
+_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+
+
+def delimited_table(source: Source, separator: str | None = None) -> Table:
+    lines = list(islice((line for _, line in source.lines() if line.strip()), SAMPLE))
+    hint = _HINT.fullmatch(lines[0]) if lines else None
+    chosen = separator or (hint[1] if hint and hint[1] in "\t;,| " else _separator(lines))
+    return Table(source, lambda: _rows(source, chosen), chosen)
+
+
+def _rows(source: Source, separator: str) -> Iterator[Row]:
+    reader, line = _reader((text for _, text in source.lines()), separator), 1
+    try:
+        for cells in reader:
+            if cells and not (cells[0][:4].lower() == "sep=" and not any(cells[1:])):
+                yield Row(line, [cell.strip() for cell in cells])
+            line = reader.line_num + 1
+    except csv.Error as error:
+        cause = f"the row cannot be split ({error}); check its quotation marks"
+        raise source.error(line, cause) from None
+
+
+def _reader(lines: Iterable[str], separator: str) -> "csv.Reader":  # type: ignore[name-defined]
+    if separator == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    else:
+        # Spaces after a closing quote are harmless, and strict mode would refuse them.
+        spaces = re.compile(rf'" +(?=[{re.escape(separator)}\n]|$)')
+        lines = (spaces.sub('"', line) if '" ' in line else line for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _separator(lines: list[str]) -> str:
+    """Return the separator that cuts the most lines into the same number of cells."""
+    lines = [line for line in lines if not is_marked(line)] or lines
+
+    def agreement(separator: str) -> int:
+        bare = (re.sub(r'"[^"]*"', "", line) for line in lines)
+        counts = Counter(line.count(separator) for line in bare)
+        return max((lines for count, lines in counts.items() if count), default=0)
+
+    best = max("\t;,|", key=agreement)
+    return best if 3 * agreement(best) > len(lines) or agreement(best) > 1 else " "

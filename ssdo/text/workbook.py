@@ -1,0 +1,151 @@
+"""The sheets of an .xlsx workbook as tables. openpyxl reads them, once they are known to be safe.
+
+It keeps a cell's error, such as #DIV/0!, where the faster python-calamine gives an empty cell,
+which a matrix would take for no demand.
+"""
+
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from typing import Any
+
+import openpyxl
+from openpyxl.utils import column_index_from_string
+
+from ssdo import limits
+from ssdo.text.account import some
+from ssdo.text.amounts import is_amount
+from ssdo.text.choices import flag
+from ssdo.text.documents import scan_xml
+from ssdo.text.source import Source
+from ssdo.text.table import Row, Table, as_cell
+from ssdo.text.units import unit_named
+
+_LAST_ROW = 2**20  # as in Excel
+
+
+def sheet_table(source: Source, choice: str, fitness: Callable[[str, Table], int]) -> Table:
+    """Return the sheet that `choice` names, or else the one of the highest `fitness`."""
+    sheets, hidden = _sheets(source)
+    wanted, names = getattr(source.choices, choice), list(sheets)
+    if wanted is not None:
+        names = [name for name in sheets if name.strip().casefold() == wanted.strip().casefold()]
+    elif len(sheets) > 1:
+        shown = [name for name in sheets if name not in hidden] or names
+        ranks = {name: (_has_data(sheets[name]), fitness(name, sheets[name])) for name in shown}
+        names = [name for name, rank in ranks.items() if rank == max(ranks.values())]
+    if not sheets:
+        raise source.error(None, "the workbook is empty; check that it was saved")
+    if len(names) != 1:
+        cause = f"any of the sheets {some(names)} could be meant" if names else "no such sheet"
+        raise source.error(None, f"{cause}; choose from {some(sheets, 8)} with {flag(choice)}")
+    source.account.state(f"sheet {names[0]!r}")
+    if others := [name for name in sheets if name != names[0]]:
+        source.account.leave_out(f"sheet{'s' * (len(others) > 1)} {some(others)}")
+    return sheets[names[0]]
+
+
+def _has_data(table: Table) -> bool:
+    return any(row.filled > 1 and any(map(is_amount, row.cells)) for row in table.sample)
+
+
+def _sheets(source: Source) -> tuple[dict[str, Table], set[str]]:
+    """Return the sheets that hold anything, and the names of the hidden ones."""
+    data, tables = source.whole(), {}
+    with source.damage_reported("workbook"):
+        _inspect(source, zipfile.ZipFile(io.BytesIO(data)))
+        book = openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+        )
+        if len(book.sheetnames) > len({sheet._worksheet_path for sheet in book.worksheets}) + len(
+            book.chartsheets
+        ):
+            raise ValueError("two sheets share their cells")
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state them wrongly
+            rows = [
+                Row(line, [*map(_text, cells)]) for line, cells in enumerate(sheet.rows, 1) if cells
+            ]
+            if rows := _squared(source, [row for row in rows if row.filled]):
+                tables[sheet.title] = Table(source, rows.__iter__)
+    return tables, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
+
+
+def _squared(source: Source, rows: list[Row]) -> list[Row]:
+    """Return `rows` at one width, without the empty columns to the left."""
+    width = max((len(row.cells) for row in rows), default=0)
+    _require_compact(source, width * len(rows), sum(row.filled for row in rows))
+    left = min((next(at for at, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    return [Row(row.line, (row.cells + [""] * (width - len(row.cells)))[left:]) for row in rows]
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    text = as_cell(value)
+    # A number's format may show a unit that its value lacks.
+    shown = isinstance(value, int | float) and re.fullmatch(
+        r'[#,0.]*0\W*"(.+)"', cell.number_format
+    )
+    return f"{value:.17e} {shown[1].strip()}" if shown and unit_named(shown[1]) else text
+
+
+def _require_compact(source: Source, area: int, filled: int) -> None:
+    if area > limits.MAX_EMPTY_CELLS + 16 * filled:
+        raise source.error(
+            None,
+            f"a sheet is past the limit of {limits.MAX_EMPTY_CELLS:,} empty cells; delete the "
+            "stray cells far from the table",
+        )
+
+
+def _inspect(source: Source, archive: zipfile.ZipFile) -> None:
+    """Refuse what would cost openpyxl more than the file's size, or be read as empty."""
+    if sum(member.file_size for member in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
+        limit = f"{limits.MAX_WORKBOOK_BYTES:,} bytes"
+        raise source.error(None, f"unpacked, it is past the limit of {limit}; save it as CSV")
+    cells = _Cells(source)
+    for member in archive.infolist():
+        data = archive.read(member)
+        if member.filename.lower().endswith((".xml", ".rels")) or b"<?xml" in data[:9]:
+            scan_xml(source, data, cells.start, cells.end, cells.add_text)
+
+
+class _Cells:
+    """Follows the cells of the sheets as they are scanned."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._area, self._count, self._column, self._row = source, 0, 0, 0, 0
+        self._tag, self._cell, self._unsolved = "", "", False
+
+    def start(self, tag: str, attributes: dict[str, str], _: int) -> None:
+        self._tag = tag
+        if tag == "row":
+            self._column, before, self._row = 0, self._row, int(float(attributes.get("r", 0)))
+            if self._row > _LAST_ROW:
+                raise ValueError(f"it has a row {self._row}")
+            self._area += max(self._row - before, 0)
+        elif tag == "c" and (place := re.match("[A-Z]+", attributes.get("r", ""))):
+            before, self._column = self._column, column_index_from_string(place[0])
+            self._area, self._count = self._area + abs(self._column - before), self._count + 1
+            self._cell = attributes["r"] * (attributes.get("t") != "str")  # text may be empty
+            _require_compact(self._source, self._area, self._count)
+        elif tag == "f":
+            self._unsolved = bool(self._cell)
+
+    def add_text(self, text: str) -> None:
+        self._unsolved &= self._tag != "v"
+
+    def end(self, tag: str) -> None:
+        if tag != "c":
+            return
+        if self._unsolved:
+            raise self._source.error(
+                self._row,
+                f"cell {self._cell:.12} has a formula and no value; open the workbook in a "
+                "spreadsheet program and save it",
+            )
+        self._cell = ""
