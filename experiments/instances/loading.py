@@ -144,7 +144,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
 def _choices(topology: Topology) -> Choices:
     keys = ("directed", "decimal", "encoding", "interval", "demand_model")
     chosen: dict[str, Any] = {key: getattr(topology, key) for key in keys}
-    return Choices(**chosen | dict(topology.reading))
+    chosen.update(topology.reading)
+    return Choices(**chosen)
 
 
 def _reading_key(topology: Topology, network: Network) -> tuple[object, ...]:

@@ -20,6 +20,7 @@ from experiments.views.style import STYLE
 from experiments.views.summaries import failure_table
 from experiments.views.tables import Table, markdown_text
 from ssdo.runtime.storage import atomic_write, write_text
+from ssdo.text.account import some
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
 
@@ -55,6 +56,7 @@ def draw(folder: Path, display: Display) -> None:
             title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
             if len(own := _rows_of(view, record, rows)):
                 sections.append((title, list(build(view, own))))
+        _note_strangers(record, rows, display)
         sections.append(("Timeouts and failures", list(failure_table(rows))))
         for title, items in sections:
             page += [f"## {markdown_text(title)}"] * bool(items)
@@ -75,6 +77,20 @@ def draw(folder: Path, display: Display) -> None:
             file.unlink()  # drawn for rows that this run no longer has
     write_record(folder, record | {"outputs": written})
     display.notice(f"report: {folder / 'report.md'}")
+
+
+def _note_strangers(record: dict[str, Any], rows: pd.DataFrame, display: Display) -> None:
+    """Say which rows no table can show, since an edit has changed their names."""
+    for column, key in (
+        ("topology", "topologies"),
+        ("scenario", "scenarios"),
+        ("method", "methods"),
+    ):
+        known = {name for study in record["studies"] for name in study[key]}
+        if strange := sorted(set(rows[column]) - known):
+            display.notice(
+                f"the rows of {column} {some(strange)} are left out: record.json has no such name"
+            )
 
 
 def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFrame:

@@ -148,7 +148,7 @@ def _xml_format(source: Source, text: str, is_table: bool) -> str | None:
         return "SNDlib XML"
     if root in _FOREIGN_ROOTS or root in ("head", "body", "meta", "table", "div", "script"):
         raise source.error(None, f"this is {_FOREIGN_ROOTS.get(root, _WEB_PAGE)}")
-    if is_table and bare == text and "</" not in text:
+    if is_table and bare == text and not text.endswith(">"):
         return None
     return _SUFFIXES[source.suffix] if source.suffix in (".graphml", ".gexf") else "XML"
 

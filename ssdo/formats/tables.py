@@ -3,7 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
-from itertools import dropwhile, takewhile
+from itertools import takewhile
 from typing import Any
 
 from ssdo.limits import MAX_NESTING
@@ -47,20 +47,26 @@ def _fitness(name: str, table: Table, amount: str) -> int:
 
 def _pyntm_table(source: Source, name: str) -> Table:
     source.whole()
-    whole = delimited_table(source)
-
-    def is_title(row: Row) -> bool:
-        return row.filled == 1 and row.cells[0].upper().endswith("_TABLE")
-
-    below = dropwhile(lambda row: row.cell(0).upper() != name, whole.all_rows())
-    if next(below, None) is None:
+    # pyNTM puts tabs in a .csv, so a spreadsheet may have saved each line as one cell.
+    is_wrapped = any(re.match(r'"[^"]*\t|[^,]*\t.*,\w*$', line) for line in source.opening()[:4])
+    whole = delimited_table(source, "," if is_wrapped else None)
+    rows = [
+        Row(row.line, [cell.strip() for cell in row.cell(0).split("\t")]) if is_wrapped else row
+        for row in whole.all_rows()
+    ]
+    titles = {row.cell(0).upper(): at for at, row in enumerate(rows) if _is_title(row)}
+    if name not in titles:
         raise source.error(None, f"this pyNTM model has no {name}; add one")
-    rows = list(takewhile(lambda row: not is_title(row), below))
-    if rows:
-        rows[0].cells[:] = [_PYNTM_ENDS.get(cell.lower(), cell) for cell in rows[0].cells]
-    if any(row.cell(0).upper() == "RSVP_LSP_TABLE" for row in whole.all_rows()):
+    if "RSVP_LSP_TABLE" in titles:
         source.account.leave_out("RSVP_LSP_TABLE")
+    rows = list(takewhile(lambda row: not _is_title(row), rows[titles[name] + 1 :]))
+    for row in rows[:1]:
+        row.cells[:] = [_PYNTM_ENDS.get(cell.lower(), cell) for cell in row.cells]
     return Table(source, rows.__iter__, whole.separator)
+
+
+def _is_title(row: Row) -> bool:
+    return row.filled <= 2 and row.cell(0).upper().endswith("_TABLE")
 
 
 def _edges(source: Source) -> Iterator[tuple[int, dict[str, Any]]]:

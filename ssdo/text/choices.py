@@ -54,7 +54,7 @@ class Choices:
         "demands", ("ids", "labels"), "what a name means that is one node's id and another's label"
     )
     time_column: str | None = _choice(
-        "demands", "NAME", "the column that tells snapshots apart, or none"
+        "demands", "NAME", "the column or columns that tell snapshots apart, or none"
     )
     time_unit: str | None = _choice("demands", tuple(SECONDS), "the unit of times that are numbers")
     date_order: str | None = _choice("demands", ("dmy", "mdy", "ymd"), "how to read 01/02/03")

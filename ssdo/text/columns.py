@@ -1,6 +1,7 @@
 """Find a table's header, and which of its columns holds what."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from ssdo.errors import FileError
 from ssdo.text.account import some
@@ -9,7 +10,7 @@ from ssdo.text.choices import NONE, flag
 from ssdo.text.headings import meaning_of, role_of
 from ssdo.text.spelling import tidy
 from ssdo.text.table import TOTAL, Row, Table, is_header
-from ssdo.text.units import Unit, unit_named
+from ssdo.text.units import SECONDS, Unit, unit_named
 
 _DEEPEST_HEADER = 20
 
@@ -29,12 +30,12 @@ class Columns:
             )
         self.header = self._known_header() or self._unknown_header()
         self._top = self.header.line if self.header else table.title_end()
-        self.headings = list(self.header.cells) if self.header else []
+        self.headings = self._headings()
         if self.header and table.has_marked_ids(self.header):
             table.keep_marked(lambda _: True)
         self._add_units_row()
 
-    @property
+    @cached_property
     def sample(self) -> list[Row]:
         """The first rows of data."""
         return [row for row in self.table.sample if row.line > self._top]
@@ -63,13 +64,18 @@ class Columns:
         known = any(len(cell) > 4 and meaning_of(cell).rank > 1 for cell in first.cells)
         return first if known or any(_is_worded(first, row) for row in rest[:1]) else None
 
+    def _headings(self) -> list[str]:
+        cells = self.header.cells if self.header else []
+        below = [len(row.cells) for row in self.table.sample if row.line > self._top]
+        # In "# source target", the mark has no column under it.
+        is_marked = cells[:1] in (["#"], ["%"], ["//"]) and len(cells) not in below
+        return cells[is_marked and self.table.separator == " " :]
+
     def _add_units_row(self) -> None:
-        for row in self.sample[:1] if self.header else ():
+        below = [row for row in self.table.sample if row.line > self._top]
+        for row in below[:1] if self.header else ():
             units = {at: cell for at, cell in enumerate(row.cells) if cell.strip("-")}
-            known = any(len(cell) > 2 and unit_named(cell) for cell in units.values())
-            if (known and not any(map(is_amount, row.cells))) or (
-                units and all(cell[0] in "([" for cell in units.values())
-            ):
+            if all(map(_is_unit, units.values())):
                 self._top = row.line
                 for at in units.keys() & range(len(self.headings)):
                     self.headings[at] += f" ({units[at].strip('()[]')})"
@@ -99,7 +105,7 @@ class Columns:
         name = name or getattr(self._source.choices, choice)
         if name is None or name == NONE:
             return None
-        headings = [*map(_plain, self.header.cells)] if self.header else []
+        headings = [*map(_plain, self._headings())]
         found = [at for at, heading in enumerate(headings) if heading == _plain(name)]
         if not found and name.isascii() and name.isdigit() and 0 < int(name[:9]) <= self.width:
             found = [int(name) - 1]
@@ -110,6 +116,16 @@ class Columns:
                 f"number from 1 to {self.width}"
             )
         return found[0]
+
+    def several(self, choice: str) -> list[int]:
+        """Return the columns that the user has named, with commas between them."""
+        given = getattr(self._source.choices, choice)
+        names = [given] if _plain(given) in map(_plain, self.headings) else given.split(",")
+        return [at for name in names if (at := self.named(choice, name.strip())) is not None]
+
+    def counts_rows(self, column: int) -> bool:
+        cells = [row.cell(column) for row in self.sample]
+        return any(cells == [str(start + at) for at in range(len(cells))] for start in (0, 1))
 
     def best(self, role: str, choice: str, among: list[int] | None = None) -> int | None:
         """Return the free column whose heading says `role` most clearly. A tie is an error."""
@@ -148,14 +164,14 @@ class Columns:
     def records(self) -> Iterator[Row]:
         """Yield the rows of data, and account for the columns."""
         account, width = self._source.account, len(self.headings) or max(self.used) + 1
-        jobs = ", ".join(f"{job} from {self.name(at)}" for at, job in self.used.items())
+        jobs = ", ".join(f"{job} from {self.name(at)}" for at, job in sorted(self.used.items()))
         if self.header or self._given:
             account.state(jobs)
         else:
             account.assume(f"there is no header, so {jobs}")
         choices = self._source.choices
-        amount = choices.capacity_column if self._ends == "link_ends" else choices.demand_column
-        if self._given or amount:  # the user has seen the other columns
+        amount = "capacity_column" if self._ends == "link_ends" else "demand_column"
+        if self._given or getattr(choices, amount):  # the user has seen the other columns
             width = max(width, self.width)
         spare = [at for at in range(width) if at not in self.used and at not in self.consulted]
         if spare := [at for at in spare if any(row.cell(at) for row in self.sample)]:
@@ -172,13 +188,18 @@ class Columns:
                     row.line,
                     f"the row has {len(row.cells)} cells where {width} are expected; put quotes "
                     "around names and numbers that hold the separator, or say what the columns "
-                    f"are, in a header or with {flag(self._ends)}",
+                    f"are, in a header or with {flag(self._ends)} and {flag(amount)}",
                 )
             yield row
 
 
 def _plain(heading: str) -> str:
     return tidy(heading).casefold()
+
+
+def _is_unit(cell: str) -> bool:
+    is_bracketed = cell[0] in "([" and not any(map(str.isdigit, cell))
+    return is_bracketed or cell in SECONDS or bool(len(cell) > 2 and unit_named(cell))
 
 
 def _is_worded(row: Row, below: Row) -> bool:

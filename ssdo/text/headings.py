@@ -26,8 +26,8 @@ _USUAL = _roles(
 )
 # These count only where no column has a usual name.
 _RARE = _roles(
-    source="from tail start s u a 1 local near",
-    target="to head end d v b z 2 remote far peer neighbor neighbour",
+    source="from tail start s u a i o 1 local near",
+    target="to head end d v b j z 2 remote far peer neighbor neighbour",
     capacity="linerate datarate bitrate",
     demand="flow",
 )
@@ -48,8 +48,11 @@ DESCRIPTIVE = _words(
     "colour priority prio service app application protocol proto port sport dport vlan vpn vrf "
     "customer tenant owner lsp tunnel path route flow flows note notes comment comments remark "
     "remarks description status cost weight metric delay latency rtt jitter loss hops distance "
-    "length duration count created updated modified installed install expires expiry due"
+    "length duration count created updated modified installed install expires expiry due "
+    "category group tier sla user client team project department provider domain region zone ref "
+    "info text memo desc flags ttl"
 )
+COUNTERS = _words("id index idx no nr num number")
 BANDWIDTH = _words("bandwidth bw throughput datarate bitrate")
 
 
@@ -90,6 +93,8 @@ def _role(words: list[str]) -> tuple[str | None, int]:
             return _USUAL[whole], 3 if _USUAL[whole] == joined else 2
         if whole in _RARE:
             return _RARE[whole], 1
+    if joined in ("node", "router", "device", "switch"):  # beside "neighbor"
+        return "source", 0
     kept = {*words} - _PADDING
     usual = {_USUAL[word] for word in kept if word in _USUAL}
     if "unit" in usual:

@@ -17,6 +17,7 @@ from ssdo.text.units import Unit, rates_mentioned
 SAMPLE = 60  # the rows from which a table's layout is told
 _MARK = re.compile(r"(#|//|%)(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's errors start with # too
 _TOP = -2  # above every row; those with no line in a file have -1 or 0
+_RULE = re.compile("[-:=]*")  # an empty row, or a line drawn across the table
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
@@ -82,7 +83,7 @@ class Table:
         With `after` they are being read, and not only looked at, so the account is kept.
         """
         for row in self.all_rows():
-            if (after is not None and row.line <= after) or not any(row.cells):
+            if (after is not None and row.line <= after) or _RULE.fullmatch("".join(row.cells)):
                 continue
             if not is_marked(row.cells[0]) or is_header(row) or self._is_named(row):
                 yield row

@@ -10,8 +10,11 @@ from ssdo.formats.demands.conversion import Listed
 from ssdo.formats.demands.layout import demand_column, is_matrix
 from ssdo.formats.demands.matrix_table import read_matrix
 from ssdo.formats.demands.order import RowOrder
+from ssdo.formats.demands.pair_columns import as_list
 from ssdo.formats.demands.records import Records
-from ssdo.formats.demands.timeline import timeline_of
+from ssdo.formats.demands.snapshots import Intervals
+from ssdo.formats.demands.suspects import Suspects
+from ssdo.formats.demands.timeline import snapshots_of
 from ssdo.formats.names import NodeNames
 from ssdo.listing.directions import says_direction, stated_direction
 from ssdo.network import Network
@@ -26,13 +29,17 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     names = NodeNames(network, source)
     table.keep_marked(lambda row: row.cells[0] in names)
     columns = Columns(table, "demand_ends")
+    if melted := not source.choices.demand_ends and as_list(columns, names):
+        table, columns = melted, Columns(melted, "demand_ends")
     if is_matrix(columns, names, order.size):
         return read_matrix(table, names, order)
-    if source.choices.time_column and (time := columns.named("time_column")) is not None:
-        columns.used[time] = "time"
+    if source.choices.time_column:
+        columns.used |= dict.fromkeys(columns.several("time_column"), "time")
     elif not columns.header and source.choices.interval is not None and columns.filled_width == 4:
         columns.used[0] = "time"
     start, end = columns.ends()
+    if not columns.sample:
+        raise source.error(None, "the file has no demand rows; check that it was saved whole")
     demand = demand_column(columns)
     columns.used[demand] = "demand"
     units = [at for at in columns.unused() if is_unit_of(columns.heading(at), "demand", "capacity")]
@@ -40,7 +47,8 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     ways = [at for at in columns.unused() if says_direction(columns.heading(at))]
     columns.consulted.update(ways := [] if source.choices.demand_model else ways)
     amounts = Amounts("demand", columns.unit(demand, source.choices.demand_unit))
-    numerals, timeline = table.numerals([demand]), timeline_of(columns, demand)
+    numerals, snapshots = table.numerals([demand]), snapshots_of(columns, demand)
+    suspects = Suspects(columns)
     names.mentions = lambda: (row.cell(at) for row in table.rows() for at in (start, end))
 
     def records() -> Iterator[tuple[int, int, float]]:
@@ -51,8 +59,9 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
                     raise InputError("the row has no demand; write 0 for none")
                 unit = unit_in_cell(row.cell(units[0])) if units else None
                 volume = amounts.read(row.cell(demand), numerals, unit)
-                key = timeline.key(row, pair := tail * network.n_nodes + head)
-                way = stated_direction({columns.heading(at): row.cell(at) for at in ways})
+                key = snapshots.key(row, pair := tail * network.n_nodes + head)
+                suspects.check(row, key, pair)
+                way = ways and stated_direction({columns.heading(at): row.cell(at) for at in ways})
             except InputError as error:
                 raise source.error(row.line, error) from None
             yield key, pair, volume
@@ -62,7 +71,8 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
             if tail == head and volume:
                 source.account.leave_out("demand from a node to itself")
 
-    listed = timeline.listed(Records(source, records(), network.n_nodes), amounts)
+    trace = snapshots.trace(Records(source, records(), network.n_nodes), amounts.unit)
+    listed = Listed(trace, amounts.unit, amounts.spelled, isinstance(snapshots, Intervals))
     if not source.choices.demand_column and role_of(columns.heading(demand)) != "demand":
         _refuse_links(columns, listed, network)
     return listed

@@ -6,7 +6,9 @@ from ssdo.text.amounts import is_amount
 from ssdo.text.columns import Columns
 from ssdo.text.headings import BANDWIDTH, DESCRIPTIVE, meaning_of, role_of
 from ssdo.text.numerals import readings
-from ssdo.text.table import is_header
+from ssdo.text.table import Row, is_header
+
+_ROWS = {"flow", "demand"}  # what a row is, and so what its number may be headed
 
 
 def is_matrix(columns: Columns, names: NodeNames, size: int) -> bool:
@@ -19,28 +21,41 @@ def is_matrix(columns: Columns, names: NodeNames, size: int) -> bool:
             return all(named)  # nodes may have names like "start" and "end"
         return True
     first = rows[0]
-    if columns.filled_width == 4 and choices.interval is not None and all(first.cells[:4]):
-        return False
+    if columns.filled_width == 4 and all(first.cells[:4]):
+        if choices.interval is not None or choices.time_column:
+            return False
+        is_square = size in (3, 4) and len(rows) in (size, size + 1)
+        if not is_square and all(cell in names for row in rows for cell in row.cells[1:3]):
+            raise columns.error(
+                "there are four columns and no header; if the first holds times, say --interval or "
+                "--time-column 1, or else name the columns with --demand-ends and --demand-column"
+            )
     widths = {len(row.cells) - (len(row.cells) > 3 and not row.cells[-1]) for row in rows}
     is_worded = not is_amount(first.cell(0)) and not is_amount(first.cell(1))
     if not is_amount(first.cell(2)) or (min(widths) > 3 and not is_worded):
         return True
     if first.cell(0) not in names:
         return not (is_worded and first.cell(0))
+    if size == 3 and len(rows) % 3 == 0 and _has_zero_diagonal(rows, size):
+        return True  # or several, which is reported
     if size > 3 or len(rows) not in (size, size + 1):
         return False
     if not all(readings(row.cell(1)) for row in rows):
         return False
     # Three columns of numbers can also be the matrix of a network this small.
-    diagonal = (readings(row.cell(3 - size + at)) for at, row in enumerate(rows[-size:]))
-    if not all(cell in names for row in rows for cell in row.cells[:2]) or not any(
-        value for reading in diagonal for value in reading.values()
-    ):
+    are_names = all(cell in names for row in rows for cell in row.cells[:2])
+    if not are_names or _has_zero_diagonal(rows[-size:], size):
         return True
     raise columns.error(
         "this could be a matrix or rows of source, destination and demand; add a header, or for "
         "rows say --demand-ends 1,2"
     )
+
+
+def _has_zero_diagonal(rows: list[Row], size: int) -> bool:
+    """Say so of matrices, one under another, that end in the third column."""
+    cells = (row.cell(3 - size + at % size) for at, row in enumerate(rows))
+    return all({*readings(cell).values()} == {0} for cell in cells)
 
 
 def demand_column(columns: Columns) -> int:
@@ -52,36 +67,12 @@ def demand_column(columns: Columns) -> int:
         if columns.table.source.choices.demand_ends and len(free) > 1:
             raise columns.error("there is no header; give the demand's number with --demand-column")
         return free[0] if free else len(columns.used)
-    meanings = {at: meaning_of(columns.heading(at)) for at in free}
-    said = [at for at in free if meanings[at].role == "demand"]
+    said = [at for at in free if role_of(columns.heading(at)) == "demand"]
     # REPETITA and others call a demand its bandwidth.
     rates = [at for at in free if _is_bandwidth(columns.heading(at)) and at not in said]
-    capacities = [at for at in free if meanings[at].role == "capacity" and at not in rates]
-    if capacities and not any(meanings[at].words & {"demand", "demands"} for at in said):
-        raise columns.error(
-            f"{columns.name(capacities[0])} makes this a table of links, not of demands; give the "
-            "demands, or name their column with --demand-column"
-        )
+    _refuse_links(columns, said, [at for at in free if at not in rates])
     numeric = [at for at in said if any(is_amount(row.cell(at)) for row in columns.sample)]
-    said = numeric if numeric or rates else said
-    doubtful = [at for at in said if _counts_rows(columns, at)]
-    if rivals := [at for at in (*said, *rates) if at not in doubtful]:
-        doubtful = [at for at in doubtful if at < min(columns.used) or meanings[at].rank == 1]
-    else:
-        doubtful = [
-            at for at in doubtful if meanings[at].words == {"flow"} and at < min(columns.used)
-        ]
-    if doubtful:
-        others = f", and {columns.name(rivals[0])} could be the demand" if rivals else ""
-        raise columns.error(
-            f"{columns.name(doubtful[0])} may only number the rows{others}; choose with "
-            "--demand-column"
-        )
-    if rates and said and max(meanings[at].rank for at in said) == 1:
-        said = [at for at in said if "packet" not in getattr(meanings[at].unit, "kind", "")]
-        if said:
-            names = f"{columns.name(said[0])} and {columns.name(rates[0])}"
-            raise columns.error(f"{names} could each be the demand; choose with --demand-column")
+    said = _without_ids(columns, numeric if numeric or rates else said, rates)
     if (found := columns.best("demand", "demand_column", said or rates)) is None:
         others = some(columns.heading(at) for at in free if columns.heading(at))
         cure = f"if one of {others} is, name it with --demand-column" if others else "add one"
@@ -89,12 +80,36 @@ def demand_column(columns: Columns) -> int:
     return found
 
 
+def _refuse_links(columns: Columns, said: list[int], others: list[int]) -> None:
+    """Beside a capacity, "traffic" or "load" is that on a link."""
+    capacities = [at for at in others if role_of(columns.heading(at)) == "capacity"]
+    words = {word for at in said for word in meaning_of(columns.heading(at)).words}
+    if capacities and not words & {"demand", "demands"}:
+        raise columns.error(
+            f"{columns.name(capacities[0])} makes this a table of links, not of demands; give the "
+            "demands, or name their column with --demand-column"
+        )
+
+
+def _without_ids(columns: Columns, said: list[int], rates: list[int]) -> list[int]:
+    """Return `said` without a first column such as "flow" or "demand" that numbers the rows."""
+    first = min(columns.used)
+    leading = [at for at in said if at < first and meaning_of(columns.heading(at)).words <= _ROWS]
+    leading = [at for at in leading if not meaning_of(columns.heading(at)).unit]
+    rivals = [at for at in (*said, *rates) if at > first]
+    weak = [at for at in said if meaning_of(columns.heading(at)).rank == 1]
+    if leading and columns.counts_rows(leading[0]) and (rivals or leading[0] in weak):
+        return [at for at in said if at != leading[0]]
+    if (leading and rivals) or (rates and said and weak == said):
+        one, other = (leading[0], rivals[0]) if leading and rivals else (said[0], rates[0])
+        raise columns.error(
+            f"{columns.name(one)} and {columns.name(other)} could each be the demand; choose with "
+            "--demand-column"
+        )
+    return said
+
+
 def _is_bandwidth(heading: str) -> bool:
     words = meaning_of(heading).words
     is_rate = bool(words & BANDWIDTH) or words in ({"data", "rate"}, {"bit", "rate"})
     return is_rate and not words & (DESCRIPTIVE - {"flow"}) and role_of(heading) != "unit"
-
-
-def _counts_rows(columns: Columns, column: int) -> bool:
-    cells = [row.cell(column) for row in columns.sample]
-    return any(cells == [str(start + at) for at in range(len(cells))] for start in (0, 1))

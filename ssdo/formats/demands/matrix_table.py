@@ -7,9 +7,10 @@ import numpy as np
 from ssdo.errors import InputError
 from ssdo.formats.demands.conversion import Listed
 from ssdo.formats.demands.order import RowOrder
+from ssdo.formats.margins import framed
 from ssdo.formats.names import NodeNames
 from ssdo.text.amounts import Amounts, is_amount
-from ssdo.text.table import TOTAL, Row, Table
+from ssdo.text.table import Row, Table
 from ssdo.text.units import unit_named
 
 
@@ -17,8 +18,7 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
     """Rows are sources and columns are destinations. An empty cell is no demand."""
     source, size = table.source, order.size
     source.account.format += " matrix" * (not source.account.format.endswith("matrix"))
-    rows = _trimmed(list(table.rows(table.title_end())) or table.sample, size)
-    rows = _without_margins(table, rows, names)
+    rows = framed(table, names.__contains__, size)
     width = Counter(len(row.cells) for row in rows[1:] or rows).most_common(1)[0][0]
     first = rows[0]
     worded = any(cell and not is_amount(cell) for cell in first.cells[1:])
@@ -31,6 +31,11 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
     body = rows[top:]
     if (not top and width - side != size) or (not side and len(body) != size) or not body:
         as_list = "add the header source,destination,demand, or say --demand-ends FROM,TO"
+        if width == size and len(rows) % size == 0:
+            cause = f"these look like {len(rows) // size:,} matrices, one under another"
+            raise source.error(
+                first.line, f"{cause}; put each on one line, or in a file of its own"
+            )
         if width == 3 and first.cells[0] not in names:
             as_list = f"its node {first.cells[0]!r:.40} is not in the network"
         raise source.error(
@@ -70,48 +75,6 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
     return Listed.single(
         matrix if is_named else order.placed(matrix), amounts.unit, amounts.spelled
     )
-
-
-def _trimmed(rows: list[Row], size: int) -> list[Row]:
-    """Return `rows` without the empty columns that a spreadsheet saves on either side."""
-    filled = [at for row in rows for at, cell in enumerate(row.cells) if cell]
-    start, stop = min(filled), max(filled) + 1
-    if stop - start < size <= len(rows[0].cells) and len(rows) == size:
-        start, stop = 0, size
-    return [Row(row.line, row.cells[start:stop]) for row in rows]
-
-
-def _without_margins(table: Table, rows: list[Row], names: NodeNames) -> list[Row]:
-    """Return `rows` without a last row of totals, and without columns of totals or remarks."""
-    last, top = rows[-1], rows[0]
-    if len(rows) > 1 and TOTAL.fullmatch(last.cell(0)) and last.cell(0) not in names:
-        table.source.account.leave_out("totals", last.line)
-        rows = rows[:-1]
-    if len(rows) < 2 or len(top.cells) < max(len(row.cells) for row in rows):
-        return rows
-    is_margin = [
-        heading not in names
-        and bool(heading)
-        and not is_amount(heading)
-        and bool(TOTAL.fullmatch(heading) or _holds_remarks(rows[1:], at, names))
-        for at, heading in enumerate(top.cells)
-    ]
-    is_margin[0] = False
-    for heading in (cell for cell, margin in zip(top.cells, is_margin, strict=True) if margin):
-        table.source.account.leave_out(f"the column {heading!r:.40}")
-    # A row may stop short of a last remark that it does not have.
-    return [
-        Row(
-            row.line,
-            [cell for cell, margin in zip(row.cells, is_margin, strict=False) if not margin],
-        )
-        for row in rows
-    ]
-
-
-def _holds_remarks(rows: list[Row], column: int, names: NodeNames) -> bool:
-    cells = [row.cell(column) for row in rows if row.cell(column)]
-    return not any(map(is_amount, cells)) and not any(cell in names for cell in cells)
 
 
 def _mirrored(rows: list[Row], names: NodeNames) -> bool:

@@ -1,5 +1,6 @@
 """The time of a row, from one column or from several, such as a date and a time of day."""
 
+import re
 from datetime import date
 
 from ssdo.errors import InputError
@@ -11,15 +12,13 @@ from ssdo.text.times import CLOCK, DAY, Times, is_date, time_of_day
 
 PARTS = ("year", "month", "date", "day", "time", "clock", "hour", "minute", "second")
 _LENGTHS = {"day": DAY, "hour": 3_600_000_000, "minute": 60_000_000, "second": 1_000_000}
+_COMPACT_CLOCK = re.compile("([01][0-9]|2[0-3])([0-5][0-9]){1,2}")
 _LATEST_CLOCK = 240_000  # 24:00:00 without its colons
 
 
 def part_of(columns: Columns, column: int) -> str | None:
     """Return which of `PARTS` a column holds, from its heading and its first cell."""
-    meaning, first = (
-        meaning_of(columns.heading(column)),
-        columns.sample[0].cell(column) if columns.sample else "",
-    )
+    meaning, first = meaning_of(columns.heading(column)), columns.sample[0].cell(column)
     words = meaning.words - {"of"}
     if part := next((each for each in (*_LENGTHS, "year", "month") if words == {each}), None):
         if readings(first) and not is_date(first):
@@ -28,10 +27,20 @@ def part_of(columns: Columns, column: int) -> str | None:
             return None
     elif meaning.role != "time" and columns.used.get(column) != "time":
         return None
-    if CLOCK.fullmatch(first):
+    if CLOCK.fullmatch(first) or _is_compact_clock(columns, column):
         return "clock"
     is_day = is_date(first) and ":" not in first and len(first) <= 12 and "time" not in words
     return "date" if is_day or ("date" in words and "time" not in words) else "time"
+
+
+def _is_compact_clock(columns: Columns, column: int) -> bool:
+    """Say whether numbers beside a date are HHMM or HHMMSS, as seconds would not be written."""
+    cells = [row.cell(column) for row in columns.sample]
+    if len({*map(len, cells)}) > 1 or not all(map(_COMPACT_CLOCK.fullmatch, cells)):
+        return False
+    dates = [cell for cell in columns.sample[0].cells if is_date(cell)]
+    is_odd = len(cells[0]) == 6 or any(cell[0] == "0" for cell in cells)
+    return bool(dates) and (is_odd or dates[0].isdigit())
 
 
 class Moments:

@@ -1,4 +1,4 @@
-"""Node-link JSON, as NetworkX, FIGRET, DOTE, Teal, TopoHub and D3 write it."""
+"""Node-link JSON, as NetworkX, FIGRET, DOTE, Teal, TopoHub, D3 and Cytoscape write it."""
 
 import re
 from itertools import accumulate, pairwise
@@ -19,6 +19,7 @@ def read_node_link(source: Source) -> LinkList:
     text = source.text()
     document = parse_json(source, text)
     top = {"links": document} if isinstance(document, list) else lowered(document)
+    top = lowered(top.get("elements")) | top  # Cytoscape's
     nodes, entries = top.get("nodes", []), top.get("links") or top.get("edges")
     if not isinstance(entries, list) or not isinstance(nodes, list):
         cause = f"this JSON has no list called 'links' or 'edges', only {some(top, 6) or 'a value'}"
@@ -27,7 +28,7 @@ def read_node_link(source: Source) -> LinkList:
     links.is_multigraph = bool(_truth(source, top, "multigraph"))
     links.capacities.declare(declared_unit(top | lowered(top.get("graph"))))
     for place, entry in enumerate(nodes):
-        fields = lowered(entry) if isinstance(entry, dict) else {"id": entry}
+        fields = _fields(entry) if isinstance(entry, dict) else {"id": entry}
         label = fields.get("label", fields.get("name"))
         name = fields.get("id", fields.get("name", place if label is None else label))
         links.add_node(node_named(source, None, name, "a node's 'id'"), label)
@@ -46,6 +47,12 @@ def read_node_link(source: Source) -> LinkList:
     return links
 
 
+def _fields(entry: Any) -> dict[str, Any]:
+    """Return an object's fields, with those that Cytoscape and NetJSON keep one level down."""
+    fields = lowered(entry)
+    return lowered(fields.get("data")) | lowered(fields.get("properties")) | fields
+
+
 def _truth(source: Source, top: dict[str, Any], key: str) -> bool | None:
     if (text := str(top.get(key)).lower()) not in ("true", "false", "1", "0", "1.0", "0.0", "none"):
         raise source.error(None, f"{key!r} is {text:.40}; write true or false")
@@ -54,7 +61,7 @@ def _truth(source: Source, top: dict[str, Any], key: str) -> bool | None:
 
 def _split(source: Source, entry: Any, line: int | None) -> tuple[list[Any], dict[str, Any]]:
     """Return a link's two ends and its other fields."""
-    fields, chosen = lowered(entry), source.choices.link_ends or ""
+    fields, chosen = _fields(entry), source.choices.link_ends or ""
     keys = [key.strip().lower() for key in chosen.split(",")] if chosen.count(",") == 1 else []
     for role in () if keys else _ENDS:
         ranks = {key: meaning_of(key).rank for key in fields if meaning_of(key).role == role}

@@ -1,0 +1,88 @@
+"""Columns of unknown meaning, which may tell snapshots apart, so that rows must not be added."""
+
+import re
+from collections.abc import Hashable
+
+from ssdo.errors import InputError
+from ssdo.formats.demands.moments import part_of
+from ssdo.text.columns import Columns
+from ssdo.text.headings import BANDWIDTH, COUNTERS, DESCRIPTIVE, meaning_of, mentions, role_of
+from ssdo.text.table import Row
+from ssdo.text.times import MONTHS, is_date
+
+_SERIES = {
+    *("snapshot", "slot", "interval", "window", "bin", "round", "iteration", "sample", "frame"),
+    *("tm", "matrix", "period", "scenario", "tick", "hour", "hr", "day", "week", "month", "year"),
+}
+_BARE_TIMES = [{word} for word in ("t", "start", "when", "seconds", "secs", "sec")]
+_HISTORY = {"created", "updated", "modified", "installed", "install", "expires", "expiry", "due"}
+_CALENDAR = re.compile(
+    rf"\b({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun|morning|noon|afternoon|evening|night"
+    r"|day|week|peak|off|busy|summer|winter|am\b|pm\b)",
+    re.IGNORECASE,
+)
+
+
+def holds_dates(columns: Columns, column: int) -> bool:
+    return all(is_date(row.cell(column)) for row in columns.sample)
+
+
+def is_headed_as_time(columns: Columns, column: int) -> bool:
+    heading = columns.heading(column)
+    meaning = meaning_of(heading)
+    is_time = meaning.role == "time" or mentions(heading, "time") or meaning.words in _BARE_TIMES
+    return is_time and not meaning.words & (DESCRIPTIVE - COUNTERS)
+
+
+def _looks_like_time(columns: Columns, column: int) -> bool:
+    words = meaning_of(columns.heading(column)).words
+    if words & _HISTORY or not any(row.cell(column) for row in columns.sample):
+        return False
+    if words & _SERIES or holds_dates(columns, column) or is_headed_as_time(columns, column):
+        return True
+    is_calendar = all(_CALENDAR.match(row.cell(column)) for row in columns.sample)
+    return is_calendar and not words & DESCRIPTIVE
+
+
+def could_be_time(columns: Columns, column: int) -> bool:
+    """Say whether neither its heading nor its cells rule out that a column holds times."""
+    if _looks_like_time(columns, column):
+        return True
+    heading, cells = columns.heading(column), [row.cell(column) for row in columns.sample]
+    meaning = meaning_of(heading)
+    if meaning.words <= COUNTERS | {"unnamed", "0"} and not meaning.unit:
+        return any(cells) and len({*cells}) < len(cells)  # or else it numbers the rows
+    is_known = meaning.unit or any(
+        mentions(heading, each) for each in ("source", "target", "demand")
+    )
+    return any(cells) and not (is_known or meaning.words & (DESCRIPTIVE | BANDWIDTH))
+
+
+class Suspects:
+    """Refuses to add up rows of one pair that differ in a column which could be a time.
+
+    One that holds dates, or is headed as a time, may not differ within a snapshot at all.
+    """
+
+    def __init__(self, columns: Columns) -> None:
+        jobs = {*columns.used.values()}
+        is_suspect = _looks_like_time if jobs & {"time", "snapshot"} else could_be_time
+        is_settled = columns.table.source.choices.time_column or any(
+            role_of(columns.heading(at)) == "snapshot" or (job == part_of(columns, at) == "time")
+            for at, job in columns.used.items()
+        )
+        found = [] if is_settled else [at for at in columns.unused() if is_suspect(columns, at)]
+        self._columns, self._firsts = columns, {at: dict[Hashable, str]() for at in found}
+        self._timely = {
+            at for at in found if is_headed_as_time(columns, at) or holds_dates(columns, at)
+        }
+
+    def check(self, row: Row, key: int, pair: int) -> None:
+        for at, firsts in self._firsts.items():
+            place = key if at in self._timely else (key, pair)
+            if firsts.setdefault(place, row.cell(at)) != row.cell(at):
+                raise InputError(
+                    f"{self._columns.name(at)} may tell snapshots apart; name the columns that do "
+                    "with --time-column, and group times with --interval, or to add up all the "
+                    "rows, say --time-column none"
+                )
