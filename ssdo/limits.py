@@ -12,7 +12,7 @@ MAX_DOCUMENT_BYTES = 2**30  # a file read whole, or one line of a streamed file,
 MAX_WORKBOOK_BYTES = 2**28  # unpacked
 MAX_EMPTY_CELLS = 2**22  # between the cells of a workbook
 MAX_ATTRIBUTES = 256  # of a link, defaults included
-MAX_IMPLIED_LINKS = 1_000_000  # that DOT's {a b} -- {c d} adds to those written out
+MAX_IMPLIED_LINKS = 100_000  # that DOT's {a b} -- {c d} adds to those written out
 
 
 def require_node_count(count: int) -> None:

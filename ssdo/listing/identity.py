@@ -7,7 +7,7 @@ from typing import Any
 from ssdo.errors import InputError
 from ssdo.text.account import Account
 from ssdo.text.source import NOT_UNICODE
-from ssdo.text.spelling import loosely, whole_number
+from ssdo.text.spelling import loosely, tidy, whole_number
 
 
 def identities(
@@ -23,7 +23,7 @@ def identities(
         return {name: int(str(number)) for name, number in numbers.items()}
     nodes, first = {}, dict[str, Any]()
     for name in sorted(lines, key=lambda name: name not in declared):
-        other = first.setdefault(loosely(str(name)), name)
+        other = first.setdefault(loosely(tidy(str(name))), name)
         alike = other != name and name not in declared
         if alike and similar is None:
             place = f" (line {lines[name]})" if lines[name] else ""

@@ -58,7 +58,6 @@ class LinkList:
         self.capacities = Capacities(self._choices, self.account)
         self.labels: dict[Node, str] = {}
         self.origin = Origin()
-        self.keeps_order = False  # of integer ids too
         self.is_multigraph = source is None  # so links listed both ways are parallel on purpose
         self._first_lines: dict[Node, int | None] = {}
         self._declared: set[Node] = set()
@@ -121,7 +120,7 @@ class LinkList:
         try:
             values, unit = self.capacities.filled(capacity)
             node_of = self._nodes()
-            nodes = list(node_of.values()) if self.keeps_order else ordered(node_of.values())
+            nodes = ordered(node_of.values())
             places = {node: place for place, node in enumerate(nodes)}
             ends = [(node_of[link.tail], node_of[link.head]) for link in self._links]
             two_way = np.flatnonzero(np.logical_not(self._one_way(ends)))

@@ -14,4 +14,5 @@ class Origin(NamedTuple):
     spelled: bool = False  # each capacity had a unit of its own, so a bare demand has none
     bare_demands: Unit | None = None  # their unit, where the network's format settles it
     ids: tuple[str, ...] = ()  # the file's own, where its labels have taken their place
+    rows: tuple[int, ...] = ()  # the nodes' places, in the order of those ids
     doubt: str = ""  # why the order of the nodes need not be that of a matrix's rows

@@ -23,7 +23,7 @@ def _choice(file: str, form: str | tuple[str, ...], meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Choices:
-    decimal: str | None = _choice("both", (".", ","), "the decimal mark")
+    decimal: str | None = _choice("both", (".", ","), "the decimal mark, . or ,")
     encoding: str | None = _choice("both", "NAME", "the code page of files that are not Unicode")
 
     directed: bool | None = None

@@ -24,6 +24,7 @@ from ssdo.text.table import Row, Table, as_cell
 from ssdo.text.units import unit_named
 
 _LAST_ROW = 2**20  # as in Excel
+_MOST_REPEATS = 16
 
 
 def sheet_table(source: Source, choice: str, fitness: Callable[[str, Table], int]) -> Table:
@@ -55,29 +56,30 @@ def _sheets(source: Source) -> tuple[dict[str, Table], set[str]]:
     """Return the sheets that hold anything, and the names of the hidden ones."""
     data, tables = source.whole(), {}
     with source.damage_reported("workbook"):
-        _inspect(source, zipfile.ZipFile(io.BytesIO(data)))
+        # Cells may share a string, and sheets their cells, so the size is no bound on the text.
+        budget = _MOST_REPEATS * _inspected_size(source, data) + limits.MAX_EMPTY_CELLS
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
-        if len(book.sheetnames) > len({sheet._worksheet_path for sheet in book.worksheets}) + len(
-            book.chartsheets
-        ):
-            raise ValueError("two sheets share their cells")
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-            rows = [
-                Row(line, [*map(_text, cells)]) for line, cells in enumerate(sheet.rows, 1) if cells
-            ]
-            if rows := _squared(source, [row for row in rows if row.filled]):
-                tables[sheet.title] = Table(source, rows.__iter__)
+            rows = []
+            for line, cells in enumerate(sheet.rows, 1):
+                row = Row(line, [*map(_text, cells)])
+                if (budget := budget - 1 - len(cells) - sum(map(len, row.cells))) < 0:
+                    cause = "its cells repeat far more text than it stores; save it as CSV"
+                    raise source.error(line, cause)
+                rows += [row] * bool(row.filled)
+            if rows:
+                tables[sheet.title] = Table(source, _squared(source, rows).__iter__)
     return tables, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
 
 
 def _squared(source: Source, rows: list[Row]) -> list[Row]:
     """Return `rows` at one width, without the empty columns to the left."""
-    width = max((len(row.cells) for row in rows), default=0)
+    width = max(len(row.cells) for row in rows)
     _require_compact(source, width * len(rows), sum(row.filled for row in rows))
-    left = min((next(at for at, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    left = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
     return [Row(row.line, (row.cells + [""] * (width - len(row.cells)))[left:]) for row in rows]
 
 
@@ -102,16 +104,17 @@ def _require_compact(source: Source, area: int, filled: int) -> None:
         )
 
 
-def _inspect(source: Source, archive: zipfile.ZipFile) -> None:
-    """Refuse what would cost openpyxl more than the file's size, or be read as empty."""
-    if sum(member.file_size for member in archive.infolist()) > limits.MAX_WORKBOOK_BYTES:
+def _inspected_size(source: Source, data: bytes) -> int:
+    """Return the unpacked size. Refuse what would cost openpyxl more, or be read as empty."""
+    archive, cells = zipfile.ZipFile(io.BytesIO(data)), _Cells(source)
+    if (size := sum(each.file_size for each in archive.infolist())) > limits.MAX_WORKBOOK_BYTES:
         limit = f"{limits.MAX_WORKBOOK_BYTES:,} bytes"
         raise source.error(None, f"unpacked, it is past the limit of {limit}; save it as CSV")
-    cells = _Cells(source)
     for member in archive.infolist():
-        data = archive.read(member)
-        if member.filename.lower().endswith((".xml", ".rels")) or b"<?xml" in data[:9]:
-            scan_xml(source, data, cells.start, cells.end, cells.add_text)
+        part = archive.read(member)
+        if member.filename.lower().endswith((".xml", ".rels")) or b"<?xml" in part[:9]:
+            scan_xml(source, part, cells.start, cells.end, cells.add_text)
+    return size
 
 
 class _Cells:

@@ -21,48 +21,49 @@ class RowOrder:
 
     def __init__(self, network: Network, choices: Choices, account: Account) -> None:
         self.network, self._account, self._used = network, account, False
-        self._places: IntArray | None = None
+        self._places = np.array(network.origin.rows) if network.origin.rows else None
+        self._is_given = choices.nodes is not None
         if isinstance(choices.nodes, str | os.PathLike):
             source = Source(choices.nodes, choices)
-            self._places = places_of(source, network, _listed(source, network))
+            self._places = _places_of(source, network, _listed(source, network))
         elif choices.nodes is not None:
             names = ((None, str(node)) for node in choices.nodes)
-            self._places = places_of(Source("nodes", choices), network, names)
-        self.size = network.n_nodes if self._places is None else len(self._places)
+            self._places = _places_of(Source("nodes", choices), network, names)
+
+    @property
+    def size(self) -> int:
+        return self.network.n_nodes if self._places is None else len(self._places)
 
     @classmethod
     def of(cls, network: Network, source: Source, nodes: list[str]) -> "RowOrder":
         """Return the order that a file gives its own matrices."""
         order = cls(network, replace(source.choices, nodes=None), source.account)
-        order._places = places_of(source, network, ((None, name) for name in nodes))
-        order.size = len(nodes)
+        order._places = _places_of(source, network, ((None, name) for name in nodes))
+        order._is_given = True
         return order
 
     @property
     def wanted(self) -> str:
         """Who needs a matrix of this size, for a message."""
-        count = f"{self.size:,} nodes"
-        return f"a network of {count}" if self._places is None else f"the list of {count}"
+        return f"{'the list' if self._is_given else 'a network'} of {self.size:,} nodes"
 
     def use(self, source: Source) -> None:
         """Note that a matrix in `source` depends on this order, or refuse one that is in doubt."""
         self._used, network = True, self.network
-        if self._places is not None:
-            self._account.state(
-                f"rows and columns are {some(network.names[at] for at in self._places)}"
-            )
-        elif network.origin.doubt:
+        places = range(self.size) if self._places is None else self._places
+        names = some(network.names[place] for place in places)
+        if self._is_given:
+            self._account.state(f"rows are sources, in the order {names}")
+        elif doubt := network.origin.doubt:
             cure = "list the nodes in the order of its rows with --nodes FILE"
-            raise source.error(
-                None, f"the matrix names no nodes, and {network.origin.doubt}; {cure}"
-            )
-        elif network.nodes == tuple(range(self.size)):
+            raise source.error(None, f"the matrix names no nodes, and {doubt}; {cure}")
+        elif self._places is None and network.nodes == tuple(places):
             self._account.state("rows are sources, in the order of the ids")
         else:
-            self._account.assume(f"rows are sources, in the order {some(network.names)} (--nodes)")
+            self._account.assume(f"rows are sources, in the order {names} (--nodes)")
 
     def note_if_unused(self) -> None:
-        if self._places is not None and not self._used:
+        if self._is_given and not self._used:
             self._account.leave_out("--nodes, since the file names its own")
 
     def placed(self, matrix: FloatArray) -> FloatArray:
@@ -74,7 +75,7 @@ class RowOrder:
         return whole
 
 
-def places_of(
+def _places_of(
     source: Source, network: Network, listed: Iterable[tuple[int | None, str]]
 ) -> IntArray:
     """Return the places of the (line, name) entries, which must be distinct nodes."""

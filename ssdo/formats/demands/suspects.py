@@ -71,7 +71,8 @@ class Suspects:
             role_of(columns.heading(at)) == "snapshot" or (job == part_of(columns, at) == "time")
             for at, job in columns.used.items()
         )
-        found = [] if is_settled else [at for at in columns.unused() if is_suspect(columns, at)]
+        others = [at for at in columns.unused() if at not in columns.consulted]
+        found = [] if is_settled else [at for at in others if is_suspect(columns, at)]
         self._columns, self._firsts = columns, {at: dict[Hashable, str]() for at in found}
         self._timely = {
             at for at in found if is_headed_as_time(columns, at) or holds_dates(columns, at)

@@ -12,9 +12,10 @@ from ssdo.listing.capacities import declared_unit, without_nan
 from ssdo.listing.links import LinkList
 from ssdo.text.documents import too_deep
 from ssdo.text.source import Source
-from ssdo.text.spelling import is_integer, tidy, whole_number
+from ssdo.text.spelling import is_integer, whole_number
 
 _TOKEN = re.compile(r'"[^"]*+"?|#.*|[\[\]\n]|[^\s"\[\]]+')
+_SYNTAX = ("source", "target", "key")
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 
 
@@ -51,7 +52,7 @@ def read_gml(source: Source) -> LinkList:
         tail, head = _id(source, edge, "source"), _id(source, edge, "target")
         if unknown := [end for end in (tail, head) if end not in names]:
             raise source.error(edge.line, f"no node has the id {unknown[0]!r:.60}; add it")
-        data = {k: v for k, v in edge.values.items() if k.lower() not in ("source", "target")}
+        data = {k: v for k, v in edge.values.items() if k.lower() not in _SYNTAX}
         links.add_link(names[tail], names[head], without_nan(data), edge.line)
     return links
 
@@ -67,15 +68,20 @@ def _names(links: LinkList, nodes: list[_Block], ids: list[str]) -> list[str]:
     if {*labels} == {*ids}:
         links.account.assume("the labels are the nodes' numbers, as NetworkX writes them")
         return labels
-    numbers, links.keeps_order = [*map(int, labels)], True
-    is_shuffled = numbers != sorted(numbers) and sorted(numbers) == [*range(1, len(numbers) + 1)]
-    doubt = "the network's ids and its labels number the nodes in different orders" * is_shuffled
-    links.origin = links.origin._replace(ids=tuple(ids), doubt=doubt)
+    numbers = [*map(int, labels)]
+    places = {number: place for place, number in enumerate(sorted(numbers))}
+    # Labels that lie close together may be a numbering of their own, unlike AS numbers.
+    is_rival = numbers != sorted(numbers) and max(numbers) < 2 * len(numbers)
+    links.origin = links.origin._replace(
+        ids=tuple(known for _, known in sorted(zip(numbers, ids, strict=True))),
+        rows=tuple(map(places.__getitem__, numbers)),
+        doubt="the network's ids and labels number the nodes in different orders" * is_rival,
+    )
     return labels
 
 
 def _id(source: Source, block: _Block, key: str) -> str:
-    if not (text := tidy(block.get(key) or "")):
+    if not (text := block.get(key) or "").strip():
         raise source.error(block.line, f"the {block.key} has no {key!r}; add it")
     return whole_number(text) or text
 

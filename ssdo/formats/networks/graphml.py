@@ -7,7 +7,6 @@ from ssdo.listing.links import LinkList
 from ssdo.text.account import some
 from ssdo.text.documents import Element, parse_xml
 from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
 
 _ONE_WAY = {
     "directed": True,
@@ -49,7 +48,7 @@ def read_graphml(source: Source) -> LinkList:
 
 
 def name_in(source: Source, element: Element, key: str) -> str:
-    if name := tidy(element.attributes.get(key, "")):
+    if (name := element.attributes.get(key, "")).strip():
         return name
     raise source.error(element.line, f"the <{element.tag}> has no {key!r}; add it")
 

@@ -117,3 +117,14 @@ def test_an_lp_that_runs_out_of_time_is_a_row(harness):
         "limits.seconds=1e-6",
     )
     assert list(rows["status"]) == ["timeout"] * 2
+
+
+def test_the_readers_choices_reach_the_files_and_the_key(tmp_path):
+    (tmp_path / "n.csv").write_text("source,target,Capacity (Gbps)\na,b,2\n")
+    (tmp_path / "d.csv").write_text("src,dst,peak,mean\na,b,800,500\n")
+    given = tmp_path / "n.csv", f"demands={tmp_path / 'd.csv'}", "+reading.demand_unit=Mbps"
+    peak, mean = (instance(*given, f"+reading.demand_column={name}") for name in ("peak", "mean"))
+    assert [each.traffic.test[0][0, 1] for each in (peak, mean)] == [0.8, 0.5]
+    assert peak.key != mean.key and "converted to Gbps" in " ".join(peak.notices)
+    with pytest.raises(ssdo.InputError, match="did you mean 'demand_column'"):
+        instance(*given, "+reading.demand_colum=peak")

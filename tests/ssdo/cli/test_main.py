@@ -160,6 +160,44 @@ def test_bad_options(run, option):
     assert option[1] in run("solve", *EXAMPLE, *option, status=2)
 
 
+def test_what_was_understood_is_said_beside_the_json(tmp_path, capsys):
+    network = write(tmp_path, "n.csv", "A End,Z End,Speed (Gbps),owner\na,b,2,x\n#a,c,1,y\n")
+    demand = write(tmp_path, "d.csv", "hour,src,dst,Mbps\n1,a,b,500\n2,a,b,1000\n")
+    assert main(["solve", str(network), str(demand), "--json"]) == 0
+    out, said = capsys.readouterr()
+    assert [json.loads(line)["mlu"] for line in out.splitlines()] == [0.25, 0.5]
+    for fact in (
+        "CSV, 2 nodes, 2 directed links",
+        "capacity from 'Speed (Gbps)'",
+        "each counts for both directions (--directed)",
+        "left out: 'owner'; rows commented out (line 3)",
+        "2 snapshots",
+        "snapshot from 'hour'",
+        "in Mbps, converted to Gbps",
+    ):
+        assert fact in said
+
+
+def test_verify_reads_with_the_choices_that_solve_was_given(run, tmp_path):
+    network = write(tmp_path, "n.csv", "von,nach,leistung\na,b,2G\n")
+    demand, nodes = write(tmp_path, "d.hist", "0 500 0 0"), write(tmp_path, "nodes", "b\na\n")
+    choices = ["--link-ends", "von,nach", "--capacity-column", "3", "--demand-unit", "Mbps"]
+    run("solve", network, demand, *choices, "--nodes", nodes, "--out", tmp_path / "s.ssdo")
+    assert run("verify", network, demand, tmp_path / "s.ssdo", "--json")[0]["mlu"] == 0.25
+    assert "one of the inputs" in run(
+        "solve", network, demand, *choices, "--nodes", nodes, "--out", nodes, status=2
+    )
+
+
+def test_short_forms_of_flags_keep_their_meaning(run, tmp_path):
+    network = write(tmp_path, "n.csv", "source,target\n0,1\n")
+    demand = write(tmp_path, "d.hist", "0 4 1 0")
+    assert (
+        run("solve", network, demand, "--cap=8", "--time", 9, "--de", ".", "--json")[0]["mlu"]
+        == 0.5
+    )
+
+
 def test_other_files_are_no_solutions(run, tmp_path):
     zipfile.ZipFile(tmp_path / "empty.ssdo", "w").close()
     for file in (EXAMPLE[0], tmp_path / "empty.ssdo", tmp_path / "absent"):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import ssdo
 from tests.samples import ROOT
 from tests.ssdo.formats.files import CAPACITY, DEMANDS, NETWORKS, TUNNELS, write
+from tests.ssdo.formats.writers import DEMAND_WRITERS, NETWORK_WRITERS, random_instance
 
 SQUARE = ssdo.Network.from_matrix(CAPACITY)
 FILES = {
@@ -32,6 +33,13 @@ EDITS = st.lists(
 )
 
 
+def mutated(content, edits, cut):
+    for place, length, token in edits:
+        place %= len(content) + 1
+        content = content[:place] + token + content[place + length :]
+    return content if cut is None else content[: cut % (len(content) + 1)]
+
+
 def load(file):
     if file.name in NETWORKS:
         assert (ssdo.read_network(file).capacity > 0).all()
@@ -50,11 +58,31 @@ def load(file):
 @given(edits=EDITS, cut=st.none() | st.integers(0, 10**6))
 @settings(max_examples=150)
 def test_truncated_and_mutated_files(tmp_path, name, edits, cut):
-    content = FILES[name]
-    for place, length, token in edits:
-        place %= len(content) + 1
-        content = content[:place] + token + content[place + length :]
     try:
-        load(write(tmp_path, name, content if cut is None else content[: cut % (len(content) + 1)]))
+        load(write(tmp_path, name, mutated(FILES[name], edits, cut)))
     except ssdo.FileError as error:
         assert name in str(error) and "\n" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("writers", "kind"),
+    [(writers, kind) for writers in (NETWORK_WRITERS, DEMAND_WRITERS) for kind in writers],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+@given(edits=EDITS, cut=st.none() | st.integers(0, 10**6), seed=st.integers(0, 3))
+@settings(max_examples=40)
+def test_every_format_when_damaged(tmp_path, writers, kind, edits, cut, seed):
+    file = writers[kind](random_instance(seed, size=4)._replace(names=[0, 1, 2, 3]))
+    content = file.content
+    if isinstance(content, list):
+        content = "".join(",".join(map(str, row)) + "\n" for row in content)
+    content = content.encode() if isinstance(content, str) else content
+    path = write(tmp_path, file.name, mutated(content, edits, cut))
+    try:
+        if writers is NETWORK_WRITERS:
+            assert (ssdo.read_network(path, **file.choices).capacity > 0).all()
+        else:
+            for matrix in ssdo.read_demands(path, SQUARE, **file.choices)[:3]:
+                assert matrix.shape == (4, 4) and np.isfinite(matrix).all() and matrix.min() >= 0
+    except ssdo.FileError as error:
+        assert file.name in str(error) and "\n" not in str(error)
