@@ -22,7 +22,7 @@ scenario:
 # And each of these replaces the topology's.
 demands: null  # a file or folder
 synthetic: null  # true if those demands are synthetic, false if measured
-demand_model: null  # for SNDlib: directed, or undirected to route each demand both ways
+demand_model: null  # for SNDlib and files: directed, or undirected to route each demand both ways
 traffic: null  # skewed, gravity, uniform, permutation, or varied around the one matrix
 paths: null  # a number, two-hop, tunnels or a file
 ties: null  # spread or lowest
@@ -33,6 +33,7 @@ directed: null
 decimal: null
 encoding: null
 test_share: null
+# The readers' other choices are added by name, as in +reading.demand_unit=Mbps.
 
 lp:
   backend: auto  # or gurobi, pulp, highs, pdlp

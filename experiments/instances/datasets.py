@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ssdo import Network, Trace, read_demands
+from ssdo import Network, Trace
 from ssdo.arrays import FloatArray
+from ssdo.formats.demands.reading import load_demands
+from ssdo.text.choices import Choices
 from ssdo.text.source import Source
 
 RACKS = "parsimon/"
@@ -25,5 +27,5 @@ def rack_matrix(file: Path) -> FloatArray:
 
 def abilene_week(file: Path, network: Network) -> Trace:
     """Return a week of matrices in kbit/s, the unit of the capacities."""
-    counts = read_demands(file, network)
+    counts, _ = load_demands(file, network, Choices())
     return Trace(len(counts), lambda time: counts[time] * _ABILENE_TO_KBPS)

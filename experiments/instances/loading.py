@@ -16,6 +16,7 @@ from ssdo.arrays import FloatArray
 from ssdo.formats.demands.reading import demand_files, load_demands
 from ssdo.formats.networks.reading import load_network, network_file
 from ssdo.runtime.storage import digest
+from ssdo.text.account import Account
 from ssdo.text.choices import Choices
 from ssdo.text.source import FileName, Source, natural_order
 
@@ -212,25 +213,26 @@ def _traffic(
     pattern: str,
     seed: int,
 ) -> Traffic:
+    accounts: list[Account] = []
+
     def read(name: str) -> Trace:
         if name in datasets.ABILENE_WEEKS:
             return datasets.abilene_week(files[name], network)
-        return load_demands(files[name], network, _choices(topology))[0]
+        found, account = load_demands(files[name], network, _choices(topology))
+        accounts.append(account)
+        return found
 
     def trace(part: str) -> Trace:
         names = sorted((name for name in files if _role(name) == part), key=natural_order)
-        parts = [read(name) for name in names]
-        joined = Trace.joined(parts)
-        joined.account = parts[0].account if parts else ""
-        return joined
+        return Trace.joined([read(name) for name in names])
 
     varied = topology.traffic == traffic.VARIED
     if topology.traffic and not varied:
         return _synthetic(topology.traffic, topology, network, seed)
     racks = (topology.public or "").startswith(datasets.RACKS)
     if len(test := trace("test")):
-        own = _split(_kind(topology, files), trace("train"), test, topology)
-        own.account = test.account
+        own = _split(_kind(topology, accounts), trace("train"), test, topology)
+        own.account = "".join(map(str, accounts[:1]))
     elif matrix is not None and matrix.any():
         own = Traffic("measured" if racks else "synthetic", pattern, (), [matrix])
     else:
@@ -246,11 +248,11 @@ def _traffic(
     return replace(_around(own.test[0], kind, traffic.VARIED, topology, seed), account=own.account)
 
 
-def _kind(topology: Topology, files: dict[str, Path]) -> str:
-    """Say what the demands in `files` are. REPETITA's are all generated, under any name."""
+def _kind(topology: Topology, accounts: list[Account]) -> str:
+    """Say what demands from files are. REPETITA's and SNDlib's static ones are all generated."""
     synthetic = topology.synthetic
     if synthetic is None:
-        synthetic = any(Source(file).suffix == ".demands" for file in files.values())
+        synthetic = any(account.is_generated for account in accounts)
     return "synthetic" if synthetic else "measured"
 
 

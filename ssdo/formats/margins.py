@@ -12,6 +12,7 @@ def framed(table: Table, is_name: Callable[[str], bool], size: int) -> list[Row]
     One with no names should have `size` rows, and may have empty columns among its own.
     """
     rows = _trimmed(list(table.rows(table.title_end())) or table.sample, size)
+    table.note_title(rows[0].line)
     is_grouped = len(rows) > 2 and _count(rows[1], is_name) > 1
     if is_grouped and not any(is_amount(c) or is_name(c) for c in rows[0].cells[1:]):
         table.source.account.leave_out("group names", rows[0].line)

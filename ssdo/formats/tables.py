@@ -46,7 +46,7 @@ def _fitness(name: str, table: Table, amount: str) -> int:
 
 
 def _pyntm_table(source: Source, name: str) -> Table:
-    source.whole()
+    source.require_small()
     # pyNTM puts tabs in a .csv, so a spreadsheet may have saved each line as one cell.
     is_wrapped = any(re.match(r'"[^"]*\t|[^,]*\t.*,\w*$', line) for line in source.opening()[:4])
     whole = delimited_table(source, "," if is_wrapped else None)
@@ -71,7 +71,7 @@ def _is_title(row: Row) -> bool:
 
 def _edges(source: Source) -> Iterator[tuple[int, dict[str, Any]]]:
     """Yield the lines of `networkx.write_edgelist`, such as `A B {'capacity': 10}`."""
-    source.whole()
+    source.require_small()
     begun = False
     for line, text in source.filled_lines():
         names, brace, data = text.partition("{")

@@ -1,6 +1,7 @@
 """Whether a listed link runs one way or both."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from ssdo.errors import InputError
@@ -22,6 +23,7 @@ _SAYS_DIRECTION = {"direction", "dir", "directionality"}
 _FLAGS = "say which with --directed (one way each) or --undirected"
 
 
+@lru_cache(maxsize=1024)
 def says_direction(key: str) -> bool:
     """Say whether an attribute may tell a link's direction."""
     words = meaning_of(key).words - {"is", "link", "edge"}

@@ -196,7 +196,8 @@ class LinkList:
         return {
             key: np.array([self._number(link.attributes.get(key)) for link in self._links])
             for key in (self._links[0].attributes if self._links else ())
-            if self._number(self._links[0].attributes[key]) < np.inf
+            if key not in self.capacities.keys
+            and self._number(self._links[0].attributes[key]) < np.inf
         }
 
     def _number(self, value: Any) -> float:

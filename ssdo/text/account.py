@@ -19,6 +19,7 @@ class Account:
     size: str = ""
     facts: dict[str, None] = field(default_factory=dict)
     assumed: dict[str, None] = field(default_factory=dict)
+    is_generated: bool = False  # of a kind whose published demands are all synthetic
     left_out: dict[str, set[int]] = field(default_factory=dict)
 
     def state(self, fact: str) -> None:

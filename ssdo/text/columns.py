@@ -164,6 +164,7 @@ class Columns:
     def records(self) -> Iterator[Row]:
         """Yield the rows of data, and account for the columns."""
         account, width = self._source.account, len(self.headings) or max(self.used) + 1
+        self.table.note_title((self.header or self.table.body()[0]).line)
         jobs = ", ".join(f"{job} from {self.name(at)}" for at, job in sorted(self.used.items()))
         if self.header or self._given:
             account.state(jobs)

@@ -8,7 +8,8 @@ from functools import cached_property
 from ssdo.errors import InputError
 from ssdo.text.units import split_amount
 
-_PLAIN = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.I)
+_PLAIN = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.I)
+_CLEAR = re.compile(r"[0-9]+\.([0-9]{1,2}|[0-9]{4,})(e[+-][0-9]+)?")  # three could be thousands
 _AMOUNTS = ("capacity", "demand")
 _SPACED = re.compile(r"[+-]?[0-9]{1,3}([ \u00a0\u202f\u2009'’][0-9]{3})+([.,][0-9]*)?")
 _SIGNS = {ord("−"): "-", ord("∞"): "inf"} | {0xFF00 + at: chr(32 + at) for at in range(11, 26)}
@@ -28,9 +29,9 @@ def readings(text: str) -> dict[str, float]:
     >>> readings("1,5"), readings("1,500")
     ({',': 1.5}, {'.': 1500.0, ',': 1.5})
     """
-    if isinstance(text, Exact):
+    if isinstance(text, Exact) or (text.isascii() and text.isdigit()):
         return dict.fromkeys(".,", float(text))
-    text = text.strip().translate(_SIGNS)
+    text = text.strip() if text.isascii() else text.strip().translate(_SIGNS)
     spaced = bool(_SPACED.fullmatch(text))
     if spaced:
         text = re.sub(r"[^0-9.,+-]", "", text)
@@ -40,6 +41,10 @@ def readings(text: str) -> dict[str, float]:
         if other not in plain and _PLAIN.fullmatch(plain.replace(mark, ".")):
             found[mark] = float(plain.replace(mark, "."))
     return found
+
+
+def is_zero(text: str) -> bool:
+    return {*readings(text).values()} == {0}
 
 
 class Numerals:
@@ -60,7 +65,7 @@ class Numerals:
 
     def read(self, text: str, what: str) -> float:
         """Return the number in `text`, or raise InputError that calls it `what`."""
-        if text.isascii() and text.isdigit():
+        if (text.isascii() and text.isdigit()) or (self._decimal != "," and _CLEAR.fullmatch(text)):
             return float(text)
         found = readings(text)
         if self._decimal:

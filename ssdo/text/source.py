@@ -108,11 +108,17 @@ class Source:
 
     def whole(self) -> bytes:
         """Return all the bytes of a file that cannot be streamed."""
+        self.require_small()
+        with self.open() as stream:
+            return stream.read()
+
+    def require_small(self) -> None:
+        """Refuse a file that is too large to be read whole, without holding any of it."""
         with self.open() as stream:
             self._require_small(self.path.stat().st_size, None)
-            data = stream.read(limits.MAX_DOCUMENT_BYTES + 1)
-        self._require_small(len(data), None)
-        return data
+            size = 0
+            while isinstance(stream, gzip.GzipFile) and (chunk := stream.read(_PROBED_BYTES)):
+                self._require_small(size := size + len(chunk), None)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield each line with its number, as the file is read. Any line end becomes "\\n"."""
@@ -144,7 +150,7 @@ class Source:
 
     def text(self) -> str:
         """Return the whole text of a file that cannot be streamed."""
-        self.whole()
+        self.require_small()
         return "".join(line for _, line in self.lines())
 
     @cached_property

@@ -116,6 +116,12 @@ class Table:
             raise self.source.error(None, "the file holds only comments; check that it was saved")
         return rows
 
+    def note_title(self, below: int) -> None:
+        """Account for the rows above line `below`, where the table begins."""
+        for row in self.sample:
+            if row.line < below:
+                self.source.account.leave_out("the title", row.line)
+
     def unit_above(self, line: int, corner: str = "") -> Unit | None:
         """Return the rate that the title or the comments above `line` name, if there is one."""
         above = (row for row in islice(self.all_rows(), SAMPLE) if row.line < line)

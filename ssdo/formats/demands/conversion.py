@@ -9,6 +9,7 @@ from ssdo.text.source import Source
 from ssdo.text.units import BIT_RATE, RATE, VOLUME, Unit, unit_named
 from ssdo.trace import Trace
 
+SELF_DEMAND = "demand from a node to itself"
 # Where the network's format puts demands in bit/s, they are doubted only below this share.
 _LEAST_SHARE_BY_FORMAT = 1e-5
 _PROBED = 16  # the snapshots in which to look for any demand
@@ -33,6 +34,8 @@ class Listed(NamedTuple):
 def converted(source: Source, listed: Listed, network: Network) -> Trace:
     factor, model = _factor(source, listed, network), source.choices.demand_model
     both_ways = model == "undirected" if model else listed.both_ways
+    if listed.trace[0].diagonal().any():
+        source.account.leave_out(SELF_DEMAND)
     if model:
         source.account.state(f"each is routed {'both ways' if both_ways else 'one way'}, as asked")
     if factor == 1 and not both_ways:

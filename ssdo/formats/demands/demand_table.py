@@ -68,8 +68,6 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
             if way and not way[1]:
                 source.account.state(f"both ways where {way[0]!r:.40} says so")
                 yield key, head * network.n_nodes + tail, volume
-            if tail == head and volume:
-                source.account.leave_out("demand from a node to itself")
 
     trace = snapshots.trace(Records(source, records(), network.n_nodes), amounts.unit)
     listed = Listed(trace, amounts.unit, amounts.spelled, isinstance(snapshots, Intervals))

@@ -101,6 +101,7 @@ def _summed(
 
 def _with_model(source: Source, listed: Listed) -> Listed:
     """SNDlib keeps the direction of demands in a model file, so the matrix's shape has to tell."""
+    source.account.is_generated = True
     both_ways = is_undirected(listed.trace[0])
     if both_ways and not source.choices.demand_model:
         source.account.assume(

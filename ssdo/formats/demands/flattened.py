@@ -9,14 +9,15 @@ import numpy as np
 
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
-from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.conversion import SELF_DEMAND, Listed
 from ssdo.formats.demands.order import RowOrder
 from ssdo.text.amounts import bare_demand
-from ssdo.text.numerals import Numerals, readings
+from ssdo.text.numerals import Numerals, is_zero, readings
 from ssdo.text.source import Source
 from ssdo.trace import Trace
 
 _HELD_VALUES = 2_000_000  # a trace with no more is checked at once and kept in memory
+_TELLING_LINES = 8
 _NARROWEST = 9  # a line with fewer values could as well be a row of a list
 
 
@@ -24,18 +25,23 @@ def is_flattened(source: Source, order: RowOrder) -> bool:
     """Say whether lines of bare numbers are too long to be rows of a list or of one matrix."""
     if source.choices.demand_ends:
         return False
-    lines = [text for _, text in islice(source.filled_lines(), 8)]
+    lines = [text for _, text in islice(source.filled_lines(), _TELLING_LINES)]
     rows = [_cells(text, order.size**2) for text in lines if _is_numeric(text)]
     if not rows or any(len(row) <= order.size + 1 for row in rows):
         return False
+    width, titles = len(rows[0]), [text for text in lines if not _is_numeric(text)]
+    is_headed = any(len(_cells(text, width)) >= width for text in titles)
+    if is_headed or rows[0] == [*map(str, range(width))]:
+        return False  # the headings may give the columns another order
     if not all(readings(cell) for row in rows for cell in row[:_NARROWEST]):
         return False
-    width, is_bare = len(rows[0]), len(rows) == len(lines)
+    is_hollow = all(is_zero(row[at]) for at, row in enumerate(rows) if at < len(row))
+    if is_hollow and sum(1 for _ in source.filled_lines()) == width + len(titles):
+        return False  # one matrix, of a larger network
     if width < _NARROWEST:
-        zeros = all(float(row[0].replace(",", ".")) == 0 for row in rows if len(row[0]) < 9)
-        return width == order.size**2 and is_bare and zeros and source.choices.interval is None
-    is_square = round(width**0.5) ** 2 == width and len(rows) != width
-    return width == order.size**2 or (is_bare and (is_square or width > order.size**2))
+        starts_empty = all(is_zero(row[0]) for row in rows)
+        return width == order.size**2 and starts_empty and source.choices.interval is None
+    return round(width**0.5) ** 2 == width or width > order.size**2
 
 
 def read_flattened(source: Source, order: RowOrder) -> Listed:
@@ -95,6 +101,8 @@ class _Reader:
         size = self._order.size
         try:
             cells = self._one_a_pair(_cells(text, size**2))
+            if any(cell.strip("0.e+") for cell in cells[:: size + 1]):
+                self._source.account.leave_out(SELF_DEMAND)
             cells[:: size + 1] = ["0"] * size
             return self._order.placed(self._values(cells, text).reshape(size, size))
         except InputError as error:

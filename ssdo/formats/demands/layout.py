@@ -5,7 +5,7 @@ from ssdo.text.account import some
 from ssdo.text.amounts import is_amount
 from ssdo.text.columns import Columns
 from ssdo.text.headings import BANDWIDTH, DESCRIPTIVE, meaning_of, role_of
-from ssdo.text.numerals import readings
+from ssdo.text.numerals import is_zero, readings
 from ssdo.text.table import Row, is_header
 
 _ROWS = {"flow", "demand"}  # what a row is, and so what its number may be headed
@@ -55,7 +55,7 @@ def is_matrix(columns: Columns, names: NodeNames, size: int) -> bool:
 def _has_zero_diagonal(rows: list[Row], size: int) -> bool:
     """Say so of matrices, one under another, that end in the third column."""
     cells = (row.cell(3 - size + at % size) for at, row in enumerate(rows))
-    return all({*readings(cell).values()} == {0} for cell in cells)
+    return all(map(is_zero, cells))
 
 
 def demand_column(columns: Columns) -> int:

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ssdo.errors import InputError
-from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.conversion import SELF_DEMAND, Listed
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.margins import framed
 from ssdo.formats.names import NodeNames
@@ -70,6 +70,8 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
             for end, cell in zip(targets, row.cells[side:], strict=True):
                 if cell and start != end:
                     matrix[start, end] = amounts.read(cell, numerals)
+                elif cell.strip("-0.e+"):
+                    source.account.leave_out(SELF_DEMAND)
         except InputError as error:
             raise source.error(row.line, error) from None
     return Listed.single(

@@ -11,7 +11,7 @@ import numpy as np
 from ssdo.arrays import FloatArray
 from ssdo.demand import checked_matrix
 from ssdo.errors import InputError
-from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.conversion import SELF_DEMAND, Listed
 from ssdo.formats.demands.order import RowOrder
 from ssdo.limits import MAX_TRACE_BYTES
 from ssdo.text.account import some
@@ -92,4 +92,6 @@ def array_trace(source: Source, array: np.ndarray, order: RowOrder) -> Trace:
             raise source.error(None, f"snapshot {time}: {error}") from None
 
     snapshot(0)
+    if stack[0].reshape(size, size).diagonal().any():
+        source.account.leave_out(SELF_DEMAND)
     return Trace(len(stack), snapshot)

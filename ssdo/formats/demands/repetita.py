@@ -12,6 +12,7 @@ from ssdo.text.source import Source
 
 def read_demand(source: Source, order: RowOrder) -> Listed:
     order.use(source)
+    source.account.is_generated = True
     size, numerals = order.size, numerals_of(source)
     matrix = np.zeros((size, size))
     for line, row in section(source, "DEMANDS", "label src dest bw"):

@@ -4,7 +4,7 @@ from ssdo.formats.margins import framed
 from ssdo.listing.links import LinkList, Node
 from ssdo.text.amounts import is_amount
 from ssdo.text.choices import NONE
-from ssdo.text.numerals import readings
+from ssdo.text.numerals import is_zero, readings
 from ssdo.text.spelling import loosely, tidy
 from ssdo.text.table import TOTAL, Row, Table
 
@@ -46,7 +46,7 @@ def _side(rows: list[Row]) -> int:
             down = {_plain(row.cell(side)) for row in below} - {""}
             named = [at for at, cell in enumerate(top.cells) if at != side and _plain(cell) in down]
             cells = [row.cell(at) for row in below for at in named[:_TELLING_ROWS]]
-            numeric = sum(is_amount(cell) or _is_zero(cell) for cell in cells)
+            numeric = sum(is_amount(cell) or _is_no_link(cell) for cell in cells)
             if len(named) > 1 and len(down) >= len(below) - 1 and numeric > 0.8 * len(cells):
                 return side + 1
     return 0
@@ -56,8 +56,8 @@ def _is_bare_matrix(table: Table, rows: list[Row]) -> bool:
     size = max(at for row in rows for at, cell in enumerate(row.cells) if cell) + 1
     if not (size > 2 and min(size, _TELLING_ROWS) <= len(rows) <= size):
         return False
-    faults = sum(not _is_zero(row.cell(at)) for at, row in enumerate(rows))
-    words = sum(not (is_amount(cell) or _is_zero(cell)) for row in rows for cell in row.cells)
+    faults = sum(not _is_no_link(row.cell(at)) for at, row in enumerate(rows))
+    words = sum(not (is_amount(cell) or _is_no_link(cell)) for row in rows for cell in row.cells)
     if max(faults, words) > (size > 3):  # one is reported where it stands
         return False
     if size == 3 and any(rows[i].cell(j) != rows[j].cell(i) for i in range(3) for j in range(i)):
@@ -69,8 +69,8 @@ def _is_bare_matrix(table: Table, rows: list[Row]) -> bool:
     return True
 
 
-def _is_zero(cell: str) -> bool:
-    return cell in ("", "-") or {*readings(cell).values()} == {0}
+def _is_no_link(cell: str) -> bool:
+    return cell in ("", "-") or is_zero(cell)
 
 
 def _links(
@@ -84,7 +84,7 @@ def _links(
             raise source.error(row.line, f"{cause}; make it square")
         links.add_node(tail, line=row.line)
         cells = zip(heads, row.cells, strict=False)
-        entries += [(tail, head, cell, row.line) for head, cell in cells if not _is_zero(cell)]
+        entries += [(tail, head, cell, row.line) for head, cell in cells if not _is_no_link(cell)]
     only_marks = all({*readings(cell).values()} == {1} for _, _, cell, _ in entries)
     chosen = source.choices.capacity_column
     if has_filler and not only_marks and not chosen:

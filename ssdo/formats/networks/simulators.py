@@ -10,7 +10,7 @@ from ssdo.text.spelling import tidy
 
 def read_ns3(source: Source) -> LinkList:
     """Read the counts of nodes, switches and links, the switches, and then two-way links."""
-    source.whole()
+    source.require_small()
     lines, links = source.filled_lines(), LinkList(source, False)
     start, text = next(lines)
     counts = [int(word[:18]) for word in text.split() if word.isdecimal()]
@@ -42,7 +42,7 @@ def read_ns3(source: Source) -> LinkList:
 
 def read_rocketfuel(source: Source) -> LinkList:
     """Read two routers and a weight or a latency from each line. There are no capacities."""
-    source.whole()
+    source.require_small()
     links = LinkList(source, None)
     for line, text in source.filled_lines():
         if len(words := text.split()) != 3:

@@ -2,7 +2,7 @@
 
 from ssdo.formats.sndlib import read_document
 from ssdo.listing.links import LinkList
-from ssdo.text.numerals import readings
+from ssdo.text.numerals import is_zero
 from ssdo.text.source import Source
 
 
@@ -18,9 +18,7 @@ def read_sndlib(source: Source) -> LinkList:
     for link in document.links:
         if unknown := [end for end in (link.source, link.target) if end not in links.labels]:
             raise source.error(link.line, f"node {unknown[0]!r:.60} is not among the nodes; add it")
-        installed = (
-            {} if {*readings(link.capacity).values()} == {0} else {"capacity": link.capacity}
-        )
+        installed = {} if is_zero(link.capacity) else {"capacity": link.capacity}
 
         links.add_link(
             link.source, link.target, installed | {"routing_cost": link.routing_cost}, link.line

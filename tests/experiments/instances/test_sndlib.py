@@ -1,7 +1,10 @@
 """The direction of SNDlib's demands, and what counts as measured."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+import topohub
 
 import ssdo
 from tests.experiments.instances.test_loading import instance
@@ -48,3 +51,9 @@ def test_no_static_matrix_is_called_measured(name, pattern):
 def test_repetitas_demands_are_synthetic_when_given_as_files(data):
     graph, demands = (next(data.glob(f"repetita/synth50*.{end}")) for end in ("graph", "demands"))
     assert instance(graph, f"demands={demands}").traffic.kind == "synthetic"
+
+
+def test_sndlibs_demands_are_the_same_when_given_as_a_file():
+    file = Path(topohub.__file__).parent / "data" / "sndlib" / "polska.json"
+    own, public = instance(file, f"demands={file}", "capacity=1"), instance("sndlib/polska")
+    assert own.traffic.kind == "synthetic" and (own.traffic.test[0] == public.traffic.test[0]).all()

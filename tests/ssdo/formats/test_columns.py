@@ -144,3 +144,11 @@ def test_the_network_is_not_its_own_demands(tmp_path, header):
 def test_matrices_one_under_another_are_no_list(tmp_path):
     with refused("2 matrices, one under another"):
         sent(tmp_path, "0 0 20\n0 0 0\n0 0 0\n" * 2, "0,1,5\n1,2,5\n")
+
+
+def test_nine_numbers_a_line_need_not_be_flattened_matrices(tmp_path):
+    pairs = ",".join(f"{source}-{target}" for source in "CBA" for target in "ABC")
+    assert sent(tmp_path, f"{pairs}\n0,0,0,0,0,0,0,0,20\n") == [20]
+    larger = "".join(",".join("01"[at != row] for at in range(9)) + "\n" for row in range(9))
+    with refused("9 rows of 9 cells are no matrix for 3 nodes"):
+        sent(tmp_path, larger)

@@ -30,6 +30,23 @@ def rows(cell):
     return changed_book(b"</sheetData>", added.encode() + b"</sheetData>")
 
 
+def shared_text():
+    """Return a workbook in which a thousand cells name one long string."""
+    cells = b'<row><c t="s"><v>0</v></c></row>' * 1000
+    main = "schemas.openxmlformats.org/spreadsheetml/2006/main"
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    listed = f'<Override PartName="/xl/strings.xml" ContentType="{kind}"/><Default'
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(BOOK)) as book, zipfile.ZipFile(stream, "w") as copy:
+        for name in book.namelist():
+            data = book.read(name).replace(b"</sheetData>", cells + b"</sheetData>")
+            copy.writestr(name, data.replace(b"<Default", listed.encode(), 1))
+        copy.writestr(
+            "xl/strings.xml", f'<sst xmlns="http://{main}"><si><t>{"x" * 30_000}</t></si></sst>'
+        )
+    return stream.getvalue()
+
+
 WIDE = ", ".join(f"k{at}=1" for at in range(300))
 MANY = " ".join(f"n{at}" for at in range(1100))
 PAST = {
@@ -48,7 +65,7 @@ PAST = {
         "entities",
     ),
     "workbook far cells": (rows("XFD"), "empty cells"),
-    "workbook shared text": (workbook(Sheet=[["x" * 30_000]] * 1000), "far more text"),
+    "workbook shared text": (shared_text(), "far more text"),
     "workbook far row": (changed_book(b'<row r="2"', b'<row r="99999999999"'), "row 99999999999"),
 }
 
