@@ -3,6 +3,7 @@
 import logging
 import shlex
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from experiments.views.summaries import failure_table
 from experiments.views.tables import Table, markdown_text
 from ssdo.runtime.storage import atomic_write, write_text
 from ssdo.text.account import some
+from ssdo.text.spelling import loosely
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
 
@@ -39,11 +41,13 @@ VIEWS: dict[str, tuple[str, View]] = {
     "learning": ("Learned methods and the floors", comparisons.learning),
     "speed": ("Speed", speed.speed),
 }
+_NAMED_IN_STUDIES = {"topology": "topologies", "scenario": "scenarios", "method": "methods"}
 
 
 def draw(folder: Path, display: Display) -> None:
     """Rebuild everything in `folder` that follows from its rows."""
-    record, rows = read_record(folder), read_rows(folder)
+    record = read_record(folder)
+    rows = _with_recorded_names(record, read_rows(folder), display)
     page, written = [f"# {markdown_text(record['experiment'])}", _provenance(record, rows)], []
     logging.getLogger("fontTools").setLevel(logging.WARNING)  # it narrates every embedded font
     views = dict.fromkeys(study["view"] for study in record["studies"])
@@ -56,7 +60,6 @@ def draw(folder: Path, display: Display) -> None:
             title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
             if len(own := _rows_of(view, record, rows)):
                 sections.append((title, list(build(view, own))))
-        _note_strangers(record, rows, display)
         sections.append(("Timeouts and failures", list(failure_table(rows))))
         for title, items in sections:
             page += [f"## {markdown_text(title)}"] * bool(items)
@@ -79,29 +82,28 @@ def draw(folder: Path, display: Display) -> None:
     display.notice(f"report: {folder / 'report.md'}")
 
 
-def _note_strangers(record: dict[str, Any], rows: pd.DataFrame, display: Display) -> None:
-    """Say which rows no table can show, since an edit has changed their names."""
-    for column, key in (
-        ("topology", "topologies"),
-        ("scenario", "scenarios"),
-        ("method", "methods"),
-    ):
+def _with_recorded_names(
+    record: dict[str, Any], rows: pd.DataFrame, display: Display
+) -> pd.DataFrame:
+    """Undo an edit that has respelled a row's names, and say which rows no table can show."""
+    for column, key in _NAMED_IN_STUDIES.items():
         known = {name for study in record["studies"] for name in study[key]}
-        if strange := sorted(set(rows[column]) - known):
+        spellings = Counter(map(loosely, known))
+        recorded = {loosely(name): name for name in known if spellings[loosely(name)] == 1}
+        others = {name: recorded.get(loosely(name), name) for name in set(rows[column]) - known}
+        rows = rows.replace({column: others}) if others else rows
+        if strange := sorted(set(others.values()) - known):
             display.notice(
                 f"the rows of {column} {some(strange)} are left out: record.json has no such name"
             )
+    return rows
 
 
 def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFrame:
     """Return the rows of the studies behind `view`, in the order that they name things."""
     parts = []
     for study in (study for study in record["studies"] if study["view"] == view):
-        lists = {
-            "topology": study["topologies"],
-            "scenario": study["scenarios"],
-            "method": study["methods"],
-        }
+        lists = {column: study[key] for column, key in _NAMED_IN_STUDIES.items()}
         own = rows[rows[list(lists)].isin(lists).all(axis=1)]
         counts = own["paths"].map(lambda paths: snapshot_count(study["snapshots"], paths))  # noqa: B023
         own = own[own.groupby("topology")["snapshot"].rank(method="dense") <= counts]

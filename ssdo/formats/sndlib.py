@@ -76,7 +76,7 @@ def _native(source: Source) -> Document:
             section = ""
         elif match := _FORMS[section][0].fullmatch(text):
             _add(document, section, line, match.groups())
-        else:
+        elif section != "META":
             raise source.error(line, f"this is no line of {section}; write '{_FORMS[section][1]}'")
     if section:
         raise source.error(start, f"{section:.40} is never closed; is the file cut short?")

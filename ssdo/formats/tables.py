@@ -48,7 +48,9 @@ def _fitness(name: str, table: Table, amount: str) -> int:
 def _pyntm_table(source: Source, name: str) -> Table:
     source.require_small()
     # pyNTM puts tabs in a .csv, so a spreadsheet may have saved each line as one cell.
-    is_wrapped = any(re.match(r'"[^"]*\t|[^,]*\t.*,\w*$', line) for line in source.opening()[:4])
+    is_wrapped = any(
+        re.match(r'sep=,|"[^"]*\t|[^,]*\t.*,\w*$', line) for line in source.opening()[:4]
+    )
     whole = delimited_table(source, "," if is_wrapped else None)
     rows = [
         Row(row.line, [cell.strip() for cell in row.cell(0).split("\t")]) if is_wrapped else row

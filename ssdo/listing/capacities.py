@@ -10,7 +10,7 @@ import numpy as np
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
 from ssdo.text.account import Account, some
-from ssdo.text.amounts import LEAST_SHARE, Amounts, unit_in_cell
+from ssdo.text.amounts import LEAST_SHARE, Amounts, is_amount, unit_in_cell
 from ssdo.text.choices import NONE, Choices
 from ssdo.text.headings import is_unit_of, meaning_of, mentions, role_of
 from ssdo.text.numerals import Numerals
@@ -51,6 +51,10 @@ class Capacities:
             wanted = self.key.strip().casefold()
             return [key for key in given if key.strip().casefold() == wanted != NONE]
         ranks = {key: meaning_of(key).rank for key in given if role_of(key) == "capacity"}
+        # The Topology Zoo's LinkSpeed may be a range, and means nothing without LinkSpeedUnits.
+        for key in [key for key in ranks if key.lower() == "linkspeed"]:
+            if "linkspeedunits" not in map(str.lower, given) or not is_amount(str(given[key])):
+                del ranks[key]
         return [key for key, rank in ranks.items() if rank == max(ranks.values())]
 
     def _read(self, key: str, given: Mapping[str, Any]) -> float:

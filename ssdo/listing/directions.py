@@ -7,6 +7,7 @@ from typing import Any
 from ssdo.errors import InputError
 from ssdo.text.account import Account, counted
 from ssdo.text.headings import meaning_of
+from ssdo.text.spelling import loosely
 
 _Ends = tuple[Hashable, Hashable]
 
@@ -15,27 +16,38 @@ _TWO_WAY = {"undirected", "twoway", "bidirectional", "bidirected", "bidir", "bi"
 _VALUES = dict.fromkeys([*_ONE_WAY, "forward"], True) | dict.fromkeys(
     [*_TWO_WAY, "mutual", "both", "fullduplex"], False
 )
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "10"), True) | dict.fromkeys(
-    ("false", "no", "n", "0", "00"), False
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
+    ("false", "no", "n", "0"), False
 )
 _BACKWARD = {"reverse", "backward", "back", "in", "inbound", "rx", "za", "ztoa", "ba", "btoa"}
 _SAYS_DIRECTION = {"direction", "dir", "directionality"}
+_MAY_SAY_DIRECTION = {"type", "kind", "mode"}
 _FLAGS = "say which with --directed (one way each) or --undirected"
 
 
 @lru_cache(maxsize=1024)
-def says_direction(key: str) -> bool:
+def _says_direction(key: str) -> bool:
     """Say whether an attribute may tell a link's direction."""
     words = meaning_of(key).words - {"is", "link", "edge"}
-    known = _ONE_WAY | _TWO_WAY | _SAYS_DIRECTION | {"type", "kind", "mode"}
+    known = _ONE_WAY | _TWO_WAY | _SAYS_DIRECTION | _MAY_SAY_DIRECTION
     return words in ({"one", "way"}, {"two", "way"}) or (len(words) == 1 and words <= known)
+
+
+def tells_direction(heading: str, cells: Iterable[str]) -> bool:
+    """Say whether a column gives directions. One such as "type" does only if its cells do."""
+    is_plain = not meaning_of(heading).words & _MAY_SAY_DIRECTION
+    return _says_direction(heading) and (is_plain or any(_word(cell) in _VALUES for cell in cells))
+
+
+def _word(text: str) -> str:
+    return "".join(filter(str.isalnum, loosely(text)))
 
 
 def stated_direction(attributes: Mapping[str, Any]) -> tuple[str, bool] | None:
     """Return the attribute that gives a row's direction, and whether that is one way."""
-    for key in filter(says_direction, map(str, attributes)):
+    for key in filter(_says_direction, map(str, attributes)):
         words, text = meaning_of(key).words, str(attributes.get(key))[:40]
-        value = "".join(filter(str.isalnum, text.casefold()))
+        value = _word(text)
         if value in _VALUES:
             return key, _VALUES[value]
         if value in _TRUTHS and words & (_ONE_WAY | _TWO_WAY | {"way"}):

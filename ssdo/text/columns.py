@@ -52,7 +52,7 @@ class Columns:
                 above = [each for each in sample[:place] if each.filled >= row.filled]
                 # A row of group names may stand above it; a row of data may not.
                 is_first = not above or (len(above) == 1 and _is_worded(above[0], row))
-                if is_first and (wanted or not _recurs(row, sample[place + 1 :])):
+                if is_first and (wanted or not _recurs(row, sample)):
                     return row
         return None
 
@@ -72,13 +72,17 @@ class Columns:
         return cells[is_marked and self.table.separator == " " :]
 
     def _add_units_row(self) -> None:
-        below = [row for row in self.table.sample if row.line > self._top]
-        for row in below[:1] if self.header else ():
-            units = {at: cell for at, cell in enumerate(row.cells) if cell.strip("-")}
-            if all(map(_is_unit, units.values())):
-                self._top = row.line
-                for at in units.keys() & range(len(self.headings)):
-                    self.headings[at] += f" ({units[at].strip('()[]')})"
+        """Join a row of units under the header to the headings."""
+        row = next((row for row in self.table.sample if row.line > self._top), None)
+        if not (self.header and row):
+            return
+        units = {at: cell for at, cell in enumerate(row.cells) if cell.strip("-")}
+        has_ends = any(role_of(self.heading(at)) in ("source", "target") for at in units)
+        is_no_data = is_header(self.header) and not (has_ends or any(map(is_amount, row.cells)))
+        if is_no_data or all(map(_is_unit, units.values())):
+            self._top = row.line
+            for at in units.keys() & range(len(self.headings)):
+                self.headings[at] += f" ({units[at].strip('()[]')})"
 
     def name(self, column: int) -> str:
         heading = self.heading(column)
@@ -212,8 +216,8 @@ def _is_worded(row: Row, below: Row) -> bool:
     )
 
 
-def _recurs(row: Row, below: list[Row]) -> bool:
+def _recurs(row: Row, rows: list[Row]) -> bool:
     """Say whether a row's first two cells come again as data, as nodes' names would."""
-    later = {cell for each in below if each.cells != row.cells for cell in each.cells[:2]}
+    others = {cell for each in rows if each.cells != row.cells for cell in each.cells[:2]}
     names = {cell for cell in row.cells[:2] if cell}
-    return bool(names & later) and not any(meaning_of(cell).rank > 1 for cell in row.cells)
+    return bool(names & others) and not any(meaning_of(cell).rank > 1 for cell in row.cells)

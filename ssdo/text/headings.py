@@ -22,7 +22,7 @@ _USUAL = _roles(
     demand="demand demands traffic volume value amount size load rate",
     time="time timestamp ts datetime date epoch",
     snapshot="snapshot step",
-    unit="unit units uom",
+    unit="unit units uom linkspeedunits",
 )
 # These count only where no column has a usual name.
 _RARE = _roles(
@@ -57,7 +57,10 @@ BANDWIDTH = _words("bandwidth bw throughput datarate bitrate")
 
 
 class Meaning(NamedTuple):
-    """Of several columns with one `role`, that of the highest `rank` has it."""
+    """Of several columns with one `role`, that of the highest `rank` has it.
+
+    The rank is 1 for a rare heading, 2 for a usual one, and more for the role's own name.
+    """
 
     role: str | None
     rank: int
@@ -78,7 +81,8 @@ def meaning_of(heading: str) -> Meaning:
     if unit and role is None and not DESCRIPTIVE & {*words} - {"flow"}:
         role, rank = "demand", 2 if {*words} <= _PADDING and "packet" not in unit.kind else 1
     if "".join(words) == "linkspeedraw":  # the Topology Zoo's
-        rank, unit = 3, BIT_RATE
+        rank, unit = 4, BIT_RATE
+    rank += heading.strip().casefold() == role
     return Meaning(role, rank, frozenset(words), unit)
 
 

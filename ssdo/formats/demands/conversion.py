@@ -78,7 +78,8 @@ def _factor(source: Source, listed: Listed, network: Network) -> float:
         if is_spread:
             cure = f"give the seconds that a snapshot covers with --interval, or {cure}"
         cause = f"the demands are in {ours.name:.20} and the capacities in {theirs.name:.20}"
-        raise source.error(None, f"{cause}, which do not convert; {cure}")
+        doubt = " (in one case, B could be bits or bytes)" * (" or " in ours.kind + theirs.kind)
+        raise source.error(None, f"{cause}, which do not convert{doubt}; {cure}")
     account.state(f"in {ours.name}" + f", converted to {theirs.name}" * (ours.size != theirs.size))
     return ours.size / theirs.size
 

@@ -16,7 +16,7 @@ from ssdo.formats.demands.snapshots import Intervals
 from ssdo.formats.demands.suspects import Suspects
 from ssdo.formats.demands.timeline import snapshots_of
 from ssdo.formats.names import NodeNames
-from ssdo.listing.directions import says_direction, stated_direction
+from ssdo.listing.directions import stated_direction, tells_direction
 from ssdo.network import Network
 from ssdo.text.amounts import Amounts, unit_in_cell
 from ssdo.text.columns import Columns
@@ -44,8 +44,8 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     columns.used[demand] = "demand"
     units = [at for at in columns.unused() if is_unit_of(columns.heading(at), "demand", "capacity")]
     columns.used |= dict.fromkeys(units[:1], "unit")
-    ways = [at for at in columns.unused() if says_direction(columns.heading(at))]
-    columns.consulted.update(ways := [] if source.choices.demand_model else ways)
+    ways = [] if source.choices.demand_model else _direction_columns(columns)
+    columns.consulted.update(ways)
     amounts = Amounts("demand", columns.unit(demand, source.choices.demand_unit))
     numerals, snapshots = table.numerals([demand]), snapshots_of(columns, demand)
     suspects = Suspects(columns)
@@ -72,11 +72,19 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     trace = snapshots.trace(Records(source, records(), network.n_nodes), amounts.unit)
     listed = Listed(trace, amounts.unit, amounts.spelled, isinstance(snapshots, Intervals))
     if not source.choices.demand_column and role_of(columns.heading(demand)) != "demand":
-        _refuse_links(columns, listed, network)
+        _refuse_copy(columns, listed, network)
     return listed
 
 
-def _refuse_links(columns: Columns, listed: Listed, network: Network) -> None:
+def _direction_columns(columns: Columns) -> list[int]:
+    return [
+        at
+        for at in columns.unused()
+        if tells_direction(columns.heading(at), (row.cell(at) for row in columns.sample))
+    ]
+
+
+def _refuse_copy(columns: Columns, listed: Listed, network: Network) -> None:
     """Refuse the network's own links, given again as its demands under no heading that says so."""
     file, own = columns.table.source.path, Path(network.origin.file)
     matrix, capacity = listed.trace[0], network.matrix(network.capacity)

@@ -42,9 +42,8 @@ def snapshots_of(columns: Columns, demand: int) -> Snapshots:
                 "--time-column none"
             )
         return Single(columns)
-    if any(
-        meaning_of(columns.heading(at))[:2] in (("time", 2), ("time", 3)) for at in columns.unused()
-    ):
+    meanings = (meaning_of(columns.heading(at)) for at in columns.unused())
+    if any(meaning.role == "time" and meaning.rank > 1 for meaning in meanings):
         raise columns.error(
             "the rows have times; say how many seconds make a snapshot with --interval, or name "
             "their column with --time-column to make one of each time"

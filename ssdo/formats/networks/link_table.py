@@ -4,7 +4,7 @@ from functools import cache
 
 from ssdo.errors import InputError
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
-from ssdo.listing.directions import says_direction
+from ssdo.listing.directions import tells_direction
 from ssdo.listing.links import LinkList
 from ssdo.text.amounts import is_amount
 from ssdo.text.choices import NONE
@@ -33,7 +33,9 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
         links.capacities.key = "capacity"
         links.capacities.declare(columns.unit(capacity, source.choices.capacity_unit))
     for at, key in keys.items():
-        if is_unit_of(key, "capacity") or says_direction(key):
+        if is_unit_of(key, "capacity") or tells_direction(
+            key, (row.cell(at) for row in columns.sample)
+        ):
             columns.consulted.add(at)
     rows = list(columns.records())
     for row in rows if columns.header else _without_counts(table, rows):
@@ -79,25 +81,23 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
     """Return `rows` without a first one that counts nodes and links, or refuse a likely header."""
     if len(rows) < 3:
         return rows
-    first, rest = rows[0], rows[1:]
-    names = {cell for row in rest for cell in row.cells[:2]}
-    if first.filled == 2 and all(map(is_integer, first.cells[:2])):
-        nodes, links = map(int, first.cells[:2])
-        if (
-            links == len(rest)
-            and len(names) <= nodes
-            and (rest[0].filled > 2 or len(names) == nodes)
-        ):
-            table.source.account.leave_out("the counts of nodes and links", first.line)
-            return rest
-        if nodes + links == len(rest) and all(row.filled > 2 for row in rest):
+    first, *rest = rows
+    names, both = {cell for row in rest for cell in row.cells[:2]}, first.cells[:2]
+    is_counted = False
+    if first.filled == 2 and all(map(is_integer, both)):
+        (nodes, links), is_shorter = map(int, both), all(row.filled > 2 for row in rest)
+        if is_shorter and nodes + links == len(rest):
             cause = "this is an Inet topology, with counts and then nodes; keep only its links"
             raise table.source.error(first.line, cause)
-    is_apart = len(names) <= len(rest) + 1 and not names & {*first.cells[:2]}
-    if is_apart and not any(map(is_amount, first.cells)) and not table.source.choices.link_ends:
+        is_counted = links == len(rest) and len(names) <= nodes
+        if is_counted and (len(first.cells) < len(rest[0].cells) or not {*both} <= names):
+            table.source.account.leave_out("the counts of nodes and links", first.line)
+            return rest
+    is_apart = len(names) <= len(rows) and not (names & {*both} or any(map(is_amount, first.cells)))
+    if (is_counted or is_apart) and not table.source.choices.link_ends:
         raise table.source.error(
             first.line,
-            "this could be a header, or a link that joins nothing else; say which with --link-ends "
-            f"{first.cell(0):.40},{first.cell(1):.40} or --link-ends 1,2",
+            "this could be a header, or a link; remove the line, or if it is a link, say "
+            "--link-ends 1,2",
         )
     return rows

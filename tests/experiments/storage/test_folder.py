@@ -42,7 +42,8 @@ def test_a_changed_row(folder, old, new, cause):
 
 def test_a_row_that_no_study_names_is_not_dropped_in_silence(folder):
     edit(folder / "metrics.csv", ",ssdo,", ",SSDO,")
-    assert "'SSDO' are left out" in python("-m", "experiments.redraw", folder).stdout
+    edit(folder / "metrics.csv", ",lp-all,", ",lp,")
+    assert "method 'lp' are left out" in python("-m", "experiments.redraw", folder).stdout
 
 
 def test_a_record_that_lacks_a_part(folder):

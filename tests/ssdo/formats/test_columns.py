@@ -152,3 +152,10 @@ def test_nine_numbers_a_line_need_not_be_flattened_matrices(tmp_path):
     larger = "".join(",".join("01"[at != row] for at in range(9)) + "\n" for row in range(9))
     with refused("9 rows of 9 cells are no matrix for 3 nodes"):
         sent(tmp_path, larger)
+
+
+def test_a_link_that_looks_like_counts_or_headings(tmp_path):
+    with refused("line 1: this could be a header"):
+        links(tmp_path, "4 3\n1 2\n2 3\n1 4\n", capacity=1)
+    assert len(links(tmp_path, "4 3\n1 2\n2 3\n1 4\n", capacity=1, link_ends="1,2")) == 8
+    assert len(links(tmp_path, "core,rack1\nrack1,rack2\ncore,edge\n", capacity=1)) == 6

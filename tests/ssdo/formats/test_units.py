@@ -78,7 +78,8 @@ def test_optical_carriers(tmp_path):
 def test_the_topology_zoos_speeds_are_bits(tmp_path):
     content = """graph [ node [ id 0 ] node [ id 1 ] node [ id 2 ]
         edge [ source 0 target 2 LinkSpeed "1" LinkSpeedUnits "G" LinkSpeedRaw 1e9 ]
-        edge [ source 0 target 1 LinkSpeed "155" LinkSpeedUnits "M" ] ]"""
-    net = network(tmp_path, content, "n.gml")
-    assert sorted(set(net.capacity)) == [155e6, 1e9]
+        edge [ source 0 target 1 LinkSpeed "155" LinkSpeedUnits "M" ]
+        edge [ source 1 target 2 LinkSpeed "10" ] ]"""
+    net = network(tmp_path, content, "n.gml", capacity=5e8)
+    assert sorted(set(net.capacity)) == [155e6, 5e8, 1e9]
     assert sent(tmp_path, "src,dst,Mbps\n0,2,5\n", net) == [5e6]
