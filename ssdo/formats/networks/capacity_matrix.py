@@ -5,7 +5,7 @@ from ssdo.listing.links import LinkList, Node
 from ssdo.text.amounts import is_amount
 from ssdo.text.choices import NONE
 from ssdo.text.numerals import is_zero, readings
-from ssdo.text.spelling import is_integer, loosely, tidy
+from ssdo.text.spelling import loosely, tidy
 from ssdo.text.table import TOTAL, Row, Table
 
 _TELLING_ROWS = 9  # only the first rows of a large matrix are looked at
@@ -47,7 +47,7 @@ def _side(rows: list[Row]) -> int:
             named = [at for at, cell in enumerate(top.cells) if at != side and _plain(cell) in down]
             cells = [row.cell(at) for row in below for at in named[:_TELLING_ROWS]]
             numeric = sum(is_amount(cell) or _is_no_link(cell) for cell in cells)
-            if any(is_amount(top.cells[at]) and not is_integer(top.cells[at]) for at in named):
+            if any(is_amount(top.cells[at]) and not top.cells[at].isdigit() for at in named):
                 continue  # a symmetric matrix has the same numbers along its top and its side
             if len(named) > 1 and len(down) >= len(below) - 1 and numeric > 0.8 * len(cells):
                 return side + 1

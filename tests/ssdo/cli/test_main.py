@@ -160,22 +160,14 @@ def test_bad_options(run, option):
     assert option[1] in run("solve", *EXAMPLE, *option, status=2)
 
 
-def test_what_was_understood_is_said_beside_the_json(tmp_path, capsys):
-    network = write(tmp_path, "n.csv", "A End,Z End,Speed (Gbps),owner\na,b,2,x\n#a,c,1,y\n")
-    demand = write(tmp_path, "d.csv", "hour,src,dst,Mbps\n1,a,b,500\n2,a,b,1000\n")
-    assert main(["solve", str(network), str(demand), "--json"]) == 0
+def test_what_was_understood_is_said_as_the_manual_shows(tmp_path, capsys, monkeypatch):
+    write(tmp_path, "links.csv", "A End,Z End,Speed (Gbps),owner\na,b,2,x\n#a,c,1,y\n")
+    write(tmp_path, "traffic.csv", "hour,src,dst,Mbps\n1,a,b,500\n2,a,b,1000\n")
+    monkeypatch.chdir(tmp_path)
+    assert main(["solve", "links.csv", "traffic.csv", "--json"]) == 0
     out, said = capsys.readouterr()
     assert [json.loads(line)["mlu"] for line in out.splitlines()] == [0.25, 0.5]
-    for fact in (
-        "CSV, 2 nodes, 2 directed links",
-        "capacity from 'Speed (Gbps)'",
-        "each counts for both directions (--directed)",
-        "left out: 'owner'; rows commented out (line 3)",
-        "2 snapshots",
-        "snapshot from 'hour'",
-        "in Mbps, converted to Gbps",
-    ):
-        assert fact in said
+    assert f"```text\n{said}```" in (ROOT / "docs" / "formats.md").read_text("utf-8")
 
 
 def test_verify_reads_with_the_choices_that_solve_was_given(run, tmp_path):
