@@ -22,7 +22,7 @@ from experiments.views.summaries import failure_table
 from experiments.views.tables import Table, markdown_text
 from ssdo.runtime.storage import atomic_write, write_text
 from ssdo.text.account import some
-from ssdo.text.spelling import loosely
+from ssdo.text.spelling import loosely, tidy
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
 
@@ -90,7 +90,9 @@ def _with_recorded_names(
         known = {name for study in record["studies"] for name in study[key]}
         spellings = Counter(map(loosely, known))
         recorded = {loosely(name): name for name in known if spellings[loosely(name)] == 1}
-        others = {name: recorded.get(loosely(name), name) for name in set(rows[column]) - known}
+        others = {
+            name: recorded.get(loosely(name), tidy(name)) for name in set(rows[column]) - known
+        }
         rows = rows.replace({column: others}) if others else rows
         if strange := sorted(set(others.values()) - known):
             display.notice(

@@ -29,8 +29,16 @@ def part_of(columns: Columns, column: int) -> str | None:
         return None
     if CLOCK.fullmatch(first) or _is_compact_clock(columns, column):
         return "clock"
-    is_day = is_date(first) and ":" not in first and len(first) <= 12 and "time" not in words
-    return "date" if is_day or ("date" in words and "time" not in words) else "time"
+    is_dated = "time" not in words and ("date" in words or is_date(first))
+    is_daily = is_dated and not any(_has_time_of_day(row.cell(column)) for row in columns.sample)
+    return "date" if is_daily else "time"
+
+
+def _has_time_of_day(text: str) -> bool:
+    if text.isdecimal():  # 202401301005, or seconds since 1970
+        return len(text) > 8 and not (is_date(text) and not text[8:].strip("0"))
+    clock = re.search(r"[0-9]+:[0-9:.]+|(?<=[0-9]{8}[T_ -])[0-9]+", text)
+    return bool(clock and clock[0].strip("0:."))
 
 
 def _is_compact_clock(columns: Columns, column: int) -> bool:
@@ -50,6 +58,8 @@ class Moments:
         self._parts = {part_of(columns, at) or "time": at for at in places}
         table, self._times = columns.table, dict[str, Times]()
         self._numerals = table.numerals([demand, *places])
+        if len(self._parts) < len(places):
+            raise columns.error("the columns of --time-column do not add up to one time; name one")
         if {"date", "time"} <= self._parts.keys():
             self._drop_needless_date(columns)
         if (
@@ -68,9 +78,7 @@ class Moments:
                 lambda at=at: (row.cell(at) for row in table.rows()),  # type: ignore[misc]
                 self._numerals,
             )
-        self.is_undated = (
-            not self._parts.keys() & {"date", "day", "time"} and "clock" in self._parts
-        )
+        self.is_undated = not self._parts.keys() & {"date", "day", "time"}
         self._cells, self._moment = list[str](), 0
 
     def _drop_needless_date(self, columns: Columns) -> None:
@@ -102,9 +110,7 @@ class Moments:
                 raise InputError("the year, month and day are no date; mend them") from None
         for part, text in texts.items():
             if part in self._times:
-                moment = self._times[part].microseconds(text)
-                # A date beside a time of day may have that time too.
-                total += moment - moment % DAY * (part == "date" and len(texts) > 1)
+                total += self._times[part].microseconds(text)
             elif part == "clock":
                 total += time_of_day(text)
             elif abs(number := self._numerals.read(text, part) * _LENGTHS[part]) < 1e17:

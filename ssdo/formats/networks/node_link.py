@@ -89,8 +89,8 @@ def _are_positions(
     if chosen == "positions" or not {str(int(end)) for end in values} <= {*ids}:
         source.account.state("link ends are positions in 'nodes'")
         return True
-    # NetworkX has written ids since 2.0, and always writes these keys.
-    if "edges" in top or ("multigraph" in top and isinstance(top.get("graph"), dict)):
+    # NetworkX has written ids since 2.0. Its oldest versions made `graph` a list.
+    if top.keys() & {"edges", "multigraph", "graph"} and not isinstance(top.get("graph"), list):
         source.account.assume("link ends are ids, as NetworkX writes them (--link-ends positions)")
         return False
     raise source.error(

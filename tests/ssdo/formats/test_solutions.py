@@ -38,3 +38,10 @@ def test_a_path_that_skips_links_is_refused(tmp_path):
     ssdo.write_solutions(tmp_path / "s.ssdo", solution)
     with pytest.raises(ssdo.FileError, match="does not join its pair"):
         ssdo.read_solutions(tmp_path / "s.ssdo")
+
+
+@pytest.mark.parametrize("name", ["S.SSDO", "Köln 東京 (copy 2).ssdo", "no suffix"])
+def test_a_solution_file_under_any_name(tmp_path, name):
+    original = ROOT / "tests" / "stored" / "explicit-1.ssdo"
+    (tmp_path / name).write_bytes(original.read_bytes())
+    assert ssdo.read_solutions(tmp_path / name)[0].mlu == ssdo.read_solutions(original)[0].mlu
