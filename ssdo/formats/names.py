@@ -26,7 +26,7 @@ class NodeNames:
     def __init__(self, network: Network, source: Source) -> None:
         self.mentions: Callable[[], Iterable[str]] = tuple
         self.system = source.choices.names  # "ids" or "labels", once it is known
-        self._network, self._account = network, source.account
+        self._network, self._source = network, source
         self._ids = _grouped(enumerate(network.origin.ids or network.nodes))
         self._labels = _grouped([*enumerate(network.labels), *enumerate(network.names)])
         self._known: dict[str, int] = {}
@@ -81,6 +81,18 @@ class NodeNames:
             self._known[text] = min(places) if places else self._missing(name)
         return self._known[text]
 
+    def distinct(self, entries: Iterable[tuple[int | None, str]], cure: str = "") -> list[int]:
+        """Return the places of (line, name) entries, or raise FileError, with `cure` at its end."""
+        places: dict[int, None] = {}
+        for line, name in entries:
+            try:
+                if (place := self.position(name)) in places:
+                    raise InputError(f"node {name!r:.60} comes twice; keep one")
+            except InputError as error:
+                raise self._source.error(line, f"{error} {cure}") from None
+            places[place] = None
+        return list(places)
+
     def _missing(self, name: str) -> int:
         try:
             return self._network.position(name)
@@ -100,7 +112,7 @@ class NodeNames:
                     "not show which is meant; say --names ids or labels"
                 )
             self.system = shown.pop()
-        self._account.state(f"nodes named by their {self.system}")
+        self._source.account.state(f"nodes named by their {self.system}")
         return self.system
 
 

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import Any
 
-from ssdo.limits import MAX_NESTING
 from ssdo.text.delimited import delimited_table
-from ssdo.text.documents import too_deep
+from ssdo.text.documents import require_shallow
 from ssdo.text.headings import meaning_of, role_of
 from ssdo.text.source import Source
 from ssdo.text.table import Row, Table, is_header
@@ -16,6 +15,7 @@ from ssdo.text.table import Row, Table, is_header
 TABLES = ("CSV", "workbook", "NetworkX edge list", "pyNTM")
 
 _LONGEST_EDGE = 2**16  # characters
+_PYTHON_TOKENS = re.compile(r"""'[^']*+'|"[^"]*+"|[()\[\]{}]""")
 _SHEET_NAMES = {
     "capacity": {"links", "link", "edges", "network", "topology", "circuits", "capacity"},
     "demand": {"demands", "demand", "traffic", "matrix", "tm", "flows", "trace"},
@@ -94,10 +94,7 @@ def _edges(source: Source) -> Iterator[tuple[int, dict[str, Any]]]:
 
 
 def _attributes(source: Source, line: int, text: str) -> dict[str, Any]:
-    depth = 0
-    for token in re.finditer(r"""'[^']*+'|"[^"]*+"|([(\[{])|([)\]}])""", text):
-        if (depth := depth + bool(token[1]) - bool(token[2])) > MAX_NESTING:
-            raise too_deep(source, line)
+    require_shallow(source, text, _PYTHON_TOKENS, line)
     # NumPy's scalars and infinity print as code, not as literals.
     text = re.sub(r"(?<=: )(?:np\.\w+\(([^()]*)\)|(inf|nan)\b)", _literal, text)
     try:

@@ -12,10 +12,10 @@ from ssdo.errors import InputError
 from ssdo.text.account import Account, some
 from ssdo.text.amounts import LEAST_SHARE, Amounts, is_amount, unit_in_cell
 from ssdo.text.choices import NONE, Choices
-from ssdo.text.headings import is_unit_of, meaning_of, mentions, role_of
+from ssdo.text.headings import clearest, is_unit_of, meaning_of, mentions, role_of
 from ssdo.text.numerals import Numerals
 from ssdo.text.table import as_cell
-from ssdo.text.units import BIT_RATE, RATE, Unit, unit_named
+from ssdo.text.units import BIT_RATE, RATE, Unit, chosen_unit, unit_named
 
 _REVERSE = {"reverse", "rev", "back", "backward", "return", "ba", "za", "bwd"}
 
@@ -29,13 +29,11 @@ class Capacities:
         self.keys: dict[str, None] = {}
         self._choices, self._account = choices, account
         self._values: list[float] = []  # NaN where there is none
-        self._amounts = Amounts("capacity")
         self.declare(None)
 
     def declare(self, unit: Unit | None) -> None:
         """Give the unit that the file states for all its links, before any is added."""
-        given = self._choices.capacity_unit
-        self._amounts = Amounts("capacity", unit_named(given) if given else unit)
+        self._amounts = Amounts("capacity", chosen_unit(self._choices.capacity_unit, unit))
 
     def add(self, attributes: Mapping[str, Any]) -> None:
         given = {str(key): value for key, value in attributes.items() if _is_given(value)}
@@ -50,12 +48,8 @@ class Capacities:
         if self.key is not None:
             wanted = self.key.strip().casefold()
             return [key for key in given if key.strip().casefold() == wanted != NONE]
-        ranks = {key: meaning_of(key).rank for key in given if role_of(key) == "capacity"}
-        # The Topology Zoo's LinkSpeed may be a range, and means nothing without LinkSpeedUnits.
-        for key in [key for key in ranks if key.lower() == "linkspeed"]:
-            if "linkspeedunits" not in map(str.lower, given) or not is_amount(str(given[key])):
-                del ranks[key]
-        return [key for key, rank in ranks.items() if rank == max(ranks.values())]
+        keys = (key for key in given if role_of(key) == "capacity")
+        return clearest(key for key in keys if not _is_vague_speed(key, given))
 
     def _read(self, key: str, given: Mapping[str, Any]) -> float:
         unit = None if self._choices.capacity_unit else meaning_of(key).unit
@@ -123,6 +117,13 @@ def is_real(value: Any) -> bool:
     """Say whether `value` is a number that a float can hold."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     return is_number and abs(value) < 1e300
+
+
+def _is_vague_speed(key: str, given: Mapping[str, Any]) -> bool:
+    """The Topology Zoo's LinkSpeed may be a range, and means nothing without LinkSpeedUnits."""
+    if key.lower() != "linkspeed":
+        return False
+    return "linkspeedunits" not in map(str.lower, given) or not is_amount(str(given[key]))
 
 
 def _is_given(value: Any) -> bool:

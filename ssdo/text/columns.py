@@ -7,7 +7,7 @@ from ssdo.errors import FileError
 from ssdo.text.account import some
 from ssdo.text.amounts import is_amount
 from ssdo.text.choices import NONE, flag
-from ssdo.text.headings import meaning_of, role_of
+from ssdo.text.headings import clearest, meaning_of, role_of
 from ssdo.text.spelling import tidy
 from ssdo.text.table import TOTAL, Row, Table, is_header
 from ssdo.text.units import SECONDS, Unit, unit_named
@@ -40,9 +40,12 @@ class Columns:
         """The first rows of data."""
         return [row for row in self.table.sample if row.line > self._top]
 
+    @property
+    def _first_line(self) -> int:
+        return (self.header or self.table.body()[0]).line
+
     def error(self, cause: str) -> FileError:
-        first = self.header or self.table.body()[0]
-        return self._source.error(first.line, cause)
+        return self._source.error(self._first_line, cause)
 
     def _known_header(self) -> Row | None:
         wanted = {_plain(name) for name in self._given if not name.isdigit()}
@@ -93,13 +96,7 @@ class Columns:
 
     @property
     def width(self) -> int:
-        return len(self.headings) or self.filled_width
-
-    @property
-    def filled_width(self) -> int:
-        """The width without any empty columns at the end."""
-        rows = self.table.body()
-        return max(at for row in rows for at, cell in enumerate(row.cells) if cell) + 1
+        return len(self.headings) or self.table.filled_width()
 
     def unused(self) -> list[int]:
         return [column for column in range(self.width) if column not in self.used]
@@ -135,8 +132,8 @@ class Columns:
         """Return the free column whose heading says `role` most clearly. A tie is an error."""
         if among is None:
             among = [at for at in self.unused() if role_of(self.heading(at)) == role]
-        ranks = {at: meaning_of(self.heading(at)).rank for at in among}
-        found = [at for at, rank in ranks.items() if rank == max(ranks.values())]
+        best = clearest(map(self.heading, among))
+        found = [at for at in among if self.heading(at) in best]
         if len(found) > 1:
             names = " and ".join(map(self.name, found[:3]))
             raise self.error(f"{names} could each be the {role}; choose with {flag(choice)}")
@@ -159,16 +156,14 @@ class Columns:
             found.append(column)
         return found[0], found[1]
 
-    def unit(self, column: int, given: str | None) -> Unit | None:
-        """Return the unit of a column's bare numbers: the one given, its own or the title's."""
-        first = self.header or self.table.body()[0]
-        own = meaning_of(self.heading(column)).unit
-        return unit_named(given) if given else own or self.table.unit_above(first.line)
+    def unit(self, column: int) -> Unit | None:
+        """Return the unit that a column's heading, or else the title, gives its bare numbers."""
+        return meaning_of(self.heading(column)).unit or self.table.unit_above(self._first_line)
 
     def records(self) -> Iterator[Row]:
         """Yield the rows of data, and account for the columns."""
         account, width = self._source.account, len(self.headings) or max(self.used) + 1
-        self.table.note_title((self.header or self.table.body()[0]).line)
+        self.table.note_title(self._first_line)
         jobs = ", ".join(f"{job} from {self.name(at)}" for at, job in sorted(self.used.items()))
         if self.header or self._given:
             account.state(jobs)

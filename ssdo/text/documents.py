@@ -18,12 +18,17 @@ def too_deep(source: Source, line: int | None) -> FileError:
     return source.error(line, f"the nesting is past the limit of {MAX_NESTING} levels; flatten it")
 
 
-def parse_json(source: Source, text: str) -> Any:
+def require_shallow(source: Source, text: str, tokens: re.Pattern[str], line: int = 1) -> None:
+    """Refuse `text`, which starts on `line`, if the brackets among its `tokens` nest too deep."""
     depth = 0
-    for token in _JSON_TOKENS.finditer(text):
-        depth += (token[0] in "[{") - (token[0] in "]}")
+    for token in tokens.finditer(text):
+        depth += (token[0] in "([{") - (token[0] in ")]}")
         if depth > MAX_NESTING:
-            raise too_deep(source, text.count("\n", 0, token.start()) + 1)
+            raise too_deep(source, line + text.count("\n", 0, token.start()))
+
+
+def parse_json(source: Source, text: str) -> Any:
+    require_shallow(source, text, _JSON_TOKENS)
     try:
         return json.loads(text)
     except ValueError as error:

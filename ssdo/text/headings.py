@@ -1,6 +1,7 @@
 """What a column or an attribute holds, from the names that people give it."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -88,6 +89,13 @@ def meaning_of(heading: str) -> Meaning:
 
 def role_of(heading: str) -> str | None:
     return meaning_of(heading).role
+
+
+def clearest(headings: Iterable[str]) -> list[str]:
+    """Return those of the highest rank. More than one is a tie."""
+    listed = list(headings)
+    best = max((meaning_of(heading).rank for heading in listed), default=0)
+    return [heading for heading in listed if meaning_of(heading).rank == best]
 
 
 def _role(words: list[str]) -> tuple[str | None, int]:

@@ -116,6 +116,10 @@ class Table:
             raise self.source.error(None, "the file holds only comments; check that it was saved")
         return rows
 
+    def filled_width(self) -> int:
+        """Return the width of the first rows, without any empty columns at the end."""
+        return max(at for row in self.body() for at, cell in enumerate(row.cells) if cell) + 1
+
     def note_title(self, below: int) -> None:
         """Account for the rows above line `below`, where the table begins."""
         for row in self.sample:

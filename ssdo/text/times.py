@@ -65,7 +65,7 @@ class Times:
         if moment is None:
             cure = "write 2024-01-31 14:05:00, or seconds"
             raise InputError(f"the time {text!r:.40} is no date; {cure}")
-        return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6)
+        return _since_1970(moment)
 
     def _number(self, text: str) -> int:
         value = self._numerals.read(text, "time")
@@ -158,9 +158,12 @@ def is_date(text: str) -> bool:
 def time_of_day(text: str) -> int:
     """Return the microseconds from midnight UTC to a time such as 14:05 or 2:05 pm."""
     with suppress(ValueError):
-        moment = datetime.fromisoformat(f"1970-01-01T{_iso(text)}")
-        return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6)
+        return _since_1970(datetime.fromisoformat(f"1970-01-01T{_iso(text)}"))
     raise InputError(f"the time {text!r:.40} is no time of day; write it like 14:05:00")
+
+
+def _since_1970(moment: datetime) -> int:
+    return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6)
 
 
 def _iso(clock: str) -> str:

@@ -49,6 +49,11 @@ def unit_named(text: str) -> Unit | None:
     return None
 
 
+def chosen_unit(given: str | None, stated: Unit | None) -> Unit | None:
+    """Return the unit that the user has `given`, or else the one that the file has `stated`."""
+    return unit_named(given) if given else stated
+
+
 def _unit(match: re.Match[str]) -> Unit:
     prefix, base, second = match["prefix"] or "", match["base"], match["second"] or ""
     size = (1024.0 if match["binary"] else 1000.0) ** _PREFIXES[prefix[:1].lower()]

@@ -6,7 +6,7 @@ from ssdo.arrays import FloatArray
 from ssdo.network import Network
 from ssdo.text.amounts import LEAST_SHARE
 from ssdo.text.source import Source
-from ssdo.text.units import BIT_RATE, RATE, VOLUME, Unit, unit_named
+from ssdo.text.units import BIT_RATE, RATE, VOLUME, Unit, chosen_unit
 from ssdo.trace import Trace
 
 SELF_DEMAND = "demand from a node to itself"
@@ -51,7 +51,7 @@ def converted(source: Source, listed: Listed, network: Network) -> Trace:
 def _factor(source: Source, listed: Listed, network: Network) -> float:
     """Return what turns a listed demand into the unit of the capacities."""
     choices, account = source.choices, source.account
-    ours = listed.unit or (unit_named(choices.demand_unit) if choices.demand_unit else None)
+    ours = listed.unit or chosen_unit(choices.demand_unit, None)
     theirs = network.origin.unit
     if ours is None and network.origin.spelled:
         ours = _bare_demands(source, listed, network)

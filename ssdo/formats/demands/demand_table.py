@@ -22,6 +22,7 @@ from ssdo.text.amounts import Amounts, unit_in_cell
 from ssdo.text.columns import Columns
 from ssdo.text.headings import is_unit_of, role_of
 from ssdo.text.table import Table, ends
+from ssdo.text.units import chosen_unit
 
 
 def read_demand_table(table: Table, order: RowOrder) -> Listed:
@@ -35,7 +36,7 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
         return read_matrix(table, names, order)
     if source.choices.time_column:
         columns.used |= dict.fromkeys(columns.several("time_column"), "time")
-    elif not columns.header and source.choices.interval is not None and columns.filled_width == 4:
+    elif not columns.header and source.choices.interval is not None and table.filled_width() == 4:
         columns.used[0] = "time"
     start, end = columns.ends()
     if not columns.sample:
@@ -46,7 +47,7 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     columns.used |= dict.fromkeys(units[:1], "unit")
     ways = [] if source.choices.demand_model else _direction_columns(columns)
     columns.consulted.update(ways)
-    amounts = Amounts("demand", columns.unit(demand, source.choices.demand_unit))
+    amounts = Amounts("demand", chosen_unit(source.choices.demand_unit, columns.unit(demand)))
     numerals, snapshots = table.numerals([demand]), snapshots_of(columns, demand)
     suspects = Suspects(columns)
     names.mentions = lambda: (row.cell(at) for row in table.rows() for at in (start, end))

@@ -18,7 +18,7 @@ from ssdo.text.documents import lowered, parse_json
 from ssdo.text.numerals import Numerals
 from ssdo.text.source import Source
 from ssdo.text.table import Table, as_cell
-from ssdo.text.units import Unit, unit_named
+from ssdo.text.units import Unit, chosen_unit
 
 # Among fewer demands, a pair is often not listed both ways by chance. SNDlib's fewest are 22.
 _TELLING_COUNT = 20
@@ -83,8 +83,7 @@ def _summed(
     source: Source, names: NodeNames, order: RowOrder, demands: Iterable[Demand], unit: Unit | None
 ) -> Listed:
     names.mentions = lambda: (end for each in demands for end in (each.source, each.target))
-    given = source.choices.demand_unit
-    amounts = Amounts("demand", unit_named(given) if given else unit)
+    amounts = Amounts("demand", chosen_unit(source.choices.demand_unit, unit))
     numerals = Numerals(source.choices.decimal, lambda: (each.value for each in demands))
     matrix = np.zeros((order.network.n_nodes,) * 2)
     for demand in demands:

@@ -21,7 +21,7 @@ def is_matrix(columns: Columns, names: NodeNames, size: int) -> bool:
             return all(named)  # nodes may have names like "start" and "end"
         return True
     first = rows[0]
-    if columns.filled_width == 4 and all(first.cells[:4]):
+    if columns.table.filled_width() == 4 and all(first.cells[:4]):
         if choices.interval is not None or choices.time_column:
             return False
         is_square = size in (3, 4) and len(rows) in (size, size + 1)

@@ -11,13 +11,13 @@ from ssdo.formats.margins import framed
 from ssdo.formats.names import NodeNames
 from ssdo.text.amounts import Amounts, is_amount
 from ssdo.text.table import Row, Table
-from ssdo.text.units import unit_named
+from ssdo.text.units import chosen_unit
 
 
 def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
     """Rows are sources and columns are destinations. An empty cell is no demand."""
     source, size = table.source, order.size
-    source.account.format += " matrix" * (not source.account.format.endswith("matrix"))
+    source.account.format += " matrix"
     rows = framed(table, names.__contains__, size)
     width = Counter(len(row.cells) for row in rows[1:] or rows).most_common(1)[0][0]
     first = rows[0]
@@ -43,10 +43,11 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
             f"{len(rows):,} rows of {width:,} cells are no matrix for {size:,} nodes; check the "
             f"network, or list the nodes of the rows with --nodes; if this is a list, {as_list}",
         )
-    across = [Row(first.line, [cell]) for cell in first.cells[side:]] if top else []
-    down = body if side else []
-    names.mentions = lambda: (row.cell(0) for row in (*across, *down))
-    targets, sources = _places(table, names, across), _places(table, names, down)
+    across = [(first.line, cell) for cell in first.cells[side:]] if top else []
+    down = [(row.line, row.cell(0)) for row in body] if side else []
+    names.mentions = lambda: (name for _, name in (*across, *down))
+    cure = "(as a matrix; a list needs the header source,destination,demand)"
+    targets, sources = names.distinct(across, cure), names.distinct(down, cure)
     is_named = bool(targets or sources)
     targets, sources = targets or sources or [*range(size)], sources or targets or [*range(size)]
     if len(sources) != len(body) or len(targets) != width - side or len(sources) != len(targets):
@@ -57,10 +58,8 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
     else:
         order.use(source)
 
-    given, corner = source.choices.demand_unit, first.cells[0] * (top and side)
-    amounts = Amounts(
-        "demand", unit_named(given) if given else table.unit_above(first.line, corner)
-    )
+    stated = table.unit_above(first.line, first.cells[0] * (top and side))
+    amounts = Amounts("demand", chosen_unit(source.choices.demand_unit, stated))
     matrix = np.zeros((order.network.n_nodes if is_named else size,) * 2)
     numerals = table.numerals(range(side, width + 1))
     for row, start in zip(body, sources, strict=True):
@@ -84,17 +83,3 @@ def _mirrored(rows: list[Row], names: NodeNames) -> bool:
     across, down = rows[0].cells[1:], [row.cell(0) for row in rows[1:]]
     distinct = len(set(across)) == len(across) > 1 and sorted(across) == sorted(down)
     return distinct and all(cell in names for cell in across)
-
-
-def _places(table: Table, names: NodeNames, rows: list[Row]) -> list[int]:
-    places: dict[int, None] = {}
-    for row in rows:
-        try:
-            place = names.position(row.cell(0))
-            if place in places:
-                raise InputError(f"node {row.cell(0)!r} comes twice; keep one")
-        except InputError as error:
-            cure = "(as a matrix; a list needs the header source,destination,demand)"
-            raise table.source.error(row.line, f"{error} {cure}") from None
-        places[place] = None
-    return list(places)

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
 from ssdo.network import Network
 from ssdo.text.account import Account, some
@@ -79,18 +78,11 @@ def _places_of(
     source: Source, network: Network, listed: Iterable[tuple[int | None, str]]
 ) -> IntArray:
     """Return the places of the (line, name) entries, which must be distinct nodes."""
-    entries, names, places = list(listed), NodeNames(network, source), dict[int, None]()
+    entries, names = list(listed), NodeNames(network, source)
     names.mentions = lambda: (name for _, name in entries)
-    for line, name in entries:
-        try:
-            if (place := names.position(name)) in places:
-                raise InputError(f"node {name!r:.60} comes twice; keep one")
-        except InputError as error:
-            raise source.error(line, error) from None
-        places[place] = None
-    if not places:
+    if not (places := names.distinct(entries)):
         raise source.error(None, "it lists no nodes; write one a line")
-    return np.array(list(places))
+    return np.array(places)
 
 
 def _listed(source: Source, network: Network) -> Iterable[tuple[int | None, str]]:

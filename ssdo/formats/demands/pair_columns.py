@@ -14,7 +14,7 @@ _MOST_OTHERS = 4  # columns of times, before those of the pairs
 def as_list(columns: Columns, names: NodeNames) -> Table | None:
     """Return such a table as a list of source, target and demand, or None if it is none."""
     table, header = columns.table, columns.header
-    cells = header.cells[: columns.filled_width] if header else []
+    cells = header.cells[: table.filled_width()] if header else []
     first = next(
         (at for at, cell in enumerate(cells[: _MOST_OTHERS + 1]) if _pair(cell, names)), None
     )

@@ -45,6 +45,12 @@ class Records:
         )
         return [part[slice(*np.searchsorted(part["key"], (start, stop)))] for part in parts]
 
+    def repeat_a_pair(self) -> bool:
+        seen = np.zeros(self._size**2, bool)
+        for part in self.between(self.first, self.last + 1):
+            seen[part["pair"]] = True
+        return int(seen.sum()) < len(self._stored)
+
     def summed(self, start: int, stop: int) -> FloatArray:
         matrix = np.zeros(self._size**2)
         for part in self.between(start, stop):

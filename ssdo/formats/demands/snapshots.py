@@ -36,8 +36,8 @@ class Single:
         return 0
 
     def trace(self, records: Records, unit: Unit | None) -> Trace:
-        matrix, pairs = records.summed(0, 1), np.concatenate(records.between(0, 1))["pair"]
-        if len(np.unique(pairs)) < len(pairs):
+        matrix = records.summed(0, 1)
+        if records.repeat_a_pair():
             self._account.state("rows of one pair added up")
         return Trace(1, lambda _: matrix.copy())
 

@@ -61,10 +61,10 @@ def _time_columns(columns: Columns) -> list[int]:
     needed = [each for each in PARTS if each in parts and not parts.keys() & _HELD_BY.get(each, ())]
     if found := [columns.best("time", "time_column", parts[part]) for part in needed]:
         return [at for at in found if at is not None]
+    others = [at for at in columns.unused() if could_be_time(columns, at)]
     for is_time in (holds_dates, is_headed_as_time):
-        others = [at for at in columns.unused() if could_be_time(columns, at)]
-        if len(others := [at for at in others if is_time(columns, at)]) == 1:
-            return others
+        if len(likely := [at for at in others if is_time(columns, at)]) == 1:
+            return likely
     return []
 
 

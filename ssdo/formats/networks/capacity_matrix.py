@@ -55,7 +55,7 @@ def _side(rows: list[Row]) -> int:
 
 
 def _is_bare_matrix(table: Table, rows: list[Row]) -> bool:
-    size = max(at for row in rows for at, cell in enumerate(row.cells) if cell) + 1
+    size = table.filled_width()
     if not (size > 2 and min(size, _TELLING_ROWS) <= len(rows) <= size):
         return False
     faults = sum(not _is_no_link(row.cell(at)) for at, row in enumerate(rows))

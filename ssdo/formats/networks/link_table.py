@@ -31,7 +31,7 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
         columns.used[capacity] = "capacity"
         keys = {at: key for at, key in keys.items() if key != "capacity"} | {capacity: "capacity"}
         links.capacities.key = "capacity"
-        links.capacities.declare(columns.unit(capacity, source.choices.capacity_unit))
+        links.capacities.declare(columns.unit(capacity))
     for at, key in keys.items():
         if is_unit_of(key, "capacity") or tells_direction(
             key, (row.cell(at) for row in columns.sample)

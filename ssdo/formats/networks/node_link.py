@@ -8,7 +8,7 @@ from ssdo.listing.capacities import declared_unit
 from ssdo.listing.links import LinkList, Node
 from ssdo.text.account import some
 from ssdo.text.documents import lowered, parse_json
-from ssdo.text.headings import meaning_of
+from ssdo.text.headings import clearest, role_of
 from ssdo.text.source import Source
 from ssdo.text.spelling import tidy
 
@@ -31,14 +31,14 @@ def read_node_link(source: Source) -> LinkList:
         fields = _fields(entry) if isinstance(entry, dict) else {"id": entry}
         label = fields.get("label", fields.get("name"))
         name = fields.get("id", fields.get("name", place if label is None else label))
-        links.add_node(node_named(source, None, name, "a node's 'id'"), label)
+        links.add_node(_node(source, None, name, "a node's 'id'"), label)
     lines = _lines_of_links(text, len(entries))
     split = [_split(source, entry, line) for entry, line in zip(entries, lines, strict=True)]
     ids = list(links.labels)
     by_position = _are_positions(source, top, ids, [ends for ends, _ in split])
     for (ends, fields), line in zip(split, lines, strict=True):
         tail, head = (
-            ids[int(end)] if by_position else node_named(source, line, end, f"a link's {role!r}")
+            ids[int(end)] if by_position else _node(source, line, end, f"a link's {role!r}")
             for end, role in zip(ends, _ENDS, strict=True)
         )
         if unknown := [end for end in (tail, head) if nodes and end not in links.labels]:
@@ -64,8 +64,7 @@ def _split(source: Source, entry: Any, line: int | None) -> tuple[list[Any], dic
     fields, chosen = _fields(entry), source.choices.link_ends or ""
     keys = [key.strip().lower() for key in chosen.split(",")] if chosen.count(",") == 1 else []
     for role in () if keys else _ENDS:
-        ranks = {key: meaning_of(key).rank for key in fields if meaning_of(key).role == role}
-        best = [key for key, rank in ranks.items() if rank == max(ranks.values())]
+        best = clearest(key for key in fields if role_of(key) == role)
         if len(best) != 1:
             raise source.error(
                 line,
@@ -104,9 +103,9 @@ def _whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def node_named(source: Source, line: int | None, value: Any, what: str) -> Node:
+def _node(source: Source, line: int | None, value: Any, what: str) -> Node:
     if isinstance(value, list):
-        return tuple(node_named(source, line, part, what) for part in value)
+        return tuple(_node(source, line, part, what) for part in value)
     if isinstance(value, bool) or not isinstance(value, str | int | float) or value != value:
         raise source.error(line, f"{what} is missing or is no name; give text or a number")
     # As text, so that a link's "7" finds the node 7; integer ids are restored afterwards.

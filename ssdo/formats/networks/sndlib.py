@@ -19,7 +19,6 @@ def read_sndlib(source: Source) -> LinkList:
         if unknown := [end for end in (link.source, link.target) if end not in links.labels]:
             raise source.error(link.line, f"node {unknown[0]!r:.60} is not among the nodes; add it")
         installed = {} if is_zero(link.capacity) else {"capacity": link.capacity}
-
         links.add_link(
             link.source, link.target, installed | {"routing_cost": link.routing_cost}, link.line
         )
