@@ -1,6 +1,7 @@
 """The ways in which the rows of a list make snapshots."""
 
 from collections.abc import Hashable
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -77,7 +78,8 @@ class Distinct:
     def __init__(self, columns: Columns, places: list[int], demand: int) -> None:
         self._places, self._keys = places, dict[tuple[Hashable, ...], int]()
         self._numerals = columns.table.numerals([demand, *places])
-        self._moments = {at: Moments(columns, [at], demand) for at in places}
+        # Only a column that holds dates gets one: a month's number alone is no time.
+        self._moments = cache(lambda column: Moments(columns, [column], demand))
         columns.table.source.account.state("a snapshot for each distinct value")
 
     def _value(self, row: Row, column: int) -> Hashable:
@@ -87,7 +89,7 @@ class Distinct:
             if not np.isfinite(number := self._numerals.read(text, "snapshot")):
                 raise InputError(f"the snapshot is {text!r:.40}; give a number or a name")
             return number
-        return self._moments[column].microseconds(row) if is_date(text) else text.casefold()
+        return self._moments(column).microseconds(row) if is_date(text) else text.casefold()
 
     def key(self, row: Row, pair: int) -> int:
         value = tuple(self._value(row, column) for column in self._places)

@@ -33,6 +33,8 @@ def trace(headings, first, second, amount="bytes"):
         ("date,timestamp", "2024-01-30,1706608800", "2024-01-30,1706609100", 300),
         ("year,month,day", "2024,1,31", "2024,2,1", 86400),
         ("tm_id", 3, 7, None),
+        ("month", 1, 2, None),
+        ("year,month", "2023,12", "2024,1", None),
         ("day,hour", "1,9", "2,1", None),
         ("weekday", "Mon", "Tue", None),
     ],
