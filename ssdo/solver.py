@@ -2,16 +2,14 @@
 
 from numbers import Real
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.algorithms.paper.rounds import Rules, balancer_for, certify, run_rounds
 from ssdo.algorithms.plus.search import minimise
-from ssdo.algorithms.shared.bounds import Certificate
 from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
+from ssdo.algorithms.shared.outcome import Outcome, outcome_of, unloaded
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
-from ssdo.algorithms.shared.workspace import Workspace
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
 from ssdo.paths.base import PathSet, Routing, checked_demand
@@ -19,7 +17,6 @@ from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.solution import Solution, Status, relative_gap
 
 METHODS = ("ssdo-plus", "ssdo")
-_NOISE = 1e-10  # a relative change of the MLU that rounding alone can make
 
 
 def solve(
@@ -45,7 +42,7 @@ def solve(
     Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
     and TooLargeError if the solve cannot fit in memory.
 
-    >>> import ssdo
+    >>> import numpy as np, ssdo
     >>> paths = ssdo.two_hop_paths(ssdo.Network.from_matrix(np.full((3, 3), 2)))
     >>> ssdo.solve(paths, [[0, 2, 1], [0, 0, 1], [0, 0, 0]], method="ssdo").splits(0, 1)
     {(0, 1): 0.75, (0, 2, 1): 0.25}
@@ -54,45 +51,38 @@ def solve(
     rules = Rules(band, patience, tolerance, order)
     progress = Progress(time_limit)
     start = _start_of(init, paths)
-    matrix = checked_demand(demand, paths)
-    if not matrix.any():
-        nothing, seconds = np.zeros(paths.network.n_links), progress.seconds
-        routing = start or paths.shortest_routing()
-        history = [(seconds, 0.0)]
-        return Solution(routing, 0.0, 0.0, "proven", seconds, method, nothing, nothing, history)
-
-    work = workspace(paths, matrix, start, soft=method == "ssdo-plus")
     if method == "ssdo":
-        run_rounds(work, rules, progress, balancer_for(work))
-        expired, proof = progress.expired, certify(work)
+        outcome = _balance(paths, checked_demand(demand, paths), rules, progress, start)
     else:
         prices = init.link_prices if isinstance(init, Solution) else None
-        proof = minimise(work, gap, progress, prices)
-        expired = progress.expired
-
-    # Setting up may have moved traffic onto infinite links; else, with no gain, `start` stands.
-    gained = progress.history[-1][1] < progress.history[0][1] * (1 - _NOISE)
-    changed = gained or paths.network.has_infinite_links
-    routing = start if start and not changed else work.finish()
-    # The MLU is computed afresh from the ratios and the caller's own numbers.
-    utilization = routing.load(matrix) / paths.network.capacity
-    mlu = float(utilization.max())
-    bound = min(proof.bound * work.unit, mlu)
-    status: Status = "time-limit" if expired else "stalled"
+        outcome = minimise(paths, demand, gap, progress, start, prices)
+    routing, utilization, mlu, bound, prices = outcome
+    bound = min(bound, mlu)
+    status: Status = "time-limit" if progress.ran_out else "stalled"
     if relative_gap(mlu, bound) <= gap:
         status = "proven"
-    prices, history = _link_prices(work, proof), _history(progress, work.unit, mlu)
+    history = progress.levelled(mlu)
     seconds = progress.seconds
     return Solution(routing, mlu, bound, status, seconds, method, utilization, prices, history)
 
 
 def workspace(
-    paths: PathSet, demand: FloatArray, start: Routing | None, soft: bool
+    paths: PathSet, demand: FloatArray, start: Routing | None
 ) -> ExplicitWorkspace | TwoHopWorkspace:
-    """Return the workspace that suits `paths`, for SSDO+ if `soft` and else for SSDO."""
+    """Return the workspace in which the paper's SSDO works on `paths`."""
     if isinstance(paths, TwoHopPaths):
-        return TwoHopWorkspace(paths, demand, start, undoable=soft)
-    return ExplicitWorkspace(paths.explicit(), demand, start, bundled=soft)
+        return TwoHopWorkspace(paths, demand, start, undoable=False)
+    return ExplicitWorkspace(paths.explicit(), demand, start)
+
+
+def _balance(
+    paths: PathSet, demand: FloatArray, rules: Rules, progress: Progress, start: Routing | None
+) -> Outcome:
+    if not demand.any():
+        return unloaded(start or paths.shortest_routing(), progress)
+    work = workspace(paths, demand, start)
+    run_rounds(work, rules, progress, balancer_for(work))
+    return outcome_of(work, certify(work), demand, start, progress)
 
 
 def _check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:
@@ -120,19 +110,3 @@ def _start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None
             "init was made for other paths; move it onto these with ssdo.carry_over(init, paths)"
         )
     return start.on(paths)
-
-
-def _link_prices(work: Workspace, proof: Certificate) -> FloatArray:
-    prices = np.zeros(work.network.n_links)
-    prices[work.link_numbers(proof.links)] = proof.weights / proof.weights.sum()
-    return prices
-
-
-def _history(progress: Progress, unit: float, mlu: float) -> list[tuple[float, float]]:
-    """Return the recorded MLUs in the caller's units, with steps of mere rounding made level."""
-    points = []
-    for seconds, value in reversed(progress.history):
-        if abs(value * unit - mlu) > _NOISE * mlu:
-            mlu = value * unit
-        points.append((seconds, mlu))
-    return points[::-1]

@@ -1,33 +1,43 @@
 """Do ahead of time what a first solve would otherwise do on the clock."""
 
+from itertools import chain, permutations
+
 import numpy as np
 
+from ssdo.algorithms.plus.listed.search import load_engines
+from ssdo.algorithms.plus.search import is_listable
 from ssdo.arrays import FloatArray
 from ssdo.network import Network
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
-from ssdo.paths.shortest import k_shortest_paths
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_over
 from ssdo.solver import solve
 
+_SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
+
 
 def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
     """Compile, or load from the cache, every kernel that `method` needs for this kind of paths."""
-    random = np.random.default_rng(0)
-    demand = random.random((12, 12))
-    # Uniform traffic and a gap out of reach bring in the primal-dual search. On a ring of
-    # triangles pairs share their choices, which brings in bundles.
-    ring = np.roll(np.eye(12), 1, axis=1) + np.roll(np.eye(12), -1, axis=1)
-    ring[::3] += np.roll(np.eye(12), 2, axis=1)[::3]
-    if isinstance(paths, TwoHopPaths):
-        samples: list[PathSet] = [TwoHopPaths(Network.from_matrix(np.ones((12, 12))))]
-    else:
-        networks = map(Network.from_matrix, (np.ones((12, 12)), ring))
-        samples = [k_shortest_paths(network, 2, cache=False) for network in networks]
-    for sample in samples:
-        first = solve(sample, demand, method, gap=0)
-        solve(sample, demand.T, method, init=first)
+    demand, spread = np.random.default_rng(0).random((2, _SAMPLE_NODES, _SAMPLE_NODES))
+    uneven = bool((paths.network.slope != 1).any())
+    sample = TwoHopPaths(Network.from_matrix(1 + uneven * spread))
+    is_listed = not isinstance(paths, TwoHopPaths)
+    forms: list[PathSet] = [_listed(sample)] if is_listed else [sample]
+    if method == "ssdo-plus" and not is_listed and is_listable(paths):
+        forms.append(sample.explicit())
+        sample.routing(sample.shortest_routing().ratios)
+    for form in forms:
+        first = solve(form, demand, method, gap=_SAMPLE_GAP)
+        solve(form, demand.T, method, gap=_SAMPLE_GAP, init=first).routing.load(demand)
+    if method == "ssdo-plus" and isinstance(forms[-1], ExplicitPaths):
+        load_engines(forms[-1], demand)
+
+
+def _listed(paths: TwoHopPaths) -> ExplicitPaths:
+    """Do as `paths.explicit` does, without its kernel."""
+    pairs = permutations(paths.network.nodes, 2)
+    return ExplicitPaths.from_nodes(paths.network, chain(*(paths.between(*pair) for pair in pairs)))
 
 
 def index_paths(paths: PathSet, method: str = "ssdo-plus") -> None:

@@ -35,7 +35,7 @@ class SsdoLp(LpMethod):
         if not demand.any():
             return Answer(paths.shortest_routing(), 0.0)
         progress, before = Progress(self.time_limit), self._solver.getRunTime()
-        work = ExplicitWorkspace(paths.explicit(), demand, None, bundled=False)
+        work = ExplicitWorkspace(paths.explicit(), demand, None)
         run_rounds(
             work, Rules(), progress, _LpBalancer(work, self._solver, progress, self.balanced)
         )

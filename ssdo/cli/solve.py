@@ -1,6 +1,5 @@
 """`ssdo solve`: run the control loop over a trace."""
 
-import logging
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,7 +22,6 @@ from ssdo.formats.demands.reading import demand_files
 from ssdo.formats.networks.reading import network_file
 from ssdo.formats.solutions.archive import solution_writer
 from ssdo.formats.solutions.splits_table import SplitsWriter
-from ssdo.runtime.compiler import on_first_compile
 from ssdo.runtime.storage import atomic_write
 from ssdo.warmup import index_paths, warm_up
 
@@ -38,11 +36,7 @@ def run(arguments: Namespace) -> None:
         times = range(arguments.snapshot, arguments.snapshot + 1)
     stored = ssdo.read_solutions(arguments.init)[-1] if arguments.init else None
     totals = Totals() if is_summed_up(arguments, len(times)) else None
-    notice = "compiling the solver; later runs reuse the result"
-    with (
-        on_first_compile(lambda: logging.getLogger("ssdo").warning(notice)),
-        _output(arguments) as save,
-    ):
+    with _output(arguments) as save:
         paths = _paths(arguments, network)
         start = _start(arguments, stored, paths)
         if arguments.time_limit is not None:  # or compiling could use it all up

@@ -9,33 +9,94 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import IntArray
-from ssdo.paths import explicit_layout, folding
+from ssdo.arrays import BoolArray, IntArray
+from ssdo.paths.explicit_layout import Groups, PathArrays, grouped, ranges
+from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.handles import handle
 
-_WORTHWHILE = 0.9  # folding must shed a tenth of the hops to pay for its passes over the pairs
+_MIXER = 0x5851F42D4C957F2D  # odd, with its bits well spread
 
 
 class Bundles(NamedTuple):
-    """Bundles in the place of pairs. Where `bundle_of` is None, they are the pairs themselves."""
+    """A bundle's paths are its pairs', less the links that they all cross and the infinite ones."""
 
-    arrays: explicit_layout.PathArrays
-    link_index: explicit_layout.LinkIndex
-    bundle_of: IntArray | None = None  # for each pair; -1 if it has no choice
-    shared: folding.SharedLinks | None = None
+    paths: PathArrays
+    bundle_of: IntArray  # for each pair; -1 if it has no choice
+    members: Groups  # each bundle's pairs
+    on_link: Groups  # for each link, the bundles whose first path crosses it
 
 
-def bundle(paths: explicit_layout.PathArrays, n_links: int) -> Bundles | None:
-    """Return the bundles of `paths`, or None if they would save too little."""
-    shared, distinct = folding.split_shared(paths, n_links)
-    counts = np.diff(paths.first_path)
-    choosing = np.flatnonzero(counts > 1)
-    keys = folding.choice_keys(distinct)[choosing]
-    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    leader = folding.confirm_leaders(distinct, choosing, choosing[first][group])
-    leaders, members = np.unique(leader, return_inverse=True)
-    arrays = folding.take_pairs(distinct, leaders)
-    if len(arrays.hops) >= _WORTHWHILE * len(paths.hops):
-        return None
-    bundle_of = np.full(len(counts), -1, np.int32)
-    bundle_of[choosing] = members
-    return Bundles(arrays, explicit_layout.index_links(arrays, n_links), bundle_of, shared)
+def bundle(paths: PathArrays, finite: BoolArray) -> Bundles:
+    """Return the bundles of `paths`, over links of which some are `finite`."""
+    n_pairs = len(paths.first_path) - 1
+    room = PathArrays(*(np.zeros(len(each), np.uint32) for each in paths))
+    bundle_of = np.full(n_pairs, -1, np.int32)
+    table = np.full(2 << n_pairs.bit_length(), -1, np.int32)
+    uses = np.where(finite, 0, 2**30).astype(np.int32)
+    count = _fold(handle(paths), uses, table, handle(room), bundle_of)
+    first_path = room.first_path[: count + 1]
+    first_hop = room.first_hop[: first_path[-1] + 1]
+    folded = PathArrays(first_path, first_hop, room.hops[: first_hop[-1]])
+    choosing = np.flatnonzero(bundle_of >= 0)
+    hops, owners = ranges(first_hop[first_path[:-1]], first_hop[first_path[:-1] + 1])
+    return Bundles(
+        folded,
+        bundle_of,
+        grouped(choosing, bundle_of[choosing], count),
+        grouped(owners, folded.hops[hops], len(finite)),
+    )
+
+
+@scalar_kernel
+def _fold(
+    paths: PathArrays,
+    uses: IntArray,
+    table: IntArray,
+    folded: PathArrays,
+    bundle_of: IntArray,
+) -> int:
+    """Write each pair's choice after the last bundle, and keep it if the hash `table` lacks it.
+
+    `uses` counts a pair's paths on each link, from a start that rules out the infinite ones.
+    """
+    first_path, first_hop, hops = folded.first_path, folded.first_hop, folded.hops
+    count = np.int64(0)
+    for pair in range(len(bundle_of)):
+        low, high = np.int64(paths.first_path[pair]), np.int64(paths.first_path[pair + 1])
+        if high - low < 2:
+            continue
+        for hop in range(paths.first_hop[low], paths.first_hop[high]):
+            uses[paths.hops[hop]] += 1
+        own = np.int64(first_path[count])
+        begin = end = key = np.int64(first_hop[own])
+        key -= begin
+        for path in range(low, high):
+            for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
+                link = paths.hops[hop]
+                if uses[link] < high - low:
+                    hops[end] = link
+                    end += 1
+                    key = (key ^ (key >> 29)) * _MIXER + link + 1
+            first_hop[own + path - low + 1] = end
+            key = key * _MIXER + 1
+        for hop in range(paths.first_hop[low], paths.first_hop[high]):
+            uses[paths.hops[hop]] -= 1
+
+        slot = (key >> 31) & (len(table) - 1)
+        while table[slot] >= 0:
+            other = np.int64(first_path[table[slot]])
+            shift = np.int64(first_hop[other]) - begin
+            same = np.int64(first_path[table[slot] + 1]) - other == high - low
+            for place in range(1, high - low + 1):
+                same = same and first_hop[other + place] == first_hop[own + place] + shift
+            for place in range(begin, end):
+                same = same and hops[place + shift] == hops[place]
+            if same:
+                break
+            slot = (slot + 1) & (len(table) - 1)
+        if table[slot] < 0:
+            table[slot] = count
+            count += 1
+            first_path[count] = own + high - low
+        bundle_of[pair] = table[slot]
+    return int(count)

@@ -16,6 +16,8 @@ from ssdo.network import Network, Node
 from ssdo.paths import explicit_layout
 from ssdo.paths.base import PathSet, Routing, checked_ratios
 from ssdo.paths.bundles import Bundles, bundle
+from ssdo.paths.explicit_layout import NO_MOVES, Moves, ranges
+from ssdo.paths.first_paths import FirstPaths, first_paths
 from ssdo.runtime.storage import digest
 
 
@@ -83,7 +85,12 @@ class ExplicitPaths(PathSet):
     @cached_property
     def bundles(self) -> Bundles:
         """The distinct routing choices among these paths."""
-        return bundle(self.arrays, self.network.n_links) or Bundles(self.arrays, self.link_index)
+        return bundle(self.arrays, np.isfinite(self.network.capacity))
+
+    @cached_property
+    def first_paths(self) -> FirstPaths:
+        """The quick way to the loads of `shortest_routing`."""
+        return first_paths(self.arrays, self.network)
 
     @cached_property
     def pair_of(self) -> IntArray:
@@ -132,37 +139,56 @@ class ExplicitPaths(PathSet):
         )
 
     def shortest_routing(self) -> ExplicitRouting:
-        return ExplicitRouting(self, explicit_layout.first_path_ratios(self.arrays))
+        return ExplicitRouting(self, NO_MOVES)
 
     def routing(self, ratios: ArrayLike) -> ExplicitRouting:
         return ExplicitRouting(self, checked_ratios(self, ratios))
 
 
 class ExplicitRouting(Routing):
-    """One split ratio for each explicit path."""
+    """One split ratio for each explicit path.
+
+    It may be given as the `Moves` from first paths alone. The full array is then built if asked.
+    """
 
     paths: ExplicitPaths
 
-    def __init__(self, paths: ExplicitPaths, ratios: FloatArray) -> None:
+    def __init__(self, paths: ExplicitPaths, ratios: FloatArray | Moves) -> None:
         self.paths = paths
         self._ratios = ratios
 
     @property
     def ratios(self) -> FloatArray:
-        return self._ratios
+        if isinstance(moves := self._ratios, Moves):
+            first_path, ratios = self.paths.first_path, np.zeros(self.paths.n_paths)
+            ratios[first_path[:-1][self.paths.counts.ravel() > 0]] = 1.0
+            ratios[ranges(first_path[moves.pairs], first_path[moves.pairs + 1])[0]] = moves.ratios
+            self._ratios = ratios
+            return ratios
+        return moves
+
+    @property
+    def moves(self) -> Moves:
+        """The pairs that are not wholly on their first paths, with their ratios."""
+        if isinstance(ratios := self._ratios, Moves):
+            return ratios
+        first_path, pairs = self.paths.first_path, np.flatnonzero(self.paths.counts > 1)
+        pairs = pairs[ratios[first_path[pairs]] < 1]
+        places, _ = ranges(first_path[pairs], first_path[pairs + 1])
+        return Moves(pairs.astype(np.uint32), ratios[places])
 
     def check(self, ratios: bool = True) -> None:
-        if ratios or self._ratios.shape != (self.paths.n_paths,):
-            checked_ratios(self.paths, self._ratios)
+        if ratios or self.ratios.shape != (self.paths.n_paths,):
+            checked_ratios(self.paths, self.ratios)
 
     def pair_ratios(self, source: Node, target: Node) -> FloatArray:
         span = self.paths.span(source, target)
-        return self._ratios[span.start : span.stop]
+        return self.ratios[span.start : span.stop]
 
     def load(self, demand: FloatArray) -> FloatArray:
         volume = np.ascontiguousarray(demand, np.float64).reshape(self.paths.counts.size)
         return explicit_layout.link_load(
-            self.paths.arrays, self._ratios, volume, self.paths.network.n_links
+            self.paths.arrays, self.ratios, volume, self.paths.network.n_links
         )
 
 

@@ -28,6 +28,37 @@ class LinkIndex(NamedTuple):
     pairs: IntArray
 
 
+class Moves(NamedTuple):
+    """The pairs that are not wholly on their first paths, and their ratios, pair after pair."""
+
+    pairs: IntArray
+    ratios: FloatArray
+
+
+NO_MOVES = Moves(np.empty(0, np.uint32), np.empty(0))
+
+
+class Groups(NamedTuple):
+    """Group g holds `items[start[g]:start[g + 1]]`."""
+
+    start: IntArray
+    items: IntArray
+
+
+def grouped(items: IntArray, keys: IntArray, count: int) -> Groups:
+    """Return `items` in the `count` groups that their `keys` name, each in its present order."""
+    start = np.zeros(count + 1, np.uint32)
+    np.cumsum(np.bincount(keys, minlength=count), out=start[1:])
+    return Groups(start, items[np.argsort(keys, kind="stable")].astype(np.uint32))
+
+
+def ranges(starts: IntArray, stops: IntArray) -> tuple[IntArray, IntArray]:
+    """Return the numbers from each start up to its stop, and which range each belongs to."""
+    lengths = stops.astype(np.int64) - starts
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    return np.arange(len(owners)) + (stops - np.cumsum(lengths))[owners], owners
+
+
 def path_arrays(first_path: IntArray, first_hop: IntArray, hops: IntArray) -> PathArrays:
     """Return the kernels' view of a path set's arrays."""
     return PathArrays(first_path.astype(np.uint32), first_hop.view(np.uint32), hops.view(np.uint32))
@@ -51,20 +82,6 @@ def index_links(paths: PathArrays, n_links: int) -> LinkIndex:
                 owners[filled[link]] = pair
                 filled[link] += 1
     return LinkIndex(start, crossing, owners)
-
-
-def first_path_ratios(paths: PathArrays) -> FloatArray:
-    """Return the ratios that put each pair on its first path."""
-    ratios = np.zeros(len(paths.first_hop) - 1)
-    _mark_first_paths(paths.first_path, ratios)
-    return ratios
-
-
-@lean_kernel
-def _mark_first_paths(first_path: IntArray, ratios: FloatArray) -> None:
-    for pair in range(len(first_path) - 1):
-        if first_path[pair] < first_path[pair + 1]:
-            ratios[first_path[pair]] = 1.0
 
 
 def link_load(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import kernel, lean_kernel, vector_kernel
+from ssdo.runtime.compiler import inlined, kernel, lean_kernel
 
 DRY = 1e100  # the utilisation or price of a link that does not exist: no flow ever reaches it
 
@@ -28,7 +28,7 @@ class TwoHopTable(NamedTuple):
     rows: FloatArray
 
 
-@lean_kernel
+@inlined
 def _vias(linked: BoolArray, source: int, target: int, found: IntArray) -> int:
     """Put the pair's via nodes into `found`, in path order, and return their count."""
     if source == target:
@@ -42,17 +42,15 @@ def _vias(linked: BoolArray, source: int, target: int, found: IntArray) -> int:
     return count
 
 
-@kernel
 def first_vias(linked: BoolArray) -> IntArray:
     """Return the via node of each pair's first path over `linked`, or -1."""
-    size = len(linked)
-    first, found = np.full((size, size), -1, np.int32), np.empty(size, np.int64)
-    for source in range(size):
-        for target in range(size):
-            if linked[source, target]:
-                first[source, target] = target
-            elif _vias(linked, source, target, found):
-                first[source, target] = found[0]
+    nodes = np.arange(len(linked), dtype=np.int32)
+    first = np.where(linked, nodes, np.int32(-1))
+    for source, row in enumerate(linked):
+        vias, targets = nodes[row], nodes[~row & (nodes != source)]
+        if len(vias) and len(targets):
+            joins = linked[np.ix_(vias, targets)]
+            first[source, targets] = np.where(joins.any(axis=0), vias[joins.argmax(axis=0)], -1)
     return first
 
 
@@ -111,29 +109,27 @@ def to_ratios(linked: BoolArray, first_path: IntArray, table: TwoHopTable) -> Fl
     return ratios
 
 
-@vector_kernel
-def _spread(volume: float, shares: FloatArray, outward: FloatArray, inward: FloatArray) -> None:
-    for via in range(len(shares)):
-        outward[via] += volume * shares[via]
-        inward[via] += volume * shares[via]
-
-
-@kernel
 def load_matrix(table: TwoHopTable, demand: FloatArray) -> FloatArray:
     """Return the n×n matrix of link loads."""
-    size = len(demand)
-    load, inward = np.zeros((size, size)), np.zeros((size, size))
-    for source in range(size):
-        for target in range(size):
+    load, inward = np.zeros(demand.shape), np.zeros(demand.shape)
+    _spread(table, demand, load, inward)
+    load += inward.T
+    np.fill_diagonal(load, 0.0)
+    return load
+
+
+@lean_kernel
+def _spread(table: TwoHopTable, demand: FloatArray, load: FloatArray, inward: FloatArray) -> None:
+    """Add the first hops' loads to `load`, and the second hops' to its transpose, `inward`."""
+    for source in range(len(demand)):
+        for target in range(len(demand)):
             volume, row = demand[source, target], table.row_of[source, target]
             if row >= 0:
-                _spread(volume, table.rows[row], load[source], inward[target])
+                for via in range(len(demand)):
+                    flow = volume * table.rows[row, via]
+                    load[source, via] += flow
+                    inward[target, via] += flow
             elif table.first[source, target] >= 0:
                 via = table.first[source, target]
                 load[source, via] += volume
                 inward[target, via] += volume
-    for tail in range(size):
-        for head in range(size):
-            load[tail, head] += inward[head, tail]
-        load[tail, tail] = 0.0
-    return load

@@ -158,7 +158,7 @@ def test_ctrl_c_ends_a_solve_between_batches(method, monkeypatch):
     sizes = []
     step = {
         "ssdo": "paper.two_hop_bbsm.TwoHopBalancer.balance",
-        "ssdo-plus": "plus.two_hop_descent.TwoHopDescent.descend",
+        "ssdo-plus": "plus.two_hop.descent.TwoHopDescent.descend",
     }[method]
     monkeypatch.setattr(
         f"ssdo.algorithms.{step}",

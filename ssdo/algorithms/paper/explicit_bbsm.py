@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssdo.algorithms.shared.explicit_state import Flows
+from ssdo.algorithms.shared.explicit_pricing import Flows
 from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
 from ssdo.algorithms.shared.links import BLOCK_BITS, Links
 from ssdo.algorithms.shared.water import AT_REST, MOST_PASSES

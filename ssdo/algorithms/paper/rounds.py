@@ -64,7 +64,7 @@ def run_rounds(work: Workspace, rules: Rules, progress: Progress, balancer: Bala
     """Balance each round's queue until the MLU stops falling or time is up."""
     mlu, idle = work.peak(), 0
     progress.record(mlu)
-    while mlu > 0 and idle < rules.patience and not progress.expired:
+    while not progress.expired and mlu > 0 and idle < rules.patience:
         for batch in progress.batches(select_pairs(work, balancer, mlu, rules), work.batch):
             balancer.balance(batch)
         before, mlu = mlu, work.peak()

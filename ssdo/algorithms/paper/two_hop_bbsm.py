@@ -8,7 +8,7 @@ from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.algorithms.shared.water import holding, uneven_level, water_level
 from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.paths.two_hop_layout import DRY, Fabric
-from ssdo.runtime.compiler import kernel, lean_kernel, vector_kernel
+from ssdo.runtime.compiler import kernel, lean_kernel, vector_part
 
 
 class TwoHopBalancer:
@@ -42,7 +42,7 @@ def count_hot_links(linked: BoolArray, hot: IntArray) -> IntArray:
     return frequency
 
 
-@vector_kernel
+@vector_part
 def even_floors(
     outward: FloatArray,
     inward: FloatArray,
@@ -58,7 +58,7 @@ def even_floors(
         floors[via] = busiest - volume * ratios[via]
 
 
-@vector_kernel
+@vector_part
 def _uneven_floors(
     fabric: Fabric,
     view: PairView,

@@ -1,63 +1,49 @@
-"""SSDO+: the sweep, and in turns with it the primal-dual search, until a bound proves them done.
+"""SSDO+ on either form of paths."""
 
-docs/algorithms.md derives the step and the bound, and explains the schedule.
-"""
+from numpy.typing import ArrayLike
 
-import numpy as np
-
-from ssdo.algorithms.plus.incumbent import Incumbent
-from ssdo.algorithms.plus.primal_dual import PrimalDual
-from ssdo.algorithms.plus.sweep import ROUND_COST, Sweep
-from ssdo.algorithms.shared.bounds import Certificate, node_cut, pricing
-from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
+from ssdo.algorithms.plus.listed.search import minimise_listed
+from ssdo.algorithms.plus.two_hop.search import sweep
+from ssdo.algorithms.shared.outcome import Outcome, outcome_of, unloaded
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.arrays import FloatArray
+from ssdo.paths.base import PathSet, Routing, checked_demand
+from ssdo.paths.two_hop import TwoHopPaths
 
-# The sweep first runs alone for the effort of this many steps of every pair, and this many rounds.
-# Most instances end within that, and never pay for setting up the primal-dual search.
-_HEAD_START_STEPS, _HEAD_START_ROUNDS = 15.0, 50
-# After it, one step of every pair by the sweep earns this many primal-dual steps. More helps where
-# all links are tight, and wastes time where few are.
-_PRIMAL_DUAL_STEPS = 16
-# A solve has stalled if its gap stays above this share for this many rounds, or for as many as
-# came before them. Less patience gives up on slow instances; more prolongs a gap out of reach.
-_HEADWAY, _PATIENCE = 0.95, 300
+_MARGIN = 1e-6  # of the gap: the final MLU is recomputed, and may differ a little
+_MOST_LISTED = 500_000  # two-hop paths; a list of more would undo what the implicit form saves
+
+
+def is_listable(paths: PathSet) -> bool:
+    """Say whether a sweep over these two-hop paths may give way to the engines for listed ones."""
+    return paths.n_paths <= _MOST_LISTED
 
 
 def minimise(
-    work: ExplicitWorkspace | TwoHopWorkspace,
+    paths: PathSet,
+    demand: ArrayLike,
     gap: float,
     progress: Progress,
-    prices: FloatArray | None = None,
-) -> Certificate:
-    """Improve `work` until `gap` is proven, time is up or headway ends. Return the best bound.
+    start: Routing | None,
+    prices: FloatArray | None,
+) -> Outcome:
+    """Improve on `start`, or on first paths, until `gap` is proven, time is up or headway ends.
 
     `prices` are link weights worth trying first, such as those of the previous snapshot.
     """
-    best = Incumbent(work.peak(), node_cut(work), gap, progress)
-    if prices is not None and not best.done:
-        links = np.flatnonzero((prices > 0) & (work.network.slope > 0))
-        if len(links):
-            best.offer_proof(pricing(work, work.own_numbers(links), prices[links]).certificate)
-    if best.done:
-        return best.proof
-    sweep = Sweep(work, best, progress, hot=prices is not None)
-    primal_dual = None
-    pairs = max(int(np.count_nonzero(work.demand)), ROUND_COST)
-    credit = -_HEAD_START_STEPS * pairs - _HEAD_START_ROUNDS * ROUND_COST
-    rounds, mark, marked_at = 0, best.shortfall, 0
-    while not best.done and rounds - marked_at <= max(_PATIENCE, marked_at):
-        if credit > 0 and work.listable:
-            primal_dual = primal_dual or PrimalDual(work, best.proof, best.mlu)
-            mlu, proof = primal_dual.advance()
-            best.offer_proof(proof)
-            if best.offer_mlu(mlu):
-                work.best_ratios = primal_dual.point.ratios.copy()
-            credit -= primal_dual.steps * pairs / _PRIMAL_DUAL_STEPS
-            continue
-        credit += sweep.round()
-        rounds += 1
-        if best.shortfall < _HEADWAY * mark:
-            mark, marked_at = best.shortfall, rounds
-    return best.proof
+    factor = 1 + gap * (1 - _MARGIN)
+    if not isinstance(paths, TwoHopPaths):
+        return minimise_listed(paths.explicit(), demand, factor, progress, start, prices)
+    matrix = checked_demand(demand, paths)
+    if not matrix.any():
+        return unloaded(start or paths.shortest_routing(), progress)
+    work, listable = TwoHopWorkspace(paths, matrix, start, True), is_listable(paths)
+    proof = sweep(work, factor, progress, prices, trial=listable)
+    swept = outcome_of(work, proof, matrix, start, progress)
+    if swept.mlu <= swept.bound * (1 + gap) or progress.expired or not listable:
+        return swept
+    listed = minimise_listed(
+        paths.explicit(), matrix, factor, progress, swept.routing, swept.weights
+    )
+    return listed._replace(routing=paths.routing(listed.routing.ratios)).with_bound_of(swept)

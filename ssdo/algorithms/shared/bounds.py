@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.shared import weights as weight_kernels
 from ssdo.algorithms.shared.workspace import Regrets, Workspace
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.network import Network
 
-_SAFETY = 1e-11  # of the mean utilisation: covers the rounding of inputs and of sums
+SAFETY = 1e-11  # of the utilisations summed: covers the rounding of inputs and of sums
 _IDLE = 1e-9  # of the MLU: a link with less has only rounding on it, and gets no weight
 
 
@@ -38,32 +38,34 @@ NO_BOUND = Certificate(0.0, np.empty(0, np.uint32), np.empty(0))
 
 def pricing(work: Workspace, links: IntArray, weights: FloatArray) -> Pricing:
     """Return the bound that `weights` on `links` prove."""
-    mass, paid = weight_kernels.totals(work.links.util, links, weights)
+    mass, paid = float(weights.sum()), float((weights * work.links.util.take(links)).sum())
     regrets = work.regrets(links, weights)
-    bound = (paid * (1 - _SAFETY) - regrets.total) / mass
+    bound = (paid * (1 - SAFETY) - regrets.total) / mass
     return Pricing(Certificate(bound, links, weights), paid / mass, mass, regrets)
 
 
 def soft_pricing(work: Workspace, top: float, beta: float, depth: float) -> Pricing:
-    """Return the bound of the weights exp(beta × (u - top)), less those below exp(-depth)."""
+    """Return the bound of weights exp(beta × (u - top)), lowered to fade out at exp(-depth)."""
     floor = max(top - depth / beta, _IDLE * top)
     links = work.hot_links(floor).copy()
-    weights = np.empty(len(links))
-    weight_kernels.soft_weights(work.links.util, links, beta, top, floor, weights)
-    return pricing(work, links, weights)
+    weights = np.exp(beta * (work.links.util.take(links) - top)) - np.exp(beta * (floor - top))
+    return pricing(work, links, np.maximum(weights, 0.0))
+
+
+def tightest_cut(network: Network, demand: FloatArray) -> tuple[float, IntArray]:
+    """Return the most traffic that any node has for its capacity, outward or inward, and where."""
+    pressure = np.concatenate((demand.sum(axis=1), demand.sum(axis=0))) / network.cut_capacity
+    inward, node = divmod(int(pressure.argmax()), network.n_nodes)
+    links = network.link_matrix[:, node] if inward else network.link_matrix[node]
+    return float(pressure.max()) * (1 - SAFETY), links[links >= 0]
 
 
 def node_cut(work: Workspace) -> Certificate:
-    """Return the bound of the node with the most traffic for its capacity, outward or inward."""
+    """Return the bound of the `tightest_cut`."""
     network = work.network
-    matrix = work.pair_demand.reshape(network.n_nodes, -1)
-    traffic = np.concatenate((matrix.sum(axis=1), matrix.sum(axis=0)))
-    pressure = traffic / network.cut_capacity
-    if pressure.max() == 0:
+    pressure, links = tightest_cut(network, work.pair_demand.reshape(network.n_nodes, -1))
+    if pressure == 0:
         return NO_BOUND
-    inward, node = divmod(int(pressure.argmax()), network.n_nodes)
-    links = network.link_matrix[:, node] if inward else network.link_matrix[node]
-    links = links[links >= 0]
     return pricing(work, work.own_numbers(links), 1 / network.slope[links]).certificate
 
 

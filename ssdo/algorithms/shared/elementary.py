@@ -7,6 +7,7 @@ good to about 1e-13. They steer the search only: no bound or MLU rests on their 
 import numpy as np
 
 from ssdo.runtime.compiler import inlined
+from ssdo.runtime.primitives import bits_of, from_bits, larger, smaller
 
 EXPONENT_LIMIT = 300.0  # keeps every product and quotient of two prices finite and non-zero
 _LN2 = 0.6931471805599453
@@ -15,7 +16,7 @@ _LN2 = 0.6931471805599453
 @inlined
 def exp(power: float) -> float:
     """Return e to the `power`, which is first clipped to ±EXPONENT_LIMIT."""
-    power = min(max(power, -EXPONENT_LIMIT), EXPONENT_LIMIT)
+    power = smaller(larger(power, -EXPONENT_LIMIT), EXPONENT_LIMIT)
     halvings = np.floor(power * (1 / _LN2) + 0.5)
     rest = power - halvings * _LN2
     square = rest * rest
@@ -24,8 +25,8 @@ def exp(power: float) -> float:
     low = (1 + rest) + square * (1 / 2 + rest * (1 / 6))
     middle = (1 / 24 + rest * (1 / 120)) + square * (1 / 720 + rest * (1 / 5040))
     high = (1 / 40320 + rest * (1 / 362880)) + square * (1 / 3628800)
-    scale = np.float64(halvings + (2.0**52 + 1023)).view(np.int64) << 52
-    return (low + fourth * (middle + fourth * high)) * np.int64(scale).view(np.float64)
+    scale = from_bits(bits_of(halvings + (2.0**52 + 1023)) << 52)
+    return (low + fourth * (middle + fourth * high)) * scale
 
 
 @inlined

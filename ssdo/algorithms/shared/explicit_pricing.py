@@ -1,8 +1,9 @@
 """Pricing over explicit paths: what each pair pays beyond its cheapest path."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ssdo.algorithms.shared.explicit_state import Flows
 from ssdo.algorithms.shared.links import Links
 from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays
@@ -11,6 +12,13 @@ from ssdo.runtime.compiler import inlined, lean_kernel
 # With more hot entries of the link index than this for each pair, pricing all pairs is quicker
 # than marking those that the entries name.
 _ENTRIES_PER_PAIR = 2
+
+
+class Flows(NamedTuple):
+    """One demand a pair, and one ratio a path."""
+
+    demand: FloatArray
+    ratios: FloatArray
 
 
 @lean_kernel

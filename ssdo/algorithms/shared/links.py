@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import lean_kernel, vector_kernel
+from ssdo.runtime.compiler import inlined, lean_kernel, scalar_kernel, vector_kernel, vector_part
+from ssdo.runtime.primitives import bits_of, from_bits, larger, smaller
 
 BLOCK_BITS = 6  # larger blocks make fewer peaks to compare, and more links to read for each
 BLOCK = 1 << BLOCK_BITS
@@ -26,14 +27,13 @@ def link_state(util: FloatArray, slope: FloatArray) -> Links:
     return Links(util, slope, np.zeros(n_blocks), np.ones(n_blocks, np.bool_))
 
 
-@vector_kernel
+@vector_part
 def largest(values: FloatArray) -> float:
     """Return the largest of `values`, or zero if that is more."""
-    # Non-negative doubles sort as their bits do, and a maximum of integers vectorises.
-    bits = np.int64(0)
+    bits = 0  # a maximum of integers vectorises
     for place in range(len(values)):
-        bits = max(bits, np.float64(values[place]).view(np.int64))
-    return np.int64(bits).view(np.float64)
+        bits = larger(bits, bits_of(values[place]))
+    return from_bits(bits)
 
 
 @lean_kernel
@@ -46,25 +46,30 @@ def peak(links: Links) -> float:
     return largest(links.block_peak)
 
 
-@lean_kernel
+@scalar_kernel
 def hot_links(links: Links, threshold: float, found: IntArray) -> int:
     """Put the links at `threshold` or above into `found` and count them. Call `peak` first."""
     count = 0
     for block in range(len(links.stale)):
         if links.block_peak[block] >= threshold:
-            for link in range(block * BLOCK, min((block + 1) * BLOCK, len(links.util))):
+            for link in range(block * BLOCK, smaller((block + 1) * BLOCK, len(links.util))):
                 found[count] = link
                 count += links.util[link] >= threshold
     return count
 
 
-@vector_kernel
-def rounded(values: FloatArray, scale: float, out: FloatArray) -> None:
-    """Put `values * scale`, to 40 significant bits, into `out`.
+@inlined
+def round_off(value: float) -> float:
+    """Return `value` to 40 significant bits.
 
     A change of units alters the last bits of a scaled value, and so could break a tie the other
     way. Rounding them off lets the solver see the same numbers in any units.
     """
+    return from_bits((bits_of(value) + 4096) & -8192)
+
+
+@vector_kernel
+def rounded(values: FloatArray, scale: float, out: FloatArray) -> None:
+    """Put `values * scale`, rounded off, into `out`."""
     for place in range(len(values)):
-        bits = np.float64(values[place] * scale).view(np.int64)
-        out[place] = np.int64((bits + 4096) & -8192).view(np.float64)
+        out[place] = round_off(values[place] * scale)

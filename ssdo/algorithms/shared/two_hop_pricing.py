@@ -9,7 +9,8 @@ from ssdo.algorithms.shared.two_hop_state import (
 )
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.two_hop_layout import DRY
-from ssdo.runtime.compiler import lean_kernel, vector_kernel
+from ssdo.runtime.compiler import lean_kernel, scalar_kernel, vector_part
+from ssdo.runtime.primitives import bits_of, from_bits, smaller
 
 _FEW = 8  # with under one hot link in this many, listing them beats the vector units
 
@@ -25,7 +26,7 @@ class UnitPrices(NamedTuple):
     tails: IntArray
 
 
-@lean_kernel
+@scalar_kernel
 def set_prices(prices: UnitPrices, slope: FloatArray, hot: IntArray, weights: FloatArray) -> None:
     """Price the `hot` links by `weights`, and all others at zero."""
     size = len(prices.n_out)
@@ -42,16 +43,16 @@ def set_prices(prices: UnitPrices, slope: FloatArray, hot: IntArray, weights: Fl
         prices.n_in[head] += 1
 
 
-@vector_kernel
+@vector_part
 def cheapest_price(outward: FloatArray, inward: FloatArray) -> float:
     """Return the least of `outward + inward`, which are not negative."""
-    bits = np.float64(DRY).view(np.int64)
+    bits = bits_of(DRY)
     for via in range(len(outward)):
-        bits = min(bits, np.float64(outward[via] + inward[via]).view(np.int64))
-    return np.int64(bits).view(np.float64)
+        bits = smaller(bits, bits_of(outward[via] + inward[via]))
+    return from_bits(bits)
 
 
-@vector_kernel
+@vector_part
 def price_paid(outward: FloatArray, inward: FloatArray, ratios: FloatArray) -> float:
     """Return the mean price of a pair's paths, weighted by its `ratios`."""
     paid = 0.0

@@ -14,7 +14,7 @@ from ssdo.algorithms.shared.links import BLOCK_BITS, Links
 from ssdo.algorithms.shared.water import Vessels
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.two_hop_layout import Fabric, TwoHopTable
-from ssdo.runtime.compiler import lean_kernel, vector_kernel
+from ssdo.runtime.compiler import inlined, vector_part
 
 
 class TwoHopFlows(NamedTuple):
@@ -36,7 +36,7 @@ class PairView(NamedTuple):
     vessels: Vessels
 
 
-@lean_kernel
+@inlined
 def open_pair(
     flows: TwoHopFlows, links: Links, view: PairView, source: Index, target: Index
 ) -> Index:
@@ -55,7 +55,7 @@ def open_pair(
     return row
 
 
-@lean_kernel
+@inlined
 def remember(flows: TwoHopFlows, pair: int, row: Index) -> None:
     """Log the pair's ratios, if it had a row at the checkpoint and has not changed since."""
     cursor = flows.cursor
@@ -68,7 +68,7 @@ def remember(flows: TwoHopFlows, pair: int, row: Index) -> None:
         cursor[1] += 1
 
 
-@vector_kernel
+@vector_part
 def normalise(shares: FloatArray) -> bool:
     """Scale `shares` to sum to one. Return False if they are all zero."""
     total = 0.0
@@ -81,7 +81,7 @@ def normalise(shares: FloatArray) -> bool:
     return True
 
 
-@vector_kernel
+@vector_part
 def adopt(
     fabric: Fabric,
     links: Links,

@@ -7,7 +7,7 @@ import numpy as np
 from ssdo.algorithms.shared import two_hop_pricing, two_hop_state
 from ssdo.algorithms.shared.links import link_state
 from ssdo.algorithms.shared.water import Vessels
-from ssdo.algorithms.shared.workspace import Listing, Regrets, Workspace
+from ssdo.algorithms.shared.workspace import Regrets, Workspace
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import TooLargeError
 from ssdo.paths import two_hop_layout
@@ -19,7 +19,6 @@ from ssdo.runtime.threads import spans, thread_map
 _PATHS_PER_BATCH = 2_000_000  # milliseconds of work: a time limit and Ctrl-C wait for one batch
 _PATHS_PER_THREAD = 2_000_000  # with fewer, starting a thread costs more than it saves
 _ROWS_PER_HOT_LINK = 16  # a guess at the rows that pricing reads in full; it only picks the threads
-_MOST_LISTED = 500_000  # paths; a list of more would undo what the implicit form saves
 _ROW_BYTES, _PAIR_BYTES = 8, 160  # for each via node of a row; for each pair, in the n×n tables
 
 
@@ -57,7 +56,6 @@ class TwoHopWorkspace(Workspace):
         self.view = two_hop_state.PairView(np.empty(size), np.empty(size), vessels)
         self.batch = max(1, _PATHS_PER_BATCH // size)
         self._longest_log = 0  # its pages stay taken
-        self.listable = paths.n_paths <= _MOST_LISTED
         self._pairs, self._regrets = np.empty(size**2, np.uint32), np.empty(size**2)
 
     def _route_free_pairs(self, table: two_hop_layout.TwoHopTable, used: int) -> int:
@@ -127,21 +125,13 @@ class TwoHopWorkspace(Workspace):
         totals, pairs, regrets = zip(*pieces, strict=True)
         return Regrets(sum(totals), np.concatenate(pairs), np.concatenate(regrets))
 
-    def listing(self) -> Listing:
-        listed = self.paths.explicit()
-        arrays = listed.arrays._replace(hops=self.own_numbers(listed.hops))
-        return Listing(
-            arrays, two_hop_layout.to_ratios(self.paths.linked, listed.first_path, self.flows.table)
-        )
-
     def checkpoint(self) -> None:
+        """Make the present routing the one that `finish` returns to, by undoing logged steps."""
         cursor = self.flows.cursor
         self._longest_log = max(self._longest_log, int(cursor[1]))
         cursor[:] = cursor[0] + 1, 0, cursor[2], cursor[2]
 
     def finish(self) -> Routing:
-        if self.best_ratios is not None:
-            return self.paths.routing(self.best_ratios)
         _, row_of, rows = self.flows.table
         _, logged, now, then = self.flows.cursor
         for entry in range(0, logged, self.batch):

@@ -8,7 +8,8 @@ The level only falls, so they end after a few passes, at the exact root.
 from typing import NamedTuple
 
 from ssdo.arrays import FloatArray
-from ssdo.runtime.compiler import inlined, vector_kernel
+from ssdo.runtime.compiler import inlined, vector_part
+from ssdo.runtime.primitives import larger, smaller
 
 MOST_PASSES = 64  # a few suffice; this only ends a loop that rounding keeps alive
 AT_REST = 1e-15  # a relative change of the level that is a few units in the last place
@@ -21,7 +22,7 @@ class Vessels(NamedTuple):
     widths: FloatArray
 
 
-@vector_kernel
+@vector_part
 def water_level(floors: FloatArray, volume: float, level: float) -> float:
     """Return the level of `volume` over `floors` of equal width, starting from `level` above it."""
     before = len(floors) + 1
@@ -29,7 +30,7 @@ def water_level(floors: FloatArray, volume: float, level: float) -> float:
         wet, depth = 0, 0.0
         for path in range(len(floors)):
             wet += floors[path] <= level
-            depth += max(level - floors[path], 0.0)
+            depth += larger(level - floors[path], 0.0)
         if wet == 0 or wet >= before:
             return level
         level -= (depth - volume) / wet
@@ -42,12 +43,12 @@ def holding(vessels: Vessels, path: int, level: float) -> tuple[float, float]:
     floors, widths = vessels
     held, width = (level - floors[0, path]) * widths[0, path], widths[0, path]
     second = (level - floors[1, path]) * widths[1, path]
-    held, width = min(held, second), widths[1, path] if second < held else width
+    held, width = smaller(held, second), widths[1, path] if second < held else width
     third = (level - floors[2, path]) * widths[2, path]
-    return min(held, third), widths[2, path] if third < held else width
+    return smaller(held, third), widths[2, path] if third < held else width
 
 
-@vector_kernel
+@vector_part
 def uneven_level(vessels: Vessels, volume: float, level: float) -> float:
     """Return the level of `volume` over `vessels`, starting from `level` above it.
 

@@ -9,7 +9,6 @@ from ssdo.algorithms.shared import links as link_kernels
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.network import Network
 from ssdo.paths.base import Routing
-from ssdo.paths.explicit_layout import PathArrays
 
 
 class Regrets(NamedTuple):
@@ -20,21 +19,12 @@ class Regrets(NamedTuple):
     amounts: FloatArray  # by how much
 
 
-class Listing(NamedTuple):
-    """A workspace's paths in full, over its own link numbers, with their present ratios."""
-
-    arrays: PathArrays
-    ratios: FloatArray
-
-
 class Workspace(ABC):
     """A routing under change, in units where the largest demand and finite capacity are one."""
 
     links: link_kernels.Links
-    demand: FloatArray  # one value a pair, or a bundle
+    demand: FloatArray  # one value a pair
     batch: int  # the pairs to step between two looks at the clock
-    listable: bool = True  # whether `listing` is affordable
-    best_ratios: FloatArray | None = None  # listed, and better than the checkpoint
 
     def __init__(self, network: Network, demand: FloatArray) -> None:
         self.network = network
@@ -65,13 +55,5 @@ class Workspace(ABC):
         """Price every pair's paths with `weights` on the `hot` links and none elsewhere."""
 
     @abstractmethod
-    def listing(self) -> Listing:
-        """Return the paths and ratios as flat arrays."""
-
-    @abstractmethod
-    def checkpoint(self) -> None:
-        """Make the present routing the one that `finish` falls back on."""
-
-    @abstractmethod
     def finish(self) -> Routing:
-        """Return the routing of `best_ratios`, or else undo the steps logged since `checkpoint`."""
+        """Return the best routing."""

@@ -28,7 +28,7 @@ def test_water_filling_agrees_with_binary_search_in_both_forms(decades, seed):
     capacity, background = network.matrix(network.capacity), network.matrix(start.load(rest))
     expected = bbsm(capacity, background, (0, 1), 1.0, start.mlu(demand))[paths.vias(0, 1)]
     for form in (paths, paths.explicit()):
-        work = workspace(form, demand, form.routing(start.ratios), soft=False)
+        work = workspace(form, demand, form.routing(start.ratios))
         balancer_for(work).balance(np.array([1]))
         assert work.finish().pair_ratios(0, 1) == pytest.approx(expected, abs=1e-6)
 
@@ -46,7 +46,7 @@ def test_no_step_raises_the_mlu_where_paths_share_links(seed):
     ring = np.roll(np.eye(10), 1, axis=1) + (random.random((10, 10)) < 0.12)
     network = ssdo.Network.from_matrix((ring + ring.T) * random.uniform(1, 4, (10, 10)))
     paths = ssdo.k_shortest_paths(network, 5, cache=False)
-    work = workspace(paths, random.random((10, 10)) * (1 - np.eye(10)), None, soft=False)
+    work = workspace(paths, random.random((10, 10)) * (1 - np.eye(10)), None)
     for pair in np.tile(np.flatnonzero(work.demand), 2):
         before = work.peak()
         balancer_for(work).balance(np.array([pair]))

@@ -74,7 +74,6 @@ def test_a_gap_out_of_reach_still_ends():
 @pytest.mark.parametrize("two_hop", [False, True])
 def test_the_thread_count_changes_nothing(two_hop, monkeypatch):
     monkeypatch.setattr("ssdo.algorithms.shared.two_hop_workspace._PATHS_PER_THREAD", 100)
-    monkeypatch.setattr("ssdo.algorithms.shared.explicit_workspace._SHARED_HOPS_PER_THREAD", 100)
     monkeypatch.setattr("ssdo.paths.explicit_layout._HOPS_PER_THREAD", 100)
     network = complete(30) if two_hop else topohub_network("sndlib/germany50", 1.0)[0]
     demand, results = family_matrix("gravity", network, 0), []

@@ -8,38 +8,58 @@ import pytest
 
 import ssdo
 from ssdo.algorithms.paper import two_hop_bbsm
-from ssdo.algorithms.plus import two_hop_descent
+from ssdo.algorithms.plus.listed import primal_dual_steps
+from ssdo.algorithms.plus.two_hop import descent
 from ssdo.algorithms.shared import elementary, two_hop_pricing, two_hop_state, water
+from ssdo.paths.first_paths import first_utilisation
+from ssdo.runtime.handles import handle
+from ssdo.runtime.parts import LeanCompiler
 from tests.samples import METHODS, complete
 
 LOOPS = [
     two_hop_bbsm.even_floors,
     water.water_level,
-    two_hop_descent.soft_floors,
+    descent.soft_floors,
     two_hop_pricing.cheapest_price,
     two_hop_pricing.price_paid,
     two_hop_state.normalise,
+    primal_dual_steps.cut_rank,
+    primal_dual_steps.cut_prices,
+    primal_dual_steps.reflect,
 ]
+on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="vector widths are known there")
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="vector widths are known for x86-64")
-@pytest.mark.parametrize("kernel", LOOPS, ids=lambda kernel: kernel.__name__)
-def test_the_two_hop_loops_use_the_vector_units(kernel):
-    # A cached kernel has no code to inspect, so it is compiled again with the same options.
-    options = {key: value for key, value in kernel.targetoptions.items() if key != "nopython"}
-    twin = numba.njit(**options)(kernel.py_func)
-    hints = [hint for name, hint in kernel.py_func.__annotations__.items() if name != "return"]
-    twin.compile(tuple(numba.float64 if hint is float else numba.float64[::1] for hint in hints))
-    assert re.search(
-        r"f(add|sub|mul|div)[a-z ]* <\d+ x double>", twin.inspect_llvm(twin.signatures[0])
-    )
+def compiled(function, *arguments):
+    """The code of `function` as a lean kernel. A cached one has none to inspect."""
+    kernel = numba.njit(_nrt=False, error_model="numpy", pipeline_class=LeanCompiler)(function)
+    kernel.compile(tuple(map(numba.typeof, arguments)))
+    return kernel.inspect_llvm(kernel.signatures[0])
+
+
+@on_x86
+@pytest.mark.parametrize("loop", LOOPS, ids=lambda loop: loop.__name__)
+def test_the_hot_loops_use_the_vector_units(loop):
+    hints = [hint for name, hint in loop.__annotations__.items() if name != "return"]
+    arguments = tuple(0.0 if hint is float else np.empty(1) for hint in hints)
+    code = compiled(lambda given: loop(*given), arguments)
+    assert re.search(r"f(add|sub|mul|div)[a-z ]* <\d+ x double>", code)
+
+
+@on_x86
+def test_the_first_pass_over_the_demand_uses_them_too():
+    first = handle(ssdo.k_shortest_paths(complete(3), 2).first_paths)
+    code = compiled(first_utilisation.py_func, first, *[np.empty(1)] * 4)
+    assert re.search(r"fdiv[a-z ]* <\d+ x double>", code)
 
 
 def test_the_inlined_exponential_and_logarithm():
+    exp, log1p = elementary.exp, elementary.log1p
+    both = numba.njit(lambda power, value: (exp(power), log1p(value)))
     for power in np.linspace(-200, 50, 999):
-        assert elementary.exp(power) == pytest.approx(math.exp(power), rel=1e-9, abs=0)
+        assert both(power, 0.0)[0] == pytest.approx(math.exp(power), rel=1e-9, abs=0)
     for value in np.linspace(0, 1, 99):
-        assert elementary.log1p(value) == pytest.approx(math.log1p(value), abs=1e-9)
+        assert both(0.0, value)[1] == pytest.approx(math.log1p(value), abs=1e-9)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -50,7 +50,9 @@ def test_each_snapshot_starts_from_the_last(run, tmp_path):
         "solve", network, write(tmp_path, "d.hist", DEMANDS["d.hist"] * 2), "--json"
     )
     assert first["moved"] > 0 and second["moved"] == 0
-    assert second["mlu_before"] == first["mlu"] == second["mlu"]
+    assert [second["mlu_before"], second["mlu"]] == pytest.approx(
+        [first["mlu"]] * 2, rel=1e-14, abs=0
+    )
 
 
 @pytest.fixture

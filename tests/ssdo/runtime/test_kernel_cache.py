@@ -5,8 +5,10 @@ import sys
 
 import pytest
 
+from ssdo.runtime.compiler import NOTICE
 from tests.samples import environment, python
 
+SAID = NOTICE + "\n"
 # Counts the paths of a triangle, and then the kernels that it had to compile.
 SCRIPT = """
 import numpy as np, ssdo
@@ -46,17 +48,18 @@ def run(setup=""):
 
 
 def test_damaged_files_are_compiled_again_and_mended(kernels):
-    assert run() == ("compiled", "")
+    assert run() == ("compiled", SAID)
     for damage in (lambda data: data[: len(data) // 2], lambda data: data[:-999] + bytes(999)):
         for file in kernels():
             file.write_bytes(damage(file.read_bytes()))
-        assert run() == ("compiled", "")
+        assert run() == ("compiled", SAID)
     assert run() == ("loaded", "")
 
 
 def test_a_full_disk_gets_one_line_and_keeps_no_part_of_a_file(kernels):
     how, said = run(FULL_DISK)
-    assert how == "compiled" and said.count("\n") == 1 and "SSDO_CACHE" in said and not kernels()
+    assert how == "compiled" and not kernels()
+    assert said.removeprefix(SAID).count("\n") == 1 and "SSDO_CACHE" in said
 
 
 def test_a_read_only_cache_is_still_read():
@@ -75,4 +78,4 @@ def test_jobs_on_different_processors_share_a_cache(kernels):
     contents = one.read_bytes(), other.read_bytes()
     one.write_bytes(contents[1])
     other.write_bytes(contents[0])
-    assert run() == ("compiled", "")
+    assert run() == ("compiled", SAID)

@@ -1,17 +1,15 @@
-"""The best routing's MLU and the best bound, which together say when SSDO+ is done."""
+"""The best routing's MLU and the best bound, which together say when the sweep is done."""
 
 from ssdo.algorithms.shared.bounds import Certificate, best_of
 from ssdo.algorithms.shared.progress import Progress
-
-_MARGIN = 1e-6  # of the gap: the final MLU is recomputed, and may differ a little
 
 
 class Incumbent:
     """The best MLU and the best bound so far."""
 
-    def __init__(self, mlu: float, proof: Certificate, gap: float, progress: Progress) -> None:
+    def __init__(self, mlu: float, proof: Certificate, factor: float, progress: Progress) -> None:
         self.mlu, self.proof = mlu, proof
-        self._factor = 1 + gap * (1 - _MARGIN)
+        self._factor = factor
         self._progress = progress
         progress.record(mlu)
 

@@ -2,11 +2,9 @@
 
 import math
 
-from ssdo.algorithms.plus.explicit_descent import ExplicitDescent
-from ssdo.algorithms.plus.incumbent import Incumbent
-from ssdo.algorithms.plus.two_hop_descent import TwoHopDescent
+from ssdo.algorithms.plus.two_hop.descent import TwoHopDescent
+from ssdo.algorithms.plus.two_hop.incumbent import Incumbent
 from ssdo.algorithms.shared.bounds import Pricing, soft_pricing
-from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 
@@ -23,13 +21,8 @@ _DEEPEST = 30.0  # smaller weights vanish in the sums
 _STUCK = 0.8  # a round that leaves this share of the regret deepens the weights by one
 _LEAST_SHORTFALL = 1e-12  # keeps the depth finite once the gap is only rounding
 
-# Shares of the mean regret. Higher ones step fewer pairs in a round, and take more rounds.
+# Of the mean regret. A higher share steps fewer pairs in a round, and takes more rounds.
 _QUEUED = 0.3
-_STEPPED = 0.1  # a queued pair whose regret has since fallen below this is passed over
-# A queue is stepped again while it holds this share of its regret, which spares a pricing. After
-# a few passes the pairs outside it matter more.
-_WORTH_A_PASS = 0.3
-_MOST_PASSES = 4
 
 ROUND_COST = 200  # in steps of one pair: what a round costs before it has stepped any
 
@@ -39,15 +32,13 @@ class Sweep:
 
     def __init__(
         self,
-        work: ExplicitWorkspace | TwoHopWorkspace,
+        work: TwoHopWorkspace,
         best: Incumbent,
         progress: Progress,
         hot: bool,
     ) -> None:
         self._work, self._best, self._progress = work, best, progress
-        self._descent = (
-            TwoHopDescent(work) if isinstance(work, TwoHopWorkspace) else ExplicitDescent(work)
-        )
+        self._descent = TwoHopDescent(work)
         self._top = best.mlu
         self._sharpness = _HOT_SHARPNESS if hot else _COLD_SHARPNESS
         self._depth = _FIRST_DEPTH
@@ -67,7 +58,6 @@ class Sweep:
         self._top = work.peak()
         if best.offer_mlu(self._top):
             work.checkpoint()
-            work.best_ratios = None
         return effort + ROUND_COST
 
     def _adapt(self, found: Pricing) -> None:
@@ -87,14 +77,7 @@ class Sweep:
         total, pairs, regrets = found.regrets
         if not len(pairs):
             return 0
-        descent, top, beta = self._descent, self._top, self._sharpness / self._top
-        typical = total / len(pairs)
-        queue = pairs[regrets >= _QUEUED * typical]
-        descent.reprice(queue, beta, top)
-        met: list[float] = []
-        while len(met) < _MOST_PASSES and (not met or met[-1] > _WORTH_A_PASS * met[0]):
-            batches = self._progress.batches(queue, self._work.batch)
-            met.append(
-                sum(descent.descend(part, beta, top, _STEPPED * typical) for part in batches)
-            )
-        return len(met) * len(queue)
+        queue = pairs[regrets >= _QUEUED * (total / len(pairs))]
+        for part in self._progress.batches(queue, self._work.batch):
+            self._descent.descend(part, self._sharpness / self._top, self._top)
+        return len(queue)

@@ -18,7 +18,8 @@ from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.algorithms.shared.water import holding, uneven_level, water_level
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.two_hop_layout import DRY, Fabric
-from ssdo.runtime.compiler import lean_kernel, vector_kernel
+from ssdo.runtime.compiler import lean_kernel, vector_part
+from ssdo.runtime.primitives import larger
 
 # A step stands if it ends climbing less steeply than this share of the slope that it started
 # down. Nearer to one keeps more long steps, each of which gains less.
@@ -28,7 +29,7 @@ _MOST_HALVINGS = 30  # by then a billionth of the step is left
 
 
 class TwoHopDescent:
-    """Does as `ExplicitDescent` does."""
+    """Steps a workspace's pairs down the soft maximum, whose weights are exp(beta × (u - top))."""
 
     def __init__(self, work: TwoHopWorkspace) -> None:
         self._work = work
@@ -36,15 +37,15 @@ class TwoHopDescent:
         logs = np.log(slope, where=slope > 0, out=np.full(slope.shape, -DRY))
         self._scales = Scales(logs, np.ascontiguousarray(logs.T))
 
-    def reprice(self, queue: IntArray, beta: float, top: float) -> None:
-        """Nothing is stored: each step prices its own paths."""
-
-    def descend(self, queue: IntArray, beta: float, top: float, least: float) -> float:
-        """Step every pair. The regret met is not known, and counts as none."""
+    def descend(self, queue: IntArray, beta: float, top: float) -> None:
+        """Give each pair of `queue` in turn the split that evens out its paths' prices."""
         work = self._work
         work.reserve(queue)
-        _descend(work.fabric, self._scales, work.flows, work.links, work.view, queue, beta, top)
-        return 0.0
+        state = work.fabric, work.flows, work.links, work.view, queue, beta
+        if work.fabric.even:
+            _descend_even(*state)
+        else:
+            _descend_uneven(*state, top, self._scales)
 
 
 class Scales(NamedTuple):
@@ -54,7 +55,7 @@ class Scales(NamedTuple):
     inward: FloatArray
 
 
-@vector_kernel
+@vector_part
 def soft_floors(
     outward: FloatArray,
     inward: FloatArray,
@@ -66,10 +67,11 @@ def soft_floors(
     """Put the soft maximum of each path's two utilisations into `floors`."""
     for via in range(len(floors)):
         softening = log1p(exp(-beta * abs(outward[via] - inward[via]))) * (1 / beta)
-        floors[via] = max(outward[via], inward[via]) + softening + barred_out[via] + barred_in[via]
+        peak = larger(outward[via], inward[via])
+        floors[via] = peak + softening + barred_out[via] + barred_in[via]
 
 
-@vector_kernel
+@vector_part
 def _even_step(
     fabric: Fabric,
     view: PairView,
@@ -91,10 +93,10 @@ def _even_step(
         floors[via] -= volume * ratios[via]
     level = water_level(floors, volume, largest(shares))
     for via in range(len(floors)):
-        shares[via] = max(level - floors[via], 0.0)
+        shares[via] = larger(level - floors[via], 0.0)
 
 
-@vector_kernel
+@vector_part
 def _uneven_step(
     fabric: Fabric,
     scales: Scales,
@@ -132,14 +134,14 @@ def _uneven_step(
         widths[2, via] = 1.0 if barred else 1 / (beta * second)
         shares[via] = price_log if flow > 0 else -DRY
     for via in range(len(ratios)):
-        highest = max(highest, shares[via])
+        highest = larger(highest, shares[via])
     level = uneven_level(view.vessels, volume, highest)
     for via in range(len(ratios)):
-        shares[via] = max(holding(view.vessels, via, level)[0], 0.0)
+        shares[via] = larger(holding(view.vessels, via, level)[0], 0.0)
     return highest
 
 
-@vector_kernel
+@vector_part
 def _incline(
     fabric: Fabric,
     scales: Scales,
@@ -165,40 +167,48 @@ def _incline(
 
 
 @lean_kernel
-def _descend(
+def _descend_even(
+    fabric: Fabric, flows: TwoHopFlows, links: Links, view: PairView, queue: IntArray, beta: float
+) -> None:
+    size = len(view.inward)
+    for pair in queue:
+        source, target = divmod(np.int64(pair), size)
+        row = open_pair(flows, links, view, source, target)
+        ratios, volume = flows.table.rows[row], flows.demand[pair]
+        outward = links.util[source * size : (source + 1) * size]
+        _even_step(fabric, view, outward, ratios, source, target, volume, beta)
+        if normalise(view.target_ratios):
+            remember(flows, pair, row)
+            adopt(fabric, links, view, ratios, source, target, volume)
+
+
+@lean_kernel
+def _descend_uneven(
     fabric: Fabric,
-    scales: Scales,
     flows: TwoHopFlows,
     links: Links,
     view: PairView,
     queue: IntArray,
     beta: float,
     top: float,
+    scales: Scales,
 ) -> None:
-    """Give each pair of `queue` in turn the split that evens out its paths' prices."""
     size, shares = len(view.inward), view.target_ratios
     for pair in queue:
         source, target = divmod(np.int64(pair), size)
         row = open_pair(flows, links, view, source, target)
         ratios, volume = flows.table.rows[row], flows.demand[pair]
         outward = links.util[source * size : (source + 1) * size]
-        if fabric.even:
-            _even_step(fabric, view, outward, ratios, source, target, volume, beta)
-            if not normalise(shares):
-                continue
-        else:
-            shift = _uneven_step(
-                fabric, scales, view, outward, ratios, source, target, volume, beta, top
-            )
-            if not normalise(shares):
-                continue
-            pair_at = (fabric, scales, view, outward, ratios, source, target)
-            start = _incline(*pair_at, 0.0, beta, top, shift)
-            # The lines lie below the true prices, so the step can overshoot on a narrow link.
-            for _ in range(_MOST_HALVINGS):
-                if _incline(*pair_at, volume, beta, top, shift) <= _OVERSHOOT * abs(start) + _FLAT:
-                    break
-                for via in range(size):
-                    shares[via] = 0.5 * (shares[via] + ratios[via])
+        pair_at = (fabric, scales, view, outward, ratios, source, target)
+        shift = _uneven_step(*pair_at, volume, beta, top)
+        if not normalise(shares):
+            continue
+        start = _incline(*pair_at, 0.0, beta, top, shift)
+        # The lines lie below the true prices, so the step can overshoot on a narrow link.
+        for _ in range(_MOST_HALVINGS):
+            if _incline(*pair_at, volume, beta, top, shift) <= _OVERSHOOT * abs(start) + _FLAT:
+                break
+            for via in range(size):
+                shares[via] = 0.5 * (shares[via] + ratios[via])
         remember(flows, pair, row)
         adopt(fabric, links, view, ratios, source, target, volume)

@@ -1,0 +1,1 @@
+"""SSDO+ over all two-hop paths, which are too many to list."""
