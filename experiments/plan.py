@@ -8,11 +8,12 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Topology:
-    """A network, from exactly one of the first six sources, with its paths and traffic."""
+    """A network, from exactly one of the first seven sources, with its paths and traffic."""
 
     name: str
     nodes: int | None = None  # a complete graph
     regular: tuple[int, int] | None = None  # a random regular graph's nodes and degree
+    torus: tuple[int, int] | None = None  # its rows and columns
     ring: int | None = None  # the paper's deadlock example
     public: str | None = None
     topohub: str | None = None

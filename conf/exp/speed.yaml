@@ -3,7 +3,7 @@
 method: {ssdo-plus: {gap: 0.0001}}
 limits: {seconds: 30, give_up_after: 1, total_seconds: null}
 studies:
-  speed_public:  # the headline's set, on which no LP is stopped early
+  speed_public:  # the public set, on which no LP is stopped early
     topology: [meta_racks_155_4, meta_racks_324_4, meta_racks_365_4, repetita/rf1221,
                repetita/rf1239, repetita/rf1755, repetita/rf3257, repetita/rf6461, repetita/synth50]
     methods: [ssdo, ssdo-plus, lp-lazy, highs-simplex, highs-ipm-loose, highs-ipm, pdlp]
@@ -20,8 +20,8 @@ studies:
                k155_4_gravity, k367_4_skewed, k367_4_gravity, uscarrier, kdl]
     methods: [ssdo, ssdo-plus, ssdo-plus-follow, lp-lazy, highs-simplex]
     <<: *timing
-  speed_uniform:  # where nearly every link is tight
-    topology: [regular_128_permutation, k64_4_uniform]
+  speed_uniform:  # the dense set, where nearly every link is tight
+    topology: [regular_128_permutation, regular_128_uniform, torus_12_uniform, k64_4_uniform]
     methods: [ssdo, ssdo-plus, ssdo-plus-loose, ssdo-plus-follow, highs-ipm-loose, highs-ipm,
               lp-lazy, highs-simplex, pdlp]
     <<: *timing

@@ -103,8 +103,9 @@ class Catalogue:
             found["traffic"] = None
         if changes.get("traffic") == VARIED and found.get("traffic"):
             changes = changes | {"traffic": found["traffic"]}  # a family varies as it is
-        if isinstance(found.get("regular"), list):
-            found["regular"] = tuple(found["regular"])
+        for shape in ("regular", "torus"):
+            if isinstance(found.get(shape), list):
+                found[shape] = tuple(found[shape])
         if reading := changes.get("reading", found.get("reading")):
             changes = changes | {"reading": _reading(reading)}
         return build(Topology, {"name": name, **found, **changes}, f"topology {name!r}")

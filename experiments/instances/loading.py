@@ -88,6 +88,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     elif topology.regular:
         size, degree = topology.regular
         network = networks.regular_graph(size, degree, topology.capacity or 1.0, seed)
+    elif topology.torus:
+        network = networks.torus(*topology.torus, topology.capacity or 1.0)
     elif topology.ring:
         own_paths, matrix = networks.deadlock_ring(topology.ring)
         network = own_paths.network

@@ -1,4 +1,4 @@
-"""The networks that need no file: complete and regular graphs, the paper's ring, and TopoHub's."""
+"""The networks that need no file: complete and regular graphs, tori, a ring, and TopoHub's."""
 
 import numpy as np
 
@@ -26,6 +26,16 @@ def regular_graph(size: int, degree: int, capacity: float, seed: int) -> Network
     require_node_count(size)
     graph = networkx.random_regular_graph(degree, size, seed)
     return Network.from_matrix(capacity * networkx.to_numpy_array(graph, range(size)))
+
+
+def torus(rows: int, columns: int, capacity: float) -> Network:
+    """Return a grid whose rows and columns each close into a ring."""
+    if min(rows, columns) < 3:
+        raise InputError("a torus needs three rows and three columns, or more")
+    require_node_count(rows * columns)
+    grid = np.arange(rows * columns).reshape(rows, columns)
+    heads = np.ravel([np.roll(grid, shift, axis) for axis in (0, 1) for shift in (1, -1)])
+    return Network(range(grid.size), np.tile(grid.ravel(), 4), heads, np.full(len(heads), capacity))
 
 
 def deadlock_ring(size: int) -> tuple[ExplicitPaths, FloatArray]:

@@ -18,13 +18,14 @@ from hydra.utils import instantiate
 
 from baselines.method import Answer, OutOfTime, Setting, Unavailable, as_answer
 from experiments.instances.scenarios import NO_LINKS, surviving
-from ssdo import InputError, PathSet, Routing, SsdoError, Trace
+from ssdo import InputError, PathSet, Routing, Solution, SsdoError, Trace
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.two_hop import TwoHopRouting
 from ssdo.runtime.compiler import on_first_compile
 from ssdo.warmup import one_pair_demand, warm_up_routings
 
 _REPEATED_BELOW = 1.0  # seconds
+_DECOY_SPREAD = 0.25  # of each demand's logarithm
 
 
 class _Unusable(Exception):
@@ -77,12 +78,15 @@ class _Host:
             self.method.limit_solver(solver_limit)
         times: list[float] = []
         inside: list[float] = []
+        result = None
         while len(times) < repeats and max(times, default=0.0) < _REPEATED_BELOW:
-            result = None
+            is_own, result = isinstance(result, Solution), None
             if getattr(self.method, "follows", False):
                 self.method.adapt(self._paths)  # forgets the last matrix
                 if previous is not None:
                     self.method.route(self._paths, previous.copy())
+            elif is_own:
+                self.method.route(self._paths, _decoy(demand, len(times)))
             matrix = demand.copy()
             self._line.send(("started",))
             with on_first_compile(lambda: self._line.send(("compiling",))):
@@ -96,6 +100,14 @@ class _Host:
         if inside:
             answer = replace(answer, solver_seconds=statistics.median(inside))
         return answer, statistics.median(times)
+
+
+def _decoy(demand: FloatArray, seed: int) -> FloatArray:
+    """Return another matrix to solve between two timings of `demand`.
+
+    A processor learns the branches of a short solve that is repeated, which would flatter SSDO.
+    """
+    return demand * np.random.default_rng(seed).lognormal(0, _DECOY_SPREAD, demand.shape)
 
 
 def _portable(result: Any, paths: PathSet, intact: PathSet) -> Answer:

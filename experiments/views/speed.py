@@ -24,11 +24,12 @@ from experiments.views.summaries import (
 from experiments.views.tables import Table
 from ssdo.text.escaping import printable
 
-HEADLINE_SET = (
+PUBLIC_SET = (
     *(f"meta_racks_{racks}_4" for racks in (155, 324, 365)),
     *(f"repetita/rf{number}" for number in (1221, 1239, 1755, 3257, 6461)),
     "repetita/synth50",
 )
+DENSE_SET = ("regular_128_permutation", "regular_128_uniform", "torus_12_uniform", "k64_4_uniform")
 _OPPONENTS = {
     "the best LP, its solver's time alone": ("solver_seconds", ""),
     "the best LP, its whole call": ("seconds", ""),
@@ -78,27 +79,36 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 
 
 def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
-    """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
-    chosen = [(title, own) for title, own in groups if own["topology"].iloc[0] in HEADLINE_SET]
-    which = f"{len(chosen)} of the {len(HEADLINE_SET)} instances of the headline's set"
-    if not chosen:
+    body, counts = [], []
+    for label, members in (("public", PUBLIC_SET), ("dense", DENSE_SET)):
+        if chosen := [(title, own) for title, own in groups if own["topology"].iloc[0] in members]:
+            body += [[label, *row] for row in _means(chosen)]
+            counts.append(f"{len(chosen)} of the {len(members)} instances of the {label} set")
+    if not counts:
         chosen = [(title, own) for title, own in groups if lead(own)]
-        which = f"the {len(chosen)} instances on which an LP ran, none of the headline's set"
-    body = []
-    for opponent, how in _OPPONENTS.items():
-        found = {title: lead(own, *how) for title, own in chosen}
+        body = [["neither", *row] for row in _means(chosen)]
+        counts = [f"the {len(chosen)} instances on which an LP ran"]
+    if body:
+        header = ["set", "against", "geometric mean", "worst", "best"]
+        caption = f"The speed-up of {plus}, over {' and '.join(counts)}."
+        yield Table(name, caption, header, body)
+
+
+def _means(chosen: Groups) -> Iterator[list[str]]:
+    """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
+    for opponent, (column, without) in _OPPONENTS.items():
+        found = {title: lead(own, column, without) for title, own in chosen}
+        if without and not any(found.values()):
+            continue
         leads = {title: each for title, each in found.items() if each and each.ratio > 0}
         if missing := [title for title in found if title not in leads]:
-            body.append([opponent, "–", f"no figure for {'; '.join(missing)}", "–"])
+            yield [opponent, "–", f"no figure for {'; '.join(missing)}", "–"]
         elif leads:
             ranked = sorted(leads, key=lambda title: leads[title].ratio)
             mean = float(np.exp(np.mean(np.log([each.ratio for each in leads.values()]))))
             sign = "≥ " * any(each.at_least for each in leads.values())
             ends = (f"{leads[title].speed_up}, {title}" for title in (ranked[0], ranked[-1]))
-            body.append([opponent, f"{sign}{digits(mean)}×", *ends])
-    if body:
-        header = ["against", "geometric mean", "worst", "best"]
-        yield Table(name, f"The speed-up of {plus}, over {which}.", header, body)
+            yield [opponent, f"{sign}{digits(mean)}×", *ends]
 
 
 def _each_lp(name: str, groups: Groups) -> Iterator[Table]:

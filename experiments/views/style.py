@@ -85,6 +85,8 @@ _TOPOLOGIES = {
     "abilene": "Abilene",
     "geant": "GEANT",
     "regular_128_permutation": "8-regular graph of 128, permutation",
+    "regular_128_uniform": "8-regular graph of 128, uniform",
+    "torus_12_uniform": "12×12 torus, uniform",
 }
 
 

@@ -10,7 +10,7 @@ import ssdo
 from experiments.config.planning import make_plan
 from experiments.instances.loading import load_instance
 from experiments.instances.traffic import family_matrix
-from experiments.views.speed import HEADLINE_SET
+from experiments.views.speed import DENSE_SET, PUBLIC_SET
 from tests.samples import complete
 
 
@@ -81,8 +81,16 @@ def test_the_repetita_suite(data):
     assert found.traffic.kind == "synthetic" and mlu == pytest.approx(3.69 * 0.698, rel=2e-3)
 
 
-def test_the_speed_experiment_runs_the_headlines_set():
-    assert {each.name for each in plan(exp="speed").studies[0].topologies} == set(HEADLINE_SET)
+@pytest.mark.parametrize("exp", ["speed", "speed_short"])
+def test_the_speed_experiments_run_both_sets(exp):
+    studies = [tuple(each.name for each in study.topologies) for study in plan(exp=exp).studies]
+    assert PUBLIC_SET in studies and DENSE_SET in studies
+
+
+def test_the_torus():
+    network = instance("torus_12_uniform", "paths=1").paths.network
+    assert (network.n_nodes, network.n_links) == (144, 576) and (network.capacity == 1).all()
+    assert {head for tail, head in network.links if tail == 0} == {1, 11, 12, 132}
 
 
 def test_the_synthetic_tor_names_and_a_users_own_geant_still_work(tmp_path, monkeypatch):

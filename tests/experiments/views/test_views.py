@@ -109,10 +109,24 @@ def test_the_headline_is_a_geometric_mean_from_which_nothing_drops_out():
             race(("lp-lazy", "ok", 1.0, 900, 400, 30), topology="k9_4"),
         ]
         rows = pd.concat(parts, ignore_index=True).assign(traffic="measured")
-        return next(speed("speed", rows)).rows[0][1:3]
+        return next(speed("speed", rows)).rows[0][2:4]
 
     assert summary(bound=1.0) == ["4.00×", "2.00×, rf1221"]
     assert summary(bound=0.999) == ["–", "no figure for synth50"]
+
+
+def test_each_set_has_its_own_mean_and_worst_case():
+    parts = [
+        race(("lp-lazy", "ok", 1.0, 9, 1, 30), topology="repetita/rf1221"),
+        race(("lp-lazy", "ok", 1.0, 9, 7.5, 30), topology="k64_4_uniform"),
+        race(("lp-lazy", "timeout", None, None, None, 30), topology="torus_12_uniform"),
+    ]
+    rows = pd.concat(parts, ignore_index=True).assign(traffic="measured")
+    quoted = [row for row in next(speed("speed", rows)).rows if "LP, its solver" in row[1]]
+    assert [(row[0], *row[2:4]) for row in quoted] == [
+        ("public", "2.00×", "2.00×, rf1221"),
+        ("dense", "≥ 30.0×", "15.0×, K64, 4 paths, uniform"),
+    ]
 
 
 @pytest.mark.parametrize("worst", [1.0, 1.02, 1.4, 2.1, 4.3, 5.9, 30, 500])
