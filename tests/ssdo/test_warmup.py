@@ -1,5 +1,9 @@
 import pytest
 
+import ssdo
+from ssdo.algorithms.plus.listed import primal_dual_steps
+from ssdo.algorithms.plus.two_hop import descent
+from ssdo.warmup import warm_up
 from tests.samples import python
 
 SCRIPT = """
@@ -29,3 +33,9 @@ for paths in ssdo.two_hop_paths(complete(24)), *listed:
 @pytest.mark.parametrize("method", ["ssdo", "ssdo-plus"])
 def test_no_kernel_is_loaded_on_the_clock(method):
     assert python("-c", SCRIPT, method).stdout.split() == ["True", "0"] * 3
+
+
+def test_unequal_capacities_are_warmed_up_too():
+    network = ssdo.Network.from_matrix([[0, 1], [2, 0]])
+    warm_up(ssdo.two_hop_paths(network))
+    assert descent._descend_uneven.overloads and primal_dual_steps.iterate.overloads

@@ -12,6 +12,7 @@ from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.paths.two_hop import TwoHopPaths
 
 _MARGIN = 1e-6  # of the gap: the final MLU is recomputed, and may differ a little
+_WIDEST_GAP = 1e100  # an infinite one would make NaN of a bound of zero
 _MOST_LISTED = 500_000  # two-hop paths; a list of more would undo what the implicit form saves
 
 
@@ -32,7 +33,7 @@ def minimise(
 
     `prices` are link weights worth trying first, such as those of the previous snapshot.
     """
-    factor = 1 + gap * (1 - _MARGIN)
+    factor = 1 + min(gap, _WIDEST_GAP) * (1 - _MARGIN)
     if not isinstance(paths, TwoHopPaths):
         return minimise_listed(paths.explicit(), demand, factor, progress, start, prices)
     matrix = checked_demand(demand, paths)

@@ -219,3 +219,35 @@ def test_a_time_limit_is_looked_at_between_batches_of_work(monkeypatch, cores):
     paths, demand = dense("k30")
     solution = ssdo.solve(paths, demand, gap=0)
     assert ssdo.verify(paths, demand, solution).gap > 0 and cores[0]["work"] < 500_000
+
+
+@pytest.mark.parametrize("poison", [np.nan, np.inf, -1.0, 1e300])
+def test_unsound_prices_in_a_start_prove_nothing_false(poison):
+    paths, demand = dense("torus")
+    earlier = ssdo.solve(paths, preceding(demand, 0))
+    earlier.link_prices[::3] = poison
+    assert_true(paths, demand, ssdo.solve(paths, demand, gap=GAP, init=earlier))
+
+
+@pytest.mark.parametrize("capacity", [np.zeros((1, 1)), np.zeros((3, 3)), np.full((3, 3), np.inf)])
+@pytest.mark.parametrize("gap", [0, np.inf])
+def test_a_network_that_nothing_can_load(capacity, gap):
+    paths = ssdo.k_shortest_paths(ssdo.Network.from_matrix(capacity), 2)
+    for init in None, paths.shortest_routing():
+        solution = ssdo.solve(paths, 1.0 * (capacity > 0), gap=gap, init=init)
+        assert (solution.mlu, solution.status) == (0, "proven")
+
+
+def test_traffic_that_can_leave_every_finite_link_does():
+    capacity = np.full((3, 3), np.inf)
+    capacity[0, 1] = 1
+    paths = ssdo.k_shortest_paths(ssdo.Network.from_matrix(capacity), 2)
+    solution = ssdo.solve(paths, np.ones((3, 3)))
+    assert (solution.mlu, solution.splits(0, 1)) == (0, {(0, 2, 1): 1})
+
+
+@pytest.mark.parametrize("volume", [1e308, 1e-320])
+def test_demands_beyond_floating_point_are_refused(volume):
+    paths = ssdo.k_shortest_paths(torus(3, 3, 1.0), 2)
+    with pytest.raises(ssdo.InputError, match="too large or too small"):
+        ssdo.solve(paths, np.full((9, 9), volume))

@@ -69,8 +69,8 @@ def price_paths(flows: Flows, links: Links, path_price: FloatArray, status: Any)
     mass = least = cut_mass = cut_least = paid = 0.0
     count, level, offered = 0, status.level, status.offered
     for link in range(status.n_links):
-        price = links.price[link] if offered else larger(links.height[link] - level, 0.0)
-        links.price[link] = price
+        price = links.price[link] if offered else links.height[link] - level
+        price = links.price[link] = larger(0.0, price)  # also where an offer is NaN
         if price > 0 or links.multiplier[link] > 0:
             links.priced[count] = link
             count += 1

@@ -93,4 +93,4 @@ class Restriction:
         work.flows.flow[: len(self._flow)] = self._flow
         work.links.height[: len(self._util)] = self._util
         work.price[:] = 0.0
-        work.price[self._links] = np.maximum(point.price, 0.0)
+        work.price[self._links] = point.price

@@ -58,6 +58,8 @@ class CoreWorkspace:
         self.status = status = np.zeros(1, STATUS)[0]
         self._state, self._util, scale = (*room.handles, status), util, 1 / (self.unit or 1.0)
         status["n_blocks"] = len(blocks)
+        if not 0 < scale / network.capacity_unit < math.inf:
+            raise InputError("the demands are too large or too small to compute with; scale them")
         status["util_scale"], status["volume_scale"] = scale, scale / network.capacity_unit
         status["mlu"] = status["outside"] = status["level"] = float(self.unit > 0)
         status["factor"] = self._factor = factor
@@ -81,8 +83,6 @@ class CoreWorkspace:
                 return flat, peak
         flat = np.abs(checked_demand(demand, paths).ravel())  # a zero may have a minus sign
         peak = first_utilisation(room.first_paths, flat, room.carried, util, room.block_peak)
-        if not peak < math.inf:
-            raise InputError("the demands are too large for the capacities; use other units")
         return flat, peak
 
     def _look(self) -> None:
