@@ -13,9 +13,9 @@ studies:
       snapshots: 1
       repeats: 7
       reference: bound
-      race: [lp-lazy, highs-ipm-loose]
+      race: [lp-lazy, highs-ipm-loose, pdlp]
       race_seconds: ${limits.seconds}
   speed_uniform:
     topology: [regular_128_permutation, regular_128_uniform, torus_12_uniform, k64_4_uniform]
-    methods: [ssdo-plus, highs-ipm-loose, lp-lazy]
+    methods: [ssdo-plus, highs-ipm-loose, pdlp]
     <<: *timing
