@@ -1,5 +1,5 @@
 # @package _global_
-# The two sets of `speed` in under ten minutes: one seed, and only the LPs that win there.
+# The two sets of `speed` in five minutes: one seed, and only the LPs that win there.
 method: {ssdo-plus: {gap: 0.0001}}
 limits: {seconds: 30, give_up_after: 1, total_seconds: null}
 studies:
