@@ -75,7 +75,6 @@ _VECTOR = _LEAN | {"fastmath": {"contract", "reassoc", "nnan", "ninf", "nsz"}}
 kernel = _compiler()  # may allocate arrays
 lean_kernel = _compiler(**_LEAN, pipeline_class=LeanCompiler)
 scalar_kernel = _compiler(**_LEAN, pipeline_class=ScalarCompiler)
-vector_kernel = _compiler(**_VECTOR, pipeline_class=LeanCompiler)
 # The parts of kernels, which are lean too.
 inlined = _part(**_LEAN, forceinline=True)
 vector_part = _part(**_VECTOR)

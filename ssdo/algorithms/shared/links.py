@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import inlined, lean_kernel, scalar_kernel, vector_kernel, vector_part
+from ssdo.runtime.compiler import inlined, lean_kernel, scalar_kernel, vector_part
 from ssdo.runtime.primitives import bits_of, from_bits, larger, smaller
 
 BLOCK_BITS = 6  # larger blocks make fewer peaks to compare, and more links to read for each
@@ -68,7 +68,7 @@ def round_off(value: float) -> float:
     return from_bits((bits_of(value) + 4096) & -8192)
 
 
-@vector_kernel
+@lean_kernel
 def rounded(values: FloatArray, scale: float, out: FloatArray) -> None:
     """Put `values * scale`, rounded off, into `out`."""
     for place in range(len(values)):

@@ -12,11 +12,8 @@ from ssdo.paths.explicit_layout import Moves
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
 
-_BYTES_PER_PATH, _BYTES_PER_HOP, _BYTES_PER_PAIR = (
-    24,
-    4,
-    64,
-)  # with the bundles; most cores are small
+# With the bundles, and for a small core, as most are.
+_BYTES_PER_PATH, _BYTES_PER_HOP, _BYTES_PER_PAIR = 24, 4, 64
 
 
 def _numbers(count: int) -> IntArray:
