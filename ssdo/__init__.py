@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from ssdo.formats.solutions.archive import write_solutions as write_solutions
     from ssdo.formats.tunnels import read_paths as read_paths
     from ssdo.network import Network as Network
+    from ssdo.paths.all_routes import AllPaths as AllPaths
+    from ssdo.paths.all_routes import all_paths as all_paths
     from ssdo.paths.base import PathSet as PathSet
     from ssdo.paths.base import Routing as Routing
     from ssdo.paths.base import split_unroutable as split_unroutable
@@ -49,6 +51,7 @@ _NAMES = {
     "formats.solutions.archive": ["read_solutions", "write_solutions"],
     "formats.tunnels": ["read_paths"],
     "network": ["Network"],
+    "paths.all_routes": ["AllPaths", "all_paths"],
     "paths.base": ["PathSet", "Routing", "split_unroutable"],
     "paths.explicit": ["ExplicitPaths"],
     "paths.shortest": ["k_shortest_paths"],

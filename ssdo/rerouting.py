@@ -3,11 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand import checked_matrix
 from ssdo.errors import InputError
+from ssdo.network import Network
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths
 from ssdo.paths.matching import match_paths
+from ssdo.paths.sequences import Sequences
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.solution import Solution
 
@@ -17,9 +21,11 @@ def carry_over(start: Solution | Routing, paths: PathSet) -> Routing:
 
     Each pair keeps its ratios on the paths that it still has, scaled to sum to one. A pair with
     no traffic on any of them goes to its shortest path. Nodes are matched by name; if none
-    match, InputError is raised.
+    match, InputError is raised. On `all_paths` it keeps every path in use that is still a route.
     """
     routing = start.routing if isinstance(start, Solution) else start
+    if isinstance(paths, AllPaths):
+        return _carry_routes(routing, paths)
     if paths.same_as(routing.paths):
         return routing.on(paths)
     same_nodes = paths.network.nodes == routing.paths.network.nodes
@@ -35,16 +41,42 @@ def carry_over(start: Solution | Routing, paths: PathSet) -> Routing:
     return paths.routing(ratios / totals[new.pair_of])
 
 
-def _old_paths(new: ExplicitPaths, old: ExplicitPaths) -> np.ndarray:
-    places = {str(node): place for place, node in enumerate(old.network.nodes)}
-    node = np.array([places.get(str(name), -1) for name in new.network.nodes], np.int64)
+def carry_link_values(values: FloatArray, old: Network, new: Network) -> FloatArray:
+    """Return one value for each link of `new`: that of the same link in `old`, or else zero."""
+    return values if old is new else np.append(values, 0.0)[_old_links(new, old)]
+
+
+def _old_nodes(new: Network, old: Network) -> IntArray:
+    if new.nodes == old.nodes:
+        return np.arange(new.n_nodes)
+    places = {str(node): place for place, node in enumerate(old.nodes)}
+    node = np.array([places.get(str(name), -1) for name in new.nodes], np.int64)
     if (node < 0).all():
         raise InputError("the starting solution is for another network: no node names match")
+    return node
+
+
+def _old_links(new: Network, old: Network) -> IntArray:
+    """Return each new link's number among the old, or -1."""
+    node = _old_nodes(new, old)
+    tails, heads = node[new.tails], node[new.heads]
+    return np.where((tails >= 0) & (heads >= 0), old.link_matrix[tails, heads], -1)
+
+
+def _old_paths(new: ExplicitPaths, old: ExplicitPaths) -> IntArray:
+    node, link = _old_nodes(new.network, old.network), _old_links(new.network, old.network)
     known = (node[:, None] >= 0) & (node >= 0)
     pair = np.where(known, node[:, None] * old.network.n_nodes + node, -1).ravel()
-    link_pair = pair[new.network.cells]
-    link = np.where(link_pair >= 0, old.network.link_matrix.ravel()[link_pair], -1)
     return match_paths(new.arrays, old.arrays, pair, link.astype(np.int64))
+
+
+def _carry_routes(routing: Routing, routes: AllPaths) -> Routing:
+    old, network = routing.paths.explicit(), routes.network
+    link, twin = np.full(old.network.n_links + 1, -1, np.int32), _old_links(network, old.network)
+    link[twin] = np.arange(network.n_links)
+    chosen = np.flatnonzero((routing.ratios > 0) & ~old.crossing(link < 0))
+    paths = Sequences(old.first_hop, link[old.hops])
+    return routes.completed(paths, chosen, routing.ratios[chosen])
 
 
 def _carry_rows(routing: TwoHopRouting, paths: TwoHopPaths) -> TwoHopRouting:
@@ -65,12 +97,17 @@ def _carry_rows(routing: TwoHopRouting, paths: TwoHopPaths) -> TwoHopRouting:
 def moved_share(before: Solution | Routing, after: Solution | Routing, demand: ArrayLike) -> float:
     """Return the share of `demand` that changes path when `after` replaces `before`."""
     old, new = (each.routing if isinstance(each, Solution) else each for each in (before, after))
-    if not old.paths.same_as(new.paths):
+    has_own_paths = any(isinstance(each, Solution) and each.routes for each in (before, after))
+    if not (has_own_paths or old.paths.same_as(new.paths)):
         raise InputError("the routings are on different paths; use ssdo.carry_over on the first")
     matrix = checked_matrix(demand, new.paths.network)
     if not matrix.any():
         return 0.0
-    if isinstance(old, TwoHopRouting) and isinstance(new, TwoHopRouting):
+    if has_own_paths:
+        listed = new.paths.explicit()
+        had = np.append(old.ratios, 0.0)[_old_paths(listed, old.paths.explicit())]
+        moved = 2 * np.maximum(new.ratios - had, 0.0) @ matrix.ravel()[listed.pair_of]
+    elif isinstance(old, TwoHopRouting) and isinstance(new, TwoHopRouting):
         moved = 0.0
         for source, volumes in enumerate(matrix):
             targets = np.flatnonzero((old.row_of[source] >= 0) | (new.row_of[source] >= 0))

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ssdo.arrays import FloatArray
 from ssdo.network import Node
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 
 Status = Literal["proven", "time-limit", "stalled"]
@@ -18,6 +19,9 @@ class Solution:
     `status` is "proven" if the gap asked for was reached, "time-limit" if time ran out first,
     and "stalled" if the method could get no further. `utilization` and `link_prices`, the weights
     that prove the bound, hold one value a link. `history` lists (seconds, MLU) as the solve went.
+
+    After a solve on `all_paths`, the bound holds for all of those `routes`, and `paths` lists the
+    few that are in use.
     """
 
     routing: Routing = field(repr=False)
@@ -29,6 +33,7 @@ class Solution:
     utilization: FloatArray = field(repr=False)
     link_prices: FloatArray = field(repr=False)
     history: list[tuple[float, float]] = field(repr=False)
+    routes: AllPaths | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float:
@@ -38,6 +43,11 @@ class Solution:
     @property
     def paths(self) -> PathSet:
         return self.routing.paths
+
+    @property
+    def covers(self) -> str:
+        """What `lower_bound` holds for, in words."""
+        return self.routes.covers if self.routes else "the candidate paths"
 
     def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
         """Return the ratio of each path that the pair uses, keyed by the path's nodes."""

@@ -12,8 +12,10 @@ from ssdo.algorithms.shared.progress import Progress
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.paths.two_hop import TwoHopPaths
+from ssdo.rerouting import carry_link_values, carry_over
 from ssdo.solution import Solution, Status, relative_gap
 
 METHODS = ("ssdo-plus", "ssdo")
@@ -37,7 +39,8 @@ def solve(
     "ssdo-plus" runs until its MLU is proven within `gap` of the optimum. "ssdo" is the paper's
     algorithm: it runs until it stops gaining, under the keyword-only rules, and `gap` decides
     only its status. Both start from `init` or else from shortest paths, never end above their
-    start, and after `time_limit` seconds return the best routing so far.
+    start, and after `time_limit` seconds return the best routing so far. On `all_paths`, `init` may
+    be on any paths, and is carried over.
 
     Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
     and TooLargeError if the solve cannot fit in memory.
@@ -50,11 +53,14 @@ def solve(
     _check_options(paths, method, gap, time_limit)
     rules = Rules(band, patience, tolerance, order)
     progress = Progress(time_limit)
+    routes = paths if isinstance(paths, AllPaths) else None
     start = _start_of(init, paths)
     if method == "ssdo":
         outcome = _balance(paths, checked_demand(demand, paths), rules, progress, start)
     else:
         prices = init.link_prices if isinstance(init, Solution) else None
+        if routes and isinstance(init, Solution):
+            prices = carry_link_values(init.link_prices, init.paths.network, paths.network)
         outcome = minimise(paths, demand, gap, progress, start, prices)
     routing, utilization, mlu, bound, prices = outcome
     bound = min(bound, mlu)
@@ -63,7 +69,9 @@ def solve(
         status = "proven"
     history = progress.levelled(mlu)
     seconds = progress.seconds
-    return Solution(routing, mlu, bound, status, seconds, method, utilization, prices, history)
+    return Solution(
+        routing, mlu, bound, status, seconds, method, utilization, prices, history, routes
+    )
 
 
 def workspace(
@@ -89,10 +97,15 @@ def _check_options(paths: PathSet, method: str, gap: float, time_limit: float | 
     if not isinstance(paths, PathSet):
         raise InputError(
             f"paths is a {type(paths).__name__}; make it with ssdo.k_shortest_paths, "
-            "ssdo.two_hop_paths or ssdo.read_paths"
+            "ssdo.all_paths, ssdo.two_hop_paths or ssdo.read_paths"
         )
     if method not in METHODS:
         raise InputError(f"method is {method!r}; choose 'ssdo-plus' or 'ssdo'")
+    if method == "ssdo" and isinstance(paths, AllPaths):
+        raise InputError(
+            "the paper's SSDO has no link prices to find routes by; give it listed paths, or "
+            "choose the method 'ssdo-plus'"
+        )
     if not (isinstance(gap, Real) and gap >= 0):
         raise InputError(f"gap is {gap!r}; give a number, zero or more, such as 0.001")
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
@@ -105,6 +118,10 @@ def _start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None
         return None
     if not isinstance(start, Routing):
         raise InputError(f"init is a {type(init).__name__}; give a Solution or a Routing")
+    if isinstance(paths, AllPaths):
+        own = isinstance(init, Solution) and init.routes and paths.same_as(init.routes)
+        is_same = own and start.paths.network is paths.network
+        return start if is_same else carry_over(start, paths)
     if not paths.same_as(start.paths):
         raise InputError(
             "init was made for other paths; move it onto these with ssdo.carry_over(init, paths)"

@@ -1,4 +1,4 @@
-"""Check a solution from scratch, in plain NumPy. Nothing here calls a kernel.
+"""Check a solution from scratch, in plain NumPy and SciPy. Nothing here calls a kernel.
 
 A reader who trusts this file need trust nothing else in the solver.
 """
@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray
-from ssdo.demand import name_pairs
-from ssdo.errors import VerificationError
+from ssdo.demand import checked_matrix, name_pairs
+from ssdo.errors import InputError, VerificationError
+from ssdo.network import Network
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, checked_demand
 from ssdo.paths.explicit import ExplicitPaths
 from ssdo.paths.two_hop import TwoHopRouting
@@ -32,9 +34,15 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
 
     Raises VerificationError if a pair's ratios are negative or do not sum to one, if the MLU or
     a utilisation differs from the solution's, or if the prices prove less than its bound.
+
+    If `paths` is `all_paths`, or the solution's bound is for all routes, each pair's cheapest route
+    is searched for in the whole network, and the solution's own paths must be such routes.
     """
-    network, matrix = paths.network, checked_demand(demand, paths)
-    if not paths.same_as(solution.paths):
+    network = paths.network
+    routes = paths if isinstance(paths, AllPaths) else solution.routes
+    matrix = checked_matrix(demand, network) if routes else checked_demand(demand, paths)
+    is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
+    if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
     weights = np.asarray(solution.link_prices, np.float64)
     if weights.shape != (network.n_links,) or not (np.isfinite(weights) & (weights >= 0)).all():
@@ -44,8 +52,10 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
         load, least = _two_hop(solution.routing, matrix, unit_prices)
     else:
         load, least = _explicit(
-            paths.explicit(), solution.routing.ratios, matrix.ravel(), unit_prices
+            solution.paths.explicit(), solution.routing.ratios, matrix.ravel(), unit_prices
         )
+    if routes:
+        least = _on_any_route(solution.paths, routes.extra_hops, matrix, unit_prices)
 
     utilization = load / network.capacity
     mlu = float(utilization.max(initial=0.0))
@@ -57,6 +67,7 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
     if not solution.lower_bound <= bound * (1 + TOLERANCE):
         raise VerificationError(
             f"the link prices prove a lower bound of {bound:.10g}, not {solution.lower_bound:.10g}"
+            + (f", for {routes.covers}" if routes else "")
         )
     return Verified(mlu, bound, relative_gap(mlu, bound))
 
@@ -111,3 +122,49 @@ def _two_hop(
         load[:, targets] += flows.T
         cost += float(demand[source, targets] @ prices.min(axis=1))
     return load[network.tails, network.heads], cost
+
+
+def _on_any_route(
+    used: PathSet, extra_hops: int | None, demand: FloatArray, unit_prices: FloatArray
+) -> float:
+    """Return what all demand would pay on its cheapest routes, having checked the `used` ones."""
+    from scipy.sparse import csgraph, csr_array
+
+    network, wanted = used.network, demand > 0
+    if (unserved := np.flatnonzero(wanted & (used.counts == 0))).size:
+        raise VerificationError(f"{name_pairs(network, unserved)}: demand, but no path for it")
+    if isinstance(used, ExplicitPaths):
+        try:
+            used.check()
+        except InputError as error:
+            raise VerificationError(str(error)) from None
+    # A stored zero is a link that costs nothing.
+    graph = csr_array((unit_prices, (network.tails, network.heads)), demand.shape)
+    if extra_hops is None:
+        return float(demand[wanted] @ csgraph.dijkstra(graph)[wanted])
+    most_hops = csgraph.dijkstra(graph, unweighted=True) + min(extra_hops, network.n_nodes)
+    listed = used.explicit()
+    if (long := listed.pair_of[listed.lengths > most_hops.ravel()[listed.pair_of]]).size:
+        raise VerificationError(
+            f"{name_pairs(network, np.unique(long))}: a path is over {extra_hops} hops longer than "
+            "the shortest"
+        )
+    return sum(
+        float(demand[source, own] @ _within(network, unit_prices, source, most_hops[source])[own])
+        for source, own in enumerate(wanted)
+        if own.any()
+    )
+
+
+def _within(
+    network: Network, unit_prices: FloatArray, source: int, most_hops: FloatArray
+) -> FloatArray:
+    """Return the price of the cheapest route to each node, by Bellman-Ford: a hop a round."""
+    price = np.where(np.arange(network.n_nodes) == source, 0.0, np.inf)
+    found, hops = price, 0
+    while True:
+        last, price, hops = price, price.copy(), hops + 1
+        np.minimum.at(price, network.heads, last[network.tails] + unit_prices)
+        if (price == last).all():
+            return found
+        found = np.where(hops <= most_hops, price, found)

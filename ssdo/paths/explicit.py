@@ -19,6 +19,9 @@ from ssdo.paths.bundles import Bundles, bundle
 from ssdo.paths.explicit_layout import NO_MOVES, Moves, ranges
 from ssdo.paths.first_paths import FirstPaths, first_paths
 from ssdo.runtime.storage import digest
+from ssdo.runtime.threads import spans
+
+_HOPS_AT_ONCE = 1_000_000  # in a check, whose sorting takes several times their memory
 
 
 class ExplicitPaths(PathSet):
@@ -54,12 +57,13 @@ class ExplicitPaths(PathSet):
         return cls(network, np.bincount(pairs, minlength=size * size), first_hop, hops)
 
     def check(self) -> None:
-        """Raise InputError unless the arrays describe paths that join their pairs."""
+        """Raise InputError unless the arrays describe simple paths that join their pairs."""
         size, tails, heads = self.network.n_nodes, self.network.tails, self.network.heads
         if not (
             self.counts.shape == (size, size)
             and self.counts.min(initial=0) >= 0
             and self.first_hop.shape == (self.n_paths + 1,)
+            and self.first_hop[0] == 0
             and self.lengths.min(initial=1) >= 1
             and self.hops.shape == (self.first_hop[-1],)
             and ((self.hops >= 0) & (self.hops < len(tails))).all()
@@ -71,6 +75,11 @@ class ExplicitPaths(PathSet):
         pairs = tails[self.hops[starts]].astype(np.int64) * size + heads[self.hops[stops]]
         if not (joined.all() and (pairs == self.pair_of).all()):
             raise InputError("a path does not join its pair link by link")
+        for low, high in spans(self.n_paths, len(self.hops) // _HOPS_AT_ONCE):
+            own, rows = self.first_hop[low : high + 1], np.arange(high - low) * size
+            visits = np.repeat(rows, np.diff(own)) + heads[self.hops[own[0] : own[-1]]]
+            if not np.diff(np.sort(np.append(visits, rows + tails[self.hops[own[:-1]]]))).all():
+                raise InputError("a path visits a node twice")
 
     @cached_property
     def arrays(self) -> explicit_layout.PathArrays:

@@ -13,6 +13,7 @@ from ssdo.limits import MAX_HOPS, MAX_PATHS_PER_PAIR
 from ssdo.network import Network
 from ssdo.paths import yen
 from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.graph import graph_of
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import atomic_write, cache_folder, digest
 from ssdo.runtime.threads import thread_map
@@ -98,7 +99,7 @@ def _recall(file: Path, network: Network) -> ExplicitPaths | None:
 
 def _search(network: Network, lengths: FloatArray, k: int, salt: int) -> ExplicitPaths:
     size = network.n_nodes
-    graph = yen.graph_arrays(size, network.tails, network.heads)
+    graph = graph_of(network)
 
     def towards(target: int) -> yen.Found:
         return yen.paths_towards(graph, lengths, target, k, salt)

@@ -9,19 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import kernel, lean_kernel
 
 _NUDGE = 1e-9  # breaks ties between lengths whose mean is one, and changes no other order
-
-
-class Graph(NamedTuple):
-    """Node v sends on links `first_out[v]:first_out[v + 1]`; `inbound` lists links by head."""
-
-    tails: IntArray
-    heads: IntArray
-    first_out: IntArray
-    first_in: IntArray
-    inbound: IntArray
 
 
 class Found(NamedTuple):
@@ -51,14 +42,6 @@ class _Candidates(NamedTuple):
     length: FloatArray
     fork: IntArray  # where each left its parent; no earlier spur can be new (Lawler)
     order: IntArray
-
-
-def graph_arrays(size: int, tails: IntArray, heads: IntArray) -> Graph:
-    """Return the adjacency arrays of links that are sorted by tail."""
-    inbound = np.argsort(heads, kind="stable")
-    nodes = np.arange(size + 1)
-    first_out, first_in = np.searchsorted(tails, nodes), np.searchsorted(heads[inbound], nodes)
-    return Graph(tails, heads, first_out, first_in, inbound)
 
 
 @lean_kernel

@@ -77,4 +77,5 @@ lean_kernel = _compiler(**_LEAN, pipeline_class=LeanCompiler)
 scalar_kernel = _compiler(**_LEAN, pipeline_class=ScalarCompiler)
 # The parts of kernels, which are lean too.
 inlined = _part(**_LEAN, forceinline=True)
+part = _part(**_LEAN)  # for one that is called from several places
 vector_part = _part(**_VECTOR)

@@ -5,6 +5,8 @@ what a large kernel has to compile. Through a handle, a kernel sees each array a
 can read and set entries, but has no length or slices, and no index counts from the end.
 """
 
+import ctypes
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -33,26 +35,39 @@ class _Handle:
 
     def __init__(self, arrays: Any) -> None:
         self._members = [_Handle(each) if isinstance(each, tuple) else each for each in arrays]
-        self._table = np.array([_address(each) for each in self._members], np.uintp)
-        self.address = _address(self._table)
-        kinds = dict(zip(arrays._fields, map(_kind, self._members), strict=True))
-        self._numba_type_ = _HandleType(type(arrays).__name__, kinds)
+        addresses, kinds = zip(*map(_entry, self._members), strict=True)
+        self._table = np.array(addresses, np.uintp)
+        self.address = address_of(self._table)
+        self._numba_type_ = _type_of(type(arrays), kinds)
 
 
-def _address(member: np.ndarray | _Handle) -> int:
-    return member.address if isinstance(member, _Handle) else member.ctypes.data
-
-
-def _kind(member: np.ndarray | _Handle) -> Any:
+def _entry(member: np.ndarray | _Handle) -> tuple[int, Any]:
     if isinstance(member, _Handle):
-        return member._numba_type_
-    if member.ndim != 1 or not member.flags.c_contiguous or member.dtype == bool:
+        return member.address, member._numba_type_
+    if member.ndim != 1 or not member.flags.c_contiguous or member.dtype.kind == "b":
         raise ValueError("a handle takes only contiguous vectors of numbers")
-    return types.CPointer(numba.from_dtype(member.dtype))
+    return address_of(member), member.dtype
+
+
+@cache
+def _type_of(form: Any, kinds: tuple[Any, ...]) -> _HandleType:
+    members = (
+        types.CPointer(numba.from_dtype(kind)) if isinstance(kind, np.dtype) else kind
+        for kind in kinds
+    )
+    return _HandleType(form.__name__, dict(zip(form._fields, members, strict=True)))
+
+
+def address_of(vector: Any) -> int:
+    """Return where a contiguous array begins."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(vector))  # several times as quick
+    except (TypeError, ValueError):  # it is read-only, or empty
+        return vector.ctypes.data
 
 
 def handle(arrays: Arrays) -> Arrays:
-    """Return what kernels, and only kernels, may use in place of `arrays`. Tuples may be nested."""
+    """Return what only kernels may use in place of `arrays`. It may hold tuples, or handles."""
     return cast(Arrays, _Handle(arrays))
 
 

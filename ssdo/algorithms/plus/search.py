@@ -1,13 +1,15 @@
-"""SSDO+ on either form of paths."""
+"""SSDO+ on any form of paths."""
 
 from numpy.typing import ArrayLike
 
+from ssdo.algorithms.plus.all_routes.search import minimise_routes
 from ssdo.algorithms.plus.listed.search import minimise_listed
 from ssdo.algorithms.plus.two_hop.search import sweep
 from ssdo.algorithms.shared.outcome import Outcome, outcome_of, unloaded
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.arrays import FloatArray
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.paths.two_hop import TwoHopPaths
 
@@ -34,6 +36,8 @@ def minimise(
     `prices` are link weights worth trying first, such as those of the previous snapshot.
     """
     factor = 1 + min(gap, _WIDEST_GAP) * (1 - _MARGIN)
+    if isinstance(paths, AllPaths):
+        return minimise_routes(paths, demand, factor, progress, start, prices)
     if not isinstance(paths, TwoHopPaths):
         return minimise_listed(paths.explicit(), demand, factor, progress, start, prices)
     matrix = checked_demand(demand, paths)

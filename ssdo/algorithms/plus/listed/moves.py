@@ -50,7 +50,7 @@ def _separate(flows: Flows, links: Links, move: Move, dear: Index, cheap: Index)
 
 
 @inlined
-def _amount(move: Move, height: FloatArray, level: float, count: Index, most: float) -> float:
+def best_amount(move: Move, height: FloatArray, level: float, count: Index, most: float) -> float:
     """Return the flow, up to `most`, that evens out the two paths' prices."""
     relieved, room = 0.0, np.inf
     for place in range(count):
@@ -97,7 +97,7 @@ def step(flows: Flows, links: Links, move: Move, level: float, turn: Index) -> i
     if highest <= larger(lowest, 0.0):
         return work + 1
     count = _separate(flows, links, move, dear, cheap)
-    moved = _amount(move, links.height, level, count, flows.flow[dear])
+    moved = best_amount(move, links.height, level, count, flows.flow[dear])
     for place in range(count):
         links.height[move.link[place]] += moved * move.rise[place]
     flows.flow[dear] -= moved

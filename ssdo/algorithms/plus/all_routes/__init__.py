@@ -1,0 +1,1 @@
+"""SSDO+ over every route of a network."""

@@ -1,0 +1,70 @@
+"""From paths to flows."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssdo.algorithms.plus.all_routes.state import Flows, Links, column_of, place_of
+from ssdo.algorithms.shared.links import round_off
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.paths.graph import Graph, Trees
+from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.lanes import WIDTH
+from ssdo.runtime.primitives import smaller
+
+
+class Listing(NamedTuple):
+    """Explicit paths, and a split ratio for each."""
+
+    first_path: IntArray
+    first_hop: IntArray
+    hops: IntArray
+    ratios: FloatArray
+
+
+@scalar_kernel
+def pour(
+    graph: Graph,
+    trees: Trees,
+    start: Listing,
+    flows: Flows,
+    links: Links,
+    status: Any,
+    demand: FloatArray,
+    scale: float,
+    carried: FloatArray,
+) -> bool:
+    """Put `demand`, times `scale`, on the paths of `start`, or on `trees` where it has none.
+
+    Return False if a pair has demand and no route.
+    """
+    size = status.n_nodes
+    for source in range(size):
+        column, row, sent = column_of(status, source), source * size, 0.0
+        for target in range(size):
+            if demand[row + target] > 0 and trees.depth[row + target] == 0:
+                return False
+            volume = np.float64(int(round_off(demand[row + target] * scale)))
+            flows.volume[place_of(status, source, target)] = volume
+            flows.sent[size + target] += volume
+            sent += volume
+            carried[target], ratio = volume, 0.0
+            low, high = start.first_path[row + target], start.first_path[row + target + 1]
+            for path in range(low, high):
+                ratio += start.ratios[path]
+                due = volume if ratio > 1 - 1e-12 else np.float64(int(round_off(ratio * volume)))
+                amount = smaller(due, volume) - (volume - carried[target])
+                carried[target] -= amount
+                for hop in range(start.first_hop[path], start.first_hop[path + 1] * (amount > 0)):
+                    flows.flow[column + start.hops[hop] * WIDTH] += amount
+                    links.load[start.hops[hop]] += amount
+        flows.sent[source] = sent
+        status.volume += sent
+        for place in range(row + size - 1, row, -1):
+            node = trees.order[place]
+            if node >= 0:
+                link = trees.arrival[row + node]
+                carried[graph.tails[link]] += carried[node]
+                flows.flow[column + link * WIDTH] += carried[node]
+                links.load[link] += carried[node]
+    return True

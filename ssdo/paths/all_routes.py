@@ -1,0 +1,135 @@
+"""Every route of a network, as a path set that is never listed."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from numbers import Integral
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.errors import InputError
+from ssdo.network import Network, Node
+from ssdo.paths.base import PathSet
+from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.graph import Graph, Trees, graph_of, shortest_trees
+from ssdo.paths.sequences import Sequences, arranged, blank, joined, pairs_of
+from ssdo.runtime.memory import require_memory
+from ssdo.runtime.storage import digest
+
+_BYTES_PER_PAIR = 16
+
+
+def all_paths(network: Network, extra_hops: int | None = None) -> AllPaths:
+    """Return every simple path of `network`, or those at most `extra_hops` longer than a shortest.
+
+    A solve finds the ones that it needs, and its bound holds for them all. Raises InputError for a
+    bad `extra_hops`.
+
+    >>> import ssdo
+    >>> ring = ssdo.Network(range(4), [0, 0, 2, 3], [1, 2, 3, 1], [1, 1, 1, 1])
+    >>> demand = [[0, 1, 0, 0]] + [[0] * 4] * 3
+    >>> [round(ssdo.solve(all_paths(ring, extra), demand).mlu, 2) for extra in (None, 1)]
+    [0.5, 1.0]
+    """
+    return AllPaths(network, extra_hops)
+
+
+class AllPaths(PathSet):
+    """Only a shortest path of each pair is known beforehand, and `counts` counts no other.
+
+    A routing, such as a solution's, lists the paths that it uses as `ExplicitPaths`.
+    """
+
+    def __init__(self, network: Network, extra_hops: int | None = None) -> None:
+        if not isinstance(network, Network):
+            raise InputError(f"the network is a {type(network).__name__}; give an ssdo.Network")
+        is_whole = isinstance(extra_hops, Integral) and not isinstance(extra_hops, bool)
+        if extra_hops is not None and not (is_whole and extra_hops >= 0):
+            raise InputError(f"extra_hops is {extra_hops!r}; give a whole number, zero or more")
+        self.network, self.extra_hops = network, None if extra_hops is None else int(extra_hops)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return graph_of(self.network)
+
+    @cached_property
+    def trees(self) -> Trees:
+        """A shortest path of each pair."""
+        size = self.network.n_nodes
+        require_memory(_BYTES_PER_PAIR * size**2, f"a search for routes among {size:,} nodes")
+        return shortest_trees(self.graph, self.network.capacity)
+
+    @cached_property
+    def counts(self) -> IntArray:  # type: ignore[override]
+        size = self.network.n_nodes
+        return np.minimum(self.trees.depth, 1).reshape(size, size)
+
+    @property
+    def slack(self) -> int:
+        """`extra_hops`, or the number of nodes if it sets no limit that a simple path can pass."""
+        size = self.network.n_nodes
+        return size if self.extra_hops is None or self.extra_hops >= size - 2 else self.extra_hops
+
+    @property
+    def covers(self) -> str:
+        """These paths, in words."""
+        if self.extra_hops is None:
+            return "every route"
+        if self.extra_hops == 0:
+            return "every shortest route"
+        return f"every route within {self.extra_hops} hop{'s' * (self.extra_hops > 1)} of the shortest"
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.network.fingerprint, "all", self.extra_hops)
+
+    def surviving(self, network: Network) -> AllPaths:
+        """Return the routes of `network`. Extra hops count from its own shortest paths."""
+        return AllPaths(network, self.extra_hops)
+
+    def shortest_routing(self) -> ExplicitRouting:
+        nothing = np.empty(0, np.int64)
+        return self.completed(blank(nothing), nothing, np.empty(0))
+
+    def completed(self, paths: Sequences, chosen: IntArray, shares: FloatArray) -> ExplicitRouting:
+        """Return the routing that splits by `shares` over those `chosen` paths that are routes.
+
+        A pair that has none takes its shortest path.
+        """
+        depth, pairs = self.trees.depth, pairs_of(self.network, paths, chosen)
+        fits = np.diff(paths.first_hop)[chosen] <= depth[pairs] + self.slack
+        totals = np.bincount(pairs[fits], shares[fits], len(depth))
+        missing = np.flatnonzero((totals == 0) & (depth > 0))
+        ratios = np.append(shares[fits] / totals[pairs[fits]], np.ones(len(missing)))
+        chosen = np.append(chosen[fits], len(paths.first_hop) - 1 + np.arange(len(missing)))
+        listed, order = arranged(self.network, joined(paths, self._shortest(missing)), chosen)
+        return ExplicitRouting(listed, ratios[order])
+
+    def _shortest(self, pairs: IntArray) -> Sequences:
+        paths = blank(self.trees.depth[pairs])
+        places, nodes = paths.first_hop[1:], pairs % self.network.n_nodes
+        sources, rows = pairs // self.network.n_nodes, pairs - nodes
+        while len(rows):  # a hop back from the end of each
+            links, places = self.trees.arrival[rows + nodes], places - 1
+            paths.hops[places], nodes = links, self.network.tails[links]
+            far = nodes != sources
+            sources, rows, nodes, places = sources[far], rows[far], nodes[far], places[far]
+        return paths
+
+    def between(self, source: Node, target: Node) -> NoReturn:
+        self.explicit()
+
+    def routing(self, ratios: ArrayLike) -> NoReturn:
+        self.explicit()
+
+    def explicit(self) -> NoReturn:
+        raise InputError(
+            "this needs listed paths, and all routes are too many to list; use those of a "
+            "solution, or the k shortest"
+        )
+
+    def __repr__(self) -> str:
+        return f"AllPaths({self.covers} on {self.network})"
