@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from ssdo.errors import SsdoError as SsdoError
     from ssdo.errors import TooLargeError as TooLargeError
     from ssdo.errors import VerificationError as VerificationError
+    from ssdo.failures import Failure as Failure
+    from ssdo.failures import sweep_failures as sweep_failures
     from ssdo.formats.demands.reading import read_demands as read_demands
+    from ssdo.formats.groups import read_groups as read_groups
     from ssdo.formats.networks.reading import read_network as read_network
     from ssdo.formats.solutions.archive import read_solutions as read_solutions
     from ssdo.formats.solutions.archive import write_solutions as write_solutions
@@ -46,6 +49,8 @@ _NAMES = {
         "TooLargeError",
         "VerificationError",
     ],
+    "failures": ["Failure", "sweep_failures"],
+    "formats.groups": ["read_groups"],
     "formats.demands.reading": ["read_demands"],
     "formats.networks.reading": ["read_network"],
     "formats.solutions.archive": ["read_solutions", "write_solutions"],

@@ -15,6 +15,10 @@ class NoPathError(InputError):
     """Some pairs have demand and no candidate path."""
 
 
+class UnlistedError(InputError):
+    """All routes were given where a list of paths is needed."""
+
+
 class FileError(InputError):
     """A file that cannot be read or written."""
 

@@ -172,6 +172,26 @@ class Network:
         cure = f"did you mean {names[close[0]]!r}?" if close else "check the network's node names"
         raise InputError(f"node {node!r:.60} is not in the network ({cure})")
 
+    def links_at(self, node: Node) -> tuple[Link, ...]:
+        """Return the links out of and into a node, which all fail if it does."""
+        place = self.position(node)
+        own = np.flatnonzero((self.tails == place) | (self.heads == place))
+        return tuple(self.links[link] for link in own)
+
+    def cable(self, one: Node, other: Node) -> list[int]:
+        """Return the numbers of the links between two nodes, either way, or raise InputError."""
+        ends = [self.position(one), self.position(other)]
+        if links := [int(link) for link in self.link_matrix[ends, ends[::-1]] if link >= 0]:
+            return links
+        first, second = (self.names[end] for end in ends)
+        raise InputError(f"there is no link between {first!r} and {second!r}; check its ends")
+
+    def cable_name(self, one: Node, other: Node) -> str:
+        """Return "a -- b" for the links between two nodes, or "a -> b" if there is only that."""
+        first, *back = sorted(self.cable(one, other))
+        tail, head = self.names[self.tails[first]], self.names[self.heads[first]]
+        return f"{tail} {'--' if back else '->'} {head}"
+
     def without(self, links: Iterable[Link]) -> Network:
         """Return this network after the directed `links` have failed."""
         kept = np.ones(self.n_links, bool)

@@ -1,5 +1,7 @@
 """Move a routing onto other paths, and measure how much traffic a change of routing moves."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -39,6 +41,13 @@ def carry_over(start: Solution | Routing, paths: PathSet) -> Routing:
     emptied = (totals == 0) & (new.counts.ravel() > 0)
     ratios[new.first_path[:-1][emptied]] = totals[emptied] = 1.0
     return paths.routing(ratios / totals[new.pair_of])
+
+
+def carry_solution(solution: Solution, paths: PathSet) -> Solution:
+    """Return `solution` as a start on `paths`: its routing and prices. Its figures do not hold."""
+    prices = carry_link_values(solution.link_prices, solution.paths.network, paths.network)
+    routes = paths if isinstance(paths, AllPaths) else None
+    return replace(solution, routing=carry_over(solution, paths), link_prices=prices, routes=routes)
 
 
 def carry_link_values(values: FloatArray, old: Network, new: Network) -> FloatArray:

@@ -47,7 +47,7 @@ class Solution:
     @property
     def covers(self) -> str:
         """What `lower_bound` holds for, in words."""
-        return self.routes.covers if self.routes else "the candidate paths"
+        return (self.routes or self.paths).covers
 
     def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
         """Return the ratio of each path that the pair uses, keyed by the path's nodes."""

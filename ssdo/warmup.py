@@ -4,14 +4,16 @@ from itertools import chain, permutations
 
 import numpy as np
 
+from ssdo.algorithms.plus.all_routes.search import suits_flows
 from ssdo.algorithms.plus.listed.search import load_engines
 from ssdo.algorithms.plus.search import is_listable
 from ssdo.arrays import FloatArray
 from ssdo.network import Network
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
 from ssdo.paths.two_hop import TwoHopPaths
-from ssdo.rerouting import carry_over
+from ssdo.rerouting import carry_over, moved_share
 from ssdo.solver import solve
 
 _SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
@@ -22,6 +24,9 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
     demand, spread = np.random.default_rng(0).random((2, _SAMPLE_NODES, _SAMPLE_NODES))
     uneven = bool((paths.network.slope != 1).any())
     sample = TwoHopPaths(Network.from_matrix(1 + uneven * spread))
+    if isinstance(paths, AllPaths):
+        _warm_up_routes(paths, sample.network, demand, method)
+        return
     is_listed = not isinstance(paths, TwoHopPaths)
     forms: list[PathSet] = [_listed(sample)] if is_listed else [sample]
     if method == "ssdo-plus" and not is_listed and is_listable(paths):
@@ -32,6 +37,21 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
         solve(form, demand.T, method, gap=_SAMPLE_GAP, init=first).routing.load(demand)
     if method == "ssdo-plus" and isinstance(forms[-1], ExplicitPaths):
         load_engines(forms[-1], demand)
+
+
+def warm_up_flows() -> None:
+    """Compile or load only what a cold solve over all routes begins with."""
+    solve(AllPaths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=2))
+
+
+def _warm_up_routes(paths: AllPaths, sample: Network, demand: FloatArray, method: str) -> None:
+    """Flows may give way to columns, so all routes need the kernels of both."""
+    for extra_hops in [None] * suits_flows(paths) + [1]:
+        routes = AllPaths(sample, extra_hops)
+        first = solve(routes, demand, method, gap=_SAMPLE_GAP)
+        second = solve(routes, demand.T, method, gap=_SAMPLE_GAP, init=first)
+        moved_share(first, second, demand)
+    warm_up(second.paths)
 
 
 def _listed(paths: TwoHopPaths) -> ExplicitPaths:
@@ -55,6 +75,8 @@ def warm_up_routings(paths: PathSet) -> None:
         routing = form.routing(form.shortest_routing().ratios)
         routing.load(np.zeros((3, 3)))
         carry_over(routing, form.surviving(triangle.without([(0, 1)])))
+    if isinstance(paths, AllPaths):
+        carry_over(routing, AllPaths(triangle))
     paths.shortest_routing().load(np.zeros(paths.counts.shape))
     _ = paths.fingerprint
 

@@ -1,4 +1,4 @@
-"""The network and the demand that both commands read."""
+"""The network and the demand that every command reads."""
 
 import sys
 from argparse import Namespace
@@ -29,9 +29,9 @@ def read_inputs(arguments: Namespace) -> tuple[ssdo.Network, ssdo.Trace]:
 
 
 @contextmanager
-def accounted(network: ssdo.Network, trace: ssdo.Trace, count: int) -> Iterator[None]:
+def accounted(count: int, *accounts: str) -> Iterator[None]:
     """Say what was understood: before a long run, and after a short one, unless it fails."""
-    text = f"{network.account}\n{trace.account}"
+    text = "\n".join(accounts)
     if count > MOST_ROWS:
         print(text, file=sys.stderr, flush=True)
     yield
@@ -40,7 +40,14 @@ def accounted(network: ssdo.Network, trace: ssdo.Trace, count: int) -> Iterator[
         print(text, file=sys.stderr)
 
 
-def require_snapshot(arguments: Namespace, trace: ssdo.Trace, time: int) -> None:
+def chosen_times(arguments: Namespace, trace: ssdo.Trace) -> range:
+    if arguments.snapshot is None:
+        return range(len(trace))
+    _require_snapshot(arguments, trace, arguments.snapshot)
+    return range(arguments.snapshot, arguments.snapshot + 1)
+
+
+def _require_snapshot(arguments: Namespace, trace: ssdo.Trace, time: int) -> None:
     if not 0 <= time < len(trace):
         cause = f"there is no snapshot {time}; the file has snapshots 0 to {len(trace) - 1}"
         raise FileError.at(arguments.demands, None, cause)
@@ -50,7 +57,7 @@ def routable_demand(
     arguments: Namespace, paths: ssdo.PathSet, trace: ssdo.Trace, time: int
 ) -> tuple[FloatArray, FloatArray]:
     """Return a snapshot's demand, and what `--skip-unroutable` has left out of it."""
-    require_snapshot(arguments, trace, time)
+    _require_snapshot(arguments, trace, time)
     demand, left_out = ssdo.split_unroutable(paths, trace[time])
     if left_out.any() and not arguments.skip_unroutable:
         pairs = name_pairs(paths.network, np.flatnonzero(left_out))

@@ -22,7 +22,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {printable(message)} (see {self.prog} --help)\n")
 
 
-def _add_inputs(parser: argparse.ArgumentParser) -> None:
+def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
     add = parser.add_argument
     add("network", metavar="NETWORK", help="CSV, .xlsx, JSON, GraphML, GML, DOT, SNDlib and more")
     add("demands", metavar="DEMANDS", help="CSV, .xlsx, .hist, .npy, SNDlib and more, or a folder")
@@ -47,8 +47,18 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
                 metavar="|".join(form) if isinstance(form, tuple) else form,
                 help=choice.metadata["meaning"],
             )
-    parser.add_argument("--json", action="store_true", help="print one JSON object a snapshot")
-    parser.add_argument("--each", action="store_true", help="print every snapshot of a long trace")
+    parser.add_argument("--json", action="store_true", help=f"print one JSON object a {case}")
+    parser.add_argument("--each", action="store_true", help=f"print every {case}, however many")
+
+
+def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
+    _add_inputs(parser, case)
+    add = parser.add_argument
+    add("--paths", metavar="K|all|two-hop|FILE", help="the paths to split over (default: 4)")
+    add("--extra-hops", type=int, metavar="H", help="all routes up to H hops over the shortest")
+    add("--weight", metavar="NAME", help="rank paths by this link attribute, not by hops")
+    add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
+    add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -59,19 +69,23 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     solve = commands.add_parser("solve", help="find split ratios for a network and its traffic")
-    _add_inputs(solve)
+    _add_solving(solve)
     add = solve.add_argument
-    add("--paths", default="4", metavar="K|two-hop|FILE", help="the candidate paths (default: 4)")
-    add("--weight", metavar="NAME", help="rank paths by this link attribute, not by hops")
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
-    add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
-    add("--time-limit", type=float, metavar="S", help="seconds for each snapshot")
+    add("--route-check", default="on", choices=["on", "off"], help="try routes that are not listed")
     add("--init", metavar="SOLUTION", help="start from the last solution in this file")
     add(
         "--out",
         metavar="FILE",
         help="write NAME.csv for people, or NAME.ssdo for --init and verify",
     )
+
+    failures = commands.add_parser("failures", help="fail each cable in turn, and list the worst")
+    _add_solving(failures, "failure")
+    add = failures.add_argument
+    add("--groups", metavar="FILE", help="fail these groups of links or nodes, and not each cable")
+    add("--out", metavar="FILE", help="write every failure as CSV")
+    add("--picture", metavar="FILE", help="draw hot links and worst failures: .png, .pdf or .svg")
 
     verify = commands.add_parser("verify", help="check a solution's splits, MLU and bound")
     _add_inputs(verify)

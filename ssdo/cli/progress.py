@@ -1,9 +1,9 @@
-"""How far a command has come through a long trace."""
+"""How far a command has come through a long trace, or a sweep of failures."""
 
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from typing import TypeVar
 
@@ -23,25 +23,30 @@ def tracked(arguments: Namespace, items: Sequence[Item]) -> closing[Generator[It
     """Open a stream of `items` that shows progress, unless their own lines will show it."""
     summed_up = is_summed_up(arguments, len(items))
     unseen = summed_up or (len(items) > MOST_ROWS and not sys.stdout.isatty())
-    if unseen and sys.stderr.isatty():
-        return closing(_with_bar(items))
-    return closing(_with_lines(items) if summed_up else (item for item in items))
+    if summed_up or (unseen and sys.stderr.isatty()):
+        return shown(items, len(items), "snapshots")
+    return closing(item for item in items)
 
 
-def _with_lines(items: Sequence[Item]) -> Generator[Item, None, None]:
+def shown(items: Iterable[Item], count: int, noun: str) -> closing[Generator[Item, None, None]]:
+    """Open a stream of `items` that shows progress: a bar on a terminal, and otherwise lines."""
+    return closing((_with_bar if sys.stderr.isatty() else _with_lines)(items, count, noun))
+
+
+def _with_lines(items: Iterable[Item], count: int, noun: str) -> Generator[Item, None, None]:
     due = time.monotonic() + _LOG_SECONDS
     for done, item in enumerate(items):
         if time.monotonic() >= due:
-            print(f"ssdo: {done:,} of {len(items):,} snapshots", file=sys.stderr, flush=True)
+            print(f"ssdo: {done:,} of {count:,} {noun}", file=sys.stderr, flush=True)
             due = time.monotonic() + _LOG_SECONDS
         yield item
 
 
-def _with_bar(items: Sequence[Item]) -> Generator[Item, None, None]:
+def _with_bar(items: Iterable[Item], count: int, noun: str) -> Generator[Item, None, None]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
-    columns = "snapshots", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+    columns = noun, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
     # No thread redraws the bar, since that would run beside the solve being timed.
     with Progress(
         *columns,
@@ -50,7 +55,7 @@ def _with_bar(items: Sequence[Item]) -> Generator[Item, None, None]:
         transient=True,
         redirect_stdout=False,
     ) as progress:
-        task, due = progress.add_task("", total=len(items)), 0.0
+        task, due = progress.add_task("", total=count), 0.0
         for done, item in enumerate(items):
             if time.monotonic() >= due:
                 progress.update(task, completed=done, refresh=True)

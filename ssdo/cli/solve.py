@@ -1,5 +1,6 @@
 """`ssdo solve`: run the control loop over a trace."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,21 +9,16 @@ from pathlib import Path
 import ssdo
 from ssdo.arrays import FloatArray
 from ssdo.cli import summary
-from ssdo.cli.inputs import (
-    READING_OPTIONS,
-    accounted,
-    read_inputs,
-    require_snapshot,
-    routable_demand,
-)
+from ssdo.cli.inputs import READING_OPTIONS, accounted, chosen_times, read_inputs, routable_demand
+from ssdo.cli.other_routes import advice
+from ssdo.cli.outputs import output
+from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.totals import Totals
 from ssdo.errors import FileError, InputError
-from ssdo.formats.demands.reading import demand_files
-from ssdo.formats.networks.reading import network_file
 from ssdo.formats.solutions.archive import solution_writer
 from ssdo.formats.solutions.splits_table import SplitsWriter
-from ssdo.runtime.storage import atomic_write
+from ssdo.rerouting import carry_solution
 from ssdo.warmup import index_paths, warm_up
 
 Save = Callable[[ssdo.Solution, int, FloatArray], None]
@@ -30,19 +26,16 @@ Save = Callable[[ssdo.Solution, int, FloatArray], None]
 
 def run(arguments: Namespace) -> None:
     network, trace = read_inputs(arguments)
-    times = range(len(trace))
-    if arguments.snapshot is not None:
-        require_snapshot(arguments, trace, arguments.snapshot)
-        times = range(arguments.snapshot, arguments.snapshot + 1)
+    times, results = chosen_times(arguments, trace), {}
     stored = ssdo.read_solutions(arguments.init)[-1] if arguments.init else None
     totals = Totals() if is_summed_up(arguments, len(times)) else None
-    with _output(arguments) as save:
-        paths = _paths(arguments, network)
+    with _saver(arguments) as save:
+        paths = chosen_paths(arguments, network)
         start = _start(arguments, stored, paths)
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(paths, arguments.method)
             index_paths(paths, arguments.method)
-        with accounted(network, trace, len(times)), tracked(arguments, times) as stream:
+        with accounted(len(times), network.account, trace.account), tracked(arguments, times) as stream:
             for time in stream:
                 demand, left_out = routable_demand(arguments, paths, trace, time)
                 solution = ssdo.solve(
@@ -57,29 +50,14 @@ def run(arguments: Namespace) -> None:
                 else:
                     heading = paths if time == times[0] else None
                     print(summary.as_text(facts, heading, len(times) == 1))
-                start = solution
+                start, results[time] = solution, (solution.mlu, solution.lower_bound)
     if totals:
         print(totals.as_text(paths))
-
-
-def _paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
-    if arguments.paths.lstrip("+-").isdecimal():
-        weight = arguments.weight
-        weight = next(
-            (name for name in network.weights if name.lower() == str(weight).lower()), weight
-        )
-        return ssdo.k_shortest_paths(network, int(arguments.paths[:18]), weight)
-    if arguments.weight:
-        raise InputError("--weight ranks the K shortest paths; use it with --paths K")
-    if arguments.paths.lower() == "two-hop":
-        return ssdo.two_hop_paths(network)
-    if not Path(arguments.paths).exists():
-        raise InputError(
-            f"--paths is {arguments.paths!r}; give a number, two-hop or a file that exists"
-        )
-    return ssdo.read_paths(
-        arguments.paths, network, encoding=arguments.encoding, names=arguments.names
-    )
+    sys.stdout.flush()
+    if arguments.route_check == "on" and not isinstance(paths, ssdo.AllPaths):
+        text = advice(paths, lambda at: routable_demand(arguments, paths, trace, at)[0], results)
+        if text:
+            print(f"ssdo: {text}", file=sys.stderr)
 
 
 def _start(
@@ -88,34 +66,23 @@ def _start(
     if stored is None or paths.same_as(stored.paths):
         return stored
     try:
+        if isinstance(paths, ssdo.AllPaths):
+            return carry_solution(stored, paths)
         return ssdo.carry_over(stored, paths)
     except InputError as error:
         raise FileError.at(arguments.init, None, f"{error}; leave out --init") from None
 
 
 @contextmanager
-def _output(arguments: Namespace) -> Iterator[Save]:
+def _saver(arguments: Namespace) -> Iterator[Save]:
     """Yield the function that saves a solution. The file appears only if every snapshot solves."""
     if arguments.out is None:
         yield lambda *_: None
         return
-    out = Path(arguments.out)
-    inputs = [network_file(arguments.network), *demand_files(arguments.demands), arguments.paths]
-    inputs += [arguments.nodes] if arguments.nodes else []
-    try:
-        if out.exists() and any(Path(each).exists() and out.samefile(each) for each in inputs):
-            raise FileError.at(out, None, "this is one of the inputs; choose another --out")
-        if out.exists() and not out.is_file():
-            raise FileError.at(out, None, "this is a folder, pipe or device; give --out a file")
-        with atomic_write(out) as stream:
-            if out.suffix.lower() == ".csv":
-                yield SplitsWriter(stream).add
-                return
-            options = {name: getattr(arguments, name) for name in READING_OPTIONS}
-            with solution_writer(stream, options) as writer:
-                yield lambda solution, time, _: writer.add(solution, time)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        cause = f"cannot be written: {error.strerror}; choose another --out"
-        raise FileError.at(out, None, cause) from None
+    with output(arguments, "out") as stream:
+        if Path(arguments.out).suffix.lower() == ".csv":
+            yield SplitsWriter(stream).add
+            return
+        options = {name: getattr(arguments, name) for name in READING_OPTIONS}
+        with solution_writer(stream, options) as writer:
+            yield lambda solution, time, _: writer.add(solution, time)

@@ -23,7 +23,10 @@ def facts(
 ) -> dict[str, Any]:
     paths, network = solution.paths, solution.paths.network
     before = start.routing if isinstance(start, ssdo.Solution) else start
-    before = before.on(paths) if before else paths.shortest_routing()
+    if before is None:
+        before = (solution.routes or paths).shortest_routing()
+    elif not solution.routes:
+        before = before.on(paths)
     names, busiest = network.names, np.argsort(-solution.utilization, kind="stable")[:_LISTED]
     return {
         "snapshot": time,
@@ -32,6 +35,7 @@ def facts(
         "lower_bound": solution.lower_bound,
         "gap": solution.gap,
         "status": solution.status,
+        "covers": solution.covers,
         "seconds": solution.seconds,
         "moved": ssdo.moved_share(before, solution, demand),
         "busiest_links": [
@@ -56,7 +60,8 @@ def as_json(found: dict[str, Any]) -> str:
 
 def size_of(paths: ssdo.PathSet) -> str:
     network = paths.network
-    return f"{network.n_nodes:,} nodes, {network.n_links:,} links, {paths.n_paths:,} paths"
+    choice = paths.covers if isinstance(paths, ssdo.AllPaths) else f"{paths.n_paths:,} paths"
+    return f"{network.n_nodes:,} nodes, {network.n_links:,} links, {choice}"
 
 
 def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> str:
@@ -70,6 +75,7 @@ def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> s
             f"lower bound  {found['lower_bound']:.6g}",
             f"gap          {found['gap']:.4%} ({found['status']})",
             f"moved        {found['moved']:.1%} of the traffic",
+            f"bound covers {found['covers']}",
             f"time         {found['seconds']:.3g} s",
             "busiest links",
         ]

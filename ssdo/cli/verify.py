@@ -30,8 +30,10 @@ def run(arguments: Namespace) -> None:
     position = {str(node): at for at, node in enumerate(network.nodes)}
     order = [position[str(node)] for node in paths.network.nodes]
     ordered = ssdo.Trace(len(trace), lambda time: trace[time][order][:, order])
+    is_unlisted = isinstance(paths, ssdo.AllPaths)
+    scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
     summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), 0
-    with accounted(network, trace, len(places)), tracked(arguments, places) as stream:
+    with accounted(len(places), network.account, trace.account), tracked(arguments, places) as stream:
         for place in stream:
             time = stored.snapshots[place]
             demand, left_out = routable_demand(arguments, paths, ordered, time)
@@ -42,17 +44,17 @@ def run(arguments: Namespace) -> None:
             widest, incomplete = max(widest, (found.gap, time)), incomplete + bool(left_out.any())
             if arguments.json:
                 extra = {"status": "verified", "unroutable_demand": float(left_out.sum())}
-                print(as_json({"snapshot": time, **found._asdict(), **extra}))
+                print(as_json({"snapshot": time, **found._asdict(), **extra, "covers": paths.covers}))
             elif not summed_up:
                 print(
-                    f"snapshot {time}: verified. The MLU is {found.mlu:.6g}; no routing on the "
-                    f"solution's {paths.n_paths:,} paths is below {found.lower_bound:.6g} "
+                    f"snapshot {time}: verified. The MLU is {found.mlu:.6g}; no routing on "
+                    f"{scope} is below {found.lower_bound:.6g} "
                     f"(gap {found.gap:.4%})."
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
     if summed_up:
         print(
-            f"all {len(places):,} snapshots verified. On the solution's {paths.n_paths:,} paths "
+            f"all {len(places):,} snapshots verified. On {scope} "
             f"the widest gap is {widest[0]:.4%}, at snapshot {widest[1]}."
             + (f" Some demand has no path in {incomplete:,} of them." if incomplete else "")
         )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.errors import InputError
+from ssdo.errors import InputError, UnlistedError
 from ssdo.network import Network, Node
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitRouting
@@ -60,7 +60,7 @@ class AllPaths(PathSet):
         """A shortest path of each pair."""
         size = self.network.n_nodes
         require_memory(_BYTES_PER_PAIR * size**2, f"a search for routes among {size:,} nodes")
-        return shortest_trees(self.graph, self.network.capacity)
+        return shortest_trees(self.network)
 
     @cached_property
     def counts(self) -> IntArray:  # type: ignore[override]
@@ -75,7 +75,6 @@ class AllPaths(PathSet):
 
     @property
     def covers(self) -> str:
-        """These paths, in words."""
         if self.extra_hops is None:
             return "every route"
         if self.extra_hops == 0:
@@ -126,7 +125,7 @@ class AllPaths(PathSet):
         self.explicit()
 
     def explicit(self) -> NoReturn:
-        raise InputError(
+        raise UnlistedError(
             "this needs listed paths, and all routes are too many to list; use those of a "
             "solution, or the k shortest"
         )

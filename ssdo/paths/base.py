@@ -47,6 +47,11 @@ class PathSet(ABC):
         """The pairs with no path, the diagonal among them."""
         return np.flatnonzero(self.counts == 0)
 
+    @property
+    def covers(self) -> str:
+        """What a bound on these paths holds for, in words."""
+        return "the candidate paths"
+
     def same_as(self, other: PathSet) -> bool:
         """Say whether `other` has the same paths in the same order, whatever the capacities."""
         return self is other or self.fingerprint == other.fingerprint

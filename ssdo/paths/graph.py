@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import IntArray
 from ssdo.network import Network
 from ssdo.runtime.compiler import scalar_kernel
 from ssdo.runtime.handles import handle
+from ssdo.runtime.lanes import lowest_lane
+from ssdo.runtime.primitives import smaller
+
+_BITS = 63  # of a signed word
 
 
 class Graph(NamedTuple):
@@ -23,9 +27,9 @@ class Graph(NamedTuple):
 class Trees(NamedTuple):
     """Three flattened n×n matrices, with a row for each source."""
 
-    arrival: IntArray  # the last link of the path to each node; -1 if there is none
-    depth: IntArray  # its hop count; zero if there is none
-    order: IntArray  # the source, the nodes that it reaches, nearest first, and then -1s
+    depth: IntArray  # the hops of the path to each node; zero if there is none
+    arrival: IntArray  # its last link
+    order: IntArray  # one more than each node that the source reaches, nearest first; then zeros
 
 
 def graph_of(network: Network) -> Graph:
@@ -44,28 +48,48 @@ def opposite_links(network: Network) -> IntArray:
     return np.where(found, places, network.n_links).astype(np.int32)
 
 
-def shortest_trees(graph: Graph, capacity: FloatArray) -> Trees:
-    """Search breadth first from every node, along the wider links first."""
-    size = len(graph.first_out) - 1
-    outbound = np.lexsort((-capacity, graph.tails)).astype(np.int32)
-    trees = Trees(*(np.full(size * size, blank, np.int32) for blank in (-1, 0, -1)))
-    _search(handle(graph), outbound, graph.heads[outbound], handle(trees), size)
+class _Frontier(NamedTuple):
+    """For a search from `_BITS` sources at once. A node has a bit for each."""
+
+    links: IntArray  # in the order in which they are tried
+    tails: IntArray
+    heads: IntArray
+    seen: IntArray
+    last: IntArray  # first seen at the last depth
+    new: IntArray
+    count: IntArray  # for each source, the nodes that it has seen
+
+
+def shortest_trees(network: Network) -> Trees:
+    """Search breadth first from every node. Where paths tie, the widest last link wins."""
+    size, links = network.n_nodes, np.argsort(-network.capacity, kind="stable")
+    ends, bits = (network.tails[links], network.heads[links]), np.empty((4, size + _BITS), np.int64)
+    trees = Trees(*np.zeros((3, size * size), np.int32))
+    _search(handle(_Frontier(links, *ends, *bits)), handle(trees), size, network.n_links)
     return trees
 
 
 @scalar_kernel
-def _search(graph: Graph, outbound: IntArray, heads: IntArray, trees: Trees, size: int) -> None:
-    for source in range(size):
-        row, count, done = source * size, 1, 0
-        trees.order[row], trees.arrival[row + source] = source, 0
-        while done < count < size:
-            node = trees.order[row + done]
-            done += 1
-            for entry in range(graph.first_out[node], graph.first_out[node + 1]):
-                head = heads[np.uint32(entry)]
-                if trees.arrival[row + head] < 0:
-                    trees.arrival[row + head] = outbound[np.uint32(entry)]
-                    trees.depth[row + head] = trees.depth[row + node] + 1
-                    trees.order[row + count] = head
-                    count += 1
-        trees.arrival[row + source] = -1
+def _search(front: _Frontier, trees: Trees, size: int, n_links: int) -> None:
+    for first in range(0, size, _BITS):
+        for node in range(size):
+            front.seen[node] = front.new[node] = 0
+        for source in range(first, smaller(first + _BITS, size)):
+            front.seen[source] = front.new[source] = 1 << (source - first)
+            front.count[source - first] = 0
+        depth, has_grown = 0, True
+        while has_grown:
+            depth, has_grown = depth + 1, False
+            for node in range(size):
+                front.last[node], front.new[node] = front.new[node], 0
+            for entry in range(n_links):
+                head = front.heads[entry]
+                bits = front.last[front.tails[entry]] & ~front.seen[head]
+                while bits:
+                    front.seen[head] |= bits
+                    front.new[head] |= bits
+                    bit, bits, has_grown = lowest_lane(bits), bits & (bits - 1), True
+                    row = (first + bit) * size
+                    trees.arrival[row + head], trees.depth[row + head] = front.links[entry], depth
+                    trees.order[row + front.count[bit]] = head + 1
+                    front.count[bit] += 1

@@ -6,6 +6,8 @@ can read and set entries, but has no length or slices, and no index counts from 
 """
 
 import ctypes
+import sys
+from array import array
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -17,6 +19,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+_ONLY_VECTORS = "a handle takes only contiguous vectors of numbers"
 
 
 class _HandleType(types.Type):
@@ -34,23 +37,25 @@ class _Handle:
     """A table of addresses. It keeps what they point to alive."""
 
     def __init__(self, arrays: Any) -> None:
-        self._members = [_Handle(each) if isinstance(each, tuple) else each for each in arrays]
-        addresses, kinds = zip(*map(_entry, self._members), strict=True)
-        self._table = np.array(addresses, np.uintp)
-        self.address = address_of(self._table)
-        self._numba_type_ = _type_of(type(arrays), kinds)
-
-
-def _entry(member: np.ndarray | _Handle) -> tuple[int, Any]:
-    if isinstance(member, _Handle):
-        return member.address, member._numba_type_
-    if member.ndim != 1 or not member.flags.c_contiguous or member.dtype.kind == "b":
-        raise ValueError("a handle takes only contiguous vectors of numbers")
-    return address_of(member), member.dtype
+        self._members, addresses, kinds = list(arrays), [], []
+        for place, member in enumerate(arrays):
+            if isinstance(member, np.ndarray):
+                addresses.append(address_of(member))
+                kinds.append(member.dtype if member.ndim == 1 else None)
+                continue
+            if isinstance(member, tuple):
+                member = self._members[place] = _Handle(member)
+            addresses.append(member.address)
+            kinds.append(member._numba_type_)
+        self._table = array("Q" if sys.maxsize > 2**32 else "I", addresses)
+        self.address = self._table.buffer_info()[0]
+        self._numba_type_ = _type_of(type(arrays), tuple(kinds))
 
 
 @cache
 def _type_of(form: Any, kinds: tuple[Any, ...]) -> _HandleType:
+    if any(kind is None or getattr(kind, "kind", "") == "b" for kind in kinds):
+        raise ValueError(_ONLY_VECTORS)
     members = (
         types.CPointer(numba.from_dtype(kind)) if isinstance(kind, np.dtype) else kind
         for kind in kinds
@@ -62,7 +67,9 @@ def address_of(vector: Any) -> int:
     """Return where a contiguous array begins."""
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(vector))  # several times as quick
-    except (TypeError, ValueError):  # it is read-only, or empty
+    except (TypeError, ValueError):  # it is read-only, empty or strided
+        if not vector.flags.c_contiguous:
+            raise ValueError(_ONLY_VECTORS) from None
         return vector.ctypes.data
 
 
@@ -71,10 +78,10 @@ def handle(arrays: Arrays) -> Arrays:
     return cast(Arrays, _Handle(arrays))
 
 
-def repoint(arrays: Any, field: str, array: np.ndarray) -> None:
-    """Put `array`, a contiguous vector of the same type, in the place of one of a handle's."""
+def repoint(arrays: Any, field: str, vector: np.ndarray) -> None:
+    """Put `vector`, which is contiguous and of the same type, in the place of one of a handle's."""
     place = list(arrays._numba_type_.members).index(field)
-    arrays._members[place], arrays._table[place] = array, array.ctypes.data
+    arrays._members[place], arrays._table[place] = vector, address_of(vector)
 
 
 register_model(_HandleType)(models.OpaqueModel)

@@ -14,10 +14,11 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ssdo.arrays import FloatArray, Index
+from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.runtime.handles import address_of
 
 WIDTH = 32  # more share each branch among more sources; many more no longer fit in the registers
+RUN = 16  # 32-bit numbers, which fill a cache line
 _CACHE_LINE = 64  # bytes
 Lanes: TypeAlias = FloatArray
 
@@ -55,6 +56,11 @@ def any_below(first: Lanes, second: Lanes) -> bool:
 def lowest_lane(bits: Index) -> int:
     """Return the place of the lowest bit that is set."""
     return int(bits & -bits).bit_length() - 1
+
+
+def copy_run(target: IntArray, at: Index, source: IntArray, start: Index) -> None:
+    """Copy `RUN` 32-bit numbers."""
+    target[at : at + RUN] = source[start : start + RUN]
 
 
 def rows(count: int) -> FloatArray:
@@ -118,6 +124,13 @@ def _any_below(builder: Any, first: Any, second: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.call(merge, [masks]), _WORD(0))
 
 
+def _copy_run(builder: Any, target: Any, at: Any, source: Any, start: Any) -> None:
+    kind = ir.VectorType(ir.IntType(32), RUN).as_pointer()
+    run = builder.load(builder.bitcast(builder.gep(source, [start]), kind), align=4)
+    builder.store(run, builder.bitcast(builder.gep(target, [at]), kind), align=4)
+
+
+_define(copy_run, types.none, (types.CPointer(types.int32), types.int64) * 2, _copy_run)
 _define(load, _LANES, _ROW, lambda ll, array, row: ll.load(_address(ll, array, row), align=8))
 _define(
     store,

@@ -27,21 +27,22 @@ _LAST_ROW = 2**20  # as in Excel
 _MOST_REPEATS = 16
 
 
-def sheet_table(source: Source, choice: str, fitness: Callable[[str, Table], int]) -> Table:
+def sheet_table(source: Source, choice: str | None, fitness: Callable[[str, Table], int]) -> Table:
     """Return the sheet that `choice` names, or else the one of the highest `fitness`."""
     sheets, hidden = _sheets(source)
-    wanted, names = getattr(source.choices, choice), list(sheets)
+    wanted, names = getattr(source.choices, choice) if choice else None, list(sheets)
     if wanted is not None:
         names = [name for name in sheets if name.strip().casefold() == wanted.strip().casefold()]
     elif len(sheets) > 1:
         shown = [name for name in sheets if name not in hidden] or names
-        ranks = {name: (_has_data(sheets[name]), fitness(name, sheets[name])) for name in shown}
+        ranks = {name: (choice and _has_data(sheets[name]), fitness(name, sheets[name])) for name in shown}
         names = [name for name, rank in ranks.items() if rank == max(ranks.values())]
     if not sheets:
         raise source.error(None, "the workbook is empty; check that it was saved")
     if len(names) != 1:
         cause = f"any of the sheets {some(names)} could be meant" if names else "no such sheet"
-        raise source.error(None, f"{cause}; choose from {some(sheets, 8)} with {flag(choice)}")
+        cure = f"choose from {some(sheets, 8)} with {flag(choice)}" if choice else "save one as CSV"
+        raise source.error(None, f"{cause}; {cure}")
     source.account.state(f"sheet {names[0]!r}")
     if others := [name for name in sheets if name != names[0]]:
         source.account.leave_out(f"sheet{'s' * (len(others) > 1)} {some(others)}")

@@ -14,6 +14,7 @@ from ssdo.arrays import FloatArray
 
 _STATUSES = np.array([highspy.HighsBasisStatus(number) for number in range(5)], object)
 AT_LOWER, BASIC = int(highspy.HighsBasisStatus.kLower), int(highspy.HighsBasisStatus.kBasic)
+AT_UPPER = int(highspy.HighsBasisStatus.kUpper)
 
 
 def highs_options(options: Options) -> dict[str, Any]:

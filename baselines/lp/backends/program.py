@@ -13,13 +13,15 @@ class Program:
     """Minimise the last variable, the MLU, which is `least_mlu` or more.
 
     The others lie between zero and `ceiling`. The first `len(upper)` rows of `matrix` are each at
-    most `upper`, and begin with the links; any further rows are each equal to one.
+    most `upper`, and begin with the links; any further rows are each `equal` to a value, by
+    default one.
     """
 
     matrix: sparse.csc_array
     upper: FloatArray
     ceiling: FloatArray | None = None
     least_mlu: float = 0.0
+    equal: FloatArray | float = 1.0
 
     @property
     def n_variables(self) -> int:
@@ -36,5 +38,5 @@ class Program:
 
     @property
     def row_bounds(self) -> tuple[FloatArray, FloatArray]:
-        ones = np.ones(self.matrix.shape[0] - len(self.upper))
-        return np.append(np.full(len(self.upper), -np.inf), ones), np.append(self.upper, ones)
+        equal = np.broadcast_to(self.equal, self.matrix.shape[0] - len(self.upper))
+        return np.append(np.full(len(self.upper), -np.inf), equal), np.append(self.upper, equal)

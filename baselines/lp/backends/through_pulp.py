@@ -20,12 +20,12 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Solve
         for at, (least, most) in enumerate(bounds)
     ]
     problem.setObjective(pulp.LpAffineExpression([(variables[-1], 1.0)]))
-    rows, upper = program.matrix.tocsr(), program.upper
+    rows, upper = program.matrix.tocsr(), program.row_bounds[1].tolist()
     starts, columns, values = rows.indptr.tolist(), rows.indices.tolist(), rows.data.tolist()
     for row in range(rows.shape[0]):
         entries = range(starts[row], starts[row + 1])
         total = pulp.LpAffineExpression([(variables[columns[at]], values[at]) for at in entries])
-        problem += total <= float(upper[row]) if row < len(upper) else total == 1
+        problem += total <= upper[row] if row < len(program.upper) else total == upper[row]
     problem.solve(pulp.HiGHS(msg=False, timeLimit=time_limit, **settings))
     # PuLP's own status calls a solve that hit its limit optimal, so HiGHS is asked.
     solver = problem.solverModel

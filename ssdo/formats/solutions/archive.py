@@ -11,6 +11,7 @@ import numpy as np
 from ssdo.errors import InputError
 from ssdo.formats.demands.numpy_files import read_array
 from ssdo.network import Network
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
@@ -19,11 +20,12 @@ from ssdo.solution import Solution
 from ssdo.text.source import FileName, Source
 
 FORMAT = "ssdo-solution"
-VERSION = 1
+VERSION = 2
+_LISTED_VERSION = 1  # is all that candidate paths need, and earlier releases can read it
 
 
 class SolutionWriter:
-    """Adds solutions, all on the same paths, to an archive as they come."""
+    """Adds solutions, all on the same paths or all on the same routes, to an archive as they come."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -31,11 +33,14 @@ class SolutionWriter:
         self._entries: list[dict[str, Any]] = []
 
     def add(self, solution: Solution, snapshot: int | None = None) -> None:
+        paths = solution.routes or solution.paths
         if self._paths is None:
-            self._paths = solution.paths
-        if not self._paths.same_as(solution.paths):
+            self._paths = paths
+        if not self._paths.same_as(paths):
             raise InputError("the solutions are on different paths; write each to its own file")
         routing, place = solution.routing, len(self._entries)
+        if solution.routes:
+            self._put_paths(f"{place}/", solution.paths.explicit())
         if isinstance(routing, TwoHopRouting):
             self._put(f"{place}/", row_of=routing.row_of, rows=routing.rows)
         else:
@@ -56,17 +61,22 @@ class SolutionWriter:
         network = paths.network
         self._put("", tails=network.tails, heads=network.heads, capacity=network.capacity)
         if isinstance(paths, ExplicitPaths):
-            self._put("", counts=paths.counts, lengths=paths.lengths, hops=paths.hops)
+            self._put_paths("", paths)
         header = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": _LISTED_VERSION,
             "nodes": network.nodes,
             "labels": network.labels,
             "paths": "two-hop" if isinstance(paths, TwoHopPaths) else "explicit",
             "options": dict(options),
             "solutions": self._entries,
         }
+        if isinstance(paths, AllPaths):
+            header |= {"version": VERSION, "paths": "all", "extra_hops": paths.extra_hops}
         self._archive.writestr("header.json", json.dumps(header, default=str))
+
+    def _put_paths(self, prefix: str, paths: ExplicitPaths) -> None:
+        self._put(prefix, counts=paths.counts, lengths=paths.lengths, hops=paths.hops)
 
     def _put(self, prefix: str, **arrays: np.ndarray) -> None:
         for name, array in arrays.items():
@@ -103,9 +113,10 @@ class StoredSolutions(Sequence[Solution]):
         with source.damage_reported("solution file"):
             self._archive = zipfile.ZipFile(source.path)
             header = json.loads(self._archive.read("header.json"))
-            if header["format"] != FORMAT or header["version"] != VERSION:
+            if header["format"] != FORMAT or header["version"] not in (_LISTED_VERSION, VERSION):
                 cause = f"the format is version {header['version']!r:.20}"
-                raise source.error(None, f"{cause}, and this ssdo reads {VERSION}; upgrade ssdo")
+                cure = f"this ssdo reads up to {VERSION}; upgrade ssdo"
+                raise source.error(None, f"{cause}, and {cure}")
             self.options: dict[str, Any] = dict(header["options"])
             self._entries = header["solutions"]
             self.snapshots = [int(entry["snapshot"]) for entry in self._entries]
@@ -125,9 +136,17 @@ class StoredSolutions(Sequence[Solution]):
             network = Network(nodes, *ends, self._array("capacity"), labels=labels)
             if header["paths"] == "two-hop":
                 return TwoHopPaths(network)
-            counts, lengths, hops = (
-                self._array(name, "iu") for name in ("counts", "lengths", "hops")
-            )
+            if header["paths"] == "all":
+                return AllPaths(network, header["extra_hops"])
+        except InputError as error:
+            raise self._source.error(None, error) from None
+        return self._listed("", network)
+
+    def _listed(self, prefix: str, network: Network) -> ExplicitPaths:
+        counts, lengths, hops = (
+            self._array(prefix + name, "iu") for name in ("counts", "lengths", "hops")
+        )
+        try:
             paths = ExplicitPaths(network, counts, np.cumsum(np.append(0, lengths)), hops)
             paths.check()
         except InputError as error:
@@ -160,6 +179,7 @@ class StoredSolutions(Sequence[Solution]):
                 per_link[0],
                 per_link[1],
                 [(seconds, mlu) for seconds, mlu in self._array(f"{place}/history").tolist()],
+                self.paths if isinstance(self.paths, AllPaths) else None,
             )
 
     def _routing(self, place: int) -> Routing:
@@ -168,7 +188,9 @@ class StoredSolutions(Sequence[Solution]):
             rows = self._array(f"{place}/rows")
             routing = TwoHopRouting(self.paths, self._array(f"{place}/row_of", "iu"), rows)
         else:
-            routing = ExplicitRouting(self.paths.explicit(), self._array(f"{place}/ratios"))
+            is_own = isinstance(self.paths, AllPaths)
+            paths = self._listed(f"{place}/", self.paths.network) if is_own else self.paths
+            routing = ExplicitRouting(paths.explicit(), self._array(f"{place}/ratios"))
         try:
             routing.check(ratios=self._check)
         except InputError as error:

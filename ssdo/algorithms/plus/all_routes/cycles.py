@@ -49,6 +49,21 @@ def _fullest_inbound(graph: Graph, flows: Flows, column: Index, node: Index) -> 
 
 
 @inlined
+def _cancel(
+    flows: Flows, links: Links, cycles: Cycles, column: Index, first: Index, end: Index
+) -> None:
+    """Take out flow that runs in a circle. Even at no price, it would hide the cycles behind it."""
+    amount = np.inf
+    for step in range(first, end):
+        amount = smaller(amount, flows.flow[column + cycles.against[step] * WIDTH])
+    for step in range(first, end):
+        link = cycles.against[step]
+        flows.flow[column + link * WIDTH] -= amount
+        links.load[link] -= amount
+        links.height[link] = links.load[link] * links.slope[link] + links.multiplier[link]
+
+
+@inlined
 def trace(
     graph: Graph,
     flows: Flows,
@@ -61,6 +76,8 @@ def trace(
 ) -> bool:
     """Write the cycle that `link` closes after the last in the queue, and say if there is one."""
     mark, place, trail = search.mark, search.place, search.trail
+    if flows.flow[column_of(status, source) + link * WIDTH] == 0:  # an earlier push has taken it
+        return False
     status.stamp += 2
     cheap, dear, lane = status.stamp - 1, status.stamp, source % WIDTH
     node, count = graph.heads[link], 0
@@ -82,16 +99,12 @@ def trace(
         mark[node], place[node] = dear, end
         link = _fullest_inbound(graph, flows, cycles.column[cycle], node)
     status.work += _TRACING_WORK * (count + end - first)
-    if mark[node] == dear:  # the flow itself runs in a circle
-        skipped = place[node] - first
-        end -= skipped
-        for step in range(first, end):
-            cycles.along[step] = cycles.along[step + skipped]
-            cycles.against[step] = cycles.against[step + skipped]
-    else:
-        for hop in range(place[node]):
-            cycles.along[end], cycles.against[end] = trail[hop], links.opposite[trail[hop]]
-            end += 1
+    if mark[node] == dear:
+        _cancel(flows, links, cycles, cycles.column[cycle], place[node], end)
+        return False
+    for hop in range(place[node]):
+        cycles.along[end], cycles.against[end] = trail[hop], links.opposite[trail[hop]]
+        end += 1
     cycles.start[cycle + 1] = end
     return True
 

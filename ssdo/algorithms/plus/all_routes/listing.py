@@ -5,26 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.decomposition import Pieces, Room, Streams, Totals, decompose
+from ssdo.algorithms.plus.all_routes.decomposition import Pieces, Room, decompose
 from ssdo.algorithms.plus.all_routes.pouring import Listing
 from ssdo.algorithms.plus.all_routes.state import numbers
+from ssdo.algorithms.plus.all_routes.streams import Flow, Streams
 from ssdo.arrays import FloatArray
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.sequences import room_for_hops
 from ssdo.runtime.handles import handle
-from ssdo.runtime.lanes import WIDTH
+from ssdo.runtime.lanes import RUN, WIDTH
 
-_GROWTH = 2  # of the room for paths. Pages that are never written cost nothing
+_GROWTH = 2  # of the room for paths and streams. Pages that are never written cost nothing
+_STREAMS_PER_LINK = 4  # at first
 
 
-def _room(size: int, n_links: int) -> Room:
-    most_paths = n_links + size  # of one source; those of idle pairs come on top
-    n_streams = most_paths * size
-    streams = Streams(*numbers(3, n_streams), np.empty(n_streams), *numbers(1, n_streams))
-    pieces = Pieces(*numbers(2, n_streams), np.empty(n_streams), *numbers(1, n_streams))
-    used = *numbers(1, WIDTH * n_links), *numbers(1, WIDTH)
-    return Room(*used, np.zeros(n_links), np.empty(size), *numbers(5, size + 1), streams, pieces)
+def _room(
+    size: int, n_links: int, n_streams: int, n_old: int, demand: FloatArray, load: FloatArray
+) -> Room:
+    n_pieces = n_streams + n_old + size
+    used, (n_used, queue) = numbers(1, WIDTH * n_links), numbers(2, WIDTH + n_links)
+    flow = Flow(*used, n_used, queue, *np.zeros((2, size + n_links)), *numbers(3, size))
+    runs, amounts = numbers(1, n_streams * RUN), np.empty((2, n_streams))
+    streams = Streams(*runs, *numbers(5, n_streams), *amounts)
+    return Room(flow, streams, Pieces(*numbers(4, n_pieces), np.empty(n_pieces)), demand, load)
 
 
 def list_flows(
@@ -34,22 +38,23 @@ def list_flows(
 
     `handles` are those of the graph, the trees, `old` and the flows.
     """
-    network, size = routes.network, routes.network.n_nodes
-    totals = Totals(demand.ravel(), np.zeros(network.n_links))
-    room = handle(_room(size, network.n_links))
-    # What one more source can add at most.
-    spare_paths = network.n_links + size + int(np.diff(old.first_path[::size]).max())
-    most_paths, most_hops = size * size, int(routes.trees.depth.sum())
-    first_path, source = np.zeros(size * size + 1, np.int32), 0
+    network, size, n_links = routes.network, routes.network.n_nodes, routes.network.n_links
+    n_old = int(np.diff(old.first_path[::size]).max())  # of one source
+    spare = n_links + size + n_old  # the paths that one more source can add
+    limits = size * size, int(routes.trees.depth.sum()), _STREAMS_PER_LINK * n_links
+    first_path, load, source = np.zeros(size * size + 1, np.int32), np.zeros(n_links), 0
     new = Listing(first_path, np.zeros(1, np.int32), first_path[:0], np.empty(0))
     while source < size:
-        most_paths, most_hops = _GROWTH * most_paths, _GROWTH * most_hops
-        n_paths, n_hops = most_paths + spare_paths + 1, most_hops + spare_paths * size
-        last, new = new, Listing(first_path, *numbers(1, n_paths), room_for_hops(n_hops), np.empty(n_paths))
+        n_paths, n_hops, n_streams = limits = tuple(_GROWTH * each for each in limits)
+        status["most_paths"], status["most_hops"], status["most_streams"] = limits
+        hops, n_paths = room_for_hops(n_hops + spare * size + RUN), n_paths + spare + 1
+        last, new = new, Listing(first_path, *numbers(1, n_paths), hops, np.empty(n_paths))
         for before, after in zip(last[1:], new[1:], strict=True):
             after[: len(before)] = before
-        source = decompose(*handles, room, handle(new), handle(totals), status, source, most_paths, most_hops)
-        first_hop = new.first_hop[: first_path[source * size] + 1]
-        new = Listing(first_path, first_hop, new.hops[: first_hop[-1]], new.ratios[: len(first_hop) - 1])
-    paths = ExplicitPaths(network, np.diff(first_path), new.first_hop, new.hops)
-    return ExplicitRouting(paths, new.ratios), totals.load
+        room = handle(_room(size, n_links, n_streams, n_old, demand.ravel(), load))
+        source = decompose(*handles, room, handle(new), status, source)
+        count = first_path[source * size]
+        first_hop = new.first_hop[: count + 1]
+        new = Listing(first_path, first_hop, hops[: first_hop[-1]], new.ratios[:count])
+    paths = ExplicitPaths(network, first_path[1:] - first_path[:-1], new.first_hop, new.hops)
+    return ExplicitRouting(paths, new.ratios), load

@@ -60,8 +60,8 @@ def pour(
                     links.load[start.hops[hop]] += amount
         flows.sent[source] = sent
         status.volume += sent
-        for place in range(row + size - 1, row, -1):
-            node = trees.order[place]
+        for place in range(row + size - 1, row - 1, -1):
+            node = trees.order[place] - 1
             if node >= 0:
                 link = trees.arrival[row + node]
                 carried[graph.tails[link]] += carried[node]

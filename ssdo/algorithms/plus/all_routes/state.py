@@ -31,6 +31,9 @@ STATUS = np.dtype(
         ("stamp", np.int64),  # the last mark put on nodes
         ("n_cycles", np.int64),
         ("most_steps", np.int64),  # that the queue has room for
+        ("most_paths", np.int64),  # and likewise for a decomposition
+        ("most_hops", np.int64),
+        ("most_streams", np.int64),
         # What steers the sweeps, as on listed paths:
         ("level", np.float64),
         ("descent", np.float64),  # how far below the MLU the level was last put
@@ -68,13 +71,13 @@ class Links(NamedTuple):
 @inlined
 def column_of(status: Any, source: Index) -> int:
     """Return c such that the source's flow on a link is `flow[c + link * WIDTH]`."""
-    return source // WIDTH * (status.n_links + 1) * WIDTH + source % WIDTH
+    return (source & -WIDTH) * (status.n_links + 1) + (source & (WIDTH - 1))
 
 
 @inlined
 def place_of(status: Any, source: Index, target: Index) -> int:
     """Return where a pair's demand is in `volume`."""
-    return (source // WIDTH * status.n_nodes + target) * WIDTH + source % WIDTH
+    return (source & -WIDTH) * status.n_nodes + target * WIDTH + (source & (WIDTH - 1))
 
 
 def numbers(count: int, length: int) -> IntArray:

@@ -1,0 +1,69 @@
+"""The optimum over every route, by the edge LP."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from baselines.lp.backends import choice, gurobi, highs
+from baselines.lp.backends.options import Options
+from baselines.lp.base import LpMethod
+from baselines.lp.forms.edges import build_edge_model, edge_count
+from baselines.method import Answer, Setting, Unavailable
+from ssdo import AllPaths, InputError, Network, PathSet, all_paths
+from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
+from ssdo.arrays import FloatArray
+from ssdo.runtime.memory import require_memory
+
+_BYTES_PER_VARIABLE = 500  # below what HiGHS takes, so that only what plainly cannot fit is refused
+
+
+class EdgeLp(LpMethod):
+    """With `trees`, "hops" or "capacity", HiGHS begins with all traffic on such shortest paths."""
+
+    def __init__(self, lp: Mapping[str, Any] | None = None, trees: str | None = None) -> None:
+        self.options, self.trees = Options(**(lp or {})), trees
+        if trees not in (None, "hops", "capacity"):
+            raise InputError(f"the edge LP's trees are {trees!r}; choose hops, capacity or null")
+        if trees and (self.options.backend, self.options.algorithm) != ("highs", "simplex"):
+            raise InputError("the edge LP's trees need lp.backend=highs and lp.algorithm=simplex")
+        self._time_limit: float | None = None
+        self._memory_limit: float | None = None
+
+    def prepare(self, setting: Setting) -> None:
+        _every_route(setting.paths)
+        self.route(all_paths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=1))
+        self._time_limit, self._memory_limit = setting.time_limit, setting.memory_limit
+
+    def limit_solver(self, seconds: float) -> None:
+        self._time_limit = seconds
+
+    def close(self) -> None:
+        gurobi.release()
+
+    def _route(self, paths: PathSet, demand: FloatArray) -> Answer:
+        routes = _every_route(paths)
+        if not (demand.any() and np.isfinite(routes.network.capacity).any()):
+            return Answer(routes.shortest_routing(), 0.0)
+        count = edge_count(routes, demand)
+        what = f"an LP with {count:,} variables"
+        require_memory(_BYTES_PER_VARIABLE * count, what, self._memory_limit)
+        model = build_edge_model(routes, demand)
+        if self.trees:
+            start = model.tree_basis(self.trees)
+            solved = highs.solve(model.program, self.options, self._time_limit, start)
+        else:
+            solved = choice.solve(model.program, self.options, self._time_limit)
+        return Answer(
+            routing_of_flows(routes, demand, model.flows(solved.values)),
+            solved.seconds,
+            backend=solved.backend,
+            notice=solved.notice,
+            link_prices=model.link_prices(solved.row_prices),
+        )
+
+
+def _every_route(paths: PathSet) -> AllPaths:
+    if not isinstance(paths, AllPaths) or paths.slack < paths.network.n_nodes:
+        raise Unavailable("the edge LP may take any route, and so needs paths=all")
+    return paths

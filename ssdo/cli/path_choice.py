@@ -1,0 +1,35 @@
+"""The paths that `--paths` and its companions ask for."""
+
+import logging
+from argparse import Namespace
+from pathlib import Path
+
+import ssdo
+from ssdo.errors import InputError
+
+
+def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
+    choice, extra_hops = arguments.paths, arguments.extra_hops
+    if choice is None:
+        choice = "4" if extra_hops is None else "all"
+    if extra_hops is not None and choice.lower() != "all":
+        raise InputError("--extra-hops limits the routes of --paths all; leave out one of them")
+    if choice.lstrip("+-").isdecimal():
+        weight = arguments.weight
+        weight = next(
+            (name for name in network.weights if name.lower() == str(weight).lower()), weight
+        )
+        return ssdo.k_shortest_paths(network, int(choice[:18]), weight)
+    if arguments.weight:
+        raise InputError("--weight ranks the K shortest paths; use it with --paths K")
+    if choice.lower() == "two-hop":
+        return ssdo.two_hop_paths(network)
+    if choice.lower() == "all":
+        if extra_hops is not None or not Path(choice).is_file():
+            return ssdo.all_paths(network, extra_hops)
+        logging.getLogger("ssdo").warning(
+            "taking the paths in the file %r; rename it to solve over all routes", choice
+        )
+    if not Path(choice).exists():
+        raise InputError(f"--paths is {choice!r}; give a number, all, two-hop or a file that exists")
+    return ssdo.read_paths(choice, network, encoding=arguments.encoding, names=arguments.names)

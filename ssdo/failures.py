@@ -1,0 +1,136 @@
+"""Fail each cable, or each group of links, in turn, and route round it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import IntArray
+from ssdo.errors import InputError
+from ssdo.network import Link, Network
+from ssdo.paths.base import PathSet, split_unroutable
+from ssdo.rerouting import carry_solution
+from ssdo.solution import Solution, Status, relative_gap
+from ssdo.solver import solve
+
+Groups: TypeAlias = Mapping[str, Iterable[Link]]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The best that can be done without the directed links in `failed`.
+
+    `mlu` and `lower_bound` are for the demand that still has a path. The rest, that of
+    `unroutable_pairs` pairs, comes to `unroutable_demand`.
+    """
+
+    name: str
+    failed: tuple[Link, ...]
+    mlu: float
+    lower_bound: float
+    status: Status
+    unroutable_demand: float
+    unroutable_pairs: int
+    busiest_link: Link | None
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.mlu, self.lower_bound)
+
+
+def sweep_failures(
+    paths: PathSet,
+    demand: ArrayLike,
+    groups: Groups | None = None,
+    gap: float = 1e-3,
+    time_limit: float | None = None,
+    init: Solution | None = None,
+    on_failure: Callable[[Failure, Solution], object] | None = None,
+) -> list[Failure]:
+    """Return what the loss of each cable does to the optimum, worst first.
+
+    A cable is the links between two nodes, in both directions. `groups` names other sets of cables
+    to fail in their place. Candidate paths that cross a failed link are lost, and none are added;
+    `all_paths` finds new routes. Each case starts from the intact network's solution, which starts
+    from `init`. No solution is kept, but `on_failure` is shown each. Raises what `solve` does.
+
+    >>> import numpy as np, ssdo
+    >>> net = ssdo.Network.from_matrix([[0, 3, 1], [3, 0, 2], [1, 2, 0]])
+    >>> worst = sweep_failures(ssdo.all_paths(net), [[0, 2, 0], [0, 0, 0], [0, 0, 0]])[0]
+    >>> worst.failed, worst.mlu
+    (((0, 1), (1, 0)), 2.0)
+    """
+    intact = solve(paths, demand, gap=gap, time_limit=time_limit, init=init)
+    failures = []
+    for name, links in failure_cases(paths.network, groups):
+        failure, solution = solve_failure(paths, demand, intact, name, links, gap, time_limit)
+        failures.append(failure)
+        if on_failure:
+            on_failure(failure, solution)
+    return sorted(failures, key=severity)
+
+
+def severity(failure: Failure) -> tuple[float, float]:
+    """Return the key that puts the highest MLU first, and of equals the most demand cut off."""
+    return -failure.mlu, -failure.unroutable_demand
+
+
+def failure_cases(network: Network, groups: Groups | None) -> list[tuple[str, IntArray]]:
+    """Return the name and the link numbers of each group, or else of each cable."""
+    if groups is None:
+        back = network.link_matrix[network.heads, network.tails]
+        firsts = np.flatnonzero((back < 0) | (network.tails < network.heads))
+        cables = ([network.links[link]] for link in firsts)
+        return [(network.cable_name(*cable[0]), _links_of(network, cable)) for cable in cables]
+    if not isinstance(groups, Mapping):
+        raise InputError("groups must give each a name, as in {'duct': [('a', 'b'), ('a', 'c')]}")
+    cases = []
+    for name, cables in groups.items():
+        try:
+            cases.append((str(name), _links_of(network, cables)))
+        except InputError as error:
+            raise InputError(f"group {name!r}: {error}") from None
+    return cases
+
+
+def _links_of(network: Network, cables: Iterable[Link]) -> IntArray:
+    links: set[int] = set()
+    for cable in cables:
+        if not (isinstance(cable, tuple | list | np.ndarray) and len(cable) == 2):
+            raise InputError(
+                f"{cable!r:.60} is not a link's two ends; for a node, give network.links_at(node)"
+            )
+        links.update(network.cable(*cable))
+    return np.array(sorted(links), np.int64)
+
+
+def solve_failure(
+    paths: PathSet,
+    demand: ArrayLike,
+    intact: Solution,
+    name: str,
+    links: IntArray,
+    gap: float,
+    time_limit: float | None,
+) -> tuple[Failure, Solution]:
+    """Solve without `links`, from the `intact` solution."""
+    failed = tuple(paths.network.links[link] for link in links)
+    rest = paths.surviving(paths.network.without(failed))
+    routable, cut_off = split_unroutable(rest, demand)
+    start = carry_solution(intact, rest)
+    solution = solve(rest, routable, gap=gap, time_limit=time_limit, init=start)
+    failure = Failure(
+        name,
+        failed,
+        solution.mlu,
+        solution.lower_bound,
+        solution.status,
+        float(cut_off.sum()),
+        int(np.count_nonzero(cut_off)),
+        rest.network.links[solution.utilization.argmax()] if solution.mlu > 0 else None,
+        solution.seconds,
+    )
+    return failure, solution
