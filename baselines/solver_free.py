@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import ssdo
-from baselines.method import Method, Result, Setting, as_routing
-from ssdo import PathSet, Routing, Solution
+from baselines.method import Method, Result, Setting, Unavailable, as_routing
+from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
 from ssdo.warmup import index_paths, warm_up
 
@@ -39,7 +39,30 @@ class Ssdo(Method):
         init: Solution | Routing | None,
         limit: float | None,
     ) -> Solution:
+        if isinstance(paths, AllPaths) and init is None:  # so that the search for paths is timed
+            paths = ssdo.all_paths(paths.network, paths.extra_hops)
         return ssdo.solve(paths, demand, time_limit=limit, init=init, **self.options)
+
+
+class KShortest(Ssdo):
+    """Where any route may be taken, keep to each pair's `k` shortest, to show what that costs."""
+
+    def __init__(self, k: int, ties: str = "spread", **options: Any) -> None:
+        super().__init__(**options)
+        self.k, self.ties, self._seed = k, ties, 0
+
+    def prepare(self, setting: Setting) -> None:
+        if not isinstance(setting.paths, AllPaths):
+            raise Unavailable("it chooses its own paths, and so needs paths=all")
+        self._seed = setting.seed
+
+    def adapt(self, paths: PathSet) -> None:
+        self._own = ssdo.k_shortest_paths(paths.network, self.k, None, self.ties, self._seed)
+        warm_up(self._own, self.options.get("method", "ssdo-plus"))
+        super().adapt(self._own)
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        return super().route(self._own, demand)
 
 
 class Hot(Ssdo):

@@ -24,7 +24,7 @@ demands: null  # a file or folder
 synthetic: null  # true if those demands are synthetic, false if measured
 demand_model: null  # for SNDlib and files: directed, or undirected to route each demand both ways
 traffic: null  # skewed, gravity, uniform, permutation, or varied around the one matrix
-paths: null  # a number, two-hop, tunnels or a file
+paths: null  # a number, all, two-hop, tunnels or a file
 ties: null  # spread or lowest
 weight: null
 capacity: null

@@ -1,7 +1,7 @@
 """What a run is to do, as typed values. `config` builds these from Hydra's config."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -95,6 +95,11 @@ class Study:
     race_seconds: float = 1.0  # which it never has before this
     exact: tuple[MethodSpec, ...] = ()  # methods whose own rows give the reference
     sampled: bool = False  # whether the scale, and not the user, chose how many snapshots
+    edge_lp: MethodSpec | None = None  # stands in for `optimum` where paths are not listed
+
+    def on_all_routes(self) -> "Study":
+        """Return the study for an instance on which any route may be taken."""
+        return replace(self, optimum=self.edge_lp, exact=(self.edge_lp,) if self.edge_lp else ())
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from experiments.storage.record import describe, machine_key
 from experiments.storage.rows import Row, make_row, with_reference
 from experiments.views.display import Display
 from experiments.views.report import draw
+from ssdo import AllPaths
 from ssdo.runtime.storage import digest, write_text
 
 _RACE_MARGIN = 2  # times vary, so an LP has lost only at this multiple of the fastest
@@ -60,6 +61,7 @@ class _Sweep:
 
     def run(self, study: Study) -> None:
         instance, traffic = self._instance, self._instance.traffic
+        study = study.on_all_routes() if isinstance(instance.paths, AllPaths) else study
         count = min(snapshot_count(study.snapshots, instance.paths.n_paths), len(traffic.test))
         # Neighbours in a generated trace are much alike, and would understate the spread.
         spacing = min(traffic.memory, len(traffic.test) // count) if study.sampled else 1

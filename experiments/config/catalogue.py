@@ -22,6 +22,7 @@ from ssdo.text.source import Source
 
 CONF = Path(__file__).parents[2] / "conf"
 _COMMON_NAMES = ("abilene", "geant", "repetita")
+_WHOLE_LPS = ("baselines.lp.exact.LpAll", "baselines.lp.all_routes.EdgeLp")
 _COMPLETE = re.compile(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?")
 
 
@@ -74,7 +75,7 @@ class Catalogue:
             settings["time_limit"] = float(budget)
         if isinstance(settings.get("start"), str):
             settings["start"] = dict(self.method(settings["start"], (*within, base)).config)
-        exact = settings["_target_"] == "baselines.lp.exact.LpAll"
+        exact = settings["_target_"] in _WHOLE_LPS
         exact = exact and build(Options, settings.get("lp") or {}, f"{base}'s lp").exact
         return MethodSpec(name, settings, self._keys.of(settings), exact)
 

@@ -59,6 +59,7 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         lps.insert(0, catalogue.method("lp-all"))
     exact = tuple(each for each in lps if each.is_exact_lp and reference == "lp")
     optimum = next(iter(exact if gurobi else exact[::-1]), None)
+    edge_lp = catalogue.method("lp-edge")
     chosen = {key: value for key, value in top["scenario"].items() if value is not None}
     return Study(
         name,
@@ -75,6 +76,7 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         own.get("race_seconds", Study.race_seconds),
         exact,
         sampled=top["snapshots"] is None,
+        edge_lp=edge_lp if edge_lp.is_exact_lp and reference == "lp" else None,
     )
 
 

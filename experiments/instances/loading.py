@@ -199,9 +199,11 @@ def _paths(topology: Topology, network: Network, tunnels: Path | None, seed: int
         return ssdo.k_shortest_paths(network, choice, topology.weight, topology.ties, seed)
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
+    if choice == "all" and not Path(choice).is_file():
+        return ssdo.all_paths(network)
     file = tunnels if choice == "tunnels" and tunnels else Path(str(choice))
     if not file.exists():
-        raise InputError(f"paths is {choice!r}; give a number, two-hop or a file that exists")
+        raise InputError(f"paths is {choice!r}; give a number, all, two-hop or a file that exists")
     return ssdo.read_paths(
         file, network, encoding=topology.encoding, names=_choices(topology).names
     )

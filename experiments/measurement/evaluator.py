@@ -5,12 +5,24 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from experiments.instances.scenarios import Case
-from ssdo import InputError, PathSet, Routing, Solution, TwoHopPaths, VerificationError, verify
+from ssdo import (
+    AllPaths,
+    ExplicitPaths,
+    InputError,
+    PathSet,
+    Routing,
+    Solution,
+    TwoHopPaths,
+    VerificationError,
+    verify,
+)
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.paths.base import checked_demand
 from ssdo.paths.two_hop import TwoHopRouting
 
-# One ratio a path, or the `row_of` and `rows` of a two-hop routing.
-Splits: TypeAlias = FloatArray | tuple[IntArray, FloatArray]
+# One ratio a path; the `row_of` and `rows` of a two-hop routing; or, where any route may be taken,
+# the `counts`, `first_hop` and `hops` of the method's own paths, and their ratios.
+Splits: TypeAlias = FloatArray | tuple[IntArray | FloatArray, ...]
 
 
 class Score(NamedTuple):
@@ -47,6 +59,11 @@ def _bound(case: Case, routing: Routing, utilization: FloatArray, prices: FloatA
 
 
 def _routing(case: Case, splits: Splits) -> Routing:
+    if isinstance(case.paths, AllPaths):
+        own = ExplicitPaths(case.paths.network, *splits[:-1])
+        own.check()
+        checked_demand(case.demand, own)
+        return own.routing(splits[-1])
     if isinstance(splits, tuple) and isinstance(case.paths, TwoHopPaths):
         routing = TwoHopRouting(case.paths, *splits)
         routing.check()
@@ -67,6 +84,8 @@ def _routing(case: Case, splits: Splits) -> Routing:
 def _fewest_hops(paths: PathSet) -> FloatArray:
     if isinstance(paths, TwoHopPaths):
         return np.where(paths.linked, 1.0, 2.0)
+    if isinstance(paths, AllPaths):
+        return paths.trees.depth.reshape(paths.counts.shape)
     listed, hops = paths.explicit(), np.zeros(paths.counts.shape)
     pairs = np.flatnonzero(listed.counts)
     hops.ravel()[pairs] = np.minimum.reduceat(listed.lengths, listed.first_path[pairs])

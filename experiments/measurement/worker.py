@@ -18,8 +18,10 @@ from hydra.utils import instantiate
 
 from baselines.method import Answer, OutOfTime, Setting, Unavailable, as_answer
 from experiments.instances.scenarios import NO_LINKS, surviving
-from ssdo import InputError, PathSet, Routing, Solution, SsdoError, Trace
+from experiments.measurement.evaluator import Splits
+from ssdo import AllPaths, InputError, PathSet, Routing, Solution, SsdoError, Trace
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.errors import UnlistedError
 from ssdo.paths.two_hop import TwoHopRouting
 from ssdo.runtime.compiler import on_first_compile
 from ssdo.warmup import one_pair_demand, warm_up_routings
@@ -114,6 +116,8 @@ def _portable(result: Any, paths: PathSet, intact: PathSet) -> Answer:
     """Return `result` with its splits as plain arrays, which are all that the evaluator takes."""
     answer = as_answer(result)
     splits: Any = answer.splits
+    if isinstance(paths, AllPaths):
+        return replace(answer, splits=_with_own_paths(splits, paths))  # type: ignore[arg-type]
     if isinstance(splits, Routing):
         if isinstance(splits, TwoHopRouting) and paths.same_as(splits.paths):
             return replace(answer, splits=(splits.row_of, splits.rows))  # type: ignore[arg-type]
@@ -127,11 +131,20 @@ def _portable(result: Any, paths: PathSet, intact: PathSet) -> Answer:
         raise _Unusable(f"a {type(splits).__name__} is not an array of split ratios") from None
 
 
+def _with_own_paths(splits: Any, routes: AllPaths) -> Splits:
+    if not isinstance(splits, Routing):
+        raise Unavailable("it returns ratios for listed paths, and paths=all lists none")
+    if splits.paths.network.fingerprint != routes.network.fingerprint:
+        raise _Unusable("the routing is for another network")
+    own = splits.paths.explicit()
+    return own.counts, own.first_hop, own.hops, splits.ratios
+
+
 def _failure(error: BaseException) -> tuple[str, str]:
     while type(error).__name__ == "InstantiationException" and error.__cause__:
         error = error.__cause__
     cause: BaseException | None = error
-    while cause and not isinstance(cause, Unavailable):
+    while cause and not isinstance(cause, Unavailable | UnlistedError):
         cause = cause.__cause__
     if cause:
         return "unavailable", str(cause)

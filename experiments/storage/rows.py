@@ -12,6 +12,7 @@ from experiments.instances.loading import Instance
 from experiments.instances.scenarios import Case
 from experiments.measurement.isolation import Outcome
 from experiments.measurement.references import Reference
+from ssdo import AllPaths
 from ssdo.text.escaping import as_text
 
 Row: TypeAlias = dict[str, Any]
@@ -76,7 +77,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
         "nodes": paths.network.n_nodes,
         "links": paths.network.n_links,
         "paths": paths.n_paths,
-        "paths_per_pair": paths.max_count,
+        "paths_per_pair": 0 if isinstance(paths, AllPaths) else paths.max_count,
         "failed_links": len(case.failed),
         "unroutable_share": case.unroutable,
         "status": outcome.status,

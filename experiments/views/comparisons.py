@@ -108,7 +108,9 @@ def _topologies(name: str, rows: pd.DataFrame) -> Table:
     body = []
     for _, own in rows.groupby("topology", sort=False):
         first = own.iloc[0]
-        sizes = (f"{first[key]:,}" for key in ("nodes", "links", "paths_per_pair", "paths"))
+        sizes = [f"{first[key]:,}" for key in ("nodes", "links", "paths_per_pair", "paths")]
+        if first["paths"] and not first["paths_per_pair"]:
+            sizes[2:] = "all", "all"
         pattern = (
             "" if first["pattern"] in ("file", "published", "varied") else f", {first['pattern']}"
         )

@@ -31,7 +31,7 @@ class Lead(NamedTuple):
 
 def is_lp(methods: pd.Series) -> pd.Series:
     """Mark the methods that solve the true LP, exactly or to a tolerance."""
-    return methods.str.match(r"(lp-all|lp-lazy|pdlp|highs-[a-z-]+)( |$)")
+    return methods.str.match(r"(lp-all|lp-lazy|pdlp|highs-[a-z-]+|lp-edge[a-z-]*)( |$)")
 
 
 def gap_of(rows: pd.DataFrame, method: str = "ssdo-plus") -> float:

@@ -30,6 +30,8 @@ PUBLIC_SET = (
     "repetita/synth50",
 )
 DENSE_SET = ("regular_128_permutation", "regular_128_uniform", "torus_12_uniform", "k64_4_uniform")
+_ZOO = ("Cernet", "Cogentco", "GtsCe", "UsCarrier")
+ROUTES_SET = (*PUBLIC_SET[3:], *(f"repetita/{name}" for name in _ZOO))  # over every route
 _OPPONENTS = {
     "the best LP, its solver's time alone": ("solver_seconds", ""),
     "the best LP, its whole call": ("seconds", ""),
@@ -80,7 +82,10 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 
 def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
     body, counts = [], []
-    for label, members in (("public", PUBLIC_SET), ("dense", DENSE_SET)):
+    sets = {"public": PUBLIC_SET, "dense": DENSE_SET}
+    if not any(own["paths_per_pair"].any() for _, own in groups):
+        sets = {"all-routes": ROUTES_SET}
+    for label, members in sets.items():
         if chosen := [(title, own) for title, own in groups if own["topology"].iloc[0] in members]:
             body += [[label, *row] for row in _means(chosen)]
             counts.append(f"{len(chosen)} of the {len(members)} instances of the {label} set")
@@ -98,7 +103,8 @@ def _means(chosen: Groups) -> Iterator[list[str]]:
     """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
     for opponent, (column, without) in _OPPONENTS.items():
         found = {title: lead(own, column, without) for title, own in chosen}
-        if without and not any(found.values()):
+        is_listed = any(own["paths_per_pair"].any() for _, own in chosen)
+        if without and not (is_listed and any(found.values())):
             continue
         leads = {title: each for title, each in found.items() if each and each.ratio > 0}
         if missing := [title for title in found if title not in leads]:
@@ -118,9 +124,7 @@ def _each_lp(name: str, groups: Groups) -> Iterator[Table]:
             "Median time inside each LP's solver. A timeout is the limit or a lost race, and an "
             "inaccurate LP missed SSDO+'s gap."
         )
-        table = method_table(name, caption, lps, solver_time)
-        header, *body = zip(["instance", *table.header[1:]], *table.rows, strict=True)
-        yield Table(name, table.caption, header, body)
+        yield method_table(name, caption, lps, solver_time).transposed("instance")
 
 
 def _peak(rows: pd.DataFrame) -> str:
@@ -133,7 +137,7 @@ def _growth(name: str, plus: str, groups: Groups) -> Iterator[Table]:
     for title, own in groups:
         first, good = own.iloc[0], succeeded(proven(own, "ssdo-plus"))
         complete = first["links"] == first["nodes"] * (first["nodes"] - 1)
-        if len(good) and complete and first["traffic"] == "synthetic":
+        if len(good) and complete and first["paths_per_pair"] and first["traffic"] == "synthetic":
             paths = first["paths_per_pair"] % (first["nodes"] - 1)
             families.setdefault((first["pattern"], paths), []).append((first["paths"], title, good))
     body = []

@@ -39,6 +39,11 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
+    def transposed(self, corner: str) -> "Table":
+        """Return the table with its rows as columns, and `corner` as its first heading."""
+        header, *rows = zip([corner, *self.header[1:]], *self.rows, strict=True)
+        return Table(self.name, self.caption, header, rows)
+
     def markdown(self) -> str:
         lines = [" | ".join(map(markdown_text, row)) for row in (self.header, *self.rows)]
         lines.insert(1, " | ".join(["---"] * len(self.header)))

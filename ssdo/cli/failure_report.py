@@ -88,5 +88,6 @@ def _row(found: Facts) -> str:
     return (
         f"{found['mlu']:10.6g}  {found['lower_bound']:11.6g}  {ratio:>9}  "
         f"{found['unroutable_demand']:10.6g}  {found['name']}"
-        + f" ({found['status']})" * (found["status"] != "proven")
+        + f" ({found['status']})"
+        * (found["status"] != "proven")
     )

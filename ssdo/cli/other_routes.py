@@ -60,7 +60,9 @@ def advice(
 
 def _solve(paths: ssdo.PathSet, demand: FloatArray, deadline: float) -> tuple[float, float] | None:
     try:
-        solution = ssdo.solve(paths, demand, gap=_GAP, time_limit=max(deadline - time.monotonic(), 0))
+        solution = ssdo.solve(
+            paths, demand, gap=_GAP, time_limit=max(deadline - time.monotonic(), 0)
+        )
     except (MemoryError, ssdo.InputError):  # the answer that the user asked for still stands
         return None
     return solution.lower_bound, solution.mlu

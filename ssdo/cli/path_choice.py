@@ -31,5 +31,7 @@ def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
             "taking the paths in the file %r; rename it to solve over all routes", choice
         )
     if not Path(choice).exists():
-        raise InputError(f"--paths is {choice!r}; give a number, all, two-hop or a file that exists")
+        raise InputError(
+            f"--paths is {choice!r}; give a number, all, two-hop or a file that exists"
+        )
     return ssdo.read_paths(choice, network, encoding=arguments.encoding, names=arguments.names)

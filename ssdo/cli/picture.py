@@ -38,8 +38,13 @@ def draw(stream: IO[bytes], kind: str, intact: ssdo.Solution, worst: list[Worst]
         left.set_title(f"Hot links of the intact network: MLU {intact.mlu:.4g}")
         _links(left, network, places, intact.utilization, 0.0, "utilisation, the busier way")
         busiest = np.argsort(-intact.utilization, kind="stable")[:_MARKED]
-        ends = (map(network.names.__getitem__, (network.tails[at], network.heads[at])) for at in busiest)
-        texts = [f"{intact.utilization[at]:.4g}  {' -> '.join(own)}" for at, own in zip(busiest, ends, strict=True)]
+        ends = (
+            map(network.names.__getitem__, (network.tails[at], network.heads[at])) for at in busiest
+        )
+        texts = [
+            f"{intact.utilization[at]:.4g}  {' -> '.join(own)}"
+            for at, own in zip(busiest, ends, strict=True)
+        ]
         _legend(left, _mark(left, network, places, [np.array([at]) for at in busiest], texts))
 
         right.set_title(f"Worst failures, over {intact.covers}")

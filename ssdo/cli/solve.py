@@ -35,7 +35,10 @@ def run(arguments: Namespace) -> None:
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(paths, arguments.method)
             index_paths(paths, arguments.method)
-        with accounted(len(times), network.account, trace.account), tracked(arguments, times) as stream:
+        with (
+            accounted(len(times), network.account, trace.account),
+            tracked(arguments, times) as stream,
+        ):
             for time in stream:
                 demand, left_out = routable_demand(arguments, paths, trace, time)
                 solution = ssdo.solve(

@@ -33,7 +33,10 @@ def run(arguments: Namespace) -> None:
     is_unlisted = isinstance(paths, ssdo.AllPaths)
     scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
     summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), 0
-    with accounted(len(places), network.account, trace.account), tracked(arguments, places) as stream:
+    with (
+        accounted(len(places), network.account, trace.account),
+        tracked(arguments, places) as stream,
+    ):
         for place in stream:
             time = stored.snapshots[place]
             demand, left_out = routable_demand(arguments, paths, ordered, time)
@@ -44,7 +47,9 @@ def run(arguments: Namespace) -> None:
             widest, incomplete = max(widest, (found.gap, time)), incomplete + bool(left_out.any())
             if arguments.json:
                 extra = {"status": "verified", "unroutable_demand": float(left_out.sum())}
-                print(as_json({"snapshot": time, **found._asdict(), **extra, "covers": paths.covers}))
+                print(
+                    as_json({"snapshot": time, **found._asdict(), **extra, "covers": paths.covers})
+                )
             elif not summed_up:
                 print(
                     f"snapshot {time}: verified. The MLU is {found.mlu:.6g}; no routing on "

@@ -86,11 +86,11 @@ def _table(source: Source) -> Table:
 
 def _kind(heading: str) -> str | None:
     meaning = meaning_of(heading)
+    if (words := meaning.words - _PADDING) and words <= _NODE_WORDS:
+        return "node"
     if meaning.role in ("source", "target"):
         return meaning.role
-    if meaning.words & _GROUP_WORDS:
-        return "group"
-    return "node" if (words := meaning.words - _PADDING) and words <= _NODE_WORDS else None
+    return "group" if meaning.words & _GROUP_WORDS else None
 
 
 def _header(table: Table) -> Row | None:
@@ -114,7 +114,9 @@ def _columns(source: Source, header: Row) -> _Columns:
     for kind in _Columns._fields:
         if len(rivals := [header.cells[at] for at, own in enumerate(kinds) if own == kind]) > 1:
             raise source.error(header.line, f"any of {some(rivals)} could be the {kind}; keep one")
-    if others := [cell for cell, kind in zip(header.cells, kinds, strict=True) if cell and not kind]:
+    if others := [
+        cell for cell, kind in zip(header.cells, kinds, strict=True) if cell and not kind
+    ]:
         if "group" not in kinds:
             cause = f"{some(others)} may name the groups; head it 'group', or remove it"
             raise source.error(header.line, cause)

@@ -79,7 +79,9 @@ class AllPaths(PathSet):
             return "every route"
         if self.extra_hops == 0:
             return "every shortest route"
-        return f"every route within {self.extra_hops} hop{'s' * (self.extra_hops > 1)} of the shortest"
+        return (
+            f"every route within {self.extra_hops} hop{'s' * (self.extra_hops > 1)} of the shortest"
+        )
 
     @cached_property
     def fingerprint(self) -> str:

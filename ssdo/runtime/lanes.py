@@ -120,7 +120,9 @@ def _below(builder: Any, first: Any, second: Any) -> Any:
 def _any_below(builder: Any, first: Any, second: Any) -> Any:
     masks = builder.sext(builder.fcmp_ordered("<", first, second), ir.VectorType(_WORD, WIDTH))
     kind = ir.FunctionType(_WORD, [masks.type])
-    merge = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.or.v{WIDTH}i64")
+    merge = cgutils.get_or_insert_function(
+        builder.module, kind, f"llvm.vector.reduce.or.v{WIDTH}i64"
+    )
     return builder.icmp_unsigned("!=", builder.call(merge, [masks]), _WORD(0))
 
 

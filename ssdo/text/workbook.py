@@ -35,7 +35,10 @@ def sheet_table(source: Source, choice: str | None, fitness: Callable[[str, Tabl
         names = [name for name in sheets if name.strip().casefold() == wanted.strip().casefold()]
     elif len(sheets) > 1:
         shown = [name for name in sheets if name not in hidden] or names
-        ranks = {name: (choice and _has_data(sheets[name]), fitness(name, sheets[name])) for name in shown}
+        ranks = {
+            name: (choice and _has_data(sheets[name]), fitness(name, sheets[name]))
+            for name in shown
+        }
         names = [name for name, rank in ranks.items() if rank == max(ranks.values())]
     if not sheets:
         raise source.error(None, "the workbook is empty; check that it was saved")

@@ -33,20 +33,27 @@ def _sort_cables(links: Links, sets: Sets, status: Any) -> None:
     """Shell's sort, which is quick on the last order."""
     for link in range(status.n_links):
         back = links.opposite[link]
-        sets.busyness[link] = larger(links.height[link], links.height[back] if back < status.n_links else 0.0)
+        sets.busyness[link] = larger(
+            links.height[link], links.height[back] if back < status.n_links else 0.0
+        )
     stride = status.n_cables
     while stride > 1:
         stride = stride // 3 + 1
         for place in range(stride, status.n_cables):
             cable = sets.cables[place]
-            while place >= stride and sets.busyness[sets.cables[place - stride]] > sets.busyness[cable]:
+            while (
+                place >= stride
+                and sets.busyness[sets.cables[place - stride]] > sets.busyness[cable]
+            ):
                 sets.cables[place] = sets.cables[place - stride]
                 place -= stride
             sets.cables[place] = cable
 
 
 @inlined
-def _join(graph: Graph, flows: Flows, links: Links, sets: Sets, status: Any, large: Index, small: Index) -> None:
+def _join(
+    graph: Graph, flows: Flows, links: Links, sets: Sets, status: Any, large: Index, small: Index
+) -> None:
     volume = capacity = 0.0
     node = small
     for _ in range(sets.size[small]):
@@ -57,7 +64,10 @@ def _join(graph: Graph, flows: Flows, links: Links, sets: Sets, status: Any, lar
             capacity += links.capacity[link] if sets.first[graph.tails[link]] == large else 0.0
         other = large
         for _ in range(sets.size[large]):
-            volume += flows.volume[place_of(status, node, other)] + flows.volume[place_of(status, other, node)]
+            volume += (
+                flows.volume[place_of(status, node, other)]
+                + flows.volume[place_of(status, other, node)]
+            )
             other = sets.following[other]
         node = sets.following[node]
     node = sets.following[sets.last[large]] = small

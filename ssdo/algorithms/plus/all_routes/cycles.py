@@ -143,9 +143,7 @@ def keep_moving(cycles: Cycles, status: Any) -> None:
 
 
 @part
-def push(
-    flows: Flows, links: Links, cycles: Cycles, move: Move, status: Any, cycle: Index
-) -> bool:
+def push(flows: Flows, links: Links, cycles: Cycles, move: Move, status: Any, cycle: Index) -> bool:
     """Push flow round a cycle, either way, as far as that pays. Say whether any has moved."""
     flow, height, level, column = flows.flow, links.height, status.level, cycles.column[cycle]
     first, end, moved = cycles.start[cycle], cycles.start[cycle + 1], False

@@ -88,7 +88,9 @@ def find_arrivals(
     regrets = squares = nothing = spread(0.0)
     for link in range(status.n_links):
         head, extra = graph.heads[link], surcharge(graph, links, search, link)
-        store(search.arrival, head, choose(nothing, extra, load(search.arrival, head), spread(link)))
+        store(
+            search.arrival, head, choose(nothing, extra, load(search.arrival, head), spread(link))
+        )
         regret = extra * load(flows.flow, block * (status.n_links + 1) + link)
         regrets, squares = regrets + regret, squares + regret * regret
     status.work += 4 * _RELAXING_WORK * status.n_links

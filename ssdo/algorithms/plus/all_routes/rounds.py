@@ -57,7 +57,13 @@ def _set_costs(links: Links, status: Any, nudge: float) -> None:
 @inlined
 def _review_block(state: State, status: Any, block: Index, noticeable: float) -> float:
     """Push round each cycle that pays, and queue it. Return the block's bill on cheapest routes."""
-    graph, flows, links, search, cycles = state.graph, state.flows, state.links, state.search, state.cycles
+    graph, flows, links, search, cycles = (
+        state.graph,
+        state.flows,
+        state.links,
+        state.search,
+        state.cycles,
+    )
     least = find_distances(graph, flows, links, search, status, block)
     typical = find_arrivals(graph, flows, links, search, status, block)
     worthwhile = typical * (_WORTHWHILE_LATER if status.mass > 0 else _WORTHWHILE)
@@ -109,7 +115,9 @@ def advance(state: State, status: Any, limit: int) -> None:
             steering.update_multipliers(links, status, steering.rebalancing(status))
         before, moved = status.work, True
         _review(state, status)
-        due = status.work + (status.work - before) * (_SWEEPING_LATER if status.mass > 0 else _SWEEPING)
+        due = status.work + (status.work - before) * (
+            _SWEEPING_LATER if status.mass > 0 else _SWEEPING
+        )
         while not steering.is_proven(links, status) and moved and status.work < due:
             if status.mass > 0:
                 steering.update_multipliers(links, status, 1.0)

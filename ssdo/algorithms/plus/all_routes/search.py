@@ -40,7 +40,9 @@ def minimise_routes(
     if not suits_flows(routes):
         matrix, start = checked_demand(matrix, routes), start or routes.shortest_routing()
         return generate_columns(routes, matrix, factor, progress, start, None, prices)
-    moved = _move_flows(FlowWorkspace(routes, matrix, start, factor), progress, prices, start, matrix)
+    moved = _move_flows(
+        FlowWorkspace(routes, matrix, start, factor), progress, prices, start, matrix
+    )
     if moved.mlu <= moved.bound * factor:
         return moved
     assert isinstance(moved.routing, ExplicitRouting)
@@ -59,7 +61,9 @@ def _move_flows(
         work.try_weights(prices)
     first = best = mark = work.mlu
     saved, marked_at, reviews = None, 0, 0
-    while not (work.is_proven or progress.expired) and reviews - marked_at <= max(_TURN, marked_at // 2):
+    while not (work.is_proven or progress.expired) and reviews - marked_at <= max(
+        _TURN, marked_at // 2
+    ):
         work.advance(_WORK)
         reviews = int(work.status["n_reviews"])
         if work.mlu < best:

@@ -67,7 +67,10 @@ def take_flow(graph: Graph, flows: Flows, flow: Flow, status: Any, source: Index
         flow.first_used[node], flow.awaited[node] = -1, 0
     for place in range(flow.n_used[lane] - 1, lane * status.n_links - 1, -1):
         link = flow.used[place]
-        flow.left[link], flow.first_used[graph.tails[link]] = flows.flow[column + link * WIDTH], place
+        flow.left[link], flow.first_used[graph.tails[link]] = (
+            flows.flow[column + link * WIDTH],
+            place,
+        )
 
 
 @part
@@ -138,7 +141,9 @@ def follow(graph: Graph, flow: Flow, streams: Streams, status: Any, source: Inde
         link = np.int64(flow.used[place])
         tail, head, wanted = graph.tails[link], graph.heads[link], flow.left[link]
         flow.queue[n_queued] = place + 1
-        n_queued += (place + 1 < end) & (graph.tails[flow.used[smaller(place + 1, end - 1)]] == tail)
+        n_queued += (place + 1 < end) & (
+            graph.tails[flow.used[smaller(place + 1, end - 1)]] == tail
+        )
         if wanted > 0:
             flow.left[link] = 0.0
             flow.awaited[head] -= 1
@@ -152,7 +157,10 @@ def follow(graph: Graph, flow: Flow, streams: Streams, status: Any, source: Inde
             _branch(streams, n_streams, stream, link, amount)
             streams.left[stream] = had - amount
             flow.first_stream[tail] = stream if had > amount else streams.following[stream]
-            streams.following[n_streams], flow.first_stream[head] = flow.first_stream[head], n_streams
+            streams.following[n_streams], flow.first_stream[head] = (
+                flow.first_stream[head],
+                n_streams,
+            )
             wanted, n_streams = wanted - amount, n_streams + 1
     return n_streams
 

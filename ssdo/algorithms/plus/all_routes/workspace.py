@@ -49,7 +49,9 @@ class FlowWorkspace:
         self.status = status = np.zeros(1, STATUS)[0]
         status["n_nodes"], status["n_links"], status["n_blocks"] = size, n_links, n_blocks
         status["factor"] = factor
-        self.flows = Flows(rows(n_blocks * size), rows(n_blocks * (n_links + 1)), np.zeros(2 * size))
+        self.flows = Flows(
+            rows(n_blocks * size), rows(n_blocks * (n_links + 1)), np.zeros(2 * size)
+        )
         self.links = links = Links(opposite_links(network), *np.zeros((8, n_links + 1)))
         self._start = _listing(start, size)
         self._handles = [*map(handle, (routes.graph, routes.trees, self._start, self.flows))]

@@ -1,0 +1,3 @@
+_target_: baselines.solver_free.KShortest
+k: 1
+gap: ${method.ssdo-plus.gap}
