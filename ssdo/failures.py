@@ -83,8 +83,8 @@ def failure_cases(network: Network, groups: Groups | None) -> list[tuple[str, In
     if groups is None:
         back = network.link_matrix[network.heads, network.tails]
         firsts = np.flatnonzero((back < 0) | (network.tails < network.heads))
-        cables = ([network.links[link]] for link in firsts)
-        return [(network.cable_name(*cable[0]), _links_of(network, cable)) for cable in cables]
+        ends = (network.links[link] for link in firsts)
+        return [(network.cable_name(*cable), _links_of(network, [cable])) for cable in ends]
     if not isinstance(groups, Mapping):
         raise InputError("groups must give each a name, as in {'duct': [('a', 'b'), ('a', 'c')]}")
     cases = []

@@ -16,13 +16,13 @@ from ssdo import (
     VerificationError,
     verify,
 )
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray
 from ssdo.paths.base import checked_demand
 from ssdo.paths.two_hop import TwoHopRouting
 
 # One ratio a path; the `row_of` and `rows` of a two-hop routing; or, where any route may be taken,
 # the `counts`, `first_hop` and `hops` of the method's own paths, and their ratios.
-Splits: TypeAlias = FloatArray | tuple[IntArray | FloatArray, ...]
+Splits: TypeAlias = FloatArray | tuple[np.ndarray, ...]
 
 
 class Score(NamedTuple):
@@ -85,7 +85,7 @@ def _fewest_hops(paths: PathSet) -> FloatArray:
     if isinstance(paths, TwoHopPaths):
         return np.where(paths.linked, 1.0, 2.0)
     if isinstance(paths, AllPaths):
-        return paths.trees.depth.reshape(paths.counts.shape)
+        return paths.trees.depth.reshape(paths.counts.shape).astype(np.float64)
     listed, hops = paths.explicit(), np.zeros(paths.counts.shape)
     pairs = np.flatnonzero(listed.counts)
     hops.ravel()[pairs] = np.minimum.reduceat(listed.lengths, listed.first_path[pairs])

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -21,6 +22,7 @@ from experiments.views.tables import Table
 from ssdo.text.escaping import printable
 
 _FEW_PATHS = re.compile(r"ssdo-plus-k[0-9]+")
+_MARKS: dict[str, Any] = {"mec": "black", "mew": 0.4, "ms": 4}
 
 
 def routes(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
@@ -47,18 +49,9 @@ def _plot(name: str, caption: str, rows: pd.DataFrame) -> Plot:
         for number, style in enumerate(map(look, methods)):
             good = succeeded(own[own["method"] == methods[number]])
             if len(values := good["normalized_mlu"].dropna()):
-                height = place + 0.6 * (
-                    (number + 0.5) / len(methods) - 0.5
-                )  # so that ties all show
-                (keys[style.title],) = axes.plot(
-                    values.mean(),
-                    height,
-                    style.marker,
-                    color=style.colour,
-                    mec="black",
-                    mew=0.4,
-                    ms=4,
-                )
+                shift = (number + 0.5) / len(methods) - 0.5  # so that ties all show
+                point = values.mean(), place + 0.6 * shift
+                (keys[style.title],) = axes.plot(*point, style.marker, c=style.colour, **_MARKS)
     axes.axvline(1.0, color="black", linewidth=0.6, zorder=1)
     axes.set_yticks(range(len(groups)), titles)
     axes.set_ylim(len(groups) - 0.4, -0.6)

@@ -71,11 +71,12 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         versus,
     )
     yield from _each_lp(f"{name}_lps", groups)
-    caption = "Median times. SSDO's excess is its worst, over a proven bound."
-    header = ["instance", plus, "from the last snapshot", loose, "SSDO", "SSDO's excess"]
-    yield Table(f"{name}_solver_free", caption, header, own_times)
-    header = ["instance", plus, loose, "SSDO", "LP-lazy"]
-    yield Table(f"{name}_memory", "Peak memory of the whole process.", header, memory)
+    if rows["paths_per_pair"].any():  # most of these methods need listed paths
+        caption = "Median times. SSDO's excess is its worst, over a proven bound."
+        header = ["instance", plus, "from the last snapshot", loose, "SSDO", "SSDO's excess"]
+        yield Table(f"{name}_solver_free", caption, header, own_times)
+        header = ["instance", plus, loose, "SSDO", "LP-lazy"]
+        yield Table(f"{name}_memory", "Peak memory of the whole process.", header, memory)
     yield from _growth(f"{name}_growth", plus, groups)
     yield _plot(name, plus, loose, groups)
 

@@ -81,7 +81,8 @@ def _sweep(
     cases: list[tuple[str, IntArray]],
 ) -> tuple[ssdo.Solution, list[Worst]]:
     """Return the intact network's busiest solution, and each failure at its worst."""
-    limits, worst = (arguments.gap, arguments.time_limit), {}
+    limits = arguments.gap, arguments.time_limit
+    worst: dict[int, Worst] = {}
     if arguments.time_limit is not None:  # or compiling could use it all up
         warm_up(paths)
     intact = busiest = None

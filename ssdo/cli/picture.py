@@ -19,12 +19,22 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.cli.failure_report import Worst
 from ssdo.text.escaping import printable
 
-_STYLE: Any = {"font.size": 8, "text.parse_math": False, "savefig.dpi": 170, "pdf.fonttype": 42}
+_STYLE: Any = {
+    "font.size": 8,
+    "text.parse_math": False,
+    "savefig.dpi": 170,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+}
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#c9d3dc", "#f2c14e", "#e8590c", "#7a0019"])
 _MARKED, _LONGEST_NAME = 5, 44
 _MOST_NAMED = 30  # nodes; a larger network names none
 _MOST_RELAXED = 800  # nodes; beyond that the layout stays at its first guess
 _CUT = "#0072B2"
+_BACKING = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
+_RING = {"boxstyle": "circle,pad=0.18", "fc": "white", "lw": 0.6}
+_LEADER = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
+_LEADER_POINTS = 20  # a number stands this far from its link, which it would otherwise hide
 
 
 def draw(stream: IO[bytes], kind: str, intact: ssdo.Solution, worst: list[Worst]) -> None:
@@ -115,7 +125,7 @@ def _links(
     axes.plot(*places.T, "o", color="0.25", ms=4 if is_named else 1.4)
     for name, place in zip(network.names * is_named, places, strict=False):
         text = printable(name)[:_LONGEST_NAME]
-        axes.annotate(text, place, (0, 5), textcoords="offset points", ha="center")
+        axes.annotate(text, place, (0, 6), textcoords="offset points", ha="center", bbox=_BACKING)
     axes.set_axis_off()
     axes.set_aspect("equal", "datalim")
     axes.margins(0.08)
@@ -127,16 +137,24 @@ def _mark(
 ) -> list[Line2D]:
     """Number each set of `links`, and return the keys that give the numbers their `texts`."""
     segments, keys = _segments(network, places), []
-    ring = {"boxstyle": "circle,pad=0.18", "fc": "white", "lw": 0.6}
     for rank, (own, text) in enumerate(zip(links, texts, strict=True), 1):
         cables = {frozenset(network.links[link]): link for link in own}
-        along = 0.62 - 0.06 * rank  # so that two numbers on one cable both show
-        for tail, head in segments[list(cables.values())]:
-            at = tail + along * (head - tail)
-            axes.text(at[0], at[1], str(rank), ha="center", va="center", size=7, bbox=ring)
+        turn = _LEADER_POINTS * np.exp(2j * np.pi * rank / _MARKED)  # so that neighbours all show
+        for middle in segments[list(cables.values())].mean(axis=1):
+            axes.annotate(
+                str(rank),
+                middle,
+                (turn.real, turn.imag),
+                textcoords="offset points",
+                arrowprops=_LEADER,
+                bbox=_RING,
+                ha="center",
+                va="center",
+                size=7,
+            )
         keys.append(Line2D([], [], ls="", label=f"{rank}:  {printable(text)[:_LONGEST_NAME]}"))
     return keys
 
 
 def _legend(axes: Axes, keys: list[Line2D]) -> None:
-    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(0, 0), frameon=False, ncols=2)
+    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(0, 0), frameon=False)

@@ -32,6 +32,7 @@ def run(arguments: Namespace) -> None:
     ordered = ssdo.Trace(len(trace), lambda time: trace[time][order][:, order])
     is_unlisted = isinstance(paths, ssdo.AllPaths)
     scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
+    nothing = f"over {scope}, no routing" if is_unlisted else f"no routing on {scope}"
     summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), 0
     with (
         accounted(len(places), network.account, trace.account),
@@ -52,8 +53,8 @@ def run(arguments: Namespace) -> None:
                 )
             elif not summed_up:
                 print(
-                    f"snapshot {time}: verified. The MLU is {found.mlu:.6g}; no routing on "
-                    f"{scope} is below {found.lower_bound:.6g} "
+                    f"snapshot {time}: verified. The MLU is {found.mlu:.6g}; {nothing} is below "
+                    f"{found.lower_bound:.6g} "
                     f"(gap {found.gap:.4%})."
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )

@@ -50,7 +50,8 @@ class Cheapest:
     def _run(self, sources: IntArray, place: IntArray, hops: IntArray) -> None:
         routes, size = self._routes, self._routes.network.n_nodes
         most = size * min(size, routes.slack + 1) + 1
-        labels = _Labels(*(np.empty(n, np.int32) for n in (size, most, most)), np.empty(most))
+        last, link, parent = (np.empty(count, np.int32) for count in (size, most, most))
+        labels = _Labels(last, link, parent, np.empty(most))
         pairs = _Pairs(routes.trees.depth, self.price, self._length, place, hops)
         graph, slack = handle(routes.graph), routes.slack
         _search(graph, self._cost, handle(labels), handle(pairs), sources, size, slack)

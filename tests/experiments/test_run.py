@@ -82,6 +82,22 @@ def test_the_speed_experiment(harness):
     )
 
 
+def test_what_few_paths_cost_against_the_edge_lp(harness):
+    rows = harness(
+        "+exp=routes",
+        "topology=sndlib/polska",
+        "methods=[ssdo-plus-k1,ssdo-plus-k4,ssdo-plus,lp-edge,ecmp]",
+        "scenario.failures=[0,2]",
+    )
+    assert set(rows.query("method == 'ecmp'")["status"]) == {"unavailable"}
+    assert set(rows["reference_kind"]) == {"lp"} and set(rows["paths_per_pair"]) == {0}
+    for _, own in rows.groupby("scenario"):
+        mlu = own.set_index("method")["mlu"]
+        assert mlu["ssdo-plus"] == pytest.approx(mlu["lp-edge"], rel=1e-4)
+        assert mlu["ssdo-plus-k1"] > 1.1 * mlu["ssdo-plus-k4"] > 1.099 * mlu["lp-edge"]
+    assert (harness.out / "figures" / "routes.png").exists()
+
+
 def test_the_users_own_files_and_folders(harness, tmp_path):
     for part, count in (("train", 10), ("test", 3)):
         (tmp_path / "site" / part).mkdir(parents=True)

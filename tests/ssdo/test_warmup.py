@@ -20,7 +20,8 @@ def loaded():
 
 wan = topohub_network("sndlib/germany50", 1.0)[0]
 listed = ssdo.k_shortest_paths(complete(24), 4), ssdo.k_shortest_paths(wan, 2)
-for paths in ssdo.two_hop_paths(complete(24)), *listed:
+routes = [ssdo.all_paths(wan, extra) for extra in (2, None)] * (sys.argv[1] == "ssdo-plus")
+for paths in ssdo.two_hop_paths(complete(24)), *listed, *routes:
     warm_up(paths, sys.argv[1])
     index_paths(paths, sys.argv[1])
     before = loaded()
@@ -30,9 +31,9 @@ for paths in ssdo.two_hop_paths(complete(24)), *listed:
 """
 
 
-@pytest.mark.parametrize("method", ["ssdo", "ssdo-plus"])
-def test_no_kernel_is_loaded_on_the_clock(method):
-    assert python("-c", SCRIPT, method).stdout.split() == ["True", "0"] * 3
+@pytest.mark.parametrize(("method", "kinds"), [("ssdo", 3), ("ssdo-plus", 5)])
+def test_no_kernel_is_loaded_on_the_clock(method, kinds):
+    assert python("-c", SCRIPT, method).stdout.split() == ["True", "0"] * kinds
 
 
 def test_unequal_capacities_are_warmed_up_too():

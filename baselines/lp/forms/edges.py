@@ -70,7 +70,7 @@ def build_edge_model(routes: AllPaths, demand: FloatArray) -> EdgeModel:
     Flows are in units of the mean demand, and the MLU in those of the busiest node's cut.
     """
     network, unit = routes.network, float(demand[demand > 0].mean())
-    reached = (routes.counts > 0) & demand.any(axis=1)[:, None]
+    reached = (routes.counts > 0) & demand.any(axis=1, keepdims=True)
     passed = reached | np.eye(network.n_nodes, dtype=bool)
     sources, links = np.nonzero(passed[:, network.tails] & reached[:, network.heads])
     finite, columns = np.isfinite(network.capacity), np.arange(len(links))

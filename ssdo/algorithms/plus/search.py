@@ -11,6 +11,7 @@ from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.arrays import FloatArray
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
+from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.two_hop import TwoHopPaths
 
 _MARGIN = 1e-6  # of the gap: the final MLU is recomputed, and may differ a little
@@ -37,6 +38,7 @@ def minimise(
     """
     factor = 1 + min(gap, _WIDEST_GAP) * (1 - _MARGIN)
     if isinstance(paths, AllPaths):
+        assert start is None or isinstance(start, ExplicitRouting)
         return minimise_routes(paths, demand, factor, progress, start, prices)
     if not isinstance(paths, TwoHopPaths):
         return minimise_listed(paths.explicit(), demand, factor, progress, start, prices)

@@ -25,7 +25,7 @@ _LISTED_VERSION = 1  # is all that candidate paths need, and earlier releases ca
 
 
 class SolutionWriter:
-    """Adds solutions, all on the same paths or all on the same routes, to an archive as they come."""
+    """Adds solutions, all on the same paths or routes, to an archive as they come."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive

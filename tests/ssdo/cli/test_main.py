@@ -13,19 +13,6 @@ from tests.ssdo.formats.files import CAPACITY, DEMAND, DEMANDS, NETWORKS, write
 EXAMPLE = [ROOT / "examples" / "network.csv", ROOT / "examples" / "demands.csv"]
 
 
-@pytest.fixture
-def run(capsys):
-    def command(*arguments, status=0):
-        assert main(list(map(str, arguments))) == status
-        out, error = capsys.readouterr()
-        assert not status or error.count("\n") == 1
-        if status or "--json" not in arguments:
-            return error if status else out
-        return [json.loads(line) for line in out.splitlines()]
-
-    return command
-
-
 def test_every_format_gives_the_optimum(run, tmp_path):
     best = optimum(ssdo.k_shortest_paths(ssdo.Network.from_matrix(CAPACITY), 4), DEMAND)
     files = {name: write(tmp_path, name, content) for name, content in (NETWORKS | DEMANDS).items()}

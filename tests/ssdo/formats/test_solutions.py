@@ -1,7 +1,11 @@
+import json
+import zipfile
+
 import numpy as np
 import pytest
 
 import ssdo
+from tests.routes import ladder, wan
 from tests.samples import ROOT, random_instance
 from tests.ssdo.formats.files import DEMAND
 
@@ -24,9 +28,35 @@ def test_files_of_version_1_open(kind):
     assert ssdo.verify(stored.paths, DEMAND, stored).gap <= 1e-3
 
 
+@pytest.mark.parametrize("extra_hops", [None, 1])
+def test_solutions_over_all_routes_come_back_each_with_its_own_paths(tmp_path, extra_hops):
+    network, demand = wan(7)
+    routes, demands = ssdo.all_paths(network, extra_hops), [demand, 0 * demand, demand**3]
+    solutions = [ssdo.solve(routes, each) for each in demands]
+    ssdo.write_solutions(tmp_path / "s.ssdo", solutions)
+    for ours, stored, each in zip(
+        solutions, ssdo.read_solutions(tmp_path / "s.ssdo"), demands, strict=True
+    ):
+        assert stored.paths.same_as(ours.paths) and stored.covers == ours.covers
+        assert ssdo.verify(routes, each, stored) == ssdo.verify(routes, each, ours)
+
+
+@pytest.mark.parametrize(("name", "mlu"), [("all-routes", 1), ("extra-hops", 1.5)])
+def test_files_of_version_2_open(name, mlu):
+    (stored,) = ssdo.read_solutions(ROOT / "tests" / "stored" / f"{name}-2.ssdo")
+    found = ssdo.verify(stored.routes, ladder()[1], stored)
+    assert (found.mlu, found.lower_bound) == pytest.approx((mlu, mlu), rel=1e-3)
+
+
+def test_candidate_paths_are_written_for_earlier_releases_too(tmp_path):
+    ssdo.write_solutions(tmp_path / "s.ssdo", ssdo.solve(*random_instance(2)))
+    with zipfile.ZipFile(tmp_path / "s.ssdo") as archive:
+        assert json.loads(archive.read("header.json"))["version"] == 1
+
+
 def test_a_later_version_is_named(tmp_path, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("ssdo.formats.solutions.archive.VERSION", 99)
+        later.setattr("ssdo.formats.solutions.archive._LISTED_VERSION", 99)
         ssdo.write_solutions(tmp_path / "s.ssdo", ssdo.solve(*random_instance(1)))
     with pytest.raises(ssdo.FileError, match=r"version 99.*upgrade"):
         ssdo.read_solutions(tmp_path / "s.ssdo")

@@ -86,7 +86,7 @@ def _keep_old_paths(old: Listing, flow: Flow, pieces: Pieces, row: Index, size: 
 @inlined
 def _write_pieces(
     old: Listing, room: Room, new: Listing, path: Index, piece: Index, volume: float, demand: float
-) -> int:
+) -> np.int64:
     pieces = room.pieces
     while piece >= 0:
         origin, first = pieces.origin[piece], new.first_hop[path]
@@ -101,7 +101,7 @@ def _write_pieces(
             write_hops(room.streams, np.int64(origin), new.hops, first)
             room.streams.carried[origin] += ratio * demand
         path, piece = path + 1, pieces.following[piece]
-    return path
+    return np.int64(path)
 
 
 @inlined

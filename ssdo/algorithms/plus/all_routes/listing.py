@@ -25,10 +25,11 @@ def _room(
 ) -> Room:
     n_pieces = n_streams + n_old + size
     used, (n_used, queue) = numbers(1, WIDTH * n_links), numbers(2, WIDTH + n_links)
-    flow = Flow(*used, n_used, queue, *np.zeros((2, size + n_links)), *numbers(3, size))
+    flow = Flow._make([*used, n_used, queue, *np.zeros((2, size + n_links)), *numbers(3, size)])
     runs, amounts = numbers(1, n_streams * RUN), np.empty((2, n_streams))
     streams = Streams(*runs, *numbers(5, n_streams), *amounts)
-    return Room(flow, streams, Pieces(*numbers(4, n_pieces), np.empty(n_pieces)), demand, load)
+    pieces = Pieces._make([*numbers(4, n_pieces), np.empty(n_pieces)])
+    return Room(flow, streams, pieces, demand, load)
 
 
 def list_flows(
@@ -39,20 +40,21 @@ def list_flows(
     `handles` are those of the graph, the trees, `old` and the flows.
     """
     network, size, n_links = routes.network, routes.network.n_nodes, routes.network.n_links
+    graph, trees, known, flows = handles
     n_old = int(np.diff(old.first_path[::size]).max())  # of one source
     spare = n_links + size + n_old  # the paths that one more source can add
-    limits = size * size, int(routes.trees.depth.sum()), _STREAMS_PER_LINK * n_links
+    limits = [size * size, int(routes.trees.depth.sum()), _STREAMS_PER_LINK * n_links]
     first_path, load, source = np.zeros(size * size + 1, np.int32), np.zeros(n_links), 0
     new = Listing(first_path, np.zeros(1, np.int32), first_path[:0], np.empty(0))
     while source < size:
-        n_paths, n_hops, n_streams = limits = tuple(_GROWTH * each for each in limits)
+        n_paths, n_hops, n_streams = limits = [_GROWTH * each for each in limits]
         status["most_paths"], status["most_hops"], status["most_streams"] = limits
         hops, n_paths = room_for_hops(n_hops + spare * size + RUN), n_paths + spare + 1
-        last, new = new, Listing(first_path, *numbers(1, n_paths), hops, np.empty(n_paths))
+        last, new = new, Listing(first_path, np.empty(n_paths, np.int32), hops, np.empty(n_paths))
         for before, after in zip(last[1:], new[1:], strict=True):
             after[: len(before)] = before
         room = handle(_room(size, n_links, n_streams, n_old, demand.ravel(), load))
-        source = decompose(*handles, room, handle(new), status, source)
+        source = decompose(graph, trees, known, flows, room, handle(new), status, source)
         count = first_path[source * size]
         first_hop = new.first_hop[: count + 1]
         new = Listing(first_path, first_hop, hops[: first_hop[-1]], new.ratios[:count])

@@ -33,7 +33,7 @@ def minimise_routes(
     start: ExplicitRouting | None,
     prices: FloatArray | None,
 ) -> Outcome:
-    """Do as `plus.search.minimise` does. `start` uses all of its paths, and has some for each pair."""
+    """Do as `plus.search.minimise` does. `start` uses all its paths, and serves every pair."""
     matrix = checked_matrix(demand, routes.network)
     if not matrix.any():
         return unloaded(start or routes.shortest_routing(), progress)

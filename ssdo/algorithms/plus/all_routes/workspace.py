@@ -54,10 +54,11 @@ class FlowWorkspace:
         )
         self.links = links = Links(opposite_links(network), *np.zeros((8, n_links + 1)))
         self._start = _listing(start, size)
-        self._handles = [*map(handle, (routes.graph, routes.trees, self._start, self.flows))]
-        graph, _, _, flows = self._handles
+        graph, trees, flows = handle(routes.graph), handle(routes.trees), handle(self.flows)
+        self._handles = graph, trees, (old := handle(self._start)), flows
         self._state = handle(rounds.State(graph, flows, own := handle(links), *self._room()))
-        if not pour(*self._handles, own, status, demand.ravel(), self.scale, np.empty(size)):
+        volumes = demand.ravel()
+        if not pour(graph, trees, old, flows, own, status, volumes, self.scale, np.empty(size)):
             checked_demand(demand, routes)
 
         peak = float((links.load[:-1] * network.slope).max())
@@ -78,7 +79,7 @@ class FlowWorkspace:
         depth = self.routes.trees.depth.reshape(size, size)
         order = np.argsort(depth[depth.sum(axis=1).argmax()], kind="stable")
         search = Search(rows(size), rows(size), rows(1), order, *np.zeros((4, size + 1), np.int64))
-        cycles = Cycles(*numbers(5, n_steps + 2 * size), np.zeros(N_KEYS, np.int64))
+        cycles = Cycles._make([*numbers(5, n_steps + 2 * size), np.zeros(N_KEYS, np.int64)])
         cycles.start[0] = 0
         move = Move(np.empty(1, np.int8), *numbers(1, size), *np.empty((3, size)))
         return sets, search, cycles, move
@@ -115,6 +116,6 @@ class FlowWorkspace:
 
 def _listing(routing: ExplicitRouting | None, size: int) -> Listing:
     if routing is None:
-        return Listing(np.zeros(size * size + 1, np.int32), *numbers(2, 1), np.empty(1))
+        return Listing._make([np.zeros(size * size + 1, np.int32), *numbers(2, 1), np.empty(1)])
     paths, ratios = routing.paths, np.ascontiguousarray(routing.ratios)
     return Listing(paths.first_path.astype(np.int32), paths.first_hop, paths.hops, ratios)

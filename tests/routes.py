@@ -1,0 +1,89 @@
+"""Instances and yardsticks for a solve over every route. They share no code with the project."""
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+import ssdo
+
+
+def wan(seed, most_nodes=14, decades=3):
+    """A sparse network, in parts one-way, cut in two or of infinite capacity, and its demand."""
+    random = np.random.default_rng(seed)
+    size = int(random.integers(3, most_nodes + 1))
+    linked = np.triu(random.random((size, size)) < random.uniform(1, 4) / size, 1)
+    linked[np.arange(size - 1), np.arange(1, size)] |= random.random(size - 1) < 0.9
+    linked = (linked | linked.T) & (random.random((size, size)) < random.choice([0.8, 1, 1]))
+    capacity = 10 ** random.uniform(0, decades, (size, size))
+    demand = random.lognormal(0, 1.5, (size, size))
+    if seed % 3 == 0:  # full of ties
+        capacity, demand = random.integers(1, 3, (2, size, size)).astype(float)
+    if seed % 5 == 0:
+        capacity[random.random((size, size)) < 0.15] = np.inf
+    demand *= random.random((size, size)) < random.choice([0.1, 0.7, 1])
+    linked[0, 1] = capacity[0, 1] = demand[0, 1] = 1
+    network = ssdo.Network.from_matrix(np.where(linked, capacity, 0))
+    return network, demand * reachable(network)
+
+
+def graph_of(network):
+    graph = nx.empty_graph(network.nodes, nx.DiGraph)
+    graph.add_edges_from(network.links)
+    return graph
+
+
+def reachable(network):
+    hops = nx.floyd_warshall_numpy(graph_of(network), list(network.nodes))
+    return np.isfinite(hops) & (hops > 0)
+
+
+def edge_optimum(network, demand):
+    """The textbook edge LP, with a flow for each source on each link."""
+    size, links = network.n_nodes, np.arange(network.n_links)
+    finite, unit = np.isfinite(network.capacity), demand.max() or 1.0
+    if not finite.any():
+        return 0.0
+    inflow = np.zeros((size, len(links)))
+    inflow[network.heads, links], inflow[network.tails, links] = 1, -1
+    conservation = sparse.kron(sparse.eye(size), inflow)
+    loads = sparse.hstack([sparse.eye(len(links), format="csr")[finite]] * size)
+    widest = network.capacity[finite].max()
+    solved = linprog(
+        np.append(np.zeros(size * len(links)), 1),
+        sparse.hstack([loads, -network.capacity[finite, None] / widest]),
+        np.zeros(finite.sum()),
+        sparse.hstack([conservation, np.zeros((size * size, 1))]),
+        (demand - np.diag(demand.sum(axis=1))).ravel() / unit,
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    assert solved.success
+    return solved.fun * unit / widest
+
+
+def enumerated(network, extra_hops):
+    """Every simple path within `extra_hops` of a shortest, listed by NetworkX."""
+    graph = graph_of(network)
+    paths = [
+        path
+        for source, distances in nx.all_pairs_shortest_path_length(graph)
+        for target, hops in distances.items()
+        if hops
+        for path in nx.all_simple_paths(graph, source, target, hops + extra_hops)
+    ]
+    return ssdo.ExplicitPaths.from_nodes(network, paths)
+
+
+def ladder():
+    """0 sends 3 to 1, over disjoint routes of one, three and four hops that hold 1 each."""
+    cables = [(0, 1), (0, 2), (2, 3), (3, 1), (0, 4), (4, 5), (5, 6), (6, 1)]
+    demand = np.zeros((7, 7))
+    demand[0, 1] = 3
+    tails, heads = np.transpose(cables + [cable[::-1] for cable in cables])
+    return ssdo.Network(range(7), tails, heads, np.ones(len(tails))), demand
+
+
+def repetita(data, name):
+    (graph,), (demands,) = (data.glob(f"repetita/{name}*.{end}") for end in ("graph", "demands"))
+    network = ssdo.read_network(graph)
+    return network, ssdo.read_demands(demands, network)[0]

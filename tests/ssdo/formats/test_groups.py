@@ -1,0 +1,79 @@
+import openpyxl
+import pytest
+
+import ssdo
+from tests.samples import ROOT
+
+NETWORK = ssdo.read_network(ROOT / "examples" / "network.csv")
+CLEAN = (ROOT / "examples" / "groups.csv").read_text("utf-8")
+
+
+def both_ways(*cables):
+    return {link for cable in cables for link in (cable, cable[::-1])}
+
+
+GROUPS = {
+    "Rhine duct": both_ways(("Berlin", "Köln"), ("Hamburg", "Köln")),
+    "Hamburg site": both_ways(("Berlin", "Hamburg"), ("Hamburg", "Köln")),
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def groups(text, encoding="utf-8"):
+        (tmp_path / "g.csv").write_bytes(text.encode(encoding))
+        found = ssdo.read_groups(tmp_path / "g.csv", NETWORK)
+        return {name: set(links) for name, links in found.items()}
+
+    return groups
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        CLEAN.replace(",", ";").replace("\n", "\r\n"),
+        CLEAN.replace(",", "\t").replace("\n", "\n\n"),
+        "Shared risks, 2026\n\n" + CLEAN + ",,,\n",
+        CLEAN.replace("group,source,destination,node", "SRLG,From,To,Router"),
+        CLEAN.replace("Berlin,Köln", "KÖLN, berlin"),
+    ],
+)
+def test_a_table_as_people_save_it(read, text, encoding):
+    assert read(text, encoding) == GROUPS
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("risks")
+    for line in CLEAN.splitlines():
+        sheet.append(line.split(","))
+    book.save(tmp_path / "g.xlsx")
+    found = ssdo.read_groups(tmp_path / "g.xlsx", NETWORK)
+    assert {name: set(links) for name, links in found.items()} == GROUPS
+
+
+def test_with_no_group_column_each_row_fails_alone(read):
+    assert read("node\nHamburg\n") == {"Hamburg": GROUPS["Hamburg site"]}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("group,node\na,Berln\n", r"g.csv, line 2: .*did you mean 'Berlin'"),
+        ("group,source,target\na,Hamburg,München\n", "line 2: there is no link between"),
+        ("group,source,target\na,Hamburg,\n", "line 2: a row needs either"),
+        ("group,node\na,Berlin\n,Köln\n", "line 3: the row names no group"),
+        ("group,node\nDuct,Berlin\nduct,Köln\n", "line 3: 'duct' may or may not be"),
+        ("group,node\na,Berlin,Köln\n", "more cells than headings"),
+        ("region,node\nwest,Köln\n", "may name the groups"),
+        ("group,duct,node\na,b,Köln\n", "could be the group"),
+        ("a,Berlin,Köln\n", "no heading names"),
+        ("group,node\n", "no rows"),
+    ],
+)
+def test_what_is_unclear_is_refused(read, text, message):
+    with pytest.raises(ssdo.FileError, match=message):
+        read(text)
