@@ -11,9 +11,9 @@ from ssdo.errors import InputError
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.keeping import Renumbering
 from ssdo.paths.matching import match_paths
-from ssdo.paths.sequences import Sequences
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.solution import Solution
 
@@ -83,9 +83,8 @@ def _carry_routes(routing: Routing, routes: AllPaths) -> Routing:
     old, network = routing.paths.explicit(), routes.network
     link, twin = np.full(old.network.n_links + 1, -1, np.int32), _old_links(network, old.network)
     link[twin] = np.arange(network.n_links)
-    chosen = np.flatnonzero((routing.ratios > 0) & ~old.crossing(link < 0))
-    paths = Sequences(old.first_hop, link[old.hops])
-    return routes.completed(paths, chosen, routing.ratios[chosen])
+    node = _old_nodes(network, old.network).astype(np.int32)
+    return routes.keeping(ExplicitRouting(old, routing.ratios), Renumbering(node, link))
 
 
 def _carry_rows(routing: TwoHopRouting, paths: TwoHopPaths) -> TwoHopRouting:

@@ -9,13 +9,13 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import IntArray
 from ssdo.errors import InputError, UnlistedError
 from ssdo.network import Network, Node
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, graph_of, shortest_trees
-from ssdo.paths.sequences import Sequences, arranged, blank, joined, pairs_of
+from ssdo.paths.keeping import Renumbering, kept_routing
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
@@ -92,33 +92,11 @@ class AllPaths(PathSet):
         return AllPaths(network, self.extra_hops)
 
     def shortest_routing(self) -> ExplicitRouting:
-        nothing = np.empty(0, np.int64)
-        return self.completed(blank(nothing), nothing, np.empty(0))
+        return kept_routing(self.network, self.graph, self.trees, self.slack, None)
 
-    def completed(self, paths: Sequences, chosen: IntArray, shares: FloatArray) -> ExplicitRouting:
-        """Return the routing that splits by `shares` over those `chosen` paths that are routes.
-
-        A pair that has none takes its shortest path.
-        """
-        depth, pairs = self.trees.depth, pairs_of(self.network, paths, chosen)
-        fits = np.diff(paths.first_hop)[chosen] <= depth[pairs] + self.slack
-        totals = np.bincount(pairs[fits], shares[fits], len(depth))
-        missing = np.flatnonzero((totals == 0) & (depth > 0))
-        ratios = np.append(shares[fits] / totals[pairs[fits]], np.ones(len(missing)))
-        chosen = np.append(chosen[fits], len(paths.first_hop) - 1 + np.arange(len(missing)))
-        listed, order = arranged(self.network, joined(paths, self._shortest(missing)), chosen)
-        return ExplicitRouting(listed, ratios[order])
-
-    def _shortest(self, pairs: IntArray) -> Sequences:
-        paths = blank(self.trees.depth[pairs])
-        places, nodes = paths.first_hop[1:], pairs % self.network.n_nodes
-        sources, rows = pairs // self.network.n_nodes, pairs - nodes
-        while len(rows):  # a hop back from the end of each
-            links, places = self.trees.arrival[rows + nodes], places - 1
-            paths.hops[places], nodes = links, self.network.tails[links]
-            far = nodes != sources
-            sources, rows, nodes, places = sources[far], rows[far], nodes[far], places[far]
-        return paths
+    def keeping(self, routing: ExplicitRouting, numbers: Renumbering) -> ExplicitRouting:
+        """Return `routing` on those of its paths that are routes; a shortest where none is."""
+        return kept_routing(self.network, self.graph, self.trees, self.slack, (routing, numbers))
 
     def between(self, source: Node, target: Node) -> NoReturn:
         self.explicit()

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import IntArray
+from ssdo.arrays import Index, IntArray
 from ssdo.network import Network
-from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.compiler import inlined, scalar_kernel
 from ssdo.runtime.handles import handle
 from ssdo.runtime.lanes import lowest_lane
 from ssdo.runtime.primitives import smaller
@@ -48,6 +48,16 @@ def opposite_links(network: Network) -> IntArray:
     return np.where(found, places, network.n_links).astype(np.int32)
 
 
+@inlined
+def write_shortest(
+    graph: Graph, trees: Trees, hops: IntArray, first: Index, row: Index, node: Index
+) -> None:
+    """Write the links to `node` from `first` on. The source's part of `trees` begins at `row`."""
+    for hop in range(first + trees.depth[row + node] - 1, first - 1, -1):
+        link = hops[hop] = trees.arrival[row + node]
+        node = np.int64(graph.tails[link])
+
+
 class _Frontier(NamedTuple):
     """For a search from `_BITS` sources at once. A node has a bit for each."""
 
@@ -57,7 +67,7 @@ class _Frontier(NamedTuple):
     seen: IntArray
     last: IntArray  # first seen at the last depth
     new: IntArray
-    count: IntArray  # for each source, the nodes that it has seen
+    n_seen: IntArray  # for each source
 
 
 def shortest_trees(network: Network) -> Trees:
@@ -76,7 +86,7 @@ def _search(front: _Frontier, trees: Trees, size: int, n_links: int) -> None:
             front.seen[node] = front.new[node] = 0
         for source in range(first, smaller(first + _BITS, size)):
             front.seen[source] = front.new[source] = 1 << (source - first)
-            front.count[source - first] = 0
+            front.n_seen[source - first] = 0
         depth, has_grown = 0, True
         while has_grown:
             depth, has_grown = depth + 1, False
@@ -91,5 +101,5 @@ def _search(front: _Frontier, trees: Trees, size: int, n_links: int) -> None:
                     bit, bits, has_grown = lowest_lane(bits), bits & (bits - 1), True
                     row = (first + bit) * size
                     trees.arrival[row + head], trees.depth[row + head] = front.links[entry], depth
-                    trees.order[row + front.count[bit]] = head + 1
-                    front.count[bit] += 1
+                    trees.order[row + front.n_seen[bit]] = head + 1
+                    front.n_seen[bit] += 1

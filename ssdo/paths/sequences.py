@@ -1,14 +1,14 @@
-"""Paths in no order, and how some of them become a path set."""
+"""Paths as the bare arrays that kernels write, and how those become a path set."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import IntArray
+from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import TooLargeError
 from ssdo.limits import MAX_HOPS
 from ssdo.network import Network
-from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.runtime.compiler import scalar_kernel
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
@@ -21,6 +21,32 @@ class Sequences(NamedTuple):
 
     first_hop: IntArray
     hops: IntArray
+
+
+class Listing(NamedTuple):
+    """Paths in the order of their pairs, and a split ratio for each."""
+
+    first_path: IntArray
+    first_hop: IntArray
+    hops: IntArray
+    ratios: FloatArray
+
+
+def listing_of(routing: ExplicitRouting | None, size: int) -> Listing:
+    """Return the arrays of `routing`, or else those of `size` nodes with no paths."""
+    if routing is None:
+        firsts = np.zeros(size * size + 1, np.int32)
+        return Listing(firsts, firsts[:1], firsts[:1], np.zeros(1))
+    paths, ratios = routing.paths, np.ascontiguousarray(routing.ratios)
+    return Listing(paths.first_path.astype(np.int32), paths.first_hop, paths.hops, ratios)
+
+
+def routing_of(network: Network, listing: Listing) -> ExplicitRouting:
+    """Return the routing in `listing`, whose arrays may have room to spare."""
+    first_path, count = listing.first_path, listing.first_path[-1]
+    first_hop, counts = listing.first_hop[: count + 1], first_path[1:] - first_path[:-1]
+    paths = ExplicitPaths(network, counts, first_hop, listing.hops[: first_hop[-1]])
+    return ExplicitRouting(paths, listing.ratios[:count])
 
 
 def room_for_hops(count: int) -> IntArray:

@@ -49,7 +49,7 @@ class _Handle:
             kinds.append(member._numba_type_)
         self._table = array("Q" if sys.maxsize > 2**32 else "I", addresses)
         self.address = self._table.buffer_info()[0]
-        self._numba_type_ = _type_of(type(arrays), tuple(kinds))
+        self._numba_type_ = _type_of(arrays.__class__, tuple(kinds))
 
 
 @cache

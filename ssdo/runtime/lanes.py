@@ -53,6 +53,13 @@ def any_below(first: Lanes, second: Lanes) -> bool:
     return bool((first < second).any())
 
 
+def total(lanes: Lanes) -> float:
+    """Return the sum of the lanes, added by halves."""
+    while len(lanes) > 1:
+        lanes = np.add(*np.split(lanes, 2))
+    return float(lanes[0])
+
+
 def lowest_lane(bits: Index) -> int:
     """Return the place of the lowest bit that is set."""
     return int(bits & -bits).bit_length() - 1
@@ -126,6 +133,14 @@ def _any_below(builder: Any, first: Any, second: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.call(merge, [masks]), _WORD(0))
 
 
+def _total(builder: Any, lanes: Any) -> Any:
+    while (half := lanes.type.count // 2) > 0:
+        kind = ir.VectorType(ir.IntType(32), half)
+        halves = (kind(list(range(start, start + half))) for start in (0, half))
+        lanes = builder.fadd(*(builder.shuffle_vector(lanes, lanes, each) for each in halves))
+    return builder.extract_element(lanes, _WORD(0))
+
+
 def _copy_run(builder: Any, target: Any, at: Any, source: Any, start: Any) -> None:
     kind = ir.VectorType(ir.IntType(32), RUN).as_pointer()
     run = builder.load(builder.bitcast(builder.gep(source, [start]), kind), align=4)
@@ -149,6 +164,7 @@ _define(
 )
 _define(below, types.int64, (_LANES,) * 2, _below)
 _define(any_below, types.boolean, (_LANES,) * 2, _any_below)
+_define(total, types.float64, (_LANES,), _total)
 _define(lowest_lane, types.int64, (types.int64,), lambda ll, bits: ll.cttz(bits, cgutils.true_bit))
 _define(operator.add, _LANES, (_LANES,) * 2, ir.IRBuilder.fadd)
 _define(operator.sub, _LANES, (_LANES,) * 2, ir.IRBuilder.fsub)

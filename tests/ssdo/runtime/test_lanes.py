@@ -19,6 +19,7 @@ from ssdo.runtime.lanes import (
     rows,
     spread,
     store,
+    total,
 )
 
 Arrays = namedtuple("Arrays", "values numbers")
@@ -30,7 +31,7 @@ def exercise(arrays):
     store(values, 2, choose(first, second, first + second, first * spread(3.0) - second))
     copy_run(numbers, 1, numbers, 2 * RUN)
     bits = below(first, second)
-    return bits, lowest_lane(bits), any_below(first, second), any_below(first, first)
+    return total(second), bits, lowest_lane(bits), any_below(first, second), any_below(first, first)
 
 
 COMPILED = numba.njit(exercise)

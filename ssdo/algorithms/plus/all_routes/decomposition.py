@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.pouring import Listing
 from ssdo.algorithms.plus.all_routes.state import Flows, place_of
 from ssdo.algorithms.plus.all_routes.streams import (
     Flow,
@@ -16,7 +15,8 @@ from ssdo.algorithms.plus.all_routes.streams import (
     write_hops,
 )
 from ssdo.arrays import FloatArray, Index, IntArray
-from ssdo.paths.graph import Graph, Trees
+from ssdo.paths.graph import Graph, Trees, write_shortest
+from ssdo.paths.sequences import Listing
 from ssdo.runtime.compiler import inlined, scalar_kernel
 from ssdo.runtime.lanes import WIDTH
 from ssdo.runtime.primitives import smaller
@@ -111,10 +111,9 @@ def _write_shortest(
     first, demand = new.first_hop[path], room.demand[row + node]
     end = new.first_hop[path + 1] = first + trees.depth[row + node]
     new.ratios[path] = 1.0
-    for hop in range(end - 1, first - 1, -1):
-        link = new.hops[hop] = trees.arrival[row + node]
-        room.load[link] += demand
-        node = np.int64(graph.tails[link])
+    write_shortest(graph, trees, new.hops, first, row, node)
+    for hop in range(first, end * (demand > 0)):
+        room.load[new.hops[hop]] += demand
 
 
 @scalar_kernel

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from ssdo.algorithms.plus.all_routes.decomposition import Pieces, Room, decompose
-from ssdo.algorithms.plus.all_routes.pouring import Listing
 from ssdo.algorithms.plus.all_routes.state import numbers
 from ssdo.algorithms.plus.all_routes.streams import Flow, Streams
 from ssdo.arrays import FloatArray
 from ssdo.paths.all_routes import AllPaths
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
-from ssdo.paths.sequences import room_for_hops
+from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.sequences import Listing, room_for_hops, routing_of
 from ssdo.runtime.handles import handle
 from ssdo.runtime.lanes import RUN, WIDTH
 
@@ -58,5 +57,4 @@ def list_flows(
         count = first_path[source * size]
         first_hop = new.first_hop[: count + 1]
         new = Listing(first_path, first_hop, hops[: first_hop[-1]], new.ratios[:count])
-    paths = ExplicitPaths(network, first_path[1:] - first_path[:-1], new.first_hop, new.hops)
-    return ExplicitRouting(paths, new.ratios), load
+    return routing_of(network, new), load

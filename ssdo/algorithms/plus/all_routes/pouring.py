@@ -1,25 +1,17 @@
 """From paths to flows."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ssdo.algorithms.plus.all_routes.state import Flows, Links, column_of, place_of
 from ssdo.algorithms.shared.links import round_off
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray
 from ssdo.paths.graph import Graph, Trees
+from ssdo.paths.sequences import Listing
 from ssdo.runtime.compiler import scalar_kernel
-from ssdo.runtime.lanes import WIDTH
+from ssdo.runtime.lanes import WIDTH, load, spread, total
 from ssdo.runtime.primitives import smaller
-
-
-class Listing(NamedTuple):
-    """Explicit paths, and a split ratio for each."""
-
-    first_path: IntArray
-    first_hop: IntArray
-    hops: IntArray
-    ratios: FloatArray
 
 
 @scalar_kernel
@@ -57,7 +49,6 @@ def pour(
                 carried[target] -= amount
                 for hop in range(start.first_hop[path], start.first_hop[path + 1] * (amount > 0)):
                     flows.flow[column + start.hops[hop] * WIDTH] += amount
-                    links.load[start.hops[hop]] += amount
         flows.sent[source] = sent
         status.volume += sent
         for place in range(row + size - 1, row - 1, -1):
@@ -66,5 +57,9 @@ def pour(
                 link = trees.arrival[row + node]
                 carried[graph.tails[link]] += carried[node]
                 flows.flow[column + link * WIDTH] += carried[node]
-                links.load[link] += carried[node]
+    for link in range(status.n_links):
+        lanes = spread(0.0)
+        for block in range(status.n_blocks):
+            lanes = lanes + load(flows.flow, block * (status.n_links + 1) + link)
+        links.load[link] = total(lanes)
     return True

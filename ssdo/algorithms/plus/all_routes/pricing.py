@@ -6,7 +6,7 @@ from ssdo.algorithms.plus.all_routes.state import Flows, Links
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
-from ssdo.runtime.lanes import WIDTH, Lanes, any_below, choose, load, spread, store
+from ssdo.runtime.lanes import WIDTH, Lanes, any_below, choose, load, spread, store, total
 from ssdo.runtime.primitives import smaller
 
 _UNREACHED = 1e300  # finite, so that no demand times it is zero
@@ -18,21 +18,11 @@ class Search(NamedTuple):
 
     distance: FloatArray  # a row of lanes for each node
     arrival: FloatArray  # and the link by which the cheapest route comes in
-    sums: FloatArray  # one row
     order: IntArray  # the nodes from one end of the network to the other
     is_stale: IntArray  # whether a node's links have yet to hand on its distances
     mark: IntArray  # for each node; see `cycles`
     place: IntArray
     trail: IntArray
-
-
-@inlined
-def _total(search: Search, lanes: Lanes) -> float:
-    store(search.sums, 0, lanes)
-    total = 0.0
-    for lane in range(WIDTH):
-        total += search.sums[lane]
-    return total
 
 
 @part
@@ -67,7 +57,7 @@ def find_distances(
     paid = spread(0.0)
     for node in range(size):
         paid = paid + load(distance, node) * load(flows.volume, block * size + node)
-    return _total(search, paid)
+    return total(paid)
 
 
 @inlined
@@ -94,4 +84,4 @@ def find_arrivals(
         regret = extra * load(flows.flow, block * (status.n_links + 1) + link)
         regrets, squares = regrets + regret, squares + regret * regret
     status.work += 4 * _RELAXING_WORK * status.n_links
-    return _total(search, squares) / _total(search, regrets)
+    return total(squares) / total(regrets)

@@ -89,7 +89,7 @@ def _release(flow: Flow, node: Index, n_queued: Index) -> int:
 
 
 @inlined
-def _cancel_circle(graph: Graph, flow: Flow, size: Index, node: Index, n_queued: Index) -> int:
+def _cancel_circle(graph: Graph, flow: Flow, size: Index, node: Index, n_queued: int) -> int:
     """Take a circle out of the flow that `node` waits for, and release the nodes on it."""
     for _ in range(size):
         node = graph.tails[_awaited_link(graph, flow, node)]

@@ -8,7 +8,7 @@ from ssdo.algorithms.plus.all_routes import rounds
 from ssdo.algorithms.plus.all_routes.cuts import Sets
 from ssdo.algorithms.plus.all_routes.cycles import N_KEYS, Cycles
 from ssdo.algorithms.plus.all_routes.listing import list_flows
-from ssdo.algorithms.plus.all_routes.pouring import Listing, pour
+from ssdo.algorithms.plus.all_routes.pouring import pour
 from ssdo.algorithms.plus.all_routes.pricing import Search
 from ssdo.algorithms.plus.all_routes.state import STATUS, Flows, Links, numbers
 from ssdo.algorithms.plus.listed.moves import Move
@@ -19,6 +19,7 @@ from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import checked_demand
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import opposite_links
+from ssdo.paths.sequences import listing_of
 from ssdo.runtime.handles import handle
 from ssdo.runtime.lanes import WIDTH, rows
 from ssdo.runtime.memory import require_memory
@@ -53,7 +54,7 @@ class FlowWorkspace:
             rows(n_blocks * size), rows(n_blocks * (n_links + 1)), np.zeros(2 * size)
         )
         self.links = links = Links(opposite_links(network), *np.zeros((8, n_links + 1)))
-        self._start = _listing(start, size)
+        self._start = listing_of(start, size)
         graph, trees, flows = handle(routes.graph), handle(routes.trees), handle(self.flows)
         self._handles = graph, trees, (old := handle(self._start)), flows
         self._state = handle(rounds.State(graph, flows, own := handle(links), *self._room()))
@@ -78,7 +79,7 @@ class FlowWorkspace:
         sets = Sets(cables, np.empty(n_links), *numbers(4, size), *np.empty((2, 2 * size)))
         depth = self.routes.trees.depth.reshape(size, size)
         order = np.argsort(depth[depth.sum(axis=1).argmax()], kind="stable")
-        search = Search(rows(size), rows(size), rows(1), order, *np.zeros((4, size + 1), np.int64))
+        search = Search(rows(size), rows(size), order, *np.zeros((4, size + 1), np.int64))
         cycles = Cycles._make([*numbers(5, n_steps + 2 * size), np.zeros(N_KEYS, np.int64)])
         cycles.start[0] = 0
         move = Move(np.empty(1, np.int8), *numbers(1, size), *np.empty((3, size)))
@@ -112,10 +113,3 @@ class FlowWorkspace:
         weights /= weights.sum() or 1.0
         mlu = float(utilization.max())
         return Outcome(routing, utilization, mlu, self.bound * self.unit, weights)
-
-
-def _listing(routing: ExplicitRouting | None, size: int) -> Listing:
-    if routing is None:
-        return Listing._make([np.zeros(size * size + 1, np.int32), *numbers(2, 1), np.empty(1)])
-    paths, ratios = routing.paths, np.ascontiguousarray(routing.ratios)
-    return Listing(paths.first_path.astype(np.int32), paths.first_hop, paths.hops, ratios)
