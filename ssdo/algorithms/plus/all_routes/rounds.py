@@ -28,6 +28,9 @@ _NEARLY_FULL = 0.01
 # Of the typical regret in a block: flows with less are left until later, with no multipliers and
 # with them. Higher makes a review cheaper, and takes more.
 _WORTHWHILE, _WORTHWHILE_LATER = 0.03, 0.1
+# On a dense network a demand may need hundreds of paths, and gains one in a review. So while routes
+# cost under this share of what flows pay, and the MLU is this far above the level, no try is lost.
+_FREE, _FAR = 0.05, 1.02
 _SWEEPING, _SWEEPING_LATER = 0.25, 3.0  # the work of the sweeps after a review, in reviews
 
 
@@ -99,6 +102,8 @@ def _review(state: State, status: Any) -> None:
     if status.mass > 0 and paid > 0:
         status.mean, status.regret = paid / mass, (paid - least) / mass
         steering.offer(links, status, least / mass)
+    elif least < _FREE * paid and status.mlu > _FAR * status.level:
+        status.tries -= 1
 
 
 @scalar_kernel
