@@ -1,0 +1,120 @@
+"""Solve Kdl over every route, and fail each cable of UsCarrier, beside the edge LP on a sample.
+
+The traffic is synthetic: gravity on Kdl, and REPETITA's matrix on UsCarrier.
+"""
+
+import resource
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import ssdo
+from baselines.lp.all_routes import EdgeLp
+from baselines.lp.backends import highs
+from baselines.lp.backends.options import Options
+from baselines.lp.forms.edges import build_edge_model
+from experiments.instances.public_data import fetch
+from experiments.instances.traffic import family_matrix
+from experiments.views.display import errors_reported
+from experiments.views.summaries import duration
+from ssdo.arrays import FloatArray
+from ssdo.warmup import warm_up
+
+_GAP, _REPEATS, _SAMPLE = 1e-4, 3, 30
+_UNSCALED = {"simplex_scale_strategy": 0}
+_PRIMAL = _UNSCALED | {"simplex_strategy": 4}
+_DUAL = _UNSCALED | {"simplex_dual_edge_weight_strategy": 1}  # Devex
+
+
+def _median_seconds(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(_REPEATS):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def _solve(network: ssdo.Network, demand: FloatArray, extra_hops: int | None = None) -> ssdo.Solution:
+    routes = ssdo.all_paths(network, extra_hops)
+    return ssdo.solve(routes, ssdo.split_unroutable(routes, demand)[0], gap=_GAP)
+
+
+def _kdl() -> None:
+    """It runs first, since the peak of memory is the whole process's so far."""
+    network = ssdo.read_network(*fetch("teal/Kdl.json").values())
+    demand = family_matrix("gravity", network, 0)
+    warm_up(ssdo.all_paths(network))
+    print("| Kdl | MLU | verified gap | time | peak memory |\n|---|--:|--:|--:|--:|")
+    for extra_hops in None, 2:
+        solution = _solve(network, demand, extra_hops)
+        found = ssdo.verify(ssdo.all_paths(network, extra_hops), demand, solution)
+        covers = solution.covers
+        del solution
+        seconds = duration(_median_seconds(partial(_solve, network, demand, extra_hops)))
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+        print(f"| {covers} | {found.mlu:.4f} | {found.gap:.4%} | {seconds} | {peak:,.0f} MB |")
+
+
+class _EdgeLps:
+    """The edge LP of a failure, solved in each way that wins on some."""
+
+    def __init__(self, network: ssdo.Network, demand: FloatArray) -> None:
+        self._network, self._demand = network, demand
+        self._model = model = build_edge_model(ssdo.all_paths(network), demand)
+        self._cold = EdgeLp({"backend": "highs", "algorithm": "simplex", "highs": _PRIMAL}, "capacity")
+        start = model.tree_basis("capacity")
+        self._basis = highs.solve(model.program, self._cold.options, None, start).basis
+
+    def seconds(self, failure: ssdo.Failure) -> dict[str, float]:
+        """Return each one's time inside the solver. Its optimum must agree with `failure`."""
+        network, model = self._network, self._model
+        rest = ssdo.all_paths(network.without(failure.failed))
+        demand = ssdo.split_unroutable(rest, self._demand)[0]
+        cold = self._cold.route(rest, demand)
+        assert isinstance(cold.splits, ssdo.Routing) and cold.solver_seconds
+        times, mlus = {"primal simplex from trees": cold.solver_seconds}, [cold.splits.mlu(demand)]
+        dead = np.isin(model.links, [network.links.index(link) for link in failure.failed])
+        wanted = demand[(model.routes.counts > 0) & self._demand.any(axis=1, keepdims=True)]
+        program = replace(model.program, ceiling=np.where(dead, 0, np.inf), equal=wanted / model.unit)
+        for name, settings in ("primal", _PRIMAL), ("dual", _DUAL):
+            solved = highs.solve(program, Options("highs", "simplex", None, settings), None, self._basis)
+            times[f"{name} simplex from the intact basis"] = solved.seconds
+            mlus.append((model.flows(solved.values).sum(axis=0) / network.capacity).max())
+        if not all(failure.lower_bound * (1 - 1e-6) <= x <= failure.mlu * (1 + 1e-6) for x in mlus):
+            raise ssdo.VerificationError(f"the edge LP gives {mlus} for {failure}")
+        return times
+
+
+def _us_carrier() -> None:
+    files = {file.suffix: file for file in fetch("repetita/UsCarrier").values()}
+    network = ssdo.read_network(files[".graph"])
+    (demand,) = ssdo.read_demands(files[".demands"], network)
+    failures = ssdo.sweep_failures(ssdo.all_paths(network), demand, gap=_GAP)
+    proven = sum(each.status == "proven" for each in failures)
+    hot = _median_seconds(lambda: ssdo.sweep_failures(ssdo.all_paths(network), demand, gap=_GAP))
+    cold = _median_seconds(
+        lambda: [_solve(network.without(each.failed), demand).mlu for each in failures]
+    )
+    print(f"\nUsCarrier: {proven} of {len(failures)} proven; the worst MLU is {failures[0].mlu:.4f}")
+    print("\n| method | failures | time | a failure |\n|---|--:|--:|--:|")
+    for name, seconds in ("The sweep", hot), ("SSDO+, each from cold", cold):
+        print(f"| {name} | {len(failures)} | {duration(seconds)} | {duration(seconds / len(failures))} |")
+    lps = _EdgeLps(network, demand)
+    sample = np.random.default_rng(0).choice(len(failures), _SAMPLE, replace=False)
+    rows = [lps.seconds(failures[place]) for place in sample]
+    totals = {name: sum(row[name] for row in rows) for name in rows[0]}
+    best = totals["the fastest of these on each"] = sum(min(row.values()) for row in rows)
+    for name, seconds in totals.items():
+        print(f"| Edge LP, {name} | {_SAMPLE} | {duration(seconds)} | {duration(seconds / _SAMPLE)} |")
+    print(f"\nAll agree. A failure takes the sweep {best / _SAMPLE / (hot / len(failures)):.1f} times less.")
+
+
+if __name__ == "__main__":
+    with errors_reported():
+        _kdl()
+        _us_carrier()
