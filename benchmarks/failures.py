@@ -39,7 +39,9 @@ def _median_seconds(work: Callable[[], object]) -> float:
     return statistics.median(times)
 
 
-def _solve(network: ssdo.Network, demand: FloatArray, extra_hops: int | None = None) -> ssdo.Solution:
+def _solve(
+    network: ssdo.Network, demand: FloatArray, extra_hops: int | None = None
+) -> ssdo.Solution:
     routes = ssdo.all_paths(network, extra_hops)
     return ssdo.solve(routes, ssdo.split_unroutable(routes, demand)[0], gap=_GAP)
 
@@ -66,7 +68,9 @@ class _EdgeLps:
     def __init__(self, network: ssdo.Network, demand: FloatArray) -> None:
         self._network, self._demand = network, demand
         self._model = model = build_edge_model(ssdo.all_paths(network), demand)
-        self._cold = EdgeLp({"backend": "highs", "algorithm": "simplex", "highs": _PRIMAL}, "capacity")
+        self._cold = EdgeLp(
+            {"backend": "highs", "algorithm": "simplex", "highs": _PRIMAL}, "capacity"
+        )
         start = model.tree_basis("capacity")
         self._basis = highs.solve(model.program, self._cold.options, None, start).basis
 
@@ -80,9 +84,13 @@ class _EdgeLps:
         times, mlus = {"primal simplex from trees": cold.solver_seconds}, [cold.splits.mlu(demand)]
         dead = np.isin(model.links, [network.links.index(link) for link in failure.failed])
         wanted = demand[(model.routes.counts > 0) & self._demand.any(axis=1, keepdims=True)]
-        program = replace(model.program, ceiling=np.where(dead, 0, np.inf), equal=wanted / model.unit)
+        program = replace(
+            model.program, ceiling=np.where(dead, 0, np.inf), equal=wanted / model.unit
+        )
         for name, settings in ("primal", _PRIMAL), ("dual", _DUAL):
-            solved = highs.solve(program, Options("highs", "simplex", None, settings), None, self._basis)
+            solved = highs.solve(
+                program, Options("highs", "simplex", None, settings), None, self._basis
+            )
             times[f"{name} simplex from the intact basis"] = solved.seconds
             mlus.append((model.flows(solved.values).sum(axis=0) / network.capacity).max())
         if not all(failure.lower_bound * (1 - 1e-6) <= x <= failure.mlu * (1 + 1e-6) for x in mlus):
@@ -100,18 +108,26 @@ def _us_carrier() -> None:
     cold = _median_seconds(
         lambda: [_solve(network.without(each.failed), demand).mlu for each in failures]
     )
-    print(f"\nUsCarrier: {proven} of {len(failures)} proven; the worst MLU is {failures[0].mlu:.4f}")
+    print(
+        f"\nUsCarrier: {proven} of {len(failures)} proven; the worst MLU is {failures[0].mlu:.4f}"
+    )
     print("\n| method | failures | time | a failure |\n|---|--:|--:|--:|")
     for name, seconds in ("The sweep", hot), ("SSDO+, each from cold", cold):
-        print(f"| {name} | {len(failures)} | {duration(seconds)} | {duration(seconds / len(failures))} |")
+        print(
+            f"| {name} | {len(failures)} | {duration(seconds)} | {duration(seconds / len(failures))} |"
+        )
     lps = _EdgeLps(network, demand)
     sample = np.random.default_rng(0).choice(len(failures), _SAMPLE, replace=False)
     rows = [lps.seconds(failures[place]) for place in sample]
     totals = {name: sum(row[name] for row in rows) for name in rows[0]}
     best = totals["the fastest of these on each"] = sum(min(row.values()) for row in rows)
     for name, seconds in totals.items():
-        print(f"| Edge LP, {name} | {_SAMPLE} | {duration(seconds)} | {duration(seconds / _SAMPLE)} |")
-    print(f"\nAll agree. A failure takes the sweep {best / _SAMPLE / (hot / len(failures)):.1f} times less.")
+        print(
+            f"| Edge LP, {name} | {_SAMPLE} | {duration(seconds)} | {duration(seconds / _SAMPLE)} |"
+        )
+    print(
+        f"\nAll agree. A failure takes the sweep {best / _SAMPLE / (hot / len(failures)):.1f} times less."
+    )
 
 
 if __name__ == "__main__":

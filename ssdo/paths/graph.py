@@ -40,14 +40,6 @@ def graph_of(network: Network) -> Graph:
     return Graph(tails, heads, *(each.astype(np.int32) for each in (*firsts, inbound)))
 
 
-def opposite_links(network: Network) -> IntArray:
-    """Return the link that runs the other way for each link, or `n_links` where there is none."""
-    cells = network.heads.astype(np.int64) * network.n_nodes + network.tails
-    places = np.searchsorted(network.cells, cells)
-    found = network.cells.take(places, mode="clip") == cells
-    return np.where(found, places, network.n_links).astype(np.int32)
-
-
 @inlined
 def write_shortest(
     graph: Graph, trees: Trees, hops: IntArray, first: Index, row: Index, node: Index

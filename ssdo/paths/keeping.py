@@ -8,7 +8,7 @@ from ssdo.arrays import Index, IntArray
 from ssdo.network import Network
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, write_shortest
-from ssdo.paths.sequences import Listing, listing_of, room_for_hops, routing_of
+from ssdo.paths.sequences import Listing, empty_listing, listing_of, routing_of
 from ssdo.runtime.compiler import inlined, scalar_kernel
 from ssdo.runtime.handles import handle
 
@@ -30,10 +30,9 @@ def kept_routing(
     """Return `old` on its paths in use that `network` has, within `slack` hops of the shortest."""
     size = network.n_nodes
     routing, numbers = old or (None, Renumbering(*np.full((2, size), -1, np.int32)))
-    known, old_size = listing_of(routing, 0), routing.paths.network.n_nodes if routing else 0
+    known, old_size = listing_of(routing), routing.paths.network.n_nodes if routing else 0
     n_paths, hops = len(known.ratios) + size * size, len(known.hops) + int(trees.depth.sum())
-    firsts = np.zeros(size * size + 1, np.int32), np.zeros(n_paths + 1, np.int32)
-    new = Listing(*firsts, room_for_hops(hops), np.empty(n_paths))
+    new = empty_listing(size, n_paths, hops)
     ours, theirs = (handle(graph), handle(trees), handle(new)), (handle(known), handle(numbers))
     _keep(*ours, *theirs, size, old_size, slack)
     return routing_of(network, new)

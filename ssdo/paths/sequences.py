@@ -32,11 +32,13 @@ class Listing(NamedTuple):
     ratios: FloatArray
 
 
-def listing_of(routing: ExplicitRouting | None, size: int) -> Listing:
-    """Return the arrays of `routing`, or else those of `size` nodes with no paths."""
+_UNLISTED = Listing._make(np.zeros(1, kind) for kind in ("i4", "i4", "i4", "f8"))
+
+
+def listing_of(routing: ExplicitRouting | None) -> Listing:
+    """Return the arrays of `routing`, or else some of the same types that are not to be read."""
     if routing is None:
-        firsts = np.zeros(size * size + 1, np.int32)
-        return Listing(firsts, firsts[:1], firsts[:1], np.zeros(1))
+        return _UNLISTED
     paths, ratios = routing.paths, np.ascontiguousarray(routing.ratios)
     return Listing(paths.first_path.astype(np.int32), paths.first_hop, paths.hops, ratios)
 
@@ -49,18 +51,30 @@ def routing_of(network: Network, listing: Listing) -> ExplicitRouting:
     return ExplicitRouting(paths, listing.ratios[:count])
 
 
-def room_for_hops(count: int) -> IntArray:
-    """Return an empty array of hops, or raise TooLargeError."""
+def _room_for_hops(count: int, others: int = 0) -> IntArray:
     if count > MAX_HOPS:
         raise TooLargeError(f"the paths would have over {MAX_HOPS:,} hops in all; use fewer nodes")
-    require_memory(_BYTES_PER_HOP * count, f"a list of {count:,} hops")
-    return np.empty(count, np.int32)
+    require_memory(_BYTES_PER_HOP * (count + others), f"a list of {count:,} hops")
+    return np.empty(count + others, np.int32)
+
+
+def empty_listing(size: int, n_paths: int, n_hops: int) -> Listing:
+    """Return room for paths among `size` nodes, with only the first offsets set.
+
+    It is one piece of memory, which the allocator is likelier to keep for the next than four.
+    """
+    ratios_end = 2 * n_paths
+    hops_start = (paths_end := ratios_end + size * size + 1) + n_paths + 1
+    room = _room_for_hops(n_hops, hops_start)
+    room[ratios_end] = room[paths_end] = 0
+    firsts = room[ratios_end:paths_end], room[paths_end:hops_start]
+    return Listing(*firsts, room[hops_start:], room[:ratios_end].view(np.float64))
 
 
 def blank(lengths: IntArray) -> Sequences:
     """Return paths of these lengths, whose hops are yet to be set."""
     first_hop = np.append(0, np.cumsum(lengths, dtype=np.int64))
-    return Sequences(first_hop.astype(np.int32), room_for_hops(int(first_hop[-1])))
+    return Sequences(first_hop.astype(np.int32), _room_for_hops(int(first_hop[-1])))
 
 
 def joined(first: Sequences, second: Sequences) -> Sequences:

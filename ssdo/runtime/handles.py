@@ -19,6 +19,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, lower_getattr_generic, models, register_model, unbox
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
+_POINTER = "Q" if sys.maxsize > 2**32 else "I"
 _ONLY_VECTORS = "a handle takes only contiguous vectors of numbers"
 
 
@@ -33,27 +34,18 @@ class _HandleType(types.Type):
         return self.name.partition("(")[0], ()
 
 
-class _Handle:
-    """A table of addresses. It keeps what they point to alive."""
+class Handle:
+    """A table of addresses. It keeps the `members` that they point to alive."""
 
-    def __init__(self, arrays: Any) -> None:
-        self._members, addresses, kinds = list(arrays), [], []
-        for place, member in enumerate(arrays):
-            if isinstance(member, np.ndarray):
-                addresses.append(address_of(member))
-                kinds.append(member.dtype if member.ndim == 1 else None)
-                continue
-            if isinstance(member, tuple):
-                member = self._members[place] = _Handle(member)
-            addresses.append(member.address)
-            kinds.append(member._numba_type_)
-        self._table = array("Q" if sys.maxsize > 2**32 else "I", addresses)
-        self.address = self._table.buffer_info()[0]
-        self._numba_type_ = _type_of(arrays.__class__, tuple(kinds))
+    def __init__(self, kind: _HandleType, addresses: list[int], members: list[Any]) -> None:
+        self._numba_type_, self.members = kind, members
+        self.table = array(_POINTER, addresses)
+        self.address = self.table.buffer_info()[0]
 
 
 @cache
-def _type_of(form: Any, kinds: tuple[Any, ...]) -> _HandleType:
+def type_of(form: Any, kinds: tuple[Any, ...]) -> _HandleType:
+    """Return Numba's type for a named tuple whose members have these dtypes, or handles' types."""
     if any(kind is None or getattr(kind, "kind", "") == "b" for kind in kinds):
         raise ValueError(_ONLY_VECTORS)
     members = (
@@ -75,13 +67,24 @@ def address_of(vector: Any) -> int:
 
 def handle(arrays: Arrays) -> Arrays:
     """Return what only kernels may use in place of `arrays`. It may hold tuples, or handles."""
-    return cast(Arrays, _Handle(arrays))
+    members, addresses, kinds = list(arrays), [], []
+    for place, member in enumerate(arrays):
+        if isinstance(member, np.ndarray):
+            addresses.append(address_of(member))
+            kinds.append(member.dtype if member.ndim == 1 else None)
+            continue
+        if isinstance(member, tuple):
+            member = members[place] = handle(member)
+        addresses.append(member.address)
+        kinds.append(member._numba_type_)
+    form: Any = type(arrays)
+    return cast(Arrays, Handle(type_of(form, tuple(kinds)), addresses, members))
 
 
 def repoint(arrays: Any, field: str, vector: np.ndarray) -> None:
     """Put `vector`, which is contiguous and of the same type, in the place of one of a handle's."""
     place = list(arrays._numba_type_.members).index(field)
-    arrays._members[place], arrays._table[place] = vector, address_of(vector)
+    arrays.members[place], arrays.table[place] = vector, address_of(vector)
 
 
 register_model(_HandleType)(models.OpaqueModel)

@@ -15,11 +15,9 @@ from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ssdo.arrays import FloatArray, Index, IntArray
-from ssdo.runtime.handles import address_of
 
 WIDTH = 32  # more share each branch among more sources; many more no longer fit in the registers
 RUN = 16  # 32-bit numbers, which fill a cache line
-_CACHE_LINE = 64  # bytes
 Lanes: TypeAlias = FloatArray
 
 
@@ -68,13 +66,6 @@ def lowest_lane(bits: Index) -> int:
 def copy_run(target: IntArray, at: Index, source: IntArray, start: Index) -> None:
     """Copy `RUN` 32-bit numbers."""
     target[at : at + RUN] = source[start : start + RUN]
-
-
-def rows(count: int) -> FloatArray:
-    """Return `count` rows of zeros, which begin where a cache line does."""
-    room = np.zeros((count + 1) * WIDTH)
-    start = -address_of(room) % _CACHE_LINE // room.itemsize
-    return room[start : start + count * WIDTH]
 
 
 class _LanesType(types.Type):

@@ -80,7 +80,7 @@ def test_the_bound_says_what_it_covers(extra_hops, mlu, covers):
     [
         {"search._MOST_FLOWS": 0},
         {"search._WORK": 1, "search._TURN": 1, "search._HEADWAY": 0},
-        {"workspace._MOST_STEPS": 8},
+        {"workspace._FIRST_STEPS": 4, "workspace._MOST_STEPS": 8, "search._WORK": 1},
         {"listing._STREAMS_PER_LINK": 1},
     ],
     ids=["columns alone", "flows, then columns", "a full queue", "little room for paths"],

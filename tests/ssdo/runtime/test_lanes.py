@@ -16,7 +16,6 @@ from ssdo.runtime.lanes import (
     copy_run,
     load,
     lowest_lane,
-    rows,
     spread,
     store,
     total,
@@ -39,7 +38,7 @@ COMPILED = numba.njit(exercise)
 
 @pytest.mark.parametrize("lane", [0, 13, WIDTH - 1])
 def test_against_the_definitions(lane):
-    values, numbers = rows(3), np.arange(3 * RUN, dtype=np.int32)
+    values, numbers = np.empty(3 * WIDTH), np.arange(3 * RUN, dtype=np.int32)
     values[:] = np.random.default_rng(lane).integers(0, 3, len(values))
     values[:lane], values[lane] = np.inf, -1
     plain = Arrays(values.copy(), numbers.copy())

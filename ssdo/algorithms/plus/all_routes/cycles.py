@@ -12,7 +12,7 @@ import numpy as np
 from ssdo.algorithms.plus.all_routes.pricing import Search
 from ssdo.algorithms.plus.all_routes.state import Flows, Links, column_of
 from ssdo.algorithms.plus.listed.moves import Move, best_amount
-from ssdo.arrays import Index, IntArray
+from ssdo.arrays import Index, IntArray, WideArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
 from ssdo.runtime.lanes import WIDTH
@@ -35,7 +35,7 @@ class Cycles(NamedTuple):
     moved: IntArray  # whether its last push moved any flow
     along: IntArray
     against: IntArray
-    keys: IntArray  # a hash table of those in the queue
+    keys: WideArray  # a hash table of those in the queue
 
 
 @inlined
@@ -120,7 +120,9 @@ def enqueue(cycles: Cycles, status: Any) -> None:
     slot = (key * _MIXER >> 40) % N_KEYS
     is_new = cycles.keys[slot] != key or status.mass == 0
     cycles.keys[slot], cycles.moved[cycle] = key, 1
-    status.n_cycles += is_new and cycles.start[cycle + 1] < status.most_steps
+    fits = cycles.start[cycle + 1] < status.most_steps
+    status.n_cycles += is_new and fits
+    status.n_refused += not fits
 
 
 @inlined
@@ -130,6 +132,7 @@ def keep_moving(cycles: Cycles, status: Any) -> None:
     A review finds only those that pay at that moment, and without the others prices would swing.
     """
     count, status.n_cycles, end = status.n_cycles * (status.mass > 0), 0, 0
+    cycles.start[0] = 0
     for cycle in range(count):
         first, end = end, cycles.start[cycle + 1]
         if cycles.moved[cycle]:

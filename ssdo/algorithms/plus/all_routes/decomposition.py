@@ -143,8 +143,7 @@ def decompose(
         take_flow(graph, flows, flow, status, source)
         for node in range(size):
             pieces.first[node] = -1
-        has_old = old.first_path[row + size] > old.first_path[row]
-        n_pieces = _keep_old_paths(old, flow, pieces, row, size) if has_old else 0
+        n_pieces = _keep_old_paths(old, flow, pieces, row, size) if status.most_old else 0
         n_streams = follow(graph, flow, streams, status, source)
         if n_streams == 0:
             break

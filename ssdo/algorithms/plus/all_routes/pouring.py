@@ -6,15 +6,29 @@ import numpy as np
 
 from ssdo.algorithms.plus.all_routes.state import Flows, Links, column_of, place_of
 from ssdo.algorithms.shared.links import round_off
-from ssdo.arrays import FloatArray
+from ssdo.arrays import FloatArray, Index
 from ssdo.paths.graph import Graph, Trees
 from ssdo.paths.sequences import Listing
-from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.compiler import inlined
 from ssdo.runtime.lanes import WIDTH, load, spread, total
 from ssdo.runtime.primitives import smaller
 
 
-@scalar_kernel
+@inlined
+def _pour_listed(start: Listing, flows: Flows, column: Index, pair: Index, volume: float) -> float:
+    """Put a pair's `volume` on its paths, and return what is left."""
+    left, ratio = volume, 0.0
+    for path in range(start.first_path[pair], start.first_path[pair + 1]):
+        ratio += start.ratios[path]
+        due = volume if ratio > 1 - 1e-12 else np.float64(int(round_off(ratio * volume)))
+        amount = smaller(due, volume) - (volume - left)
+        left -= amount
+        for hop in range(start.first_hop[path], start.first_hop[path + 1] * (amount > 0)):
+            flows.flow[column + start.hops[hop] * WIDTH] += amount
+    return left
+
+
+@inlined
 def pour(
     graph: Graph,
     trees: Trees,
@@ -24,39 +38,33 @@ def pour(
     status: Any,
     demand: FloatArray,
     scale: float,
-    carried: FloatArray,
 ) -> bool:
     """Put `demand`, times `scale`, on the paths of `start`, or on `trees` where it has none.
 
     Return False if a pair has demand and no route.
     """
-    size = status.n_nodes
+    size, carried, is_hot, hops = status.n_nodes, flows.carried, status.most_old > 0, 0
     for source in range(size):
         column, row, sent = column_of(status, source), source * size, 0.0
+        volumes = place_of(status, source, 0)
         for target in range(size):
-            if demand[row + target] > 0 and trees.depth[row + target] == 0:
+            if trees.depth[row + target] == 0 and demand[row + target] > 0:
                 return False
             volume = np.float64(int(round_off(demand[row + target] * scale)))
-            flows.volume[place_of(status, source, target)] = volume
+            carried[target] = flows.volume[volumes + target * WIDTH] = volume
             flows.sent[size + target] += volume
-            sent += volume
-            carried[target], ratio = volume, 0.0
-            low, high = start.first_path[row + target], start.first_path[row + target + 1]
-            for path in range(low, high):
-                ratio += start.ratios[path]
-                due = volume if ratio > 1 - 1e-12 else np.float64(int(round_off(ratio * volume)))
-                amount = smaller(due, volume) - (volume - carried[target])
-                carried[target] -= amount
-                for hop in range(start.first_hop[path], start.first_hop[path + 1] * (amount > 0)):
-                    flows.flow[column + start.hops[hop] * WIDTH] += amount
+            sent, hops = sent + volume, hops + trees.depth[row + target]
         flows.sent[source] = sent
         status.volume += sent
+        for target in range(size * is_hot):
+            carried[target] = _pour_listed(start, flows, column, row + target, carried[target])
         for place in range(row + size - 1, row - 1, -1):
             node = trees.order[place] - 1
             if node >= 0:
                 link = trees.arrival[row + node]
                 carried[graph.tails[link]] += carried[node]
                 flows.flow[column + link * WIDTH] += carried[node]
+    status.shortest_hops = hops
     for link in range(status.n_links):
         lanes = spread(0.0)
         for block in range(status.n_blocks):

@@ -3,14 +3,14 @@
 from typing import Any, NamedTuple
 
 from ssdo.algorithms.plus.all_routes.state import Flows, Links
-from ssdo.arrays import FloatArray, Index, IntArray
+from ssdo.arrays import FloatArray, Index, IntArray, WideArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
 from ssdo.runtime.lanes import WIDTH, Lanes, any_below, choose, load, spread, store, total
 from ssdo.runtime.primitives import smaller
 
 _UNREACHED = 1e300  # finite, so that no demand times it is zero
-_RELAXING_WORK = 3  # for one link in all lanes
+_PASS_WORK, _REGRET_WORK = 2, 10  # for one link in all lanes
 
 
 class Search(NamedTuple):
@@ -18,9 +18,9 @@ class Search(NamedTuple):
 
     distance: FloatArray  # a row of lanes for each node
     arrival: FloatArray  # and the link by which the cheapest route comes in
+    regret: FloatArray  # on each link, of all lanes
     order: IntArray  # the nodes from one end of the network to the other
-    is_stale: IntArray  # whether a node's links have yet to hand on its distances
-    mark: IntArray  # for each node; see `cycles`
+    mark: WideArray  # for each node; see `cycles`
     place: IntArray
     trail: IntArray
 
@@ -32,28 +32,27 @@ def find_distances(
     """Run Bellman-Ford under `cost`. Return what the block's demand pays on its cheapest routes.
 
     Passes run to and fro, so that one pass settles a route for as long as it keeps its direction.
+    Each reads every link: to skip the settled nodes would cost more in branches than it saves.
     """
-    size, distance, is_stale = status.n_nodes, search.distance, search.is_stale
+    size, distance = status.n_nodes, search.distance
     for node in range(size):
         store(distance, node, spread(_UNREACHED))
     for source in range(block * WIDTH, smaller((block + 1) * WIDTH, size)):
-        distance[source * WIDTH + source % WIDTH], is_stale[source] = 0.0, 1
-    place, step, relaxed, before = 0, 1, size, 0
-    while relaxed > before:
-        before = relaxed
+        distance[source * WIDTH + source % WIDTH] = 0.0
+    place, step, has_fallen = 0, 1, True
+    while has_fallen:
+        has_fallen = False
         for _ in range(size):
             node, place = search.order[place], place + step
-            if not is_stale[node]:
-                continue
-            here, is_stale[node], relaxed = load(distance, node), 0, relaxed + 1
-            for link in range(graph.first_out[node], graph.first_out[node + 1]):
-                head = graph.heads[link]
-                known, offered = load(distance, head), here + spread(links.cost[link])
-                store(distance, head, choose(offered, known, offered, known))
-                is_stale[head] |= any_below(offered, known)
-                relaxed += 1
+            best = load(distance, node)
+            for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+                link = graph.inbound[entry]
+                offered = load(distance, graph.tails[link]) + spread(links.cost[link])
+                best = choose(offered, best, offered, best)
+            has_fallen |= any_below(best, load(distance, node))
+            store(distance, node, best)
         place, step = place - step, -step
-    status.work += _RELAXING_WORK * relaxed
+        status.work += _PASS_WORK * status.n_links
     paid = spread(0.0)
     for node in range(size):
         paid = paid + load(distance, node) * load(flows.volume, block * size + node)
@@ -75,13 +74,18 @@ def find_arrivals(
 
     A flow's regret is its surcharge on a link times its size. Return the mean, weighted by itself.
     """
-    regrets = squares = nothing = spread(0.0)
+    for node in range(status.n_nodes):
+        arrival = spread(0.0)
+        for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+            link = graph.inbound[entry]
+            offered = load(search.distance, graph.tails[link]) + spread(links.cost[link])
+            arrival = choose(load(search.distance, node), offered, arrival, spread(link))
+        store(search.arrival, node, arrival)
+    regrets = squares = 0.0
     for link in range(status.n_links):
-        head, extra = graph.heads[link], surcharge(graph, links, search, link)
-        store(
-            search.arrival, head, choose(nothing, extra, load(search.arrival, head), spread(link))
-        )
-        regret = extra * load(flows.flow, block * (status.n_links + 1) + link)
-        regrets, squares = regrets + regret, squares + regret * regret
-    status.work += 4 * _RELAXING_WORK * status.n_links
-    return total(squares) / total(regrets)
+        flow = load(flows.flow, block * (status.n_links + 1) + link)
+        regret = surcharge(graph, links, search, link) * flow
+        search.regret[link] = total(regret)
+        regrets, squares = regrets + search.regret[link], squares + total(regret * regret)
+    status.work += _REGRET_WORK * status.n_links
+    return squares / regrets

@@ -42,8 +42,8 @@ class State(NamedTuple):
     links: Links
     sets: Sets
     search: Search
-    cycles: Cycles
     move: Move
+    cycles: Cycles
 
 
 @inlined
@@ -71,6 +71,8 @@ def _review_block(state: State, status: Any, block: Index, noticeable: float) ->
     typical = find_arrivals(graph, flows, links, search, status, block)
     worthwhile = typical * (_WORTHWHILE_LATER if status.mass > 0 else _WORTHWHILE)
     for link in range(status.n_links):
+        if not search.regret[link] > worthwhile:
+            continue
         extra = surcharge(graph, links, search, link)
         regret = extra * load(flows.flow, block * (status.n_links + 1) + link)
         lanes = below(spread(noticeable), extra) & below(spread(worthwhile), regret)

@@ -11,6 +11,7 @@ from ssdo.demand import checked_matrix
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import checked_demand
 from ssdo.paths.explicit import ExplicitRouting
+from ssdo.runtime.arena import vector
 
 _MOST_FLOWS = 25_000_000  # nodes × links; beyond that, as on large complete graphs, paths are fewer
 _WORK = 3_000_000  # between two looks at the clock, each of which may copy the flows
@@ -67,7 +68,7 @@ def _move_flows(
         work.advance(_WORK)
         reviews = int(work.status["n_reviews"])
         if work.mlu < best:
-            best, saved = work.mlu, None if work.is_proven else work.flows.flow.copy()
+            best, saved = work.mlu, None if work.is_proven else vector(work.flows, "flow").copy()
             progress.record(best * work.unit)
         if best - work.bound < _HEADWAY * mark:
             mark, marked_at = best - work.bound, reviews
@@ -77,5 +78,5 @@ def _move_flows(
         start = start or work.routes.shortest_routing()
         return work.outcome(start, start.load(demand))
     if saved is not None:
-        work.flows.flow[:] = saved
+        vector(work.flows, "flow")[:] = saved
     return work.outcome(*work.listed())

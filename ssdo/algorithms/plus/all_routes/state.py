@@ -22,6 +22,8 @@ STATUS = np.dtype(
         ("n_links", np.int64),
         ("n_cables", np.int64),
         ("n_blocks", np.int64),
+        ("most_old", np.int64),  # paths that one source has at the start; zero in a cold one
+        ("shortest_hops", np.int64),  # of all pairs
         ("volume", np.float64),  # of all demand
         ("factor", np.float64),  # a solve is done once mlu ≤ bound × factor
         ("mlu", np.float64),
@@ -31,7 +33,8 @@ STATUS = np.dtype(
         ("stamp", np.int64),  # the last mark put on nodes
         ("n_cycles", np.int64),
         ("most_steps", np.int64),  # that the queue has room for
-        ("most_paths", np.int64),  # and likewise for a decomposition
+        ("n_refused", np.int64),  # cycles, for want of it
+        ("most_paths", np.int64),  # that a decomposition has room for
         ("most_hops", np.int64),
         ("most_streams", np.int64),
         # What steers the sweeps, as on listed paths:
@@ -52,6 +55,7 @@ class Flows(NamedTuple):
     volume: FloatArray  # a row of lanes for each block and target
     flow: FloatArray  # one for each block and link
     sent: FloatArray  # by each node, and then what each receives
+    carried: FloatArray  # room for one source's traffic to each node
 
 
 class Links(NamedTuple):
@@ -78,8 +82,3 @@ def column_of(status: Any, source: Index) -> int:
 def place_of(status: Any, source: Index, target: Index) -> int:
     """Return where a pair's demand is in `volume`."""
     return (source & -WIDTH) * status.n_nodes + target * WIDTH + (source & (WIDTH - 1))
-
-
-def numbers(count: int, length: int) -> IntArray:
-    """Return `count` arrays of whole numbers, not yet set."""
-    return np.empty((count, length), np.int32)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from ssdo.algorithms.plus.all_routes import rounds
+from ssdo.algorithms.plus.all_routes.beginning import begin
 from ssdo.algorithms.plus.all_routes.cuts import Sets
 from ssdo.algorithms.plus.all_routes.cycles import N_KEYS, Cycles
 from ssdo.algorithms.plus.all_routes.listing import list_flows
-from ssdo.algorithms.plus.all_routes.pouring import pour
 from ssdo.algorithms.plus.all_routes.pricing import Search
-from ssdo.algorithms.plus.all_routes.state import STATUS, Flows, Links, numbers
+from ssdo.algorithms.plus.all_routes.state import STATUS, Flows, Links
 from ssdo.algorithms.plus.listed.moves import Move
 from ssdo.algorithms.shared.outcome import Outcome
 from ssdo.arrays import FloatArray
@@ -18,15 +18,16 @@ from ssdo.errors import InputError
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import checked_demand
 from ssdo.paths.explicit import ExplicitRouting
-from ssdo.paths.graph import opposite_links
 from ssdo.paths.sequences import listing_of
+from ssdo.runtime.arena import Zeros, carve, vector
 from ssdo.runtime.handles import handle
-from ssdo.runtime.lanes import WIDTH, rows
+from ssdo.runtime.lanes import WIDTH
 from ssdo.runtime.memory import require_memory
 
 _ALL_VOLUME = 2.0**50  # leaves three bits for flow that runs in circles
-# Steps in the queue, for each flow and in all. A cycle that finds no room is pushed only once.
-_STEPS_PER_FLOW, _MOST_STEPS = 16, 2**23
+# Steps in the queue: for each flow, at first, and at most. A cycle that finds no room is pushed only
+# once. Most solves never fill the first queue, and would pay for the pages of a larger.
+_STEPS_PER_FLOW, _FIRST_STEPS, _MOST_STEPS = 16, 2**16, 2**23
 _BYTES_PER_FLOW, _BYTES_PER_PAIR = 16, 48
 
 
@@ -49,41 +50,36 @@ class FlowWorkspace:
             raise InputError("the demands are too large or too small to compute with; scale them")
         self.status = status = np.zeros(1, STATUS)[0]
         status["n_nodes"], status["n_links"], status["n_blocks"] = size, n_links, n_blocks
-        status["factor"] = factor
-        self.flows = Flows(
-            rows(n_blocks * size), rows(n_blocks * (n_links + 1)), np.zeros(2 * size)
+        status["factor"], old = factor, listing_of(start)
+        if start:
+            status["most_old"] = np.diff(old.first_path[::size]).max()
+        volumes, flows = (Zeros(n_blocks * WIDTH * count) for count in (size, n_links + 1))
+        self.flows, self.links, *room = carve(
+            {
+                Flows: (volumes, flows, Zeros(2 * size), size),
+                Links: (n_links, *[Zeros(n_links + 1)] * 8),
+                Sets: (n_links + 1, n_links, size, size, size, size, 2 * size, 2 * size),
+                Search: (size * WIDTH, size * WIDTH, n_links, size, *[Zeros(size + 1)] * 3),
+                Move: (1, size, size, size, 1),
+                Cycles: self._queue(_FIRST_STEPS),
+            }
         )
-        self.links = links = Links(opposite_links(network), *np.zeros((8, n_links + 1)))
-        self._start = listing_of(start, size)
-        graph, trees, flows = handle(routes.graph), handle(routes.trees), handle(self.flows)
-        self._handles = graph, trees, (old := handle(self._start)), flows
-        self._state = handle(rounds.State(graph, flows, own := handle(links), *self._room()))
-        volumes = demand.ravel()
-        if not pour(graph, trees, old, flows, own, status, volumes, self.scale, np.empty(size)):
+        vector(self.links, "slope")[:-1] = network.slope
+        graph, trees, old = handle(routes.graph), handle(routes.trees), handle(old)
+        self._handles = graph, trees, old, self.flows
+        self._parts = rounds.State(graph, self.flows, self.links, *room)
+        self._state = handle(self._parts)
+        if (peak := begin(self._state, trees, old, status, demand.ravel(), self.scale)) < 0:
             checked_demand(demand, routes)
-
-        peak = float((links.load[:-1] * network.slope).max())
         self.unit = peak / (self.scale * network.capacity_unit)
-        links.slope[:-1] = network.slope / (peak or 1.0)
-        links.height[:], links.capacity[:] = links.load * links.slope, np.inf
-        np.divide(1.0, links.slope, links.capacity, where=links.slope > 0)
-        links.height[-1] = np.inf
-        status["mlu"] = status["level"] = float(peak > 0)
         self._look()
 
-    def _room(self) -> tuple[Sets, Search, Cycles, Move]:
-        size, n_links = self.routes.network.n_nodes, self.routes.network.n_links
-        cables = np.flatnonzero(self.links.opposite > np.arange(n_links)).astype(np.int32)
-        n_steps = min(_MOST_STEPS, _STEPS_PER_FLOW * size * n_links)
-        self.status["n_cables"], self.status["most_steps"] = len(cables), n_steps
-        sets = Sets(cables, np.empty(n_links), *numbers(4, size), *np.empty((2, 2 * size)))
-        depth = self.routes.trees.depth.reshape(size, size)
-        order = np.argsort(depth[depth.sum(axis=1).argmax()], kind="stable")
-        search = Search(rows(size), rows(size), order, *np.zeros((4, size + 1), np.int64))
-        cycles = Cycles._make([*numbers(5, n_steps + 2 * size), np.zeros(N_KEYS, np.int64)])
-        cycles.start[0] = 0
-        move = Move(np.empty(1, np.int8), *numbers(1, size), *np.empty((3, size)))
-        return sets, search, cycles, move
+    def _queue(self, most: int) -> list[int]:
+        """Return the lengths of a new, empty queue's arrays."""
+        network, status = self.routes.network, self.status
+        n_steps = min(most, _STEPS_PER_FLOW * network.n_nodes * network.n_links)
+        status["most_steps"], status["n_cycles"] = n_steps, 0
+        return [*[n_steps + 2 * network.n_nodes] * 5, Zeros(N_KEYS)]
 
     def _look(self) -> None:
         self.mlu, self.bound = float(self.status["mlu"]), float(self.status["bound"])
@@ -92,22 +88,25 @@ class FlowWorkspace:
     def try_weights(self, weights: FloatArray) -> None:
         """Take the bound of an earlier solution's link `weights`, if it is the best."""
         usable = np.where((weights > 0) & (weights < np.inf), weights, 0.0)
-        self.links.price[:-1] = usable * self.links.slope[:-1]
+        vector(self.links, "price")[:-1] = usable * vector(self.links, "slope")[:-1]
         rounds.try_prices(self._state, self.status)
         self._look()
 
     def advance(self, work: int) -> None:
         """Go on until the gap is proven or about `work` links have been read."""
+        if self.status["n_refused"] and self.status["most_steps"] == _FIRST_STEPS:
+            (cycles,) = carve({Cycles: self._queue(_MOST_STEPS)})
+            self._state = handle(self._parts._replace(cycles=cycles))
         rounds.advance(self._state, self.status, int(self.status["work"]) + work)
         self._look()
 
     def listed(self) -> tuple[ExplicitRouting, FloatArray]:
         """Return the flows as a routing, and the loads that it makes of the caller's demand."""
-        return list_flows(self.routes, self._start, self._handles, self.status, self._demand)
+        return list_flows(self.routes.network, self._handles, self.status, self._demand)
 
     def outcome(self, routing: ExplicitRouting, load: FloatArray) -> Outcome:
         """Return `routing` with the best bound."""
-        capacity, price = self.routes.network.capacity, self.links.best_price[:-1]
+        capacity, price = self.routes.network.capacity, vector(self.links, "best_price")[:-1]
         weights, utilization = np.zeros(len(load)), load / capacity
         np.multiply(price, capacity, weights, where=price > 0)
         weights /= weights.sum() or 1.0

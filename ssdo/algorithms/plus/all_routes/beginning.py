@@ -1,0 +1,70 @@
+"""All that the rounds need to have been set, from a network and the first paths."""
+
+from typing import Any
+
+import numpy as np
+
+from ssdo.algorithms.plus.all_routes.pouring import pour
+from ssdo.algorithms.plus.all_routes.rounds import State
+from ssdo.arrays import FloatArray
+from ssdo.paths.graph import Trees
+from ssdo.paths.sequences import Listing
+from ssdo.runtime.compiler import inlined, scalar_kernel
+from ssdo.runtime.primitives import larger
+
+
+@inlined
+def _pair_links(state: State, status: Any) -> None:
+    """Find each link's opposite, and one link of each cable."""
+    graph, link_to = state.graph, state.search.place
+    for node in range(status.n_nodes):
+        for link in range(graph.first_out[node], graph.first_out[node + 1]):
+            link_to[graph.heads[link]] = link
+        for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+            link = graph.inbound[entry]
+            back = link_to[graph.tails[link]]
+            is_back = graph.tails[back] == node and graph.heads[back] == graph.tails[link]
+            state.links.opposite[link] = back if is_back else status.n_links
+    for link in range(status.n_links):
+        state.sets.cables[status.n_cables] = link
+        status.n_cables += state.links.opposite[link] > link
+
+
+@inlined
+def _order_nodes(state: State, trees: Trees, size: int) -> None:
+    """Begin at a node that is far from another, which is near one end of the network."""
+    row = 0
+    for _ in range(2):
+        last = row
+        for place in range(size):
+            last = (trees.order[row + place] - 1) * size if trees.order[row + place] else last
+        row = last
+    count = 0
+    for node in range(size):
+        if trees.depth[row + node] == 0:
+            state.search.order[count], count = node, count + 1
+    for place in range(size - count):
+        state.search.order[count + place] = trees.order[row + place] - 1
+
+
+@scalar_kernel
+def begin(
+    state: State, trees: Trees, start: Listing, status: Any, demand: FloatArray, scale: float
+) -> float:
+    """Pour `demand`, times `scale`. Return the most load × `slope`, and make that the unit.
+
+    Return -1 if a pair has demand and no route.
+    """
+    links, peak = state.links, 0.0
+    _pair_links(state, status)
+    _order_nodes(state, trees, status.n_nodes)
+    if not pour(state.graph, trees, start, state.flows, links, status, demand, scale):
+        return -1.0
+    for link in range(status.n_links):
+        peak = larger(peak, links.load[link] * links.slope[link])
+    for link in range(status.n_links + 1):
+        slope = links.slope[link] = links.slope[link] / (peak if peak > 0 else 1.0)
+        links.height[link], links.capacity[link] = links.load[link] * slope, 1.0 / slope
+    links.height[status.n_links] = np.inf
+    status.mlu = status.level = 1.0 if peak > 0 else 0.0
+    return peak
