@@ -48,7 +48,8 @@ def _solve(
 
 def _kdl() -> None:
     """It runs first, since the peak of memory is the whole process's so far."""
-    network = ssdo.read_network(*fetch("teal/Kdl.json").values())
+    (file,) = fetch("teal/Kdl.json").values()
+    network = ssdo.read_network(file)
     demand = family_matrix("gravity", network, 0)
     warm_up(ssdo.all_paths(network))
     print("| Kdl | MLU | verified gap | time | peak memory |\n|---|--:|--:|--:|--:|")
@@ -108,26 +109,24 @@ def _us_carrier() -> None:
     cold = _median_seconds(
         lambda: [_solve(network.without(each.failed), demand).mlu for each in failures]
     )
-    print(
-        f"\nUsCarrier: {proven} of {len(failures)} proven; the worst MLU is {failures[0].mlu:.4f}"
-    )
+    count = len(failures)
+    print(f"\nUsCarrier: {proven} of {count} proven; the worst MLU is {failures[0].mlu:.4f}")
     print("\n| method | failures | time | a failure |\n|---|--:|--:|--:|")
-    for name, seconds in ("The sweep", hot), ("SSDO+, each from cold", cold):
-        print(
-            f"| {name} | {len(failures)} | {duration(seconds)} | {duration(seconds / len(failures))} |"
-        )
+    _print_row("The sweep", count, hot)
+    _print_row("SSDO+, each from cold", count, cold)
     lps = _EdgeLps(network, demand)
-    sample = np.random.default_rng(0).choice(len(failures), _SAMPLE, replace=False)
+    sample = np.random.default_rng(0).choice(count, _SAMPLE, replace=False)
     rows = [lps.seconds(failures[place]) for place in sample]
-    totals = {name: sum(row[name] for row in rows) for name in rows[0]}
-    best = totals["the fastest of these on each"] = sum(min(row.values()) for row in rows)
-    for name, seconds in totals.items():
-        print(
-            f"| Edge LP, {name} | {_SAMPLE} | {duration(seconds)} | {duration(seconds / _SAMPLE)} |"
-        )
-    print(
-        f"\nAll agree. A failure takes the sweep {best / _SAMPLE / (hot / len(failures)):.1f} times less."
-    )
+    for name in rows[0]:
+        _print_row(f"Edge LP, {name}", _SAMPLE, sum(row[name] for row in rows))
+    best = [min(row.values()) for row in rows]
+    _print_row("Edge LP, the fastest on each", _SAMPLE, sum(best))
+    ratio, least = statistics.mean(best) * count / hot, duration(min(best))
+    print(f"\nThe optima agree. The speed-up is {ratio:.1f}×, and the quickest LP took {least}.")
+
+
+def _print_row(name: str, count: int, seconds: float) -> None:
+    print(f"| {name} | {count} | {duration(seconds)} | {duration(seconds / count)} |", flush=True)
 
 
 if __name__ == "__main__":

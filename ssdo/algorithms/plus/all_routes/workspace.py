@@ -25,8 +25,8 @@ from ssdo.runtime.lanes import WIDTH
 from ssdo.runtime.memory import require_memory
 
 _ALL_VOLUME = 2.0**50  # leaves three bits for flow that runs in circles
-# Steps in the queue: for each flow, at first, and at most. A cycle that finds no room is pushed only
-# once. Most solves never fill the first queue, and would pay for the pages of a larger.
+# Steps in the queue: for each flow, at first, and at most. A cycle that finds no room is pushed
+# only once. Most solves never fill the first queue, and would pay for the pages of a larger.
 _STEPS_PER_FLOW, _FIRST_STEPS, _MOST_STEPS = 16, 2**16, 2**23
 _BYTES_PER_FLOW, _BYTES_PER_PAIR = 16, 48
 
