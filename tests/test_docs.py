@@ -24,21 +24,23 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_the_commands(folder):
-    lines = [line for block in blocks("usage.md", "sh") for line in block.splitlines()]
-    assert len(lines) >= 4
-    for line in lines:
-        assert python("-m", *shlex.split(line, comments=True), cwd=folder).stdout
+def test_the_commands_print_what_the_manual_shows(folder):
+    page = (ROOT / "docs" / "usage.md").read_text("utf-8")
+    examples = re.findall(r"```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?", page, re.S)
+    assert {lines.split()[1] for lines, shown in examples if shown} == {
+        "solve",
+        "failures",
+        "verify",
+    }
+    for lines, shown in examples:
+        for line in lines.splitlines():
+            done = python("-m", *shlex.split(line, comments=True), cwd=folder)
+            assert done.stdout and shown in done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("page", ["usage.md", "algorithms.md", "../README.md"])
 def test_the_library(folder, page):
     assert "proven" in python("-c", "\n".join(blocks(page, "python")), cwd=folder).stdout
-
-
-def test_the_first_example_prints_what_the_manual_shows(folder):
-    command = shlex.split(blocks("usage.md", "sh")[0])
-    assert python("-m", *command, cwd=folder).stdout.startswith(blocks("usage.md", "text")[0])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

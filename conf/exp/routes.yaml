@@ -3,7 +3,7 @@
 method: {ssdo-plus: {gap: 0.0001}}
 studies:
   routes:
-    topology: [repetita, abilene, geant, uscarrier]
+    topology: [repetita, abilene, geant]
     paths: all
     methods: [ssdo-plus-k1, ssdo-plus-k2, ssdo-plus-k4, ssdo-plus-k8, ssdo-plus-k16, ssdo-plus,
               lp-edge]
