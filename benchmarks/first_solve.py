@@ -22,6 +22,7 @@ _CASES = {
     "listed paths, skewed": (_LISTED, _SKEWED),
     "listed paths, uniform": (_LISTED, _UNIFORM),
     "two-hop paths, skewed": (_TWO_HOP, _SKEWED),
+    "all routes, skewed": ("all_paths(network)", _SKEWED),
 }
 
 
