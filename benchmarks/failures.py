@@ -1,4 +1,4 @@
-"""Solve Kdl over every route, and fail each cable of UsCarrier, beside the edge LP on a sample.
+"""Solve Kdl over every route, and fail each cable of UsCarrier, beside LPs on a sample.
 
 The traffic is synthetic: gravity on Kdl, and REPETITA's matrix on UsCarrier.
 """
@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 import ssdo
-from baselines.lp.all_routes import EdgeLp
+from baselines.lp.all_routes import EdgeLp, TreeLp
 from baselines.lp.backends import highs
 from baselines.lp.backends.options import Options
 from baselines.lp.forms.edges import build_edge_model
@@ -99,6 +99,22 @@ class _EdgeLps:
         return times
 
 
+def _tree_lp(
+    network: ssdo.Network, demand: FloatArray, failure: ssdo.Failure
+) -> tuple[float, float]:
+    """Return its solver's time and its whole call's. Its MLU must agree with `failure`."""
+    began = time.perf_counter()
+    rest = ssdo.all_paths(network.without(failure.failed))
+    demand = ssdo.split_unroutable(rest, demand)[0]
+    answer = TreeLp(gap=_GAP).route(rest, demand)
+    seconds = time.perf_counter() - began
+    assert isinstance(answer.splits, ssdo.Routing) and answer.solver_seconds
+    mlu = answer.splits.mlu(demand)
+    if not failure.lower_bound <= mlu <= failure.mlu * (1 + _GAP):
+        raise ssdo.VerificationError(f"the tree LP gives {mlu} for {failure}")
+    return answer.solver_seconds, seconds
+
+
 def _us_carrier() -> None:
     files = {file.suffix: file for file in fetch("repetita/UsCarrier").values()}
     network = ssdo.read_network(files[".graph"])
@@ -121,8 +137,14 @@ def _us_carrier() -> None:
         _print_row(f"Edge LP, {name}", _SAMPLE, sum(row[name] for row in rows))
     best = [min(row.values()) for row in rows]
     _print_row("Edge LP, the fastest on each", _SAMPLE, sum(best))
-    ratio, least = statistics.mean(best) * count / hot, duration(min(best))
-    print(f"\nThe optima agree. The speed-up is {ratio:.1f}×, and the quickest LP took {least}.")
+    solver, whole = np.sum([_tree_lp(network, demand, failures[place]) for place in sample], axis=0)
+    _print_row("Tree LP, its solver alone", _SAMPLE, solver)
+    _print_row("Tree LP, its whole call", _SAMPLE, whole)
+    trees, edges = (seconds / _SAMPLE * count / hot for seconds in (solver, sum(best)))
+    print(
+        f"\nThe optima agree. The sweep's speed-up is {trees:.2f}× over the tree LP's solver, "
+        f"and {edges:.1f}× over the edge LP's."
+    )
 
 
 def _print_row(name: str, count: int, seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""The optimum over every route, by the edge LP."""
+"""The optimum over every route, by the edge LP or by mixing shortest-path trees."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +9,7 @@ from baselines.lp.backends import choice, gurobi, highs
 from baselines.lp.backends.options import Options
 from baselines.lp.base import LpMethod
 from baselines.lp.forms.edges import build_edge_model, edge_count
+from baselines.lp.forms.trees import mix_trees
 from baselines.method import Answer, Setting, Unavailable
 from ssdo import AllPaths, InputError, Network, PathSet, all_paths
 from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
@@ -63,7 +64,36 @@ class EdgeLp(LpMethod):
         )
 
 
+class TreeLp(LpMethod):
+    """The sources form `groups`, or with None one each. Fewer make more rounds, and smaller LPs."""
+
+    def __init__(self, groups: int | None = 2, gap: float = 1e-4) -> None:
+        if groups is not None and not (type(groups) is int and groups > 0):
+            raise InputError(f"the tree LP's groups is {groups!r}; give one or more, or null")
+        if not (isinstance(gap, float) and 0 < gap < 1):
+            raise InputError(f"the tree LP's gap is {gap!r}; give a number between 0 and 1")
+        self.groups, self.gap = groups, gap
+        self._time_limit: float | None = None
+
+    def prepare(self, setting: Setting) -> None:
+        _every_route(setting.paths)
+        self.route(all_paths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=1))
+        self._time_limit = setting.time_limit
+
+    def limit_solver(self, seconds: float) -> None:
+        self._time_limit = seconds
+
+    def _route(self, paths: PathSet, demand: FloatArray) -> Answer:
+        routes = _every_route(paths)
+        network, groups = routes.network, self.groups or routes.network.n_nodes
+        if not (demand.any() and np.isfinite(network.capacity).any()):
+            return Answer(routes.shortest_routing(), 0.0)
+        flows, prices, seconds = mix_trees(network, demand, groups, self.gap, self._time_limit)
+        routing = routing_of_flows(routes, demand, flows)
+        return Answer(routing, seconds, backend="highs", link_prices=prices)
+
+
 def _every_route(paths: PathSet) -> AllPaths:
     if not isinstance(paths, AllPaths) or paths.slack < paths.network.n_nodes:
-        raise Unavailable("the edge LP may take any route, and so needs paths=all")
+        raise Unavailable("this LP may take any route, and so needs paths=all")
     return paths

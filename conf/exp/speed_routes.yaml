@@ -1,5 +1,5 @@
 # @package _global_
-# SSDO+ over every route, from the network alone, against the fastest edge LP.
+# SSDO+ over every route, from the network alone, against the fastest LP.
 method: {ssdo-plus: {gap: 0.0001}}
 limits: {seconds: 30, give_up_after: 1, total_seconds: null}
 studies:
@@ -7,8 +7,8 @@ studies:
     view: speed
     topology: [repetita]
     paths: all
-    methods: [ssdo-plus, lp-edge, lp-edge-unperturbed, lp-edge-hops, lp-edge-dual, lp-edge-ipm,
-              lp-edge-pdlp]
+    methods: [ssdo-plus, lp-trees, lp-trees-each, lp-edge, lp-edge-unperturbed, lp-edge-hops,
+              lp-edge-dual, lp-edge-ipm, lp-edge-pdlp]
     draws: true
     snapshots: 3
     repeats: 7

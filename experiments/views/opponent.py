@@ -31,7 +31,7 @@ class Lead(NamedTuple):
 
 def is_lp(methods: pd.Series) -> pd.Series:
     """Mark the methods that solve the true LP, exactly or to a tolerance."""
-    return methods.str.match(r"(lp-all|lp-lazy|pdlp|highs-[a-z-]+|lp-edge[a-z-]*)( |$)")
+    return methods.str.match(r"(lp-all|lp-lazy|pdlp|highs-[a-z-]+|lp-(edge|trees)[a-z-]*)( |$)")
 
 
 def gap_of(rows: pd.DataFrame, method: str = "ssdo-plus") -> float:
@@ -56,11 +56,16 @@ def accurate_lps(rows: pd.DataFrame) -> pd.DataFrame:
     return marked[is_lp(marked["method"])]
 
 
-def lead(rows: pd.DataFrame, column: str = "solver_seconds", without: str = "") -> Lead | None:
-    """Compare SSDO+ with the LP whose `column` is least on each snapshot of one instance."""
+def lead(
+    rows: pd.DataFrame, column: str = "solver_seconds", without: str | tuple[str, ...] = ()
+) -> Lead | None:
+    """Compare SSDO+ with the LP whose `column` is least on each snapshot of one instance.
+
+    LPs whose names begin as in `without` take no part.
+    """
     ours = succeeded(proven(rows, "ssdo-plus")).set_index("snapshot")["seconds"]
     lps, found = accurate_lps(rows), []
-    for snapshot, own in lps[lps["method"] != without].groupby("snapshot"):
+    for snapshot, own in lps[~lps["method"].str.startswith(without)].groupby("snapshot"):
         # An LP that was stopped would have taken its limit at the least.
         times = own[column].where(own["status"] == "ok", own["time_limit"])
         if len(times := times[own["status"].isin(["ok", "timeout"])].dropna()):

@@ -33,11 +33,11 @@ DENSE_SET = ("regular_128_permutation", "regular_128_uniform", "torus_12_uniform
 _ZOO = ("Cernet", "Cogentco", "GtsCe", "UsCarrier")
 ROUTES_SET = (*PUBLIC_SET[3:], *(f"repetita/{name}" for name in _ZOO))  # over every route
 _OPPONENTS = {
-    "the best LP, its solver's time alone": ("solver_seconds", ""),
-    "the best LP, its whole call": ("seconds", ""),
+    "the best LP, its solver's time alone": ("solver_seconds", ()),
+    "the best LP, its whole call": ("seconds", ()),
     "the best LP with no constraint generation, its solver's time alone": (
         "solver_seconds",
-        "lp-lazy",
+        ("lp-lazy", "lp-trees"),
     ),
 }
 _GIVEN = ("file", "published", "undirected", "peak")  # the patterns that are no family
@@ -71,7 +71,7 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         versus,
     )
     yield from _each_lp(f"{name}_lps", groups)
-    if rows["paths_per_pair"].any():  # most of these methods need listed paths
+    if not _has_all_routes(rows):  # most of these methods need listed paths
         caption = "Median times. SSDO's excess is its worst, over a proven bound."
         header = ["instance", plus, "from the last snapshot", loose, "SSDO", "SSDO's excess"]
         yield Table(f"{name}_solver_free", caption, header, own_times)
@@ -81,10 +81,14 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield _plot(name, plus, loose, groups)
 
 
+def _has_all_routes(rows: pd.DataFrame) -> bool:
+    return "paths_per_pair" in rows and bool((rows["paths_per_pair"] == 0).any())
+
+
 def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
     body, counts = [], []
     sets = {"public": PUBLIC_SET, "dense": DENSE_SET}
-    if not any(own["paths_per_pair"].any() for _, own in groups):
+    if all(_has_all_routes(own) for _, own in groups):
         sets = {"all-routes": ROUTES_SET}
     for label, members in sets.items():
         if chosen := [(title, own) for title, own in groups if own["topology"].iloc[0] in members]:
@@ -104,8 +108,7 @@ def _means(chosen: Groups) -> Iterator[list[str]]:
     """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
     for opponent, (column, without) in _OPPONENTS.items():
         found = {title: lead(own, column, without) for title, own in chosen}
-        is_listed = any(own["paths_per_pair"].any() for _, own in chosen)
-        if without and not (is_listed and any(found.values())):
+        if without and not any(found.values()):
             continue
         leads = {title: each for title, each in found.items() if each and each.ratio > 0}
         if missing := [title for title in found if title not in leads]:

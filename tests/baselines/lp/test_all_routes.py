@@ -1,11 +1,12 @@
+import networkx as nx
 import pytest
 from hydra.utils import instantiate
 from omegaconf import OmegaConf
 
 import ssdo
 from baselines import Setting, Unavailable
-from baselines.lp.all_routes import EdgeLp
-from tests.routes import edge_optimum, ladder, wan
+from baselines.lp.all_routes import EdgeLp, TreeLp
+from tests.routes import edge_optimum, graph_of, ladder, wan
 from tests.samples import HIGHS, ROOT, routed
 
 
@@ -32,8 +33,34 @@ def test_flows_that_are_conserved_only_roughly_still_carry_all_demand():
     assert 1 <= routing.mlu(demand) < 1.01
 
 
-def test_it_is_unavailable_where_routes_are_limited():
+@pytest.mark.parametrize("groups", [1, 2, None])
+def test_mixed_trees_reach_the_optimum_and_their_prices_prove_it(groups):
+    for network, demand in map(wan, range(40)):
+        routes = ssdo.all_paths(network)
+        answer, optimum = TreeLp(groups).route(routes, demand), edge_optimum(network, demand)
+        mlu = answer.splits.mlu(demand)
+        assert optimum * (1 - 1e-7) <= mlu <= optimum * 1.0001
+        if mlu:
+            assert mlu <= 1.000101 * priced_bound(network, demand, answer.link_prices)
+
+
+def priced_bound(network, demand, prices):
+    graph = graph_of(network)
+    lengths = dict(zip(network.links, prices / network.capacity, strict=True))
+    nx.set_edge_attributes(graph, lengths, "weight")
+    cheapest = nx.floyd_warshall_numpy(graph, list(network.nodes))
+    return cheapest[demand > 0] @ demand[demand > 0] / prices.sum()
+
+
+@pytest.mark.parametrize("bad", [{"groups": 0}, {"groups": 1.5}, {"gap": 0.0}, {"gap": "1%"}])
+def test_the_tree_lp_names_a_bad_setting(bad):
+    with pytest.raises(ssdo.InputError, match=next(iter(bad))):
+        TreeLp(**bad)
+
+
+@pytest.mark.parametrize("method", [EdgeLp(HIGHS), TreeLp()])
+def test_it_is_unavailable_where_routes_are_limited(method):
     network = ladder()[0]
     for paths in ssdo.all_paths(network, 1), ssdo.k_shortest_paths(network, 2):
         with pytest.raises(Unavailable, match="paths=all"):
-            EdgeLp(HIGHS).prepare(Setting(paths))
+            method.prepare(Setting(paths))

@@ -115,6 +115,13 @@ def test_the_headline_is_a_geometric_mean_from_which_nothing_drops_out():
     assert summary(bound=0.999) == ["–", "no figure for synth50"]
 
 
+def test_over_all_routes_the_tree_lp_is_an_opponent_and_the_edge_lp_has_its_own_line():
+    lps = ("lp-trees-each", "ok", 1.0, 9, 0.25, 30), ("lp-edge-hops", "ok", 1.0, 30, 20, 30)
+    rows = race(*lps, topology="repetita/Cernet").assign(traffic="measured", paths_per_pair=0)
+    quoted = [(row[0], row[2]) for row in next(speed("speed", rows)).rows]
+    assert quoted == [("all-routes", "0.500×"), ("all-routes", "18.0×"), ("all-routes", "40.0×")]
+
+
 def test_each_set_has_its_own_mean_and_worst_case():
     parts = [
         race(("lp-lazy", "ok", 1.0, 9, 1, 30), topology="repetita/rf1221"),

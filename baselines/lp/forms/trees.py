@@ -1,0 +1,147 @@
+"""The optimum over every route, by generating both columns and rows (Dantzig and Wolfe, 1960).
+
+A column moves all traffic of a group of sources from their first shortest-path trees to others.
+The LP only mixes columns, on the links that have been too busy, and its prices ask for the next.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from baselines.lp.backends import highs
+from baselines.lp.backends.options import time_left
+from ssdo import Network
+from ssdo.arrays import FloatArray, IntArray
+
+_FIRST_LINKS = 8  # each later round may double them
+_WORTH_ADDING = -1e-7  # a reduced cost, at HiGHS's own tolerance
+_MEMORY = 0.5  # the share of the best bound's prices in those of a search, which steadies them
+_NUDGE = 0.01  # of the gap: what all links' prices gain, so that ties go to spare room
+_DISLIKE = 1.5  # the logarithm of the busiest link's nudge over an empty one's
+_SHORTEST = 1e-300  # a length, since SciPy may take zero for no link
+_DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies: new rows leave the basis fit for the first
+_SIMPLEX = {
+    "solver": "simplex",
+    "presolve": "off",
+    "small_matrix_value": 1e-12,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,  # Devex
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
+}
+
+
+class Mixture(NamedTuple):
+    flows: FloatArray  # a row of links for each source
+    link_prices: FloatArray
+    seconds: float  # inside the solver
+
+
+def tree_flows(network: Network, demand: FloatArray, prices: FloatArray) -> FloatArray:
+    """Return each source's flows on its cheapest routes, given `prices` of the utilisations."""
+    size = network.n_nodes
+    lengths = np.maximum(prices * network.slope, _SHORTEST)
+    graph = sparse.csr_array((lengths, (network.tails, network.heads)), (size, size))
+    before = csgraph.dijkstra(graph, return_predecessors=True)[1]
+    rows, nowhere = size * np.arange(size)[:, None], size * size
+    above = np.append(np.where(before < 0, nowhere, rows + before), nowhere)
+    through = np.append(demand, 0.0)
+    while above.min() < nowhere:  # each turn doubles the depth of the subtrees that are summed
+        through += np.bincount(above, through, len(through))
+        above = above[above]
+    arriving = through[:-1].reshape(size, size)[:, network.heads]
+    return np.where(before[:, network.heads] == network.tails, arriving, 0.0)
+
+
+class _Master:
+    """The LP: the MLU and then the columns, on a row for each group and then for some links."""
+
+    def __init__(self, first: FloatArray, groups: int, time_limit: float | None) -> None:
+        self._first, self._groups, self._time_limit = first, groups, time_limit
+        self._changes: list[FloatArray] = []  # of each column, to the utilisations
+        self.links: IntArray = np.empty(0, np.int64)
+        self.utilization, self.value, self.seconds = first, 0.0, 0.0
+        self.shares, self.link_prices, self.group_prices = np.zeros((3, 0))
+        self._solver = highs.new_solver(**_SIMPLEX)
+        self._solver.addVar(0.0, np.inf)
+        self._solver.changeColCost(0, 1.0)
+        self._add_rows(np.zeros((groups, 1)), np.ones(groups))
+
+    def add_links(self, links: IntArray) -> None:
+        entries = [np.full(len(links), -1.0), *(change[links] for change in self._changes)]
+        self._add_rows(np.transpose(entries), -self._first[links])
+        self.links = np.append(self.links, links)
+        self._solve(_DUAL)
+
+    def add_columns(self, groups: IntArray, changes: FloatArray) -> None:
+        own = np.arange(self._groups) == groups[:, None]
+        new, zeros = sparse.csr_array(np.hstack((own, changes[:, self.links]))), np.zeros(len(own))
+        self._solver.addCols(
+            len(own), zeros, zeros, zeros + np.inf, new.nnz, new.indptr[:-1], new.indices, new.data
+        )
+        self._changes.extend(changes)
+        self._solve(_PRIMAL)
+
+    def _add_rows(self, entries: FloatArray, upper: FloatArray) -> None:
+        new, lower = sparse.csr_array(entries), np.full(len(upper), -np.inf)
+        self._solver.addRows(
+            len(upper), lower, upper, new.nnz, new.indptr[:-1], new.indices, new.data
+        )
+
+    def _solve(self, strategy: int) -> None:
+        time_left(self._time_limit, self.seconds)
+        self._solver.setOptionValue("simplex_strategy", strategy)
+        began = time.perf_counter()
+        self._solver.run()
+        self.seconds += time.perf_counter() - began
+        values, prices = highs.optimum(self._solver)
+        self.value, self.shares = float(values[0]), values[1:].clip(0.0)
+        self.group_prices, self.link_prices = prices[: self._groups], np.zeros_like(self._first)
+        self.link_prices[self.links] = prices[self._groups :].clip(0.0)
+        used = np.flatnonzero(self.shares)
+        self.utilization = self._first + sum(self.shares[x] * self._changes[x] for x in used)
+
+
+def mix_trees(
+    network: Network, demand: FloatArray, groups: int, gap: float, time_limit: float | None
+) -> Mixture:
+    """Route a checked `demand` within `gap` of the optimum. Some link's capacity is finite."""
+    size, finite = network.n_nodes, np.isfinite(network.capacity)
+    group_of, best = np.arange(size) % groups, finite / finite.sum()
+    summing = sparse.csr_array((np.ones(size), (group_of, np.arange(size))))
+    flows = tree_flows(network, demand, best)
+    unit = float(flows.sum(axis=0) / network.capacity @ best)  # a lower bound, as is any such mean
+    if unit == 0:
+        return Mixture(flows, best, 0.0)
+    capacity, bound, centre = network.capacity * unit, 0.0, np.zeros_like(best)
+    first = summing @ flows / capacity
+    master = _Master(first.sum(axis=0), len(first), time_limit)
+    searches: list[tuple[FloatArray, IntArray]] = []  # prices, and the groups that gained a column
+    while master.utilization.max() > bound * (1 + gap):
+        busy = master.utilization
+        over = np.setdiff1d(np.flatnonzero(busy > master.value * (1 + gap / 4)), master.links)
+        if len(over):
+            master.add_links(over[np.argsort(-busy[over])[: max(_FIRST_LINKS, len(master.links))]])
+            continue
+        nudge = finite * np.exp(_DISLIKE * busy / busy.max())
+        for memory in (_MEMORY, 0.0) if searches else (0.0,):
+            steadied = memory * centre + (1 - memory) * master.link_prices
+            prices = steadied + _NUDGE * gap * nudge / nudge.sum()
+            found = summing @ tree_flows(network, demand, prices) / capacity
+            if (mean := found.sum(axis=0) @ prices / prices.sum()) > bound:
+                bound, centre, best = mean, steadied, prices / prices.sum()
+            reduced = (found - first) @ master.link_prices + master.group_prices
+            if len(gaining := np.flatnonzero(reduced < _WORTH_ADDING)):
+                break
+        if not len(gaining) or busy.max() <= bound * (1 + gap):
+            break
+        master.add_columns(gaining, (found - first)[gaining])
+        searches.append((prices, gaining))
+    mixed, ends = flows.copy(), np.cumsum([len(gaining) for _, gaining in searches], dtype=int)
+    for (prices, movers), shares in zip(searches, np.split(master.shares, ends), strict=False):
+        if shares.any():  # it searches again, since every round's flows could fill the memory
+            share = np.bincount(movers, shares, len(first))[group_of, None]
+            mixed += share * (tree_flows(network, demand, prices) - flows)
+    return Mixture(mixed, best, master.seconds)

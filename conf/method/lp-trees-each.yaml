@@ -1,0 +1,3 @@
+_target_: baselines.lp.all_routes.TreeLp
+groups: null
+gap: ${method.ssdo-plus.gap}
