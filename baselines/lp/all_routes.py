@@ -1,5 +1,6 @@
 """The optimum over every route, by the edge LP or by mixing shortest-path trees."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,17 +20,9 @@ from ssdo.runtime.memory import require_memory
 _BYTES_PER_VARIABLE = 500  # below what HiGHS takes, so that only what plainly cannot fit is refused
 
 
-class EdgeLp(LpMethod):
-    """With `trees`, "hops" or "capacity", HiGHS begins with all traffic on such shortest paths."""
-
-    def __init__(self, lp: Mapping[str, Any] | None = None, trees: str | None = None) -> None:
-        self.options, self.trees = Options(**(lp or {})), trees
-        if trees not in (None, "hops", "capacity"):
-            raise InputError(f"the edge LP's trees are {trees!r}; choose hops, capacity or null")
-        if trees and (self.options.backend, self.options.algorithm) != ("highs", "simplex"):
-            raise InputError("the edge LP's trees need lp.backend=highs and lp.algorithm=simplex")
-        self._time_limit: float | None = None
-        self._memory_limit: float | None = None
+class _EveryRouteLp(LpMethod):
+    _time_limit: float | None = None
+    _memory_limit: float | None = None
 
     def prepare(self, setting: Setting) -> None:
         _every_route(setting.paths)
@@ -39,13 +32,31 @@ class EdgeLp(LpMethod):
     def limit_solver(self, seconds: float) -> None:
         self._time_limit = seconds
 
-    def close(self) -> None:
-        gurobi.release()
-
     def _route(self, paths: PathSet, demand: FloatArray) -> Answer:
         routes = _every_route(paths)
         if not (demand.any() and np.isfinite(routes.network.capacity).any()):
             return Answer(routes.shortest_routing(), 0.0)
+        return self._solve(routes, demand)
+
+    @abstractmethod
+    def _solve(self, routes: AllPaths, demand: FloatArray) -> Answer:
+        """Route some demand, on a network with some link of finite capacity."""
+
+
+class EdgeLp(_EveryRouteLp):
+    """With `trees`, "hops" or "capacity", HiGHS begins with all traffic on such shortest paths."""
+
+    def __init__(self, lp: Mapping[str, Any] | None = None, trees: str | None = None) -> None:
+        self.options, self.trees = Options(**(lp or {})), trees
+        if trees not in (None, "hops", "capacity"):
+            raise InputError(f"the edge LP's trees are {trees!r}; choose hops, capacity or null")
+        if trees and (self.options.backend, self.options.algorithm) != ("highs", "simplex"):
+            raise InputError("the edge LP's trees need lp.backend=highs and lp.algorithm=simplex")
+
+    def close(self) -> None:
+        gurobi.release()
+
+    def _solve(self, routes: AllPaths, demand: FloatArray) -> Answer:
         count = edge_count(routes, demand)
         what = f"an LP with {count:,} variables"
         require_memory(_BYTES_PER_VARIABLE * count, what, self._memory_limit)
@@ -64,7 +75,7 @@ class EdgeLp(LpMethod):
         )
 
 
-class TreeLp(LpMethod):
+class TreeLp(_EveryRouteLp):
     """The sources form `groups`, or with None one each. Fewer make more rounds, and smaller LPs."""
 
     def __init__(self, groups: int | None = 2, gap: float = 1e-4) -> None:
@@ -73,21 +84,9 @@ class TreeLp(LpMethod):
         if not (isinstance(gap, float) and 0 < gap < 1):
             raise InputError(f"the tree LP's gap is {gap!r}; give a number between 0 and 1")
         self.groups, self.gap = groups, gap
-        self._time_limit: float | None = None
 
-    def prepare(self, setting: Setting) -> None:
-        _every_route(setting.paths)
-        self.route(all_paths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=1))
-        self._time_limit = setting.time_limit
-
-    def limit_solver(self, seconds: float) -> None:
-        self._time_limit = seconds
-
-    def _route(self, paths: PathSet, demand: FloatArray) -> Answer:
-        routes = _every_route(paths)
+    def _solve(self, routes: AllPaths, demand: FloatArray) -> Answer:
         network, groups = routes.network, self.groups or routes.network.n_nodes
-        if not (demand.any() and np.isfinite(network.capacity).any()):
-            return Answer(routes.shortest_routing(), 0.0)
         flows, prices, seconds = mix_trees(network, demand, groups, self.gap, self._time_limit)
         routing = routing_of_flows(routes, demand, flows)
         return Answer(routing, seconds, backend="highs", link_prices=prices)

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from baselines.lp.backends.highs import AT_LOWER, AT_UPPER, BASIC
 from baselines.lp.backends.options import Basis
 from baselines.lp.backends.program import Program
+from baselines.lp.forms.trees import tree_flows
 from ssdo import AllPaths
 from ssdo.algorithms.shared.bounds import tightest_cut
 from ssdo.arrays import FloatArray, IntArray
@@ -46,13 +47,7 @@ class EdgeModel(NamedTuple):
         graph = sparse.csr_array(network.matrix(1.0 if lengths is None else lengths))
         _, before = csgraph.dijkstra(graph, return_predecessors=True)
         on_tree = before[self.sources, network.heads[self.links]] == network.tails[self.links]
-        load, (sources, nodes) = np.zeros(network.n_links), np.nonzero(demand)
-        volumes = demand[sources, nodes]
-        while len(nodes):  # a hop back from the end of each path
-            links = network.link_matrix[before[sources, nodes], nodes]
-            load += np.bincount(links, volumes, len(load))
-            far = network.tails[links] != sources
-            sources, nodes, volumes = sources[far], network.tails[links[far]], volumes[far]
+        load = tree_flows(network, demand, before).sum(axis=0)
         rows, n_finite = np.full(self.program.matrix.shape[0], AT_LOWER), len(self.program.upper)
         rows[:n_finite] = BASIC
         rows[np.argmax((load / network.capacity)[np.isfinite(network.capacity)])] = AT_UPPER

@@ -39,12 +39,17 @@ class Mixture(NamedTuple):
     seconds: float  # inside the solver
 
 
-def tree_flows(network: Network, demand: FloatArray, prices: FloatArray) -> FloatArray:
+def _cheapest_flows(network: Network, demand: FloatArray, prices: FloatArray) -> FloatArray:
     """Return each source's flows on its cheapest routes, given `prices` of the utilisations."""
     size = network.n_nodes
     lengths = np.maximum(prices * network.slope, _SHORTEST)
     graph = sparse.csr_array((lengths, (network.tails, network.heads)), (size, size))
-    before = csgraph.dijkstra(graph, return_predecessors=True)[1]
+    return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
+
+
+def tree_flows(network: Network, demand: FloatArray, before: IntArray) -> FloatArray:
+    """Return each source's flows on its tree, which is a row of SciPy's predecessors."""
+    size = network.n_nodes
     rows, nowhere = size * np.arange(size)[:, None], size * size
     above = np.append(np.where(before < 0, nowhere, rows + before), nowhere)
     through = np.append(demand, 0.0)
@@ -111,7 +116,7 @@ def mix_trees(
     size, finite = network.n_nodes, np.isfinite(network.capacity)
     group_of, best = np.arange(size) % groups, finite / finite.sum()
     summing = sparse.csr_array((np.ones(size), (group_of, np.arange(size))))
-    flows = tree_flows(network, demand, best)
+    flows = _cheapest_flows(network, demand, best)
     unit = float(flows.sum(axis=0) / network.capacity @ best)  # a lower bound, as is any such mean
     if unit == 0:
         return Mixture(flows, best, 0.0)
@@ -129,7 +134,7 @@ def mix_trees(
         for memory in (_MEMORY, 0.0) if searches else (0.0,):
             steadied = memory * centre + (1 - memory) * master.link_prices
             prices = steadied + _NUDGE * gap * nudge / nudge.sum()
-            found = summing @ tree_flows(network, demand, prices) / capacity
+            found = summing @ _cheapest_flows(network, demand, prices) / capacity
             if (mean := found.sum(axis=0) @ prices / prices.sum()) > bound:
                 bound, centre, best = mean, steadied, prices / prices.sum()
             reduced = (found - first) @ master.link_prices + master.group_prices
@@ -143,5 +148,5 @@ def mix_trees(
     for (prices, movers), shares in zip(searches, np.split(master.shares, ends), strict=False):
         if shares.any():  # it searches again, since every round's flows could fill the memory
             share = np.bincount(movers, shares, len(first))[group_of, None]
-            mixed += share * (tree_flows(network, demand, prices) - flows)
+            mixed += share * (_cheapest_flows(network, demand, prices) - flows)
     return Mixture(mixed, best, master.seconds)
