@@ -1,5 +1,5 @@
 """The methods that the benchmark compares. docs/baselines.md describes each."""
 
-from baselines.method import Answer, Method, OutOfTime, Setting, Unavailable
+from baselines.method import Answer, Forecaster, Method, OutOfTime, Setting, Unavailable
 
-__all__ = ["Answer", "Method", "OutOfTime", "Setting", "Unavailable"]
+__all__ = ["Answer", "Forecaster", "Method", "OutOfTime", "Setting", "Unavailable"]

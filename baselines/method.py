@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from ssdo import PathSet, Routing, Solution, SsdoError
+import numpy as np
+
+from ssdo import InputError, PathSet, Routing, Solution, SsdoError
 from ssdo.arrays import FloatArray
 
 NO_TRAINING = "the trace has no snapshots to train on; give a longer one, or traffic=varied"
@@ -60,6 +62,7 @@ class Method(ABC):
     """Prepare once, then route each matrix. Only `route` is timed."""
 
     curve: Sequence[Checkpoint] = ()  # set by methods that train
+    chosen: str = ""  # the settings that `prepare` has chosen, for the report
     follows: bool = False  # whether to be shown the previous snapshot first, off the clock
     rehearses: bool = False  # whether to route a made-up matrix after `adapt`, off the clock
 
@@ -78,6 +81,28 @@ class Method(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release what `prepare` took."""
+
+
+class Forecaster(Method):
+    """Routes a matrix that it has not seen, from the `window` before it. `forecast` is timed."""
+
+    window: int = 1
+
+    def __init__(self, window: int = 1) -> None:
+        if not (isinstance(window, int) and window > 0):
+            raise InputError(f"the window is {window!r}; give a number of matrices, one or more")
+        self.window = window
+
+    @abstractmethod
+    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
+        """Route the matrix after `past[-1]`. Early in a trace, there are fewer than `window`."""
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        raise Unavailable("it routes from earlier matrices, and so needs +exp=forecast")
+
+    def padded(self, past: FloatArray) -> FloatArray:
+        """Return `past` with its first matrix repeated, to the length of the window."""
+        return past[np.maximum(np.arange(len(past) - self.window, len(past)), 0)]
 
 
 def as_answer(result: Result) -> Answer:

@@ -18,6 +18,7 @@ scenario:
   pick: null  # random or busiest
   both_ways: null
   fluctuation: null  # multiples of the variance of each demand's changes
+  unseen: null  # true to show methods only the matrices before the one that they route
 
 # And each of these replaces the topology's.
 demands: null  # a file or folder

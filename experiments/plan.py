@@ -44,10 +44,11 @@ class Scenario:
     pick: str = "random"
     both_ways: bool = False
     fluctuation: float = 0
+    unseen: bool = False  # whether methods see only the matrices before the one that they route
 
     @property
     def name(self) -> str:
-        parts = []
+        parts = ["unseen"] * self.unseen
         if self.failures:
             amount = f"{100 * self.failures:g}%" if self.failures < 1 else f"{self.failures:.0f}"
             parts.append(f"{amount} {self.pick} failed" + " both ways" * self.both_ways)

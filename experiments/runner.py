@@ -67,6 +67,8 @@ class _Sweep:
         spacing = min(traffic.memory, len(traffic.test) // count) if study.sampled else 1
         snapshots = [traffic.first + at * spacing for at in range(count)]
         points = [(each, snapshot) for each in study.scenarios for snapshot in snapshots]
+        if any(each.unseen for each in study.scenarios):
+            points.sort(key=lambda point: point[1])  # or a method could remember what is to come
         for scenario in study.scenarios:
             self._cases.make(scenario, traffic.first)  # a scenario that cannot be fails at once
         # The exact LPs go first, since their rows are the references.
@@ -131,7 +133,7 @@ class _Sweep:
             outcome = untried(study, scenario, done)
             if not outcome:
                 outcome = self._measure(study, method, worker, case, point)
-                if method in study.exact and not len(case.failed):
+                if method in study.exact and not (len(case.failed) or scenario.unseen):
                     references.learn(case, outcome, last_resort=method == study.optimum)
             row = identity | make_row(instance, case, outcome, references.of(case, study))
             row |= {"gap": gap} if isinstance(gap := method.config.get("gap"), int | float) else {}

@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from ssdo.solver import solve as solve
     from ssdo.trace import Trace as Trace
     from ssdo.verification import verify as verify
+    from ssdo.window import WindowSolution as WindowSolution
+    from ssdo.window import solve_window as solve_window
 
 _NAMES = {
     "errors": [
@@ -66,6 +68,7 @@ _NAMES = {
     "solver": ["solve"],
     "trace": ["Trace"],
     "verification": ["verify"],
+    "window": ["WindowSolution", "solve_window"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = list(_HOMES)

@@ -9,7 +9,7 @@ from ssdo.network import Node
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 
-Status = Literal["proven", "time-limit", "stalled"]
+Status = Literal["proven", "time-limit", "stalled", "unseen"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,8 @@ class Solution:
     that prove the bound, hold one value a link. `history` lists (seconds, MLU) as the solve went.
 
     After a solve on `all_paths`, the bound holds for all of those `routes`, and `paths` lists the
-    few that are in use.
+    few that are in use. `ssdo solve --window` stores the status "unseen" for a routing that was
+    proven on earlier matrices, and only scored on this one.
     """
 
     routing: Routing = field(repr=False)
@@ -52,6 +53,10 @@ class Solution:
     def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
         """Return the ratio of each path that the pair uses, keyed by the path's nodes."""
         return self.routing.splits(source, target)
+
+
+def status_of(is_proven: bool, ran_out: bool) -> Status:
+    return "proven" if is_proven else "time-limit" if ran_out else "stalled"
 
 
 def relative_gap(mlu: float, bound: float) -> float:

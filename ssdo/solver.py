@@ -16,7 +16,7 @@ from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_link_values, carry_over
-from ssdo.solution import Solution, Status, relative_gap
+from ssdo.solution import Solution, relative_gap, status_of
 
 METHODS = ("ssdo-plus", "ssdo")
 
@@ -50,11 +50,11 @@ def solve(
     >>> ssdo.solve(paths, [[0, 2, 1], [0, 0, 1], [0, 0, 0]], method="ssdo").splits(0, 1)
     {(0, 1): 0.75, (0, 2, 1): 0.25}
     """
-    _check_options(paths, method, gap, time_limit)
+    check_options(paths, method, gap, time_limit)
     rules = Rules(band, patience, tolerance, order)
     progress = Progress(time_limit)
     routes = paths if isinstance(paths, AllPaths) else None
-    start = _start_of(init, paths)
+    start = start_of(init, paths)
     if method == "ssdo":
         outcome = _balance(paths, checked_demand(demand, paths), rules, progress, start)
     else:
@@ -64,9 +64,7 @@ def solve(
         outcome = minimise(paths, demand, gap, progress, start, prices)
     routing, utilization, mlu, bound, prices = outcome
     bound = min(bound, mlu)
-    status: Status = "time-limit" if progress.ran_out else "stalled"
-    if relative_gap(mlu, bound) <= gap:
-        status = "proven"
+    status = status_of(relative_gap(mlu, bound) <= gap, progress.ran_out)
     history = progress.levelled(mlu)
     seconds = progress.seconds
     return Solution(
@@ -93,7 +91,7 @@ def _balance(
     return outcome_of(work, certify(work), demand, start, progress)
 
 
-def _check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:
+def check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:
     if not isinstance(paths, PathSet):
         raise InputError(
             f"paths is a {type(paths).__name__}; make it with ssdo.k_shortest_paths, "
@@ -112,7 +110,7 @@ def _check_options(paths: PathSet, method: str, gap: float, time_limit: float | 
         raise InputError(f"the time limit is {time_limit!r}; give seconds, zero or more")
 
 
-def _start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None:
+def start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None:
     start = init.routing if isinstance(init, Solution) else init
     if start is None:
         return None

@@ -15,6 +15,7 @@ from ssdo.paths.explicit import ExplicitPaths
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_over, moved_share
 from ssdo.solver import solve
+from ssdo.window import solve_window
 
 _SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
 
@@ -37,6 +38,15 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
         solve(form, demand.T, method, gap=_SAMPLE_GAP, init=first).routing.load(demand)
     if method == "ssdo-plus" and isinstance(forms[-1], ExplicitPaths):
         load_engines(forms[-1], demand)
+
+
+def warm_up_window(paths: PathSet) -> None:
+    """Compile, or load from the cache, every kernel that `solve_window` needs for these paths."""
+    warm_up(paths)
+    warm_up_routings(paths)
+    sample = _listed(TwoHopPaths(Network.from_matrix(np.ones((4, 4)))))
+    solve_window(sample, np.random.default_rng(0).random((3, 4, 4)))
+    paths.explicit().link_index  # noqa: B018
 
 
 def warm_up_flows() -> None:

@@ -19,7 +19,7 @@ from ssdo.arrays import FloatArray
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
-_TRAINING_VALUES = 500_000_000  # of demand held in memory; a longer trace is thinned evenly
+TRAINING_VALUES = 500_000_000  # of demand held in memory; a longer trace is thinned evenly
 _VALIDATION_HOPS = 50_000_000
 _VALIDATION_PATHS = 4_000_000
 _HEAD_RATES = (1, 1 / 5, 1 / 25)  # of `head_rate`, in the phases of a head start
@@ -77,10 +77,16 @@ class Learned(Method):
                 self._train(setting)
                 if key:
                     checkpoints.save(key, self.device.type, self.policy.state_dict(), self.curve)
-        self.route(paths, setting.validation[0])
+        self._rehearse(setting.validation[0])
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
-        scaled = demand.ravel()[self._tensors.pairs] / float(self.policy.unit)
+        return self._decide(paths, demand.ravel()[self._tensors.pairs])
+
+    def _rehearse(self, demand: FloatArray) -> None:
+        self.route(self._paths, demand)
+
+    def _decide(self, paths: PathSet, inputs: FloatArray) -> Result:
+        scaled = inputs / float(self.policy.unit)
         with torch.no_grad():
             ratios = self.policy(torch.from_numpy(scaled).float().to(self.device)[None])[0]
         flat = ratios.cpu().numpy()[self._tensors.filled]
@@ -90,12 +96,12 @@ class Learned(Method):
         hops = len(self._tensors.paths.hops)
         unit = float(np.mean([matrix.mean() for matrix in _thinned(setting.training, 16)])) or 1.0
         self.policy.unit.fill_(unit)
-        training = self._stack(setting.training, _TRAINING_VALUES // len(self._tensors.pairs))
+        training = self._training_inputs(setting)
         self.policy.calibrate(training)
         if not self.trained:
             return
         most = min(_VALIDATION_HOPS // hops, _VALIDATION_PATHS // self._paths.n_paths, 512)
-        validation = self._stack(setting.validation, most)
+        validation = self._validation_inputs(setting, most)
         batch = max(1, min(self.schedule.batch, self.hops_per_batch // hops))
         schedule = replace(self.schedule, batch=batch)
         curve = self._train_head(training, validation, schedule) if self.head.share else []
@@ -103,6 +109,12 @@ class Learned(Method):
         curve = continued(curve, train(self.policy, training, validation, rest))
         scale = unit / self._paths.network.capacity_unit
         self.curve = [each._replace(validation_mlu=each.validation_mlu * scale) for each in curve]
+
+    def _training_inputs(self, setting: Setting) -> torch.Tensor:
+        return self._stack(setting.training, TRAINING_VALUES // len(self._tensors.pairs))
+
+    def _validation_inputs(self, setting: Setting, most: int) -> torch.Tensor:
+        return self._stack(setting.validation, most)
 
     def _train_head(
         self, training: torch.Tensor, validation: torch.Tensor, whole: Schedule

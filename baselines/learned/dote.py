@@ -16,13 +16,13 @@ from ssdo import PathSet
 class DoteNetwork(Policy):
     """Dense layers from every demand to a sigmoid for every path, normalised pair by pair."""
 
-    def __init__(self, tensors: PathTensors, width: int, depth: int) -> None:
+    def __init__(self, tensors: PathTensors, width: int, depth: int, matrices: int = 1) -> None:
         super().__init__(tensors)
-        sizes = [len(tensors.pairs), *[width] * depth]
+        sizes = [matrices * len(tensors.pairs), *[width] * depth]
         hidden = [part for size in pairwise(sizes) for part in (nn.Linear(*size), nn.ReLU())]
         self.layers = nn.Sequential(*hidden, nn.Linear(width, tensors.mask.numel()))
         self.mean: Tensor
-        self.register_buffer("mean", torch.ones(sizes[0]))
+        self.register_buffer("mean", torch.ones(len(tensors.pairs)))
         # Adam moves every weight alike, so a step on very many inputs would swamp the first layer.
         self._damping = min(1.0, 8 / sizes[0] ** 0.5)
 
@@ -30,9 +30,11 @@ class DoteNetwork(Policy):
         mean = training.mean(dim=0)
         self.mean.copy_(torch.where(mean > 0, mean, 1.0))
 
-    def forward(self, demand: Tensor) -> Tensor:
-        scores = self.layers((demand / self.mean - 1) * self._damping)
-        return _ratios(self.tensors, scores)
+    def features(self, inputs: Tensor) -> Tensor:
+        return inputs / self.mean - 1
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        return _ratios(self.tensors, self.layers(self.features(inputs) * self._damping))
 
     def loss(self, inputs: Tensor, step: int) -> Tensor:
         return relative(self.tensors.mlu(self(inputs), inputs))

@@ -103,9 +103,12 @@ def _scenarios(chosen: dict[str, Any]) -> tuple[Scenario, ...]:
     require(all(map(is_amount, factors)), "scenario.fluctuation", "zero or more")
     whole = all(is_amount(count) and (count < 1 or count == int(count)) for count in failures)
     require(whole, "scenario.failures", "a count of links, or a share below one")
-    both = bool(chosen.get("both_ways"))
+    both, unseen = bool(chosen.get("both_ways")), chosen.get("unseen", False)
+    require(isinstance(unseen, bool), "scenario.unseen", "true or false")
     combined = (
-        Scenario(count, pick, both, factor) if count else Scenario(fluctuation=factor)
+        Scenario(count, pick, both, factor, unseen)
+        if count
+        else Scenario(fluctuation=factor, unseen=unseen)
         for factor, pick, count in itertools.product(factors, picks, failures)
     )
     return tuple(dict.fromkeys(combined))

@@ -46,6 +46,10 @@ class Traffic:
     def validation(self) -> Sequence[FloatArray]:
         return self.history[len(self.training) :]
 
+    def past(self, snapshot: int) -> Trace:
+        """Return every matrix before `snapshot`, and nothing later."""
+        return Trace.joined([self.history, self.test[: snapshot - self.first]])
+
     def previous(self, snapshot: int) -> FloatArray | None:
         if self.before:
             return self.before(snapshot)

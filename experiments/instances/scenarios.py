@@ -1,6 +1,7 @@
 """Apply link failures and demand fluctuation to a snapshot."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,6 +27,7 @@ class Case:
     demand: FloatArray
     unroutable: float = 0.0  # as a share of all demand
     previous: FloatArray | None = None
+    past: Sequence[FloatArray] | None = None  # if given, methods get this and never `demand`
 
     def before_failures(self) -> "Case":
         return Case(self.intact, self.intact_demand, NO_LINKS, self.intact, self.intact_demand)
@@ -56,13 +58,16 @@ class Cases:
             noise = np.random.default_rng([self._seed, 3, snapshot]).standard_normal(matrix.shape)
             matrix = np.maximum(matrix + noise * np.sqrt(scenario.fluctuation * self._variance), 0)
         whole, never = split_unroutable(intact, matrix)
-        failed = self._failed(scenario, snapshot, whole)
+        past = traffic.past(snapshot) if scenario.unseen else None
+        # A method is told which links have failed, so that choice must not betray the matrix.
+        known = split_unroutable(intact, past[-1])[0] if past else whole
+        failed = self._failed(scenario, snapshot, known)
         paths = surviving(intact, failed)
         demand, lost = split_unroutable(paths, whole)
         share = float((lost.sum() + never.sum()) / (whole.sum() + never.sum() or 1.0))
         previous = traffic.previous(snapshot) if with_previous else None
         previous = None if previous is None else split_unroutable(paths, previous)[0]
-        return Case(intact, whole, failed, paths, demand, share, previous)
+        return Case(intact, whole, failed, paths, demand, share, previous, past)
 
     @cached_property
     def _variance(self) -> FloatArray:

@@ -14,9 +14,11 @@ from experiments.measurement.evaluator import Score, evaluate
 from experiments.measurement.processes import WorkerProcess
 from experiments.plan import Limits, MethodSpec
 from ssdo import InputError
+from ssdo.arrays import FloatArray
 from ssdo.runtime.memory import allowance
 
 _POLL_SECONDS = 0.1
+_NO_PAST = "no snapshot comes before this one; give a longer trace, or traffic=varied"
 _SHARE_OF_JOB = 0.9  # of the memory left to it; the rest is for what a method takes between polls
 
 
@@ -31,6 +33,7 @@ class Outcome:
     answer: Answer | None = None
     score: Score | None = None
     costs: dict[str, float] = field(default_factory=dict)
+    chosen: str = ""
 
 
 class _Failed(Exception):
@@ -54,6 +57,7 @@ class Worker:
         self._unprepared: Outcome | None = None
         self._memory: float | None = None
         self._costs: dict[str, float] = {}
+        self._chosen = ""
         self.curve: Sequence[Checkpoint] = ()
 
     def __enter__(self) -> Self:
@@ -73,11 +77,17 @@ class Worker:
         solver_limit: float | None = None,
     ) -> Outcome:
         """With a `solver_limit`, the `time_limit` is for all that the method does besides."""
+        if case.past is not None and not len(case.past):
+            return Outcome("unavailable", _NO_PAST)
         if self._process is None and self._unprepared is None:
             self._start()
         if self._unprepared:
             return self._unprepared
-        request = ("route", case.failed, case.demand, case.previous, repeats, solver_limit)
+        request: tuple[Any, ...]
+        if case.past is None:
+            request = ("route", case.failed, case.demand, case.previous, repeats, solver_limit)
+        else:  # the worker can fetch the past, and is sent nothing else
+            request, self._traces["past"] = ("forecast", case.failed, len(case.past)), case.past
         wall_limit = time_limit and time_limit + (solver_limit or 0.0)
         time_limit = solver_limit or time_limit
         try:
@@ -92,7 +102,9 @@ class Worker:
             score = evaluate(case, answer.splits, answer.link_prices)
         except InputError as error:
             return Outcome("invalid", str(error), time_limit, seconds)
-        return Outcome("ok", "", time_limit, seconds, answer, score, dict(self._costs))
+        return Outcome(
+            "ok", "", time_limit, seconds, answer, score, dict(self._costs), self._chosen
+        )
 
     def _start(self) -> None:
         instance, limits = self._instance, self._limits
@@ -102,7 +114,7 @@ class Worker:
         setting = Setting(
             instance.paths, (), (), instance.data_key, self._seed, limits.seconds, self._memory
         )
-        self._traces = {
+        self._traces: dict[str, Sequence[FloatArray]] = {
             "training": instance.traffic.training,
             "validation": instance.traffic.validation,
         }
@@ -110,7 +122,9 @@ class Worker:
         self._process = WorkerProcess()
         try:
             request = ("prepare", self._method.config, setting, lengths)
-            seconds, self.curve, resident = self._call(request, limits.prepare_seconds)
+            seconds, self.curve, self._chosen, resident = self._call(
+                request, limits.prepare_seconds
+            )
         except _Failed as failure:
             self._unprepared = Outcome(*failure.args)
             if self._unprepared.status == "unavailable":

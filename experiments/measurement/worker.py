@@ -6,7 +6,7 @@ import statistics
 import sys
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from multiprocessing.connection import Connection
@@ -19,7 +19,16 @@ from hydra.utils import instantiate
 from baselines.method import Answer, OutOfTime, Setting, Unavailable, as_answer
 from experiments.instances.scenarios import NO_LINKS, surviving
 from experiments.measurement.evaluator import Splits
-from ssdo import AllPaths, InputError, PathSet, Routing, Solution, SsdoError, Trace
+from ssdo import (
+    AllPaths,
+    InputError,
+    PathSet,
+    Routing,
+    Solution,
+    SsdoError,
+    Trace,
+    split_unroutable,
+)
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import UnlistedError
 from ssdo.paths.two_hop import TwoHopRouting
@@ -38,6 +47,8 @@ class _Host:
     def __init__(self, line: Connection) -> None:
         self._line = line
         self._failed: IntArray | None = None
+        self._past: dict[int, FloatArray] = {}
+        self._decided: int | None = None  # the time of the last forecast
         self.method: Any = None
 
     def _fetch(self, part: str, time: int) -> FloatArray:
@@ -55,7 +66,8 @@ class _Host:
         )
         resident = psutil.Process().memory_info().rss
         self._use(NO_LINKS)
-        return time.perf_counter() - began, list(getattr(self.method, "curve", ())), resident
+        curve, chosen = getattr(self.method, "curve", ()), getattr(self.method, "chosen", "")
+        return time.perf_counter() - began, list(curve), str(chosen), resident
 
     def _use(self, failed: IntArray) -> None:
         if self._failed is None or not np.array_equal(failed, self._failed):
@@ -64,8 +76,49 @@ class _Host:
                 self.method.adapt(self._paths)
             warm_up_routings(self._paths)
             if getattr(self.method, "rehearses", False):
-                self.method.route(self._paths, one_pair_demand(self._paths))
-            self._failed = failed
+                self._decide(one_pair_demand(self._paths)[None])
+            self._failed, self._past, self._decided = failed, {}, None
+
+    def _decide(self, past: FloatArray) -> Any:
+        """A method that routes one matrix gets the last."""
+        if hasattr(self.method, "forecast"):
+            return self.method.forecast(self._paths, past)
+        return self.method.route(self._paths, past[-1])
+
+    def _timed(self, decide: Callable[[], Any]) -> tuple[Any, float]:
+        self._line.send(("started",))
+        with on_first_compile(lambda: self._line.send(("compiling",))):
+            began = time.perf_counter()
+            result = decide()
+            seconds = time.perf_counter() - began
+        self._line.send(("stopped",))
+        return result, seconds
+
+    def _window(self, now: int) -> FloatArray:
+        """Return a copy of the matrices before time `now`, less what has lost its last path."""
+        length = getattr(self.method, "window", 1) if hasattr(self.method, "forecast") else 1
+        kept = self._past
+
+        def matrix(at: int) -> FloatArray:
+            return (
+                kept[at]
+                if at in kept
+                else split_unroutable(self._paths, self._fetch("past", at))[0]
+            )
+
+        self._past = {at: matrix(at) for at in range(max(now - length, 0), now)}
+        return np.array([*self._past.values()])
+
+    def forecast(self, failed: IntArray, now: int) -> tuple[Answer, float]:
+        """Route the matrix of time `now`, which this process cannot read until it is past."""
+        self._use(failed)
+        if getattr(self.method, "follows", False) and now > 1 and self._decided != now - 1:
+            self._decide(self._window(now - 1))
+        past, self._decided = self._window(now), now
+        result, seconds = self._timed(lambda: self._decide(past))
+        # Prices and a history would be about some other matrix.
+        answer = _portable(result, self._paths, self._intact)
+        return replace(answer, link_prices=None, history=[]), seconds
 
     def route(
         self,
@@ -89,13 +142,8 @@ class _Host:
                     self.method.route(self._paths, previous.copy())
             elif is_own:
                 self.method.route(self._paths, _decoy(demand, len(times)))
-            matrix = demand.copy()
-            self._line.send(("started",))
-            with on_first_compile(lambda: self._line.send(("compiling",))):
-                began = time.perf_counter()
-                result = self.method.route(self._paths, matrix)
-                times.append(time.perf_counter() - began)
-            self._line.send(("stopped",))
+            result, seconds = self._timed(partial(self.method.route, self._paths, demand.copy()))
+            times.append(seconds)
             if isinstance(result, Answer) and result.solver_seconds is not None:
                 inside.append(result.solver_seconds)
         answer = _portable(result, self._paths, self._intact)

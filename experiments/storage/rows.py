@@ -29,6 +29,7 @@ TEXT = (
     "backend",
     "pattern",
     "history",
+    "chosen",
 )
 COLUMNS = (
     "topology",
@@ -63,8 +64,9 @@ COLUMNS = (
     "history",
     "gap",
     "training_steps",
+    "chosen",
 )
-OPTIONAL = ("gap", "training_steps")  # a run folder need not have these
+OPTIONAL = ("gap", "training_steps", "chosen")  # a run folder need not have these
 _HISTORY_POINTS = 24
 
 
@@ -81,6 +83,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
         "failed_links": len(case.failed),
         "unroutable_share": case.unroutable,
         "status": outcome.status,
+        "chosen": outcome.chosen,
         "reason": " ".join(outcome.reason.encode(errors="replace").decode().split())[:400],
     }
     times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}

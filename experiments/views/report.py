@@ -13,7 +13,7 @@ import pandas as pd
 
 from experiments.plan import snapshot_count
 from experiments.storage.folder import read_record, read_rows, write_record
-from experiments.views import comparisons, progress, routes, speed
+from experiments.views import comparisons, forecast, progress, routes, speed
 from experiments.views.claims import claims
 from experiments.views.display import Display
 from experiments.views.plots import Plot
@@ -39,6 +39,7 @@ VIEWS: dict[str, tuple[str, View]] = {
     "hot_start": ("Hot start and early termination", progress.hot_start),
     "deadlock": ("The ring deadlock", progress.deadlock),
     "learning": ("Learned methods and the floors", comparisons.learning),
+    "forecast": ("Routing the next matrix", forecast.forecast),
     "routes": ("What k paths cost", routes.routes),
     "speed": ("Speed", speed.speed),
 }

@@ -14,7 +14,12 @@ from ssdo.errors import SsdoError, VerificationError
 from ssdo.text.choices import Choices, flag
 from ssdo.text.escaping import printable
 
-_SHORTEST_FORMS = {"--c": "--capacity", "--de": "--decimal", "--t": "--time-limit"}
+_SHORTEST_FORMS = {
+    "--c": "--capacity",
+    "--de": "--decimal",
+    "--t": "--time-limit",
+    "--w": "--weight",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -73,6 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = solve.add_argument
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
     add("--route-check", default="on", choices=["on", "off"], help="try routes that are not listed")
+    add("--window", type=int, metavar="N", help="route each snapshot from the N before it")
     add("--init", metavar="SOLUTION", help="start from the last solution in this file")
     add(
         "--out",

@@ -15,6 +15,7 @@ from ssdo.cli.outputs import output
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.totals import Totals
+from ssdo.cli.window import Controller
 from ssdo.errors import FileError, InputError
 from ssdo.formats.solutions.archive import solution_writer
 from ssdo.formats.solutions.splits_table import SplitsWriter
@@ -32,6 +33,11 @@ def run(arguments: Namespace) -> None:
     with _saver(arguments) as save:
         paths = chosen_paths(arguments, network)
         start = _start(arguments, stored, paths)
+
+        def demand_at(time: int) -> FloatArray:
+            return routable_demand(arguments, paths, trace, time)[0]
+
+        controller = None if arguments.window is None else Controller(arguments, paths, demand_at)
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(paths, arguments.method)
             index_paths(paths, arguments.method)
@@ -41,11 +47,15 @@ def run(arguments: Namespace) -> None:
         ):
             for time in stream:
                 demand, left_out = routable_demand(arguments, paths, trace, time)
-                solution = ssdo.solve(
-                    paths, demand, arguments.method, arguments.gap, arguments.time_limit, start
-                )
+                if controller:
+                    solution, best = controller.solve(time, start)
+                else:
+                    solution = best = ssdo.solve(
+                        paths, demand, arguments.method, arguments.gap, arguments.time_limit, start
+                    )
                 save(solution, time, demand)
                 facts = summary.facts(time, start, solution, demand, left_out)
+                facts |= controller.facts() if controller else {}
                 if totals:
                     totals.add(facts)
                 elif arguments.json:
@@ -53,12 +63,12 @@ def run(arguments: Namespace) -> None:
                 else:
                     heading = paths if time == times[0] else None
                     print(summary.as_text(facts, heading, len(times) == 1))
-                start, results[time] = solution, (solution.mlu, solution.lower_bound)
+                start, results[time] = solution, (best.mlu, best.lower_bound)
     if totals:
         print(totals.as_text(paths))
     sys.stdout.flush()
     if arguments.route_check == "on" and not isinstance(paths, ssdo.AllPaths):
-        text = advice(paths, lambda at: routable_demand(arguments, paths, trace, at)[0], results)
+        text = advice(paths, demand_at, results)
         if text:
             print(f"ssdo: {text}", file=sys.stderr)
 

@@ -11,6 +11,7 @@ from ssdo.arrays import FloatArray
 from ssdo.text.escaping import printable
 
 _LISTED = 5
+UNSEEN = "routed from earlier snapshots alone; the bound and the gap are in hindsight"
 _COLUMNS = "snapshot  MLU before   MLU after  lower bound       gap   moved   seconds  status"
 
 
@@ -67,6 +68,7 @@ def size_of(paths: ssdo.PathSet) -> str:
 def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> str:
     """Return a block for a snapshot that stands `alone`, else a row. `paths` adds the heading."""
     lines = [size_of(paths)] if paths else []
+    lines += [UNSEEN] if paths and "window" in found else []
     links = [f"{link['source']} -> {link['target']}" for link in found["busiest_links"]]
     if alone:
         lines += [

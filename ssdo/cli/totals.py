@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import ssdo
-from ssdo.cli.summary import size_of
+from ssdo.cli.summary import UNSEEN, size_of
 from ssdo.text.escaping import printable
 
 _LISTED = 5
@@ -28,11 +28,13 @@ class Totals:
         self._figures = {key: array("d") for key in (*_FIGURES, "unroutable_demand")}
         self._statuses: Counter[str] = Counter()
         self._busiest: Counter[str] = Counter()
+        self._is_unseen = False
 
     def add(self, found: dict[str, Any]) -> None:
         for key, values in self._figures.items():
             values.append(found[key])
         self._statuses[found["status"]] += 1
+        self._is_unseen = "window" in found
         if found["mlu"] > 0:
             self._busiest["{source} -> {target}".format(**found["busiest_links"][0])] += 1
 
@@ -40,6 +42,7 @@ class Totals:
         statuses = ", ".join(f"{count:,} {status}" for status, count in self._statuses.items())
         lines = [
             size_of(paths),
+            *[UNSEEN] * self._is_unseen,
             f"{self._statuses.total():,} snapshots, solved in "
             f"{sum(self._figures['seconds']):.3g} s: {statuses}",
             f"{'':11}{'mean':>13}{'median':>13}{'highest':>13}  at snapshot",

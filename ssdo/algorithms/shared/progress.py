@@ -27,6 +27,11 @@ class Progress:
         self.ran_out = self.seconds >= self._limit
         return self.ran_out
 
+    @property
+    def left(self) -> float | None:
+        """The time limit for a solve within this one."""
+        return None if self._limit == math.inf else max(self._limit - self.seconds, 0.0)
+
     def record(self, mlu: float) -> None:
         self.history.append((self.seconds, mlu))
 

@@ -1,0 +1,1 @@
+"""Methods that route a matrix which they have not seen."""

@@ -1,0 +1,40 @@
+"""SSDO+ on the last matrix, and on a window of past ones."""
+
+from typing import Any
+
+import ssdo
+from baselines.method import Forecaster, Result
+from baselines.solver_free import Ssdo
+from ssdo import PathSet
+from ssdo.arrays import FloatArray
+from ssdo.warmup import index_paths, warm_up_window
+
+
+class SsdoLast(Forecaster, Ssdo):
+    """`ssdo.solve` on the last matrix alone, from shortest paths."""
+
+    def __init__(self, **options: Any) -> None:
+        Ssdo.__init__(self, **options)
+
+    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
+        return Ssdo.route(self, paths, past[-1])
+
+
+class SsdoWindow(Forecaster):
+    """`ssdo.solve_window` on the last `window` matrices, started from its last decision."""
+
+    follows = True
+
+    def __init__(self, window: int, gap: float = 1e-3, time_limit: float | None = None) -> None:
+        super().__init__(window)
+        self.gap, self.time_limit = gap, time_limit
+        self._last: ssdo.WindowSolution | None = None
+
+    def adapt(self, paths: PathSet) -> None:
+        warm_up_window(paths)
+        index_paths(paths)
+        self._last = None
+
+    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
+        self._last = ssdo.solve_window(paths, past, self.gap, self.time_limit, self._last)
+        return self._last.routing

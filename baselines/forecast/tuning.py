@@ -1,0 +1,133 @@
+"""Choose a forecaster's settings on the validation snapshots."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import ssdo
+from baselines.method import Checkpoint, Forecaster, Result, Setting, Unavailable, as_routing
+from ssdo import InputError, PathSet, Trace
+from ssdo.arrays import FloatArray
+
+_FEWEST_SNAPSHOTS = 5  # that a candidate is scored on, however slow it is
+_OPTIMUM_GAP = 1e-3
+# A later candidate must win by this share, or noise would pick a dearer one that is no better.
+_LEAD = 2e-4
+
+
+class Tuned(Forecaster):
+    """Build `method` with each combination of the `settings` that are lists, and keep the best.
+
+    The best has the least mean MLU over the optimum on the first `snapshots` validation snapshots,
+    each routed from those before it. Scoring takes about `budget` seconds at most, which may leave
+    fewer snapshots and later candidates untried. With no validation snapshots the first is taken.
+    """
+
+    def __init__(
+        self,
+        method: Callable[..., Forecaster],
+        snapshots: int = 500,
+        budget: float = math.inf,
+        **settings: Any,
+    ) -> None:
+        lists = {name: value for name, value in settings.items() if isinstance(value, list)}
+        if not all(lists.values()):
+            raise InputError("a list of settings to choose from is empty; give one value or more")
+        self._choices = [
+            dict(zip(lists, each, strict=True)) for each in itertools.product(*lists.values())
+        ]
+        self._build = lambda choice: method(**settings | choice)
+        self._snapshots, self._budget = snapshots, budget
+
+    def prepare(self, setting: Setting) -> None:
+        if len(self._choices) > 1 and len(setting.validation):
+            self._best, choice = self._choose(setting)
+        else:
+            self._best, choice = self._build(self._choices[0]), self._choices[0]
+            self._best.prepare(setting)
+            self.curve = self._best.curve
+        self.chosen = ", ".join(f"{name}={value}" for name, value in choice.items())
+        if len(self._choices) > 1 and not len(setting.validation):
+            self.chosen += " (no validation snapshots)"
+        self.window, self.follows = self._best.window, self._best.follows
+        self.rehearses = self._best.rehearses
+
+    def _choose(self, setting: Setting) -> tuple[Forecaster, dict[str, Any]]:
+        """Return the winner and its settings. The curve joins the training of all candidates."""
+        trial = _Trial(setting, self._snapshots, self._budget / len(self._choices))
+        best, least, refusal = None, math.inf, None
+        self.curve = curve = list[Checkpoint]()
+        for choice in self._choices:
+            candidate, began = self._build(choice), time.perf_counter()
+            try:
+                candidate.prepare(setting)
+            except Unavailable as reason:  # as for a window longer than the training trace
+                refusal = reason
+                continue
+            own = list(candidate.curve)
+            step, seconds = own[-1][:2] if own else (0, time.perf_counter() - began)
+            score, spent = trial.score(candidate)
+            own.append(Checkpoint(step, seconds + spent, score))
+            step, seconds = curve[-1][:2] if curve else (0, 0.0)
+            curve += [Checkpoint(step + at, seconds + after, mlu) for at, after, mlu in own]
+            if best is None or score < least * (1 - _LEAD):
+                if best:
+                    best[0].close()
+                best, least = (candidate, choice), score
+            else:
+                candidate.close()
+            if trial.seconds > self._budget:
+                break
+        if best is None:
+            raise Unavailable(str(refusal))
+        return best
+
+    def adapt(self, paths: PathSet) -> None:
+        self._best.adapt(paths)
+
+    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
+        return self._best.forecast(paths, past)
+
+    def close(self) -> None:
+        if hasattr(self, "_best"):
+            self._best.close()
+
+
+class _Trial:
+    """The same validation snapshots for every candidate: those that the first had time for."""
+
+    def __init__(self, setting: Setting, snapshots: int, first_seconds: float) -> None:
+        self._paths, self._first_seconds, self.seconds = setting.paths, first_seconds, 0.0
+        known = Trace.joined([setting.training, setting.validation])
+        first = max(len(setting.training), 1)
+        self._times: Sequence[int] = range(first, min(first + snapshots, len(known)))
+        self._demand = cache(lambda at: ssdo.split_unroutable(self._paths, known[at])[0])
+        self._optimum = cache(
+            lambda at: ssdo.solve(self._paths, self._demand(at), gap=_OPTIMUM_GAP).mlu
+        )
+
+    def score(self, candidate: Forecaster) -> tuple[float, float]:
+        """Return the candidate's mean normalised MLU, and the seconds that its decisions took."""
+        paths, ratios, spent = self._paths, [], 0.0
+        candidate.adapt(paths)
+        for now in self._times:
+            past = np.array([*map(self._demand, range(max(now - candidate.window, 0), now))])
+            began = time.perf_counter()
+            routing = as_routing(candidate.forecast(paths, past), paths)
+            spent += time.perf_counter() - began
+            optimum = self._optimum(now)
+            ratios.append(routing.mlu(self._demand(now)) / optimum if optimum else 1.0)
+            if (
+                not self.seconds
+                and spent > self._first_seconds
+                and len(ratios) >= _FEWEST_SNAPSHOTS
+            ):
+                self._times = self._times[: len(ratios)]
+                break
+        self.seconds += spent
+        return float(np.mean(ratios)) if ratios else 1.0, spent

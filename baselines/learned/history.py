@@ -1,0 +1,108 @@
+"""DOTE (Perry et al., NSDI 2023) and FIGRET (Liu et al., SIGCOMM 2024), which see only the past.
+
+An example has the shape (pairs, window + 1): each pair's last values, and then the one to route.
+"""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+import ssdo
+from baselines.learned.base import TRAINING_VALUES
+from baselines.learned.dote import DoteM, DoteNetwork
+from baselines.learned.tensors import PathTensors, relative
+from baselines.learned.training import Policy, Trainee
+from baselines.method import NO_TRAINING, Forecaster, Result, Setting, Unavailable
+from ssdo import InputError, PathSet, Trace
+from ssdo.arrays import FloatArray
+
+_LOG_FLOOR = 0.1  # of a pair's mean; less makes the input swing on demands too small to matter
+
+
+class HistoryNetwork(DoteNetwork):
+    """DOTE-m's network, with the last `window` matrices for its input."""
+
+    def __init__(
+        self,
+        tensors: PathTensors,
+        width: int,
+        depth: int,
+        window: int,
+        penalty: float,
+        logarithm: bool,
+    ) -> None:
+        super().__init__(tensors, width, depth, window)
+        self.penalty, self.logarithm = penalty, logarithm
+        self.deviation: Tensor
+        self.register_buffer("deviation", torch.zeros(len(tensors.pairs)))
+
+    def calibrate(self, training: Tensor) -> None:
+        super().calibrate(self.demand(training))
+        self.deviation.copy_(self.demand(training).std(dim=0, correction=0))
+
+    def demand(self, inputs: Tensor) -> Tensor:
+        return inputs[..., -1]
+
+    def features(self, inputs: Tensor) -> Tensor:
+        past = (inputs[..., :-1] / self.mean[:, None]).flatten(1)
+        return (past + _LOG_FLOOR).log() if self.logarithm else past - 1
+
+    def loss(self, inputs: Tensor, step: int) -> Tensor:
+        ratios = self(inputs)
+        loss = relative(self.tensors.mlu(ratios, self.demand(inputs)))
+        if self.penalty:  # FIGRET's: a pair that varies much should not lean on one path
+            loss = loss + self.penalty * relative((ratios.amax(dim=2) * self.deviation).mean(dim=1))
+        return loss
+
+    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
+        return super().head(self.demand(training), self.demand(validation))
+
+
+class Dote(Forecaster, DoteM):
+    """With a `penalty` it is FIGRET. With `logarithm` it reads the demands' logarithms.
+
+    The other settings are DOTE-m's.
+    """
+
+    def __init__(
+        self, window: int = 12, penalty: float = 0.0, logarithm: bool = False, **settings: Any
+    ) -> None:
+        if not penalty >= 0:
+            raise InputError(f"the penalty is {penalty!r}; give a number, zero or more")
+        Forecaster.__init__(self, window)
+        DoteM.__init__(self, **settings)
+        self._variant = window, penalty, logarithm
+        self._identity = (*self._identity, *self._variant)
+
+    def memory(self, paths: PathSet) -> float:
+        inputs = (self.window - 1) * np.count_nonzero(paths.counts)
+        return super().memory(paths) + 20.0 * self.width * inputs
+
+    def build(self, tensors: PathTensors) -> Policy:
+        return HistoryNetwork(tensors, self.width, self.depth, *self._variant)
+
+    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
+        known = self.padded(past).reshape(self.window, -1)[:, self._tensors.pairs]
+        return self._decide(paths, np.vstack((known, np.zeros_like(known[:1]))).T)
+
+    def _rehearse(self, demand: FloatArray) -> None:
+        self.forecast(self._paths, demand[None])
+
+    def _training_inputs(self, setting: Setting) -> Tensor:
+        if len(setting.training) <= self.window:
+            raise Unavailable(NO_TRAINING)
+        most = max(TRAINING_VALUES // len(self._tensors.pairs), 2 * self.window)
+        return self._stack(setting.training[-most:], most).unfold(0, self.window + 1, 1)
+
+    def _validation_inputs(self, setting: Setting, most: int) -> Tensor:
+        """Each matrix to route is scaled to an optimum of one, so that all count alike."""
+        trace = Trace.joined([setting.training[-self.window :], setting.validation])
+        count = len(setting.validation)
+        chosen = range(0, count, -(-count // max(most, 2)))
+        inputs = self._stack(trace, len(trace)).unfold(0, self.window + 1, 1)[list(chosen)]
+        for example, time in zip(inputs, chosen, strict=True):
+            demand = ssdo.split_unroutable(self._paths, setting.validation[time])[0]
+            example[:, -1] /= ssdo.solve(self._paths, demand).mlu or 1.0
+        return inputs

@@ -1,0 +1,116 @@
+"""The window LP: one routing for many matrices, with an MLU variable for each.
+
+Each matrix comes divided by its own optimum. Its rows are links, in the order of the network.
+"""
+
+import time
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from baselines.lp.backends import highs
+from baselines.lp.backends.program import Program
+from baselines.lp.forms.ratios import Model
+from ssdo import ExplicitPaths
+from ssdo.arrays import FloatArray, IntArray
+
+_SLACK = 1e-6  # by which a link that is not in the LP may exceed its matrix's MLU
+
+
+def _usage(paths: ExplicitPaths) -> sparse.csr_array:
+    """Return what a unit of flow on each path adds to each link's utilisation."""
+    entries = 1 / paths.network.capacity[paths.hops], paths.hops, paths.first_hop
+    return sparse.csc_array(entries, (paths.network.n_links, paths.n_paths)).tocsr()
+
+
+def _on_pairs(paths: ExplicitPaths) -> tuple[sparse.csr_array, IntArray]:
+    """Return the rows that sum each pair's ratios, and where each pair's paths begin."""
+    starts = paths.first_path[np.flatnonzero(paths.counts)]
+    entries = np.ones(paths.n_paths), np.arange(paths.n_paths), np.append(starts, paths.n_paths)
+    return sparse.csr_array(entries), starts
+
+
+def build_window_model(paths: ExplicitPaths, matrices: Sequence[FloatArray]) -> Model:
+    """Return the whole LP. Its variables are the ratios, the MLUs, and then their mean.
+
+    `Model.ratios` takes the values up to and including the first MLU.
+    """
+    usage, size, (on_pairs, starts) = _usage(paths), len(matrices), _on_pairs(paths)
+    loads = sparse.vstack([usage * matrix.ravel()[paths.pair_of] for matrix in matrices])
+    mlus = sparse.kron(sparse.eye_array(size), np.full((paths.network.n_links, 1), -1.0))
+    mean, last = sparse.csr_array(np.ones((1, size))), sparse.csr_array([[-float(size)]])
+    blocks = [[loads, mlus, None], [None, mean, last], [on_pairs, None, None]]
+    matrix = sparse.block_array(blocks, format="csc")
+    matrix.eliminate_zeros()
+    return Model(Program(matrix, np.zeros(loads.shape[0] + 1)), np.arange(paths.n_paths), starts)
+
+
+class RollingLp:
+    """The same LP, kept in HiGHS as the window moves, with its basis and only the rows that matter.
+
+    A link joins once it exceeds its matrix's MLU, or comes within `margin` of it when the matrix
+    arrives. It leaves with its matrix.
+    """
+
+    def __init__(self, paths: ExplicitPaths, size: int, margin: float, **options: object) -> None:
+        self._paths, self._size, self._margin = paths, size, margin
+        self._usage, (on_pairs, self._starts) = _usage(paths), _on_pairs(paths)
+        self._volumes = np.zeros((size, paths.n_paths))  # a ring, with a slot for each matrix
+        self._slots = deque(range(size))
+        self._owners = np.full(len(self._starts), -1)  # each row's slot, or -1; -2 once it has left
+        self._ratios = paths.shortest_routing().ratios
+        self._solver = solver = highs.new_solver(solver="simplex", presolve="off", **options)
+        count = paths.n_paths + size
+        solver.addVars(count, np.zeros(count), np.full(count, np.inf))
+        solver.changeColsCost(size, np.arange(paths.n_paths, count, dtype=np.int32), np.ones(size))
+        self._add_rows(on_pairs, 1.0, 1.0)
+
+    def add(self, matrix: FloatArray) -> None:
+        """Put `matrix` in the place of the oldest."""
+        slot = self._slots[0]
+        self._slots.rotate(-1)
+        for row in np.flatnonzero(self._owners == slot):
+            # Deleting a tight row would cost the basis, so it is freed now and deleted later.
+            self._solver.changeRowBounds(int(row), -np.inf, np.inf)
+            self._owners[row] = -2
+        self._volumes[slot] = matrix.ravel()[self._paths.pair_of]
+        util = self._usage @ (self._volumes[slot] * self._ratios)
+        links = np.flatnonzero(util >= (1 - self._margin) * util.max())
+        self._add_cells(links, np.full(len(links), slot))
+
+    def solve(self) -> tuple[FloatArray, float]:
+        """Return the optimal ratios, and the seconds inside the solver."""
+        solver, n_paths, seconds = self._solver, self._paths.n_paths, 0.0
+        while True:
+            began = time.perf_counter()
+            solver.run()
+            seconds += time.perf_counter() - began
+            values = highs.optimum(solver)[0]
+            self._ratios = np.maximum(values[:n_paths], 0.0)
+            util = self._usage @ (self._volumes * self._ratios).T
+            links, slots = np.nonzero(util > values[n_paths:] + _SLACK)
+            if not len(links):
+                break
+            self._add_cells(links, slots)
+        is_basic = np.fromiter(map(int, solver.getBasis().row_status), int) == highs.BASIC
+        gone = np.flatnonzero(is_basic & (self._owners == -2))
+        solver.deleteRows(len(gone), gone.astype(np.int32))
+        self._owners = np.delete(self._owners, gone)
+        return self._ratios, seconds
+
+    def _add_cells(self, links: IntArray, slots: IntArray) -> None:
+        places = np.arange(len(slots)), slots
+        mlus = sparse.csr_array((np.full(len(slots), -1.0), places), (len(slots), self._size))
+        rows = sparse.hstack([self._usage[links] * self._volumes[slots], mlus], format="csr")
+        self._add_rows(rows, -np.inf, 0.0)
+        self._owners = np.append(self._owners, slots)
+
+    def _add_rows(self, rows: sparse.csr_array, lower: float, upper: float) -> None:
+        rows.eliminate_zeros()
+        count, places = rows.shape[0], (rows.indptr[:-1], rows.indices)
+        bounds = np.full(count, lower), np.full(count, upper)
+        self._solver.addRows(
+            count, *bounds, rows.nnz, *(each.astype(np.int32) for each in places), rows.data
+        )

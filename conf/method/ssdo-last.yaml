@@ -1,0 +1,3 @@
+_target_: baselines.forecast.solver_free.SsdoLast
+gap: 0.001
+time_limit: null

@@ -1,0 +1,6 @@
+_target_: baselines.forecast.tuning.Tuned  # chooses from each list, on validation snapshots
+method: {_target_: baselines.forecast.solver_free.SsdoWindow, _partial_: true}
+budget: ${training.seconds}
+window: [12, 1, 3, 6, 25, 50, 100, 200, 400, 800]
+gap: 0.001
+time_limit: null

@@ -1,0 +1,1 @@
+"""SSDO+ for a window of matrices that share one routing."""

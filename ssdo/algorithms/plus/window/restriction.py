@@ -1,0 +1,120 @@
+"""The window's problem on the cells that matter, and on the pairs that can change those.
+
+A crossing is a pair and a link that some but not all of its paths take. Its share is the part of
+the pair's demand on that link. A cell's utilisation is linear in the shares of its link.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdo.algorithms.plus.window.problem import Problem
+from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
+from ssdo.runtime.compiler import kernel, part
+
+
+class Restriction(NamedTuple):
+    """Paths lie pair by pair, and cells matrix by matrix."""
+
+    pair_start: IntArray
+    paths: IntArray  # their numbers in the whole problem
+    hop_path: IntArray  # each hop joins a path and a crossing
+    hop_crossing: IntArray
+    matrix_start: IntArray
+    links: IntArray  # this and the next three have a value for each cell
+    first_crossing: IntArray
+    row_start: IntArray
+    fixed: FloatArray  # the utilisation that no share affects
+    rows: FloatArray  # what a whole share adds to a cell's utilisation
+    n_crossings: int
+
+
+@part
+def _run_end(problem: Problem, link: Index, entry: Index) -> Index:
+    """Return where one pair's entries in the index of a link end."""
+    end = entry + 1
+    while end < problem.link_start[link + 1] and (
+        problem.link_pairs[end] == problem.link_pairs[entry]
+    ):
+        end += 1
+    return end
+
+
+@kernel
+def restrict(problem: Problem, listed: BoolArray) -> Restriction:
+    """Return the restriction to the `listed` cells, which are marked by link and matrix."""
+    n_links, size = listed.shape
+    cell_count, room = np.zeros(n_links, np.int64), 0
+    for link in range(n_links):
+        for matrix in range(size):
+            cell_count[link] += listed[link, matrix]
+        if cell_count[link]:
+            room += problem.link_start[link + 1] - np.int64(problem.link_start[link])
+
+    first_local = np.empty(len(problem.peak), np.int64)
+    for pair in range(len(first_local)):
+        first_local[pair] = -1
+    pairs, crossing_pair = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    hop_path, hop_crossing = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    crossing_start, bound_load = np.zeros(n_links + 1, np.int64), np.zeros((n_links, size))
+    n_pairs = n_paths = n_hops = n_crossings = n_cells = n_entries = 0
+    for link in range(n_links):
+        entry: Index = np.int64(problem.link_start[link])
+        while cell_count[link] and entry < problem.link_start[link + 1]:
+            pair, end = problem.link_pairs[entry], _run_end(problem, link, entry)
+            first: Index = np.int64(problem.first_path[pair])
+            count = problem.first_path[pair + 1] - first
+            if end - entry == count:
+                for matrix in range(size):
+                    bound_load[link, matrix] += problem.volume[pair, matrix]
+            elif problem.peak[pair] > 0:
+                if first_local[pair] < 0:
+                    pairs[n_pairs], first_local[pair] = pair, n_paths
+                    n_pairs, n_paths = n_pairs + 1, n_paths + count
+                for own in range(entry, end):
+                    hop_path[n_hops] = first_local[pair] + problem.link_paths[own] - first
+                    hop_crossing[n_hops] = n_crossings
+                    n_hops += 1
+                crossing_pair[n_crossings] = pair
+                n_crossings += 1
+            entry = end
+        crossing_start[link + 1] = n_crossings
+        n_cells += cell_count[link]
+        n_entries += cell_count[link] * (n_crossings - crossing_start[link])
+
+    pair_start, paths = np.zeros(n_pairs + 1, np.uint32), np.empty(n_paths, np.uint32)
+    for place in range(n_pairs):
+        local = first_local[pairs[place]]
+        for path in range(problem.first_path[pairs[place]], problem.first_path[pairs[place] + 1]):
+            paths[local] = path
+            local += 1
+        pair_start[place + 1] = local
+
+    matrix_start, links = np.zeros(size + 1, np.uint32), np.empty(n_cells, np.uint32)
+    first_crossing, row_start = np.empty(n_cells, np.uint32), np.zeros(n_cells + 1, np.uint64)
+    fixed, rows, cell, filled = np.empty(n_cells), np.empty(n_entries), 0, 0
+    for matrix in range(size):
+        for link in range(n_links):
+            if listed[link, matrix]:
+                links[cell], first_crossing[cell] = link, crossing_start[link]
+                fixed[cell] = bound_load[link, matrix] * problem.slope[link]
+                for crossing in range(crossing_start[link], crossing_start[link + 1]):
+                    volume = problem.volume[crossing_pair[crossing], matrix]
+                    rows[filled] = volume * problem.slope[link]
+                    filled += 1
+                cell += 1
+                row_start[cell] = filled
+        matrix_start[matrix + 1] = cell
+    return Restriction(
+        pair_start,
+        paths,
+        hop_path[:n_hops],
+        hop_crossing[:n_hops],
+        matrix_start,
+        links,
+        first_crossing,
+        row_start,
+        fixed,
+        rows,
+        n_crossings,
+    )

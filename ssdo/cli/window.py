@@ -1,0 +1,70 @@
+"""`ssdo solve --window`: route each snapshot from those before it, and then score it."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import ssdo
+from ssdo.arrays import FloatArray
+from ssdo.errors import InputError
+from ssdo.warmup import warm_up_window
+
+Start = ssdo.Solution | ssdo.Routing | None
+
+
+class Controller:
+    """It reads a snapshot only once that snapshot's routing is fixed."""
+
+    def __init__(
+        self, arguments: Namespace, paths: ssdo.PathSet, demand_at: Callable[[int], FloatArray]
+    ) -> None:
+        if arguments.window < 1:
+            raise InputError(
+                f"--window is {arguments.window}; give a number of snapshots, 1 or more"
+            )
+        if arguments.method != "ssdo-plus":
+            raise InputError("the paper's SSDO routes one matrix; leave out --method or --window")
+        if isinstance(paths, ssdo.AllPaths):
+            raise InputError(
+                "--window needs listed paths; give --paths a number, two-hop or a file"
+            )
+        if arguments.time_limit is not None:
+            warm_up_window(paths)
+        self._arguments, self._paths, self._demand_at = arguments, paths, demand_at
+        self._past: dict[int, FloatArray] = {}
+        self._last: ssdo.WindowSolution | None = None
+
+    def solve(self, time: int, start: Start) -> tuple[ssdo.Solution, ssdo.Solution]:
+        """Return the routing for snapshot `time`, scored on it, and the best in hindsight.
+
+        The bound of both is the snapshot's own, so the first's gap is the cost of not seeing it.
+        """
+        arguments, known = self._arguments, self._past
+        times = range(max(time - arguments.window, 0), time)
+        self._past = {at: known[at] if at in known else self._demand_at(at) for at in times}
+        limits = {"gap": arguments.gap, "time_limit": arguments.time_limit}
+        self._last = found = ssdo.solve_window(
+            self._paths, self._past.values(), init=self._last or start, **limits
+        )
+        self._past[time] = demand = self._demand_at(time)
+        best = ssdo.solve(self._paths, demand, **limits)
+        utilization = found.routing.utilization(demand)
+        mlu = float(utilization.max(initial=0.0))
+        scored = replace(
+            best,
+            routing=found.routing,
+            mlu=mlu,
+            lower_bound=min(best.lower_bound, mlu),
+            status="unseen" if found.status == "proven" else found.status,
+            seconds=found.seconds,
+            utilization=utilization,
+            history=[(found.seconds, mlu)],
+        )
+        return scored, best
+
+    def facts(self) -> dict[str, Any]:
+        """Return what is known of the last window itself."""
+        assert self._last
+        found = self._last
+        return {"window": len(found.mlus), "window_mean": found.objective, "window_gap": found.gap}
