@@ -45,7 +45,7 @@ _WHOLE = {
 _ROLLING = {
     f"{name}, margin {margin:g}": {"margin": margin, **options}
     for name, options in (("dual simplex", _DEVEX), ("simplex", _DEVEX | {"simplex_strategy": 0}))
-    for margin in (0.0, 0.1, 0.3)
+    for margin in (0.1, 0.3, 0.5, 1.0)
 }
 
 Decision = tuple[FloatArray, float, float]  # ratios, the solver's seconds and the whole call's

@@ -24,7 +24,7 @@ from ssdo.solver import check_options, solve, start_of
 _OWN_SHARE = 0.1
 _ROUGH_GAP = 0.01  # for the mean matrix, which only gives a start
 _MARGIN = 1e-6  # of the gap, for rounding
-_BYTES_PER_DEMAND, _BYTES_PER_CELL, _BYTES_PER_HOP = 24, 48, 28
+_BYTES_PER_DEMAND, _BYTES_PER_CELL, _BYTES_PER_PATH = 24, 48, 56
 
 
 class _Optimum(NamedTuple):
@@ -183,13 +183,11 @@ def _optima(
 def _checked_window(matrices: Iterable[ArrayLike], paths: PathSet) -> FloatArray:
     """Return a copy of `matrices` as one array, or raise with the place of the first bad one."""
     network, size = paths.network, paths.network.n_nodes
-    if isinstance(matrices, str | bytes | Mapping) or not isinstance(matrices, Iterable):
+    if isinstance(matrices, str | bytes | Mapping) or not np.iterable(matrices):
         raise InputError(f"matrices is a {type(matrices).__name__}; give a list of demand matrices")
     given = list(matrices)
     cost = len(given) * (_BYTES_PER_DEMAND * size**2 + _BYTES_PER_CELL * network.n_links)
-    require_memory(
-        cost + _BYTES_PER_HOP * 2 * paths.n_paths, f"a window of {len(given):,} matrices"
-    )
+    require_memory(cost + _BYTES_PER_PATH * paths.n_paths, f"a window of {len(given):,} matrices")
     try:  # all at once, which is far quicker than one by one
         stack = np.array(given)
     except ValueError:

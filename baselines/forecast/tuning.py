@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from ssdo.arrays import FloatArray
 
 _FEWEST_SNAPSHOTS = 5  # that a candidate is scored on, however slow it is
 _OPTIMUM_GAP = 1e-3
+_HELD_VALUES = 100_000_000
 # A later candidate must win by this share, or noise would pick a dearer one that is no better.
 _LEAD = 2e-4
 
@@ -24,8 +26,9 @@ class Tuned(Forecaster):
     """Build `method` with each combination of the `settings` that are lists, and keep the best.
 
     The best has the least mean MLU over the optimum on the first `snapshots` validation snapshots,
-    each routed from those before it. Scoring takes about `budget` seconds at most, which may leave
-    fewer snapshots and later candidates untried. With no validation snapshots the first is taken.
+    each routed from those before it. Slow methods get fewer snapshots, so that scoring takes about
+    `budget` seconds; at twice that, later candidates go untried, and `chosen` says so. With no
+    validation snapshots the first is taken.
     """
 
     def __init__(
@@ -45,22 +48,22 @@ class Tuned(Forecaster):
         self._snapshots, self._budget = snapshots, budget
 
     def prepare(self, setting: Setting) -> None:
-        if len(self._choices) > 1 and len(setting.validation):
-            self._best, choice = self._choose(setting)
+        if (count := len(self._choices)) > 1 and len(setting.validation):
+            self._best, choice, tried = self._choose(_in_memory(setting))
+            remark = f" ({tried} of {count} tried)" * (tried < count)
         else:
             self._best, choice = self._build(self._choices[0]), self._choices[0]
+            remark = " (no validation snapshots)" * (count > 1)
             self._best.prepare(setting)
             self.curve = self._best.curve
-        self.chosen = ", ".join(f"{name}={value}" for name, value in choice.items())
-        if len(self._choices) > 1 and not len(setting.validation):
-            self.chosen += " (no validation snapshots)"
+        self.chosen = ", ".join(f"{name}={value}" for name, value in choice.items()) + remark
         self.window, self.follows = self._best.window, self._best.follows
         self.rehearses = self._best.rehearses
 
-    def _choose(self, setting: Setting) -> tuple[Forecaster, dict[str, Any]]:
-        """Return the winner and its settings. The curve joins the training of all candidates."""
+    def _choose(self, setting: Setting) -> tuple[Forecaster, dict[str, Any], int]:
+        """Return the winner, its settings and how many were tried. `curve` joins all theirs."""
         trial = _Trial(setting, self._snapshots, self._budget / len(self._choices))
-        best, least, refusal = None, math.inf, None
+        best, least, refusal, tried = None, math.inf, None, 0
         self.curve = curve = list[Checkpoint]()
         for choice in self._choices:
             candidate, began = self._build(choice), time.perf_counter()
@@ -69,7 +72,7 @@ class Tuned(Forecaster):
             except Unavailable as reason:  # as for a window longer than the training trace
                 refusal = reason
                 continue
-            own = list(candidate.curve)
+            own, tried = list(candidate.curve), tried + 1
             step, seconds = own[-1][:2] if own else (0, time.perf_counter() - began)
             score, spent = trial.score(candidate)
             own.append(Checkpoint(step, seconds + spent, score))
@@ -81,11 +84,11 @@ class Tuned(Forecaster):
                 best, least = (candidate, choice), score
             else:
                 candidate.close()
-            if trial.seconds > self._budget:
+            if trial.seconds > 2 * self._budget:
                 break
         if best is None:
             raise Unavailable(str(refusal))
-        return best
+        return *best, tried
 
     def adapt(self, paths: PathSet) -> None:
         self._best.adapt(paths)
@@ -96,6 +99,13 @@ class Tuned(Forecaster):
     def close(self) -> None:
         if hasattr(self, "_best"):
             self._best.close()
+
+
+def _in_memory(setting: Setting) -> Setting:
+    """Read the traces once for all candidates, and off their clocks, if they are small enough."""
+    if (len(setting.training) + len(setting.validation)) * setting.paths.counts.size > _HELD_VALUES:
+        return setting
+    return replace(setting, training=list(setting.training), validation=list(setting.validation))
 
 
 class _Trial:

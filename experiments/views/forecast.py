@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from experiments.views.comparisons import compare
 from experiments.views.plots import Plot, plain_log_ticks, top_legend
 from experiments.views.style import COLUMN, PAGE, look
 from experiments.views.summaries import (
@@ -43,7 +44,11 @@ _COLUMNS: dict[str, Callable[[pd.DataFrame], str]] = {
 
 
 def forecast(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    groups, body = settings(rows, marks=True), []
+    if not rows["scenario"].str.startswith("unseen").all():
+        yield from compare(name, rows)
+        return
+    plain = rows["scenario"].str.removeprefix("unseen").str.removeprefix(", ").replace("", "base")
+    groups, body = settings(rows.assign(scenario=plain), marks=True), []
     for title, own in groups:
         for method, its in own.groupby("method", sort=False):
             good = succeeded(its)

@@ -17,6 +17,7 @@ from ssdo import ExplicitPaths
 from ssdo.arrays import FloatArray, IntArray
 
 _SLACK = 1e-6  # by which a link that is not in the LP may exceed its matrix's MLU
+_PAIR, _GONE = -1, -2  # the row of a pair, and that of a matrix which has left the window
 
 
 def _usage(paths: ExplicitPaths) -> sparse.csr_array:
@@ -56,10 +57,10 @@ class RollingLp:
 
     def __init__(self, paths: ExplicitPaths, size: int, margin: float, **options: object) -> None:
         self._paths, self._size, self._margin = paths, size, margin
-        self._usage, (on_pairs, self._starts) = _usage(paths), _on_pairs(paths)
+        self._usage, (on_pairs, starts) = _usage(paths), _on_pairs(paths)
         self._volumes = np.zeros((size, paths.n_paths))  # a ring, with a slot for each matrix
         self._slots = deque(range(size))
-        self._owners = np.full(len(self._starts), -1)  # each row's slot, or -1; -2 once it has left
+        self._owners = np.full(len(starts), _PAIR)  # each row's slot, if it has one
         self._ratios = paths.shortest_routing().ratios
         self._solver = solver = highs.new_solver(solver="simplex", presolve="off", **options)
         count = paths.n_paths + size
@@ -74,7 +75,7 @@ class RollingLp:
         for row in np.flatnonzero(self._owners == slot):
             # Deleting a tight row would cost the basis, so it is freed now and deleted later.
             self._solver.changeRowBounds(int(row), -np.inf, np.inf)
-            self._owners[row] = -2
+            self._owners[row] = _GONE
         self._volumes[slot] = matrix.ravel()[self._paths.pair_of]
         util = self._usage @ (self._volumes[slot] * self._ratios)
         links = np.flatnonzero(util >= (1 - self._margin) * util.max())
@@ -95,7 +96,7 @@ class RollingLp:
                 break
             self._add_cells(links, slots)
         is_basic = np.fromiter(map(int, solver.getBasis().row_status), int) == highs.BASIC
-        gone = np.flatnonzero(is_basic & (self._owners == -2))
+        gone = np.flatnonzero(is_basic & (self._owners == _GONE))
         solver.deleteRows(len(gone), gone.astype(np.int32))
         self._owners = np.delete(self._owners, gone)
         return self._ratios, seconds
@@ -109,8 +110,6 @@ class RollingLp:
 
     def _add_rows(self, rows: sparse.csr_array, lower: float, upper: float) -> None:
         rows.eliminate_zeros()
-        count, places = rows.shape[0], (rows.indptr[:-1], rows.indices)
-        bounds = np.full(count, lower), np.full(count, upper)
-        self._solver.addRows(
-            count, *bounds, rows.nnz, *(each.astype(np.int32) for each in places), rows.data
-        )
+        lowers, uppers = np.full(rows.shape[0], lower), np.full(rows.shape[0], upper)
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        self._solver.addRows(len(starts), lowers, uppers, rows.nnz, starts, columns, rows.data)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from baselines import Method
+from baselines import Forecaster, Method
 
 
 class Mock(Method):
@@ -52,3 +52,22 @@ class Mock(Method):
         if self.act == "blind":
             return self.intact.shortest_routing()
         return ratios * (0.5 if self.act == "drop" else 1)
+
+
+class Hoarder(Forecaster):
+    """Notes the sum of all that it has ever been shown, and asks for more than there is."""
+
+    window = 10**6
+
+    def __init__(self, notes):
+        self.notes, self.total = Path(notes), 0.0
+
+    def prepare(self, setting):
+        self.total = sum(matrix.sum() for matrix in (*setting.training, *setting.validation))
+
+    def forecast(self, paths, past):
+        self.total += past.sum()
+        with self.notes.open("a") as stream:
+            print(len(past), paths.fingerprint, repr(float(self.total)), file=stream)
+        past[:] = 0  # which must not reach the next call
+        return paths.shortest_routing()

@@ -15,7 +15,7 @@ from ssdo.algorithms.plus.window.steps import (
     normalise,
     price_paths,
 )
-from ssdo.arrays import BoolArray, FloatArray
+from ssdo.arrays import BoolArray, FloatArray, IntArray
 from ssdo.runtime.compiler import kernel, lean_kernel, part
 from ssdo.runtime.primitives import larger
 
@@ -74,9 +74,13 @@ def begin(problem: Problem, state: State) -> None:
         state.listed[busiest, matrix] = True
 
 
-@part
-def _list_cells(state: State) -> None:
-    """Add the cells that come near, or exceed, the busiest that their matrix has listed."""
+@lean_kernel
+def list_cells(link_start: IntArray, state: State) -> int:
+    """Add the cells that come near, or exceed, the busiest that their matrix has listed.
+
+    Return the most entries that a restriction to the listed cells can have.
+    """
+    entries = 0
     for matrix in range(len(state.top)):
         top = 0.0
         for link in range(len(state.util)):
@@ -85,6 +89,9 @@ def _list_cells(state: State) -> None:
         for link in range(len(state.util)):
             is_near = state.util[link, matrix] >= floor
             state.listed[link, matrix] |= is_near | (state.price[link, matrix] > 0)
+            if state.listed[link, matrix]:
+                entries += link_start[link + 1] - np.int64(link_start[link])
+    return entries
 
 
 @part
@@ -106,8 +113,7 @@ def _set_steps(cut: Restriction, steps: Point, room: Scratch, balance: float) ->
 
 @kernel
 def new_run(problem: Problem, state: State) -> tuple[Restriction, Run]:
-    """Return the restriction and the run that begin at `state`, whose `util` is up to date."""
-    _list_cells(state)
+    """Return the restriction and the run that begin at `state`."""
     cut = restrict(problem, state.listed)
     n_paths, n_cells = len(cut.paths), len(cut.links)
     flows, prices = np.empty((4, n_paths)), np.empty((4, n_cells))

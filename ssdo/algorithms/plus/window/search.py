@@ -16,12 +16,14 @@ from ssdo.algorithms.plus.window.runs import (
     State,
     advance,
     begin,
+    list_cells,
     new_run,
 )
 from ssdo.algorithms.shared.bounds import SAFETY
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
 from ssdo.paths.explicit import ExplicitPaths
+from ssdo.runtime.memory import require_memory
 
 _FIRST_BALANCE = 2.0  # price steps over flow steps; carrying the last window's over does worse
 _MOST_REBALANCING, _TRUST = 8.0, 0.5  # as in `listed.primal_dual`
@@ -29,7 +31,7 @@ _WIDEST_BALANCE = 1e6  # past this, one half's steps are lost in rounding
 _LEAST_GAP = 1e-9
 # A search has stalled if the gap is above this share of what it was, after so many times the steps,
 # and at least so many.
-_HEADWAY, _PATIENCE, _LEAST_STEPS = 0.9, 4, 20_000
+_HEADWAY, _PATIENCE, _LEAST_STEPS = 0.9, 4, 100_000
 
 
 class Found(NamedTuple):
@@ -80,6 +82,8 @@ def _search(problem: Problem, state: State, factor: float, progress: Progress) -
         elif figures[STEPS] > due:
             return
         if is_over:
+            entries = list_cells(problem.link_start, state)
+            require_memory(8 * entries, f"a window of {len(state.top):,} matrices")
             cut, run = new_run(problem, state)
         is_over = advance(problem, cut, state, run, factor)
         if is_over and figures[FLOW_MOVED] > 0 and figures[PRICE_MOVED] > 0:

@@ -1,0 +1,2 @@
+_target_: mocks.Hoarder
+notes: ${oc.env:MOCK_NOTES}

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+import ssdo
+
+
+@pytest.fixture
+def files(tmp_path):
+    links = "".join(f"{a},{b},1\n" for a in range(4) for b in range(4) if a != b)
+    (tmp_path / "net.csv").write_text("source,target,capacity\n" + links)
+
+    def write(trace):
+        np.save(tmp_path / "trace.npy", trace)
+        return tmp_path / "net.csv", tmp_path / "trace.npy"
+
+    return write
+
+
+TRACE = np.random.default_rng(0).random((7, 4, 4)) * (1 - np.eye(4))
+TRACE[2] = 0
+
+
+def test_each_snapshot_is_scored_on_a_routing_from_those_before_it(run, files, tmp_path):
+    inputs, out = files(TRACE), tmp_path / "s.ssdo"
+    rows = run("solve", *inputs, "--window", 3, "--json", "--out", out)
+    assert [row["snapshot"] for row in rows] == list(range(7))
+    assert [row["window"] for row in rows] == [0, 1, 2, 3, 3, 3, 3]
+    assert rows[0]["mlu"] == pytest.approx(TRACE[0].max()) and rows[2]["mlu"] == 0
+    stored = ssdo.read_solutions(out)
+    for row, solution, matrix in zip(rows, stored, TRACE, strict=True):
+        assert row["mlu"] == pytest.approx(solution.routing.mlu(matrix))
+        assert row["lower_bound"] == pytest.approx(ssdo.solve(stored.paths, matrix).mlu, rel=1e-3)
+        assert row["status"] == "unseen" and row["window_gap"] <= 1e-3
+    best = ssdo.solve_window(stored.paths, TRACE[3:6]).objective
+    assert rows[6]["window_mean"] == pytest.approx(best, rel=1e-3)
+    (alone,) = run("solve", *inputs, "--window", 3, "--snapshot", 6, "--json")
+    assert alone["snapshot"] == 6 and alone["window_mean"] == pytest.approx(best, rel=1e-3)
+    assert run("verify", *inputs, out).count("verified") == 7
+    assert "in hindsight" in run("solve", *inputs, "--window", 3)
+
+
+def test_the_future_does_not_change_a_routing(run, files, tmp_path):
+    ratios = []
+    for trace in TRACE, np.concatenate([TRACE[:4], TRACE[4:].transpose(0, 2, 1) ** 3]):
+        run("solve", *files(trace), "--window", 3, "--out", tmp_path / "s.ssdo")
+        ratios.append([each.routing.ratios for each in ssdo.read_solutions(tmp_path / "s.ssdo")])
+    assert [*map(np.array_equal, *ratios)] == [True] * 5 + [False] * 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--window", 0], "1 or more"),
+        (["--window", 2, "--paths", "all"], "needs listed paths"),
+        (["--window", 2, "--method", "ssdo"], "routes one matrix"),
+    ],
+)
+def test_what_a_window_cannot_do_is_refused(run, files, flags, message):
+    assert message in run("solve", *files(TRACE), *flags, status=2)
+
+
+def test_the_shortest_form_of_weight_keeps_its_meaning(run, files):
+    assert "'delay'" in run("solve", *files(TRACE), "--w", "delay", status=2)
