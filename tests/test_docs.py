@@ -56,16 +56,17 @@ def test_links_and_paths_lead_somewhere(page):
         assert (ROOT / path).exists(), path
 
 
-def test_a_method_of_ones_own(tmp_path):
-    (code,), (config,), (command,) = (
-        blocks("own-method.md", kind) for kind in ("python", "yaml", "sh")
-    )
+@pytest.mark.parametrize(
+    ("page", "name"), [("own-method.md", "inverse-hops"), ("forecast.md", "recent-mean")]
+)
+def test_a_method_of_ones_own(tmp_path, page, name):
+    code, config, command = (blocks(page, kind)[-1] for kind in ("python", "yaml", "sh"))
     assert (code + config + command).count("\n") < 30
     (tmp_path / "mine" / "method").mkdir(parents=True)
-    (tmp_path / "mine" / "inverse_hops.py").write_text(code)
-    (tmp_path / "mine" / "method" / "inverse-hops.yaml").write_text(config)
+    (tmp_path / "mine" / f"{name.replace('-', '_')}.py").write_text(code)
+    (tmp_path / "mine" / "method" / f"{name}.yaml").write_text(config)
     python(*shlex.split(command.replace("\\\n", ""))[1:], "out=out", cwd=tmp_path)
-    rows = read_rows(tmp_path / "out").query("method == 'inverse-hops'")
+    rows = read_rows(tmp_path / "out").query(f"method == '{name}'")
     assert set(rows["status"]) == {"ok"} and (rows["stretch"] > 1).all()
 
 
