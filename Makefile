@@ -38,7 +38,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@$(call extras,gurobi) || echo '==> Going on without Gurobi; HiGHS solves the LPs'
 	@$(call extras,pdlp) || echo '==> Going on without PDLP'
 	@echo '==> 3 of 3: PyTorch ($(TORCH))'
-	@$(torch.$(TORCH)) || echo '==> Going on without PyTorch, and so without DOTE-m and Teal'
+	@$(torch.$(TORCH)) || echo '==> Going on without PyTorch, and so without the learned methods'
 	@rm -f .venv/installed-*
 	@touch $@
 
