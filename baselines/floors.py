@@ -1,10 +1,27 @@
 """Routings that ignore the demand: the floors that any method should beat."""
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 
 from baselines.method import NO_TRAINING, Method, Result, Setting, Unavailable
-from ssdo import PathSet, TwoHopPaths, carry_over, solve, split_unroutable
+from ssdo import (
+    AllPaths,
+    PathSet,
+    Routing,
+    TooLargeError,
+    TwoHopPaths,
+    carry_over,
+    solve,
+    split_unroutable,
+)
 from ssdo.arrays import FloatArray
+from ssdo.runtime.memory import require_memory
+
+_JUDGES = 50  # training matrices that choose among the optima
+_BYTES_A_PATH = 64  # of all the optima, and the work on them
+_BALANCING_SECONDS = 30.0
 
 
 class _Fixed(Method):
@@ -35,8 +52,7 @@ class EvenSplit(_Fixed):
     """An equal split over all candidate paths."""
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
-        counts = paths.counts[paths.counts > 0]
-        return np.repeat(1 / counts, counts)
+        return _even_ratios(paths)
 
 
 class LastPath(_Fixed):
@@ -49,10 +65,11 @@ class LastPath(_Fixed):
 
 
 class FixedRouting(_Fixed):
-    """The one routing that is optimal for the mean training matrix, whatever the demand.
+    """One routing that is optimal for the mean training matrix, whatever the demand.
 
-    A learned method that does no better has gained nothing from seeing the matrix. Of the many
-    optima SSDO+ finds one that keeps links off the maximum, which other matrices then need.
+    A learned method that does no better has gained nothing from seeing the matrix. The mean has
+    many optima, and a cold solve's leaves links just under the maximum, which other matrices
+    overload. So it solves from several starts, and keeps the best on the training matrices.
     """
 
     def __init__(self, gap: float = 1e-4) -> None:
@@ -65,7 +82,41 @@ class FixedRouting(_Fixed):
         for matrix in setting.training:
             total += matrix
         mean = split_unroutable(setting.paths, total / len(setting.training))[0]
-        self._routing = solve(setting.paths, mean, gap=self.gap).routing
+        optima = [solve(setting.paths, mean, gap=self.gap).routing]
+        with contextlib.suppress(TooLargeError):
+            for start in _starts(setting, mean):
+                optima.append(solve(setting.paths, mean, gap=self.gap, init=start).routing)
+        self._routing = _best(optima, setting)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         return self._routing if paths is self._routing.paths else carry_over(self._routing, paths)
+
+
+def _even_ratios(paths: PathSet) -> FloatArray:
+    counts = paths.counts[paths.counts > 0]
+    return np.repeat(1 / counts, counts)
+
+
+def _starts(setting: Setting, mean: FloatArray) -> Iterator[Routing]:
+    """Yield an even split, and what balancing every pair makes of it and of shortest paths."""
+    paths = setting.paths
+    if isinstance(paths, AllPaths):
+        return
+    require_memory(_BYTES_A_PATH * paths.n_paths, "an even split", setting.memory_limit)
+    even = paths.routing(_even_ratios(paths))
+    yield even
+    for start in (even, None):
+        yield solve(
+            paths, mean, "ssdo", time_limit=_BALANCING_SECONDS, init=start, order="static"
+        ).routing
+
+
+def _best(routings: list[Routing], setting: Setting) -> Routing:
+    """Return the routing with the least mean MLU, each matrix's over the best that any gives."""
+    count, scores = len(setting.training), np.zeros(len(routings))
+    for index in np.linspace(0, count - 1, min(count, _JUDGES)).astype(int):
+        demand = split_unroutable(setting.paths, setting.training[int(index)])[0]
+        mlus = np.array([routing.mlu(demand) for routing in routings])
+        if mlus.min() > 0:
+            scores += mlus / mlus.min()
+    return routings[int(scores.argmin())]

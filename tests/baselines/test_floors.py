@@ -23,6 +23,45 @@ def test_the_fixed_routing_is_optimal_for_the_training_mean_and_never_moves(two_
     assert (0, 1) not in as_routing(method.route(rest, other), rest).splits(0, 1)
 
 
+def prepared(paths, training, **setting):
+    method = FixedRouting()
+    method.prepare(Setting(paths, training, **setting))
+    return as_routing(method.route(paths, training[0]), paths)
+
+
+def swinging():
+    """Two pairs whose mean is the same, one steady and one with all its traffic in bursts."""
+    links = [(0, 1), (2, 3), (2, 4), (4, 3)]
+    capacity = np.zeros((5, 5))
+    capacity[tuple(zip(*links, strict=True))] = 1
+    quiet = np.zeros((5, 5))
+    quiet[0, 1] = 1
+    burst = quiet.copy()
+    burst[2, 3] = 2
+    return ssdo.Network.from_matrix(capacity), quiet, burst
+
+
+@pytest.mark.parametrize("two_hop", [False, True])
+def test_of_the_optima_for_the_mean_it_keeps_one_that_bears_the_bursts(two_hop):
+    network, quiet, burst = swinging()
+    paths = ssdo.two_hop_paths(network) if two_hop else ssdo.k_shortest_paths(network, 2)
+    assert ssdo.solve(paths, (quiet + burst) / 2).routing.mlu(burst) == pytest.approx(2)
+    routing = prepared(paths, [quiet, burst, 0 * quiet])
+    assert routing.mlu(burst) == pytest.approx(1, rel=1e-4)
+
+
+def test_short_of_memory_it_keeps_the_cold_optimum():
+    network, quiet, burst = swinging()
+    routing = prepared(ssdo.two_hop_paths(network), [quiet, burst], memory_limit=1)
+    assert routing.mlu(burst) == pytest.approx(2)
+
+
+def test_it_runs_on_all_routes():
+    uniform = 1 - np.eye(4)
+    paths = ssdo.all_paths(ssdo.Network.from_matrix(uniform))
+    assert prepared(paths, [uniform, 3 * uniform]).mlu(uniform) == pytest.approx(1, rel=1e-4)
+
+
 def test_it_needs_a_trace():
     with pytest.raises(Unavailable, match="traffic=varied"):
         FixedRouting().prepare(Setting(ssdo.two_hop_paths(complete(3))))
