@@ -17,6 +17,8 @@ from ssdo.text.escaping import printable
 
 _TIMES = np.linspace(0, 1, 201)
 _DASHES = ("-", "--", "-.", ":")
+_UNRECORDED = "not recorded"
+_UNRECORDED_NOTE = " Solves that record only their start and their end have no curve."
 
 
 def error_reduction(rows: pd.DataFrame) -> FloatArray:
@@ -31,6 +33,11 @@ def error_reduction(rows: pd.DataFrame) -> FloatArray:
     return np.array(curves).reshape(-1, len(_TIMES))
 
 
+def _has_only_ends(rows: pd.DataFrame) -> bool:
+    """Whether no history has a point between its start and its end, as after one compiled call."""
+    return all(len(json.loads(history)) <= 2 for history in rows["history"] if history)
+
+
 def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     methods, body, keys = list(dict.fromkeys(rows["method"])), [], {}
     figure = Figure(figsize=(PAGE if len(methods) > 1 else COLUMN, 2.5))
@@ -42,6 +49,9 @@ def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
                 body.append([setting, title, *[summaries.failure_of(own) or "–"] * 4])
                 continue
             mean, colour = curves.mean(axis=0), COLOURS[number % len(COLOURS)]
+            if _has_only_ends(succeeded(own)):
+                body.append([setting, title, *[_UNRECORDED] * 3, f"{mean[-1]:.1f}%"])
+                continue
             body.append([setting, title, *(f"{mean[at]:.1f}%" for at in (50, 100, 150, 200))])
             (keys[setting],) = axes.plot(_TIMES, mean, _DASHES[number % 4], color=colour)
             quartiles = np.percentile(curves, (25, 75), axis=0)
@@ -51,6 +61,7 @@ def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         axes.grid()
     top_legend(figure, keys, min(len(methods), 2))
     caption = "The share of the starting error removed, by the share of the time after set-up."
+    caption += _UNRECORDED_NOTE if any(_UNRECORDED in line for line in body) else ""
     header = ["topology", "method", "25%", "50%", "75%", "100%"]
     yield Table(name, caption + bound_note(rows), header, body)
     spread = " Lines are means; bands hold the middle half of the snapshots."

@@ -7,6 +7,7 @@ import pytest
 from experiments.views.claims import Claim, judge
 from experiments.views.opponent import lead
 from experiments.views.plots import bars
+from experiments.views.progress import convergence
 from experiments.views.speed import speed
 from experiments.views.style import STYLE
 from experiments.views.summaries import cell, mean_mlu, mlu_table
@@ -170,3 +171,20 @@ def test_names_stay_text_in_tables_and_figures():
         ).figure
         figure.savefig(io.BytesIO())
     assert [text.get_text() for text in figure.legends[0].get_texts()] == [name, "_x"]
+
+
+@pytest.mark.parametrize(
+    ("history", "cells", "curves"),
+    [
+        ("[[0,3],[0.4,2],[1,1]]", ["0.0%", "50.0%", "50.0%", "100.0%"], 1),
+        ("[[0,3],[1,1]]", ["not recorded"] * 3 + ["100.0%"], 0),
+    ],
+)
+def test_a_solve_that_records_only_its_ends_is_not_shown_as_stalled(history, cells, curves):
+    rows = frame(
+        "method history reference traffic pattern", ("ssdo-plus", history, 1.0, "measured", "")
+    )
+    table, plot = convergence("convergence", rows)
+    assert table.rows[0][2:] == cells
+    assert len(plot.figure.axes[0].lines) == curves
+    assert ("have no curve" in plot.caption) == (not curves)
