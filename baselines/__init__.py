@@ -1,5 +1,15 @@
 """The methods that the benchmark compares. docs/baselines.md describes each."""
 
+from baselines.inputs import incidence, optima
 from baselines.method import Answer, Forecaster, Method, OutOfTime, Setting, Unavailable
 
-__all__ = ["Answer", "Forecaster", "Method", "OutOfTime", "Setting", "Unavailable"]
+__all__ = [
+    "Answer",
+    "Forecaster",
+    "Method",
+    "OutOfTime",
+    "Setting",
+    "Unavailable",
+    "incidence",
+    "optima",
+]

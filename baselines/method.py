@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -62,6 +63,8 @@ class Method(ABC):
     """Prepare once, then route each matrix. Only `route` is timed."""
 
     curve: Sequence[Checkpoint] = ()  # set by methods that train
+    training_steps: int | None = None  # behind the weights in use; by default the curve's last
+    training_cut_short: bool = False  # whether a clock ended it, so that it may not repeat
     chosen: str = ""  # the settings that `prepare` has chosen, for the report
     follows: bool = False  # whether to be shown the previous snapshot first, off the clock
     rehearses: bool = False  # whether to route a made-up matrix after `adapt`, off the clock
@@ -103,6 +106,23 @@ class Forecaster(Method):
     def padded(self, past: FloatArray) -> FloatArray:
         """Return `past` with its first matrix repeated, to the length of the window."""
         return past[np.maximum(np.arange(len(past) - self.window, len(past)), 0)]
+
+
+class Training(NamedTuple):
+    """What a prepared method says of its training."""
+
+    curve: Sequence[Checkpoint] = ()
+    steps: int | None = None
+    cut_short: bool = False
+
+
+def training_of(method: object) -> Training:
+    """Return a method's account of its training. It need not derive from Method."""
+    curve, steps = list(getattr(method, "curve", ())), getattr(method, "training_steps", None)
+    if not isinstance(steps, Integral):
+        steps = curve[-1].step if curve else None
+    cut_short = bool(getattr(method, "training_cut_short", False))
+    return Training(curve, None if steps is None else int(steps), cut_short)
 
 
 def as_answer(result: Result) -> Answer:

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import ssdo
-from baselines.method import Method, Result, Setting, Unavailable, as_routing
+from baselines.method import Method, Result, Setting, Unavailable, as_routing, training_of
 from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
 from ssdo.warmup import index_paths, warm_up
@@ -13,6 +13,8 @@ from ssdo.warmup import index_paths, warm_up
 
 class Ssdo(Method):
     """`ssdo.solve` with `options`. With `follows`, it starts from the last snapshot's result."""
+
+    passes_settings_to = staticmethod(ssdo.solve)
 
     def __init__(
         self, time_limit: float | None = None, follows: bool = False, **options: Any
@@ -47,17 +49,18 @@ class Ssdo(Method):
 class KShortest(Ssdo):
     """Where any route may be taken, keep to each pair's `k` shortest, to show what that costs."""
 
-    def __init__(self, k: int, ties: str = "spread", **options: Any) -> None:
+    def __init__(
+        self, k: int, ties: str = "spread", tie_seed: int | None = None, **options: Any
+    ) -> None:
         super().__init__(**options)
-        self.k, self.ties, self._seed = k, ties, 0
+        self.k, self.ties, self.tie_seed = k, ties, tie_seed or 0
 
     def prepare(self, setting: Setting) -> None:
         if not isinstance(setting.paths, AllPaths):
             raise Unavailable("it chooses its own paths, and so needs paths=all")
-        self._seed = setting.seed
 
     def adapt(self, paths: PathSet) -> None:
-        self._own = ssdo.k_shortest_paths(paths.network, self.k, None, self.ties, self._seed)
+        self._own = ssdo.k_shortest_paths(paths.network, self.k, None, self.ties, self.tie_seed)
         warm_up(self._own, self.options.get("method", "ssdo-plus"))
         super().adapt(self._own)
 
@@ -74,7 +77,7 @@ class Hot(Ssdo):
 
     def prepare(self, setting: Setting) -> None:
         self.start.prepare(setting)
-        self.curve = self.start.curve
+        self.curve, self.training_steps, self.training_cut_short = training_of(self.start)
         super().prepare(setting)
 
     def adapt(self, paths: PathSet) -> None:

@@ -5,7 +5,7 @@ defaults:
   - override hydra/job_logging: none
 
 out: null  # the run folder; by default one under runs/ that is named after the config
-seed: 0
+seed: 0  # of synthetic traffic, failures, training and POP; never of the network or its paths
 studies: {}  # filled by +exp=
 
 # Each of these, once set, replaces the experiment's own choice.
@@ -19,6 +19,8 @@ scenario:
   both_ways: null
   fluctuation: null  # multiples of the variance of each demand's changes
   unseen: null  # true to show methods only the matrices before the one that they route
+  blind: null  # true to hide failures from methods, whose intact routing is then only rescaled
+  load: null  # scale each matrix so that its optimal MLU is this
 
 # And each of these replaces the topology's.
 demands: null  # a file or folder
@@ -27,6 +29,8 @@ demand_model: null  # for SNDlib and files: directed, or undirected to route eac
 traffic: null  # skewed, gravity, uniform, permutation, or varied around the one matrix
 paths: null  # a number, all, two-hop, tunnels or a file
 ties: null  # spread or lowest
+tie_seed: null  # which of the paths that tie are taken; 0 by default
+graph_seed: null  # of a random graph; 0 by default
 weight: null
 capacity: null
 interval: null
@@ -47,3 +51,5 @@ hydra:
     dir: .
   job:
     chdir: false
+  callbacks:
+    slurm: {_target_: experiments.config.slurm.PassCoresToSrun}

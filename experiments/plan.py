@@ -24,6 +24,8 @@ class Topology:
     demand_model: str | None = None  # for SNDlib: "directed" or "undirected"
     paths: int | str | None = None
     ties: str = "spread"
+    tie_seed: int = 0  # the run's seed changes neither the paths nor the network
+    graph_seed: int = 0  # of a random graph
     weight: str | None = None
     capacity: float | None = None
     interval: float | None = None
@@ -33,7 +35,7 @@ class Topology:
     reading: tuple[tuple[str, str], ...] = ()  # the further choices of the readers
     test_share: float = 0.25  # of a trace that comes in one piece
     training_snapshots: int = 200  # of a synthetic trace
-    draws: bool = False  # snapshot i is the family's matrix for seed + i, and no trace
+    draws: bool = False  # each snapshot is another of the family's matrices, and no trace
 
 
 @dataclass(frozen=True)
@@ -45,13 +47,18 @@ class Scenario:
     both_ways: bool = False
     fluctuation: float = 0
     unseen: bool = False  # whether methods see only the matrices before the one that they route
+    blind: bool = False  # whether methods route the intact network, and are only rescaled
+    load: float | None = None  # the optimal MLU to which each matrix is scaled
 
     @property
     def name(self) -> str:
         parts = ["unseen"] * self.unseen
+        if self.load:
+            parts.append(f"load {self.load:.12g}")
         if self.failures:
             amount = f"{100 * self.failures:g}%" if self.failures < 1 else f"{self.failures:.0f}"
             parts.append(f"{amount} {self.pick} failed" + " both ways" * self.both_ways)
+            parts += ["blind"] * self.blind
         if self.fluctuation:
             parts.append(f"variance x{self.fluctuation:g}")
         return ", ".join(parts) or "base"
@@ -63,6 +70,7 @@ class MethodSpec:
     config: Mapping[str, Any]  # for `hydra.utils.instantiate`
     key: str  # changes with the config, the code and the libraries behind it
     is_exact_lp: bool = False
+    label: str | None = None  # its title in tables and figures
 
 
 @dataclass(frozen=True)
@@ -104,6 +112,14 @@ class Study:
 
 
 @dataclass(frozen=True)
+class Invocation:
+    """How a run was asked for."""
+
+    arguments: tuple[str, ...] = ()  # of the command that runs it again
+    swept: tuple[str, ...] = ()  # the keys whose values differ between the jobs of a multirun
+
+
+@dataclass(frozen=True)
 class Plan:
     name: str
     studies: tuple[Study, ...]
@@ -111,6 +127,8 @@ class Plan:
     out: Path
     config: Mapping[str, Any] = field(default_factory=dict)  # as composed, for the record
     overrides: tuple[str, ...] = ()
+    invocation: Invocation = Invocation()
+    unseeded: tuple[Study, ...] = ()  # the studies under seed 0, by which other seeds' are matched
 
 
 def snapshot_count(snapshots: int | Mapping[str, int], n_paths: int) -> int:

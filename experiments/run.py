@@ -1,5 +1,6 @@
 """The command: `python -m experiments.run +exp=NAME [key=value ...]`."""
 
+import os
 import shlex
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from omegaconf import DictConfig
 from experiments.config.catalogue import CONF
 from experiments.config.launch import JobFailed, launch
 from experiments.config.planning import make_plan
+from experiments.plan import Invocation
 from experiments.runner import run
 from experiments.views.display import Display, errors_reported
 from ssdo import InputError, SsdoError
@@ -24,7 +26,7 @@ def list_experiments() -> None:
         print(f"  {file.stem:12} {file.read_text(encoding='utf-8').splitlines()[1].lstrip('# ')}")
 
 
-def run_job(config: DictConfig) -> None:
+def run_job(config: DictConfig, invocation: Invocation) -> None:
     hydra_config = HydraConfig.get()
     runtime, overrides = hydra_config.runtime, hydra_config.overrides.task
     job = hydra_config.mode == RunMode.MULTIRUN
@@ -38,7 +40,7 @@ def run_job(config: DictConfig) -> None:
             return
         name, display = str(runtime.choices.get("exp", "run")), Display()
         try:
-            run(make_plan(config, name, folders, overrides, job), display)
+            run(make_plan(config, name, folders, overrides, job, invocation), display)
         except SsdoError as error:
             if not job:
                 raise
@@ -49,6 +51,10 @@ def run_job(config: DictConfig) -> None:
 
 def main() -> None:
     with errors_reported():
+        if os.name != "posix":
+            raise InputError(
+                "the harness needs POSIX process groups, and does not run on Windows; use WSL"
+            )
         launch(run_job)
 
 

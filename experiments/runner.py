@@ -1,19 +1,23 @@
 """Carry out a plan: measure each row that the folder does not have yet."""
 
 import contextlib
+import itertools
 import math
 import re
 import time
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 
 from baselines.method import Checkpoint
 from experiments.instances.loading import Instance, load_instance
+from experiments.instances.scaling import at_load
 from experiments.instances.scenarios import Case, Cases
 from experiments.measurement.budget import untried
 from experiments.measurement.isolation import Outcome, Worker
 from experiments.measurement.optima import is_optimum
 from experiments.measurement.references import References
-from experiments.plan import MethodSpec, Plan, Scenario, Study, snapshot_count
+from experiments.plan import MethodSpec, Plan, Scenario, Study, Topology, snapshot_count
 from experiments.storage.folder import RECORD, read_record, write_record
 from experiments.storage.journal import Store, locked
 from experiments.storage.record import describe, machine_key
@@ -38,26 +42,37 @@ def run(plan: Plan, display: Display) -> None:
         if (plan.out / RECORD).exists():
             record["outputs"] = read_record(plan.out).get("outputs", [])
         write_record(plan.out, record)
-        store = Store(plan.out)
-        sweeps = {key: _Sweep(plan, each, store, display) for key, each in instances.items()}
+        store = Store(plan.out, record["swept"])
+
+        @cache
+        def sweep(topology: Topology, load: float | None) -> _Sweep:
+            return _Sweep(plan, instances[topology], load, store, display)
+
         for study in plan.studies:
-            for topology in study.topologies:
-                sweeps[topology].run(study)
+            loads = dict.fromkeys(scenario.load for scenario in study.scenarios)
+            for topology, load in itertools.product(study.topologies, loads):
+                scenarios = tuple(each for each in study.scenarios if each.load == load)
+                sweep(topology, load).run(replace(study, scenarios=scenarios))
         store.publish()
         write_record(plan.out, record | {"seconds": round(time.monotonic() - began)})
         draw(plan.out, display)
 
 
 class _Sweep:
-    """The measurements on one instance."""
+    """The measurements on one instance, at one load."""
 
-    def __init__(self, plan: Plan, instance: Instance, store: Store, display: Display) -> None:
+    def __init__(
+        self, plan: Plan, instance: Instance, load: float | None, store: Store, display: Display
+    ) -> None:
+        self._title = instance.name + (f".load{load:.12g}" if load else "")
+        instance = at_load(instance, load)
         self._plan, self._instance, self._store, self._display = plan, instance, store, display
         self._cases = Cases(instance, plan.seed)
         self._references = References(instance, plan.seed, display.notice)
         self._machine = machine_key()
         self._rows: dict[tuple[Scenario, int, str], Row] = {}
         self._fastest: dict[tuple[Scenario, int], float] = {}
+        self._missed: list[tuple[Scenario, int]] = []  # stored forecasts that the worker never made
 
     def run(self, study: Study) -> None:
         instance, traffic = self._instance, self._instance.traffic
@@ -74,19 +89,18 @@ class _Sweep:
         # The exact LPs go first, since their rows are the references.
         methods = [each for each in study.exact if each in study.methods]
         methods += [each for each in study.methods if each not in methods]
-        with self._display.bar(
-            f"{study.name}: {instance.name}", len(points) * len(methods)
-        ) as step:
+        with self._display.bar(f"{study.name}: {self._title}", len(points) * len(methods)) as step:
             for method in methods:
                 worker = Worker(
                     method, instance, study.limits, self._plan.seed, self._display.notice
                 )
                 with worker, contextlib.closing(self._references):
                     done: list[Row] = []
+                    self._missed = []
                     for scenario, snapshot in points:
                         step(method.name)
                         done.append(self._row(study, method, worker, scenario, snapshot, done))
-                self._save_curve(method, worker.curve)
+                self._save_curve(method, worker.training.curve)
         self._renew_references()
 
     def _renew_references(self) -> None:
@@ -112,13 +126,13 @@ class _Sweep:
             "scenario": scenario.name,
             "snapshot": snapshot,
             "method": method.name,
+            "seed": self._plan.seed,
         }
         key = digest(
             instance.key,
             identity,
             method.key,
             study.limits,
-            self._plan.seed,
             study.repeats,
             study.race,
             study.race_seconds,
@@ -128,10 +142,20 @@ class _Sweep:
         )
         if earlier := self._store.earlier(key):
             references.recall(earlier)  # even if the row itself is to be done again
-        if not (row := self._store.recall(key, identity)):
+        if row := self._store.recall(key, identity):
+            if row["status"] == "timeout":  # the process was killed, and began afresh
+                self._missed.clear()
+            elif scenario.unseen:
+                self._missed.append(point)
+        else:
             case = self._cases.make(scenario, snapshot, bool(method.config.get("follows")))
             outcome = untried(study, scenario, done)
             if not outcome:
+                missed, self._missed = self._missed, []
+                if missed:
+                    worker.catch_up(
+                        itertools.starmap(self._cases.make, missed), study.limits.seconds
+                    )
                 outcome = self._measure(study, method, worker, case, point)
                 if method in study.exact and not (len(case.failed) or scenario.unseen):
                     references.learn(case, outcome, last_resort=method == study.optimum)
@@ -142,7 +166,7 @@ class _Sweep:
         self._rows[scenario, snapshot, method.name] = row
         racing = method.name in study.race and "solver_seconds" in row and method.is_exact_lp
         if racing and is_optimum(row["mlu"], row.get("lower_bound")):
-            self._fastest[point] = min(row["solver_seconds"], self._fastest.get(point, math.inf))
+            self._fastest[point] = min(row["seconds"], self._fastest.get(point, math.inf))
         return row
 
     def _measure(
@@ -156,13 +180,13 @@ class _Sweep:
         limit = study.limits.seconds
         if method.name not in study.race or limit is None:
             return worker.measure(case, limit, study.repeats)
-        # The race is between solvers, so the building of a model has a limit of its own.
+        # An LP has lost once its solver alone is slower than the best whole call.
         lost = max(study.race_seconds, _RACE_MARGIN * self._fastest.get(point, math.inf))
         return worker.measure(case, limit, study.repeats, solver_limit=min(limit, lost))
 
     def _save_curve(self, method: MethodSpec, curve: Sequence[Checkpoint]) -> None:
         if curve and "start" not in method.config:
-            name = re.sub(r"[^\w.-]", "_", f"{self._instance.name}.{method.name}")
+            name = re.sub(r"[^\w.-]", "_", f"{self._title}.{method.name}")
             lines = [
                 ",".join(Checkpoint._fields),
                 *("{},{:.4g},{:.7g}".format(*at) for at in curve),

@@ -82,8 +82,8 @@ def batch_job(monkeypatch, folder, limit, used=0, version=2):
     (own.parents[1] / name).write_text(f"{limit}\n")
     (own.parents[1] / "memory.stat").write_text(f"{counted} {used}\nfile 9000000000\n")
     (folder / "groups").write_text(f"3:cpu,cpuacct:/\n{entry}:/{task}\n")
-    monkeypatch.setattr("ssdo.runtime.memory._OWN_GROUPS", folder / "groups")
-    monkeypatch.setattr("ssdo.runtime.memory._MOUNT", folder / "cgroup")
+    monkeypatch.setattr("ssdo.runtime.cgroups._OWN_GROUPS", folder / "groups")
+    monkeypatch.setattr("ssdo.runtime.cgroups._MOUNT", folder / "cgroup")
 
 
 def environment():

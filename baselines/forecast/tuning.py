@@ -11,12 +11,20 @@ from typing import Any
 import numpy as np
 
 import ssdo
-from baselines.method import Checkpoint, Forecaster, Result, Setting, Unavailable, as_routing
+from baselines.inputs import optima
+from baselines.method import (
+    Checkpoint,
+    Forecaster,
+    Result,
+    Setting,
+    Unavailable,
+    as_routing,
+    training_of,
+)
 from ssdo import InputError, PathSet, Trace
 from ssdo.arrays import FloatArray
 
 _FEWEST_SNAPSHOTS = 5  # that a candidate is scored on, however slow it is
-_OPTIMUM_GAP = 1e-3
 _HELD_VALUES = 100_000_000
 # A later candidate must win by this share, or noise would pick a dearer one that is no better.
 _LEAD = 2e-4
@@ -26,9 +34,10 @@ class Tuned(Forecaster):
     """Build `method` with each combination of the `settings` that are lists, and keep the best.
 
     The best has the least mean MLU over the optimum on the first `snapshots` validation snapshots,
-    each routed from those before it. Slow methods get fewer snapshots, so that scoring takes about
-    `budget` seconds; at twice that, later candidates go untried, and `chosen` says so. With no
-    validation snapshots the first is taken.
+    each routed from those before it. With no validation snapshots the first is taken.
+
+    `budget` is a guard. A method that would take longer to score gets fewer snapshots, and at twice
+    the budget later candidates go untried. Either counts as training that was cut short.
     """
 
     def __init__(
@@ -55,7 +64,8 @@ class Tuned(Forecaster):
             self._best, choice = self._build(self._choices[0]), self._choices[0]
             remark = " (no validation snapshots)" * (count > 1)
             self._best.prepare(setting)
-            self.curve = self._best.curve
+            self.curve, self.training_cut_short = self._best.curve, self._best.training_cut_short
+        self.training_steps = training_of(self._best).steps
         self.chosen = ", ".join(f"{name}={value}" for name, value in choice.items()) + remark
         self.window, self.follows = self._best.window, self._best.follows
         self.rehearses = self._best.rehearses
@@ -75,6 +85,7 @@ class Tuned(Forecaster):
             own, tried = list(candidate.curve), tried + 1
             step, seconds = own[-1][:2] if own else (0, time.perf_counter() - began)
             score, spent = trial.score(candidate)
+            self.training_cut_short |= candidate.training_cut_short or trial.cut_short
             own.append(Checkpoint(step, seconds + spent, score))
             step, seconds = curve[-1][:2] if curve else (0, 0.0)
             curve += [Checkpoint(step + at, seconds + after, mlu) for at, after, mlu in own]
@@ -84,7 +95,8 @@ class Tuned(Forecaster):
                 best, least = (candidate, choice), score
             else:
                 candidate.close()
-            if trial.seconds > 2 * self._budget:
+            if trial.seconds > 2 * self._budget and choice is not self._choices[-1]:
+                self.training_cut_short = True
                 break
         if best is None:
             raise Unavailable(str(refusal))
@@ -117,9 +129,8 @@ class _Trial:
         first = max(len(setting.training), 1)
         self._times: Sequence[int] = range(first, min(first + snapshots, len(known)))
         self._demand = cache(lambda at: ssdo.split_unroutable(self._paths, known[at])[0])
-        self._optimum = cache(
-            lambda at: ssdo.solve(self._paths, self._demand(at), gap=_OPTIMUM_GAP).mlu
-        )
+        self._optimum = cache(lambda at: optima(self._paths, [self._demand(at)])[0])
+        self.cut_short = False
 
     def score(self, candidate: Forecaster) -> tuple[float, float]:
         """Return the candidate's mean normalised MLU, and the seconds that its decisions took."""
@@ -135,9 +146,9 @@ class _Trial:
             if (
                 not self.seconds
                 and spent > self._first_seconds
-                and len(ratios) >= _FEWEST_SNAPSHOTS
+                and _FEWEST_SNAPSHOTS <= len(ratios) < len(self._times)
             ):
-                self._times = self._times[: len(ratios)]
+                self._times, self.cut_short = self._times[: len(ratios)], True
                 break
         self.seconds += spent
         return float(np.mean(ratios)) if ratios else 1.0, spent

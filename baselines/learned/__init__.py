@@ -9,3 +9,7 @@ except (ImportError, OSError):  # the second is a build whose libraries do not l
         "PyTorch is not installed, or does not load; install the extra 'learned': "
         "pip install '.[learned]'"
     ) from None
+
+from baselines.learned.differentiable import TorchPaths
+
+__all__ = ["TorchPaths"]

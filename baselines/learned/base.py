@@ -23,10 +23,14 @@ TRAINING_VALUES = 500_000_000  # of demand held in memory; a longer trace is thi
 _VALIDATION_HOPS = 50_000_000
 _VALIDATION_PATHS = 4_000_000
 _HEAD_RATES = (1, 1 / 5, 1 / 25)  # of `head_rate`, in the phases of a head start
+# A step costs time in proportion to the paths, so steps="auto" holds steps × paths to a budget for
+# each stage. More would train further, and take over a minute or so on two cores.
+_HEAD_BUDGET, _MOST_HEAD_STEPS = 800_000_000, 15_000
+_WHOLE_BUDGET, _MOST_WHOLE_STEPS = 25_000_000, 30_000
 
 
 class HeadStart(NamedTuple):
-    """The output layer first trains alone, for at most a `share` of the time, at its own `rate`.
+    """The output layer first trains alone, for at most a `share` of the training, at its `rate`.
 
     A step on it costs a small part of one on the whole network, and can be far longer.
     """
@@ -40,6 +44,7 @@ class Learned(Method):
 
     hops_per_batch: int  # a batch shrinks on large networks, to keep steps frequent
     head_steps: int | None = None  # the most in each phase of a head start
+    fewest_head_steps = 150  # in all the phases, that steps="auto" allows however large the network
     rehearses = True
 
     def __init__(
@@ -76,7 +81,8 @@ class Learned(Method):
             if not (key and self._load(key)):
                 self._train(setting)
                 if key:
-                    checkpoints.save(key, self.device.type, self.policy.state_dict(), self.curve)
+                    weights, cut_short = self.policy.state_dict(), self.training_cut_short
+                    checkpoints.save(key, self.device.type, weights, self.curve, cut_short)
         self._rehearse(setting.validation[0])
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -105,10 +111,32 @@ class Learned(Method):
         batch = max(1, min(self.schedule.batch, self.hops_per_batch // hops))
         schedule = replace(self.schedule, batch=batch)
         curve = self._train_head(training, validation, schedule) if self.head.share else []
-        rest = replace(schedule, seconds=schedule.seconds - (curve[-1].seconds if curve else 0.0))
-        curve = continued(curve, train(self.policy, training, validation, rest))
+        taken, spent = curve[-1][:2] if curve else (0, 0.0)
+        rest = replace(schedule, seconds=schedule.seconds - spent)
+        whole = train(self.policy, training, validation, rest, 0, self._whole_steps(taken))
+        self.training_cut_short |= whole[-1].seconds >= rest.seconds
+        curve = continued(curve, whole)
         scale = unit / self._paths.network.capacity_unit
         self.curve = [each._replace(validation_mlu=each.validation_mlu * scale) for each in curve]
+
+    def _phase_steps(self) -> int | None:
+        """Return the most steps in each phase of the head start."""
+        steps = self.schedule.steps
+        if steps is None:
+            return self.head_steps
+        if isinstance(steps, int):
+            total = int(self.head.share * steps)
+        else:
+            affordable = _HEAD_BUDGET // self._paths.n_paths
+            total = min(max(affordable, self.fewest_head_steps), _MOST_HEAD_STEPS)
+        return max(min(total // len(_HEAD_RATES), self.head_steps or total), 1)
+
+    def _whole_steps(self, taken: int) -> int | None:
+        """Return the most steps on the whole network, after a head start that has `taken` some."""
+        steps = self.schedule.steps
+        if isinstance(steps, str):
+            return max(min(_WHOLE_BUDGET // self._paths.n_paths, _MOST_WHOLE_STEPS), 1)
+        return steps and max(steps - taken, 1)
 
     def _training_inputs(self, setting: Setting) -> torch.Tensor:
         return self._stack(setting.training, TRAINING_VALUES // len(self._tensors.pairs))
@@ -128,7 +156,9 @@ class Learned(Method):
         for factor in _HEAD_RATES:
             phase = replace(whole, learning_rate=factor * self.head.rate, seconds=seconds)
             first_step = curve[-1].step if curve else 0
-            curve = continued(curve, train(*parts, phase, first_step, self.head_steps))
+            further = train(*parts, phase, first_step, self._phase_steps())
+            self.training_cut_short |= further[-1].seconds >= seconds
+            curve = continued(curve, further)
         return [point._replace(seconds=spent + point.seconds) for point in curve]
 
     def _stack(self, trace: Sequence[FloatArray], most: int) -> torch.Tensor:
@@ -153,15 +183,16 @@ class Learned(Method):
             setting.paths.network.capacity,
             setting.data_key,
             *sorted(own.items()),
+            *([] if self.schedule.steps is None else [self.schedule.steps]),
         )
 
     def _load(self, key: str) -> bool:
         try:
-            weights, curve = checkpoints.load(key, self.device.type)
+            weights, curve, cut_short = checkpoints.load(key, self.device.type)
             self.policy.load_state_dict(weights)
         except Exception:  # absent or damaged, in any of many ways: train again
             return False
-        self.curve = curve
+        self.curve, self.training_cut_short = curve, cut_short
         return True
 
 

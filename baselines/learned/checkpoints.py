@@ -1,4 +1,4 @@
-"""Trained weights in the cache. A device has its own, since it trains further in the same time."""
+"""Trained weights in the cache. A device has its own, since its arithmetic and speed differ."""
 
 import contextlib
 import zipfile
@@ -14,8 +14,8 @@ from ssdo.runtime.storage import atomic_write, cache_folder
 VERSION = 1
 
 
-def load(key: str, device: str) -> tuple[Mapping[str, Any], list[Checkpoint]]:
-    """Return the weights and the training curve. Raises if there are none, or they are damaged."""
+def load(key: str, device: str) -> tuple[Mapping[str, Any], list[Checkpoint], bool]:
+    """Return what `save` was given. Raises if there is none, or it is damaged."""
     file = _file(key, device)
     # A file under the CPU's name may be another device's, and then moves to that device's name.
     file = file if file.exists() else _file(key, "cpu")
@@ -24,11 +24,15 @@ def load(key: str, device: str) -> tuple[Mapping[str, Any], list[Checkpoint]]:
         file.replace(_file(key, trained_on))
     if trained_on != device:
         raise FileNotFoundError(f"the checkpoint was trained on {trained_on}")
-    return stored["weights"], [Checkpoint(*point) for point in stored["curve"]]
+    curve = [Checkpoint(*point) for point in stored["curve"]]
+    return stored["weights"], curve, stored.get("cut_short", False)
 
 
-def save(key: str, device: str, weights: Mapping[str, Any], curve: Sequence[Checkpoint]) -> None:
+def save(
+    key: str, device: str, weights: Mapping[str, Any], curve: Sequence[Checkpoint], cut_short: bool
+) -> None:
     stored = {"version": VERSION, "weights": weights, "curve": [tuple(point) for point in curve]}
+    stored["cut_short"] = cut_short
     # A checkpoint that cannot be written costs only time.
     with contextlib.suppress(OSError, RuntimeError), atomic_write(_file(key, device)) as stream:
         torch.save(stored, stream)

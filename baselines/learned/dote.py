@@ -68,6 +68,8 @@ def _ratios(tensors: PathTensors, scores: Tensor) -> Tensor:
 class DoteM(Learned):
     hops_per_batch = 8_000_000
     head_steps = 700  # more would saturate the sigmoids before the other layers have a say
+    fewest_head_steps = 1200  # its batch shrinks as the network grows, so these stay cheap
+    passes_settings_to = Schedule
 
     def __init__(
         self,

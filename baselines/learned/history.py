@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-import ssdo
+from baselines.inputs import optima
 from baselines.learned.base import TRAINING_VALUES
 from baselines.learned.dote import DoteM, DoteNetwork
 from baselines.learned.tensors import PathTensors, relative
@@ -102,7 +102,7 @@ class Dote(Forecaster, DoteM):
         count = len(setting.validation)
         chosen = range(0, count, -(-count // max(most, 2)))
         inputs = self._stack(trace, len(trace)).unfold(0, self.window + 1, 1)[list(chosen)]
-        for example, time in zip(inputs, chosen, strict=True):
-            demand = ssdo.split_unroutable(self._paths, setting.validation[time])[0]
-            example[:, -1] /= ssdo.solve(self._paths, demand).mlu or 1.0
+        best = optima(self._paths, (setting.validation[time] for time in chosen))
+        for example, optimum in zip(inputs, best.tolist(), strict=True):
+            example[:, -1] /= optimum or 1.0
         return inputs

@@ -86,6 +86,7 @@ class Teal(Learned):
     """`training` is "coma", as published, or the gradient of the MLU: "direct" or "soft"."""
 
     hops_per_batch = 200_000
+    passes_settings_to = Schedule
 
     def __init__(
         self,

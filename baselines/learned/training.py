@@ -1,14 +1,15 @@
-"""The training loop: batches, early stopping on validation snapshots, and a time budget."""
+"""The training loop: batches, early stopping on validation, and limits on steps and time."""
 
 import itertools
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import torch
 from torch import Tensor, nn
 
 from baselines.learned.tensors import PathTensors
 from baselines.method import Checkpoint
+from ssdo import InputError
 
 _MOST_STEPS_UNCHECKED = 100
 # One pair's share of the MLU is tiny on a large network, and Adam's usual 1e-8 would drown it.
@@ -22,6 +23,14 @@ class Schedule:
     seconds: float = 60.0
     epochs: int = 1000
     patience: int = 20  # validations in a row with no gain
+    # A count, "auto" for one that suits the network, or None to train until `seconds` are up.
+    # The repr is in the key of stored checkpoints, so this must stay out of it.
+    steps: int | str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        is_count = type(self.steps) is int and self.steps > 0
+        if not (is_count or self.steps in (None, "auto")):
+            raise InputError(f"steps is {self.steps!r}; give a whole number, auto or null")
 
 
 class Trainee(nn.Module):

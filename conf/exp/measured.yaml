@@ -1,8 +1,8 @@
 # @package _global_
 # The methods that need no training, on the measured rack matrices, Abilene and GEANT.
 lp: {backend: highs}
-method: {pop: {form: lazy}, lp-top: {form: lazy}}  # so that no slow LP holds them back
 studies:
   measured:
     topology: [meta_racks_155_4, meta_racks_324_4, meta_racks_365_4, abilene, geant]
-    methods: [lp-lazy, highs-simplex, lp-top, pop, ssdo, ssdo-plus, ecmp, shortest-path]
+    methods: [lp-lazy, highs-simplex, lp-top, lp-top-lazy, pop, pop-lazy, ssdo, ssdo-plus, ecmp,
+              shortest-path]

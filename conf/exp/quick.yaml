@@ -1,6 +1,6 @@
 # @package _global_
 # Every method of the paper on small networks, with no download.
-training: {seconds: 3}
+training: {steps: 1000}
 studies:
   quick:
     view: compare

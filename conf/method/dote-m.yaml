@@ -5,6 +5,7 @@ learning_rate: 0.001
 batch: 32
 head_start: 0.6
 head_rate: 0.3
+steps: ${training.steps}
 seconds: ${training.seconds}
 epochs: ${training.epochs}
 patience: ${training.patience}

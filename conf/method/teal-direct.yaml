@@ -6,6 +6,7 @@ learning_rate: 0.000001
 batch: 20
 head_start: 0.8
 head_rate: 0.05
+steps: ${training.steps}
 seconds: ${training.seconds}
 epochs: ${training.epochs}
 patience: ${training.patience}

@@ -40,6 +40,20 @@ def as_meant(arguments: Sequence[str]) -> list[str]:
     ]
 
 
+def swept_keys(arguments: Sequence[str]) -> list[str]:
+    """Return the keys that take several values in a multirun.
+
+    >>> swept_keys(["-m", "seed=0,1", "methods=[a,b]", "+method.own.width=range(2,5)"])
+    ['seed', 'method.own.width']
+    """
+    parts = (argument.partition("=") for argument in arguments if argument[:1] != "-")
+    return [
+        key.lstrip("+")
+        for key, _, value in parts
+        if (found := _parsed(value)) and found.is_sweep_override()
+    ]
+
+
 def _override(argument: str, sweeps: bool) -> str:
     key, _, value = argument.partition("=")
     name = _KEY.sub(r"\1", key, count=1)

@@ -1,8 +1,9 @@
 """The YAML files of methods and topologies: ours, and those in any `--config-dir`."""
 
+import contextlib
 import importlib.util
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ from omegaconf import DictConfig, OmegaConf
 
 from baselines.lp.backends.options import Options
 from experiments.config.keys import MethodKeys
-from experiments.config.values import build, plain, require, unknown
+from experiments.config.signatures import accepted_by
+from experiments.config.values import build, plain, require, require_seed, unknown
 from experiments.instances.traffic import VARIED
 from experiments.plan import MethodSpec, Topology
 from ssdo import FileError, InputError
@@ -34,9 +36,11 @@ def register_methods() -> None:
 
 
 class Catalogue:
-    def __init__(self, config: DictConfig, folders: Sequence[Path]) -> None:
+    def __init__(
+        self, config: DictConfig, folders: Sequence[Path], keys: MethodKeys | None = None
+    ) -> None:
         self._config, self._folders = config, [*folders, CONF]
-        self._keys = MethodKeys()
+        self._keys = keys or MethodKeys()
 
     def names(self, group: str) -> list[str]:
         folders = [top / group for top in self._folders]
@@ -45,17 +49,29 @@ class Catalogue:
 
     def load(self, group: str, name: str) -> dict[str, Any]:
         """Return a file's keys, under any that the command line has set for it."""
+        with self._file(group, name) as own:
+            merged: Any = OmegaConf.merge({group: {name: own}}, self._config)
+            return dict(plain(merged[group][name]))
+
+    @contextlib.contextmanager
+    def _file(self, group: str, name: str) -> Iterator[Any]:
+        """Yield a file's own keys, and blame the file for what goes wrong with them."""
         file = next(
             file for top in self._folders if (file := top / group / f"{name}.yaml").exists()
         )
         text = Source(file).text()
         try:
-            merged: Any = OmegaConf.merge({group: {name: OmegaConf.create(text)}}, self._config)
-            return dict(plain(merged[group][name]))
+            yield OmegaConf.create(text)
         except Exception as error:  # YAML and OmegaConf have many
             mark = getattr(error, "problem_mark", None)
             cause = f"this is not a usable config ({error!s:.150}); mend it"
             raise FileError.at(file, mark and mark.line + 1, cause) from None
+
+    def added_settings(self, name: str, settings: Iterable[str]) -> list[str]:
+        """Return those of `settings` that a method's own file does not have."""
+        with self._file("method", name) as own:
+            usual = {"label", *own.keys()}
+        return [key for key in settings if key not in usual and not str(key).startswith("_")]
 
     def method(self, name: str, within: tuple[str, ...] = (), **changes: Any) -> MethodSpec:
         """Return a method by name. `NAME@SECONDS` gives it that `time_limit`."""
@@ -69,15 +85,20 @@ class Catalogue:
         settings = (plain(known) if ours else self.load("method", base)) | changes
         if "_target_" not in settings:
             raise InputError(f"method/{base}.yaml names no class; add '_target_: module.Class'")
+        _require_accepted(base, settings, self.added_settings(base, settings))
+        label = _taken_label(settings)
         if budget:
             if not re.fullmatch(r"[0-9]*\.?[0-9]+(e-[0-9]+)?", budget):
                 raise InputError(f"the time limit in {name!r} is not a number of seconds")
             settings["time_limit"] = float(budget)
         if isinstance(settings.get("start"), str):
             settings["start"] = dict(self.method(settings["start"], (*within, base)).config)
-        exact = settings["_target_"] in _WHOLE_LPS
-        exact = exact and build(Options, settings.get("lp") or {}, f"{base}'s lp").exact
-        return MethodSpec(name, settings, self._keys.of(settings), exact)
+        exact = False
+        if str(settings["_target_"]).startswith("baselines.lp."):
+            options = build(Options, settings.get("lp") or {}, f"{base}'s lp")
+            exact = settings["_target_"] in _WHOLE_LPS and options.exact
+        label = label and label + f", {budget} s" * bool(budget)
+        return MethodSpec(name, settings, self._keys.of(settings), exact, label)
 
     def suite(self, name: str) -> list[str]:
         """Return the topologies in the folder `name` of the catalogue, or else just `name`."""
@@ -109,7 +130,34 @@ class Catalogue:
                 found[shape] = tuple(found[shape])
         if reading := changes.get("reading", found.get("reading")):
             changes = changes | {"reading": _reading(reading)}
-        return build(Topology, {"name": name, **found, **changes}, f"topology {name!r}")
+        topology: Topology = build(
+            Topology, {"name": name, **found, **changes}, f"topology {name!r}"
+        )
+        for key in ("tie_seed", "graph_seed"):
+            require_seed(getattr(topology, key), key)
+        return topology
+
+
+def _require_accepted(name: str, settings: dict[str, Any], added: list[str]) -> None:
+    """Refuse an `added` setting that the class does not take, nor any that it is to build."""
+    if not added:
+        return
+    parts = (each for each in settings.values() if isinstance(each, dict) and each.get("_partial_"))
+    found = [accepted_by(str(each.get("_target_"))) for each in (settings, *parts)]
+    known = dict.fromkeys(key for each in found for key in each.names)
+    strange = [key for key in added if key not in known]
+    if strange and not any(each.is_open for each in found):
+        raise unknown(f"setting of {name} called", str(strange[0]), [*known, "label"])
+
+
+def _taken_label(settings: dict[str, Any]) -> str | None:
+    """Take the title out of the settings, unless the class has an argument of that name."""
+    if "label" not in settings:
+        return None
+    label, target = settings["label"], str(settings["_target_"])
+    if target.startswith("baselines.") or "label" not in accepted_by(target).names:
+        del settings["label"]
+    return None if label is None else str(label)
 
 
 def _reading(choices: Any) -> tuple[tuple[str, str], ...]:

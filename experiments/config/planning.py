@@ -7,30 +7,47 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from baselines.lp.backends.options import Options
 from experiments.config.catalogue import Catalogue
-from experiments.config.values import build, is_amount, listed, plain, require
-from experiments.plan import Limits, Plan, Scenario, Study, Topology
+from experiments.config.keys import MethodKeys
+from experiments.config.unread import refuse_unread
+from experiments.config.values import build, is_amount, listed, plain, require, require_seed
+from experiments.plan import Invocation, Limits, Plan, Scenario, Study, Topology
 from ssdo import InputError
 from ssdo.runtime.storage import digest
 
 
 def make_plan(
-    config: DictConfig, name: str, folders: Sequence[Path], overrides: Sequence[str], job: bool
+    config: DictConfig,
+    name: str,
+    folders: Sequence[Path],
+    overrides: Sequence[str],
+    job: bool,
+    invocation: Invocation | None = None,
 ) -> Plan:
     """Return the plan of experiment `name`. A `job` of a multirun gets a folder of its own."""
     sys.path.extend(str(folder) for folder in folders if str(folder) not in sys.path)
-    top, catalogue = plain(config), Catalogue(config, folders)
-    require(isinstance(top["seed"], int) and 0 <= top["seed"] < 2**31, "seed", "a whole number")
+    invocation, keys = invocation or Invocation(tuple(overrides)), MethodKeys()
+    refuse_unread(config, Catalogue(config, folders, keys), folders, invocation.arguments)
+    top = plain(config)
+    require_seed(top["seed"], "seed")
     build(Options, top["lp"], "lp")
-    studies = tuple(_study(key, own, top, catalogue) for key, own in top["studies"].items())
-    studies = _with_distinct_names(studies)
+    studies = unseeded = _studies(top, Catalogue(config, folders, keys))
+    if top["seed"]:  # a method's settings may refer to the seed
+        under_zero: Any = OmegaConf.merge(config, {"seed": 0})
+        unseeded = _studies(plain(under_zero), Catalogue(under_zero, folders, keys))
     out = top.pop("out")
     own_folder = f"{name}-{digest(top)[:8]}"
     folder = Path(str(out)) if out is not None and not job else Path(str(out or "runs"), own_folder)
-    return Plan(name, studies, top["seed"], folder, top, tuple(overrides))
+    return Plan(name, studies, top["seed"], folder, top, tuple(overrides), invocation, unseeded)
+
+
+def _studies(top: dict[str, Any], catalogue: Catalogue) -> tuple[Study, ...]:
+    return _with_distinct_names(
+        [_study(key, own, top, catalogue) for key, own in top["studies"].items()]
+    )
 
 
 def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catalogue) -> Study:
@@ -105,10 +122,16 @@ def _scenarios(chosen: dict[str, Any]) -> tuple[Scenario, ...]:
     require(whole, "scenario.failures", "a count of links, or a share below one")
     both, unseen = bool(chosen.get("both_ways")), chosen.get("unseen", False)
     require(isinstance(unseen, bool), "scenario.unseen", "true or false")
+    blind, loads = listed(chosen.get("blind", False)), listed(chosen.get("load")) or [None]
+    require(all(isinstance(each, bool) for each in blind), "scenario.blind", "true or false")
+    positive = all(each is None or (is_amount(each) and each > 0) for each in loads)
+    require(positive, "scenario.load", "an MLU above zero")
     combined = (
-        Scenario(count, pick, both, factor, unseen)
+        Scenario(count, pick, both, factor, unseen, hidden, load)
         if count
-        else Scenario(fluctuation=factor, unseen=unseen)
-        for factor, pick, count in itertools.product(factors, picks, failures)
+        else Scenario(fluctuation=factor, unseen=unseen, load=load)
+        for load, factor, hidden, pick, count in itertools.product(
+            loads, factors, blind, picks, failures
+        )
     )
     return tuple(dict.fromkeys(combined))

@@ -27,6 +27,10 @@ def require(condition: bool, key: str, what: str) -> None:
         raise InputError(f"{key} must be {what}")
 
 
+def require_seed(value: Any, key: str) -> None:
+    require(isinstance(value, int) and 0 <= value < 2**31, key, "a whole number")
+
+
 def build(kind: Any, values: dict[str, Any], where: str) -> Any:
     known = [field.name for field in fields(kind)]
     if strange := [key for key in values if key not in known]:

@@ -68,6 +68,10 @@ class Instance:
     checksums: dict[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()  # what was assumed in loading it
 
+    @property
+    def network(self) -> Network:
+        return self.paths.network
+
     @cached_property
     def key(self) -> str:
         return digest(self.paths.fingerprint, self.paths.network.capacity, self.data_key)
@@ -91,7 +95,9 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         network, matrix = networks.topohub_network(topology.topohub, topology.capacity or 1.0)
     elif topology.regular:
         size, degree = topology.regular
-        network = networks.regular_graph(size, degree, topology.capacity or 1.0, seed)
+        network = networks.regular_graph(
+            size, degree, topology.capacity or 1.0, topology.graph_seed
+        )
     elif topology.torus:
         network = networks.torus(*topology.torus, topology.capacity or 1.0)
     elif topology.ring:
@@ -120,7 +126,7 @@ def load_instance(topology: Topology, seed: int) -> Instance:
 
     began = time.perf_counter()
     tunnels = next((file for name, file in files.items() if _role(name) == "tunnels"), None)
-    paths = own_paths or _paths(topology, network, tunnels, seed)
+    paths = own_paths or _paths(topology, network, tunnels)
     seconds = time.perf_counter() - began
     found = _traffic(topology, network, files, matrix, pattern, seed)
     own_files = topology.demands or topology.network
@@ -197,10 +203,12 @@ def _sha256(file: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _paths(topology: Topology, network: Network, tunnels: Path | None, seed: int) -> PathSet:
+def _paths(topology: Topology, network: Network, tunnels: Path | None) -> PathSet:
     choice = topology.paths if topology.paths is not None else "tunnels" if tunnels else 4
     if isinstance(choice, int):
-        return ssdo.k_shortest_paths(network, choice, topology.weight, topology.ties, seed)
+        return ssdo.k_shortest_paths(
+            network, choice, topology.weight, topology.ties, topology.tie_seed
+        )
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice == "all" and not Path(choice).is_file():
@@ -276,15 +284,16 @@ def _split(kind: str, history: Trace, test: Trace, topology: Topology) -> Traffi
 def _synthetic(family: str, topology: Topology, network: Network, seed: int) -> Traffic:
     mean = traffic.family_matrix(family, network, seed)
     if topology.draws:
+        first = seed * _SYNTHETIC_TESTS  # so that no two seeds share a matrix
         draws = Trace(
-            _SYNTHETIC_TESTS, lambda at: traffic.family_matrix(family, network, seed + at)
+            _SYNTHETIC_TESTS, lambda at: traffic.family_matrix(family, network, first + at)
         )
         return Traffic(
             "synthetic",
             family,
             (),
             draws,
-            before=lambda at: traffic.preceding(draws[at], seed + at),
+            before=lambda at: traffic.preceding(draws[at], first + at),
         )
     return _around(mean, "synthetic", family, topology, seed)
 

@@ -9,11 +9,12 @@ from ssdo import FileError
 from ssdo.runtime.storage import cache_folder
 
 REGISTRY = Path(__file__).with_name("registry.txt")
+_RETRIES = 2  # Pooch waits a second before the first, and two before the next
 
 
 def fetch(name: str, registry: Path = REGISTRY) -> dict[str, Path]:
     """Return the registered file `name`, or those in that folder or of that stem, by name."""
-    cache = pooch.create(cache_folder("data"), base_url="")
+    cache = pooch.create(cache_folder("data"), base_url="", retry_if_failed=_RETRIES)
     cache.load_registry(registry)
     names = [each for each in cache.registry if f"{each}/".startswith((f"{name}/", f"{name}."))]
     if not names:
@@ -30,11 +31,25 @@ def _file(cache: pooch.Pooch, name: str) -> Path:
             )
         return local
     try:
-        return Path(cache.fetch(name, downloader=pooch.HTTPDownloader(timeout=30)))
+        return Path(cache.fetch(name, downloader=_download))
     except (OSError, ValueError) as error:
-        cause = "it failed its SHA-256 check" if "SHA256" in str(error) else type(error).__name__
+        place = Path(folder or cache.abspath, name)
         raise FileError.at(
-            name,
-            None,
-            f"the download failed ({cause}); save {url} as {Path(folder or cache.abspath, name)}",
+            name, None, f"the download failed ({_cause(error)}); save {url} as {place}"
         ) from None
+
+
+def _download(url: str, draft: str, cache: pooch.Pooch, check_only: bool = False) -> None:
+    # Only its owner can read Pooch's draft. A new file follows the umask, as a shared cache needs.
+    Path(draft).unlink()
+    pooch.HTTPDownloader(timeout=30)(url, draft, cache, check_only)
+
+
+def _cause(error: Exception) -> str:
+    if (response := getattr(error, "response", None)) is not None:
+        return f"HTTP {response.status_code} {response.reason}"
+    if "SHA256" in str(error):
+        return "it failed its SHA-256 check"
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return type(error).__name__

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from experiments.instances.loading import Instance
+from experiments.instances.scaling import load_factor
 from experiments.plan import Scenario
 from ssdo import InputError, Network, PathSet, split_unroutable
 from ssdo.arrays import FloatArray, IntArray
@@ -28,6 +29,14 @@ class Case:
     unroutable: float = 0.0  # as a share of all demand
     previous: FloatArray | None = None
     past: Sequence[FloatArray] | None = None  # if given, methods get this and never `demand`
+    blind: bool = False  # if so, methods route `shown`, and their routing is rescaled onto `paths`
+
+    @property
+    def shown(self) -> "Case":
+        """The case as methods see it."""
+        if not self.blind:
+            return self
+        return replace(self.before_failures(), previous=self.previous, past=self.past)
 
     def before_failures(self) -> "Case":
         return Case(self.intact, self.intact_demand, NO_LINKS, self.intact, self.intact_demand)
@@ -57,6 +66,8 @@ class Cases:
         if scenario.fluctuation:
             noise = np.random.default_rng([self._seed, 3, snapshot]).standard_normal(matrix.shape)
             matrix = np.maximum(matrix + noise * np.sqrt(scenario.fluctuation * self._variance), 0)
+            if scenario.load:  # the instance is at this load, and the noise has moved it
+                matrix = matrix * load_factor(intact, matrix, scenario.load)
         whole, never = split_unroutable(intact, matrix)
         past = traffic.past(snapshot) if scenario.unseen else None
         # A method is told which links have failed, so that choice must not betray the matrix.
@@ -66,8 +77,9 @@ class Cases:
         demand, lost = split_unroutable(paths, whole)
         share = float((lost.sum() + never.sum()) / (whole.sum() + never.sum() or 1.0))
         previous = traffic.previous(snapshot) if with_previous else None
-        previous = None if previous is None else split_unroutable(paths, previous)[0]
-        return Case(intact, whole, failed, paths, demand, share, previous, past)
+        if previous is not None:
+            previous = split_unroutable(intact if scenario.blind else paths, previous)[0]
+        return Case(intact, whole, failed, paths, demand, share, previous, past, scenario.blind)
 
     @cached_property
     def _variance(self) -> FloatArray:

@@ -14,6 +14,7 @@ from ssdo import (
     Solution,
     TwoHopPaths,
     VerificationError,
+    carry_over,
     verify,
 )
 from ssdo.arrays import FloatArray
@@ -33,9 +34,11 @@ class Score(NamedTuple):
 
 def evaluate(case: Case, splits: Splits, link_prices: FloatArray | None = None) -> Score:
     """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link."""
-    routing, capacity = _routing(case, splits), case.paths.network.capacity
+    routing = _routing(case.shown, splits)
+    if case.blind:  # the method's prices are about the intact network
+        routing, link_prices = carry_over(routing, case.paths), None
     load = routing.load(case.demand)
-    utilization = load / capacity
+    utilization = load / case.paths.network.capacity
     mlu, bound = float(utilization.max(initial=0.0)), None
     if link_prices is not None:
         bound = _bound(case, routing, utilization, link_prices)

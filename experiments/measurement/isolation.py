@@ -3,11 +3,11 @@
 import contextlib
 import math
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from baselines.method import Answer, Checkpoint, Setting
+from baselines.method import Answer, Setting, Training
 from experiments.instances.loading import Instance
 from experiments.instances.scenarios import Case
 from experiments.measurement.evaluator import Score, evaluate
@@ -34,6 +34,7 @@ class Outcome:
     score: Score | None = None
     costs: dict[str, float] = field(default_factory=dict)
     chosen: str = ""
+    training_cut_short: bool = False
 
 
 class _Failed(Exception):
@@ -57,8 +58,8 @@ class Worker:
         self._unprepared: Outcome | None = None
         self._memory: float | None = None
         self._costs: dict[str, float] = {}
-        self._chosen = ""
-        self.curve: Sequence[Checkpoint] = ()
+        self._chosen, self._follows = "", False
+        self.training = Training()
 
     def __enter__(self) -> Self:
         return self
@@ -68,6 +69,13 @@ class Worker:
             with contextlib.suppress(_Failed):
                 self._call(("close",), 5.0)
         self._stop()
+
+    def catch_up(self, cases: Iterable[Case], time_limit: float | None) -> None:
+        """Let a method that goes on from its last decision make those that are already stored."""
+        if self._process is None and self._unprepared is None:
+            self._start()
+        for case in cases if self._follows else ():
+            self.measure(case, time_limit)
 
     def measure(
         self,
@@ -84,10 +92,11 @@ class Worker:
         if self._unprepared:
             return self._unprepared
         request: tuple[Any, ...]
+        shown = case.shown
         if case.past is None:
-            request = ("route", case.failed, case.demand, case.previous, repeats, solver_limit)
+            request = ("route", shown.failed, shown.demand, case.previous, repeats, solver_limit)
         else:  # the worker can fetch the past, and is sent nothing else
-            request, self._traces["past"] = ("forecast", case.failed, len(case.past)), case.past
+            request, self._traces["past"] = ("forecast", shown.failed, len(case.past)), case.past
         wall_limit = time_limit and time_limit + (solver_limit or 0.0)
         time_limit = solver_limit or time_limit
         try:
@@ -102,9 +111,10 @@ class Worker:
             score = evaluate(case, answer.splits, answer.link_prices)
         except InputError as error:
             return Outcome("invalid", str(error), time_limit, seconds)
-        return Outcome(
-            "ok", "", time_limit, seconds, answer, score, dict(self._costs), self._chosen
-        )
+        if case.blind:  # its history is of the intact network
+            answer = replace(answer, history=[])
+        prepared = dict(self._costs), self._chosen, self.training.cut_short
+        return Outcome("ok", "", time_limit, seconds, answer, score, *prepared)
 
     def _start(self) -> None:
         instance, limits = self._instance, self._limits
@@ -122,7 +132,7 @@ class Worker:
         self._process = WorkerProcess()
         try:
             request = ("prepare", self._method.config, setting, lengths)
-            seconds, self.curve, self._chosen, resident = self._call(
+            seconds, self.training, self._chosen, self._follows, resident = self._call(
                 request, limits.prepare_seconds
             )
         except _Failed as failure:
@@ -132,9 +142,10 @@ class Worker:
             self._stop()
             return
         self._costs |= {"prepare_seconds": seconds, "prepared_mb": resident / 1e6}
-        if self.curve:
-            self._costs["training_seconds"] = self.curve[-1].seconds
-            self._costs["training_steps"] = self.curve[-1].step
+        if self.training.curve:
+            self._costs["training_seconds"] = self.training.curve[-1].seconds
+        if self.training.steps is not None:
+            self._costs["training_steps"] = self.training.steps
 
     def _stop(self) -> None:
         if self._process:

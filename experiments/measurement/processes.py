@@ -11,16 +11,24 @@ from pathlib import Path
 
 import psutil
 
+from ssdo.runtime.threads import core_count, cpu_quota
+
+# PyTorch and BLAS count the machine's cores, and do not see a container's quota.
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def child_environment() -> dict[str, str]:
+    """Return the environment in which another process finds the same modules as this one."""
+    folders = [*(folder or str(Path.cwd()) for folder in sys.path), str(Path(__file__).parents[2])]
+    threads = dict.fromkeys(_THREAD_VARIABLES, str(core_count())) if cpu_quota() else {}
+    return {**threads, **os.environ, "PYTHONPATH": os.pathsep.join(folders)}
+
 
 class WorkerProcess:
     def __init__(self) -> None:
         self.line, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
         self._kills = _oom_kills()
-        folders = [
-            *(folder or str(Path.cwd()) for folder in sys.path),
-            str(Path(__file__).parents[2]),
-        ]
         self._process = subprocess.Popen(
             [
                 sys.executable,
@@ -33,7 +41,7 @@ class WorkerProcess:
             stdin=subprocess.DEVNULL,
             pass_fds=(theirs.fileno(), lifeline),
             start_new_session=True,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(folders)},
+            env=child_environment(),
         )
         # If memory runs out between two looks at it, the kernel is to take this process first.
         with contextlib.suppress(OSError):

@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 from hydra.utils import instantiate
 
-from baselines.method import Answer, OutOfTime, Setting, Unavailable, as_answer
+from baselines.method import Answer, OutOfTime, Setting, Unavailable, as_answer, training_of
 from experiments.instances.scenarios import NO_LINKS, surviving
 from experiments.measurement.evaluator import Splits
 from ssdo import (
@@ -66,8 +66,9 @@ class _Host:
         )
         resident = psutil.Process().memory_info().rss
         self._use(NO_LINKS)
-        curve, chosen = getattr(self.method, "curve", ()), getattr(self.method, "chosen", "")
-        return time.perf_counter() - began, list(curve), str(chosen), resident
+        chosen, follows = getattr(self.method, "chosen", ""), getattr(self.method, "follows", False)
+        seconds = time.perf_counter() - began
+        return seconds, training_of(self.method), str(chosen), bool(follows), resident
 
     def _use(self, failed: IntArray) -> None:
         if self._failed is None or not np.array_equal(failed, self._failed):

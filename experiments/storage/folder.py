@@ -2,13 +2,13 @@
 
 import json
 import re
-from functools import partial
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from experiments.storage.overrides import swept_columns
 from experiments.storage.rows import COLUMNS, IDENTITY, OPTIONAL, TEXT
 from ssdo import FileError, InputError
 from ssdo.runtime.storage import write_text
@@ -21,7 +21,7 @@ from ssdo.text.source import Source
 from ssdo.text.spelling import loosely
 
 FORMAT = "ssdo-run"
-VERSION = 1
+VERSION = 2  # in version 1, rows have no seed and no swept overrides
 METRICS = "metrics.csv"
 RECORD = "record.json"
 _STUDY: dict[str, Any] = {
@@ -30,8 +30,8 @@ _STUDY: dict[str, Any] = {
     "snapshots": dict | Real,
 }
 _COUNTS = ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links")
-_KEYWORDS = ("status", "traffic", "reference_kind")
-_AS_WRITTEN = re.compile(r"([0-9]+(\.[0-9]+)?(e[+-][0-9]+)?)?")
+_KEYWORDS = ("status", "traffic", "reference_kind", "training_stop")
+_AS_WRITTEN = re.compile(r"(-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?)?")
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -44,11 +44,9 @@ def read_record(folder: Path) -> dict[str, Any]:
     if not isinstance(record, dict) or not {"format", "version"} <= record.keys():
         raise source.error(None, "this is not a run's record; restore it, or name another folder")
     found = record["format"], record["version"]
-    if found not in ((FORMAT, VERSION), (FORMAT, str(VERSION))):
-        cause = (
-            f"the format is version {found[1]!r:.20}, and this ssdo reads {VERSION}; upgrade ssdo"
-        )
-        raise source.error(None, cause)
+    if found[0] != FORMAT or str(found[1]) not in ("1", "2"):
+        cause = f"the format is version {found[1]!r:.20}, and this ssdo reads up to {VERSION}"
+        raise source.error(None, f"{cause}; upgrade ssdo")
     studies = record.get("studies", [])
     for study in studies if isinstance(studies, list) else [None]:
         for key, kind in _STUDY.items():
@@ -63,21 +61,31 @@ def read_record(folder: Path) -> dict[str, Any]:
 
 
 def write_record(folder: Path, record: dict[str, Any]) -> None:
+    # A record that was read keeps its own version.
     document = {"format": FORMAT, "version": VERSION, **record}
     write_text(folder / RECORD, json.dumps(document, indent=1) + "\n")
 
 
+def runs_of(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the records of the runs that were merged into `record`, or else itself."""
+    return list(record.get("runs", [record]))
+
+
 def read_rows(folder: Path | str) -> pd.DataFrame:
     """Return a run's `metrics.csv`, with names as the text that they are, even `NA` and `007`."""
+    runs = runs_of(read_record(Path(folder))) if Path(folder, RECORD).exists() else []
+    swept = swept_columns(runs)
+    columns, texts = [*COLUMNS, *swept], {*TEXT, *(name for name in swept if not swept[name])}
     table = delimited_table(source := Source(Path(folder) / METRICS))
     lines = (row for row in table.all_rows() if row.filled)
     header = next((row for row in lines if "topology" in map(str.casefold, row.cells)), None)
-    places = {cell.casefold(): at for at, cell in enumerate(header.cells)} if header else {}
+    headed = {cell.casefold(): at for at, cell in enumerate(header.cells)} if header else {}
+    places = {name: headed[name.casefold()] for name in columns if name.casefold() in headed}
     cure = "the command that made this folder writes the file again"
     if missing := [name for name in COLUMNS if name not in (*places, *OPTIONAL)]:
         raise source.error(header and header.line, f"there is no column {missing[0]!r}; {cure}")
-    numerals = table.numerals([places[name] for name in COLUMNS if name in places.keys() - TEXT])
-    rows, last = [], max(places.get(name, 0) for name in COLUMNS)
+    numerals = table.numerals([at for name, at in places.items() if name not in texts])
+    rows, last = [], max(places.values())
     for row in lines:
         try:
             if len(row.cells) <= last:
@@ -88,22 +96,48 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
                 row.cell(places["mlu"])
             ):
                 raise InputError("the row is ok and has no MLU")
-            cells = (row.cell(places[name]) if name in places else "" for name in COLUMNS)
-            rows.append([*map(partial(_value, numerals, table.separator), COLUMNS, cells)])
+            cells = {name: row.cell(places[name]) if name in places else "" for name in columns}
+            rows.append(
+                [
+                    _text(name, cell)
+                    if name in texts
+                    else _number(numerals, table.separator, name, cell)
+                    for name, cell in cells.items()
+                ]
+            )
         except InputError as error:
             raise source.error(row.line, f"{error}; {cure}") from None
-    return pd.DataFrame(rows, columns=COLUMNS)
+    frame = pd.DataFrame(rows, columns=columns)
+    if "seed" not in places:
+        frame["seed"] = _recorded_seeds(frame, runs)
+    if frame["seed"].isna().any() and runs and "seed" in places:
+        raise source.error(None, f"a row has no seed; {cure}")
+    return frame
 
 
-def _value(numerals: Numerals, separator: str, name: str, cell: str) -> Any:
+def _recorded_seeds(rows: pd.DataFrame, runs: list[dict[str, Any]]) -> pd.Series:
+    """Version 1 names a topology apart for each seed, so the record tells each row's."""
+    seeds: dict[str, set[int]] = {}
+    for run in runs:
+        for name in run.get("topologies", ()):
+            seeds.setdefault(name, set()).add(run["seed"])
+    if len(everywhere := set().union(*seeds.values())) == 1:
+        return pd.Series(everywhere.pop(), rows.index)
+    return rows["topology"].map({name: min(own) for name, own in seeds.items() if len(own) == 1})
+
+
+def _text(name: str, cell: str) -> str:
     if name in _KEYWORDS:
         if not re.fullmatch(r"[a-z-]*", word := loosely(cell)):
             raise InputError(f"the {name} {cell!r:.40} is not one that a run writes")
         return word
-    if name in TEXT:
-        return cell[1:] if cell == as_text(cell[1:]) else cell
+    return cell[1:] if cell == as_text(cell[1:]) else cell
+
+
+def _number(numerals: Numerals, separator: str, name: str, cell: str) -> float:
     is_as_written = separator == "," and _AS_WRITTEN.fullmatch(cell)
     value = float(cell or "nan") if is_as_written else numerals.read(cell or "nan", name)
-    if name in _COUNTS and not value.is_integer():
+    is_count = name in _COUNTS or (name == "seed" and cell != "")
+    if is_count and not value.is_integer():
         raise InputError(f"the {name} {cell!r:.40} is not a whole number")
-    return int(value) if name in _COUNTS else value
+    return int(value) if is_count else value

@@ -44,7 +44,8 @@ class Store:
     `metrics.csv` shows those that the present run has asked for, each once.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, swept: Row | None = None) -> None:
+        self._swept = swept or {}  # the further columns of every row
         self._folder, self._journal = folder, folder / JOURNAL
         self._stored: dict[str, Row] = {}
         self._current: dict[tuple[object, ...], Row] = {}
@@ -85,5 +86,6 @@ class Store:
         began = time.monotonic()
         with self._journal.open("ab") as journal:
             os.fsync(journal.fileno())
-        write_text(self._folder / METRICS, as_csv(self._current.values()))
+        rows = (row | self._swept for row in self._current.values())
+        write_text(self._folder / METRICS, as_csv(rows, self._swept))
         self._due = time.monotonic() + max(0.5, 20 * (time.monotonic() - began))

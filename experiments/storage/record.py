@@ -13,6 +13,7 @@ from typing import Any
 import ssdo
 from experiments.instances.loading import Instance
 from experiments.plan import Plan
+from experiments.storage.overrides import override_columns
 from ssdo.runtime.memory import total_memory
 from ssdo.runtime.storage import digest
 from ssdo.runtime.threads import core_count, thread_count
@@ -36,9 +37,13 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
+    topologies = {each.name: each for study in plan.unseeded for each in study.topologies}
+    method_keys = {each.name: each.key for study in plan.unseeded for each in study.methods}
     return {
         "experiment": plan.name,
+        "arguments": list(plan.invocation.arguments),
         "overrides": list(plan.overrides),
+        "swept": override_columns(plan.overrides, plan.invocation.swept),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "seed": plan.seed,
         "commit": _commit(),
@@ -59,13 +64,19 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
         "topologies": {
             each.name: {
                 "key": each.key,
+                "family": digest(topologies.get(each.name, each.key), each.checksums),
                 "paths_seconds": each.paths_seconds,
                 "sha256": each.checksums,
             }
             for each in instances
         },
         "methods": {
-            method.name: {"key": method.key, "config": method.config}
+            method.name: {
+                "key": method.key,
+                "family": method_keys.get(method.name, method.key),
+                "label": method.label,
+                "config": method.config,
+            }
             for study in plan.studies
             for method in study.methods
         },

@@ -30,6 +30,7 @@ TEXT = (
     "pattern",
     "history",
     "chosen",
+    "training_stop",
 )
 COLUMNS = (
     "topology",
@@ -65,8 +66,11 @@ COLUMNS = (
     "gap",
     "training_steps",
     "chosen",
+    "training_stop",
+    "seed",
 )
-OPTIONAL = ("gap", "training_steps", "chosen")  # a run folder need not have these
+# A run folder need not have these.
+OPTIONAL = ("gap", "training_steps", "chosen", "training_stop", "seed")
 _HISTORY_POINTS = 24
 
 
@@ -84,6 +88,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
         "unroutable_share": case.unroutable,
         "status": outcome.status,
         "chosen": outcome.chosen,
+        "training_stop": "clock" * outcome.training_cut_short,
         "reason": " ".join(outcome.reason.encode(errors="replace").decode().split())[:400],
     }
     times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}
@@ -115,11 +120,11 @@ def _thinned(history: list[tuple[float, float]]) -> str:
     return json.dumps(points, separators=(",", ":"))
 
 
-def as_csv(rows: Iterable[Row]) -> str:
-    text = io.StringIO()
+def as_csv(rows: Iterable[Row], swept: Iterable[str] = ()) -> str:
+    text, columns = io.StringIO(), (*COLUMNS, *swept)
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
+    writer.writerow(map(as_text, columns))
     for row in rows:
-        cells = (row.get(name, "") for name in COLUMNS)
+        cells = (row.get(name, "") for name in columns)
         writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
     return text.getvalue()

@@ -3,43 +3,32 @@
 import contextlib
 import math
 from collections.abc import Iterator
-from pathlib import Path
 
 from ssdo.errors import TooLargeError
+from ssdo.runtime.cgroups import enclosing_groups
 
 ALWAYS_FITS = 2**27  # bytes; asking the system would take longer than such a solve
-_OWN_GROUPS, _MOUNT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
-# For each version of cgroups: its folder, the file with the limit, and the lines of memory.stat
-# that count what the kernel cannot reclaim.
-_VERSION_1 = "memory", "memory.limit_in_bytes", ("total_rss", "total_shmem")
-_VERSION_2 = "", "memory.max", ("anon", "shmem")
+# For each version of cgroups: the file with the limit, and the lines of memory.stat that count
+# what the kernel cannot reclaim.
+_FILES = {
+    1: ("memory.limit_in_bytes", ("total_rss", "total_shmem")),
+    2: ("memory.max", ("anon", "shmem")),
+}
 
 
 def _cgroup_limits() -> Iterator[tuple[int, int]]:
-    """Yield the limit and the use of each group around this process that has a limit.
-
-    A container's limit is on the topmost group that it sees. Slurm's is on the job, some levels
-    above the task.
-    """
-    try:
-        entries = [line.split(":", 2) for line in _OWN_GROUPS.read_text().splitlines()]
-    except (OSError, ValueError):
-        return
-    for _, controllers, group in entries:
-        if controllers and "memory" not in controllers.split(","):
+    """Yield the limit and the use of each group around this process that has a limit."""
+    for version, folder in enclosing_groups("memory"):
+        limit_file, counted = _FILES[version]
+        try:
+            limit = int((folder / limit_file).read_text())
+        except (OSError, ValueError):  # no such group here, or its limit is "max"
             continue
-        top, limit_file, counted = _VERSION_1 if controllers else _VERSION_2
-        own = Path(group.lstrip("/"))
-        for folder in (_MOUNT / top / each for each in (own, *own.parents)):
-            try:
-                limit = int((folder / limit_file).read_text())
-            except (OSError, ValueError):  # no such group here, or its limit is "max"
-                continue
-            used = 0
-            with contextlib.suppress(OSError, ValueError):
-                lines = map(str.split, (folder / "memory.stat").read_text().splitlines())
-                used = sum(int(value) for name, value in lines if name in counted)
-            yield limit, used
+        used = 0
+        with contextlib.suppress(OSError, ValueError):
+            lines = map(str.split, (folder / "memory.stat").read_text().splitlines())
+            used = sum(int(value) for name, value in lines if name in counted)
+        yield limit, used
 
 
 def allowance() -> float:

@@ -4,22 +4,42 @@ The work is cut into the same pieces whatever the thread count, and the pieces' 
 combined in order, so the count never changes a result.
 """
 
+import contextlib
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 from ssdo.errors import InputError
+from ssdo.runtime.cgroups import enclosing_groups
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
+# For each version of cgroups, the files that hold a quota of CPU time and then its period.
+_QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
+
+
+@cache  # every solve asks
+def cpu_quota() -> int | None:
+    """Return the cores' worth of time that a container may use, rounded up, if it has a quota."""
+    quotas = []
+    for version, folder in enclosing_groups("cpu"):
+        with contextlib.suppress(OSError, ValueError):  # no such group, or its quota is "max"
+            text = " ".join((folder / name).read_text() for name in _QUOTA_FILES[version])
+            quota, period = map(int, text.split())
+            if quota > 0 and period > 0:
+                quotas.append(math.ceil(quota / period))
+    return min(quotas, default=None)
+
 
 def core_count() -> int:
-    """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the number of cores that this process may use, under its affinity and its quota."""
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+    return min(cores, cpu_quota() or cores)
 
 
 def thread_count() -> int:

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import ssdo
-from ssdo.runtime import memory
+from ssdo.runtime import cgroups, memory
 from tests.samples import batch_job
 
 
@@ -23,5 +23,5 @@ def test_a_container_sees_its_own_group_at_the_top(tmp_path, monkeypatch):
 
 
 def test_a_system_with_no_cgroups_has_no_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(memory, "_OWN_GROUPS", tmp_path / "absent")
+    monkeypatch.setattr(cgroups, "_OWN_GROUPS", tmp_path / "absent")
     assert memory.allowance() == math.inf > memory.available_memory() > 0
