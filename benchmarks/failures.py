@@ -20,7 +20,7 @@ from baselines.lp.forms.edges import build_edge_model
 from experiments.instances.public_data import fetch
 from experiments.instances.traffic import family_matrix
 from experiments.views.display import errors_reported
-from experiments.views.summaries import duration
+from experiments.views.estimates import duration
 from ssdo.arrays import FloatArray
 from ssdo.warmup import warm_up
 
@@ -140,10 +140,11 @@ def _us_carrier() -> None:
     solver, whole = np.sum([_tree_lp(network, demand, failures[place]) for place in sample], axis=0)
     _print_row("Tree LP, its solver alone", _SAMPLE, solver)
     _print_row("Tree LP, its whole call", _SAMPLE, whole)
-    trees, edges = (seconds / _SAMPLE * count / hot for seconds in (solver, sum(best)))
+    lead, floor, edges = (seconds / _SAMPLE * count / hot for seconds in (whole, solver, sum(best)))
     print(
-        f"\nThe optima agree. The sweep's speed-up is {trees:.2f}× over the tree LP's solver, "
-        f"and {edges:.1f}× over the edge LP's."
+        f"\nThe optima agree. The sweep's speed-up is {lead:.1f}× over the tree LP's whole call. "
+        f"Over the solvers' times alone it is {floor:.2f}× for the tree LP and {edges:.1f}× for "
+        "the edge LP."
     )
 
 

@@ -20,7 +20,7 @@ from baselines.lp.forms.window import RollingLp, build_window_model
 from experiments.instances.loading import load_instance
 from experiments.plan import Topology
 from experiments.views.display import errors_reported
-from experiments.views.summaries import digits, duration
+from experiments.views.estimates import digits, duration
 from ssdo.arrays import FloatArray
 from ssdo.warmup import warm_up_window
 
@@ -93,7 +93,7 @@ def _ssdo(
     return decisions
 
 
-def _median(decisions: list[Decision], place: int = 1) -> float:
+def _median(decisions: list[Decision], place: int = 2) -> float:
     return statistics.median(float(each[place]) for each in decisions)
 
 
@@ -126,13 +126,13 @@ def _compare(title: str) -> None:
         ]
         print(
             f"| {title} | {name} | {np.mean(unseen):.4f} | {duration(_median(decisions))} | "
-            f"{duration(_median(decisions, 2))} | {digits(_median(decisions) / ours, 2)}× |",
+            f"{digits(_median(decisions) / ours, 2)}× | {duration(_median(decisions, 1))} |",
             flush=True,
         )
 
 
 def main() -> None:
-    print("| trace | method | mean, unseen | solver's time | whole call | solver over SSDO+ |")
+    print("| trace | method | mean, unseen | whole call | SSDO+'s speed-up | solver alone |")
     print("|---|---|--:|--:|--:|--:|")
     with errors_reported():
         for title in sys.argv[1:] or _TRACES:

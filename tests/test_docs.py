@@ -18,6 +18,17 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
 
 
+def example(folder, page, name):
+    """Write the files of a page's method `name`, and return its class, config and commands."""
+    module = name.replace("-", "_")
+    text = (ROOT / "docs" / page).read_text("utf-8").partition(f"`mine/{module}.py`")[2]
+    code, config, commands = re.findall(r"```\w+\n(.*?)```", text, re.S)[:3]
+    (folder / "mine" / "method").mkdir(parents=True)
+    (folder / "mine" / f"{module}.py").write_text(code)
+    (folder / "mine" / "method" / f"{name}.yaml").write_text(config)
+    return code, config, commands.replace("\\\n", "")
+
+
 @pytest.fixture
 def folder(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -38,7 +49,7 @@ def test_the_commands_print_what_the_manual_shows(folder):
             assert done.stdout and shown in done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("page", ["usage.md", "algorithms.md", "../README.md"])
+@pytest.mark.parametrize("page", ["usage.md", "algorithms.md", "experiments.md", "../README.md"])
 def test_the_library(folder, page):
     assert "proven" in python("-c", "\n".join(blocks(page, "python")), cwd=folder).stdout
 
@@ -60,14 +71,32 @@ def test_links_and_paths_lead_somewhere(page):
     ("page", "name"), [("own-method.md", "inverse-hops"), ("forecast.md", "recent-mean")]
 )
 def test_a_method_of_ones_own(tmp_path, page, name):
-    code, config, command = (blocks(page, kind)[-1] for kind in ("python", "yaml", "sh"))
+    code, config, command = example(tmp_path, page, name)
     assert (code + config + command).count("\n") < 30
-    (tmp_path / "mine" / "method").mkdir(parents=True)
-    (tmp_path / "mine" / f"{name.replace('-', '_')}.py").write_text(code)
-    (tmp_path / "mine" / "method" / f"{name}.yaml").write_text(config)
-    python(*shlex.split(command.replace("\\\n", ""))[1:], "out=out", cwd=tmp_path)
+    python(*shlex.split(command)[1:], "out=out", cwd=tmp_path)
     rows = read_rows(tmp_path / "out").query(f"method == '{name}'")
     assert set(rows["status"]) == {"ok"} and (rows["stretch"] > 1).all()
+
+
+def test_a_learned_method_over_three_seeds_gives_one_table_and_one_figure(tmp_path):
+    pytest.importorskip("torch", reason="needs the extra 'learned'")
+    for command in example(tmp_path, "own-method.md", "small-net")[2].splitlines():
+        python(*shlex.split(command)[1:], cwd=tmp_path)
+    pooled = tmp_path / "pooled"
+    rows = read_rows(pooled)
+    assert set(rows["status"]) == {"ok"} and set(rows["topology"]) == {"k8_4"}
+    means = rows.groupby(["scenario", "method", "seed"])["normalized_mlu"].mean()
+    assert (means["base", "small-net"] < 0.8 * means["base", "ecmp"]).all()
+    own = [means[scenario, "small-net"] for scenario in ("base", "2 random failed")]
+    cells = [f"{each.mean():.4f} ± {4.302653 * each.sem():.4f}" for each in own]
+    header, _, *body = (pooled / "tables" / "compare_mlu.md").read_text("utf-8").splitlines()[2:]
+    assert header.count("Fabric (synthetic)") == 2 and body[0] == f"| Ours | {' | '.join(cells)} |"
+    assert [line.split(" | ")[0] for line in body[1:]] == ["| POP", "| SSDO+"]
+    assert r"\label{tab:compare_mlu}" in (pooled / "tables" / "compare_mlu.tex").read_text("utf-8")
+    assert [file.name for file in pooled.glob("figures/compare_mlu*.pdf")] == ["compare_mlu.pdf"]
+    assert "95% intervals over 3 seeds" in (pooled / "report.md").read_text("utf-8")
+    job = next((tmp_path / "sweep").iterdir())
+    assert "| Small net |" in (job / "tables" / "compare_mlu.md").read_text("utf-8")
 
 
 def test_the_docstrings():
@@ -88,6 +117,7 @@ def test_the_notebooks(name, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+    assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
     nbclient.NotebookClient(
         notebook, resources={"metadata": {"path": ROOT / "notebooks"}}
     ).execute()

@@ -87,7 +87,13 @@ def test_it_stops_if_the_project_itself_cannot_be_installed(make_run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "broken"), [("hydra-core", "1.3.1"), ("gurobipy", "12.0.3"), ("matplotlib", "3.9.0")]
+    ("name", "broken"),
+    [
+        ("hydra-core", "1.3.1"),
+        ("gurobipy", "12.0.3"),
+        ("matplotlib", "3.9.0"),
+        ("highspy", "1.15.1"),
+    ],
 )
 def test_versions_that_do_not_work_are_not_admitted(name, broken):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]

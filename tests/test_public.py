@@ -97,3 +97,15 @@ def test_a_run_folder_of_version_1_is_read_redrawn_and_merged(tmp_path):
     rows, merged = map(resolved("experiments.folder.read_rows"), (folder, tmp_path / "merged"))
     assert len(rows) == (STORED / "run-1" / "rows.jsonl").read_text().count("\n")
     assert set(PUBLIC["columns"].split()) <= set(rows) and rows.equals(merged)
+
+
+def test_a_checkpoint_trained_by_the_clock_is_found_with_its_settings(tmp_path, own_cache):
+    pytest.importorskip("torch", reason="needs the extra 'learned'")
+    models = shutil.copytree(STORED / "checkpoints-1" / "head-start", own_cache / "models")
+    old = resolved("experiments.folder.read_rows")(STORED / "merged-1")
+    given = "topology=k5_2 methods=[dote-m] method.dote-m.width=4 training.epochs=1 snapshots=2"
+    by_clock = "training.steps=null", "training.seconds=45"
+    python("-m", "experiments.run", "+exp=compare", *given.split(), *by_clock, f"out={tmp_path}")
+    mlus = list(old.query("method == 'dote-m' and seed == 0")["mlu"])
+    assert list(resolved("experiments.folder.read_rows")(tmp_path)["mlu"]) == pytest.approx(mlus)
+    assert len(list(models.iterdir())) == 2

@@ -98,6 +98,7 @@ def _error(key: Key, known: Mapping[str, Any]) -> InputError:
         places = {name: (group, name) for name in top[group]} | places
     places |= {name: (*key[:depth], name, *key[depth + 1 :]) for name in known}
     cure = "remove it, or refer to it from a YAML file of your own"
-    if close := difflib.get_close_matches(key[depth], places, n=1):
+    beside = difflib.get_close_matches(key[depth], known, n=1, cutoff=0.8)
+    if close := beside or difflib.get_close_matches(key[depth], places, n=1):
         cure = f"did you mean {'.'.join(places[close[0]])!r}?"
     return InputError(f"nothing reads the key {'.'.join(key)!r} ({cure})")

@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 
-from experiments.views import summaries
-from experiments.views.plots import Plot, bars, centre, plain_log_ticks, top_legend
+from experiments.views import plots, summaries
+from experiments.views.axes import Plot, panels, plain_log_ticks, set_title, top_legend
+from experiments.views.cells import MLU, STRETCH
+from experiments.views.lineup import lineups
+from experiments.views.plots import bars
 from experiments.views.solvers import are_mixed, solvers_in
-from experiments.views.style import COLUMN, PAGE, is_side_show, look, topology_title
-from experiments.views.summaries import bound_note, method_table, setting_title, settings, succeeded
+from experiments.views.style import COLUMN, look, naming, topology_title
+from experiments.views.summaries import bound_note, method_table, setting_title, settings
 from experiments.views.tables import Table
 from ssdo.text.escaping import printable
 
@@ -19,18 +22,31 @@ def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)
     yield from summaries.solver_tables(f"{name}_solver_time", rows)
-    yield method_table(
-        f"{name}_stretch",
-        "Mean path stretch: hops travelled, over the hops of the shortest candidate paths.",
-        settings(rows),
-        lambda own: f"{own['stretch'].mean():.3f}",
-    )
+    caption = "Mean path stretch: hops travelled, over the hops of the shortest candidate paths."
+    yield method_table(f"{name}_stretch", caption, settings(rows), STRETCH)
     yield from _unroutable(name, rows)
+    # The paper's bar charts have its six data centre settings, and leave the WANs to another.
     meta = rows[rows["topology"].str.startswith("meta_")]
-    shown = _uncrowded(meta if meta["topology"].nunique() == 6 else rows)
-    caption = "Normalised MLU." + bound_note(shown)
-    yield bars(f"{name}_mlu", caption, settings(shown, "\n", marks=True), "normalized_mlu")
-    yield bars(f"{name}_time", "Time for one matrix.", settings(shown, "\n"), "seconds")
+    shown = meta if meta["topology"].nunique() == 6 and not naming().chosen_topologies else rows
+    yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", shown)
+    yield from time_bars(f"{name}_time", "Time for one matrix.", shown)
+    main = next(lineups(name, rows, with_lp=False)).rows
+    groups, note = settings(main, "\n", marks=True), bound_note(main)
+    yield plots.dots(f"{name}_column", "Normalised MLU." + note, groups, COLUMN, "normalised MLU")
+    if main.duplicated(["topology", "scenario", "method"]).any():
+        caption = "The distribution of normalised MLU over the snapshots." + note
+        yield plots.distributions(f"{name}_cdf", caption, groups)
+
+
+def mlu_bars(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Plot]:
+    for own_name, own, _ in lineups(name, rows, with_lp=False):
+        groups = settings(own, "\n", marks=True)
+        yield bars(own_name, caption + bound_note(own), groups, "normalized_mlu")
+
+
+def time_bars(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Plot]:
+    for own_name, own, note in lineups(name, rows, timed=True):
+        yield bars(own_name, caption + note, settings(own, "\n"), "seconds")
 
 
 def failures(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
@@ -44,7 +60,7 @@ def fluctuation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield from _by_scenario(name, rows, "MLU with noise added, over the noisy matrix's optimum.")
 
 
-def ablation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
+def tables_only(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.time_table(f"{name}_time", rows)
     yield summaries.mlu_table(f"{name}_mlu", rows)
 
@@ -58,50 +74,38 @@ def learning(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)
-    groups, keys = settings(rows, marks=True), {}
-    across = min(len(groups), 2)
-    down = -(-len(groups) // across)
-    figure = Figure(figsize=(PAGE if across > 1 else COLUMN, 0.4 + 2 * down))
-    for place, (title, own) in enumerate(groups, 1):
-        axes = figure.add_subplot(down, across, place, xscale="log", xlabel="time (s)")
-        notes = []
+    for lineup in lineups(name, rows, timed=True):
+        yield _mlu_against_time(*lineup)
+
+
+def _mlu_against_time(name: str, rows: pd.DataFrame, note: str) -> Plot:
+    groups = settings(rows, marks=True)
+    is_pooled = plots.seeds_in(groups) > 1
+    figure, every_axes = panels(len(groups), 2, 2.1, xscale="log", xlabel="time (s)")
+    keys: dict[str, Artist] = {}
+    for axes, (title, own) in zip(every_axes, groups, strict=True):
+        by_gurobi = []
         for method, each in own.groupby("method", sort=False):
-            style, good = look(str(method)), succeeded(each).dropna(subset="normalized_mlu")
-            if failure := summaries.failure_of(each):
-                notes.append(
-                    printable(
-                        f"× {style.title}: {failure} on {len(each) - len(good)} of {len(each)}"
-                    )
-                )
-            if len(good):
-                time, mlu = good["seconds"], good["normalized_mlu"]
-                x, y = centre(time, "seconds"), centre(mlu, "normalized_mlu")
-                axes.hlines(y, time.min(), time.max(), color="black", linewidth=0.6)
-                axes.vlines(x, mlu.min(), mlu.max(), color="black", linewidth=0.6)
+            style = look(str(method))
+            by_gurobi += [style.title] * ("Gurobi" in solvers_in(each) and are_mixed(rows))
+            x, y = (plots.span(each, key, is_pooled) for key in ("seconds", "normalized_mlu"))
+            if x and y:
+                axes.hlines(y.middle, x.low, x.high, color="black", linewidth=0.6)
+                axes.vlines(x.middle, y.low, y.high, color="black", linewidth=0.6)
                 size = 9 if style.marker == "*" else 6
-                (keys[style.title],) = axes.plot(
-                    x, y, style.marker, color=style.colour, mec="black", mew=0.5, ms=size
+                (keys[plots.legend_title(str(method), groups)],) = axes.plot(
+                    x.middle, y.middle, style.marker, color=style.colour, ms=size, **plots.EDGE
                 )
-        by_gurobi = [
-            look(str(method)).title
-            for method, each in own.groupby("method", sort=False)
-            if "Gurobi" in solvers_in(each)
-        ]
-        if by_gurobi and are_mixed(rows):
-            notes.append(printable(f"by Gurobi: {', '.join(by_gurobi)}"))
-        axes.set(title="\n".join([printable(title), *notes]), ylabel="normalised MLU")
+        solvers = f"\nby Gurobi: {', '.join(by_gurobi)}" * bool(by_gurobi)
+        set_title(axes, title + plots.failures_in(own) + solvers)
+        axes.set_ylabel("normalised MLU")
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.margins(0.08)
         axes.grid()
         plain_log_ticks(axes.xaxis)
-    top_legend(figure, keys, 5 if across > 1 else 3)
-    caption = "Mean normalised MLU against median time; lines span the snapshots."
-    yield Plot(name, caption + bound_note(rows), figure)
-
-
-def _uncrowded(rows: pd.DataFrame) -> pd.DataFrame:
-    main = rows[~rows["method"].map(is_side_show)]
-    return main if rows["method"].nunique() > 8 and len(main) else rows
+    top_legend(figure, keys)
+    caption = f"Mean normalised MLU against median time; {plots.span_note(groups, 'lines')}"
+    return Plot(name, caption + note + bound_note(rows) + plots.marks_note(groups), figure)
 
 
 def _topologies(name: str, rows: pd.DataFrame) -> Table:
@@ -123,13 +127,17 @@ def _topologies(name: str, rows: pd.DataFrame) -> Table:
 def _by_scenario(name: str, rows: pd.DataFrame, caption: str) -> Iterator[Table | Plot]:
     for number, (_, own) in enumerate(rows.groupby("topology", sort=False), 1):
         own_name = name if number == 1 else f"{name}_{number}"
-        text = f"{setting_title(own)}. {caption}{bound_note(own)}"
-        groups = [(str(scenario), each) for scenario, each in own.groupby("scenario", sort=False)]
-        yield summaries.quality_table(own_name, text, groups)
-        ticks = [(_tick(scenario, each), _uncrowded(each)) for scenario, each in groups]
-        plot = bars(own_name, text, ticks, "normalized_mlu")
-        plot.figure.axes[0].set_xlabel(printable(setting_title(own, marks=True)))
-        yield plot
+        text = f"{setting_title(own)}. {caption}"
+        yield method_table(own_name, text, _scenarios(own), MLU, spread=True)
+        for figure_name, shown, _ in lineups(own_name, own):
+            ticks = [(_tick(scenario, each), each) for scenario, each in _scenarios(shown)]
+            plot = bars(figure_name, text + bound_note(own), ticks, "normalized_mlu")
+            plot.figure.axes[0].set_xlabel(printable(setting_title(own, marks=True)))
+            yield plot
+
+
+def _scenarios(rows: pd.DataFrame) -> summaries.Groups:
+    return [(str(scenario), own) for scenario, own in rows.groupby("scenario", sort=False)]
 
 
 def _tick(scenario: str, rows: pd.DataFrame) -> str:

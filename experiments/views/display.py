@@ -11,7 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from experiments.views.tables import Table
+from experiments.views.tables import Remarks, Table
 from ssdo import SsdoError
 from ssdo.runtime.compiler import on_first_compile
 from ssdo.text.escaping import printable
@@ -68,8 +68,13 @@ class Display:
         for heading in table.header:
             grid.add_column(Text(printable(heading)), overflow="fold")
         for row in table.rows:
-            grid.add_row(*(Text(printable(cell)) for cell in row))
+            style = "italic" if table.is_heading(row) else None
+            grid.add_row(*(Text(printable(cell)) for cell in row), style=style)
         self._console.print(grid)
+
+    def remarks(self, remarks: Remarks) -> None:
+        for lead, text in remarks.points:
+            self._console.print(Text.assemble((printable(lead), "bold"), " ", printable(text)))
 
 
 @contextlib.contextmanager

@@ -1,19 +1,39 @@
-"""Say whether a baseline is good enough to be compared with, by the floors in the same rows."""
+"""Say whether a baseline is good enough to be compared with, by its training and by the floors."""
 
 import pandas as pd
 
+from experiments.views.estimates import POINT
 from experiments.views.style import look
 
 LEARNED = ("dote-m", "teal", "teal-direct")
+FEW_STEPS = 1000  # below which a table marks a learned method
+_FEWEST_STEPS = 100  # below which no verdict rests on it
 _TRIVIAL = ("ecmp", "shortest-path")
-_FEWEST_STEPS = 100
 
 
 def paired(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
-    """Return one of `columns` for each method, on the snapshots that all of them solved."""
-    good = rows[rows["status"] == "ok"].set_index("snapshot")
+    """Return one of `columns` for each method, on the matrices that all of them solved."""
+    good = rows[rows["status"] == "ok"].set_index(POINT)
     sides = {method: good[column][good["method"] == method] for method, column in columns.items()}
     return pd.DataFrame(sides).dropna()
+
+
+def steps_of(rows: pd.DataFrame) -> pd.Series:
+    """Return each row's training steps. A method that only chose its settings has none."""
+    steps = rows["training_steps"].astype(float)
+    return steps.mask((steps == 0) & (rows["chosen"] != ""))
+
+
+def with_floors(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the column `is_weak`: whether the row's method is learned, and loses to a floor there.
+
+    It is worked out once, so that it stands in a table that leaves the floors out.
+    """
+    is_weak = pd.Series(False, rows.index)
+    for _, own in rows.groupby(["topology", "scenario"]):
+        for method in set(own["method"][steps_of(own).notna() | own["method"].isin(LEARNED)]):
+            is_weak[own.index[own["method"] == method]] = bool(lost_to(method, own))
+    return rows.assign(is_weak=is_weak)
 
 
 def lost_to(method: str, rows: pd.DataFrame) -> str:
@@ -33,8 +53,7 @@ def objection(method: str, rows: pd.DataFrame) -> str:
     """Say why no verdict can rest on the baseline `method`, or return nothing."""
     if (lost := lost_to(method, rows)) or method not in LEARNED:
         return lost
-    own = rows[rows["method"] == method]
-    if "training_steps" in own and (steps := own["training_steps"].min()) < _FEWEST_STEPS:
+    if (steps := steps_of(rows[rows["method"] == method]).min()) < _FEWEST_STEPS:
         return f"{look(method).title} trained for only {steps:.0f} steps"
     for floor in _TRIVIAL:
         if not len(paired(rows, dict.fromkeys((method, floor), "normalized_mlu"))):

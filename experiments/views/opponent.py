@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.views.summaries import digits, duration, succeeded
+from experiments.views.cells import succeeded
+from experiments.views.estimates import POINT, digits, duration
 
 # What rows with no `gap` of their own were solved to.
 _GAPS = {"ssdo-plus": 1e-3, "ssdo-plus-loose": 1e-2, "ssdo-plus-follow": 1e-3}
@@ -50,29 +51,30 @@ def proven(rows: pd.DataFrame, method: str) -> pd.DataFrame:
 
 def accurate_lps(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the LPs' rows. One has succeeded only within SSDO+'s gap of the best MLU found."""
-    best = rows["mlu"].where(rows["status"] == "ok").groupby(rows["snapshot"]).transform("min")
+    best = rows["mlu"].where(rows["status"] == "ok")
+    best = best.groupby([rows[key] for key in POINT], dropna=False).transform("min")
     marked = rows.copy()
     marked.loc[rows["mlu"] > best * (1 + gap_of(rows)), "status"] = "inaccurate"
     return marked[is_lp(marked["method"])]
 
 
 def lead(
-    rows: pd.DataFrame, column: str = "solver_seconds", without: str | tuple[str, ...] = ()
+    rows: pd.DataFrame, column: str = "seconds", without: str | tuple[str, ...] = ()
 ) -> Lead | None:
     """Compare SSDO+ with the LP whose `column` is least on each snapshot of one instance.
 
     LPs whose names begin as in `without` take no part.
     """
-    ours = succeeded(proven(rows, "ssdo-plus")).set_index("snapshot")["seconds"]
+    ours = succeeded(proven(rows, "ssdo-plus")).set_index(POINT)["seconds"]
     lps, found = accurate_lps(rows), []
-    for snapshot, own in lps[~lps["method"].str.startswith(without)].groupby("snapshot"):
+    for point, own in lps[~lps["method"].str.startswith(without)].groupby(POINT, dropna=False):
         # An LP that was stopped would have taken its limit at the least.
         times = own[column].where(own["status"] == "ok", own["time_limit"])
         if len(times := times[own["status"].isin(["ok", "timeout"])].dropna()):
             best = own.loc[times.idxmin()]
             by = " by Gurobi" * ("gurobi" in best.get("backend", ""))
             winner = best["method"] + by if best["status"] == "ok" else ""
-            found.append((times.min(), times.min() / ours.get(snapshot, np.nan), winner))
+            found.append((times.min(), times.min() / ours.get(point, np.nan), winner))
     if not found:
         return None
     seconds, ratios, winners = zip(*found, strict=True)

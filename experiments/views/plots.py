@@ -1,134 +1,208 @@
-"""The kinds of figure that several experiments share."""
+"""The kinds of figure that several experiments share: bars, dots and distributions."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import (
-    FixedLocator,
-    FuncFormatter,
-    LogLocator,
-    MaxNLocator,
-    NullFormatter,
-    NullLocator,
-)
 
+from experiments.views.axes import (
+    LINE,
+    Plot,
+    panels,
+    plain_log_ticks,
+    set_title,
+    top_legend,
+    wrapped,
+)
+from experiments.views.cells import MLU, NOTES, TIME, failure_of, succeeded, training_marks
+from experiments.views.estimates import estimate, most_seeds
 from experiments.views.solvers import are_mixed, solvers_in
 from experiments.views.style import COLUMN, PAGE, look
-from experiments.views.summaries import failure_of, succeeded
-from ssdo.text.escaping import printable
+from experiments.views.summaries import Groups, methods_in
+
+EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
+_AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
+_FAILED = {"no result": "x", "incomplete": "o"}
+_FAILED_STYLE: dict[str, Any] = {"mfc": "white", "mew": 0.7, "ms": 3, "ls": ""}
+_DASHES = ("-", "--", "-.", ":")
 
 
-@dataclass(frozen=True)
-class Plot:
-    name: str
-    caption: str
-    figure: Figure
+class Span(NamedTuple):
+    low: float
+    middle: float
+    high: float
 
 
-def plain_log_ticks(axis: Axis) -> None:
-    """Label a log axis with ordinary numbers, however narrow its range, and always with 1."""
-    low, high = axis.get_view_interval()
-    if high / low < 6:
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axis.set_minor_locator(NullLocator())
-    else:
-        axis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if high / low < 200 else (1,), numticks=12)
-        )
-    if low <= 1 <= high:
-        room = (high / low) ** 0.07  # that a label takes
-        ticks = (tick for tick in axis.get_majorticklocs() if low <= tick <= high)
-        clear = [tick for tick in ticks if not 1 / room < tick < room]
-        axis.set_major_locator(FixedLocator(sorted([1.0, *clear])))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+def span(rows: pd.DataFrame, column: str, is_pooled: bool) -> Span | None:
+    """Return the figure that the tables give, with its interval or else the snapshots' range."""
+    good = succeeded(rows)
+    if not len(values := good[column][good[column] > 0]):
+        return None
+    middle, margin, _ = estimate(good, (TIME if column == "seconds" else MLU).of)
+    if not is_pooled:
+        return Span(values.min(), middle, values.max())
+    # A log axis cannot follow an interval down to zero, so it ends at the least value measured.
+    return Span(max(middle - (margin or 0), values.min()), middle, middle + (margin or 0))
 
 
-def top_legend(figure: Figure, keys: Mapping[str, Artist], columns: int) -> None:
-    figure.legend(
-        keys.values(),
-        [printable(title) for title in keys],
-        loc="outside upper center",
-        ncols=columns,
-        columnspacing=1.0,
-        handlelength=1.6,
-        handletextpad=0.3,
-    )
+def span_note(groups: Groups, lines: str) -> str:
+    if (seeds := seeds_in(groups)) > 1:
+        return f"{lines} are 95% intervals over {seeds} seeds, cut off at the least value measured."
+    return f"{lines} span the snapshots."
 
 
-def centre(values: pd.Series, column: str) -> float:
-    """Times have outliers, so their median counts; for MLUs the mean does."""
-    return float(values.median() if column == "seconds" else values.mean())
+def seeds_in(groups: Groups) -> int:
+    return max(most_seeds(rows) for _, rows in groups)
 
 
-def bars(name: str, caption: str, groups: list[tuple[str, pd.DataFrame]], column: str) -> Plot:
-    """Return grouped bars on a log axis, with whiskers from the least snapshot to the greatest."""
-    methods = list(dict.fromkeys(method for _, rows in groups for method in rows["method"]))
-    wide = len(groups) * (len(methods) + 1) > 24 or len(groups) > 4
-    figure = Figure(figsize=(max(PAGE, len(groups) * 0.9) if wide else COLUMN, 2.4))
+def legend_title(method: str, groups: Groups) -> str:
+    """Return a method's title, with any mark on its training in one of `groups`."""
+    own = pd.concat([rows[rows["method"] == method] for _, rows in groups])
+    return look(method).title + training_marks(succeeded(own))
+
+
+def marks_note(groups: Groups) -> str:
+    marks = training_marks(succeeded(pd.concat([rows for _, rows in groups])))
+    return "".join(f" {NOTES[mark]}" for mark in marks)
+
+
+def failures_in(rows: pd.DataFrame) -> str:
+    """Return lines for a panel's title, on the methods that it cannot show in full."""
+    failed: dict[str, list[str]] = {}
+    for method, own in rows.groupby("method", sort=False):
+        if failure_of(own):
+            kind = "incomplete" if len(succeeded(own)) else "no result"
+            failed.setdefault(kind, []).append(look(str(method)).title)
+    return "".join(f"\n{kind}: {', '.join(titles)}" for kind, titles in failed.items())
+
+
+def bars(name: str, caption: str, groups: Groups, column: str) -> Plot:
+    """Return grouped bars on a log axis."""
+    methods, is_pooled = methods_in(groups), seeds_in(groups) > 1
+    wide = len(groups) * (len(methods) + 1) > 24 or len(groups) > 3
+    inches = max(PAGE, len(groups) * 0.7) if wide else COLUMN
+    titles = [wrapped(title, (inches - 0.5) / len(groups)) for title, _ in groups]
+    figure = Figure(figsize=(inches, 1.8 + LINE * max(each.count("\n") + 1 for each in titles)))
     axes, width = figure.add_subplot(yscale="log"), 0.86 / len(methods)
-    values = pd.concat([succeeded(rows)[column] for _, rows in groups])
-    values = values[values > 0]
-    low, high = (values.min(), values.max()) if len(values) else (1.0, 1.0)
-    low = low if column == "seconds" else min(low, 1.0)
-    margin = max((high / low) ** 0.07, 1.01)
-    floor = low / margin
+    places = [
+        (place + (number - (len(methods) - 1) / 2) * width, rows[rows["method"] == method])
+        for place, (_, rows) in enumerate(groups)
+        for number, method in enumerate(methods)
+    ]
+    spans = [span(own, column, is_pooled) for _, own in places]
+    floor, top = _limits(spans, column)
     mixed = column == "seconds" and are_mixed(*(rows for _, rows in groups))
-    for place, (_, rows) in enumerate(groups):
-        for number, method in enumerate(methods):
-            x = place + (number - (len(methods) - 1) / 2) * width
-            _bar(axes, own := rows[rows["method"] == method], column, x, width, floor)
-            if mixed and "Gurobi" in solvers_in(own) and not failure_of(own):
-                axes.text(x, own[column].max(), "G", ha="center", va="bottom", fontsize=5.5)
-    if mixed:
-        axes.set_xlabel("G: solved by Gurobi, in whole or in part. Other LPs are not.")
-    axes.set(xlim=(-0.5, len(groups) - 0.5), ylim=(floor, high * margin))
-    titles = ["\n".join(map(printable, title.split("\n"))) for title, _ in groups]
-    axes.set_xticks(range(len(groups)), titles)
-    axes.set_ylabel("time (s)" if column == "seconds" else "normalised MLU")
-    axes.grid(axis="y")
-    plain_log_ticks(axes.yaxis)
-    keys = {
-        each.title: Patch(facecolor=each.colour, hatch=each.hatch, edgecolor="black", lw=0.4)
+    keys: dict[str, Artist] = {
+        each.title: Patch(facecolor=each.colour, edgecolor="black", lw=0.4)
         for each in map(look, methods)
     }
-    top_legend(figure, keys, (8 if len(keys) <= 8 else 5) if wide else 3)
+    clearance = (top / floor) ** 0.035  # between a bar and its marks
+    for (x, own), found in zip(places, spans, strict=True):
+        above = (found.high if found else floor) * clearance
+        if found:
+            colour = look(own["method"].iloc[0]).colour
+            axes.bar(x, found.middle - floor, width, floor, color=colour, ec="black", lw=0.4)
+            axes.vlines(x, found.low, found.high, color="black", linewidth=0.7)
+        if failure_of(own):
+            keys |= _mark_failure(axes, x, above, bool(found))
+            above *= clearance**1.5
+        if marks := training_marks(succeeded(own)) + "G" * (mixed and "Gurobi" in solvers_in(own)):
+            axes.text(x, above, marks, ha="center", va="center", fontsize=5.5)
+    if mixed:
+        axes.set_xlabel("G: solved by Gurobi, in whole or in part. Other LPs are not.")
+    axes.set(xlim=(-0.5, len(groups) - 0.5), ylim=(floor, top), ylabel=_AXES[column])
+    axes.set_xticks(range(len(groups)), titles)
+    axes.grid(axis="y")
+    plain_log_ticks(axes.yaxis)
+    top_legend(figure, keys)
     kind = "medians" if column == "seconds" else "means"
-    return Plot(name, f"{caption} Bars are {kind}; whiskers span the snapshots.", figure)
+    how = f"Bars are {kind}; {span_note(groups, 'whiskers')}{marks_note(groups)}"
+    return Plot(name, f"{caption} {how}", figure)
 
 
-def _bar(axes: Axes, rows: pd.DataFrame, column: str, x: float, width: float, floor: float) -> None:
-    values = succeeded(rows)[column].dropna()
-    if len(values):
-        style, middle = look(rows["method"].iloc[0]), max(centre(values, column), floor)
-        axes.bar(
-            x,
-            middle - floor,
-            width,
-            floor,
-            color=style.colour,
-            hatch=style.hatch,
-            edgecolor="black",
-            linewidth=0.4,
-        )
-        axes.vlines(x, max(values.min(), floor), values.max(), color="black", linewidth=0.7)
-    if failure := failure_of(rows):
-        text = f"{len(rows) - len(values)} {failure}" if len(values) else f"× {failure}"
-        text += ", G" * (column == "seconds" and "Gurobi" in solvers_in(rows))
-        where = (x, values.max() if len(values) else floor)
-        axes.annotate(
-            text,
-            where,
-            (0, 2),
-            textcoords="offset points",
-            rotation=90,
-            ha="center",
-            va="bottom",
-            fontsize=5.5,
-        )
+def dots(name: str, caption: str, groups: Groups, inches: float, label: str) -> Plot:
+    """Return each method's mean normalised MLU as a dot, with a band for each of `groups`."""
+    methods, is_pooled = methods_in(groups), seeds_in(groups) > 1
+    titles = [wrapped(title, 0.36 * inches) for title, _ in groups]
+    band = max(0.055 * len(methods), 0.05 + LINE * max(each.count("\n") + 1 for each in titles))
+    figure = Figure(figsize=(inches, 0.5 + max(band * len(groups), 0.8)))
+    axes = figure.add_subplot(xscale="log", xlabel=label)
+    places = [
+        (place + 0.85 * ((number + 0.5) / len(methods) - 0.5), rows[rows["method"] == method])
+        for place, (_, rows) in enumerate(groups)
+        for number, method in enumerate(methods)
+    ]
+    spans = [span(own, "normalized_mlu", is_pooled) for _, own in places]
+    left, right = _limits(spans, "normalized_mlu")
+    keys: dict[str, Artist] = {
+        legend_title(method, groups): Line2D([], [], ls="", **_dot(method)) for method in methods
+    }
+    for (y, own), found in zip(places, spans, strict=True):
+        if found:
+            axes.hlines(y, found.low, found.high, color="black", linewidth=0.6)
+            axes.plot(found.middle, y, **_dot(own["method"].iloc[0]))
+        if failure_of(own):
+            edge = right / (right / left) ** 0.02
+            colour = look(own["method"].iloc[0]).colour
+            keys |= _mark_failure(axes, edge, y, bool(found), colour)
+    for place in range(0, len(groups), 2):
+        axes.axhspan(place - 0.5, place + 0.5, color="0.96", zorder=0, linewidth=0)
+    axes.set(xlim=(left, right), ylim=(len(groups) - 0.5, -0.5))
+    axes.set_yticks(range(len(groups)), titles)
+    axes.grid(axis="x")
+    plain_log_ticks(axes.xaxis, 4 if inches < PAGE else 6)
+    top_legend(figure, keys)
+    how = f"Dots are means; {span_note(groups, 'lines')}{marks_note(groups)}"
+    return Plot(name, f"{caption} {how}", figure)
+
+
+def distributions(name: str, caption: str, groups: Groups) -> Plot:
+    """Return a panel for each of `groups`, with the CDF of each method's normalised MLU."""
+    figure, every_axes = panels(len(groups), 4, 1.85, xscale="log")
+    lines: dict[str, dict[str, Any]] = {
+        method: {"color": look(method).colour, "linestyle": _DASHES[number % len(_DASHES)]}
+        for number, method in enumerate(methods_in(groups))
+    }
+    for axes, (title, rows) in zip(every_axes, groups, strict=True):
+        spans = []
+        for method, own in rows.groupby("method", sort=False):
+            if len(values := np.sort(succeeded(own)["normalized_mlu"].dropna())):
+                shares = np.linspace(0, 1, len(values) + 1)
+                axes.step(np.append(values[0], values), shares, where="post", **lines[str(method)])
+                spans.append(span(own, "normalized_mlu", is_pooled=False))
+        set_title(axes, title + failures_in(rows))
+        axes.set(xlim=_limits(spans, "normalized_mlu"), xlabel=_AXES["normalized_mlu"])
+        axes.set(ylim=(0, 1.02), ylabel="CDF")
+        axes.grid()
+        plain_log_ticks(axes.xaxis, 3 if len(groups) > 2 else 6)
+    top_legend(figure, {legend_title(x, groups): Line2D([], [], **lines[x]) for x in lines})
+    pooled = f" It pools {seeds_in(groups)} seeds." * (seeds_in(groups) > 1)
+    return Plot(name, caption + pooled + marks_note(groups), figure)
+
+
+def _dot(method: str) -> dict[str, Any]:
+    style = look(method)
+    size = 6 if style.marker == "*" else 4
+    return {"marker": style.marker, "color": style.colour, "ms": size, **EDGE}
+
+
+def _limits(spans: list[Span | None], column: str) -> tuple[float, float]:
+    """Return the ends of a log axis that holds `spans` and their marks, and for MLUs also 1."""
+    values = [value for each in spans if each for value in each] or [1.0]
+    low, high = min(values if column == "seconds" else [*values, 1.0]), max(values)
+    margin = max((high / low) ** 0.07, 1.01)
+    return low / margin, high * margin**1.5
+
+
+def _mark_failure(
+    axes: Axes, x: float, y: float, in_part: bool, colour: str = "black"
+) -> dict[str, Artist]:
+    """Mark a method that has failed, and return the legend's entry."""
+    title, marker = list(_FAILED.items())[in_part]
+    axes.plot(x, y, marker=marker, color=colour, **_FAILED_STYLE)
+    return {title: Line2D([], [], marker=marker, color="black", **_FAILED_STYLE)}

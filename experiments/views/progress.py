@@ -5,15 +5,26 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from experiments.views import summaries
-from experiments.views.plots import Plot, bars, top_legend
-from experiments.views.style import COLOURS, COLUMN, PAGE, look
-from experiments.views.summaries import bound_note, cell, mean_mlu, settings, succeeded
+from experiments.views.axes import Plot, panels, set_title, top_legend
+from experiments.views.cells import (
+    MLU,
+    Measure,
+    cell,
+    decimals,
+    failure_of,
+    marked,
+    significant,
+    succeeded,
+    training_marks,
+)
+from experiments.views.comparisons import mlu_bars, time_bars
+from experiments.views.estimates import most_seeds, over_seeds, written
+from experiments.views.style import COLOURS, in_order, look
+from experiments.views.summaries import bound_note, settings
 from experiments.views.tables import Table
 from ssdo.arrays import FloatArray
-from ssdo.text.escaping import printable
 
 _TIMES = np.linspace(0, 1, 201)
 _DASHES = ("-", "--", "-.", ":")
@@ -38,32 +49,40 @@ def _has_only_ends(rows: pd.DataFrame) -> bool:
     return all(len(json.loads(history)) <= 2 for history in rows["history"] if history)
 
 
+def _removed_by_quarter(rows: pd.DataFrame) -> list[str]:
+    """Return the share of the error removed after each quarter of the time."""
+    curves = (error_reduction(own) for _, own in rows.groupby("seed", dropna=False))
+    means = np.array([100 * each.mean(axis=0) for each in curves if len(each)])
+    shares = [f"{written(over_seeds(means[:, at]), 1)}%" for at in (50, 100, 150, 200)]
+    return [*[_UNRECORDED] * 3, shares[-1]] if _has_only_ends(rows) else shares
+
+
 def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    methods, body, keys = list(dict.fromkeys(rows["method"])), [], {}
-    figure = Figure(figsize=(PAGE if len(methods) > 1 else COLUMN, 2.5))
-    for place, method in enumerate(methods, 1):
-        axes, title = figure.add_subplot(1, len(methods), place), look(method).title
-        for number, (setting, own) in enumerate(settings(rows, marks=True)):
-            own = own[own["method"] == method]
-            if not len(curves := 100 * error_reduction(succeeded(own))):
-                body.append([setting, title, *[summaries.failure_of(own) or "–"] * 4])
+    methods, body, keys = in_order(rows["method"]), [], {}
+    figure, every_axes = panels(len(methods), 3, 2.1)
+    for axes, method in zip(every_axes, methods, strict=True):
+        for number, (setting, every) in enumerate(settings(rows, marks=True)):
+            good = succeeded(own := every[every["method"] == method])
+            title = marked(look(method).title, training_marks(good))
+            if not len(curves := 100 * error_reduction(good)):
+                body.append([setting, title, *[failure_of(own) or "–"] * 4])
                 continue
-            mean, colour = curves.mean(axis=0), COLOURS[number % len(COLOURS)]
-            if _has_only_ends(succeeded(own)):
-                body.append([setting, title, *[_UNRECORDED] * 3, f"{mean[-1]:.1f}%"])
-                continue
-            body.append([setting, title, *(f"{mean[at]:.1f}%" for at in (50, 100, 150, 200))])
-            (keys[setting],) = axes.plot(_TIMES, mean, _DASHES[number % 4], color=colour)
-            quartiles = np.percentile(curves, (25, 75), axis=0)
-            axes.fill_between(_TIMES, quartiles[0], quartiles[1], color=colour, alpha=0.15, lw=0)
-        axes.set(title=printable(title), xlabel="normalised time", ylabel="error reduction (%)")
+            body.append([setting, title, *_removed_by_quarter(good)])
+            if not _has_only_ends(good):
+                colour, dashes = COLOURS[number % len(COLOURS)], _DASHES[number % 4]
+                (keys[setting],) = axes.plot(_TIMES, curves.mean(axis=0), dashes, color=colour)
+                low, high = np.percentile(curves, (25, 75), axis=0)
+                axes.fill_between(_TIMES, low, high, color=colour, alpha=0.15, lw=0)
+        set_title(axes, look(method).title)
+        axes.set(xlabel="normalised time", ylabel="error reduction (%)")
         axes.set(xlim=(0, 1), ylim=(-2, 102))
         axes.grid()
-    top_legend(figure, keys, min(len(methods), 2))
+    top_legend(figure, keys)
     caption = "The share of the starting error removed, by the share of the time after set-up."
     caption += _UNRECORDED_NOTE if any(_UNRECORDED in line for line in body) else ""
+    pooled = " ± gives the 95% interval over the seeds." * (most_seeds(rows) > 1)
     header = ["topology", "method", "25%", "50%", "75%", "100%"]
-    yield Table(name, caption + bound_note(rows), header, body)
+    yield Table(name, caption + pooled + bound_note(rows), header, body)
     spread = " Lines are means; bands hold the middle half of the snapshots."
     yield Plot(name, caption + spread + bound_note(rows), figure)
 
@@ -76,40 +95,31 @@ def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         caption = (
             "Hot and cold starts; plain SSDO starts cold. A hot start's time includes DOTE-m's."
         )
-        groups = settings(whole, "\n", marks=True)
-        yield bars(f"{name}_mlu", caption + bound_note(whole), groups, "normalized_mlu")
-        yield bars(f"{name}_time", caption, settings(whole, "\n"), "seconds")
-    budgets = [method for method in dict.fromkeys(rows["method"]) if "@" in method]
+        yield from mlu_bars(f"{name}_mlu", caption, whole)
+        yield from time_bars(f"{name}_time", caption, whole)
+    budgets = [method for method in in_order(rows["method"]) if "@" in method]
+    seeds = most_seeds(rows)
     body = [
-        [
-            title,
-            str(snapshot),
-            *(cell(each[each["method"] == method], mean_mlu) for method in budgets),
-        ]
+        [title, str(snapshot), *(cell(each[each["method"] == x], MLU, seeds) for x in budgets)]
         for title, own in settings(rows[rows["method"].isin(budgets)])
         for snapshot, each in own.groupby("snapshot")
     ]
     if body:
-        parts = (method.partition("@") for method in budgets)
-        header = [
-            "topology",
-            "snapshot",
-            *(f"{look(base).title}, {limit} s" for base, _, limit in parts),
-        ]
+        header = ["topology", "snapshot", *(look(method).title for method in budgets)]
         caption = "Normalised MLU when the solve that follows the start is stopped early."
-        yield Table(f"{name}_early", caption + bound_note(rows), header, body)
+        yield Table(f"{name}_early", caption, header, body)
 
 
 def deadlock(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     columns = {
-        "MLU": lambda own: f"{own['mlu'].mean():.4f}",
-        "normalised": mean_mlu,
-        "proven bound": lambda own: summaries.digits(own["lower_bound"].mean(), 4),
+        "MLU": Measure(lambda own: own["mlu"].mean(), decimals(4)),
+        "normalised": MLU,
+        "proven bound": Measure(lambda own: own["lower_bound"].mean(), significant(4)),
     }
     body = [
-        [title, look(str(method)).title, *(cell(each, summary) for summary in columns.values())]
+        [title, look(str(method)).title, *(cell(each, measure) for measure in columns.values())]
         for title, own in settings(rows)
         for method, each in own.groupby("method", sort=False)
     ]
     caption = "With every pair on its detour, no single pair can lower the MLU."
-    yield Table(name, caption + bound_note(rows), ["topology", "method", *columns], body)
+    yield Table(name, caption, ["topology", "method", *columns], body)

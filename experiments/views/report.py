@@ -1,31 +1,36 @@
 """Write a run's tables and figures, and the one page that shows them all."""
 
 import logging
+import os
 import shlex
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib as mpl
 import pandas as pd
 
 from experiments.plan import snapshot_count
-from experiments.storage.folder import read_record, read_rows, write_record
-from experiments.views import comparisons, forecast, progress, routes, speed
-from experiments.views.claims import claims
+from experiments.storage.folder import RECORD, read_record, read_rows, runs_of, write_record
+from experiments.views import comparisons, findings, forecast, progress, routes, speed
+from experiments.views.axes import Plot
 from experiments.views.display import Display
-from experiments.views.plots import Plot
-from experiments.views.style import STYLE
+from experiments.views.floors import with_floors
+from experiments.views.latex import latex
+from experiments.views.selection import Selection, as_recorded, naming_of
+from experiments.views.style import STYLE, named_by
 from experiments.views.summaries import failure_table
-from experiments.views.tables import Table, markdown_text
+from experiments.views.tables import Remarks, Table, markdown_text
 from ssdo.runtime.storage import atomic_write, write_text
 from ssdo.text.account import some
+from ssdo.text.escaping import printable
 from ssdo.text.spelling import loosely, tidy
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
 
+Item: TypeAlias = Table | Plot | Remarks | str  # the last is Markdown
 View = Callable[[str, pd.DataFrame], Iterator[Table | Plot]]
 
 VIEWS: dict[str, tuple[str, View]] = {
@@ -34,7 +39,8 @@ VIEWS: dict[str, tuple[str, View]] = {
     "failures": ("Link failures", comparisons.failures),
     "fluctuation": ("Demand fluctuation", comparisons.fluctuation),
     "wan": ("Wide-area networks", comparisons.wan),
-    "ablation": ("Ablations", comparisons.ablation),
+    "ablation": ("Ablations", comparisons.tables_only),
+    "claims": ("The figures behind the claims", comparisons.tables_only),
     "convergence": ("Convergence", progress.convergence),
     "hot_start": ("Hot start and early termination", progress.hot_start),
     "deadlock": ("The ring deadlock", progress.deadlock),
@@ -46,42 +52,87 @@ VIEWS: dict[str, tuple[str, View]] = {
 _NAMED_IN_STUDIES = {"topology": "topologies", "scenario": "scenarios", "method": "methods"}
 
 
-def draw(folder: Path, display: Display) -> None:
-    """Rebuild everything in `folder` that follows from its rows."""
-    record = read_record(folder)
+def draw(
+    folder: Path,
+    display: Display,
+    selection: Selection | None = None,
+    out: Path | None = None,
+    claims: Path | None = None,
+) -> None:
+    """Rebuild all that follows from the rows in `folder`, there or else in `out`.
+
+    `claims` is another run, by whose rows the paper is judged. The record remembers it.
+    """
+    record, out, selection = read_record(folder), out or folder, selection or Selection()
+    if claims:
+        record["claims"] = Path(os.path.relpath(claims.resolve(), folder.resolve())).as_posix()
     rows = _with_recorded_names(record, read_rows(folder), display)
-    page, written = [f"# {markdown_text(record['experiment'])}", _provenance(record, rows)], []
+    page, written = [f"# {markdown_text(record['experiment'])}"], []
     logging.getLogger("fontTools").setLevel(logging.WARNING)  # it narrates every embedded font
-    views = dict.fromkeys(study["view"] for study in record["studies"])
     with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        sections: list[tuple[str, list[Table | Plot]]] = []
-        if {"compare", "wan", "ablation"} <= set(views):
-            sections.append(("The paper's claims", [claims(rows)]))
-        for view in views:
-            title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
-            if len(own := _rows_of(view, record, rows)):
-                sections.append((title, list(build(view, own))))
-        sections.append(("Timeouts and failures", list(failure_table(rows))))
-        for title, items in sections:
-            page += [f"## {markdown_text(title)}"] * bool(items)
-            for item in items:
-                written += _save(folder, item)
-                if isinstance(item, Table):
-                    display.table(item)
-                    page.append(item.markdown().rstrip())
-                else:
-                    page += [
-                        f"![{item.name}](figures/{item.name}.png)",
-                        markdown_text(item.caption),
-                    ]
-    write_text(folder / "report.md", "\n\n".join(page) + "\n")
-    for file in (*folder.glob("tables/*"), *folder.glob("figures/*")):
-        name = file.relative_to(folder).as_posix()
-        if name in record.get("outputs", ()) and name not in written:
-            file.unlink()  # drawn for rows that this run no longer has
-    write_record(folder, record | {"outputs": written})
-    display.notice(f"report: {folder / 'report.md'}")
+        items = list(_verdicts(folder, record, rows, display))
+        items += ["## This run"] * bool(items) + [_provenance(record, rows)]
+        with named_by(naming_of(record, selection)):
+            items += _sections(record, with_floors(rows), selection)
+        for item in items:
+            if isinstance(item, Table | Plot):
+                written += _save(out, item)
+            page.append(_shown(item, display))
+    write_text(out / "report.md", "\n\n".join(page) + "\n")
+    if out.resolve() == folder.resolve():
+        for file in (*folder.glob("tables/*"), *folder.glob("figures/*")):
+            name = file.relative_to(folder).as_posix()
+            if name in record.get("outputs", ()) and name not in written:
+                file.unlink()  # drawn for rows that this run no longer has
+        write_record(folder, record | {"outputs": written})
+    display.notice(f"report: {out / 'report.md'}")
+
+
+def _shown(item: Item, display: Display) -> str:
+    """Show `item` in the terminal if it suits one, and return its Markdown."""
+    if isinstance(item, Plot):
+        return f"![{item.name}](figures/{item.name}.png)\n\n{markdown_text(item.caption)}"
+    if isinstance(item, Table):
+        display.table(item)
+    elif isinstance(item, Remarks):
+        display.remarks(item)
+    return item if isinstance(item, str) else item.markdown().rstrip()
+
+
+def _verdicts(
+    folder: Path, record: dict[str, Any], rows: pd.DataFrame, display: Display
+) -> Iterator[Item]:
+    views, source = {study["view"] for study in record["studies"]}, []
+    if (other := record.get("claims")) and not (folder / str(other) / RECORD).exists():
+        display.notice(f"{folder / str(other)} holds no run, so this one's rows judge the claims")
+    elif other:
+        record = read_record(folder / str(other))
+        rows = _with_recorded_names(record, read_rows(folder / str(other)), display)
+        where = f"`{printable(str(other)).replace('`', '')}`"
+        source = [f"The verdicts are from the run in {where}:", _commands(record)]
+    if source or "claims" in views or {"compare", "wan", "ablation"} <= views:
+        forms = {method: as_recorded(record, method) for method in set(rows["method"])}
+        rows = rows[
+            rows["method"].map(lambda name: forms[name] == name or forms[name] not in forms)
+        ]
+        found = findings.findings(rows := rows.assign(method=rows["method"].map(forms)))
+        yield from findings.summary(found, rows)
+        yield "## The paper's claims"
+        yield from findings.claim_by_claim(found, rows)
+        yield from source
+
+
+def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) -> Iterator[Item]:
+    for view in dict.fromkeys(study["view"] for study in record["studies"]):
+        title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
+        # A speed-up is over the best of all the LPs, so that none may be left out.
+        chosen = selection._replace(methods=()) if view == "speed" else selection
+        if len(own := chosen.apply(_rows_of(view, record, rows))):
+            yield f"## {markdown_text(title)}"
+            yield from build(view, own)
+    for table in failure_table(selection.apply(rows)):
+        yield from ("## Timeouts and failures", table)
 
 
 def _with_recorded_names(
@@ -110,7 +161,9 @@ def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFr
         lists = {column: study[key] for column, key in _NAMED_IN_STUDIES.items()}
         own = rows[rows[list(lists)].isin(lists).all(axis=1)]
         counts = own["paths"].map(lambda paths: snapshot_count(study["snapshots"], paths))  # noqa: B023
-        own = own[own.groupby("topology")["snapshot"].rank(method="dense") <= counts]
+        own = own[
+            own.groupby(["topology", "seed"], dropna=False)["snapshot"].rank("dense") <= counts
+        ]
         order = pd.DataFrame({key: own[key].map(names.index) for key, names in lists.items()})
         parts.append(own.loc[order.sort_values(list(lists), kind="stable").index])
     joined = pd.concat(parts)
@@ -121,7 +174,7 @@ def _save(folder: Path, item: Table | Plot) -> list[str]:
     if isinstance(item, Table):
         names = [f"tables/{item.name}.md", f"tables/{item.name}.tex"]
         write_text(folder / names[0], item.markdown())
-        write_text(folder / names[1], item.latex())
+        write_text(folder / names[1], latex(item))
         return names
     for kind, metadata in (("pdf", {"CreationDate": None}), ("png", {})):
         with atomic_write(folder / "figures" / f"{item.name}.{kind}") as stream:
@@ -130,15 +183,11 @@ def _save(folder: Path, item: Table | Plot) -> list[str]:
 
 
 def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
-    runs = record.get("runs", [record])
     machines = {
-        "{cores} cores of {processor} with {memory_gb} GB".format(**run["hardware"]) for run in runs
+        "{cores} cores of {processor} with {memory_gb} GB".format(**run["hardware"])
+        for run in runs_of(record)
     }
     backends = ", ".join(sorted(set(rows["backend"]) - {""})) or "none"
-    commands = [
-        f"- `python -m experiments.run {shlex.join(run['overrides']).replace('`', '')}`"
-        for run in runs
-    ]
     text = (
         f"{len(rows):,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
         "Normalised MLU is a method's MLU over the LP's optimum or, where marked †, over a proven "
@@ -152,4 +201,12 @@ def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
             f" WARNING: {below:,} rows beat their reference, which is therefore no optimum; "
             "run the command again to replace it."
         )
-    return "\n".join(commands) + "\n\n" + markdown_text(text)
+    return f"{_commands(record)}\n\n{markdown_text(text)}"
+
+
+def _commands(record: dict[str, Any]) -> str:
+    """List the commands that made the rows. A record of version 1 has only the overrides."""
+    lines = (shlex.join(run.get("arguments", run["overrides"])) for run in runs_of(record))
+    return "\n".join(
+        f"- `python -m experiments.run {line.replace('`', '')}`" for line in dict.fromkeys(lines)
+    )

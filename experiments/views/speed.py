@@ -8,19 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from experiments.views.axes import Plot, plain_log_ticks, top_legend
+from experiments.views.cells import SOLVER_TIME, TIME, Measure, cell, decimals, succeeded
+from experiments.views.estimates import digits
 from experiments.views.opponent import accurate_lps, gap_of, lead, proven
-from experiments.views.plots import Plot, plain_log_ticks, top_legend
 from experiments.views.solvers import are_mixed
 from experiments.views.style import PAGE, look
-from experiments.views.summaries import (
-    cell,
-    digits,
-    median_time,
-    method_table,
-    settings,
-    solver_time,
-    succeeded,
-)
+from experiments.views.summaries import Groups, method_table, settings
 from experiments.views.tables import Table
 from ssdo.text.escaping import printable
 
@@ -32,16 +26,21 @@ PUBLIC_SET = (
 DENSE_SET = ("regular_128_permutation", "regular_128_uniform", "torus_12_uniform", "k64_4_uniform")
 _ZOO = ("Cernet", "Cogentco", "GtsCe", "UsCarrier")
 ROUTES_SET = (*PUBLIC_SET[3:], *(f"repetita/{name}" for name in _ZOO))  # over every route
+_GENERATING = ("lp-lazy", "lp-trees")
 _OPPONENTS = {
-    "the best LP, its solver's time alone": ("solver_seconds", ()),
     "the best LP, its whole call": ("seconds", ()),
+    "the best LP with no constraint generation, its whole call": ("seconds", _GENERATING),
+    "the best LP, its solver's time alone": ("solver_seconds", ()),
     "the best LP with no constraint generation, its solver's time alone": (
         "solver_seconds",
-        ("lp-lazy", "lp-trees"),
+        _GENERATING,
     ),
 }
 _GIVEN = ("file", "published", "undirected", "peak")  # the patterns that are no family
-Groups = list[tuple[str, pd.DataFrame]]
+_PEAK = Measure(lambda rows: rows["peak_mb"].max(), lambda found: f"{decimals(0)(found)} MB")
+_EXCESS = Measure(
+    lambda rows: 100 * (rows["normalized_mlu"].max() - 1), lambda found: f"{decimals(2)(found)}%"
+)
 
 
 def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
@@ -52,22 +51,23 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield from _summary(f"{name}_summary", plus, groups)
     versus, own_times, memory = [], [], []
     for title, own in groups:
-        ours = cell(proven(own, "ssdo-plus"), median_time)
-        leads = [lead(own, column) for column in ("solver_seconds", "seconds")]
+        ours = cell(proven(own, "ssdo-plus"), TIME)
+        leads = [lead(own, column) for column in ("seconds", "solver_seconds")]
         if leads[0] and leads[1]:
             versus.append([title, ours, *(x for y in leads if y for x in (y.time, y.speed_up))])
         others = ("ssdo-plus-follow", "ssdo-plus-loose", "ssdo")
         if own["snapshot"].nunique() == 1 and own["pattern"].iloc[0] in _GIVEN:
             own = own[own["method"] != "ssdo-plus-follow"]  # a lone matrix has no last snapshot
-        error = cell(proven(own, "ssdo"), lambda good: f"{good['normalized_mlu'].max() - 1:z.2%}")
-        own_times.append([title, ours, *(cell(proven(own, x), median_time) for x in others), error])
+        error = cell(proven(own, "ssdo"), _EXCESS)
+        own_times.append([title, ours, *(cell(proven(own, x), TIME) for x in others), error])
         methods = ("ssdo-plus", "ssdo-plus-loose", "ssdo", "lp-lazy")
-        memory.append([title, *(cell(proven(own, method), _peak) for method in methods)])
+        memory.append([title, *(cell(proven(own, method), _PEAK) for method in methods)])
     yield Table(
         name,
         "SSDO+'s whole call against the best LP at the same accuracy; medians over the snapshots. "
-        "A speed-up below 1× is a win for the LP, and ≥ marks an LP that reached its limit.",
-        ["instance", plus, "best LP, solver alone", "speed-up", "best LP, whole call", "speed-up"],
+        "A speed-up below 1× is a win for the LP, and ≥ marks an LP that reached its limit. The "
+        "ratio to the solver's time alone is a floor under the speed-up.",
+        ["instance", plus, "best LP, whole call", "speed-up", "best LP, solver alone", "floor"],
         versus,
     )
     yield from _each_lp(f"{name}_lps", groups)
@@ -100,7 +100,7 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         counts = [f"the {len(chosen)} instances on which an LP ran"]
     if body:
         header = ["set", "against", "geometric mean", "worst", "best"]
-        caption = f"The speed-up of {plus}, over {' and '.join(counts)}."
+        caption = f"The speed-up of {plus}, by its whole call, over {' and '.join(counts)}."
         yield Table(name, caption, header, body)
 
 
@@ -128,11 +128,7 @@ def _each_lp(name: str, groups: Groups) -> Iterator[Table]:
             "Median time inside each LP's solver. A timeout is the limit or a lost race, and an "
             "inaccurate LP missed SSDO+'s gap."
         )
-        yield method_table(name, caption, lps, solver_time).transposed("instance")
-
-
-def _peak(rows: pd.DataFrame) -> str:
-    return f"{rows['peak_mb'].max():,.0f} MB"
+        yield method_table(name, caption, lps, SOLVER_TIME).transposed("instance")
 
 
 def _growth(name: str, plus: str, groups: Groups) -> Iterator[Table]:
@@ -171,8 +167,8 @@ def _plot(name: str, plus: str, loose: str, groups: Groups) -> Plot:
     marks: dict[str, Any] = {"mec": "black", "mew": 0.5}
     for place, (_, own) in enumerate(groups):
         for column, label, colour in (
-            ("solver_seconds", "best LP, solver alone", look("pop").colour),
-            ("seconds", "best LP, whole call", look("lp-all").colour),
+            ("seconds", "best LP, whole call", look("pop").colour),
+            ("solver_seconds", "best LP, solver alone", "white"),
         ):
             if lp := lead(own, column):
                 label, marker = (f"{label}, at least", ">") if lp.at_least else (label, "s")
@@ -193,7 +189,7 @@ def _plot(name: str, plus: str, loose: str, groups: Groups) -> Plot:
     axes.set_ylim(len(groups) - 0.4, -0.6)
     axes.grid()
     plain_log_ticks(axes.xaxis)
-    top_legend(figure, keys, 4)
+    top_legend(figure, keys)
     mixed = are_mixed(*(own for _, own in groups))
     note = " The best LP's solver is not always Gurobi or always HiGHS; the table names it." * mixed
     return Plot(name, "Median times; lines span the seeds." + note, figure)

@@ -1,7 +1,9 @@
 """How methods and topologies are named and drawn, the same in every figure."""
 
+import contextlib
 import re
-import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from typing import NamedTuple
 
 COLUMN, PAGE = 3.33, 7.0  # inches, in a two-column paper
@@ -14,7 +16,6 @@ STYLE = {
     "pdf.fonttype": 42,
     "savefig.dpi": 220,
     "text.parse_math": False,
-    "hatch.linewidth": 0.4,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -29,61 +30,64 @@ STYLE = {
 class Look(NamedTuple):
     title: str
     colour: str
-    hatch: str
     marker: str
 
 
-# Okabe and Ito's colours, and greys. No two methods share both a colour and a hatch or marker.
+class Naming(NamedTuple):
+    """What one report calls things, where that is not as usual."""
+
+    looks: Mapping[str, Look] = {}
+    topologies: Mapping[str, str] = {}
+    chosen_methods: Sequence[str] = ()  # by the user, whose choice and order every figure keeps
+    chosen_topologies: Sequence[str] = ()
+
+
+# Okabe and Ito's colours, which the paper's methods have, and then Paul Tol's.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
-_LOOKS = {
-    "ssdo-plus": Look("SSDO+", "#0072B2", "", "*"),
-    "ssdo": Look("SSDO", "#56B4E9", "//////", "o"),
-    "lp-all": Look("LP-all", "#DDDDDD", "", "s"),
-    "lp-lazy": Look("LP-lazy", "#999999", "", "8"),
-    "fixed-routing": Look("Fixed routing", "#FFFFFF", "", "d"),
-    "lp-top": Look("LP-top", "#F0E442", "......", "v"),
-    "pop": Look("POP", "#E69F00", "\\\\\\\\\\\\", "^"),
-    "dote-m": Look("DOTE-m", "#009E73", "xxxxxx", "D"),
-    "teal": Look("Teal", "#CC79A7", "------", "P"),
-    "teal-direct": Look("Teal (direct)", "#D55E00", "++++", "X"),
-    "ssdo-hot": Look("SSDO-hot", "#D55E00", "oooo", "h"),
-    "ssdo-hybrid": Look("SSDO-hybrid", "#F0E442", "||||||", "p"),
-    "ssdo-lp": Look("SSDO/LP", "#FFFFFF", "//////", "<"),
-    "ssdo-lp-m": Look("SSDO/LP-m", "#FFFFFF", "xxxxxx", ">"),
-    "ssdo-static": Look("SSDO/Static", "#FFFFFF", "......", "d"),
-    "ssdo-literal": Look("SSDO/literal", "#FFFFFF", "------", "8"),
-    "ssdo-from-last": Look("SSDO from the detours", "#56B4E9", "\\\\\\", "o"),
-    "ssdo-plus-from-last": Look("SSDO+ from the detours", "#0072B2", "...", "*"),
-    "lp-edge": Look("Edge LP", "#DDDDDD", "++++", "s"),
-    "ssdo-plus-k1": Look("SSDO+, 1 path", "#D55E00", "//////", "v"),
-    "ssdo-plus-k2": Look("SSDO+, 2 paths", "#E69F00", "xxxxxx", "s"),
-    "ssdo-plus-k4": Look("SSDO+, 4 paths", "#009E73", "//////", "o"),
-    "ssdo-plus-k8": Look("SSDO+, 8 paths", "#56B4E9", "xxxxxx", "D"),
-    "ssdo-plus-k16": Look("SSDO+, 16 paths", "#CC79A7", "//////", "^"),
-    "dote": Look("DOTE", "#009E73", "xxxxxx", "s"),
-    "figret": Look("FIGRET", "#D55E00", "------", "^"),
-    "predict-lp": Look("Prediction and LP", "#CC79A7", "......", "v"),
-    "hedge": Look("Hedging", "#E69F00", "||||||", "D"),
-    "ssdo-last": Look("SSDO+, last matrix", "#56B4E9", "......", "p"),
-    "ssdo-window": Look("SSDO+, window", "#0072B2", "//////", "o"),
-    "ecmp": Look("ECMP", "#999999", "||||||", "H"),
-    "shortest-path": Look("Shortest path", "#555555", "", "s"),
-    "even-split": Look("Even split", "#999999", "xxx", "D"),
-    "dote-m-untrained": Look("DOTE-m, untrained", "#009E73", "..", "d"),
-    "teal-untrained": Look("Teal, untrained", "#CC79A7", "..", "p"),
-}
-HEADLINE = (
-    "lp-all",
-    "lp-lazy",
-    "lp-top",
-    "pop",
-    "dote-m",
-    "teal",
-    "teal-direct",
-    "fixed-routing",
-    "ssdo",
-    "ssdo-plus",
+SPARE_COLOURS = (
+    *("#D55E00", "#332288", "#882255", "#44AA99", "#999933", "#AA4499", "#117733"),
+    *("#CC6677", "#663333", "#EE3377", "#33BBEE", "#BBCC33", "#225555", "#FFAABB"),
 )
+LOOKS = {
+    "ssdo-plus": Look("SSDO+", "#0072B2", "*"),
+    "ssdo": Look("SSDO", "#56B4E9", "o"),
+    "lp-all": Look("LP-all", "#BBBBBB", "s"),
+    "lp-top": Look("LP-top", "#DDCC33", "v"),
+    "pop": Look("POP", "#E69F00", "^"),
+    "dote-m": Look("DOTE-m", "#009E73", "D"),
+    "teal": Look("Teal", "#CC79A7", "P"),
+    "lp-lazy": Look("LP-lazy", "#777777", "8"),
+    "lp-top-lazy": Look("LP-top-lazy", "#EEE8AA", "v"),
+    "pop-lazy": Look("POP-lazy", "#FFC88A", "^"),
+    "fixed-routing": Look("Fixed routing", "#44AA99", "d"),
+    "teal-direct": Look("Teal (direct)", "#882255", "X"),
+    "ssdo-hot": Look("SSDO-hot", "#332288", "h"),
+    "ssdo-hybrid": Look("SSDO-hybrid", "#AA4499", "p"),
+    "ssdo-lp": Look("SSDO/LP", "#999933", "<"),
+    "ssdo-lp-m": Look("SSDO/LP-m", "#117733", ">"),
+    "ssdo-static": Look("SSDO/Static", "#CC6677", "d"),
+    "ssdo-literal": Look("SSDO/literal", "#BBCCEE", "8"),
+    "ssdo-from-last": Look("SSDO from the detours", "#33BBEE", "o"),
+    "ssdo-plus-from-last": Look("SSDO+ from the detours", "#225555", "*"),
+    "lp-edge": Look("Edge LP", "#DDDDDD", "s"),
+    "highs-simplex": Look("LP-all, simplex", "#DDDDDD", "s"),
+    "ssdo-plus-k1": Look("SSDO+, 1 path", "#D55E00", "v"),
+    "ssdo-plus-k2": Look("SSDO+, 2 paths", "#E69F00", "s"),
+    "ssdo-plus-k4": Look("SSDO+, 4 paths", "#009E73", "o"),
+    "ssdo-plus-k8": Look("SSDO+, 8 paths", "#56B4E9", "D"),
+    "ssdo-plus-k16": Look("SSDO+, 16 paths", "#CC79A7", "^"),
+    "dote": Look("DOTE", "#009E73", "s"),
+    "figret": Look("FIGRET", "#D55E00", "^"),
+    "predict-lp": Look("Prediction and LP", "#CC79A7", "v"),
+    "hedge": Look("Hedging", "#E69F00", "D"),
+    "ssdo-last": Look("SSDO+, last matrix", "#56B4E9", "p"),
+    "ssdo-window": Look("SSDO+, window", "#0072B2", "o"),
+    "ecmp": Look("ECMP", "#333333", "H"),
+    "shortest-path": Look("Shortest path", "#8C564B", "s"),
+    "even-split": Look("Even split", "#999999", "D"),
+    "dote-m-untrained": Look("DOTE-m, untrained", "#A6DCC8", "d"),
+    "teal-untrained": Look("Teal, untrained", "#F0CFE1", "p"),
+}
 
 _TOPOLOGIES = {
     "meta_pod_db": "PoD DB",
@@ -102,21 +106,47 @@ _TOPOLOGIES = {
 }
 
 
+_NAMING = ContextVar("naming", default=Naming())  # noqa: B039 - a tuple that nothing changes
+
+
+@contextlib.contextmanager
+def named_by(naming: Naming) -> Iterator[None]:
+    """Apply `naming` to all that is drawn inside, as `rc_context` applies a style."""
+    token = _NAMING.set(naming)
+    try:
+        yield
+    finally:
+        _NAMING.reset(token)
+
+
+def naming() -> Naming:
+    return _NAMING.get()
+
+
 def look(method: str) -> Look:
-    """Return a method's look. That of a user's own method follows from its name."""
-    if method in _LOOKS:
-        return _LOOKS[method]
-    number = zlib.crc32(method.encode())
-    hatch = ("**", "OO", "//", "++", "\\\\", "xx")[number // 7 % 6]
-    return Look(method, COLOURS[number % 6], hatch, "osD^v<>"[number % 7])
+    return naming().looks.get(method) or LOOKS.get(method) or Look(method, SPARE_COLOURS[0], "o")
 
 
-def is_side_show(method: str) -> bool:
-    """Say whether a method is one of ours that crowded figures leave to the tables."""
-    return method in _LOOKS and method not in HEADLINE
+def untagged(name: str) -> str:
+    """Return a name without what a merge has added to set it apart.
+
+    >>> untagged("pop [method.pop.groups=3]")
+    'pop'
+    """
+    return name.partition(" [")[0]
+
+
+def in_order(methods: Iterable[str]) -> list[str]:
+    """Return each of `methods` once: in the user's order if there is one, or else as they come."""
+    present = dict.fromkeys(methods)
+    return list(dict.fromkeys([*(x for x in naming().chosen_methods if x in present), *present]))
 
 
 def topology_title(name: str) -> str:
+    if name in naming().topologies:
+        return naming().topologies[name]
+    if (base := untagged(name)) != name:
+        return topology_title(base) + name.removeprefix(base)
     if match := re.fullmatch(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?", name):
         return f"K{match[1]}, {match[2]} paths" + (f", {match[3]}" if match[3] else "")
     if match := re.fullmatch(r"meta_racks_([0-9]+)_(4|all)(_varied)?", name):

@@ -1,43 +1,19 @@
-"""Sum rows up into table cells. A failure always shows."""
+"""The tables that several experiments share, and the titles of their settings."""
 
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import TypeAlias
 
 import pandas as pd
 
-from experiments.views.floors import LEARNED, lost_to
-from experiments.views.solvers import are_mixed, solver_mark
-from experiments.views.style import look, topology_title
-from experiments.views.tables import Table
+from experiments.views.cells import MLU, NOTES, SOLVER_TIME, TIME, Measure, cell
+from experiments.views.estimates import most_seeds
+from experiments.views.solvers import are_mixed
+from experiments.views.style import in_order, look, topology_title
+from experiments.views.tables import Table, mark_best
 
-BOUND_NOTE = "† Over a proven lower bound, with no LP optimum."
+Groups: TypeAlias = list[tuple[str, pd.DataFrame]]  # the title and the rows of each
+
 _GENERATED = {"synthetic": "synthetic", "measured-mean": "synthetic noise"}
-_FEWEST_FOR_SPREAD = 10  # snapshots
-
-
-def succeeded(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["status"] == "ok"]
-
-
-def failure_of(rows: pd.DataFrame) -> str:
-    return "/".join(dict.fromkeys(rows["status"][rows["status"] != "ok"]))
-
-
-def digits(value: float, count: int = 3) -> str:
-    """Return `value` to `count` significant digits, in full.
-
-    >>> digits(1234.5), digits(0.012345), digits(2.0)
-    ('1,230', '0.0123', '2.00')
-    """
-    if not math.isfinite(value) or value == 0:
-        return "–" if value else "0"
-    places = count - 1 - math.floor(math.log10(abs(float(f"{value:.{count}g}"))))
-    return f"{round(value, places):,.{max(places, 0)}f}"
-
-
-def duration(seconds: float) -> str:
-    return f"{digits(seconds * 1e3)} ms" if seconds < 0.9995 else f"{digits(seconds)} s"
 
 
 def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> str:
@@ -49,12 +25,10 @@ def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> 
 
 
 def bound_note(rows: pd.DataFrame) -> str:
-    return f" {BOUND_NOTE}" * bool((rows["reference_kind"] == "bound").any())
+    return f" {NOTES['†']}" * bool((rows["reference_kind"] == "bound").any())
 
 
-def settings(
-    rows: pd.DataFrame, joint: str = " ", marks: bool = False
-) -> list[tuple[str, pd.DataFrame]]:
+def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> Groups:
     """Return the title and the rows of each topology under each scenario."""
     varied = set(rows["scenario"]) != {"base"}
     return [
@@ -63,98 +37,40 @@ def settings(
     ]
 
 
-def cell(rows: pd.DataFrame, summary: Callable[[pd.DataFrame], str]) -> str:
-    good = succeeded(rows)
-    if not len(good):
-        return failure_of(rows) or "–"
-    partial = f" ({len(good)} of {len(rows)}; {failure_of(rows)})" if len(good) < len(rows) else ""
-    return summary(good) + partial
-
-
-def mean_mlu(rows: pd.DataFrame) -> str:
-    mean = rows["normalized_mlu"].mean()
-    text = f"{mean:.4f}" if mean < 10 else digits(mean, 4)
-    return text + "†" * bool((rows["reference_kind"] == "bound").any())
-
-
-def mlu_and_spread(rows: pd.DataFrame) -> str:
-    """Add the standard deviation, where there are enough snapshots for it to mean something."""
-    values = rows["normalized_mlu"].dropna()
-    if len(values) < _FEWEST_FOR_SPREAD or (spread := values.std()) < 5e-5:
-        return mean_mlu(rows)
-    return f"{mean_mlu(rows)} ± {f'{spread:.4f}' if spread < 0.001 else digits(spread, 2)}"
-
-
-def solver_time(rows: pd.DataFrame) -> str:
-    times = rows["solver_seconds"].dropna()
-    return duration(times.median()) if len(times) else "–"
-
-
-def median_time(rows: pd.DataFrame) -> str:
-    return duration(rows["seconds"].median())
+def methods_in(groups: Groups) -> list[str]:
+    return in_order(method for _, rows in groups for method in rows["method"])
 
 
 def method_table(
-    name: str,
-    caption: str,
-    columns: list[tuple[str, pd.DataFrame]],
-    summary: Callable[[pd.DataFrame], str],
+    name: str, caption: str, groups: Groups, measure: Measure, spread: bool = False
 ) -> Table:
-    """Return a table with a row for each method, and one of `columns` for each group of rows."""
-    methods = dict.fromkeys(method for _, rows in columns for method in rows["method"])
-    marked = summary in (median_time, solver_time) and are_mixed(*(rows for _, rows in columns))
-
-    def text(good: pd.DataFrame) -> str:
-        return summary(good) + solver_mark(good) * marked
-
-    body = [
-        [
-            look(method).title,
-            *(cell(rows[rows["method"] == method], text) for _, rows in columns),
-        ]
-        for method in methods
+    """Return a table with a row for each method, and a column for each group of rows."""
+    methods, seeds = methods_in(groups), max(most_seeds(rows) for _, rows in groups)
+    mixed = measure in (TIME, SOLVER_TIME) and are_mixed(*(rows for _, rows in groups))
+    columns = [
+        [cell(rows[rows["method"] == method], measure, seeds, spread, mixed) for method in methods]
+        for _, rows in groups
     ]
-    caption += " The LP solvers differ, and each is named in brackets." * marked
-    return Table(name, caption, ["method", *(title for title, _ in columns)], body)
+    for column in columns:
+        mark_best(column)
+    body = [[look(method).title, *cells] for method, *cells in zip(methods, *columns, strict=True)]
+    caption += " The LP solvers differ, and each is named in brackets." * mixed
+    return Table(name, caption, ["method", *(title for title, _ in groups)], body)
 
 
 def mlu_table(name: str, rows: pd.DataFrame) -> Table:
-    return quality_table(name, "Mean normalised MLU." + bound_note(rows), settings(rows))
-
-
-def quality_table(name: str, caption: str, columns: list[tuple[str, pd.DataFrame]]) -> Table:
-    """Return the methods' MLUs, and mark a learned method that a trivial floor matches."""
-    weak = [
-        rows.index[rows["method"] == method]
-        for _, rows in columns
-        for method in LEARNED
-        if lost_to(method, rows)
-    ]
-
-    def summary(good: pd.DataFrame) -> str:
-        return mlu_and_spread(good) + "‡" * any(good.index[0] in each for each in weak)
-
-    table = method_table(name, caption, columns, summary)
-    notes = {
-        "±": f"± is the standard deviation, from {_FEWEST_FOR_SPREAD} snapshots up.",
-        "‡": "‡ No better than ECMP or the shortest path, so no evidence about the method.",
-    }
-    cells = " ".join(text for row in table.rows for text in row[1:])
-    said = [note for sign, note in notes.items() if sign in cells]
-    return replace(table, caption=" ".join([caption, *said]))
+    return method_table(name, "Mean normalised MLU.", settings(rows), MLU, spread=True)
 
 
 def solver_tables(name: str, rows: pd.DataFrame) -> Iterator[Table]:
     lps = rows["method"][rows["solver_seconds"].notna()]
     if len(own := rows[rows["method"].isin(lps)]):
         caption = "Median time inside the LP solver; for POP, that of its slowest group."
-        yield method_table(name, caption, settings(own), solver_time)
+        yield method_table(name, caption, settings(own), SOLVER_TIME)
 
 
 def time_table(name: str, rows: pd.DataFrame) -> Table:
-    return method_table(
-        name, "Median time from a matrix to split ratios.", settings(rows), median_time
-    )
+    return method_table(name, "Median time from a matrix to split ratios.", settings(rows), TIME)
 
 
 def failure_table(rows: pd.DataFrame) -> Iterator[Table]:

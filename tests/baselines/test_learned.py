@@ -1,6 +1,7 @@
 import importlib
 import json
 import shutil
+from dataclasses import replace
 from functools import partial
 from unittest import mock
 
@@ -61,7 +62,17 @@ def test_training_beats_the_untrained_network_and_shortest_path(small, kind, opt
 
 def configured(name, **changes):
     settings = OmegaConf.load(ROOT / "conf" / "method" / f"{name}.yaml")
-    return instantiate(settings, **{"seconds": 600, "patience": 20, "device": "cpu", **changes})
+    usual = {"steps": "auto", "seconds": 600, "patience": 20, "device": "cpu"}
+    return instantiate(settings, **usual | changes)
+
+
+@pytest.mark.parametrize("name", ["dote-m", "teal"])
+def test_training_by_steps_repeats_and_the_clock_is_only_a_guard(small, name):
+    setting, test = replace(small[0], data_key=""), small[1][:2]
+    methods = [configured(name, epochs=1000, steps=60, seconds=limit) for limit in (600, 300, 1e-9)]
+    first, second, _ = (score(method, setting, test) for method in methods)
+    assert first == second and methods[0].curve[-1].step == 60 > methods[2].curve[-1].step
+    assert [method.training_cut_short for method in methods] == [False, False, True]
 
 
 @pytest.fixture(scope="module")

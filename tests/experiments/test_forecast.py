@@ -49,3 +49,13 @@ def test_a_snapshot_with_no_past_is_a_row_that_says_so(harness, tmp_path):
     rows = on(TRACE[:3], harness, tmp_path, "methods=[ssdo-window]")
     assert list(rows["status"]) == ["unavailable", "ok", "ok"]
     assert "no snapshot comes before" in rows["reason"][0]
+
+
+def test_a_resumed_run_gives_the_rows_of_an_unbroken_one(harness, tmp_path):
+    given = "methods=[ssdo-window]", "method.ssdo-window.window=6", "method.ssdo-window.gap=0.03"
+    whole = on(TRACE, harness, tmp_path, *given)
+    journal = harness.out / "rows.jsonl"
+    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:2]))
+    resumed = on(TRACE, harness, tmp_path, *given)
+    assert resumed["mlu"].equals(whole["mlu"]) and resumed["stretch"].equals(whole["stretch"])
+    assert list(resumed["seconds"] == whole["seconds"]) == [True, True, False, False]

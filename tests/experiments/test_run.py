@@ -3,8 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from experiments.storage.folder import read_rows
-from experiments.views.summaries import duration
+from experiments.views.estimates import duration
 from tests.samples import ROOT, python
 from tests.ssdo.formats.files import DEMAND, NETWORKS, write
 
@@ -74,9 +73,9 @@ def test_the_speed_experiment(harness):
     lps = rows.query("method.str.match('lp-|highs-|pdlp') and status == 'ok'")
     assert lps["method"].nunique() >= 4 and (lps["solver_seconds"] < lps["seconds"]).all()
     best = lps.query("topology == 'k8_3'")
-    best = best[best["mlu"] <= 1.0001 * best["mlu"].min()].sort_values("solver_seconds").iloc[0]
+    best = best[best["mlu"] <= 1.0001 * best["mlu"].min()].sort_values("seconds").iloc[0]
     table = (harness.out / "tables" / "speed.md").read_text("utf-8")
-    assert f"{duration(best['solver_seconds'])} ({best['method']})" in table
+    assert f"{duration(best['seconds'])} ({best['method']})" in table
     assert "K12, 3 paths | K8 | 2.4×" in (harness.out / "tables" / "speed_growth.md").read_text(
         "utf-8"
     )
@@ -125,6 +124,8 @@ def test_the_pods(harness, data):
         ("topology=meta_pod", "did you mean"),
         ("snapshots=0", "snapshots must be"),
         ("lp.backend=cplex", "choose auto"),
+        ("+scenario.laod=0.8", "did you mean 'scenario.load'"),
+        ("+method.ssdo-pluss.gap=0.01", "did you mean 'ssdo-plus'"),
     ],
 )
 def test_a_bad_config_gets_one_line(harness, override, message):
@@ -132,13 +133,29 @@ def test_a_bad_config_gets_one_line(harness, override, message):
     assert message in error and error.count("\n") == 1 and not harness.out.exists()
 
 
-@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
-def test_multirun_and_merge(harness, tmp_path, launcher):
-    if launcher != "basic":
-        pytest.importorskip("submitit", reason="needs the extra 'slurm'")
-    overrides = ("+exp=compare", "topology=k5_2", "methods=[ssdo]", "snapshots=2", "seed=0,1")
-    python(*harness.command("--multirun", f"hydra/launcher={launcher}", *overrides), cwd=tmp_path)
-    python("-m", "experiments.merge", "out", "--out", "all", cwd=tmp_path)
-    rows = read_rows(tmp_path / "all")
-    assert sorted(rows["topology"]) == ["k5_2 [seed=0]"] * 2 + ["k5_2 [seed=1]"] * 2
-    assert "seed=1" in (tmp_path / "all" / "tables" / "compare_mlu.md").read_text("utf-8")
+def test_scaled_traffic_has_the_optimum_asked_for_and_the_same_normalised_mlus(harness):
+    rows = harness(
+        "+exp=compare",
+        "topology=k6_3",
+        "methods=[lp-all,ecmp]",
+        "snapshots=3",
+        "scenario.load=[null,0.8]",
+    ).set_index(["scenario", "method"])
+    assert list(rows.loc[[("load 0.8", "lp-all")], "mlu"]) == pytest.approx([0.8] * 3, rel=2e-4)
+    plain, scaled = (rows.loc[[(x, "ecmp")], "normalized_mlu"] for x in ("base", "load 0.8"))
+    assert list(scaled) == pytest.approx(list(plain), rel=1e-6)
+
+
+def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, tmp_path):
+    # The optimum sends 4, 3 and 1 of the 8 directly, by c and by d. Then the direct link fails.
+    links = "a,b,4\na,c,3\nc,b,3\na,d,1\nd,b,1\n"
+    (tmp_path / "net.csv").write_text("source,target,capacity\n" + links)
+    (tmp_path / "load.csv").write_text("source,target,demand\na,b,8\n")
+    own = "topology=net.csv", "demands=load.csv", "directed=true", "scenario.pick=busiest"
+    scenario = "scenario.failures=1", "scenario.blind=[false,true]"
+    rows = harness("+exp=failures", *own, *scenario, "methods=[lp-all,ecmp]")
+    mlu = rows.set_index(["scenario", "method"])["mlu"]
+    assert mlu["1 busiest failed, blind", "lp-all"] == pytest.approx(2)
+    # ECMP splits evenly over what is left. Blind, it has no traffic there, and falls back on one.
+    assert mlu["1 busiest failed", "ecmp"] == pytest.approx(4)
+    assert mlu["1 busiest failed, blind", "ecmp"] == pytest.approx(8 / 3)

@@ -106,3 +106,15 @@ argparse._ActionsContainer.add_argument = checked
 runpy.run_module("experiments.run", run_name="__main__")
 """
     assert "Choose an experiment" in python("-c", program, cwd=tmp_path).stdout
+
+
+def test_srun_is_told_the_cores_that_sbatch_was_asked_for(tmp_path, monkeypatch):
+    pytest.importorskip("submitit", reason="needs the extra 'slurm'")
+    # Mocks of Slurm's commands. This sbatch notes what a job would inherit, and refuses the job.
+    for name, script in ("srun", ""), ("sbatch", 'echo "$SRUN_CPUS_PER_TASK" > cores; exit 1'):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    slurm = "--multirun", "hydra/launcher=submitit_slurm", "hydra.launcher.cpus_per_task=8"
+    python("-m", "experiments.run", *slurm, *RUN, "topology=k5_2", cwd=tmp_path, status=1)
+    assert (tmp_path / "cores").read_text() == "8\n"

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hydra import compose, initialize_config_module
 
+import experiments
 import ssdo
 from experiments.config.planning import make_plan
 from experiments.instances.loading import load_instance
@@ -136,3 +137,23 @@ def test_the_readers_choices_reach_the_files_and_the_key(tmp_path):
     assert peak.key != mean.key and "converted to Gbps" in " ".join(peak.notices)
     with pytest.raises(ssdo.InputError, match="did you mean 'demand_column'"):
         instance(*given, "+reading.demand_colum=peak")
+
+
+@pytest.mark.parametrize("name", ["k8_3", "regular_128_uniform"])
+def test_the_seed_changes_the_traffic_and_neither_the_network_nor_its_paths(name):
+    one, other = (experiments.load(name, seed, paths=2) for seed in (0, 1))
+    assert one.paths.same_as(other.paths)
+    assert not np.array_equal(one.traffic.test[0], other.traffic.test[0])
+    assert not one.paths.same_as(experiments.load(name, paths=2, tie_seed=1).paths)
+
+
+def test_one_call_loads_a_named_instance(data):
+    geant = experiments.load("geant")
+    assert geant.key == instance("geant").key and geant.traffic.kind == "measured"
+    assert (geant.network.n_nodes, len(geant.traffic.test)) == (22, 170)
+
+
+@pytest.mark.parametrize(("name", "settings"), [("gaent", {}), ("k5_2", {"pahts": 3})])
+def test_a_misspelt_name_or_setting_gets_the_nearest(name, settings):
+    with pytest.raises(ssdo.InputError, match=r"did you mean '(geant|paths)'"):
+        experiments.load(name, **settings)

@@ -5,7 +5,7 @@ import pytest
 from baselines.lp.backends import gurobi
 from experiments.views.plots import bars
 from experiments.views.summaries import mlu_table, time_table
-from tests.experiments.views.test_views import frame
+from tests.experiments.views.frames import frame
 
 
 def rows(*backends):

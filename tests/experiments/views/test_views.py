@@ -4,77 +4,17 @@ import matplotlib as mpl
 import pandas as pd
 import pytest
 
-from experiments.views.claims import Claim, judge
+from experiments.views.cells import MLU, cell
+from experiments.views.floors import with_floors
+from experiments.views.latex import latex
 from experiments.views.opponent import lead
 from experiments.views.plots import bars
 from experiments.views.progress import convergence
 from experiments.views.speed import speed
 from experiments.views.style import STYLE
-from experiments.views.summaries import cell, mean_mlu, mlu_table
+from experiments.views.summaries import mlu_table, time_table
 from experiments.views.tables import Table
-
-
-def frame(columns, *rows):
-    defaults = {
-        "topology": "t",
-        "scenario": "base",
-        "snapshot": 0,
-        "reference_kind": "lp",
-        "status": "ok",
-    }
-    return pd.DataFrame([defaults | dict(zip(columns.split(), row, strict=True)) for row in rows])
-
-
-@pytest.mark.parametrize(
-    ("pop", "status", "verdict"),
-    [
-        (2.5, "ok", "holds"),
-        (1.1, "ok", "differs"),
-        (9, "ok", "differs"),
-        (2.5, "timeout", "not testable here"),
-    ],
-)
-def test_verdicts_follow_from_the_rows(pop, status, verdict):
-    rows = frame("method normalized_mlu status", ("pop", pop, status), ("ssdo", 1.0, "ok"))
-    assert judge(Claim("", "t", "pop", "ssdo", "normalized_mlu", "about", 2.44), rows)[1] == verdict
-
-
-def learned_verdict(teal, steps=500, floors=(("ecmp", 3.0), ("shortest-path", 4.0))):
-    others = [(name, mlu, None) for name, mlu in (("ssdo", 1.0), ("fixed-routing", 1.01), *floors)]
-    rows = frame("method normalized_mlu training_steps", ("teal", teal, steps), *others)
-    return judge(Claim("", "t", "ssdo", "teal", "normalized_mlu", "at most", 0.91, "less"), rows)
-
-
-def test_a_trained_baseline_gets_a_verdict_with_the_fixed_routing_beside_it():
-    assert learned_verdict(2.0) == (
-        "50.00%",
-        "holds",
-        "Teal scores 2.000, and one fixed routing 1.010",
-    )
-
-
-@pytest.mark.parametrize(
-    ("case", "why"),
-    [
-        ({"teal": 3.5}, "Teal (3.500) does not beat ECMP (3.000)"),
-        ({"teal": 2.5, "floors": [("ecmp", 3), ("shortest-path", 2.5)]}, "beat Shortest path"),
-        ({"teal": 2.0, "steps": 14}, "trained for only 14 steps"),
-        ({"teal": 2.0, "floors": []}, "ECMP was not run"),
-    ],
-)
-def test_a_verdict_on_a_weak_baseline_is_withheld(case, why):
-    found = learned_verdict(**case)
-    assert found.verdict == "withheld" and why in found.note
-
-
-def test_a_claim_on_time_is_judged_by_the_best_lps_solver():
-    columns, claim = "method seconds solver_seconds", ("seconds", "at most", 0.08, "less")
-    plain = [("ssdo", 1.0, None), ("lp-all", 100.0, 90.0)]
-    tuned = [("highs-simplex", 9.0, 8.0), ("lp-lazy", 20.0, 2.0)]
-    claim = Claim("", "t", "ssdo", "lp-all", *claim)
-    assert judge(claim, frame(columns, *plain)).verdict == "withheld"
-    found = judge(claim, frame(columns, *plain, *tuned))
-    assert found[:2] == ("50.00%", "differs") and "against LP-all: 98.89%" in found.note
+from tests.experiments.views.frames import frame
 
 
 def race(*lps, bound=1.0, topology="t"):
@@ -83,30 +23,30 @@ def race(*lps, bound=1.0, topology="t"):
     return frame(columns, ours, *((*lp, None, None, topology) for lp in lps))
 
 
-def test_the_opponent_is_the_fastest_solver_that_is_as_accurate():
+def test_the_opponent_is_the_fastest_call_that_is_as_accurate():
     rows = race(
         ("highs-ipm", "ok", 1.0, 5, 4, 30),
         ("lp-lazy", "ok", 1.0, 9, 2, 30),
         ("pdlp", "ok", 1.001, 1, 1, 30),
         ("pop", "ok", 1.0, 0.1, 0.1, 30),
     )
-    assert lead(rows) == (2, 4, False, "lp-lazy")
-    assert lead(rows, "seconds") == (5, 10, False, "highs-ipm")
-    assert lead(rows, without="lp-lazy").winners == "highs-ipm"
+    assert lead(rows) == (5, 10, False, "highs-ipm")
+    assert lead(rows, "solver_seconds") == (2, 4, False, "lp-lazy")
+    assert lead(rows, without="highs-ipm").winners == "lp-lazy"
 
 
 def test_an_lp_at_its_limit_gives_an_at_least():
     late = ("highs-ipm", "timeout", None, None, None, 30)
     assert lead(race(late)).speed_up == "≥ 60.0×"
-    assert lead(race(late, ("lp-lazy", "ok", 1.0, 9, 2, 30))).speed_up == "4.00×"
+    assert lead(race(late, ("lp-lazy", "ok", 1.0, 9, 2, 30))).speed_up == "18.0×"
     assert lead(race(("highs-ipm", "out-of-memory", None, None, None, 30))) is None
 
 
 def test_the_headline_is_a_geometric_mean_from_which_nothing_drops_out():
     def summary(bound):
         parts = [
-            race(("lp-lazy", "ok", 1.0, 9, 1, 30), topology="repetita/rf1221"),
-            race(("lp-lazy", "ok", 1.0, 9, 4, 30), topology="repetita/synth50", bound=bound),
+            race(("lp-lazy", "ok", 1.0, 1, 0.1, 30), topology="repetita/rf1221"),
+            race(("lp-lazy", "ok", 1.0, 4, 0.1, 30), topology="repetita/synth50", bound=bound),
             race(("lp-lazy", "ok", 1.0, 900, 400, 30), topology="k9_4"),
         ]
         rows = pd.concat(parts, ignore_index=True).assign(traffic="measured")
@@ -119,8 +59,9 @@ def test_the_headline_is_a_geometric_mean_from_which_nothing_drops_out():
 def test_over_all_routes_the_tree_lp_is_an_opponent_and_the_edge_lp_has_its_own_line():
     lps = ("lp-trees-each", "ok", 1.0, 9, 0.25, 30), ("lp-edge-hops", "ok", 1.0, 30, 20, 30)
     rows = race(*lps, topology="repetita/Cernet").assign(traffic="measured", paths_per_pair=0)
-    quoted = [(row[0], row[2]) for row in next(speed("speed", rows)).rows]
-    assert quoted == [("all-routes", "0.500×"), ("all-routes", "18.0×"), ("all-routes", "40.0×")]
+    quoted = next(speed("speed", rows)).rows
+    assert [row[2] for row in quoted] == ["18.0×", "60.0×", "0.500×", "40.0×"]
+    assert quoted[0][:2] == ["all-routes", "the best LP, its whole call"]
 
 
 def test_each_set_has_its_own_mean_and_worst_case():
@@ -147,7 +88,7 @@ def test_tables_mark_a_weak_model_and_give_a_spread_only_from_ten_snapshots():
     def table(count):
         scores = [("teal", 3 + at % 2, at) for at in range(count)]
         scores += [("ecmp", 2.0, at) for at in range(count)]
-        return mlu_table("m", frame("method normalized_mlu snapshot", *scores).assign(traffic=""))
+        return mlu_table("m", with_floors(frame("method normalized_mlu snapshot", *scores)))
 
     assert table(4).rows == [["Teal", "3.5000‡"], ["ECMP", "2.0000"]]
     assert table(10).rows[0] == ["Teal", "3.5000 ± 0.53‡"] and "‡ No better" in table(10).caption
@@ -155,14 +96,14 @@ def test_tables_mark_a_weak_model_and_give_a_spread_only_from_ten_snapshots():
 
 def test_a_partial_failure_shows_in_its_cell():
     rows = frame("normalized_mlu status", (1.5, "ok"), (None, "timeout"))
-    assert cell(rows, mean_mlu) == "1.5000 (1 of 2; timeout)"
+    assert cell(rows, MLU) == "1.5000 (1 of 2; timeout)"
 
 
 def test_names_stay_text_in_tables_and_figures():
     name = r"$\bad{x}$ & <b>_|%"
     table = Table("t", "c", ["method"], [[name]])
-    assert (
-        r"\$\textbackslash{}bad\{x\}\$ \& \textless{}b\textgreater{}\_\textbar{}\%" in table.latex()
+    assert r"\$\textbackslash{}bad\{x\}\$ \& \textless{}b\textgreater{}\_\textbar{}\%" in latex(
+        table
     )
     assert r"\$\\bad{x}\$ \& \<b\>\_\|%" in table.markdown()
     with mpl.rc_context(STYLE):
@@ -188,3 +129,27 @@ def test_a_solve_that_records_only_its_ends_is_not_shown_as_stalled(history, cel
     assert table.rows[0][2:] == cells
     assert len(plot.figure.axes[0].lines) == curves
     assert ("have no curve" in plot.caption) == (not curves)
+
+
+def test_an_interval_is_over_the_seeds_means_and_not_over_the_snapshots():
+    scores = [(seed, at, 1 + seed / 10 + at) for seed in range(3) for at in range(2)]
+    rows = frame("seed snapshot normalized_mlu", *scores)
+    lone = frame("method normalized_mlu", ("own", 2.0))
+    table = mlu_table("m", pd.concat([rows, lone], ignore_index=True))
+    # The means are 1.5, 1.6 and 1.7, and Student's t is 4.3027 for two degrees of freedom.
+    assert table.rows == [["m", "1.6000 ± 0.2484"], ["own", "2.0000 (1 seed)"]]
+    assert "3 seeds" in table.caption and "95%" in table.caption
+
+
+@pytest.mark.parametrize("table", [mlu_table, time_table])
+def test_every_table_marks_few_steps_in_any_seed_and_a_stop_by_the_clock(table):
+    rows = frame(
+        "method seed training_steps training_stop chosen",
+        ("own", 0, 5000, "", ""),
+        ("own", 1, 999, "", ""),
+        ("teal", 0, 5000, "clock", ""),
+        ("hedge", 0, 0, "", "window=1"),
+    ).assign(normalized_mlu=1.0, seconds=1.0)
+    found = table("t", rows)
+    assert [set(row[1]) & set("§¶") for row in found.rows] == [{"§"}, {"¶"}, set()]
+    assert "under 1,000 steps" in found.caption and "The clock" in found.caption

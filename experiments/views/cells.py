@@ -1,0 +1,124 @@
+"""Sum one method's rows up into a cell of a table. A failure always shows."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from experiments.views.estimates import Estimate, digits, duration, estimate, places_for, written
+from experiments.views.floors import FEW_STEPS, steps_of
+from experiments.views.solvers import solver_mark
+from experiments.views.tables import Cell
+
+NOTES = {
+    "†": "† Over a proven lower bound, with no LP optimum.",
+    "‡": "‡ No better than ECMP or the shortest path, so no evidence about the method.",
+    "§": f"§ Trained for under {FEW_STEPS:,} steps.",
+    "¶": "¶ The clock ended its training, so the figure may not repeat.",
+}
+_FEWEST_FOR_SPREAD = 10  # snapshots
+
+
+class Measure(NamedTuple):
+    of: Callable[[pd.DataFrame], float]  # the rows of one seed
+    show: Callable[[Estimate], str]
+    is_quality: bool = False  # whether it is a normalised MLU
+
+
+def decimals(places: int) -> Callable[[Estimate], str]:
+    return lambda found: written(found, places)
+
+
+def significant(count: int) -> Callable[[Estimate], str]:
+    return lambda found: written(found, places_for(found.value, count))
+
+
+def as_time(found: Estimate) -> str:
+    return duration(found.value, found.margin)
+
+
+def _median(column: str) -> Callable[[pd.DataFrame], float]:
+    return lambda rows: rows[column].median() if rows[column].notna().any() else math.nan
+
+
+MLU = Measure(
+    lambda rows: rows["normalized_mlu"].mean(),
+    lambda found: (decimals(4) if found.value < 10 else significant(4))(found),
+    is_quality=True,
+)
+TIME = Measure(_median("seconds"), as_time)
+SOLVER_TIME = Measure(_median("solver_seconds"), as_time)
+STRETCH = Measure(lambda rows: rows["stretch"].mean(), decimals(3))
+
+
+def succeeded(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["status"] == "ok"]
+
+
+def failure_of(rows: pd.DataFrame) -> str:
+    return "/".join(dict.fromkeys(rows["status"][rows["status"] != "ok"]))
+
+
+def training_marks(rows: pd.DataFrame) -> str:
+    few, cut_short = (steps_of(rows) < FEW_STEPS).any(), (rows["training_stop"] == "clock").any()
+    return "§" * bool(few) + "¶" * bool(cut_short)
+
+
+def marked(text: str, marks: str) -> Cell:
+    """Return `text` with `marks`, which the table's caption then explains."""
+    result = Cell(text + marks)
+    result.notes = tuple(NOTES[mark] for mark in marks)
+    return result
+
+
+def cell(
+    rows: pd.DataFrame,
+    measure: Measure,
+    seeds: int = 1,
+    spread: bool = False,
+    names_solver: bool = False,
+) -> Cell:
+    """Return `measure` of one method in one setting.
+
+    `seeds` is the most that any cell of the table has. With several, ± is the interval over them.
+    With one and `spread`, it is the standard deviation of the normalised MLU.
+    """
+    if not len(good := succeeded(rows)):
+        return _no_result(failure_of(rows))
+    found = estimate(good, measure.of)
+    text, notes, marks = measure.show(found), [], training_marks(good)
+    if measure.is_quality:
+        is_bound, is_weak = (good["reference_kind"] == "bound").any(), good["is_weak"].any()
+        marks = "†" * bool(is_bound) + "‡" * bool(is_weak) + marks
+    if (seeds := max(seeds, found.seeds)) > 1:
+        notes.append(f"Figures are means over {seeds} seeds, and ± gives the 95% interval.")
+        text += f" ({found.seeds} seed{'s' * (found.seeds > 1)})" * (found.seeds < seeds)
+    elif spread and (deviation := _deviation(good["normalized_mlu"].dropna())):
+        notes.append(f"± is the standard deviation, from {_FEWEST_FOR_SPREAD} snapshots up.")
+        text += f" ± {deviation}"
+    text += marks + solver_mark(good) * names_solver
+    failure = failure_of(rows)
+    result = Cell(text + f" ({len(good)} of {len(rows)}; {failure})" * bool(failure))
+    result.notes = (*notes, *(NOTES[mark] for mark in marks))
+    if failure:
+        result.brief = f"{text} ({len(good)}/{len(rows)})"
+        result.brief_note = "A fraction counts the snapshots that have a result."
+    # A mean that lacks the snapshots on which the method failed may lack just the hard ones.
+    if failure in ("", "skipped") and math.isfinite(found.value):
+        result.score, result.figure = found.value, measure.show(Estimate(found.value))
+    return result
+
+
+def _no_result(failure: str) -> Cell:
+    result = Cell(failure or "–")
+    if "out-of-memory" in failure:
+        result.brief = failure.replace("out-of-memory", "OOM").removesuffix("/skipped")
+        result.brief_note = "OOM is out of memory."
+    return result
+
+
+def _deviation(values: pd.Series) -> str:
+    if len(values) < _FEWEST_FOR_SPREAD or (spread := values.std()) < 5e-5:
+        return ""
+    return f"{spread:.4f}" if spread < 0.001 else digits(spread, 2)

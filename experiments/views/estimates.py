@@ -1,0 +1,84 @@
+"""A figure over several seeds, with its 95% interval, and how figures are written."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+POINT = ["seed", "snapshot"]  # the columns that name one matrix of a setting
+
+
+class Estimate(NamedTuple):
+    value: float
+    margin: float | None = None  # half the width of the 95% interval; None for one seed
+    seeds: int = 1
+
+
+def over_seeds(values: Iterable[float]) -> Estimate:
+    """Return the mean of one figure for each seed, with Student's t interval.
+
+    The seed is the unit, since the snapshots of a run share its training and its traffic.
+
+    >>> value, margin, seeds = over_seeds([1.0, 2.0, 3.0])
+    >>> value, round(margin, 3), seeds
+    (2.0, 2.484, 3)
+    """
+    known = [float(value) for value in values if not math.isnan(value)]
+    if (count := len(known)) < 2:
+        return Estimate(known[0] if known else math.nan)
+    margin = stdtrit(count - 1, 0.975) * np.std(known, ddof=1) / math.sqrt(count)
+    return Estimate(float(np.mean(known)), float(margin), count)
+
+
+def estimate(rows: pd.DataFrame, statistic: Callable[[pd.DataFrame], float]) -> Estimate:
+    return over_seeds(statistic(own) for _, own in rows.groupby("seed", dropna=False))
+
+
+def most_seeds(rows: pd.DataFrame) -> int:
+    """Return the most seeds that any method has in any setting."""
+    seeds = rows.groupby(["topology", "scenario", "method"])["seed"].nunique(dropna=False)
+    return int(seeds.max()) if len(seeds) else 1
+
+
+def places_for(value: float, count: int = 3) -> int:
+    """Return how many decimal places show `count` significant digits. It may be negative."""
+    if not math.isfinite(value) or value == 0:
+        return 0
+    return count - 1 - math.floor(math.log10(abs(float(f"{value:.{count}g}"))))
+
+
+def written(found: Estimate, places: int) -> str:
+    """Return a figure and its margin, to the same decimal place.
+
+    >>> written(Estimate(1234.5, 66.0, 3), -1), written(Estimate(1.23456), 4)
+    ('1,230 ± 70', '1.2346')
+    """
+    if not math.isfinite(found.value):
+        return "–"
+    parts = (each for each in found[:2] if each is not None)
+    return " ± ".join(f"{round(each, places):z,.{max(places, 0)}f}" for each in parts)
+
+
+def digits(value: float, count: int = 3) -> str:
+    """Return `value` to `count` significant digits, in full.
+
+    >>> digits(1234.5), digits(0.012345), digits(2.0)
+    ('1,230', '0.0123', '2.00')
+    """
+    return written(Estimate(value), places_for(value, count))
+
+
+def duration(seconds: float, margin: float | None = None) -> str:
+    """Return a time in seconds or milliseconds.
+
+    >>> duration(2.0), duration(0.0123, 0.0004)
+    ('2.00 s', '12.3 ± 0.4 ms')
+    """
+    if math.isnan(seconds):
+        return "–"
+    scale, unit = (1e3, "ms") if seconds < 0.9995 else (1.0, "s")
+    scaled = Estimate(scale * seconds, margin and scale * margin)
+    return f"{written(scaled, places_for(scaled.value))} {unit}"
