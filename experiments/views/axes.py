@@ -34,13 +34,13 @@ class Plot:
 
 
 def wrapped(text: str, inches: float) -> str:
-    """Break `text` into lines no wider than `inches`, first at its own breaks or a comma."""
+    """Break `text` into lines no wider than `inches`, first at a comma or a bracket."""
     letters = max(int(inches * _LETTERS_AN_INCH), 8)
     lines = [printable(line) for line in text.split("\n")]
     parts = (
         x
         for line in lines
-        for x in (re.split("(?<=,) ", line, maxsplit=1) if len(line) > letters else [line])
+        for x in (re.split(r"(?<=,) | (?=\()", line, maxsplit=1) if len(line) > letters else [line])
     )
     return "\n".join(line for part in parts for line in textwrap.wrap(part, letters))
 

@@ -93,7 +93,8 @@ def cell(
         marks = "†" * bool(is_bound) + "‡" * bool(is_weak) + marks
     if (seeds := max(seeds, found.seeds)) > 1:
         notes.append(f"Figures are means over {seeds} seeds, and ± gives the 95% interval.")
-        text += f" ({found.seeds} seed{'s' * (found.seeds > 1)})" * (found.seeds < seeds)
+        if found.seeds < seeds and math.isfinite(found.value):
+            text += f" ({found.seeds} seed{'s' * (found.seeds > 1)})"
     elif spread and (deviation := _deviation(good["normalized_mlu"].dropna())):
         notes.append(f"± is the standard deviation, from {_FEWEST_FOR_SPREAD} snapshots up.")
         text += f" ± {deviation}"

@@ -66,7 +66,9 @@ def _line(method: str, rows: pd.DataFrame, seeds: int) -> list[str]:
     """The first figure carries the marks, and the count of seeds, for the whole line."""
     good = succeeded(rows)
     unmarked = good.assign(training_steps=np.nan, training_stop="")
-    rest = [cell(unmarked, measure, 1) for measure in _MEASURES.values()]
+    rest = [cell(unmarked, measure) for measure in _MEASURES.values()]
+    for each in rest:
+        each.notes = ()
     chosen = "; ".join(dict.fromkeys(good["chosen"])) or "–"
     return [look(method).title, cell(rows, MLU, seeds), *rest, chosen]
 

@@ -129,7 +129,7 @@ def dots(name: str, caption: str, groups: Groups, inches: float, label: str) -> 
     """Return each method's mean normalised MLU as a dot, with a band for each of `groups`."""
     methods, is_pooled = methods_in(groups), seeds_in(groups) > 1
     titles = [wrapped(title, 0.36 * inches) for title, _ in groups]
-    band = max(0.055 * len(methods), 0.05 + LINE * max(each.count("\n") + 1 for each in titles))
+    band = max(0.055 * len(methods), 0.1 + LINE * max(each.count("\n") + 1 for each in titles))
     figure = Figure(figsize=(inches, 0.5 + max(band * len(groups), 0.8)))
     axes = figure.add_subplot(xscale="log", xlabel=label)
     places = [

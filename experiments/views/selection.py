@@ -11,7 +11,7 @@ import pandas as pd
 from experiments.views.style import LOOKS, SPARE_COLOURS, Look, Naming, untagged
 
 _MARKERS = "osD^v<>ph"
-_LAZY = {"pop": "pop-lazy", "lp-top": "lp-top-lazy"}
+_LAZY = re.compile(r"^(pop|lp-top)(?=$|[ @])")
 
 
 class Selection(NamedTuple):
@@ -41,7 +41,7 @@ class Selection(NamedTuple):
 def as_recorded(record: Mapping[str, Any], method: str) -> str:
     """Return the method that `method` was: `pop` with `form=lazy` is not the paper's POP."""
     config = record.get("methods", {}).get(method, {}).get("config", {})
-    return _LAZY[method] if method in _LAZY and config.get("form") == "lazy" else method
+    return _LAZY.sub(r"\g<0>-lazy", method) if config.get("form") == "lazy" else method
 
 
 def naming_of(record: Mapping[str, Any], selection: Selection) -> Naming:
@@ -69,7 +69,7 @@ def naming_of(record: Mapping[str, Any], selection: Selection) -> Naming:
 
 def _title(record: Mapping[str, Any], selection: Selection, method: str) -> str:
     base, _, limit = untagged(method).partition("@")
-    usual = LOOKS.get(as_recorded(record, method) if base == method else base)
+    usual = LOOKS.get(untagged(as_recorded(record, method)).partition("@")[0])
     title = (usual.title if usual else base) + f", {limit} s" * bool(limit)
     title = record.get("methods", {}).get(method, {}).get("label") or title
     tag = re.sub(rf"\+*method\.{re.escape(base)}\.", "", method.removeprefix(untagged(method)))

@@ -45,7 +45,7 @@ class Naming(NamedTuple):
 # Okabe and Ito's colours, which the paper's methods have, and then Paul Tol's.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 SPARE_COLOURS = (
-    *("#D55E00", "#332288", "#882255", "#44AA99", "#999933", "#AA4499", "#117733"),
+    *("#882255", "#D55E00", "#332288", "#44AA99", "#999933", "#AA4499", "#117733"),
     *("#CC6677", "#663333", "#EE3377", "#33BBEE", "#BBCC33", "#225555", "#FFAABB"),
 )
 LOOKS = {

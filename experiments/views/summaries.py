@@ -30,11 +30,11 @@ def bound_note(rows: pd.DataFrame) -> str:
 
 def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> Groups:
     """Return the title and the rows of each topology under each scenario."""
-    varied = set(rows["scenario"]) != {"base"}
-    return [
-        (setting_title(own, joint, marks) + f"{joint}{own['scenario'].iloc[0]}" * varied, own)
-        for _, own in rows.groupby(["topology", "scenario"], sort=False)
-    ]
+    groups = [own for _, own in rows.groupby(["topology", "scenario"], sort=False)]
+    if set(rows["scenario"]) == {"base"}:
+        return [(setting_title(own, joint, marks), own) for own in groups]
+    joint = ", " if joint == " " else joint
+    return [(setting_title(x, marks=marks) + joint + x["scenario"].iloc[0], x) for x in groups]
 
 
 def methods_in(groups: Groups) -> list[str]:

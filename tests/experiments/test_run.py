@@ -152,7 +152,7 @@ def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, tmp_
     (tmp_path / "net.csv").write_text("source,target,capacity\n" + links)
     (tmp_path / "load.csv").write_text("source,target,demand\na,b,8\n")
     own = "topology=net.csv", "demands=load.csv", "directed=true", "scenario.pick=busiest"
-    scenario = "scenario.failures=1", "scenario.blind=[false,true]"
+    scenario = "scenario.failures=1", "scenario.blind=[false,true]", "ties=lowest"
     rows = harness("+exp=failures", *own, *scenario, "methods=[lp-all,ecmp]")
     mlu = rows.set_index(["scenario", "method"])["mlu"]
     assert mlu["1 busiest failed, blind", "lp-all"] == pytest.approx(2)
