@@ -23,6 +23,7 @@ from experiments.views.selection import Selection, as_recorded, naming_of
 from experiments.views.style import STYLE, named_by
 from experiments.views.summaries import failure_table
 from experiments.views.tables import Remarks, Table, markdown_text
+from ssdo import InputError
 from ssdo.runtime.storage import atomic_write, write_text
 from ssdo.text.account import some
 from ssdo.text.escaping import printable
@@ -67,6 +68,8 @@ def draw(
     if claims:
         record["claims"] = Path(os.path.relpath(claims.resolve(), folder.resolve())).as_posix()
     rows = _with_recorded_names(record, read_rows(folder), display)
+    if len(rows) and not len(selection.apply(rows)):
+        raise InputError("none of those methods ran on those topologies; choose others")
     page, written = [f"# {markdown_text(record['experiment'])}"], []
     logging.getLogger("fontTools").setLevel(logging.WARNING)  # it narrates every embedded font
     with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
