@@ -10,6 +10,7 @@ import pandas as pd
 from experiments.views.cells import marked
 from experiments.views.claims import CLAIMS, Claim, stand_in
 from experiments.views.estimates import Estimate, most_seeds
+from experiments.views.floors import FEW_STEPS
 from experiments.views.solvers import solvers_in
 from experiments.views.style import look, topology_title
 from experiments.views.summaries import setting_title
@@ -100,7 +101,9 @@ def _figures(some: list[Finding], found: list[Finding]) -> Iterator[str]:
         ratios = sorted(each.papers.ratio.value for each in own if each.papers.ratio)
         ours = _range([own[0].claim.show(Estimate(ratio)) for ratio in ratios])
         paper = _range([x.claim.stated for x in sorted(own, key=lambda each: each.claim.paper)])
-        yield f"{subject} ({ours} here, {paper} in the paper)"
+        is_brief = any("§" in each.papers.marks for each in own)
+        caveat = f", but our model trained for under {FEW_STEPS:,} steps" * is_brief
+        yield f"{subject} ({ours} here, {paper} in the paper{caveat})"
 
 
 def _range(figures: list[str]) -> str:

@@ -49,6 +49,14 @@ def test_a_verdict_on_a_weak_baseline_is_withheld(case, why):
     assert found.verdict == "withheld" and why in found.notes[0]
 
 
+@pytest.mark.parametrize("steps", [500, 5000])
+def test_the_opening_says_if_a_verdict_rests_on_brief_training(steps):
+    rows = learned(2.0, steps).assign(topology="kdl")
+    holding = dict(list(summary(findings(rows), rows))[1].points)["What reproduces:"]
+    assert "Teal on Kdl (50.00% here" in holding
+    assert ("under 1,000 steps" in holding) == (steps == 500)
+
+
 def test_time_is_the_whole_call_of_lp_all_and_then_of_the_fastest_lp():
     columns, plain = "method seconds solver_seconds", [("ssdo", 1.0, None), ("lp-all", 100.0, 5.0)]
     rows = frame(columns, *plain, ("highs-simplex", 4.0, 3.0), ("lp-lazy", 20.0, 0.5))
