@@ -35,16 +35,21 @@ class Claim:
 
     def show(self, ratio: Estimate) -> str:
         """Write a ratio as the paper does. An interval that rounds to nothing is left out."""
-        value, margin, sign = ratio.value, ratio.margin, "×"
-        places = places_for(value, 3 if value >= 10 or self.column == "seconds" else 4)
-        if self.form != "ratio":
-            value, margin = (
-                100 * (value - 1) * (-1 if self.form == "less" else 1),
-                margin and 100 * margin,
-            )
-            sign, places = "%", 3 if 99.995 <= value < 100 else 2
-        visible = margin if margin and round(margin, places) else None
-        return written(Estimate(value, visible), places) + sign
+        value, places = self._as_stated(ratio.value)
+        sign = "×" if self.form == "ratio" else "%"
+        if ratio.is_geometric:
+            ends = sorted(map(self._as_stated, ratio.ends))
+            low, high = (written(Estimate(end), own) for end, own in ends)
+            return written(Estimate(value), places) + sign + f" ({low} to {high})" * (low != high)
+        margin = (ratio.margin or 0) * (1 if self.form == "ratio" else 100)
+        return written(Estimate(value, margin if round(margin, places) else None), places) + sign
+
+    def _as_stated(self, ratio: float) -> tuple[float, int]:
+        """Return a ratio in the paper's form, and the decimal places to show."""
+        if self.form == "ratio":
+            return ratio, places_for(ratio, 3 if ratio >= 10 or self.column == "seconds" else 4)
+        percent = 100 * (ratio - 1) * (-1 if self.form == "less" else 1)
+        return percent, 3 if 99.995 <= percent < 100 else 2
 
     @property
     def stated(self) -> str:

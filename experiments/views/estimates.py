@@ -15,6 +15,14 @@ class Estimate(NamedTuple):
     value: float
     margin: float | None = None  # half the width of the 95% interval; None for one seed
     seeds: int = 1
+    is_geometric: bool = False  # if so, the margin is that of the value's logarithm
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        margin = self.margin or 0.0
+        if self.is_geometric:
+            return self.value * math.exp(-margin), self.value * math.exp(margin)
+        return self.value - margin, self.value + margin
 
 
 def over_seeds(values: Iterable[float]) -> Estimate:
@@ -22,8 +30,8 @@ def over_seeds(values: Iterable[float]) -> Estimate:
 
     The seed is the unit, since the snapshots of a run share its training and its traffic.
 
-    >>> value, margin, seeds = over_seeds([1.0, 2.0, 3.0])
-    >>> value, round(margin, 3), seeds
+    >>> found = over_seeds([1.0, 2.0, 3.0])
+    >>> found.value, round(found.margin, 3), found.seeds
     (2.0, 2.484, 3)
     """
     known = [float(value) for value in values if not math.isnan(value)]
@@ -31,6 +39,22 @@ def over_seeds(values: Iterable[float]) -> Estimate:
         return Estimate(known[0] if known else math.nan)
     margin = stdtrit(count - 1, 0.975) * np.std(known, ddof=1) / math.sqrt(count)
     return Estimate(float(np.mean(known)), float(margin), count)
+
+
+def geometric_over_seeds(ratios: Iterable[float]) -> Estimate:
+    """Return the geometric mean of one ratio for each seed, with the interval of its logarithm.
+
+    A ratio of times varies by a factor, so an even margin around it would reach below zero.
+
+    >>> found = geometric_over_seeds([50.0, 100.0, 200.0])
+    >>> round(found.value), [round(end) for end in found.ends]
+    (100, [18, 559])
+    """
+    known = [ratio for ratio in ratios if not math.isnan(ratio)]
+    if len(known) < 2 or not all(0 < ratio < math.inf for ratio in known):
+        return over_seeds(known)
+    logs = over_seeds(map(math.log, known))
+    return logs._replace(value=math.exp(logs.value), is_geometric=True)
 
 
 def estimate(rows: pd.DataFrame, statistic: Callable[[pd.DataFrame], float]) -> Estimate:

@@ -173,8 +173,8 @@ def claim_by_claim(found: list[Finding], rows: pd.DataFrame) -> Iterator[Table |
     )
     if (seeds := most_seeds(rows)) > 1:
         caption += (
-            f" Figures are means over {seeds} seeds, and ± gives the 95% interval. A verdict is"
-            " close if that reaches the other verdict."
+            f" Figures are means over {seeds} seeds, geometric for ratios of times, with their 95%"
+            " intervals. A verdict is close if the interval reaches the other verdict."
         )
     header = ["claim", "topology", "paper", "paper's protocol", "verdict"]
     yield Table("claims", caption, [*header, "strongest opponent", "against it", "verdict"], body)

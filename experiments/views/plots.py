@@ -43,11 +43,12 @@ def span(rows: pd.DataFrame, column: str, is_pooled: bool) -> Span | None:
     good = succeeded(rows)
     if not len(values := good[column][good[column] > 0]):
         return None
-    middle, margin, _ = estimate(good, (TIME if column == "seconds" else MLU).of)
+    found = estimate(good, (TIME if column == "seconds" else MLU).of)
     if not is_pooled:
-        return Span(values.min(), middle, values.max())
+        return Span(values.min(), found.value, values.max())
     # A log axis cannot follow an interval down to zero, so it ends at the least value measured.
-    return Span(max(middle - (margin or 0), values.min()), middle, middle + (margin or 0))
+    low, high = found.ends
+    return Span(max(low, values.min()), found.value, high)
 
 
 def span_note(groups: Groups, lines: str) -> str:

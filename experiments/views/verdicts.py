@@ -10,7 +10,7 @@ import pandas as pd
 
 from experiments.views.cells import failure_of, succeeded, training_marks
 from experiments.views.claims import Claim
-from experiments.views.estimates import Estimate, over_seeds
+from experiments.views.estimates import Estimate, geometric_over_seeds, over_seeds
 from experiments.views.floors import LEARNED, objection, paired
 from experiments.views.opponent import is_lp
 from experiments.views.solvers import are_mixed, solver_mark
@@ -87,12 +87,14 @@ def _ratio(claim: Claim, rows: pd.DataFrame, column: str | None = None) -> Estim
     if not len(both := paired(rows, columns | {claim.method: column or claim.column})):
         return None
     by_seed = both.groupby("seed", dropna=False)
-    middle = by_seed.median() if claim.column == "seconds" else by_seed.mean()
-    return over_seeds(middle[claim.method] / (middle[claim.against] if claim.against else 1.0))
+    is_time = claim.column == "seconds"
+    middle = by_seed.median() if is_time else by_seed.mean()
+    ratios = middle[claim.method] / (middle[claim.against] if claim.against else 1.0)
+    return geometric_over_seeds(ratios) if is_time else over_seeds(ratios)
 
 
 def _is_close(claim: Claim, ratio: Estimate) -> bool:
-    low, high = (ratio.value + sign * (ratio.margin or 0) for sign in (-1, 1))
+    low, high = ratio.ends
     # An interval may span all of an "about", with both its ends outside.
     nearest = min(max(claim.paper, low), high)
     return len({claim.holds(each) for each in (low, nearest, high)}) > 1

@@ -85,6 +85,23 @@ def test_a_verdict_is_close_if_the_seeds_interval_reaches_the_other(step, is_clo
 
 
 @pytest.mark.parametrize(
+    ("scale", "shown", "is_close"),
+    [(1e4, "10,000× (1,790 to 56,000)", False), (20, "20.0× (3.57 to 112)", True)],
+)
+def test_a_speed_up_has_the_interval_of_its_logarithm(scale, shown, is_close):
+    pops = [("pop", seed, scale * 2.0 ** (seed - 1)) for seed in range(3)]
+    rows = frame("method seed seconds", *pops, *(("ssdo", seed, 1.0) for seed in range(3)))
+    found = judge(Claim("", "t", "pop", "ssdo", "seconds", "at least", 12), rows)
+    assert (found.ours, found.verdict, found.is_close) == (shown, "holds", is_close)
+
+
+def test_a_saving_in_time_stays_below_all_of_it():
+    lps = [("lp-all", seed, 100 * 2.0 ** (seed - 1)) for seed in range(3)]
+    rows = frame("method seed seconds", *lps, *(("ssdo", seed, 1.0) for seed in range(3)))
+    assert judge(TIME, rows).ours == "99.00% (94.40 to 99.82)"
+
+
+@pytest.mark.parametrize(
     ("mlu", "lp_seconds", "lead"),
     [
         (1.0, 100, "The paper reproduces, as far as this run tests it."),
