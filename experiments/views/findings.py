@@ -168,8 +168,8 @@ def claim_by_claim(found: list[Finding], rows: pd.DataFrame) -> Iterator[Table |
     caption = (
         "Each claim under two protocols. The paper's protocol has its baselines as it states them, "
         "and total time, model building included. Beside it, the run's strongest method of the "
-        "same kind takes the baseline's place. An 'about' holds if our excess over 1× is within a "
-        "quarter of the paper's."
+        "same kind takes the baseline's place. An approximate claim holds if our excess over 1× is "
+        "within a quarter of the paper's."
     )
     if (seeds := most_seeds(rows)) > 1:
         caption += (

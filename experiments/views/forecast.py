@@ -1,5 +1,6 @@
 """How the methods fare on matrices that they have not seen."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -59,7 +60,8 @@ def forecast(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     caption += " ± gives the 95% interval over the seeds." * (seeds > 1)
     header = ["traffic", "snapshots", "best", "next", "behind by"]
     yield Table(f"{name}_best", caption, header, [[title, *_ranking(own)] for title, own in groups])
-    yield _plot(name, groups, bound_note(rows))
+    pooled = f" A line has the snapshots of all {seeds} seeds." * (seeds > 1)
+    yield _plot(name, groups, pooled + bound_note(rows))
 
 
 def _line(method: str, rows: pd.DataFrame, seeds: int) -> list[str]:
@@ -69,8 +71,16 @@ def _line(method: str, rows: pd.DataFrame, seeds: int) -> list[str]:
     rest = [cell(unmarked, measure) for measure in _MEASURES.values()]
     for each in rest:
         each.notes = ()
-    chosen = "; ".join(dict.fromkeys(good["chosen"])) or "–"
-    return [look(method).title, cell(rows, MLU, seeds), *rest, chosen]
+    return [look(method).title, cell(rows, MLU, seeds), *rest, _chosen(good)]
+
+
+def _chosen(rows: pd.DataFrame) -> str:
+    """Return the settings that most seeds chose. The rows have each seed's own."""
+    choices = Counter(rows.drop_duplicates(["seed", "chosen"])["chosen"])
+    if len(choices) < 2:
+        return next(iter(choices), "") or "–"
+    ((text, count),) = choices.most_common(1)
+    return f"{text} (in {count} of {choices.total()} seeds)"
 
 
 def _ranking(rows: pd.DataFrame) -> list[str]:

@@ -46,6 +46,8 @@ _EMS = {
 _BOLD = 1.15
 _HEADING_LETTERS = 10  # on a line of a heading, unless its column is wider anyway
 _NARROWEST_TEXT = 9.0  # ems, to which a column of long texts may be wrapped
+_ROWS_ON_A_PAGE = 40  # with room for a caption and headings
+_BETWEEN = "\n\\par\\medskip\n"
 
 
 class _Layout(NamedTuple):
@@ -60,7 +62,10 @@ def latex_text(text: str) -> str:
 
 
 def latex(table: Table) -> str:
-    """Return a `table`, or a `table*` if one column is too narrow, labelled `tab:NAME`."""
+    """Return a `table`, or a `table*` if one column is too narrow, labelled `tab:NAME`.
+
+    A table wider than the page comes in parts, each a float of its own if they are tall.
+    """
     body = [row for row in table.rows if not table.is_heading(row)]
     columns = [[row[at] for row in body] for at in range(len(table.header))]
     headings = [_stacked(*each) for each in zip(table.header, columns, strict=True)]
@@ -68,14 +73,18 @@ def latex(table: Table) -> str:
     kind, label = "table" + "*" * layout.is_wide, re.sub(r"[^A-Za-z0-9_-]", "-", table.name)
     sides = ["r" if at and _holds_figures(column) else "l" for at, column in enumerate(columns)]
     tabulars = ["\n".join(_tabular(table, headings, sides, layout, own)) for own in layout.parts]
-    lines = [
-        rf"\begin{{{kind}}}",
-        rf"\caption{{{latex_text(_caption(table))}}}",
-        rf"\label{{tab:{label}}}",
-        rf"\centering\{layout.size}\setlength{{\tabcolsep}}{{{_GAP / 2:g}pt}}",
-        "\n\\par\\medskip\n".join(tabulars),
-        rf"\end{{{kind}}}",
-    ]
+    is_tall = len(tabulars) * len(table.rows) > _ROWS_ON_A_PAGE
+    lines = []
+    for number, content in enumerate(tabulars if is_tall else [_BETWEEN.join(tabulars)], 1):
+        continued = rf"Table~\ref{{tab:{label}}}, continued."
+        lines += [
+            rf"\begin{{{kind}}}\setlength{{\belowcaptionskip}}{{4pt}}",
+            rf"\caption{{{continued if number > 1 else latex_text(_caption(table))}}}",
+            rf"\label{{tab:{label}{f'-{number}' * (number > 1)}}}",
+            rf"\centering\{layout.size}\setlength{{\tabcolsep}}{{{_GAP / 2:g}pt}}",
+            content,
+            rf"\end{{{kind}}}",
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -136,10 +145,12 @@ def _layout(headings: list[list[str]], columns: list[list[str]]) -> _Layout:
     for is_wide, size, most_ems in tries:
         if sum(widths(size, most_ems)) - _GAP <= (_PAGE if is_wide else _COLUMN):
             return _Layout(is_wide, size, most_ems, [every])
-    needed, parts = widths("footnotesize", 2 * _NARROWEST_TEXT), [[0]]
-    for at in every[1:]:
-        if len(parts[-1]) > 1 and sum(needed[each] for each in (*parts[-1], at)) - _GAP > _PAGE:
-            parts.append([0])
+    # Each part repeats the one or two columns that name a row.
+    names = [0] if len(set(columns[0])) == len(columns[0]) else [0, 1]
+    needed, parts = widths("footnotesize", 2 * _NARROWEST_TEXT), [[*names]]
+    for at in every[len(names) :]:
+        if parts[-1] != names and sum(needed[each] for each in (*parts[-1], at)) - _GAP > _PAGE:
+            parts.append([*names])
         parts[-1].append(at)
     return _Layout(True, "footnotesize", 2 * _NARROWEST_TEXT, parts)
 

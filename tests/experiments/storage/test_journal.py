@@ -74,7 +74,7 @@ def test_a_folder_of_another_program_is_left_alone(tmp_path):
 def test_names_stay_text_in_the_rows(tmp_path):
     write_record(tmp_path, {})
     sizes = dict.fromkeys(
-        ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links"), 0
+        ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links", "seed"), 0
     )
     Store(tmp_path).add("key", sizes | {"topology": "007", "scenario": "NA", "method": "=1+1"})
     assert ",'=1+1," in (tmp_path / "metrics.csv").read_text()

@@ -35,6 +35,14 @@ def test_a_transposed_table_has_the_best_of_each_row_in_bold():
     assert [line.count(r"\textbf") for line in lines if "racks" in line] == [2, 2]
 
 
+def test_each_part_of_a_wide_and_tall_table_is_a_float_that_names_its_rows():
+    rows = [[f"net{at // 5}", f"method{at % 5}", *["1.2345±0.0001"] * 8] for at in range(25)]
+    floats = latex(Table("t", "Wide.", list("abcdefghij"), rows)).split(r"\begin{table*}")[1:]
+    assert len(floats) == 2 and r"\label{tab:t-2}" in floats[1]
+    assert all("net4 & method3 & 1.2345" in each for each in floats)
+    assert sum(each.count("1.2345") for each in floats) == 200
+
+
 def test_every_table_compiles_within_a_two_column_page(tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")

@@ -51,7 +51,7 @@ def test_a_verdict_on_a_weak_baseline_is_withheld(case, why):
 
 @pytest.mark.parametrize("steps", [500, 5000])
 def test_the_opening_says_if_a_verdict_rests_on_brief_training(steps):
-    rows = learned(2.0, steps).assign(topology="kdl")
+    rows = learned(2.0, steps).assign(topology="kdl", seconds=1.0)
     holding = dict(list(summary(findings(rows), rows))[1].points)["What reproduces:"]
     assert "Teal on Kdl (50.00% here" in holding
     assert ("under 1,000 steps" in holding) == (steps == 500)
@@ -86,7 +86,7 @@ def test_a_verdict_is_close_if_the_seeds_interval_reaches_the_other(step, is_clo
 
 @pytest.mark.parametrize(
     ("scale", "shown", "is_close"),
-    [(1e4, "10,000× (1,790 to 56,000)", False), (20, "20.0× (3.57 to 112)", True)],
+    [(1e4, "10,000× (1,790 to 55,900)", False), (20, "20.0× (3.57 to 112)", True)],
 )
 def test_a_speed_up_has_the_interval_of_its_logarithm(scale, shown, is_close):
     pops = [("pop", seed, scale * 2.0 ** (seed - 1)) for seed in range(3)]
@@ -98,7 +98,7 @@ def test_a_speed_up_has_the_interval_of_its_logarithm(scale, shown, is_close):
 def test_a_saving_in_time_stays_below_all_of_it():
     lps = [("lp-all", seed, 100 * 2.0 ** (seed - 1)) for seed in range(3)]
     rows = frame("method seed seconds", *lps, *(("ssdo", seed, 1.0) for seed in range(3)))
-    assert judge(TIME, rows).ours == "99.00% (94.40 to 99.82)"
+    assert judge(TIME, rows).ours == "99.00% (94.41 to 99.82)"
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pytest
 
 from experiments.views.cells import MLU, cell
 from experiments.views.floors import with_floors
+from experiments.views.forecast import forecast
 from experiments.views.latex import latex
 from experiments.views.opponent import lead
 from experiments.views.plots import bars
@@ -153,3 +154,13 @@ def test_every_table_marks_few_steps_in_any_seed_and_a_stop_by_the_clock(table):
     found = table("t", rows)
     assert [set(row[1]) & set("§¶") for row in found.rows] == [{"§"}, {"¶"}, set()]
     assert "under 1,000 steps" in found.caption and "The clock" in found.caption
+
+
+@pytest.mark.parametrize(
+    ("windows", "shown"), [((3, 3, 3), "window=3"), ((1, 3, 3), "window=3 (in 2 of 3 seeds)")]
+)
+def test_a_forecast_table_gives_the_settings_that_most_seeds_chose(windows, shown):
+    rows = [(seed, at, f"window={size}") for seed, size in enumerate(windows) for at in range(2)]
+    rows = frame("seed snapshot chosen", *rows)
+    table = next(forecast("f", rows.assign(scenario="unseen", seconds=1.0, training_seconds=1.0)))
+    assert table.rows[0][-1] == shown
