@@ -92,9 +92,8 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
                 raise InputError("the row is cut short")
             if not all(row.cell(places[name]) for name in IDENTITY):
                 raise InputError("the row is no result, since it lacks a topology or a method")
-            if loosely(row.cell(places["status"])) == "ok" and not is_amount(
-                row.cell(places["mlu"])
-            ):
+            mlu, is_ok = row.cell(places["mlu"]), loosely(row.cell(places["status"])) == "ok"
+            if is_ok and (not is_amount(mlu) or loosely(mlu) == "nan"):
                 raise InputError("the row is ok and has no MLU")
             cells = {name: row.cell(places[name]) if name in places else "" for name in columns}
             rows.append(

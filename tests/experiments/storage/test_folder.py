@@ -32,7 +32,11 @@ def test_metrics_as_a_continental_spreadsheet_saves_them(folder):
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("ok,0.2,", "ok,,", "ok and has no MLU"), ("base,0,", "base,0.5,", "not a whole number")],
+    [
+        ("ok,0.2,", "ok,,", "ok and has no MLU"),
+        ("ok,0.2,", "ok,NaN,", "ok and has no MLU"),
+        ("base,0,", "base,0.5,", "not a whole number"),
+    ],
 )
 def test_a_changed_row(folder, old, new, cause):
     edit(folder / "metrics.csv", old, new)
