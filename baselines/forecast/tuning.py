@@ -26,7 +26,7 @@ from ssdo.arrays import FloatArray
 
 _FEWEST_SNAPSHOTS = 5  # that a candidate is scored on, however slow it is
 _HELD_VALUES = 100_000_000
-# A later candidate must win by this share, or noise would pick a dearer one that is no better.
+# A later candidate must win by this share, since a dearer one is not worth a smaller gain.
 _LEAD = 2e-4
 
 
@@ -34,7 +34,8 @@ class Tuned(Forecaster):
     """Build `method` with each combination of the `settings` that are lists, and keep the best.
 
     The best has the least mean MLU over the optimum on the first `snapshots` validation snapshots,
-    each routed from those before it. With no validation snapshots the first is taken.
+    each routed from those before it. A later one takes the lead only by more than the standard
+    error of that lead. With no validation snapshots the first is taken.
 
     `budget` is a guard. A method that would take longer to score gets fewer snapshots, and at twice
     the budget later candidates go untried. Either counts as training that was cut short.
@@ -73,7 +74,7 @@ class Tuned(Forecaster):
     def _choose(self, setting: Setting) -> tuple[Forecaster, dict[str, Any], int]:
         """Return the winner, its settings and how many were tried. `curve` joins all theirs."""
         trial = _Trial(setting, self._snapshots, self._budget / len(self._choices))
-        best, least, refusal, tried = None, math.inf, None, 0
+        best, least, refusal, tried = None, np.empty(0), None, 0
         self.curve = curve = list[Checkpoint]()
         for choice in self._choices:
             candidate, began = self._build(choice), time.perf_counter()
@@ -84,15 +85,15 @@ class Tuned(Forecaster):
                 continue
             own, tried = list(candidate.curve), tried + 1
             step, seconds = own[-1][:2] if own else (0, time.perf_counter() - began)
-            score, spent = trial.score(candidate)
+            scores, spent = trial.score(candidate)
             self.training_cut_short |= candidate.training_cut_short or trial.cut_short
-            own.append(Checkpoint(step, seconds + spent, score))
+            own.append(Checkpoint(step, seconds + spent, float(scores.mean())))
             step, seconds = curve[-1][:2] if curve else (0, 0.0)
             curve += [Checkpoint(step + at, seconds + after, mlu) for at, after, mlu in own]
-            if best is None or score < least * (1 - _LEAD):
+            if best is None or _beats(scores, least):
                 if best:
                     best[0].close()
-                best, least = (candidate, choice), score
+                best, least = (candidate, choice), scores
             else:
                 candidate.close()
             if trial.seconds > 2 * self._budget and choice is not self._choices[-1]:
@@ -111,6 +112,16 @@ class Tuned(Forecaster):
     def close(self) -> None:
         if hasattr(self, "_best"):
             self._best.close()
+
+
+def _beats(scores: FloatArray, others: FloatArray) -> bool:
+    """Say whether `scores` are below `others`, on the same snapshots, by more than chance.
+
+    Of many candidates that are alike, one always leads a little, and it may be far behind later.
+    """
+    leads = others - scores
+    error = leads.std(ddof=1) / math.sqrt(len(leads)) if len(leads) > 1 else 0.0
+    return bool(leads.mean() > max(error, _LEAD * others.mean()))
 
 
 def _in_memory(setting: Setting) -> Setting:
@@ -132,8 +143,8 @@ class _Trial:
         self._optimum = cache(lambda at: optima(self._paths, [self._demand(at)])[0])
         self.cut_short = False
 
-    def score(self, candidate: Forecaster) -> tuple[float, float]:
-        """Return the candidate's mean normalised MLU, and the seconds that its decisions took."""
+    def score(self, candidate: Forecaster) -> tuple[FloatArray, float]:
+        """Return the candidate's normalised MLUs, and the seconds that its decisions took."""
         paths, ratios, spent = self._paths, [], 0.0
         candidate.adapt(paths)
         for now in self._times:
@@ -151,4 +162,4 @@ class _Trial:
                 self._times, self.cut_short = self._times[: len(ratios)], True
                 break
         self.seconds += spent
-        return float(np.mean(ratios)) if ratios else 1.0, spent
+        return np.array(ratios or [1.0]), spent

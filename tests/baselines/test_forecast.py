@@ -1,8 +1,10 @@
+import itertools
+
 import numpy as np
 import pytest
 
 import ssdo
-from baselines import Setting, Unavailable
+from baselines import Forecaster, Setting, Unavailable
 from baselines.forecast.hedging import Hedge
 from baselines.forecast.prediction import PredictLp
 from baselines.forecast.solver_free import SsdoLast, SsdoWindow
@@ -69,6 +71,27 @@ def test_validation_chooses_the_window_that_suits_the_traffic():
     for trace, window in (noisy, 50), (shifting, 1):
         tuned = prepared(Tuned(SsdoWindow, window=[1, 50], gap=0.01), trace)
         assert (tuned.window, tuned.chosen, len(tuned.curve)) == (window, f"window={window}", 2)
+
+
+class Scripted(Forecaster):
+    """Sends `shares` of 0 → 1 direct, in turn. If that is all the traffic, it is the MLU."""
+
+    def __init__(self, shares):
+        super().__init__(1)
+        self.shares = itertools.cycle(shares)
+
+    def forecast(self, paths, past):
+        share = next(self.shares)
+        return np.array([share, 1 - share])
+
+
+@pytest.mark.parametrize(("later", "wins"), [((0.74,), True), ((0.5, 0.98), False)])
+def test_a_lead_that_may_be_chance_chooses_nothing(later, wins):
+    # Both lead 0.75 by 0.01. Over 20 snapshots, the second's standard error is 0.055.
+    paths = ssdo.ExplicitPaths.from_nodes(complete(3), [(0, 1), (0, 2, 1)])
+    trace = np.tile([[0.0, 1, 0], [0, 0, 0], [0, 0, 0]], (120, 1, 1))
+    tuned = prepared(Tuned(Scripted, shares=[(0.75,), later]), trace, paths)
+    assert tuned.chosen == f"shares={later if wins else (0.75,)}"
 
 
 def test_what_could_not_be_tried_is_said():
