@@ -8,6 +8,8 @@ ROOT = Path(__file__).parent.parent
 
 # Compiled kernels are shared by all tests and kept between runs; every other cache is per test.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".pytest_cache" / "kernels"))
+# Tests run side by side, and PyTorch's idle threads would spin on the core that another needs.
+os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
 settings.register_profile(
     "seeded",
     derandomize=True,
