@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).parent.parent
+from ssdo.runtime.storage import cache_folder
 
-# Compiled kernels are shared by all tests and kept between runs; every other cache is per test.
-os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".pytest_cache" / "kernels"))
+# The tests use the kernels that `make install` has compiled; every other cache is per test.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder("kernels")))
 # Tests run side by side, and PyTorch's idle threads would spin on the core that another needs.
 os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
 settings.register_profile(

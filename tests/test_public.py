@@ -1,4 +1,4 @@
-"""What the first release made public still works. `stored/public-1.json` lists it."""
+"""What the releases made public still works. Each has a list in `stored/public-N.json`."""
 
 import inspect
 import json
@@ -12,11 +12,21 @@ from omegaconf import OmegaConf
 
 import baselines
 import ssdo
+from experiments.config.catalogue import register_methods
 from tests.samples import ROOT, complete, python
 
 STORED = ROOT / "tests" / "stored"
-PUBLIC = json.loads((STORED / "public-1.json").read_text("utf-8"))
+RELEASES = [json.loads(file.read_text("utf-8")) for file in sorted(STORED.glob("public-*.json"))]
 EXAMPLE = [ROOT / "examples" / "network.csv", ROOT / "examples" / "demands.csv"]
+
+
+def listed(part):
+    """The words under each key of one part of the lists, over all releases."""
+    words = {}
+    for release in RELEASES:
+        for key, text in release[part].items():
+            words.setdefault(key, set()).update(text.split())
+    return words
 
 
 def resolved(name):
@@ -31,14 +41,15 @@ def resolved(name):
 @pytest.mark.parametrize("package", ["ssdo", "baselines", "baselines.learned", "experiments"])
 def test_every_name_imports_and_takes_the_same_arguments(package):
     names = [
-        name
-        for name in PUBLIC["names"]
+        (name, arguments)
+        for release in RELEASES
+        for name, arguments in release["names"].items()
         if name.startswith(package) and ("learned" in name) == ("learned" in package)
     ]
     assert names
-    for name in names:
+    for name, arguments in names:
         found = resolved(name)
-        if not (released := PUBLIC["names"][name].split()):
+        if not (released := arguments.split()):
             continue
         now = {
             "*" * (each.kind == each.KEYWORD_ONLY)
@@ -66,27 +77,34 @@ def test_objects_keep_their_attributes():
         "verified": ssdo.verify(explicit, demand, solution),
         "setting": baselines.Setting(explicit),
         "answer": baselines.Answer(solution.routing),
+        "all_routes": ssdo.all_paths(network),
+        "window": ssdo.solve_window(explicit, [demand]),
+        "failure": ssdo.sweep_failures(explicit, demand)[0],
+        "stored": ssdo.read_solutions(STORED / "explicit-1.ssdo"),
+        "trace": ssdo.Trace(1, lambda _: demand),
     }
-    for kind, names in PUBLIC["attributes"].items():
-        assert [name for name in names.split() if not hasattr(objects[kind], name)] == []
+    for kind, names in listed("attributes").items():
+        assert [name for name in names if not hasattr(objects[kind], name)] == []
 
 
 def test_the_command_keeps_its_flags_and_json_keys(tmp_path):
-    for command, rest in (("solve", ["--out", "s.ssdo"]), ("verify", ["s.ssdo"])):
+    commands = {"solve": ["--window", 2, "--out", "s.ssdo"], "verify": ["s.ssdo"], "failures": []}
+    for command, rest in commands.items():
         usage = python("-m", "ssdo", command, "--help").stdout.replace(",", " ").split()
-        assert set(PUBLIC["flags"][command].split()) <= set(usage)
+        assert listed("flags")[command] <= set(usage)
         lines = python("-m", "ssdo", command, *EXAMPLE, *rest, "--json", cwd=tmp_path).stdout
-        assert set(PUBLIC["json_keys"][command].split()) <= set(json.loads(lines.splitlines()[0]))
+        assert listed("json_keys")[command] <= set(json.loads(lines.splitlines()[0]))
 
 
 def test_config_keys_and_the_names_of_experiments_methods_and_topologies():
+    register_methods()
     with initialize_config_module("conf", version_base="1.3"):
         config = compose("config")
     absent = object()
-    for key in PUBLIC["config_keys"].split():
+    for key in " ".join(release["config_keys"] for release in RELEASES).split():
         assert OmegaConf.select(config, key, default=absent) is not absent, key
-    for group, names in PUBLIC["groups"].items():
-        assert set(names.split()) <= {file.stem for file in ROOT.glob(f"conf/{group}/*.yaml")}
+    for group, names in listed("groups").items():
+        assert names <= {file.stem for file in ROOT.glob(f"conf/{group}/*.yaml")}
 
 
 def test_a_run_folder_of_version_1_is_read_redrawn_and_merged(tmp_path):
@@ -96,7 +114,23 @@ def test_a_run_folder_of_version_1_is_read_redrawn_and_merged(tmp_path):
     python("-m", "experiments.merge", folder, "--out", tmp_path / "merged")
     rows, merged = map(resolved("experiments.folder.read_rows"), (folder, tmp_path / "merged"))
     assert len(rows) == (STORED / "run-1" / "rows.jsonl").read_text().count("\n")
-    assert set(PUBLIC["columns"].split()) <= set(rows) and rows.equals(merged)
+    assert all(set(release["columns"].split()) <= set(rows) for release in RELEASES)
+    assert rows.equals(merged)
+
+
+def test_a_run_over_all_routes_is_read_and_redrawn(tmp_path):
+    folder = shutil.copytree(STORED / "run-1-routes", tmp_path / "run")
+    python("-m", "experiments.redraw", folder)
+    rows = resolved("experiments.folder.read_rows")(folder)
+    assert len(rows) == 4 and rows["mlu"][0] == pytest.approx(110 / 180, rel=1e-3)
+    assert "| Edge LP | 1.397" in (folder / "report.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["loose-1", "window-1", "trace-2"])
+def test_the_commands_solution_files_are_verified_and_started_from(name):
+    file = STORED / f"{name}.ssdo"
+    assert python("-m", "ssdo", "verify", *EXAMPLE, file).stdout.count(": verified.") == 2
+    assert python("-m", "ssdo", "solve", *EXAMPLE, "--init", file).stdout.count("proven") == 2
 
 
 def test_a_checkpoint_trained_by_the_clock_is_found_with_its_settings(tmp_path, own_cache):
