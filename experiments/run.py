@@ -16,7 +16,7 @@ from experiments.plan import Invocation
 from experiments.runner import run
 from experiments.views.display import Display, errors_reported
 from ssdo import InputError, SsdoError
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 
 def list_experiments() -> None:

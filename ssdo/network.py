@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError
 from ssdo.limits import require_node_count
-from ssdo.listing.links import Node, from_graph
-from ssdo.listing.origin import Origin
+from ssdo.origin import Origin
 from ssdo.runtime.storage import digest
 
+Node: TypeAlias = Hashable
 Link: TypeAlias = tuple[Node, Node]
 
 
@@ -93,6 +93,8 @@ class Network:
 
         `capacity` fills in for edges with no capacity attribute. Without it they are an error.
         """
+        from ssdo.formats.listing.links import from_graph  # only this needs the readers' rules
+
         return Network(*from_graph(graph).parts(capacity))
 
     @property

@@ -3,6 +3,8 @@
 import networkx as nx
 import pytest
 
+from tests.samples import python
+
 
 def test_no_module_imports_itself_by_any_route():
     grimp = pytest.importorskip("grimp", reason="needs the extra 'dev'")
@@ -12,3 +14,8 @@ def test_no_module_imports_itself_by_any_route():
     )
     assert graph.has_edge("ssdo.solver", "ssdo.paths.base")
     assert [each for each in nx.strongly_connected_components(graph) if len(each) > 1] == []
+
+
+def test_a_solve_loads_no_file_reader():
+    code = "import ssdo, sys; ssdo.Network, ssdo.solve, ssdo.verify; print(*sys.modules)"
+    assert not [name for name in python("-c", code).stdout.split() if "ssdo.formats" in name]

@@ -19,8 +19,8 @@ from experiments.instances.traffic import VARIED
 from experiments.plan import MethodSpec, Topology
 from ssdo import FileError, InputError
 from ssdo.formats.networks.reading import network_file
-from ssdo.text.choices import Choices
-from ssdo.text.source import Source
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import Source
 
 CONF = Path(__file__).parents[2] / "conf"
 _COMMON_NAMES = ("abilene", "geant", "repetita")

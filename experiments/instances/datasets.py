@@ -8,8 +8,8 @@ import numpy as np
 from ssdo import Network, Trace
 from ssdo.arrays import FloatArray
 from ssdo.formats.demands.reading import load_demands
-from ssdo.text.choices import Choices
-from ssdo.text.source import Source
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import Source
 
 RACKS = "parsimon/"
 ABILENE_WEEKS = {"abilene/AbileneTM": "train", "abilene/AbileneTM2": "test"}

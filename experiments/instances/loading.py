@@ -15,10 +15,10 @@ from ssdo import InputError, Network, PathSet, Trace
 from ssdo.arrays import FloatArray
 from ssdo.formats.demands.reading import demand_files, load_demands
 from ssdo.formats.networks.reading import load_network, network_file
+from ssdo.formats.text.account import Account
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import FileName, Source, natural_order
 from ssdo.runtime.storage import digest
-from ssdo.text.account import Account
-from ssdo.text.choices import Choices
-from ssdo.text.source import FileName, Source, natural_order
 
 _READERS_VERSION = 2  # raise it when a file comes to mean other demands, so that rows are redone
 _SYNTHETIC_TESTS = 10_000

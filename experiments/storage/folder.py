@@ -11,14 +11,14 @@ import pandas as pd
 from experiments.storage.overrides import swept_columns
 from experiments.storage.rows import COLUMNS, IDENTITY, OPTIONAL, TEXT
 from ssdo import FileError, InputError
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.delimited import delimited_table
+from ssdo.formats.text.documents import parse_json
+from ssdo.formats.text.escaping import as_text
+from ssdo.formats.text.numerals import Numerals
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import loosely
 from ssdo.runtime.storage import write_text
-from ssdo.text.amounts import is_amount
-from ssdo.text.delimited import delimited_table
-from ssdo.text.documents import parse_json
-from ssdo.text.escaping import as_text
-from ssdo.text.numerals import Numerals
-from ssdo.text.source import Source
-from ssdo.text.spelling import loosely
 
 FORMAT = "ssdo-run"
 VERSION = 2  # in version 1, rows have no seed and no swept overrides

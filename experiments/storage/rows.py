@@ -13,7 +13,7 @@ from experiments.instances.scenarios import Case
 from experiments.measurement.isolation import Outcome
 from experiments.measurement.references import Reference
 from ssdo import AllPaths
-from ssdo.text.escaping import as_text
+from ssdo.formats.text.escaping import as_text
 
 Row: TypeAlias = dict[str, Any]
 

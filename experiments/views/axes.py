@@ -20,7 +20,7 @@ from matplotlib.ticker import (
 )
 
 from experiments.views.style import COLUMN, PAGE
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 _LETTERS_AN_INCH = 18  # at the figures' size of type
 LINE = 0.115  # inches, of a line of that type

@@ -14,7 +14,7 @@ from experiments.views.solvers import are_mixed, solvers_in
 from experiments.views.style import COLUMN, look, naming, topology_title
 from experiments.views.summaries import bound_note, method_table, setting_title, settings
 from experiments.views.tables import Table
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 
 def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:

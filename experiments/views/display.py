@@ -13,8 +13,8 @@ from rich.text import Text
 
 from experiments.views.tables import Remarks, Table
 from ssdo import SsdoError
+from ssdo.formats.text.escaping import printable
 from ssdo.runtime.compiler import on_first_compile
-from ssdo.text.escaping import printable
 
 
 class Display:

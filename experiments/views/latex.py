@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from experiments.views.tables import Cell, Table
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 _COMMANDS = {
     "\\": r"\textbackslash{}",

@@ -24,10 +24,10 @@ from experiments.views.style import STYLE, named_by
 from experiments.views.summaries import failure_table
 from experiments.views.tables import Remarks, Table, markdown_text
 from ssdo import InputError
+from ssdo.formats.text.account import some
+from ssdo.formats.text.escaping import printable
+from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.runtime.storage import atomic_write, write_text
-from ssdo.text.account import some
-from ssdo.text.escaping import printable
-from ssdo.text.spelling import loosely, tidy
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
 

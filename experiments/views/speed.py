@@ -16,7 +16,7 @@ from experiments.views.solvers import are_mixed
 from experiments.views.style import PAGE, look
 from experiments.views.summaries import Groups, method_table, settings
 from experiments.views.tables import Table
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 PUBLIC_SET = (
     *(f"meta_racks_{racks}_4" for racks in (155, 324, 365)),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 
 def markdown_text(text: str) -> str:

@@ -8,9 +8,9 @@ from typing import IO, Any, NamedTuple
 import ssdo
 from ssdo.cli.progress import MOST_ROWS
 from ssdo.cli.summary import size_of
-from ssdo.text.account import counted
-from ssdo.text.escaping import as_text as as_cell
-from ssdo.text.escaping import printable
+from ssdo.formats.text.account import counted
+from ssdo.formats.text.escaping import as_text as as_cell
+from ssdo.formats.text.escaping import printable
 
 Facts = dict[str, Any]
 

@@ -19,7 +19,7 @@ from ssdo.cli.summary import as_json
 from ssdo.errors import FileError
 from ssdo.failures import failure_cases, severity, solve_failure
 from ssdo.formats.groups import load_groups
-from ssdo.text.choices import Choices
+from ssdo.formats.text.choices import Choices
 from ssdo.warmup import warm_up
 
 _PICTURES = (".png", ".pdf", ".svg")

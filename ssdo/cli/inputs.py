@@ -15,7 +15,7 @@ from ssdo.demand import name_pairs
 from ssdo.errors import FileError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
-from ssdo.text.choices import Choices
+from ssdo.formats.text.choices import Choices
 
 _CHOICES = [each.name for each in fields(Choices)]
 # A solution file records these, so that `verify` reads the inputs as `solve` did.

@@ -11,8 +11,8 @@ from typing import NoReturn
 
 import ssdo
 from ssdo.errors import SsdoError, VerificationError
-from ssdo.text.choices import Choices, flag
-from ssdo.text.escaping import printable
+from ssdo.formats.text.choices import Choices, flag
+from ssdo.formats.text.escaping import printable
 
 _SHORTEST_FORMS = {
     "--c": "--capacity",

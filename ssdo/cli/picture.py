@@ -17,7 +17,7 @@ from scipy.sparse import csgraph, csr_array
 import ssdo
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.cli.failure_report import Worst
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 _STYLE: Any = {
     "font.size": 8,

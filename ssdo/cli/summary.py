@@ -8,7 +8,7 @@ import numpy as np
 
 import ssdo
 from ssdo.arrays import FloatArray
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 _LISTED = 5
 UNSEEN = "routed from earlier snapshots alone; the bound and the gap are in hindsight"

@@ -8,7 +8,7 @@ import numpy as np
 
 import ssdo
 from ssdo.cli.summary import UNSEEN, size_of
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 _LISTED = 5
 _FIGURES = {

@@ -5,14 +5,14 @@ from typing import NamedTuple
 from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
 from ssdo.formats.recognition import format_of
+from ssdo.formats.text.account import Account, counted, some
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.delimited import delimited_table
+from ssdo.formats.text.headings import meaning_of
+from ssdo.formats.text.source import FileName, Source
+from ssdo.formats.text.spelling import loosely, tidy
+from ssdo.formats.text.table import Row, Table, is_marked
 from ssdo.network import Link, Network
-from ssdo.text.account import Account, counted, some
-from ssdo.text.choices import Choices
-from ssdo.text.delimited import delimited_table
-from ssdo.text.headings import meaning_of
-from ssdo.text.source import FileName, Source
-from ssdo.text.spelling import loosely, tidy
-from ssdo.text.table import Row, Table, is_marked
 
 _GROUP_WORDS = {"group", "groups", "srlg", "srg", "risk", "failure", "scenario", "duct", "conduit"}
 _NODE_WORDS = {"node", "nodes", "router", "switch", "site", "pop", "device"}
@@ -75,7 +75,7 @@ def load_groups(
 
 def _table(source: Source) -> Table:
     if (kind := format_of(source)) == "workbook":
-        from ssdo.text.workbook import sheet_table  # openpyxl is slow to import
+        from ssdo.formats.text.workbook import sheet_table  # openpyxl is slow to import
 
         return sheet_table(source, None, lambda _, table: _has_groups(table))
     if kind != "CSV":

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ssdo.text.amounts import is_amount
-from ssdo.text.table import TOTAL, Row, Table
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.table import TOTAL, Row, Table
 
 
 def framed(table: Table, is_name: Callable[[str], bool], size: int) -> list[Row]:

@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import cached_property
 
 from ssdo.errors import InputError
+from ssdo.formats.text.source import Source, as_windows_text
+from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.network import Network
-from ssdo.text.source import Source, as_windows_text
-from ssdo.text.spelling import loosely, tidy
 
 _CODE_PAGES = (
     *(f"cp{number}" for number in (437, 850, 852, 866, 874, 932, 949, 950, *range(1250, 1259))),

@@ -10,9 +10,9 @@ from typing import Any
 
 from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
+from ssdo.formats.text.source import Source
 from ssdo.network import Network, Node
 from ssdo.paths.explicit import path_links
-from ssdo.text.source import Source
 
 _SHAPE = "{(source, target): [[node, ...], ...]}"
 _SKIPPED = ("PROTO", "FRAME", "STOP")

@@ -4,9 +4,9 @@ import re
 import zipfile
 
 from ssdo.errors import FileError
-from ssdo.text.documents import parse_xml
-from ssdo.text.sections import SECTION
-from ssdo.text.source import Source
+from ssdo.formats.text.documents import parse_xml
+from ssdo.formats.text.sections import SECTION
+from ssdo.formats.text.source import Source
 
 _EXPORT = "export it as CSV"
 _UNPACK = "unpack it first; only gzip is read as it is"

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ssdo.text.amounts import unit_in_cell
-from ssdo.text.documents import parse_xml
-from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
-from ssdo.text.units import Unit
+from ssdo.formats.text.amounts import unit_in_cell
+from ssdo.formats.text.documents import parse_xml
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import tidy
+from ssdo.origin import Unit
 
 _ENDS = r"[^\s()]++ ?\( ?([^\s()]++) ([^\s()]++) ?\) ?"
 _FORMS = {

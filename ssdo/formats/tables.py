@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import Any
 
-from ssdo.text.delimited import delimited_table
-from ssdo.text.documents import require_shallow
-from ssdo.text.headings import meaning_of, role_of
-from ssdo.text.source import Source
-from ssdo.text.table import Row, Table, is_header
+from ssdo.formats.text.delimited import delimited_table
+from ssdo.formats.text.documents import require_shallow
+from ssdo.formats.text.headings import meaning_of, role_of
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.table import Row, Table, is_header
 
 TABLES = ("CSV", "workbook", "NetworkX edge list", "pyNTM")
 
@@ -26,7 +26,7 @@ _PYNTM_ENDS = {"node_object_name": "source", "remote_node_object_name": "target"
 def table_of(source: Source, amount: str) -> Table:
     """Return the file's table whose `amount` is "capacity", or else "demand"."""
     if source.account.format == "workbook":
-        from ssdo.text.workbook import sheet_table  # openpyxl is slow to import
+        from ssdo.formats.text.workbook import sheet_table  # openpyxl is slow to import
 
         choice = "network_sheet" if amount == "capacity" else "demand_sheet"
         return sheet_table(source, choice, lambda name, table: _fitness(name, table, amount))

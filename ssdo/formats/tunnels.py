@@ -7,11 +7,11 @@ from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
 from ssdo.formats.pickled_paths import pickled_paths
 from ssdo.formats.recognition import format_of
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import FileName, Source
 from ssdo.limits import MAX_PATHS_PER_PAIR
 from ssdo.network import Network, Node
 from ssdo.paths.explicit import ExplicitPaths, path_links
-from ssdo.text.choices import Choices
-from ssdo.text.source import FileName, Source
 
 
 def read_paths(

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from ssdo.arrays import FloatArray
+from ssdo.formats.text.amounts import LEAST_SHARE
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.units import BIT_RATE, RATE, VOLUME, chosen_unit
 from ssdo.network import Network
-from ssdo.text.amounts import LEAST_SHARE
-from ssdo.text.source import Source
-from ssdo.text.units import BIT_RATE, RATE, VOLUME, Unit, chosen_unit
+from ssdo.origin import Unit
 from ssdo.trace import Trace
 
 SELF_DEMAND = "demand from a node to itself"

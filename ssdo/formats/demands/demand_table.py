@@ -15,14 +15,14 @@ from ssdo.formats.demands.records import Records
 from ssdo.formats.demands.snapshots import Intervals
 from ssdo.formats.demands.suspects import Suspects
 from ssdo.formats.demands.timeline import snapshots_of
+from ssdo.formats.listing.directions import stated_direction, tells_direction
 from ssdo.formats.names import NodeNames
-from ssdo.listing.directions import stated_direction, tells_direction
+from ssdo.formats.text.amounts import Amounts, unit_in_cell
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.headings import is_unit_of, role_of
+from ssdo.formats.text.table import Table, ends
+from ssdo.formats.text.units import chosen_unit
 from ssdo.network import Network
-from ssdo.text.amounts import Amounts, unit_in_cell
-from ssdo.text.columns import Columns
-from ssdo.text.headings import is_unit_of, role_of
-from ssdo.text.table import Table, ends
-from ssdo.text.units import chosen_unit
 
 
 def read_demand_table(table: Table, order: RowOrder) -> Listed:

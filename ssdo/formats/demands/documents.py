@@ -13,12 +13,13 @@ from ssdo.formats.demands.numpy_files import array_trace
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.names import NodeNames
 from ssdo.formats.sndlib import Demand, read_document
-from ssdo.text.amounts import Amounts, bare_demand
-from ssdo.text.documents import lowered, parse_json
-from ssdo.text.numerals import Numerals
-from ssdo.text.source import Source
-from ssdo.text.table import Table, as_cell
-from ssdo.text.units import Unit, chosen_unit
+from ssdo.formats.text.amounts import Amounts, bare_demand
+from ssdo.formats.text.documents import lowered, parse_json
+from ssdo.formats.text.numerals import Numerals
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.table import Table, as_cell
+from ssdo.formats.text.units import chosen_unit
+from ssdo.origin import Unit
 
 # Among fewer demands, a pair is often not listed both ways by chance. SNDlib's fewest are 22.
 _TELLING_COUNT = 20

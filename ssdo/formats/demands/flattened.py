@@ -11,9 +11,9 @@ from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
 from ssdo.formats.demands.conversion import SELF_DEMAND, Listed
 from ssdo.formats.demands.order import RowOrder
-from ssdo.text.amounts import bare_demand
-from ssdo.text.numerals import Numerals, is_zero, readings
-from ssdo.text.source import Source
+from ssdo.formats.text.amounts import bare_demand
+from ssdo.formats.text.numerals import Numerals, is_zero, readings
+from ssdo.formats.text.source import Source
 from ssdo.trace import Trace
 
 _HELD_VALUES = 2_000_000  # a trace with no more is checked at once and kept in memory

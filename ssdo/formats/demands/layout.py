@@ -1,12 +1,12 @@
 """Whether a table of demands is a matrix or a list, and which column of a list is the demand."""
 
 from ssdo.formats.names import NodeNames
-from ssdo.text.account import some
-from ssdo.text.amounts import is_amount
-from ssdo.text.columns import Columns
-from ssdo.text.headings import BANDWIDTH, DESCRIPTIVE, meaning_of, role_of
-from ssdo.text.numerals import is_zero, readings
-from ssdo.text.table import Row, is_header
+from ssdo.formats.text.account import some
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.headings import BANDWIDTH, DESCRIPTIVE, meaning_of, role_of
+from ssdo.formats.text.numerals import is_zero, readings
+from ssdo.formats.text.table import Row, is_header
 
 _ROWS = {"flow", "demand"}  # what a row is, and so what its number may be headed
 

@@ -9,9 +9,9 @@ from ssdo.formats.demands.conversion import SELF_DEMAND, Listed
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.margins import framed
 from ssdo.formats.names import NodeNames
-from ssdo.text.amounts import Amounts, is_amount
-from ssdo.text.table import Row, Table
-from ssdo.text.units import chosen_unit
+from ssdo.formats.text.amounts import Amounts, is_amount
+from ssdo.formats.text.table import Row, Table
+from ssdo.formats.text.units import chosen_unit
 
 
 def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:

@@ -4,11 +4,11 @@ import re
 from datetime import date
 
 from ssdo.errors import InputError
-from ssdo.text.columns import Columns
-from ssdo.text.headings import meaning_of
-from ssdo.text.numerals import readings
-from ssdo.text.table import Row
-from ssdo.text.times import CLOCK, DAY, Times, is_date, time_of_day
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.headings import meaning_of
+from ssdo.formats.text.numerals import readings
+from ssdo.formats.text.table import Row
+from ssdo.formats.text.times import CLOCK, DAY, Times, is_date, time_of_day
 
 PARTS = ("year", "month", "date", "day", "time", "clock", "hour", "minute", "second")
 _LENGTHS = {"day": DAY, "hour": 3_600_000_000, "minute": 60_000_000, "second": 1_000_000}

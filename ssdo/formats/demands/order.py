@@ -9,10 +9,10 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.formats.names import NodeNames
+from ssdo.formats.text.account import Account, some
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import Source
 from ssdo.network import Network
-from ssdo.text.account import Account, some
-from ssdo.text.choices import Choices
-from ssdo.text.source import Source
 
 
 class RowOrder:

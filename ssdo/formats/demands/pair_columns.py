@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from ssdo.formats.names import NodeNames
-from ssdo.text.columns import Columns
-from ssdo.text.table import Row, Table
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.table import Row, Table
 
 _JOINT = re.compile(r"\s*(?:-+>|=>|→|[->_:]| to )\s*")
 _MOST_OTHERS = 4  # columns of times, before those of the pairs

@@ -16,7 +16,7 @@ import numpy as np
 from ssdo.formats.demands.conversion import Listed
 from ssdo.formats.demands.numpy_files import array_trace
 from ssdo.formats.demands.order import RowOrder
-from ssdo.text.source import Source
+from ssdo.formats.text.source import Source
 from ssdo.trace import Trace
 
 _CURE = "only NumPy arrays of numbers are read from a pickle; save the matrix with numpy.save"

@@ -15,11 +15,11 @@ from ssdo.formats.demands.pickles import read_pickle
 from ssdo.formats.demands.repetita import read_demand
 from ssdo.formats.recognition import format_of, unreadable
 from ssdo.formats.tables import TABLES, table_of
+from ssdo.formats.text.account import Account, counted
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import FileName, Source, natural_order
 from ssdo.network import Network
 from ssdo.runtime.memory import require_memory
-from ssdo.text.account import Account, counted
-from ssdo.text.choices import Choices
-from ssdo.text.source import FileName, Source, natural_order
 from ssdo.trace import Trace
 
 _SUFFIXES = (".hist", ".demands", ".npy", ".npz", ".pkl", ".pickle", ".csv", ".tsv")

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from ssdo.arrays import FloatArray
-from ssdo.text.source import Source
+from ssdo.formats.text.source import Source
 
 _RECORD = np.dtype([("key", np.int64), ("pair", np.int64), ("volume", np.float64)])
 _CHUNK = 500_000

@@ -5,9 +5,9 @@ import numpy as np
 from ssdo.errors import InputError
 from ssdo.formats.demands.conversion import Listed
 from ssdo.formats.demands.order import RowOrder
-from ssdo.text.amounts import bare_demand
-from ssdo.text.sections import numerals_of, position, section
-from ssdo.text.source import Source
+from ssdo.formats.text.amounts import bare_demand
+from ssdo.formats.text.sections import numerals_of, position, section
+from ssdo.formats.text.source import Source
 
 
 def read_demand(source: Source, order: RowOrder) -> Listed:

@@ -10,12 +10,13 @@ from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
 from ssdo.formats.demands.moments import Moments
 from ssdo.formats.demands.records import Records
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.numerals import Numerals, readings
+from ssdo.formats.text.table import Row
+from ssdo.formats.text.times import is_date
+from ssdo.formats.text.units import RATE
 from ssdo.limits import MAX_SNAPSHOTS
-from ssdo.text.columns import Columns
-from ssdo.text.numerals import Numerals, readings
-from ssdo.text.table import Row
-from ssdo.text.times import is_date
-from ssdo.text.units import RATE, Unit
+from ssdo.origin import Unit
 from ssdo.trace import Trace
 
 

@@ -5,10 +5,17 @@ from collections.abc import Hashable
 
 from ssdo.errors import InputError
 from ssdo.formats.demands.moments import part_of
-from ssdo.text.columns import Columns
-from ssdo.text.headings import BANDWIDTH, COUNTERS, DESCRIPTIVE, meaning_of, mentions, role_of
-from ssdo.text.table import Row
-from ssdo.text.times import MONTHS, is_date
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.headings import (
+    BANDWIDTH,
+    COUNTERS,
+    DESCRIPTIVE,
+    meaning_of,
+    mentions,
+    role_of,
+)
+from ssdo.formats.text.table import Row
+from ssdo.formats.text.times import MONTHS, is_date
 
 _SERIES = {
     *("snapshot", "slot", "interval", "window", "bin", "round", "iteration", "sample", "frame"),

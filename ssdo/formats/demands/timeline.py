@@ -3,8 +3,8 @@
 from ssdo.formats.demands.moments import PARTS, Moments, part_of
 from ssdo.formats.demands.snapshots import Distinct, Intervals, Numbered, Single, Snapshots
 from ssdo.formats.demands.suspects import could_be_time, holds_dates, is_headed_as_time
-from ssdo.text.columns import Columns
-from ssdo.text.headings import COUNTERS, meaning_of
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.headings import COUNTERS, meaning_of
 
 # Headings of columns that count snapshots, from those that change least often.
 _SERIES = (

@@ -1,12 +1,13 @@
 """A square matrix of capacities, as in DOTE's `_int.txt`, with or without the nodes' names."""
 
+from ssdo.formats.listing.links import LinkList
 from ssdo.formats.margins import framed
-from ssdo.listing.links import LinkList, Node
-from ssdo.text.amounts import is_amount
-from ssdo.text.choices import NONE
-from ssdo.text.numerals import is_zero, readings
-from ssdo.text.spelling import loosely, tidy
-from ssdo.text.table import TOTAL, Row, Table
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.choices import NONE
+from ssdo.formats.text.numerals import is_zero, readings
+from ssdo.formats.text.spelling import loosely, tidy
+from ssdo.formats.text.table import TOTAL, Row, Table
+from ssdo.network import Node
 
 _TELLING_ROWS = 9  # only the first rows of a large matrix are looked at
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from ssdo import limits
 from ssdo.errors import FileError
-from ssdo.listing.links import LinkList
-from ssdo.text.documents import too_deep
-from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
-from ssdo.text.units import BIT_RATE
+from ssdo.formats.listing.links import LinkList
+from ssdo.formats.text.documents import too_deep
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import tidy
+from ssdo.formats.text.units import BIT_RATE
 
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//.*|\#.*|/\*(?s:.*?)(?:\*/|\Z))

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from ssdo.formats.listing.capacities import without_nan
+from ssdo.formats.listing.links import LinkList
 from ssdo.formats.networks.graphml import name_in
-from ssdo.listing.capacities import without_nan
-from ssdo.listing.links import LinkList
-from ssdo.text.documents import Element, parse_xml
-from ssdo.text.source import Source
+from ssdo.formats.text.documents import Element, parse_xml
+from ssdo.formats.text.source import Source
 
 _ONE_WAY = {"directed": True, "undirected": False, "mutual": False, "": None}
 

@@ -7,12 +7,12 @@ import html
 import re
 from typing import NamedTuple
 
+from ssdo.formats.listing.capacities import declared_unit, without_nan
+from ssdo.formats.listing.links import LinkList
+from ssdo.formats.text.documents import too_deep
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import is_integer, whole_number
 from ssdo.limits import MAX_NESTING
-from ssdo.listing.capacities import declared_unit, without_nan
-from ssdo.listing.links import LinkList
-from ssdo.text.documents import too_deep
-from ssdo.text.source import Source
-from ssdo.text.spelling import is_integer, whole_number
 
 _TOKEN = re.compile(r'"[^"]*+"?|#.*|[\[\]\n]|[^\s"\[\]]+')
 _SYNTAX = ("source", "target", "key")

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from ssdo.listing.capacities import declared_unit, without_nan
-from ssdo.listing.links import LinkList
-from ssdo.text.account import some
-from ssdo.text.documents import Element, parse_xml
-from ssdo.text.source import Source
+from ssdo.formats.listing.capacities import declared_unit, without_nan
+from ssdo.formats.listing.links import LinkList
+from ssdo.formats.text.account import some
+from ssdo.formats.text.documents import Element, parse_xml
+from ssdo.formats.text.source import Source
 
 _ONE_WAY = {
     "directed": True,

@@ -3,15 +3,15 @@
 from functools import cache
 
 from ssdo.errors import InputError
+from ssdo.formats.listing.directions import tells_direction
+from ssdo.formats.listing.links import LinkList
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
-from ssdo.listing.directions import tells_direction
-from ssdo.listing.links import LinkList
-from ssdo.text.amounts import is_amount
-from ssdo.text.choices import NONE
-from ssdo.text.columns import Columns
-from ssdo.text.headings import is_unit_of
-from ssdo.text.spelling import is_integer, tidy
-from ssdo.text.table import Row, Table, ends, is_marked
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.choices import NONE
+from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.headings import is_unit_of
+from ssdo.formats.text.spelling import is_integer, tidy
+from ssdo.formats.text.table import Row, Table, ends, is_marked
 
 
 def read_link_table(table: Table, has_filler: bool) -> LinkList:

@@ -4,13 +4,14 @@ import re
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ssdo.listing.capacities import declared_unit
-from ssdo.listing.links import LinkList, Node
-from ssdo.text.account import some
-from ssdo.text.documents import lowered, parse_json
-from ssdo.text.headings import clearest, role_of
-from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
+from ssdo.formats.listing.capacities import declared_unit
+from ssdo.formats.listing.links import LinkList
+from ssdo.formats.text.account import some
+from ssdo.formats.text.documents import lowered, parse_json
+from ssdo.formats.text.headings import clearest, role_of
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import tidy
+from ssdo.network import Node
 
 _ENDS = ("source", "target")
 

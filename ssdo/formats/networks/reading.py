@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ssdo.formats.listing.links import LinkList
 from ssdo.formats.networks.dot import read_dot
 from ssdo.formats.networks.gexf import read_gexf
 from ssdo.formats.networks.gml import read_gml
@@ -15,11 +16,10 @@ from ssdo.formats.networks.simulators import read_ns3, read_rocketfuel
 from ssdo.formats.networks.sndlib import read_sndlib
 from ssdo.formats.recognition import format_of, unreadable
 from ssdo.formats.tables import TABLES, table_of
-from ssdo.listing.links import LinkList
+from ssdo.formats.text.account import Account, counted
+from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.source import FileName, Source
 from ssdo.network import Network
-from ssdo.text.account import Account, counted
-from ssdo.text.choices import Choices
-from ssdo.text.source import FileName, Source
 
 _READERS: dict[str, Callable[[Source], LinkList]] = {
     "JSON": read_node_link,

@@ -1,9 +1,9 @@
 """REPETITA's `.graph` files."""
 
 from ssdo.errors import InputError
-from ssdo.listing.links import LinkList
-from ssdo.text.sections import numerals_of, position, section
-from ssdo.text.source import Source
+from ssdo.formats.listing.links import LinkList
+from ssdo.formats.text.sections import numerals_of, position, section
+from ssdo.formats.text.source import Source
 
 
 def read_graph(source: Source) -> LinkList:

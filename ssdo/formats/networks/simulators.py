@@ -1,11 +1,11 @@
 """Link lists with fixed columns: ns-3's `topology.txt` and Rocketfuel's `weights.intra`."""
 
 from ssdo.errors import InputError
+from ssdo.formats.listing.links import LinkList
+from ssdo.formats.text.sections import position
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import tidy
 from ssdo.limits import MAX_NODES
-from ssdo.listing.links import LinkList
-from ssdo.text.sections import position
-from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
 
 
 def read_ns3(source: Source) -> LinkList:

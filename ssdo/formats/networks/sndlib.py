@@ -1,9 +1,9 @@
 """The links of an SNDlib file."""
 
+from ssdo.formats.listing.links import LinkList
 from ssdo.formats.sndlib import read_document
-from ssdo.listing.links import LinkList
-from ssdo.text.numerals import is_zero
-from ssdo.text.source import Source
+from ssdo.formats.text.numerals import is_zero
+from ssdo.formats.text.source import Source
 
 
 def read_sndlib(source: Source) -> LinkList:

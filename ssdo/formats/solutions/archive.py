@@ -10,6 +10,7 @@ import numpy as np
 
 from ssdo.errors import InputError
 from ssdo.formats.demands.numpy_files import read_array
+from ssdo.formats.text.source import FileName, Source
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
@@ -17,7 +18,6 @@ from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.runtime.storage import atomic_write
 from ssdo.solution import Solution
-from ssdo.text.source import FileName, Source
 
 FORMAT = "ssdo-solution"
 VERSION = 2

@@ -7,8 +7,8 @@ from typing import IO
 import numpy as np
 
 from ssdo.arrays import FloatArray
+from ssdo.formats.text.escaping import as_text
 from ssdo.solution import Solution
-from ssdo.text.escaping import as_text
 
 
 class SplitsWriter:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ssdo.text.source import Source
+from ssdo.formats.text.source import Source
 from tests.ssdo.formats.triangle import refused, sent
 
 

@@ -8,10 +8,10 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 
 from ssdo.errors import InputError
-from ssdo.text.headings import meaning_of
-from ssdo.text.numerals import Numerals, readings
-from ssdo.text.source import Source
-from ssdo.text.units import SECONDS
+from ssdo.formats.text.headings import meaning_of
+from ssdo.formats.text.numerals import Numerals, readings
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.units import SECONDS
 
 DAY = 86_400 * 10**6  # microseconds
 CLOCK = re.compile(r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(Z|[+-]\d\d(?::?\d\d)?)?", re.I)

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ssdo.errors import FileError
-from ssdo.text.account import some
-from ssdo.text.amounts import is_amount
-from ssdo.text.choices import NONE, flag
-from ssdo.text.headings import clearest, meaning_of, role_of
-from ssdo.text.spelling import tidy
-from ssdo.text.table import TOTAL, Row, Table, is_header
-from ssdo.text.units import SECONDS, Unit, unit_named
+from ssdo.formats.text.account import some
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.choices import NONE, flag
+from ssdo.formats.text.headings import clearest, meaning_of, role_of
+from ssdo.formats.text.spelling import tidy
+from ssdo.formats.text.table import TOTAL, Row, Table, is_header
+from ssdo.formats.text.units import SECONDS, unit_named
+from ssdo.origin import Unit
 
 _DEEPEST_HEADER = 20
 

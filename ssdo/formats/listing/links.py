@@ -2,30 +2,28 @@
 
 from collections.abc import Hashable, Mapping
 from numbers import Real
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError, TooLargeError
+from ssdo.formats.listing import directions
+from ssdo.formats.listing.capacities import Capacities, is_real, is_reverse_capacity
+from ssdo.formats.listing.identity import identities, ordered
+from ssdo.formats.text.account import Account, counted, some
+from ssdo.formats.text.choices import NONE, Choices
+from ssdo.formats.text.numerals import readings
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import tidy
 from ssdo.limits import MAX_ATTRIBUTES, require_node_count
-from ssdo.listing import directions
-from ssdo.listing.capacities import Capacities, is_real, is_reverse_capacity
-from ssdo.listing.identity import identities, ordered
-from ssdo.listing.origin import Origin
-from ssdo.text.account import Account, counted, some
-from ssdo.text.choices import NONE, Choices
-from ssdo.text.numerals import readings
-from ssdo.text.source import Source
-from ssdo.text.spelling import tidy
-
-Node: TypeAlias = Hashable
+from ssdo.origin import Origin
 
 
 class Parts(NamedTuple):
     """The arguments of `Network`."""
 
-    nodes: list[Node]
+    nodes: list[Hashable]
     tails: IntArray
     heads: IntArray
     capacity: FloatArray
@@ -35,8 +33,8 @@ class Parts(NamedTuple):
 
 
 class _Link(NamedTuple):
-    tail: Node
-    head: Node
+    tail: Hashable
+    head: Hashable
     attributes: Mapping[str, Any]
     line: int | None
     one_way: bool | None
@@ -56,17 +54,17 @@ class LinkList:
         self._choices = source.choices if source else Choices()
         self.account = source.account if source else Account()
         self.capacities = Capacities(self._choices, self.account)
-        self.labels: dict[Node, str] = {}
+        self.labels: dict[Hashable, str] = {}
         self.origin = Origin()
         self.is_multigraph = source is None  # so links listed both ways are parallel on purpose
-        self._first_lines: dict[Node, int | None] = {}
-        self._declared: set[Node] = set()
+        self._first_lines: dict[Hashable, int | None] = {}
+        self._declared: set[Hashable] = set()
         self._links: list[_Link] = []
 
     def error(self, line: int | None, cause: object) -> InputError:
         return self.source.error(line, cause) if self.source else InputError(str(cause))
 
-    def add_node(self, node: Node, label: object = None, line: int | None = None) -> None:
+    def add_node(self, node: Hashable, label: object = None, line: int | None = None) -> None:
         if node in self._declared:
             raise self.error(line, f"two nodes have the id {node!r:.60}; give each its own")
         self.mention(node, line)
@@ -74,7 +72,7 @@ class LinkList:
         if label not in (None, ""):
             self.labels[node] = tidy(str(label))
 
-    def mention(self, node: Node, line: int | None) -> None:
+    def mention(self, node: Hashable, line: int | None) -> None:
         """Add a node that the file uses and need not declare."""
         if node not in self.labels:
             self.labels[node], self._first_lines[node] = tidy(str(node)), line
@@ -85,8 +83,8 @@ class LinkList:
 
     def add_link(
         self,
-        tail: Node,
-        head: Node,
+        tail: Hashable,
+        head: Hashable,
         attributes: Mapping[str, Any],
         line: int | None = None,
         one_way: bool | None = None,
@@ -159,13 +157,13 @@ class LinkList:
                 f"{link.tail!r:.60} -> {link.head!r:.60}; {self.capacities.cure(self._keys())}",
             )
 
-    def _nodes(self) -> dict[Node, Node]:
+    def _nodes(self) -> dict[Hashable, Hashable]:
         if not self.source:
             return {node: node for node in self.labels}
         similar = self._choices.similar_names
         return identities(self._first_lines, self._declared, similar, self.account)
 
-    def _one_way(self, ends: list[tuple[Node, Node]]) -> list[bool]:
+    def _one_way(self, ends: list[tuple[Hashable, Hashable]]) -> list[bool]:
         chosen, stated = self._choices.directed, [link.one_way for link in self._links]
         found = directions.one_way(ends, stated, chosen, self._usually_two_way, self.account)
         two_way = [link for link, one_way in zip(ends, found, strict=True) if not one_way]
@@ -183,7 +181,7 @@ class LinkList:
             )
         return found
 
-    def _account_for(self, ends: list[tuple[Node, Node]], values: FloatArray) -> None:
+    def _account_for(self, ends: list[tuple[Hashable, Hashable]], values: FloatArray) -> None:
         for link in np.flatnonzero(values == 0):
             self.account.leave_out("links of capacity 0", self._links[link].line)
         if self.capacities.keys and self.capacities.key in (None, self._choices.capacity_column):

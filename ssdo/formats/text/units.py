@@ -2,7 +2,8 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
+
+from ssdo.origin import Unit
 
 RATE, VOLUME = "bit/s", "bit"
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}
@@ -19,14 +20,6 @@ _SHORTHAND = re.compile(r"([kmgt])(?:e|be|ig|igs|ige)?", re.IGNORECASE)  # 10G, 
 _MULTIPLE = re.compile(r"(?:x ?)?(10{0,12}) ?(\D+)")
 _OPTICAL = re.compile(r"(oc|stm)[ -]?([0-9]{1,4})c?", re.IGNORECASE)
 _OPTICAL_STEP = {"oc": 51.84e6, "stm": 155.52e6}
-
-
-class Unit(NamedTuple):
-    """`size` times the base unit of its `kind`. Only units of one kind convert."""
-
-    kind: str
-    size: float
-    name: str
 
 
 BIT_RATE = Unit(RATE, 1.0, "bit/s")

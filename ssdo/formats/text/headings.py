@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from ssdo.text.units import BIT_RATE, Unit, split_unit
+from ssdo.formats.text.units import BIT_RATE, split_unit
+from ssdo.origin import Unit
 
 
 def _words(text: str) -> frozenset[str]:

@@ -9,13 +9,14 @@ import numpy as np
 
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
-from ssdo.text.account import Account, some
-from ssdo.text.amounts import LEAST_SHARE, Amounts, is_amount, unit_in_cell
-from ssdo.text.choices import NONE, Choices
-from ssdo.text.headings import clearest, is_unit_of, meaning_of, mentions, role_of
-from ssdo.text.numerals import Numerals
-from ssdo.text.table import as_cell
-from ssdo.text.units import BIT_RATE, RATE, Unit, chosen_unit, unit_named
+from ssdo.formats.text.account import Account, some
+from ssdo.formats.text.amounts import LEAST_SHARE, Amounts, is_amount, unit_in_cell
+from ssdo.formats.text.choices import NONE, Choices
+from ssdo.formats.text.headings import clearest, is_unit_of, meaning_of, mentions, role_of
+from ssdo.formats.text.numerals import Numerals
+from ssdo.formats.text.table import as_cell
+from ssdo.formats.text.units import BIT_RATE, RATE, chosen_unit, unit_named
+from ssdo.origin import Unit
 
 _REVERSE = {"reverse", "rev", "back", "backward", "return", "ba", "za", "bwd"}
 

@@ -7,12 +7,13 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ssdo.errors import InputError
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.headings import role_of
+from ssdo.formats.text.numerals import Exact, Numerals
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.units import rates_mentioned
 from ssdo.limits import MAX_ATTRIBUTES
-from ssdo.text.amounts import is_amount
-from ssdo.text.headings import role_of
-from ssdo.text.numerals import Exact, Numerals
-from ssdo.text.source import Source
-from ssdo.text.units import Unit, rates_mentioned
+from ssdo.origin import Unit
 
 SAMPLE = 60  # the rows from which a table's layout is told
 _MARK = re.compile(r"(#|//|%)(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's errors start with # too

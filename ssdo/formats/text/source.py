@@ -16,8 +16,8 @@ from typing import IO, TypeAlias, cast
 
 from ssdo import limits
 from ssdo.errors import FileError, SsdoError
-from ssdo.text.account import Account
-from ssdo.text.choices import Choices, is_encoding
+from ssdo.formats.text.account import Account
+from ssdo.formats.text.choices import Choices, is_encoding
 
 FileName: TypeAlias = str | os.PathLike[str]
 

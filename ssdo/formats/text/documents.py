@@ -8,8 +8,8 @@ from typing import Any
 from xml.parsers import expat
 
 from ssdo.errors import FileError
+from ssdo.formats.text.source import Source
 from ssdo.limits import MAX_NESTING
-from ssdo.text.source import Source
 
 _JSON_TOKENS = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[\[\]{}]')
 

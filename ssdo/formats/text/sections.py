@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from ssdo.errors import InputError
-from ssdo.text.numerals import Numerals
-from ssdo.text.source import Source
-from ssdo.text.spelling import is_integer
+from ssdo.formats.text.numerals import Numerals
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import is_integer
 
 SECTION = re.compile(r"(NODES|EDGES|DEMANDS)[\s,;]+([0-9]{1,18})[\s,;]*", re.IGNORECASE)
 

@@ -15,13 +15,13 @@ import openpyxl
 from openpyxl.utils import column_index_from_string
 
 from ssdo import limits
-from ssdo.text.account import some
-from ssdo.text.amounts import is_amount
-from ssdo.text.choices import flag
-from ssdo.text.documents import scan_xml
-from ssdo.text.source import Source
-from ssdo.text.table import Row, Table, as_cell
-from ssdo.text.units import unit_named
+from ssdo.formats.text.account import some
+from ssdo.formats.text.amounts import is_amount
+from ssdo.formats.text.choices import flag
+from ssdo.formats.text.documents import scan_xml
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.table import Row, Table, as_cell
+from ssdo.formats.text.units import unit_named
 
 _LAST_ROW = 2**20  # as in Excel
 _MOST_REPEATS = 16

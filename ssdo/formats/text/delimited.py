@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from ssdo.text.source import Source
-from ssdo.text.table import SAMPLE, Row, Table, is_marked
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.table import SAMPLE, Row, Table, is_marked
 
 _HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 

@@ -3,8 +3,9 @@
 import math
 
 from ssdo.errors import InputError
-from ssdo.text.numerals import Numerals, readings
-from ssdo.text.units import Unit, split_amount, unit_named
+from ssdo.formats.text.numerals import Numerals, readings
+from ssdo.formats.text.units import split_amount, unit_named
+from ssdo.origin import Unit
 
 # Beside rates that spell their units, a bare number is bit/s only from this share of them up.
 # Any larger unit would then overload them tenfold; below it, several units could be meant.

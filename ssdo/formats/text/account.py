@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from ssdo.text.escaping import printable
+from ssdo.formats.text.escaping import printable
 
 _LISTED = 4
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from ssdo.errors import InputError
-from ssdo.text.units import split_amount
+from ssdo.formats.text.units import split_amount
 
 _PLAIN = re.compile(r"[+-]?(([0-9]++\.?[0-9]*+|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity|nan)", re.I)
 _CLEAR = re.compile(r"[0-9]+\.([0-9]{1,2}|[0-9]{4,})(e[+-][0-9]+)?")  # three could be thousands

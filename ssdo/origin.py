@@ -2,7 +2,13 @@
 
 from typing import NamedTuple
 
-from ssdo.text.units import Unit
+
+class Unit(NamedTuple):
+    """`size` times the base unit of its `kind`. Only units of one kind convert."""
+
+    kind: str
+    size: float
+    name: str
 
 
 class Origin(NamedTuple):

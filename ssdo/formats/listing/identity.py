@@ -5,9 +5,9 @@ from numbers import Integral
 from typing import Any
 
 from ssdo.errors import InputError
-from ssdo.text.account import Account
-from ssdo.text.source import NOT_UNICODE
-from ssdo.text.spelling import loosely, tidy, whole_number
+from ssdo.formats.text.account import Account
+from ssdo.formats.text.source import NOT_UNICODE
+from ssdo.formats.text.spelling import loosely, tidy, whole_number
 
 
 def identities(

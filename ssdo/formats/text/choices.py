@@ -11,7 +11,7 @@ from numbers import Real
 from typing import Any
 
 from ssdo.errors import InputError
-from ssdo.text.units import SECONDS, unit_named
+from ssdo.formats.text.units import SECONDS, unit_named
 
 NONE = "none"  # in place of a column's name: the file has no such column
 

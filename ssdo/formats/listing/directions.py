@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from ssdo.errors import InputError
-from ssdo.text.account import Account, counted
-from ssdo.text.headings import meaning_of
-from ssdo.text.spelling import loosely
+from ssdo.formats.text.account import Account, counted
+from ssdo.formats.text.headings import meaning_of
+from ssdo.formats.text.spelling import loosely
 
 _Ends = tuple[Hashable, Hashable]
 
