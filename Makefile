@@ -25,20 +25,22 @@ usual_torch = { [ "$$(uname -s)" != Linux ] \
 torch.cuda = $(usual_torch)
 torch.none = false
 
-.PHONY: install run test lint
+.PHONY: install run test test-quick lint
 
 install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(if $(torch.$(TORCH)),,$(error TORCH is '$(TORCH)'; choose cpu, cuda or none))
 	$(PYTHON) -m venv .venv
-	@echo '==> 1 of 3: the solver, the harness and the test tools'
+	@echo '==> 1 of 4: the solver, the harness and the test tools'
 	@$(call extras,$(NEEDED))
-	@echo '==> 2 of 3: Gurobi and PDLP'
+	@echo '==> 2 of 4: Gurobi and PDLP'
 	@$(call extras,gurobi) || echo '==> Going on without Gurobi; HiGHS solves the LPs'
 	@$(call extras,pdlp) || echo '==> Going on without PDLP'
-	@echo '==> 3 of 3: PyTorch ($(TORCH))'
+	@echo '==> 3 of 4: PyTorch ($(TORCH))'
 	@$(torch.$(TORCH)) || echo '==> Going on without PyTorch, and so without the learned methods'
+	@echo "==> 4 of 4: the solver's kernels"
+	@$(BIN)/python -m ssdo compile
 	@rm -f .venv/installed-*
 	@touch $@
 
@@ -47,6 +49,9 @@ run: install
 
 test: install
 	$(BIN)/python -m pytest -n 2 --dist worksteal
+
+test-quick: install
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not slow' tests/ssdo
 
 lint: install
 	$(BIN)/ruff check .

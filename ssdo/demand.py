@@ -1,27 +1,32 @@
 """Check a demand matrix against a network."""
 
+import logging
+from difflib import get_close_matches
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.matrices import counts_from_zero, table_of
 from ssdo.network import Network
 
+_CURE = (
+    "label rows and columns by node, as `.reindex(index=net.nodes, columns=net.nodes)` does, or "
+    "pass `.to_numpy()` if they are in that order"
+)
 
-def checked_matrix(demand: ArrayLike, network: Network) -> FloatArray:
-    """Return a copy of `demand` with a zero diagonal, or raise InputError with what is wrong."""
-    try:
-        if np.iscomplexobj(demand):
-            raise TypeError("it is complex")
-        matrix = np.array(demand, np.float64, order="C")
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"the demand is not a matrix of numbers: {error}") from None
-    size = network.n_nodes
-    if matrix.shape != (size, size):
-        raise InputError(
-            f"the demand has shape {matrix.shape}; a network of {size} nodes needs ({size}, {size})"
-        )
-    np.fill_diagonal(matrix, 0.0)
+
+def checked_matrix(demand: ArrayLike, network: Network, copy: bool = True) -> FloatArray:
+    """Return `demand` with a zero diagonal, or raise InputError with what is wrong.
+
+    Without `copy`, the result may be the caller's own array, and must not be changed.
+    """
+    matrix, size = in_node_order(demand, network), network.n_nodes
+    if copy or not matrix.flags.carray or matrix.diagonal().any():
+        matrix = matrix.copy()
+        np.fill_diagonal(matrix, 0.0)
     if size and not (matrix.min() >= 0 and matrix.max() < np.inf):
         source, target = np.argwhere(~((matrix >= 0) & (matrix < np.inf)))[0]
         value = matrix[source, target]
@@ -29,8 +34,65 @@ def checked_matrix(demand: ArrayLike, network: Network) -> FloatArray:
         raise InputError(
             f"the demand {network.nodes[source]!r} -> {network.nodes[target]!r} is {kind}; "
             "a demand must be a finite number, zero or more"
+            + " (`.fillna(0)` fills a table's gaps)"
+            * (kind == "NaN" and hasattr(demand, "fillna"))
         )
     return matrix
+
+
+def in_node_order(demand: ArrayLike, network: Network) -> FloatArray:
+    """Return `demand` as an n×n array. A table is aligned by its labels, and may lack nodes."""
+    table, size = table_of(demand, "the demand"), network.n_nodes
+    if table.rows and table.columns and (places := _places(table.rows, table.columns, network)):
+        matrix = np.zeros((size, size))
+        matrix[np.ix_(*places)] = table.values
+        return matrix
+    if table.values.shape != (size, size):
+        raise InputError(
+            f"the demand has shape {table.values.shape}; a network of {size} nodes needs "
+            f"({size}, {size})"
+        )
+    return table.values
+
+
+def _places(rows: list[str], columns: list[str], network: Network) -> list[list[int]] | None:
+    """Return the node of each row and of each column, or None if they go by position."""
+    size, ids = network.n_nodes, [*map(str, network.nodes)]
+    if (
+        counts_from_zero(rows)
+        and counts_from_zero(columns)
+        and not len(rows) == len(columns) == size
+    ):
+        return None
+    is_unnamed = counts_from_zero(ids) and counts_from_zero(network.names)
+    if is_unnamed and rows == columns and len(rows) == size and set(rows).isdisjoint(ids):
+        _say_once("the network's nodes have no names, so the demand's labels were not used")
+        return None
+    namings = [{name: at for at, name in enumerate(names)} for names in (ids, network.names)]
+    places, in_order, has_bare_side = [], list(range(size)), False
+    for side, labels in (("row", rows), ("column", columns)):
+        readings = [[own[each] for each in labels] for own in namings if own.keys() >= set(labels)]
+        if counts_from_zero(labels) and len(labels) == size:
+            has_bare_side |= not readings
+            readings.append(in_order)
+        if not readings:
+            known = max(namings, key=lambda own: len(own.keys() & labels))
+            label = next(each for each in labels if each not in known)
+            hint = "".join(
+                f" (did you mean {x!r}?)" for x in get_close_matches(label[:200], known, 1)
+            )
+            raise InputError(f"the demand's {side} {label!r:.60} is not a node{hint}; {_CURE}")
+        if any(each != readings[0] for each in readings):
+            raise InputError(f"the demand's {side} labels may be places, ids or names; {_CURE}")
+        places.append(readings[0])
+    if has_bare_side and places != [in_order] * 2:
+        raise InputError(f"only one side of the demand is labelled, and not in node order; {_CURE}")
+    return places
+
+
+@cache
+def _say_once(text: str) -> None:
+    logging.getLogger("ssdo").warning(text)
 
 
 def name_pairs(network: Network, pairs: ArrayLike) -> str:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError
 from ssdo.limits import require_node_count
+from ssdo.matrices import counts_from_zero, table_of
 from ssdo.origin import Origin
 from ssdo.runtime.storage import digest
 
@@ -77,15 +78,21 @@ class Network:
 
     @classmethod
     def from_matrix(cls, capacity: ArrayLike) -> Network:
-        """Return the network on nodes 0…n-1 whose link i → j has `capacity[i][j]`; 0 is no link."""
-        try:
-            matrix = np.asarray(capacity, np.float64)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the capacities are not a matrix of numbers: {error}") from None
+        """Return the network on nodes 0…n-1 whose link i → j has `capacity[i][j]`; 0 is no link.
+
+        A table's columns are matched to its rows by label, and the rows' labels name the nodes.
+        """
+        table, names = table_of(capacity, "the capacity"), None
+        matrix = table.values
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"the capacity matrix has shape {matrix.shape}; it must be square")
+        if (rows := table.rows) and (columns := table.columns):
+            names = columns if counts_from_zero(rows) else rows
+            if set(names) == set(numbers := [*map(str, range(len(names)))]):
+                names = numbers
+            matrix = matrix[np.ix_(*(_order_of(names, side) for side in (rows, columns)))]
         tails, heads = np.nonzero(matrix)
-        return cls(range(len(matrix)), tails, heads, matrix[tails, heads])
+        return cls(range(len(matrix)), tails, heads, matrix[tails, heads], labels=names)
 
     @classmethod
     def from_networkx(cls, graph: Any, capacity: float | None = None) -> Network:
@@ -145,10 +152,12 @@ class Network:
         return float(self.capacity[np.isfinite(self.capacity)].max(initial=0.0)) or 1.0
 
     @cached_property
-    def slope(self) -> FloatArray:
+    def inverse_capacity(self) -> FloatArray:
         """`capacity_unit / capacity`, rounded as the solver rounds demands."""
         mantissa, exponent = np.frexp(self.capacity_unit / self.capacity)
         return np.ldexp(np.round(mantissa * 2.0**40), exponent - 40)
+
+    slope = property(lambda self: self.inverse_capacity)  # an earlier name, which programs may use
 
     @cached_property
     def cut_capacity(self) -> FloatArray:
@@ -209,3 +218,14 @@ class Network:
 
     def __repr__(self) -> str:
         return f"Network({self.n_nodes} nodes, {self.n_links} links)"
+
+
+def _order_of(names: list[str], labels: list[str]) -> list[int]:
+    """Return where each of the `names` stands among the `labels` of one side of a table."""
+    if set(labels) == set(names):
+        places = {label: place for place, label in enumerate(labels)}
+        return [places[name] for name in names]
+    if counts_from_zero(labels):
+        return list(range(len(labels)))
+    odd = next(label for label in labels if label not in names)
+    raise InputError(f"the capacity has a column {odd!r:.60} and no such row; give both each node")

@@ -2,23 +2,25 @@
 
 from numbers import Real
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.algorithms.paper.rounds import Rules, balancer_for, certify, run_rounds
-from ssdo.algorithms.plus.search import minimise
-from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
-from ssdo.algorithms.shared.outcome import Outcome, outcome_of, unloaded
+from ssdo.algorithms.paper.rounds import Rules, run_ssdo
+from ssdo.algorithms.plus.catalogue import engines
+from ssdo.algorithms.plus.driver import drive
+from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of
 from ssdo.algorithms.shared.progress import Progress
-from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
-from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_link_values, carry_over
 from ssdo.solution import Solution, relative_gap, status_of
 
 METHODS = ("ssdo-plus", "ssdo")
+_FAINTEST = 1e-100  # A start's price below this share of the highest could underflow in a sum.
 
 
 def solve(
@@ -33,6 +35,7 @@ def solve(
     patience: int = Rules.patience,
     tolerance: float = Rules.tolerance,
     order: str = Rules.order,
+    objective: str = DEFAULT.name,
 ) -> Solution:
     """Return split ratios over `paths` that minimise the maximum link utilisation of `demand`.
 
@@ -40,7 +43,10 @@ def solve(
     algorithm: it runs until it stops gaining, under the keyword-only rules, and `gap` decides
     only its status. Both start from `init` or else from shortest paths, never end above their
     start, and after `time_limit` seconds return the best routing so far. On `all_paths`, `init` may
-    be on any paths, and is carried over.
+    be on any paths, and is carried over. The logger "ssdo" gets the progress, at the level INFO.
+
+    `demand` is an n×n array or sparse matrix in the order of the nodes, or a table that is labelled
+    by node. `objective` names what is minimised; there is only "mlu".
 
     Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
     and TooLargeError if the solve cannot fit in memory.
@@ -51,44 +57,58 @@ def solve(
     {(0, 1): 0.75, (0, 2, 1): 0.25}
     """
     check_options(paths, method, gap, time_limit)
-    rules = Rules(band, patience, tolerance, order)
-    progress = Progress(time_limit)
-    routes = paths if isinstance(paths, AllPaths) else None
-    start = start_of(init, paths)
-    if method == "ssdo":
-        outcome = _balance(paths, checked_demand(demand, paths), rules, progress, start)
+    rules, wanted = Rules(band, patience, tolerance, order), objective_named(objective)
+    if method == "ssdo" and wanted is not DEFAULT:
+        raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
+    progress, start = Progress(time_limit, wanted.label), start_of(init, paths)
+    matrix = checked_demand(demand, paths, copy=False)
+    if not matrix.max(initial=0.0):
+        found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
+    elif method == "ssdo":
+        found, reason = run_ssdo(paths, matrix, rules, progress, start)
     else:
-        prices = init.link_prices if isinstance(init, Solution) else None
-        if routes and isinstance(init, Solution):
-            prices = carry_link_values(init.link_prices, init.paths.network, paths.network)
-        outcome = minimise(paths, demand, gap, progress, start, prices)
-    routing, utilization, mlu, bound, prices = outcome
-    bound = min(bound, mlu)
-    status = status_of(relative_gap(mlu, bound) <= gap, progress.ran_out)
-    history = progress.levelled(mlu)
-    seconds = progress.seconds
+        task = Task(paths, matrix, wanted, factor_of(gap), progress)
+        found, reason = drive(task, Start(start, _prices_of(init, paths)), engines())
+
+    score = wanted.score(found.routing, matrix, found.utilization)
+    if relative_gap(score, found.bound) > gap:  # A short search may not have beaten this bound.
+        found = found.with_bound(*wanted.quick_bound(paths.network, matrix))
+    bound = min(float(found.bound), score)
+    status = status_of(relative_gap(score, bound) <= gap, progress.ran_out)
+    reason = reason if status == "stalled" else ""
+    progress.log_end(status, score, bound, reason)
+    history = progress.levelled(score)
     return Solution(
-        routing, mlu, bound, status, seconds, method, utilization, prices, history, routes
+        found.routing,
+        score if wanted is DEFAULT else float(found.utilization.max(initial=0.0)),
+        bound,
+        status,
+        progress.seconds,
+        method,
+        found.utilization,
+        found.prices,
+        history,
+        routes=paths if isinstance(paths, AllPaths) else None,
+        requested_gap=float(gap),
+        reason=reason,
+        objective=wanted.name,
+        objective_value=None if wanted is DEFAULT else score,
     )
 
 
-def workspace(
-    paths: PathSet, demand: FloatArray, start: Routing | None
-) -> ExplicitWorkspace | TwoHopWorkspace:
-    """Return the workspace in which the paper's SSDO works on `paths`."""
-    if isinstance(paths, TwoHopPaths):
-        return TwoHopWorkspace(paths, demand, start, undoable=False)
-    return ExplicitWorkspace(paths.explicit(), demand, start)
-
-
-def _balance(
-    paths: PathSet, demand: FloatArray, rules: Rules, progress: Progress, start: Routing | None
-) -> Outcome:
-    if not demand.any():
-        return unloaded(start or paths.shortest_routing(), progress)
-    work = workspace(paths, demand, start)
-    run_rounds(work, rules, progress, balancer_for(work))
-    return outcome_of(work, certify(work), demand, start, progress)
+def _prices_of(init: Solution | Routing | None, paths: PathSet) -> FloatArray | None:
+    """Return the sound ones among the link prices of `init`, which may come from any file."""
+    if not isinstance(init, Solution) or np.shape(init.link_prices) != (
+        init.paths.network.n_links,
+    ):
+        return None
+    prices = np.asarray(init.link_prices, np.float64)
+    if isinstance(paths, AllPaths):
+        prices = carry_link_values(prices, init.paths.network, paths.network)
+    priced, sound = np.flatnonzero((prices > 0) & (prices < np.inf)), np.zeros(len(prices))
+    shares = prices[priced] / prices[priced].max(initial=0.0)
+    sound[priced] = np.where(shares > _FAINTEST, shares, 0.0)
+    return sound
 
 
 def check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:

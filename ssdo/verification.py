@@ -1,9 +1,10 @@
-"""Check a solution from scratch, in plain NumPy and SciPy. Nothing here calls a kernel.
+"""Check a solution from scratch, in plain NumPy and SciPy. No figure here comes from a kernel.
 
-A reader who trusts this file need trust nothing else in the solver.
+A reader who trusts this file and `objectives/` need trust nothing else in the solver.
 """
 
-from typing import NamedTuple
+import math
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +12,14 @@ from numpy.typing import ArrayLike
 from ssdo.arrays import FloatArray
 from ssdo.demand import checked_matrix, name_pairs
 from ssdo.errors import InputError, VerificationError
-from ssdo.network import Network
+from ssdo.objectives.base import checked_prices
+from ssdo.objectives.catalogue import objective_named
+from ssdo.objectives.cheapest import hop_limits
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, checked_demand
 from ssdo.paths.explicit import ExplicitPaths
-from ssdo.paths.two_hop import TwoHopRouting
-from ssdo.solution import Solution, relative_gap
+from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
+from ssdo.solution import Solution, Status, relative_gap
 
 TOLERANCE = 1e-9
 
@@ -33,86 +36,121 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
     """Recompute the MLU from the solution's splits, and the bound from its link prices.
 
     Raises VerificationError if a pair's ratios are negative or do not sum to one, if the MLU or
-    a utilisation differs from the solution's, or if the prices prove less than its bound.
+    a utilisation differs from the solution's, if the prices prove less than its bound, or if it
+    is called "proven" and misses the gap that was asked for.
 
     If `paths` is `all_paths`, or the solution's bound is for all routes, each pair's cheapest route
     is searched for in the whole network, and the solution's own paths must be such routes.
     """
-    network = paths.network
-    routes = paths if isinstance(paths, AllPaths) else solution.routes
+    network, routes = paths.network, paths if isinstance(paths, AllPaths) else solution.routes
     matrix = checked_matrix(demand, network) if routes else checked_demand(demand, paths)
     is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
     if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
-    weights = np.asarray(solution.link_prices, np.float64)
-    if weights.shape != (network.n_links,) or not (np.isfinite(weights) & (weights >= 0)).all():
-        raise VerificationError("the link prices are not one finite number a link, zero or more")
-    unit_prices = weights / network.capacity
-    if isinstance(solution.routing, TwoHopRouting):
-        load, least = _two_hop(solution.routing, matrix, unit_prices)
-    else:
-        load, least = _explicit(
-            solution.paths.explicit(), solution.routing.ratios, matrix.ravel(), unit_prices
-        )
-    if routes:
-        least = _on_any_route(solution.paths, routes.extra_hops, matrix, unit_prices)
+    used = solution.paths if is_own else paths
+    allowed = AllPaths(network, routes.extra_hops) if routes else paths
+    try:
+        objective = objective_named(solution.objective)
+        prices = checked_prices(solution.link_prices, network)
+        if isinstance(allowed, AllPaths):
+            _require_routes(used, allowed, matrix)
+        with np.errstate(all="ignore"):  # whatever is not finite is rejected below
+            utilization = _load(used, solution, matrix) / network.capacity
+    except InputError as error:
+        raise VerificationError(str(error)) from None
 
-    utilization = load / network.capacity
     mlu = float(utilization.max(initial=0.0))
-    bound = least / float(weights.sum()) if weights.any() else 0.0
-    if not abs(mlu - solution.mlu) <= TOLERANCE * mlu:
-        raise VerificationError(f"the splits give an MLU of {mlu:.10g}, not {solution.mlu:.10g}")
-    if not np.allclose(utilization, solution.utilization, rtol=0, atol=TOLERANCE * mlu):
+    score = objective.score(solution.routing, matrix, utilization)
+    _require_equal("an MLU", mlu, solution.mlu)
+    _require_equal(f"a score ({objective.label})", score, solution.score)
+    if np.shape(solution.utilization) != utilization.shape or not np.allclose(
+        utilization, solution.utilization, rtol=0, atol=TOLERANCE * mlu
+    ):
         raise VerificationError("the splits do not give the link utilisations that are stated")
+    bound = min(objective.bound(allowed, matrix, prices), score)
     if not solution.lower_bound <= bound * (1 + TOLERANCE):
         raise VerificationError(
             f"the link prices prove a lower bound of {bound:.10g}, not {solution.lower_bound:.10g}"
             + (f", for {routes.covers}" if routes else "")
         )
-    return Verified(mlu, bound, relative_gap(mlu, bound))
+    _require_status(solution, gap := relative_gap(score, bound))
+    return Verified(mlu, bound, gap)
+
+
+def _require_equal(what: str, found: float, stated: float) -> None:
+    if not (math.isfinite(found) and abs(found - stated) <= TOLERANCE * abs(found)):
+        raise VerificationError(f"the splits give {what} of {found:.10g}, not {stated:.10g}")
+
+
+def _require_status(solution: Solution, gap: float) -> None:
+    if solution.status not in get_args(Status):
+        raise VerificationError(f"the status is {solution.status!r:.60}, which no solve gives")
+    asked = solution.requested_gap
+    if (
+        solution.status == "proven"
+        and asked is not None
+        and not gap <= asked + TOLERANCE * (1 + asked)
+    ):
+        raise VerificationError(
+            f"the status is 'proven', but the gap is {gap:.4%}, and {asked:.4%} was asked for"
+        )
+
+
+def _require_routes(used: PathSet, routes: AllPaths, demand: FloatArray) -> None:
+    """Raise InputError unless the `used` paths are among the `routes`, and serve all demand."""
+    network = routes.network
+    if (unserved := np.flatnonzero((demand > 0) & (used.counts == 0))).size:
+        raise InputError(f"{name_pairs(network, unserved)}: demand, but no path for it")
+    if isinstance(used, ExplicitPaths):  # anew, as the solution's own object may hold stale figures
+        (used := ExplicitPaths(network, used.counts, used.first_hop, used.hops)).check()
+    if routes.extra_hops is not None:
+        listed = used.explicit()
+        long = listed.pair_of[listed.lengths > hop_limits(routes).ravel()[listed.pair_of]]
+        if long.size:
+            raise InputError(
+                f"{name_pairs(network, np.unique(long))}: a path is over {routes.extra_hops} hops "
+                "longer than the shortest"
+            )
+
+
+def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:
+    """Return the link loads of the solution's ratios on `paths`, or raise InputError."""
+    routing = solution.routing
+    if isinstance(routing, TwoHopRouting) and isinstance(paths, TwoHopPaths):
+        return _two_hop_load(TwoHopRouting(paths, routing.row_of, routing.rows), demand)
+    return _explicit_load(paths.explicit(), routing.ratios, demand.ravel())
 
 
 def _require_split(paths: PathSet, pairs: np.ndarray, least: FloatArray, total: FloatArray) -> None:
     if (bad := ~((least >= 0) & (np.abs(total - 1) <= TOLERANCE))).any():
-        raise VerificationError(
+        raise InputError(
             f"{name_pairs(paths.network, pairs[bad])}: the split ratios are negative, use a "
             "missing link or do not sum to one"
         )
 
 
-def _explicit(
-    paths: ExplicitPaths, ratios: FloatArray, demand: FloatArray, unit_prices: FloatArray
-) -> tuple[FloatArray, float]:
-    """Return the link loads, and what all demand would pay on its cheapest paths."""
+def _explicit_load(paths: ExplicitPaths, ratios: FloatArray, demand: FloatArray) -> FloatArray:
     if ratios.shape != (paths.n_paths,):
-        raise VerificationError("the solution does not have one split ratio a path")
+        raise InputError("the solution does not have one split ratio a path")
     pairs = np.flatnonzero(paths.counts)
     starts = paths.first_path[pairs]
     least, total = np.minimum.reduceat(ratios, starts), np.add.reduceat(ratios, starts)
     _require_split(paths, pairs, least, total)
-    flows = ratios * np.repeat(demand, paths.counts.ravel())
-    load = np.bincount(paths.hops, np.repeat(flows, paths.lengths), len(unit_prices)).astype(
-        np.float64
-    )
-    prices = np.add.reduceat(unit_prices[paths.hops], paths.first_hop[:-1])
-    return load, float(demand[pairs] @ np.minimum.reduceat(prices, starts))
+    flows = np.repeat(ratios * np.repeat(demand, paths.counts.ravel()), paths.lengths)
+    return np.bincount(paths.hops, flows, paths.network.n_links).astype(np.float64)
 
 
-def _two_hop(
-    routing: TwoHopRouting, demand: FloatArray, unit_prices: FloatArray
-) -> tuple[FloatArray, float]:
-    """Do as `_explicit` does, one source at a time. Entry [d, k] is the path through k to d."""
+def _two_hop_load(routing: TwoHopRouting, demand: FloatArray) -> FloatArray:
+    """This takes one source at a time. Entry [d, k] is the path through k to d."""
+    routing.check(ratios=False)
     network, size = routing.paths.network, len(demand)
-    outward = np.full((size, size), np.inf)
-    outward[network.tails, network.heads] = unit_prices
-    onward = np.where(np.eye(size, dtype=bool), 0.0, outward).T
-    load, cost = np.zeros((size, size)), 0.0
+    linked = network.link_matrix >= 0
+    onward, load = (linked | np.eye(size, dtype=bool)).T, np.zeros((size, size))
     for source in range(size):
-        prices = outward[source] + onward
-        targets = np.flatnonzero(np.isfinite(prices).any(axis=1) & (np.arange(size) != source))
-        prices, rows = prices[targets], routing.row_of[source, targets]
-        exists = np.isfinite(prices)
-        first = np.where(np.isfinite(outward[source, targets]), targets, exists.argmax(axis=1))
+        exists = linked[source] & onward
+        targets = np.flatnonzero(exists.any(axis=1) & (np.arange(size) != source))
+        exists, rows = exists[targets], routing.row_of[source, targets]
+        first = np.where(linked[source, targets], targets, exists.argmax(axis=1))
         shares = (np.arange(size) == first[:, None]).astype(np.float64)
         shares[rows >= 0] = routing.rows[rows[rows >= 0]]
         least = np.where(exists, shares, -np.abs(shares)).min(axis=1)
@@ -120,51 +158,4 @@ def _two_hop(
         flows = shares * demand[source, targets, None]
         load[source] += flows.sum(axis=0)
         load[:, targets] += flows.T
-        cost += float(demand[source, targets] @ prices.min(axis=1))
-    return load[network.tails, network.heads], cost
-
-
-def _on_any_route(
-    used: PathSet, extra_hops: int | None, demand: FloatArray, unit_prices: FloatArray
-) -> float:
-    """Return what all demand would pay on its cheapest routes, having checked the `used` ones."""
-    from scipy.sparse import csgraph, csr_array
-
-    network, wanted = used.network, demand > 0
-    if (unserved := np.flatnonzero(wanted & (used.counts == 0))).size:
-        raise VerificationError(f"{name_pairs(network, unserved)}: demand, but no path for it")
-    if isinstance(used, ExplicitPaths):
-        try:
-            used.check()
-        except InputError as error:
-            raise VerificationError(str(error)) from None
-    # A stored zero is a link that costs nothing.
-    graph = csr_array((unit_prices, (network.tails, network.heads)), demand.shape)
-    if extra_hops is None:
-        return float(demand[wanted] @ csgraph.dijkstra(graph)[wanted])
-    most_hops = csgraph.dijkstra(graph, unweighted=True) + min(extra_hops, network.n_nodes)
-    listed = used.explicit()
-    if (long := listed.pair_of[listed.lengths > most_hops.ravel()[listed.pair_of]]).size:
-        raise VerificationError(
-            f"{name_pairs(network, np.unique(long))}: a path is over {extra_hops} hops longer than "
-            "the shortest"
-        )
-    return sum(
-        float(demand[source, own] @ _within(network, unit_prices, source, most_hops[source])[own])
-        for source, own in enumerate(wanted)
-        if own.any()
-    )
-
-
-def _within(
-    network: Network, unit_prices: FloatArray, source: int, most_hops: FloatArray
-) -> FloatArray:
-    """Return the price of the cheapest route to each node, by Bellman-Ford: a hop a round."""
-    price = np.where(np.arange(network.n_nodes) == source, 0.0, np.inf)
-    found, hops = price, 0
-    while True:
-        last, price, hops = price, price.copy(), hops + 1
-        np.minimum.at(price, network.heads, last[network.tails] + unit_prices)
-        if (price == last).all():
-            return found
-        found = np.where(hops <= most_hops, price, found)
+    return load[network.tails, network.heads]

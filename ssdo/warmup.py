@@ -4,14 +4,17 @@ from itertools import chain, permutations
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.search import suits_flows
-from ssdo.algorithms.plus.listed.search import load_engines
-from ssdo.algorithms.plus.search import is_listable
+from ssdo.algorithms.plus.all_routes.flows import suits_flows
+from ssdo.algorithms.plus.catalogue import using
+from ssdo.algorithms.plus.listed.base import is_listable
+from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
+from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.shortest import k_shortest_paths
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_over, moved_share
 from ssdo.solver import solve
@@ -20,10 +23,11 @@ from ssdo.window import solve_window
 _SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
 
 
+@quiet()
 def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
     """Compile, or load from the cache, every kernel that `method` needs for this kind of paths."""
     demand, spread = np.random.default_rng(0).random((2, _SAMPLE_NODES, _SAMPLE_NODES))
-    uneven = bool((paths.network.slope != 1).any())
+    uneven = bool((paths.network.inverse_capacity != 1).any())
     sample = TwoHopPaths(Network.from_matrix(1 + uneven * spread))
     if isinstance(paths, AllPaths):
         _warm_up_routes(paths, sample.network, demand, method)
@@ -37,9 +41,11 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
         first = solve(form, demand, method, gap=_SAMPLE_GAP)
         solve(form, demand.T, method, gap=_SAMPLE_GAP, init=first).routing.load(demand)
     if method == "ssdo-plus" and isinstance(forms[-1], ExplicitPaths):
-        load_engines(forms[-1], demand)
+        with using(PrimalDual):
+            solve(forms[-1], demand, gap=_SAMPLE_GAP)
 
 
+@quiet()
 def warm_up_window(paths: PathSet) -> None:
     """Compile, or load from the cache, every kernel that `solve_window` needs for these paths."""
     warm_up(paths)
@@ -49,6 +55,18 @@ def warm_up_window(paths: PathSet) -> None:
     paths.explicit().link_index  # noqa: B018
 
 
+def warm_up_everything() -> None:
+    """Compile, or load from the cache, every kernel of the library."""
+    even, uneven = (Network.from_matrix(1 + step * np.eye(3, k=1)) for step in (0, 1))
+    for paths in k_shortest_paths(uneven, 2, cache=False), TwoHopPaths(even), TwoHopPaths(uneven):
+        warm_up(paths, "ssdo")
+        warm_up_window(paths)
+    k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.
+    warm_up(routes := AllPaths(even))
+    warm_up_routings(routes)
+
+
+@quiet()
 def warm_up_flows() -> None:
     """Compile or load only what a cold solve over all routes begins with."""
     solve(AllPaths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=2))
@@ -70,6 +88,7 @@ def _listed(paths: TwoHopPaths) -> ExplicitPaths:
     return ExplicitPaths.from_nodes(paths.network, chain(*(paths.between(*pair) for pair in pairs)))
 
 
+@quiet()
 def index_paths(paths: PathSet, method: str = "ssdo-plus") -> None:
     """Build the indexes that depend on `paths` alone. They are kept for every later solve."""
     solve(paths, one_pair_demand(paths), method, time_limit=0)

@@ -9,11 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.algorithms.plus.window.search import Found, minimise_window
-from ssdo.algorithms.shared.progress import Progress
+from ssdo.algorithms.plus.driver import drive
+from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.window.primal_dual import WindowPrimalDual
+from ssdo.algorithms.shared.outcome import Start, factor_of
+from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError, UnlistedError
+from ssdo.matrices import is_plain
 from ssdo.network import Node
+from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.runtime.memory import require_memory
@@ -22,9 +27,10 @@ from ssdo.solver import check_options, solve, start_of
 
 # The share of the gap to which each matrix's own optimum is found. The window has the rest.
 _OWN_SHARE = 0.1
-_ROUGH_GAP = 0.01  # for the mean matrix, which only gives a start
-_MARGIN = 1e-6  # of the gap, for rounding
+_ROUGH_GAP = 0.01  # The mean matrix only gives a start.
+_LEAST_GAP = 1e-9  # The steps cannot tell a finer one from rounding.
 _BYTES_PER_DEMAND, _BYTES_PER_CELL, _BYTES_PER_PATH = 24, 48, 56
+_SINGLE = "matrices is a single matrix; put it in a list, or call ssdo.solve"
 
 
 class _Optimum(NamedTuple):
@@ -49,7 +55,7 @@ class WindowSolution:
     `objective` is the mean of `mlus / optima` over the matrices that load any link, or one if none
     does. `optima` are proven lower bounds on the matrices' own optima, so that the true mean is no
     higher. No routing on the same paths has a mean below `lower_bound`, which is one or what
-    `link_prices`, a row for each matrix, prove. `status` is as for a Solution.
+    `link_prices`, a row for each matrix, prove. `status` and `reason` are as for a Solution.
     """
 
     routing: Routing = field(repr=False)
@@ -61,6 +67,7 @@ class WindowSolution:
     optima: FloatArray = field(repr=False)
     link_prices: FloatArray = field(repr=False)
     _memory: _Memory = field(repr=False)
+    reason: str = field(default="", repr=False)
 
     @property
     def gap(self) -> float:
@@ -105,7 +112,7 @@ def solve_window(
             "a window is routed over listed paths, and all routes list none; give the k shortest, "
             "the two-hop paths or your own"
         )
-    progress, network = Progress(time_limit), paths.network
+    progress, network = Progress(time_limit, "mean"), paths.network
     last = init if isinstance(init, WindowSolution) else None
     start = start_of(init.routing if isinstance(init, WindowSolution) else init, paths)
     if last and not np.array_equal(last.paths.network.capacity, network.capacity):
@@ -123,42 +130,29 @@ def solve_window(
     is_single = len({keys[at] for at in loaded}) < 2
     if start is None or is_single:
         mean = np.tensordot(1 / np.where(high > 0, high, 1.0), stack, 1)
-        start = solve(
-            paths,
-            mean,
-            gap=gap / 2 if is_single else max(gap, _ROUGH_GAP),
-            time_limit=progress.left,
-            init=start,
-        ).routing
-    objective = bound = 1.0
+        rough = gap / 2 if is_single else max(gap, _ROUGH_GAP)
+        with quiet():
+            start = solve(paths, mean, gap=rough, time_limit=progress.left, init=start).routing
+    objective, bound, reason = 1.0, 1.0, ""
     if len(loaded):
         with np.errstate(divide="ignore"):
             slack = high[loaded] / low[loaded]
-        factor = 1 + max((1 + gap) / slack.max() - 1, gap / 2) * (1 - _MARGIN)
-        found = _minimise(start, stack[loaded], high[loaded], factor, progress, prices[loaded])
-        start = paths.routing(found.ratios)
-        mlus[loaded], prices[loaded] = found.mlus * high[loaded], found.prices
-        objective = max(float(np.mean(found.mlus * slack)), 1.0)
+        factor = factor_of(max((1 + gap) / slack.max() - 1, gap / 2, _LEAST_GAP))
+        scaled = stack[loaded]
+        scaled /= high[loaded, None, None]
+        task = Task(paths, scaled, Mlu(), factor, progress)
+        found, reason = drive(task, Start(start, prices[loaded], 1.0), [WindowPrimalDual])
+        start, relative = found.routing, found.utilization.max(axis=1)
+        mlus[loaded], prices[loaded] = relative * high[loaded], found.prices
+        objective = max(float(np.mean(relative * slack)), 1.0)
         bound = min(found.bound, objective)
     status = status_of(relative_gap(objective, bound) <= gap, progress.expired)
+    reason = (reason or "the matrices' optima are not known finely enough") * (status == "stalled")
+    progress.log_end(status, objective, bound, reason)
     memory = _Memory(optima, {key: place for place, key in enumerate(keys)})
     return WindowSolution(
-        start, objective, bound, status, progress.seconds, mlus, low, prices, memory
+        start, objective, bound, status, progress.seconds, mlus, low, prices, memory, reason
     )
-
-
-def _minimise(
-    start: Routing,
-    stack: FloatArray,
-    optima: FloatArray,
-    factor: float,
-    progress: Progress,
-    prices: FloatArray,
-) -> Found:
-    paths = start.paths.explicit()
-    volume = np.empty((paths.counts.size, len(stack)))
-    np.divide(stack.reshape(len(stack), -1).T, optima * paths.network.capacity_unit, out=volume)
-    return minimise_window(paths, volume, factor, progress, start.ratios, prices)
 
 
 def _optima(
@@ -173,7 +167,8 @@ def _optima(
     for key, matrix in matrices.items():
         optimum = known.get(key)
         if optimum is None or optimum.gap > gap:
-            own = solve(paths, matrix, gap=gap, time_limit=progress.left)
+            with quiet():
+                own = solve(paths, matrix, gap=gap, time_limit=progress.left)
             reached = own.gap if own.status == "time-limit" else min(own.gap, gap)
             optimum = _Optimum(own.lower_bound, own.mlu, reached)
         optima[key] = optimum
@@ -185,15 +180,17 @@ def _checked_window(matrices: Iterable[ArrayLike], paths: PathSet) -> FloatArray
     network, size = paths.network, paths.network.n_nodes
     if isinstance(matrices, str | bytes | Mapping) or not np.iterable(matrices):
         raise InputError(f"matrices is a {type(matrices).__name__}; give a list of demand matrices")
+    if len(getattr(matrices, "shape", ())) == 2:
+        raise InputError(_SINGLE)
     given = list(matrices)
     cost = len(given) * (_BYTES_PER_DEMAND * size**2 + _BYTES_PER_CELL * network.n_links)
     require_memory(cost + _BYTES_PER_PATH * paths.n_paths, f"a window of {len(given):,} matrices")
-    try:  # all at once, which is far quicker than one by one
-        stack = np.array(given)
+    try:  # All at once is far quicker than one by one.
+        stack = np.array(given if all(map(is_plain, given)) else [])
     except ValueError:
         stack = np.empty(0)
     if stack.shape == (size, size):
-        raise InputError("matrices is a single matrix; put it in a list, or call ssdo.solve")
+        raise InputError(_SINGLE)
     if stack.shape[1:] == (size, size) and stack.dtype.kind in "iuf":
         stack = stack.astype(np.float64, order="C", copy=False)
         rows = stack.reshape(len(stack), -1)

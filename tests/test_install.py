@@ -50,7 +50,8 @@ def make_run(tmp_path):
 
 def test_without_a_gpu_it_takes_no_cuda_and_shows_its_progress(make_run, tmp_path):
     (call,), shown = make_run()
-    assert call.endswith("+cpu") and "3 of 3" in shown
+    assert call.endswith("+cpu") and "4 of 4" in shown
+    assert "-m ssdo compile" in (tmp_path / "calls").read_text()
     assert "--quiet" not in (tmp_path / "calls").read_text()
 
 

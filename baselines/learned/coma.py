@@ -67,10 +67,10 @@ class Counterfactual:
         self._pair, self._link = (
             torch.from_numpy(part).to(tensors.device) for part in np.divmod(keys, n_links)
         )
-        slope = tensors.paths.network.slope[incidence.row]
+        inverse_capacity = tensors.paths.network.inverse_capacity[incidence.row]
         shape = len(keys), incidence.shape[1]
         self._effect = SparseMap(
-            sparse.coo_array((slope, (entry, incidence.col)), shape), tensors.device
+            sparse.coo_array((inverse_capacity, (entry, incidence.col)), shape), tensors.device
         )
 
     def mlus(self, ratios: Tensor, others: Tensor, demand: Tensor) -> Tensor:

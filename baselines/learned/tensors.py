@@ -76,11 +76,13 @@ class PathTensors:
             (paths.network.n_links, lengths.size),
         )
         self._load = SparseMap(self.incidence, device)
-        self.slope = torch.tensor(paths.network.slope, dtype=torch.float32, device=device)
+        self.inverse_capacity = torch.tensor(
+            paths.network.inverse_capacity, dtype=torch.float32, device=device
+        )
 
     def utilization(self, ratios: Tensor, demand: Tensor) -> Tensor:
         """Return (batch, links) utilisations, where the largest capacity is one."""
-        return self._load((ratios * demand[..., None]).flatten(1).T).T * self.slope
+        return self._load((ratios * demand[..., None]).flatten(1).T).T * self.inverse_capacity
 
     def mlu(self, ratios: Tensor, demand: Tensor) -> Tensor:
         return self.utilization(ratios, demand).amax(dim=1)
@@ -101,7 +103,9 @@ class PathTensors:
 
     def peak_prices(self, util: Tensor) -> Tensor:
         """Return how much a unit of flow on each path adds to the busiest link's utilisation."""
-        prices = torch.nn.functional.one_hot(util.argmax(dim=1), util.shape[1]) * self.slope
+        prices = (
+            torch.nn.functional.one_hot(util.argmax(dim=1), util.shape[1]) * self.inverse_capacity
+        )
         return self._load.transposed(prices.T).T.reshape(len(util), *self.mask.shape)
 
 

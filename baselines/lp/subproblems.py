@@ -10,8 +10,8 @@ from baselines.lp.base import LpMethod
 from baselines.method import Answer, Setting
 from ssdo import PathSet
 from ssdo.algorithms.paper.explicit_bbsm import ExplicitBalancer
+from ssdo.algorithms.paper.explicit_workspace import ExplicitWorkspace
 from ssdo.algorithms.paper.rounds import Rules, run_rounds
-from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
 from ssdo.algorithms.shared.links import BLOCK_BITS
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray, IntArray
@@ -66,7 +66,7 @@ class _LpBalancer(ExplicitBalancer):
         block = np.zeros((len(links) + 1, high - low + 1))
         usage, ratios = block[:-1, :-1], work.flows.ratios[low:high]
         usage[rows, np.repeat(np.arange(high - low), np.diff(first_hop))] = 1.0
-        usage *= work.demand[pair] * state.slope[links, None]
+        usage *= work.demand[pair] * state.inverse_capacity[links, None]
         block[:-1, -1], block[-1, :-1] = -1.0, 1.0
 
         state.util[links] -= usage @ ratios

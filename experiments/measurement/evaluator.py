@@ -5,19 +5,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from experiments.instances.scenarios import Case
-from ssdo import (
-    AllPaths,
-    ExplicitPaths,
-    InputError,
-    PathSet,
-    Routing,
-    Solution,
-    TwoHopPaths,
-    VerificationError,
-    carry_over,
-    verify,
-)
+from ssdo import AllPaths, ExplicitPaths, InputError, PathSet, Routing, TwoHopPaths, carry_over
 from ssdo.arrays import FloatArray
+from ssdo.objectives.base import Objective, checked_prices
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.base import checked_demand
 from ssdo.paths.two_hop import TwoHopRouting
 
@@ -32,33 +23,27 @@ class Score(NamedTuple):
     lower_bound: float | None  # what the method's link prices prove, if it gave any
 
 
-def evaluate(case: Case, splits: Splits, link_prices: FloatArray | None = None) -> Score:
+def evaluate(
+    case: Case,
+    splits: Splits,
+    link_prices: FloatArray | None = None,
+    objective: Objective = DEFAULT,
+) -> Score:
     """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link."""
     routing = _routing(case.shown, splits)
     if case.blind:  # the method's prices are about the intact network
         routing, link_prices = carry_over(routing, case.paths), None
     load = routing.load(case.demand)
-    utilization = load / case.paths.network.capacity
-    mlu, bound = float(utilization.max(initial=0.0)), None
-    if link_prices is not None:
-        bound = _bound(case, routing, utilization, link_prices)
+    score = objective.score(routing, case.demand, load / case.paths.network.capacity)
+    bound = None if link_prices is None else min(proven_bound(case, link_prices, objective), score)
     shortest = float((_fewest_hops(case.paths) * case.demand).sum())
-    return Score(mlu, float(load.sum()) / shortest if shortest else 1.0, bound)
+    return Score(score, float(load.sum()) / shortest if shortest else 1.0, bound)
 
 
-def proven_bound(case: Case, link_prices: FloatArray) -> float:
-    """Return the MLU below which `link_prices` show that no routing lies, or raise InputError."""
-    routing = case.paths.shortest_routing()
-    return _bound(case, routing, routing.utilization(case.demand), link_prices)
-
-
-def _bound(case: Case, routing: Routing, utilization: FloatArray, prices: FloatArray) -> float:
-    mlu = float(utilization.max(initial=0.0))
-    claim = Solution(routing, mlu, 0.0, "stalled", 0.0, "", utilization, prices, [])
-    try:
-        return verify(case.paths, case.demand, claim).lower_bound
-    except VerificationError as error:
-        raise InputError(str(error)) from None
+def proven_bound(case: Case, link_prices: FloatArray, objective: Objective = DEFAULT) -> float:
+    """Return the score below which `link_prices` show that no routing lies, or raise InputError."""
+    prices = checked_prices(link_prices, case.paths.network)
+    return objective.bound(case.paths, checked_demand(case.demand, case.paths, copy=False), prices)
 
 
 def _routing(case: Case, splits: Splits) -> Routing:

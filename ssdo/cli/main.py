@@ -2,18 +2,20 @@
 
 import argparse
 import logging
-import os
 import sys
+import traceback
 from collections.abc import Sequence
 from dataclasses import fields
 from importlib import import_module
 from typing import NoReturn
 
 import ssdo
+from ssdo.cli.streams import checked_streams
 from ssdo.errors import SsdoError, VerificationError
 from ssdo.formats.text.choices import Choices, flag
 from ssdo.formats.text.escaping import printable
 
+_BUG = 70  # EX_SOFTWARE in sysexits.h
 _SHORTEST_FORMS = {
     "--c": "--capacity",
     "--de": "--decimal",
@@ -79,6 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
     add("--route-check", default="on", choices=["on", "off"], help="try routes that are not listed")
     add("--window", type=int, metavar="N", help="route each snapshot from the N before it")
+    add("--verbose", action="store_true", help="print time, engine, MLU, bound and gap as it goes")
     add("--init", metavar="SOLUTION", help="start from the last solution in this file")
     add(
         "--out",
@@ -96,6 +99,8 @@ def build_parser() -> argparse.ArgumentParser:
     verify = commands.add_parser("verify", help="check a solution's splits, MLU and bound")
     _add_inputs(verify)
     verify.add_argument("solution", metavar="SOLUTION", help="a file from solve --out NAME.ssdo")
+
+    commands.add_parser("compile", help="compile the solver now, and not on its first use")
     return parser
 
 
@@ -109,16 +114,19 @@ def _spelled_out(argument: str) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 1 if `verify` rejects the solution, and 2 for bad input."""
-    arguments = build_parser().parse_args(
-        [*map(_spelled_out, sys.argv[1:] if argv is None else argv)]
-    )
+    """Return 0 on success, 1 only if `verify` rejects the solution, and 2 for bad input."""
     logging.basicConfig(format="ssdo: %(message)s")
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    with checked_streams():
+        return _run([*map(_spelled_out, sys.argv[1:] if argv is None else argv)])
+
+
+def _run(argv: list[str]) -> int:
     try:
-        import_module(f"ssdo.cli.{arguments.command}").run(arguments)
-        sys.stdout.flush()
+        try:
+            arguments = build_parser().parse_args(argv)
+            import_module(f"ssdo.cli.{arguments.command}").run(arguments)
+        finally:
+            sys.stdout.flush()
     except VerificationError as error:
         return _fail(1, f"rejected: {error}")
     except SsdoError as error:
@@ -127,9 +135,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(2, "out of memory; use fewer paths or more memory")
     except KeyboardInterrupt:
         return _fail(130, "interrupted")
-    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         return 141
+    except OSError as error:
+        return _fail(
+            2, ": ".join(map(str, filter(None, (error.filename, error.strerror or error))))
+        )
+    except Exception:  # Python's own status for this is 1.
+        traceback.print_exc()
+        return _fail(_BUG, "this is a fault in ssdo, and says nothing of the inputs")
     return 0
 
 

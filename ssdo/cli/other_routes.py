@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 import ssdo
-from ssdo.algorithms.plus.all_routes.search import suits_flows
-from ssdo.algorithms.shared.bounds import tightest_cut
+from ssdo.algorithms.plus.all_routes.flows import suits_flows
 from ssdo.arrays import FloatArray
+from ssdo.objectives.mlu import tightest_cut
 from ssdo.warmup import warm_up_flows
 
 _NOTICEABLE = 1.01  # the ratio of two MLUs

@@ -23,7 +23,8 @@ def tracked(arguments: Namespace, items: Sequence[Item]) -> closing[Generator[It
     """Open a stream of `items` that shows progress, unless their own lines will show it."""
     summed_up = is_summed_up(arguments, len(items))
     unseen = summed_up or (len(items) > MOST_ROWS and not sys.stdout.isatty())
-    if summed_up or (unseen and sys.stderr.isatty()):
+    is_logged = getattr(arguments, "verbose", False)
+    if not is_logged and (summed_up or (unseen and sys.stderr.isatty())):
         return shown(items, len(items), "snapshots")
     return closing(item for item in items)
 

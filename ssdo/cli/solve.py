@@ -13,7 +13,8 @@ from ssdo.cli.inputs import READING_OPTIONS, accounted, chosen_times, read_input
 from ssdo.cli.other_routes import advice
 from ssdo.cli.outputs import output
 from ssdo.cli.path_choice import chosen_paths
-from ssdo.cli.progress import is_summed_up, tracked
+from ssdo.cli.progress import MOST_ROWS, is_summed_up, tracked
+from ssdo.cli.solver_log import solver_log
 from ssdo.cli.totals import Totals
 from ssdo.cli.window import Controller
 from ssdo.errors import FileError, InputError
@@ -44,6 +45,7 @@ def run(arguments: Namespace) -> None:
         with (
             accounted(len(times), network.account, trace.account),
             tracked(arguments, times) as stream,
+            solver_log(arguments.verbose, sys.stderr.isatty() and len(times) <= MOST_ROWS),
         ):
             for time in stream:
                 demand, left_out = routable_demand(arguments, paths, trace, time)

@@ -36,6 +36,7 @@ def facts(
         "lower_bound": solution.lower_bound,
         "gap": solution.gap,
         "status": solution.status,
+        "reason": solution.reason,
         "covers": solution.covers,
         "seconds": solution.seconds,
         "moved": ssdo.moved_share(before, solution, demand),
@@ -90,6 +91,8 @@ def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> s
             "{moved:6.1%}  {seconds:8.4f}  {status:10}  ".format(**found)
             + "".join(links[:1])
         )
+    if found["reason"]:
+        lines.append(f"stalled      {found['reason']}")
     if pairs := found["unroutable_pairs"]:
         named = ", ".join(f"{source} -> {target}" for source, target in pairs[:_LISTED])
         more = f" and {len(pairs) - _LISTED:,} more pairs" if len(pairs) > _LISTED else ""

@@ -1,26 +1,30 @@
 """`ssdo verify`: check a solution file against the network and demand that it claims to solve."""
 
 from argparse import Namespace
+from collections.abc import Mapping
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 import ssdo
+from ssdo.arrays import BoolArray, FloatArray
 from ssdo.cli.inputs import READING_OPTIONS, accounted, read_inputs, routable_demand
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.summary import as_json
+from ssdo.demand import name_pairs
 from ssdo.errors import FileError, VerificationError
+from ssdo.formats.text.choices import flag
+from ssdo.formats.text.escaping import printable
+from ssdo.objectives.catalogue import objective_named
+from ssdo.objectives.cheapest import hop_limits
 
 
 def run(arguments: Namespace) -> None:
     stored = ssdo.read_solutions(arguments.solution, check=False)
-    for name in READING_OPTIONS:
-        value = stored.options.get(name)
-        kind = Real if name in ("capacity", "skip_unroutable", "directed", "interval") else str
-        if getattr(arguments, name) is None and isinstance(value, kind):
-            setattr(arguments, name, value)
+    user_skips, paths = bool(arguments.skip_unroutable), stored.paths
+    adopted = _adopt(arguments, stored.options)
     network, trace = read_inputs(arguments)
-    paths = stored.paths
     _require_same(arguments, network, paths.network)
     places = [at for at, time in enumerate(stored.snapshots) if arguments.snapshot in (None, time)]
     if not places:
@@ -30,39 +34,83 @@ def run(arguments: Namespace) -> None:
     position = {str(node): at for at, node in enumerate(network.nodes)}
     order = [position[str(node)] for node in paths.network.nodes]
     ordered = ssdo.Trace(len(trace), lambda time: trace[time][order][:, order])
+    dropped = None if user_skips else _dropped_pairs(paths)
     is_unlisted = isinstance(paths, ssdo.AllPaths)
     scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
     nothing = f"over {scope}, no routing" if is_unlisted else f"no routing on {scope}"
-    summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), 0
+    summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), set()
     with (
         accounted(len(places), network.account, trace.account),
         tracked(arguments, places) as stream,
     ):
         for place in stream:
-            time = stored.snapshots[place]
-            demand, left_out = routable_demand(arguments, paths, ordered, time)
+            time, solution = stored.snapshots[place], stored[place]
             try:
-                found = ssdo.verify(paths, demand, stored[place])
+                if dropped is not None and 0 <= time < len(trace):
+                    _require_carried(paths.network, ordered[time], dropped)
+                demand, left_out = routable_demand(arguments, paths, ordered, time)
+                found = ssdo.verify(paths, demand, solution)
             except VerificationError as error:
                 raise VerificationError(f"{arguments.solution}, snapshot {time}: {error}") from None
-            widest, incomplete = max(widest, (found.gap, time)), incomplete + bool(left_out.any())
+            widest = max(widest, (found.gap, time))
+            incomplete |= {time} if left_out.any() else set()
             if arguments.json:
-                extra = {"status": "verified", "unroutable_demand": float(left_out.sum())}
-                print(
-                    as_json({"snapshot": time, **found._asdict(), **extra, "covers": paths.covers})
-                )
+                facts = {"snapshot": time, **found._asdict(), "status": "verified"}
+                facts |= {"unroutable_demand": float(left_out.sum()), "covers": paths.covers}
+                print(as_json(facts | {"options_from_solution": adopted}))
             elif not summed_up:
+                label = objective_named(solution.objective).label
+                score = found.mlu if solution.objective_value is None else solution.score
                 print(
-                    f"snapshot {time}: verified. The MLU is {found.mlu:.6g}; {nothing} is below "
-                    f"{found.lower_bound:.6g} "
-                    f"(gap {found.gap:.4%})."
+                    f"snapshot {time}: verified. The {label} is {score:.6g}; {nothing} is below "
+                    f"{found.lower_bound:.6g} (gap {found.gap:.4%})."
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
     if summed_up:
+        count = len({stored.snapshots[place] for place in places})
+        share = f"all {count:,}" if count == len(trace) else f"{count:,} of the {len(trace):,}"
         print(
-            f"all {len(places):,} snapshots verified. On {scope} "
+            f"{share} snapshots verified. On {scope} "
             f"the widest gap is {widest[0]:.4%}, at snapshot {widest[1]}."
-            + (f" Some demand has no path in {incomplete:,} of them." if incomplete else "")
+            + (f" Some demand has no path in {len(incomplete):,} of them." if incomplete else "")
+        )
+    if adopted and not arguments.json:
+        text = " ".join(_as_flag(name, value) for name, value in adopted.items())
+        print(printable(f"This holds if the inputs are read as the solution file says: {text}"))
+
+
+def _adopt(arguments: Namespace, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Take the file's options for reading where the user has given none, and return those."""
+    adopted = {}
+    for name in READING_OPTIONS:
+        kind = Real if name in ("capacity", "skip_unroutable", "directed", "interval") else str
+        if getattr(arguments, name) is None and isinstance(value := options.get(name), kind):
+            setattr(arguments, name, value)
+            adopted[name] = value
+    return adopted
+
+
+def _as_flag(name: str, value: Any) -> str:
+    if name == "directed":
+        return "--directed" if value else "--undirected"
+    return flag(name) if value is True else f"{flag(name)} {value}"
+
+
+def _dropped_pairs(paths: ssdo.PathSet) -> BoolArray | None:
+    """Return the pairs that the network joins and `paths` do not, if there can be any."""
+    if len(paths.pathless) == paths.network.n_nodes:
+        return None
+    return np.isfinite(hop_limits(ssdo.all_paths(paths.network))) & (paths.counts == 0)
+
+
+def _require_carried(network: ssdo.Network, matrix: FloatArray, dropped: BoolArray) -> None:
+    """Only the user, and not the file, can excuse demand that the network could carry."""
+    lost = dropped & (matrix > 0) & ~np.eye(network.n_nodes, dtype=bool)
+    if lost.any():
+        raise VerificationError(
+            f"it has no path for {name_pairs(network, np.flatnonzero(lost))}, though the network "
+            f"has, and so drops demand of {matrix[lost].sum():.6g}; if that is meant, verify with "
+            "--skip-unroutable"
         )
 
 

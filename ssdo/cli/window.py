@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import ssdo
+from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
 from ssdo.warmup import warm_up_window
@@ -48,7 +49,8 @@ class Controller:
             self._paths, self._past.values(), init=self._last or start, **limits
         )
         self._past[time] = demand = self._demand_at(time)
-        best = ssdo.solve(self._paths, demand, **limits)
+        with quiet():
+            best = ssdo.solve(self._paths, demand, **limits)
         utilization = found.routing.utilization(demand)
         mlu = float(utilization.max(initial=0.0))
         scored = replace(
@@ -57,6 +59,7 @@ class Controller:
             mlu=mlu,
             lower_bound=min(best.lower_bound, mlu),
             status="unseen" if found.status == "proven" else found.status,
+            reason=found.reason,
             seconds=found.seconds,
             utilization=utilization,
             history=[(found.seconds, mlu)],

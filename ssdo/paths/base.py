@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import copy
 from abc import ABC, abstractmethod
+from copy import copy as copy_of
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand import checked_matrix, name_pairs
 from ssdo.errors import InputError, NoPathError
+from ssdo.matrices import is_plain
 from ssdo.network import Network, Node
 
 SUM_TOLERANCE = 1e-5  # admits single-precision ratios; they are then made exact
@@ -101,7 +102,7 @@ class Routing(ABC):
 
     def on(self, paths: PathSet) -> Routing:
         """Return these ratios on `paths`, which are the same paths with any capacities."""
-        twin = copy.copy(self)
+        twin = copy_of(self)
         twin.paths = paths
         return twin
 
@@ -119,6 +120,10 @@ class Routing(ABC):
     @abstractmethod
     def load(self, demand: FloatArray) -> FloatArray:
         """Return each link's load under a demand matrix that has been checked."""
+
+    def _volumes(self, demand: ArrayLike) -> FloatArray:
+        plain = demand if is_plain(demand) else checked_matrix(demand, self.paths.network)
+        return np.ascontiguousarray(plain, np.float64)
 
     def utilization(self, demand: ArrayLike) -> FloatArray:
         """Return each link's load divided by its capacity."""
@@ -159,9 +164,9 @@ def checked_ratios(paths: PathSet, ratios: ArrayLike) -> FloatArray:
     return values / np.repeat(totals, paths.counts.ravel()[pairs])
 
 
-def checked_demand(demand: ArrayLike, paths: PathSet) -> FloatArray:
+def checked_demand(demand: ArrayLike, paths: PathSet, copy: bool = True) -> FloatArray:
     """Return `checked_matrix`, or raise NoPathError if a pair has demand and no path."""
-    matrix = checked_matrix(demand, paths.network)
+    matrix = checked_matrix(demand, paths.network, copy)
     stranded = paths.pathless[matrix.ravel()[paths.pathless] > 0]
     if stranded.size:
         raise NoPathError(

@@ -11,10 +11,10 @@ import numpy as np
 
 from ssdo.arrays import BoolArray, IntArray
 from ssdo.paths.explicit_layout import Groups, PathArrays, grouped, ranges
-from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
-_MIXER = 0x5851F42D4C957F2D  # odd, with its bits well spread
+_MIXER = 0x5851F42D4C957F2D  # It is odd, with its bits well spread.
 
 
 class Bundles(NamedTuple):
@@ -47,7 +47,7 @@ def bundle(paths: PathArrays, finite: BoolArray) -> Bundles:
     )
 
 
-@scalar_kernel
+@lean_kernel
 def _fold(
     paths: PathArrays,
     uses: IntArray,

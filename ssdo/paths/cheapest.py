@@ -13,7 +13,7 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.graph import Graph
 from ssdo.paths.sequences import Sequences, blank
-from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
 
@@ -57,7 +57,7 @@ class Cheapest:
         _search(graph, self._cost, handle(labels), handle(pairs), sources, size, slack)
 
 
-@scalar_kernel
+@lean_kernel
 def _search(
     graph: Graph,
     cost: FloatArray,

@@ -21,7 +21,7 @@ from ssdo.paths.first_paths import FirstPaths, first_paths
 from ssdo.runtime.storage import digest
 from ssdo.runtime.threads import spans
 
-_HOPS_AT_ONCE = 1_000_000  # in a check, whose sorting takes several times their memory
+_HOPS_AT_ONCE = 1_000_000  # A check sorts this many, which takes several times their memory.
 
 
 class ExplicitPaths(PathSet):
@@ -195,7 +195,7 @@ class ExplicitRouting(Routing):
         return self.ratios[span.start : span.stop]
 
     def load(self, demand: FloatArray) -> FloatArray:
-        volume = np.ascontiguousarray(demand, np.float64).reshape(self.paths.counts.size)
+        volume = self._volumes(demand).reshape(self.paths.counts.size)
         return explicit_layout.link_load(
             self.paths.arrays, self.ratios, volume, self.paths.network.n_links
         )

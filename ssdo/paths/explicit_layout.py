@@ -8,8 +8,8 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.runtime.compiler import kernel, lean_kernel
 from ssdo.runtime.threads import spans, thread_map
 
-_HOPS_PER_THREAD = 6_000_000  # with fewer, starting a thread costs more than it saves
-_HOPS_PER_LINK = 64  # for each thread, which has a load vector of its own to clear and add
+_HOPS_PER_THREAD = 6_000_000  # With fewer, starting a thread costs more than it saves.
+_HOPS_PER_LINK = 64  # A thread needs this many, as it has a load vector to clear and add.
 
 
 class PathArrays(NamedTuple):

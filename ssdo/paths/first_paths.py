@@ -12,10 +12,10 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.network import Network
 from ssdo.paths.explicit_layout import PathArrays, ranges
 from ssdo.runtime.compiler import inlined, lean_kernel
-from ssdo.runtime.primitives import bits_of, from_bits, larger
+from ssdo.runtime.primitives import bits_of, from_bits
 
-_TARGETS = 16  # taken together, so that a cache line of the matrix is read once
-_BLOCK = 128  # links; longer blocks make fewer peaks to compare, and more links to read for each
+_TARGETS = 16  # These are taken together, so that a cache line of the matrix is read once.
+_BLOCK = 128  # Longer blocks make fewer peaks to compare, and more links to read for each.
 
 
 class FirstPaths(NamedTuple):
@@ -34,8 +34,7 @@ class FirstPaths(NamedTuple):
     stray_link: IntArray
     block_start: IntArray  # with the end of the last
     block_pair: IntArray
-    pathless: IntArray  # the pairs with no path, off the diagonal
-    sizes: IntArray  # of the nodes, relays, strays, blocks and pathless pairs
+    sizes: IntArray  # of the relays, strays and blocks
     capacity: FloatArray
     # Two flags: the links and the first paths are the same, and all capacities are equal.
     is_one_hop: IntArray
@@ -67,12 +66,10 @@ def first_paths(paths: PathArrays, network: Network) -> FirstPaths:
     breaks = (np.diff(own, prepend=0) != 1) | (np.roll(own, 1) == 0)
     breaks[::_BLOCK] = True
     starts = np.flatnonzero(breaks)
-    pathless = np.flatnonzero(length == 0)
-    pathless = pathless[pathless % (size + 1) > 0]
     numbers = (
         *(far[joins], links[joins], onward[joins], far[~joins][owners], paths.hops[hops]),
-        *(np.append(starts, len(own)), own[starts], pathless),
-        [size, joins.sum(), len(hops), len(starts), len(pathless)],
+        *(np.append(starts, len(own)), own[starts]),
+        [joins.sum(), len(hops), len(starts)],
     )
     flags = [own.all() and not len(far)], [(network.capacity == network.capacity_unit).all()]
     return FirstPaths._make(
@@ -85,24 +82,18 @@ def first_paths(paths: PathArrays, network: Network) -> FirstPaths:
 
 
 @inlined
-def _relay(first: FirstPaths, demand: FloatArray, carried: FloatArray, load: FloatArray) -> int:
-    """Sum the loads of all but the one-hop paths. The result has any demand's minus sign."""
-    size, signs = first.sizes[0], 0
+def _relay(first: FirstPaths, demand: FloatArray, carried: FloatArray, load: FloatArray) -> None:
+    """Sum the loads of all but the one-hop paths."""
     for pair in range(len(demand)):
         carried[pair] = demand[pair]
-    for node in range(size):
-        carried[node * size + node] = 0.0
-    for pair in range(len(demand)):
-        signs |= bits_of(carried[pair])
     for link in range(len(load)):
         load[link] = 0.0
-    for relay in range(first.sizes[1]):
+    for relay in range(first.sizes[0]):
         volume = carried[first.relay_pair[relay]]
         load[first.relay_link[relay]] += volume
         carried[first.relay_onward[relay]] += volume
-    for stray in range(first.sizes[2]):
+    for stray in range(first.sizes[1]):
         load[first.stray_link[stray]] += carried[first.stray_pair[stray]]
-    return signs
 
 
 @lean_kernel
@@ -113,26 +104,21 @@ def first_utilisation(
     util: FloatArray,
     block_peak: FloatArray,
 ) -> float:
-    """Fill in `util` and each block's peak, and return the MLU. `first` is a handle.
+    """Fill in `util` and each block's peak, and return the MLU.
 
-    This is the one pass that a solve makes over all pairs, so it checks them too. The result is
-    NaN or infinite if a demand off the diagonal is, or has a minus sign, or has no path.
-    `carried` is room for a matrix.
+    `first` is a handle, `demand` has been checked, and `carried` is room for a matrix.
     """
-    for place in range(first.sizes[4]):
-        if demand[first.pathless[place]] != 0:
-            return np.nan
-    is_one_hop, is_even, signs, top = first.is_one_hop[0] > 0, first.is_even[0] > 0, 0, 0
+    is_one_hop, is_even, top = first.is_one_hop[0] > 0, first.is_even[0] > 0, 0
     if is_one_hop:
         carried = demand
     else:
-        signs = _relay(first, demand, carried, util)
-    for block in range(first.sizes[3]):
+        _relay(first, demand, carried, util)
+    for block in range(first.sizes[2]):
         start, pair, peak = first.block_start[block], first.block_pair[block], 0
-        sample = np.uint32(0) if is_even else start  # which spares the cache the capacities
+        sample = np.uint32(0) if is_even else start  # Equal capacities need not all be read.
         for offset in range(first.block_start[block + 1] - start):
-            load = carried[pair + offset] + (-0.0 if is_one_hop else util[start + offset])
+            load = carried[pair + offset] + (0.0 if is_one_hop else util[start + offset])
             util[start + offset] = share = load / first.capacity[sample + offset]
-            peak, signs = larger(peak, bits_of(share)), signs | bits_of(share)
-        block_peak[block], top = from_bits(peak), larger(top, peak)
-    return np.nan if signs < 0 else from_bits(top)
+            peak = max(peak, bits_of(share))  # A maximum of integers runs on the vector units.
+        block_peak[block], top = from_bits(peak), max(top, peak)
+    return from_bits(top)

@@ -6,12 +6,11 @@ import numpy as np
 
 from ssdo.arrays import Index, IntArray
 from ssdo.network import Network
-from ssdo.runtime.compiler import inlined, scalar_kernel
+from ssdo.runtime.compiler import inlined, lean_kernel
 from ssdo.runtime.handles import handle
-from ssdo.runtime.lanes import lowest_lane
-from ssdo.runtime.primitives import smaller
+from ssdo.runtime.primitives import lowest_bit
 
-_BITS = 63  # of a signed word
+_BITS = 63  # A signed word has this many to spare.
 
 
 class Graph(NamedTuple):
@@ -71,12 +70,12 @@ def shortest_trees(network: Network) -> Trees:
     return trees
 
 
-@scalar_kernel
+@lean_kernel
 def _search(front: _Frontier, trees: Trees, size: int, n_links: int) -> None:
     for first in range(0, size, _BITS):
         for node in range(size):
             front.seen[node] = front.new[node] = 0
-        for source in range(first, smaller(first + _BITS, size)):
+        for source in range(first, min(first + _BITS, size)):
             front.seen[source] = front.new[source] = 1 << (source - first)
             front.n_seen[source - first] = 0
         depth, has_grown = 0, True
@@ -90,7 +89,7 @@ def _search(front: _Frontier, trees: Trees, size: int, n_links: int) -> None:
                 while bits:
                     front.seen[head] |= bits
                     front.new[head] |= bits
-                    bit, bits, has_grown = lowest_lane(bits), bits & (bits - 1), True
+                    bit, bits, has_grown = lowest_bit(bits), bits & (bits - 1), True
                     row = (first + bit) * size
                     trees.arrival[row + head], trees.depth[row + head] = front.links[entry], depth
                     trees.order[row + front.n_seen[bit]] = head + 1

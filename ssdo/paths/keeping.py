@@ -9,7 +9,7 @@ from ssdo.network import Network
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, write_shortest
 from ssdo.paths.sequences import Listing, empty_listing, listing_of, routing_of
-from ssdo.runtime.compiler import inlined, scalar_kernel
+from ssdo.runtime.compiler import inlined, lean_kernel
 from ssdo.runtime.handles import handle
 
 
@@ -59,7 +59,7 @@ def _keep_pair(
     return end
 
 
-@scalar_kernel
+@lean_kernel
 def _keep(
     graph: Graph,
     trees: Trees,

@@ -9,7 +9,7 @@ from ssdo.errors import TooLargeError
 from ssdo.limits import MAX_HOPS
 from ssdo.network import Network
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
-from ssdo.runtime.compiler import scalar_kernel
+from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
 
@@ -102,7 +102,7 @@ def arranged(
     return ExplicitPaths(network, np.bincount(pairs, minlength=size * size), *new), order
 
 
-@scalar_kernel
+@lean_kernel
 def _copy(old: Sequences, chosen: IntArray, new: Sequences) -> None:
     for path in range(len(chosen)):
         shift = old.first_hop[chosen[path]] - new.first_hop[path]

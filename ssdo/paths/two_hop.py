@@ -14,7 +14,7 @@ from ssdo.network import Network, Node
 from ssdo.paths import two_hop_layout
 from ssdo.paths.base import PathSet, Routing, checked_ratios
 from ssdo.paths.explicit import ExplicitPaths
-from ssdo.paths.two_hop_layout import DRY, Fabric
+from ssdo.paths.two_hop_layout import BARRED, Fabric
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
@@ -48,12 +48,12 @@ class TwoHopPaths(PathSet):
     @cached_property
     def fabric(self) -> Fabric:
         """The links as the solver's kernels take them."""
-        barred_out = np.where(self.linked, 0.0, DRY)
+        barred_out = np.where(self.linked, 0.0, BARRED)
         barred_in = barred_out.T.copy()
         np.fill_diagonal(barred_in, 0.0)  # the direct path has no second hop to bar it
-        slope = self.network.matrix(self.network.slope)
-        even = bool((self.network.slope == 1).all())
-        return Fabric(barred_out, barred_in, slope, slope.T.copy(), even)
+        inverse = self.network.matrix(self.network.inverse_capacity)
+        even = bool((self.network.inverse_capacity == 1).all())
+        return Fabric(barred_out, barred_in, inverse, inverse.T.copy(), even)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -158,5 +158,5 @@ class TwoHopRouting(Routing):
         return block
 
     def load(self, demand: FloatArray) -> FloatArray:
-        volume = np.ascontiguousarray(demand, np.float64).reshape(self.row_of.shape)
+        volume = self._volumes(demand).reshape(self.row_of.shape)
         return two_hop_layout.load_matrix(self.table, volume).ravel()[self.paths.network.cells]

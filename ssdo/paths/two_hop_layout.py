@@ -7,16 +7,16 @@ import numpy as np
 from ssdo.arrays import BoolArray, FloatArray, IntArray
 from ssdo.runtime.compiler import inlined, kernel, lean_kernel
 
-DRY = 1e100  # the utilisation or price of a link that does not exist: no flow ever reaches it
+BARRED = 1e100  # A missing link has this utilisation or price, which no flow ever reaches.
 
 
 class Fabric(NamedTuple):
     """What never changes: n×n matrices by tail, and their transposes, by head."""
 
-    barred_out: FloatArray  # DRY where there is no link, else zero
+    barred_out: FloatArray  # BARRED where there is no link, else zero
     barred_in: FloatArray
-    slope_out: FloatArray
-    slope_in: FloatArray
+    inverse_out: FloatArray
+    inverse_in: FloatArray
     even: bool  # every link has capacity one
 
 

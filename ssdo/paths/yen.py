@@ -12,7 +12,7 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import kernel, lean_kernel
 
-_NUDGE = 1e-9  # breaks ties between lengths whose mean is one, and changes no other order
+_NUDGE = 1e-9  # It breaks ties between lengths whose mean is one, and changes no other order.
 
 
 class Found(NamedTuple):

@@ -1,81 +1,95 @@
-"""The kinds of kernel, and how Numba compiles each."""
+"""The kinds of kernel, and how Numba compiles each.
+
+Python calls a kernel. A kernel calls parts, which to Python are ordinary functions.
+"""
 
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
-from ssdo.runtime.kernel_cache import KernelCache
-from ssdo.runtime.parts import LeanCompiler, ScalarCompiler, register_part
+from ssdo.runtime.kernel_cache import attach_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 NOTICE = "compiling the solver, which takes some seconds; later runs reuse the result"
-_explained: list[object] = []  # an entry for each caller that tells the user of the wait, or has
+
+_config: Any = numba.config
+# Under NUMBA_DISABLE_JIT or NUMBA_BOUNDSCHECK, kernels get real arrays in place of pointers.
+IS_DEBUGGING = bool(_config.DISABLE_JIT or _config.BOUNDSCHECK)
 
 
-class _AnnouncingCache(KernelCache):
-    """Says once what the wait is for, unless the caller does."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        found = super().load_overload(signature, context)
-        if found is None and not _explained:
-            _explained.append(self)
-            logging.getLogger("ssdo").warning(NOTICE)
-        return found
+def _if_known(**options: Any) -> dict[str, Any]:
+    """Return those of Numba's undocumented `options` that it has. They only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
 
 
-def _compiler(**options: Any) -> Callable[[Function], Function]:
+def _kernel(**options: Any) -> Callable[[Function], Function]:
     def compile_function(function: Function) -> Function:
-        dispatcher: Any = numba.njit(**_ALWAYS, **options)(function)
-        dispatcher._cache = _AnnouncingCache(function)
+        if _config.DISABLE_JIT:  # compiled code overflows and divides by zero in silence too
+            return np.errstate(all="ignore")(function)
+        dispatcher = numba.njit(**_ALWAYS, **options)(function)
+        attach_cache(dispatcher, function)
+        _kernels.add(dispatcher)
         return cast(Function, dispatcher)
 
     return compile_function
 
 
 def _part(**options: Any) -> Callable[[Function], Function]:
-    def register(function: Function) -> Function:
-        register_part(function, _ALWAYS | options)
-        return function
+    return lambda function: register_jitable(**_ALWAYS, **options)(function)
 
-    return register
+
+class _Announcer(event.Listener):
+    """Tells the user, once, what the wait is for."""
+
+    def on_start(self, started: event.Event) -> None:
+        for action in _actions:
+            action()
+        if not _actions and started.data["dispatcher"] in _kernels:
+            _log_notice()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@cache
+def _log_notice() -> None:
+    logging.getLogger("ssdo").warning(NOTICE)
 
 
 @contextmanager
 def on_first_compile(action: Callable[[], None]) -> Iterator[None]:
-    """Call `action` once if, within the block, a kernel is not found in the cache."""
-    pending = [action]
-
-    class Listener(event.Listener):
-        def on_start(self, _: event.Event) -> None:
-            if pending:
-                pending.pop()()
-
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    _explained.append(action)
+    """Call `action` once, in place of the notice, if anything is compiled within the block."""
+    _actions.append(once := cache(action))
     try:
-        with event.install_listener("numba:compile", Listener()):
-            yield
+        yield
     finally:
-        _explained.remove(action)
+        _actions.remove(once)
 
 
-_ALWAYS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-# A lean kernel allocates nothing, and so can do without reference counts, which cost more than the
-# step for one pair does.
-_LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"contract"}}
+_kernels: set[Any] = set()
+_actions: list[Callable[[], None]] = []
+event.register("numba:compile", _Announcer())
+
+_ALWAYS: dict[str, Any] = {"nogil": True, "error_model": "numpy"} | _if_known(no_cfunc_wrapper=True)
+# Lean code allocates nothing, and so needs no reference counts. They cost more than a pair's step.
+_LEAN = {"fastmath": {"contract"}} | _if_known(_nrt=IS_DEBUGGING)
 # Sums and extremes may be reordered for the vector units. NaN and infinity give any result.
 _VECTOR = _LEAN | {"fastmath": {"contract", "reassoc", "nnan", "ninf", "nsz"}}
 
-kernel = _compiler()  # may allocate arrays
-lean_kernel = _compiler(**_LEAN, pipeline_class=LeanCompiler)
-scalar_kernel = _compiler(**_LEAN, pipeline_class=ScalarCompiler)
-# The parts of kernels, which are lean too.
-inlined = _part(**_LEAN, forceinline=True)
+kernel = _kernel()  # may allocate arrays
+lean_kernel = _kernel(**_LEAN)
+# Parts are lean too.
+inlined = _part(**_LEAN, forceinline=not IS_DEBUGGING)
 part = _part(**_LEAN)  # for one that is called from several places
 vector_part = _part(**_VECTOR)

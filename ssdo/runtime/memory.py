@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ssdo.errors import TooLargeError
 from ssdo.runtime.cgroups import enclosing_groups
 
-ALWAYS_FITS = 2**27  # bytes; asking the system would take longer than such a solve
+ALWAYS_FITS = 2**27  # For fewer bytes, asking the system would take longer than the solve.
 # For each version of cgroups: the file with the limit, and the lines of memory.stat that count
 # what the kernel cannot reclaim.
 _FILES = {

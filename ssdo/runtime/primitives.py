@@ -1,23 +1,32 @@
-"""Four operations of one instruction each, for kernels.
+"""Give kernels an operation that is spelt in LLVM. Its Python body is its definition."""
 
-Numba's own `max`, `min` and `view` are small functions that it compiles anew for each use.
-"""
-
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba.core import types
+from llvmlite import ir
+from numba import types
 from numba.extending import lower_builtin, type_callable
 
-
-def larger(first: Any, second: Any) -> Any:
-    """Return `max(first, second)`."""
-    return max(first, second)
+from ssdo.arrays import Index
 
 
-def smaller(first: Any, second: Any) -> Any:
-    """Return `min(first, second)`."""
-    return min(first, second)
+def define(function: Any, result: Any, kinds: tuple[Any, ...], build: Callable[..., Any]) -> None:
+    """Let kernels call `function` with arguments of these `kinds`, as `build` spells it."""
+
+    @type_callable(function)
+    def _(typing: Any) -> Any:
+        def signature(a: Any, b: Any = None, c: Any = None, d: Any = None) -> Any:
+            given = [each for each in (a, b, c, d) if each is not None]
+            fits = len(given) == len(kinds) and all(map(typing.can_convert, given, kinds))
+            return result(*kinds) if fits else None
+
+        return signature
+
+    @lower_builtin(function, *kinds)
+    def _(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        value = build(builder, *values)
+        return context.get_dummy_value() if result is types.none else value
 
 
 def bits_of(value: float) -> int:
@@ -27,39 +36,15 @@ def bits_of(value: float) -> int:
 
 def from_bits(bits: int) -> float:
     """Undo `bits_of`."""
-    return float(np.int64(bits).view(np.float64))
+    return np.uint64(bits % 2**64).view(np.float64)
 
 
-def _register_choice(function: Any, comparison: str) -> None:
-    @type_callable(function)
-    def _(typing: Any) -> Any:
-        return lambda first, second: typing.unify_types(*map(types.unliteral, (first, second)))
-
-    @lower_builtin(function, types.Number, types.Number)
-    def _(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = signature.return_type
-        first, second = (
-            context.cast(builder, value, own, kind)
-            for value, own in zip(values, signature.args, strict=True)
-        )
-        if isinstance(kind, types.Float):
-            compare = builder.fcmp_ordered
-        else:
-            compare = builder.icmp_signed if kind.signed else builder.icmp_unsigned
-        return builder.select(compare(comparison, second, first), second, first)
+def lowest_bit(bits: Index) -> int:
+    """Return the place of the lowest bit that is set."""
+    return int(bits & -bits).bit_length() - 1
 
 
-def _register_cast(function: Any, source: Any, target: Any) -> None:
-    @type_callable(function)
-    def _(_: Any) -> Any:
-        return lambda value: target if value == source else None
-
-    @lower_builtin(function, source)
-    def _(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.bitcast(values[0], context.get_value_type(target))
-
-
-_register_choice(larger, ">")
-_register_choice(smaller, "<")
-_register_cast(bits_of, types.float64, types.int64)
-_register_cast(from_bits, types.int64, types.float64)
+WORD = ir.IntType(64)
+define(bits_of, types.int64, (types.float64,), lambda ll, value: ll.bitcast(value, WORD))
+define(from_bits, types.float64, (types.int64,), lambda ll, bits: ll.bitcast(bits, ir.DoubleType()))
+define(lowest_bit, types.int64, (types.int64,), lambda ll, bits: ll.cttz(bits, ir.IntType(1)(1)))

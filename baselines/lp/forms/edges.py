@@ -11,8 +11,8 @@ from baselines.lp.backends.options import Basis
 from baselines.lp.backends.program import Program
 from baselines.lp.forms.trees import tree_flows
 from ssdo import AllPaths
-from ssdo.algorithms.shared.bounds import tightest_cut
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.mlu import tightest_cut
 
 _FREE_LINK = 1e-9  # the length of a link of infinite capacity, where the widest other has 1
 
@@ -43,7 +43,7 @@ class EdgeModel(NamedTuple):
     def tree_basis(self, length: str) -> Basis:
         """Return the vertex at which all traffic takes shortest paths, by "hops" or "capacity"."""
         network, demand = self.routes.network, self.demand
-        lengths = np.maximum(network.slope, _FREE_LINK) if length == "capacity" else None
+        lengths = np.maximum(network.inverse_capacity, _FREE_LINK) if length == "capacity" else None
         graph = sparse.csr_array(network.matrix(1.0 if lengths is None else lengths))
         _, before = csgraph.dijkstra(graph, return_predecessors=True)
         on_tree = before[self.sources, network.heads[self.links]] == network.tails[self.links]

@@ -42,7 +42,7 @@ class Mixture(NamedTuple):
 def _cheapest_flows(network: Network, demand: FloatArray, prices: FloatArray) -> FloatArray:
     """Return each source's flows on its cheapest routes, given `prices` of the utilisations."""
     size = network.n_nodes
-    lengths = np.maximum(prices * network.slope, _SHORTEST)
+    lengths = np.maximum(prices * network.inverse_capacity, _SHORTEST)
     graph = sparse.csr_array((lengths, (network.tails, network.heads)), (size, size))
     return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ssdo.algorithms.shared.explicit_pricing import Flows
-from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
-from ssdo.algorithms.shared.links import BLOCK_BITS, Links
+from ssdo.algorithms.paper.explicit_pricing import Splits
+from ssdo.algorithms.paper.explicit_workspace import ExplicitWorkspace
+from ssdo.algorithms.shared.links import BLOCK_BITS, Utilisations
 from ssdo.algorithms.shared.water import AT_REST, MOST_PASSES
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays
 from ssdo.runtime.compiler import inlined, kernel, lean_kernel
 
-_ROUNDING = 1e-14  # a relative rise of the peak that taking flow off and on again can cause
+_ROUNDING = 1e-14  # Taking flow off and on again can raise the peak by this share.
 
 
 class ExplicitBalancer:
@@ -57,16 +57,16 @@ def _pairs_on(
 
 
 @inlined
-def _add_flow(paths: PathArrays, links: Links, path: Index, flow: float) -> None:
+def _add_flow(paths: PathArrays, links: Utilisations, path: Index, flow: float) -> None:
     if flow != 0:
         for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
             link = paths.hops[hop]
-            links.util[link] += flow * links.slope[link]
+            links.util[link] += flow * links.inverse_capacity[link]
             links.stale[link >> BLOCK_BITS] = True
 
 
 @inlined
-def _peak_on(paths: PathArrays, links: Links, low: Index, high: Index) -> float:
+def _peak_on(paths: PathArrays, links: Utilisations, low: Index, high: Index) -> float:
     top = 0.0
     for hop in range(paths.first_hop[low], paths.first_hop[high]):
         top = max(top, links.util[paths.hops[hop]])
@@ -74,13 +74,15 @@ def _peak_on(paths: PathArrays, links: Links, low: Index, high: Index) -> float:
 
 
 @inlined
-def _spare(paths: PathArrays, links: Links, path: Index, level: float) -> tuple[float, float]:
+def _spare(
+    paths: PathArrays, links: Utilisations, path: Index, level: float
+) -> tuple[float, float]:
     """Return the flow that brings `path` up to `level`, and the capacity of its bottleneck."""
     spare, width = np.inf, 0.0
     for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
         link = paths.hops[hop]
-        if links.slope[link] > 0:
-            capacity = 1 / links.slope[link]
+        if links.inverse_capacity[link] > 0:
+            capacity = 1 / links.inverse_capacity[link]
             if (level - links.util[link]) * capacity < spare:
                 spare, width = (level - links.util[link]) * capacity, capacity
     return spare, width
@@ -88,33 +90,38 @@ def _spare(paths: PathArrays, links: Links, path: Index, level: float) -> tuple[
 
 @lean_kernel
 def _balanced_ratios(
-    paths: PathArrays, links: Links, low: Index, volume: float, level: float, shares: FloatArray
+    paths: PathArrays,
+    links: Utilisations,
+    low: Index,
+    volume: float,
+    level: float,
+    shares: FloatArray,
 ) -> bool:
     """Pour `volume` over the paths from `low` on, as `water.uneven_level` does, into `shares`.
 
     Return False if the volume is too small to register beside the other traffic.
     """
     shares[:] = 1.0
-    dried = True
-    while dried:
+    has_dropped = True
+    while has_dropped:
         for _ in range(MOST_PASSES):
-            total = breadth = 0.0
+            total = used_width = 0.0
             for place in range(len(shares)):
                 if shares[place] != 0:
                     spare, width = _spare(paths, links, low + place, level)
-                    total, breadth = total + spare, breadth + width
-            if breadth == 0:
+                    total, used_width = total + spare, used_width + width
+            if used_width == 0:
                 return False
-            step = (total - volume) / breadth
+            step = (total - volume) / used_width
             level -= step
             if abs(step) <= AT_REST * abs(level):
                 break
-        dried, total = False, 0.0
+        has_dropped, total = False, 0.0
         for place in range(len(shares)):
             if shares[place] != 0:
                 shares[place] = max(_spare(paths, links, low + place, level)[0], 0.0)
                 total += shares[place]
-                dried |= shares[place] == 0
+                has_dropped |= shares[place] == 0
     for place in range(len(shares)):
         shares[place] /= total
     return True
@@ -122,7 +129,7 @@ def _balanced_ratios(
 
 @lean_kernel
 def _balance(
-    paths: PathArrays, flows: Flows, links: Links, queue: IntArray, scratch: FloatArray
+    paths: PathArrays, flows: Splits, links: Utilisations, queue: IntArray, scratch: FloatArray
 ) -> None:
     """Give each pair of `queue` in turn its balanced split, with all the others fixed."""
     for pair in queue:

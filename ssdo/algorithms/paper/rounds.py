@@ -6,19 +6,22 @@ from typing import Protocol
 import numpy as np
 
 from ssdo.algorithms.paper.explicit_bbsm import ExplicitBalancer
+from ssdo.algorithms.paper.explicit_workspace import ExplicitWorkspace
 from ssdo.algorithms.paper.two_hop_bbsm import TwoHopBalancer
-from ssdo.algorithms.shared.bounds import Certificate, best_of, node_cut, soft_pricing
-from ssdo.algorithms.shared.explicit_workspace import ExplicitWorkspace
+from ssdo.algorithms.shared.bounds import Certificate, best_of, node_cut, outcome_of, soft_pricing
+from ssdo.algorithms.shared.outcome import Outcome
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.algorithms.shared.workspace import Workspace
-from ssdo.arrays import IntArray
+from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError
+from ssdo.paths.base import PathSet, Routing
+from ssdo.paths.two_hop import TwoHopPaths
 
-_TIE = 1e-9  # links this close to the MLU are at the MLU
+_TIE = 1e-9  # Links this close to the MLU are at the MLU.
 # SSDO's bound tries a broad and a narrow set of weights: beta × MLU, as in SSDO+.
 _SHARPNESSES = (60, 600)
-_DEPTH = 6.0  # weights below exp(-6) of the largest are left out, which spares most links
+_DEPTH = 6.0  # Weights below exp(-6) of the largest are left out, which spares most links.
 
 
 @dataclass(frozen=True)
@@ -63,13 +66,15 @@ def select_pairs(work: Workspace, balancer: Balancer, mlu: float, rules: Rules) 
 def run_rounds(work: Workspace, rules: Rules, progress: Progress, balancer: Balancer) -> None:
     """Balance each round's queue until the MLU stops falling or time is up."""
     mlu, idle = work.peak(), 0
-    progress.record(mlu)
-    while not progress.expired and mlu > 0 and idle < rules.patience:
+    while True:
+        progress.record(mlu * work.unit)
+        progress.log("SSDO", mlu * work.unit, 0.0)
+        if progress.expired or not mlu > 0 or idle >= rules.patience:
+            return
         for batch in progress.batches(select_pairs(work, balancer, mlu, rules), work.batch):
             balancer.balance(batch)
         before, mlu = mlu, work.peak()
         idle = idle + 1 if before - mlu <= rules.tolerance * before else 0
-        progress.record(mlu)
 
 
 def certify(work: Workspace) -> Certificate:
@@ -79,3 +84,24 @@ def certify(work: Workspace) -> Certificate:
         return node_cut(work)
     soft = (soft_pricing(work, mlu, sharpness / mlu, _DEPTH) for sharpness in _SHARPNESSES)
     return best_of(node_cut(work), *(result.certificate for result in soft))
+
+
+def workspace(
+    paths: PathSet, demand: FloatArray, start: Routing | None
+) -> ExplicitWorkspace | TwoHopWorkspace:
+    """Return the workspace in which SSDO works on `paths`."""
+    if isinstance(paths, TwoHopPaths):
+        return TwoHopWorkspace(paths, demand, start, undoable=False)
+    return ExplicitWorkspace(paths.explicit(), demand, start)
+
+
+def run_ssdo(
+    paths: PathSet, demand: FloatArray, rules: Rules, progress: Progress, start: Routing | None
+) -> tuple[Outcome, str]:
+    """Return what SSDO makes of a checked `demand`, and why it stops if it has the time."""
+    work = workspace(paths, demand, start)
+    first = work.peak()
+    run_rounds(work, rules, progress, balancer_for(work))
+    gain = 1 - work.peak() / first if first else 0.0
+    reason = "no pair gains by moving alone, and the bound of the paper's SSDO is often loose"
+    return outcome_of(work, certify(work), demand, start, gain), reason

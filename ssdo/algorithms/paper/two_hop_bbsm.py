@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ssdo.algorithms.shared.links import Links, largest
+from ssdo.algorithms.shared.links import Utilisations, largest
 from ssdo.algorithms.shared.two_hop_state import PairView, TwoHopFlows, adopt, normalise, open_pair
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.algorithms.shared.water import holding, uneven_level, water_level
 from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
-from ssdo.paths.two_hop_layout import DRY, Fabric
+from ssdo.paths.two_hop_layout import BARRED, Fabric
 from ssdo.runtime.compiler import kernel, lean_kernel, vector_part
 
 
@@ -70,7 +70,7 @@ def _uneven_floors(
 ) -> None:
     floors, widths = view.vessels
     for via in range(len(ratios)):
-        first, second = fabric.slope_out[source, via], fabric.slope_in[target, via]
+        first, second = fabric.inverse_out[source, via], fabric.inverse_in[target, via]
         first_util, second_util = outward[via], view.inward[via]
         # A link of infinite capacity limits nothing: its twin stands in for it.
         if first == 0:
@@ -78,7 +78,7 @@ def _uneven_floors(
         if second == 0:
             second, second_util = first, first_util
         barred = fabric.barred_out[source, via] + fabric.barred_in[target, via] > 0 or first == 0
-        floors[0, via] = DRY if barred else first_util - volume * ratios[via] * first
+        floors[0, via] = BARRED if barred else first_util - volume * ratios[via] * first
         floors[1, via] = floors[2, via] = second_util - volume * ratios[via] * second
         widths[0, via] = 1.0 if barred else 1 / first
         widths[1, via] = widths[2, via] = 1.0 if barred else 1 / second
@@ -86,7 +86,7 @@ def _uneven_floors(
 
 @lean_kernel
 def _balance(
-    fabric: Fabric, flows: TwoHopFlows, links: Links, view: PairView, queue: IntArray
+    fabric: Fabric, flows: TwoHopFlows, links: Utilisations, view: PairView, queue: IntArray
 ) -> None:
     """Give each pair of `queue` in turn its balanced split, with all the others fixed."""
     size, shares = len(view.inward), view.target_ratios

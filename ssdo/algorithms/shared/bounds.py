@@ -1,19 +1,21 @@
-"""Lower bounds on the MLU, each with the link weights that prove it.
+"""Lower bounds on the MLU of a workspace, each with the link weights that prove it.
 
-For weights w ≥ 0, the w-weighted mean utilisation of any routing is at most its MLU, and at
-least Σ demand × cheapest path's price / Σ w, where a path's price is Σ w / capacity.
+`objectives.mlu` has the argument.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ssdo.algorithms.shared.outcome import Outcome
+from ssdo.algorithms.shared.progress import NOISE
 from ssdo.algorithms.shared.workspace import Regrets, Workspace
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.network import Network
+from ssdo.objectives.mlu import tightest_cut
+from ssdo.paths.base import Routing
 
-SAFETY = 1e-11  # of the utilisations summed: covers the rounding of inputs and of sums
-_IDLE = 1e-9  # of the MLU: a link with less has only rounding on it, and gets no weight
+SAFETY = 1e-11  # A bound is lowered by this share of the utilisations summed, to cover rounding.
+_IDLE = 1e-9  # A link below this share of the MLU has only rounding on it, and gets no weight.
 
 
 class Certificate(NamedTuple):
@@ -29,7 +31,7 @@ class Pricing(NamedTuple):
 
     certificate: Certificate
     mean: float  # the weighted mean utilisation
-    mass: float  # the sum of the weights
+    weight_sum: float  # the sum of the weights
     regrets: Regrets
 
 
@@ -38,10 +40,10 @@ NO_BOUND = Certificate(0.0, np.empty(0, np.uint32), np.empty(0))
 
 def pricing(work: Workspace, links: IntArray, weights: FloatArray) -> Pricing:
     """Return the bound that `weights` on `links` prove."""
-    mass, paid = float(weights.sum()), float((weights * work.links.util.take(links)).sum())
+    weight_sum, paid = float(weights.sum()), float((weights * work.links.util.take(links)).sum())
     regrets = work.regrets(links, weights)
-    bound = (paid * (1 - SAFETY) - regrets.total) / mass
-    return Pricing(Certificate(bound, links, weights), paid / mass, mass, regrets)
+    bound = (paid * (1 - SAFETY) - regrets.total) / weight_sum
+    return Pricing(Certificate(bound, links, weights), paid / weight_sum, weight_sum, regrets)
 
 
 def soft_pricing(work: Workspace, top: float, beta: float, depth: float) -> Pricing:
@@ -52,23 +54,26 @@ def soft_pricing(work: Workspace, top: float, beta: float, depth: float) -> Pric
     return pricing(work, links, np.maximum(weights, 0.0))
 
 
-def tightest_cut(network: Network, demand: FloatArray) -> tuple[float, IntArray]:
-    """Return the most traffic that any node has for its capacity, outward or inward, and where."""
-    pressure = np.concatenate((demand.sum(axis=1), demand.sum(axis=0))) / network.cut_capacity
-    inward, node = divmod(int(pressure.argmax()), network.n_nodes)
-    links = network.link_matrix[:, node] if inward else network.link_matrix[node]
-    return float(pressure.max()) * (1 - SAFETY), links[links >= 0]
-
-
 def node_cut(work: Workspace) -> Certificate:
     """Return the bound of the `tightest_cut`."""
     network = work.network
     pressure, links = tightest_cut(network, work.pair_demand.reshape(network.n_nodes, -1))
     if pressure == 0:
         return NO_BOUND
-    return pricing(work, work.own_numbers(links), 1 / network.slope[links]).certificate
+    return pricing(work, work.own_numbers(links), 1 / network.inverse_capacity[links]).certificate
 
 
 def best_of(*certificates: Certificate) -> Certificate:
     """Return the certificate with the highest bound."""
     return max(certificates, key=lambda certificate: certificate.bound)
+
+
+def outcome_of(
+    work: Workspace, proof: Certificate, demand: FloatArray, start: Routing | None, gain: float
+) -> Outcome:
+    """Finish `work`, whose MLU has fallen by the share `gain`, in the caller's own numbers."""
+    # Setting up may have moved traffic onto infinite links. Else, with no gain, `start` stands.
+    is_better = gain > NOISE or work.network.has_infinite_links
+    found = Outcome.of(work.finish() if is_better or not start else start, demand)
+    found.prices[work.link_numbers(proof.links)] = proof.weights / proof.weights.sum()
+    return found._replace(bound=proof.bound * work.unit)

@@ -7,16 +7,16 @@ good to about 1e-13. They steer the search only: no bound or MLU rests on their 
 import numpy as np
 
 from ssdo.runtime.compiler import inlined
-from ssdo.runtime.primitives import bits_of, from_bits, larger, smaller
+from ssdo.runtime.primitives import bits_of, from_bits
 
-EXPONENT_LIMIT = 300.0  # keeps every product and quotient of two prices finite and non-zero
+EXPONENT_LIMIT = 300.0  # This keeps every product and quotient of two prices finite and non-zero.
 _LN2 = 0.6931471805599453
 
 
 @inlined
 def exp(power: float) -> float:
     """Return e to the `power`, which is first clipped to ±EXPONENT_LIMIT."""
-    power = smaller(larger(power, -EXPONENT_LIMIT), EXPONENT_LIMIT)
+    power = min(max(power, -EXPONENT_LIMIT), EXPONENT_LIMIT)
     halvings = np.floor(power * (1 / _LN2) + 0.5)
     rest = power - halvings * _LN2
     square = rest * rest

@@ -5,39 +5,39 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import inlined, lean_kernel, scalar_kernel, vector_part
-from ssdo.runtime.primitives import bits_of, from_bits, larger, smaller
+from ssdo.runtime.compiler import inlined, lean_kernel, vector_part
+from ssdo.runtime.primitives import bits_of, from_bits
 
-BLOCK_BITS = 6  # larger blocks make fewer peaks to compare, and more links to read for each
+BLOCK_BITS = 6  # Larger blocks make fewer peaks to compare, and more links to read for each.
 BLOCK = 1 << BLOCK_BITS
 
 
-class Links(NamedTuple):
+class Utilisations(NamedTuple):
     """One entry a link, and for each block of links its peak and whether that is out of date."""
 
     util: FloatArray
-    slope: FloatArray  # the utilisation that one unit of flow adds: 1 / capacity
+    inverse_capacity: FloatArray
     block_peak: FloatArray
     stale: BoolArray
 
 
-def link_state(util: FloatArray, slope: FloatArray) -> Links:
+def link_state(util: FloatArray, inverse_capacity: FloatArray) -> Utilisations:
     """Return the state of links with these utilisations."""
     n_blocks = -(-len(util) // BLOCK)
-    return Links(util, slope, np.zeros(n_blocks), np.ones(n_blocks, np.bool_))
+    return Utilisations(util, inverse_capacity, np.zeros(n_blocks), np.ones(n_blocks, np.bool_))
 
 
 @vector_part
 def largest(values: FloatArray) -> float:
     """Return the largest of `values`, or zero if that is more."""
-    bits = 0  # a maximum of integers vectorises
+    bits = 0  # A maximum of integers runs on the vector units.
     for place in range(len(values)):
-        bits = larger(bits, bits_of(values[place]))
+        bits = max(bits, bits_of(values[place]))
     return from_bits(bits)
 
 
 @lean_kernel
-def peak(links: Links) -> float:
+def peak(links: Utilisations) -> float:
     """Return the MLU."""
     for block in range(len(links.stale)):
         if links.stale[block]:
@@ -46,13 +46,13 @@ def peak(links: Links) -> float:
     return largest(links.block_peak)
 
 
-@scalar_kernel
-def hot_links(links: Links, threshold: float, found: IntArray) -> int:
+@lean_kernel
+def hot_links(links: Utilisations, threshold: float, found: IntArray) -> int:
     """Put the links at `threshold` or above into `found` and count them. Call `peak` first."""
     count = 0
     for block in range(len(links.stale)):
         if links.block_peak[block] >= threshold:
-            for link in range(block * BLOCK, smaller((block + 1) * BLOCK, len(links.util))):
+            for link in range(block * BLOCK, min((block + 1) * BLOCK, len(links.util))):
                 found[count] = link
                 count += links.util[link] >= threshold
     return count

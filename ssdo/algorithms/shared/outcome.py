@@ -1,56 +1,55 @@
-"""What an algorithm hands back."""
-
-from __future__ import annotations
+"""What an algorithm starts from, and what it hands back."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.shared.bounds import Certificate
-from ssdo.algorithms.shared.progress import NOISE, Progress
-from ssdo.algorithms.shared.workspace import Workspace
 from ssdo.arrays import FloatArray
+from ssdo.errors import InputError
+from ssdo.network import Network
 from ssdo.paths.base import Routing
+
+# The gap is shortened by this share, since the last score is recomputed and may differ a little.
+_MARGIN = 1e-6
+_WIDEST_GAP = 1e100  # An infinite one would make NaN of a bound of zero.
+
+
+class Start(NamedTuple):
+    """With no routing, each pair is on its first path. `prices` are worth trying first."""
+
+    routing: Routing | None = None
+    prices: FloatArray | None = None
+    bound: float = 0.0  # what has been proven already
 
 
 class Outcome(NamedTuple):
-    """A routing and a bound, in the caller's units, with one utilisation and weight a link."""
+    """A routing, and a bound with the link prices that prove it, all in the caller's units."""
 
     routing: Routing
     utilization: FloatArray
-    mlu: float
     bound: float
-    weights: FloatArray
+    prices: FloatArray
+    latest_prices: FloatArray | None = None  # if they are a better start than those of the bound
 
-    def with_bound_of(self, other: Outcome) -> Outcome:
+    @classmethod
+    def of(cls, routing: Routing, demand: FloatArray) -> "Outcome":
+        """Return `routing` under `demand`, with no bound."""
+        capacity = routing.paths.network.capacity
+        return cls(routing, routing.load(demand) / capacity, 0.0, np.zeros(len(capacity)))
+
+    def with_bound(self, bound: float, prices: FloatArray) -> "Outcome":
         """Return this outcome with the better of the two bounds."""
-        if other.bound <= self.bound:
-            return self
-        return self._replace(bound=other.bound, weights=other.weights)
+        return self._replace(bound=bound, prices=prices) if bound > self.bound else self
 
 
-def unloaded(routing: Routing, progress: Progress) -> Outcome:
-    """Return the outcome where there is no demand."""
-    progress.record(0.0)
-    nothing = np.zeros(routing.paths.network.n_links)
-    return Outcome(routing, nothing, 0.0, 0.0, nothing)
+def factor_of(gap: float) -> float:
+    """Return the multiple of the bound that a score must come down to."""
+    return 1 + min(gap, _WIDEST_GAP) * (1 - _MARGIN)
 
 
-def outcome_of(
-    work: Workspace,
-    proof: Certificate,
-    demand: FloatArray,
-    start: Routing | None,
-    progress: Progress,
-) -> Outcome:
-    """Finish `work`, and put its result and the record in `progress` into the caller's units."""
-    network = work.network
-    # Setting up may have moved traffic onto infinite links; else, with no gain, `start` stands.
-    gained = progress.history[-1][1] < progress.history[0][1] * (1 - NOISE)
-    routing = work.finish() if gained or network.has_infinite_links or not start else start
-    progress.history = [(seconds, mlu * work.unit) for seconds, mlu in progress.history]
-    # The MLU is computed afresh from the ratios and the caller's own numbers.
-    utilization = routing.load(demand) / network.capacity
-    weights = np.zeros(network.n_links)
-    weights[work.link_numbers(proof.links)] = proof.weights / proof.weights.sum()
-    return Outcome(routing, utilization, float(utilization.max()), proof.bound * work.unit, weights)
+def out_of_range(network: Network, demand: FloatArray) -> InputError:
+    """Return the error for utilisations that floating point cannot hold."""
+    return InputError(
+        f"demands of up to {demand.max():g} are too large or too small to compute with, beside "
+        f"capacities from {network.capacity.min():g} to {network.capacity_unit:g}; change the unit"
+    )

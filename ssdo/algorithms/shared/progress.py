@@ -1,22 +1,41 @@
-"""The clock and the record of one solve."""
+"""The clock, the record and the log of one solve."""
 
+import logging
 import math
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from ssdo.arrays import IntArray
+from ssdo.solution import relative_gap
 
-NOISE = 1e-10  # a relative change of the MLU that rounding alone can make
+NOISE = 1e-10  # Rounding alone can change an MLU by this share.
+_LOG_SECONDS = 1.0  # A row is logged at least this often, and whenever the gap has halved.
+_logger = logging.getLogger("ssdo")
+_is_quiet = ContextVar("is_quiet", default=False)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Keep the solves that begin within the block, which serve another, out of the log."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 class Progress:
-    """Counts from its creation."""
+    """Counts from its creation. `label` is what the log calls the score."""
 
-    def __init__(self, time_limit: float | None = None) -> None:
+    def __init__(self, time_limit: float | None = None, label: str = "MLU") -> None:
         self._start = time.perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self.ran_out = False  # whether time was up when it was last asked
         self.history: list[tuple[float, float]] = []
+        self._label, self._logs = label, not _is_quiet.get() and _logger.isEnabledFor(logging.INFO)
+        self._last_row = "", -math.inf, math.inf  # its engine, seconds and gap
 
     @property
     def seconds(self) -> float:
@@ -35,9 +54,30 @@ class Progress:
     def record(self, mlu: float) -> None:
         self.history.append((self.seconds, mlu))
 
+    def log(self, engine: str, score: float, bound: float) -> None:
+        """Log a row, if it is due. Its record has the attribute `row`, with each figure by name."""
+        if not self._logs:
+            return
+        seconds, gap, last = self.seconds, relative_gap(score, bound), self._last_row
+        if not last[0]:
+            _logger.info(
+                f"{'seconds':>8}  {'engine':17} {self._label:>12} {'bound':>12} {'gap':>10}"
+            )
+        if engine != last[0] or seconds > last[1] + _LOG_SECONDS or gap < last[2] / 2:
+            self._last_row, shown = (engine, seconds, gap), f"{gap:.4%}" if gap < 1e3 else "-"
+            row = {"seconds": seconds, "engine": engine, "score": score, "bound": bound, "gap": gap}
+            text = f"{seconds:8.3f}  {engine:17} {score:12.6g} {bound:12.6g} {shown:>10}"
+            _logger.info(text, extra={"row": row})
+
+    def log_end(self, status: str, score: float, bound: float, reason: str) -> None:
+        if self._logs:
+            gap, why = relative_gap(score, bound), f" ({reason})" if reason else ""
+            figures = f"{self._label} {score:.6g}, bound {bound:.6g}, gap {gap:.4%}"
+            _logger.info(f"{status} after {self.seconds:.3f} s: {figures}{why}")
+
     def levelled(self, mlu: float) -> list[tuple[float, float]]:
         """Return the record as it leads down to `mlu`, with steps of mere rounding made level."""
-        if self.history[-1][1] > mlu * (1 + NOISE):
+        if not self.history or self.history[-1][1] > mlu * (1 + NOISE):
             self.record(mlu)
         points = []
         for seconds, value in reversed(self.history):

@@ -8,15 +8,15 @@ from ssdo.algorithms.shared.two_hop_state import (
     TwoHopFlows,
 )
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.paths.two_hop_layout import DRY
-from ssdo.runtime.compiler import lean_kernel, scalar_kernel, vector_part
-from ssdo.runtime.primitives import bits_of, from_bits, smaller
+from ssdo.paths.two_hop_layout import BARRED
+from ssdo.runtime.compiler import lean_kernel, vector_part
+from ssdo.runtime.primitives import bits_of, from_bits
 
-_FEW = 8  # with under one hot link in this many, listing them beats the vector units
+_FEW = 8  # With under one hot link in this many, listing them beats the vector units.
 
 
 class UnitPrices(NamedTuple):
-    """A unit of flow's price by tail and by head (DRY for no link), and the priced links."""
+    """A unit of flow's price by tail and by head (BARRED for no link), and the priced links."""
 
     outward: FloatArray
     inward: FloatArray
@@ -26,8 +26,8 @@ class UnitPrices(NamedTuple):
     tails: IntArray
 
 
-@scalar_kernel
-def set_prices(prices: UnitPrices, slope: FloatArray, hot: IntArray, weights: FloatArray) -> None:
+@lean_kernel
+def set_prices(prices: UnitPrices, inverse: FloatArray, hot: IntArray, weights: FloatArray) -> None:
     """Price the `hot` links by `weights`, and all others at zero."""
     size = len(prices.n_out)
     for tail in range(size):
@@ -36,7 +36,7 @@ def set_prices(prices: UnitPrices, slope: FloatArray, hot: IntArray, weights: Fl
         prices.n_out[tail] = prices.n_in[tail] = 0
     for place, link in enumerate(hot):
         tail, head = link // np.uint32(size), link % np.uint32(size)
-        prices.outward[tail, head] = prices.inward[head, tail] = weights[place] * slope[link]
+        prices.outward[tail, head] = prices.inward[head, tail] = weights[place] * inverse[link]
         prices.heads[tail, prices.n_out[tail]] = head
         prices.tails[head, prices.n_in[head]] = tail
         prices.n_out[tail] += 1
@@ -46,9 +46,9 @@ def set_prices(prices: UnitPrices, slope: FloatArray, hot: IntArray, weights: Fl
 @vector_part
 def cheapest_price(outward: FloatArray, inward: FloatArray) -> float:
     """Return the least of `outward + inward`, which are not negative."""
-    bits = bits_of(DRY)
+    bits = bits_of(BARRED)
     for via in range(len(outward)):
-        bits = smaller(bits, bits_of(outward[via] + inward[via]))
+        bits = min(bits, bits_of(outward[via] + inward[via]))
     return from_bits(bits)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.shared.links import BLOCK_BITS, Links
+from ssdo.algorithms.shared.links import BLOCK_BITS, Utilisations
 from ssdo.algorithms.shared.water import Vessels
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.two_hop_layout import Fabric, TwoHopTable
@@ -38,7 +38,7 @@ class PairView(NamedTuple):
 
 @inlined
 def open_pair(
-    flows: TwoHopFlows, links: Links, view: PairView, source: Index, target: Index
+    flows: TwoHopFlows, links: Utilisations, view: PairView, source: Index, target: Index
 ) -> Index:
     """Copy out the pair's second hops, and return its row of ratios, giving it one if need be."""
     size, table = len(view.inward), flows.table
@@ -84,7 +84,7 @@ def normalise(shares: FloatArray) -> bool:
 @vector_part
 def adopt(
     fabric: Fabric,
-    links: Links,
+    links: Utilisations,
     view: PairView,
     ratios: FloatArray,
     source: Index,
@@ -94,11 +94,11 @@ def adopt(
     """Give the pair the view's target ratios, and update its links."""
     size = len(ratios)
     outward = links.util[source * size : (source + 1) * size]
-    slope_out, slope_in = fabric.slope_out[source], fabric.slope_in[target]
+    inverse_out, inverse_in = fabric.inverse_out[source], fabric.inverse_in[target]
     for via in range(size):
         flow = (view.target_ratios[via] - ratios[via]) * volume
-        outward[via] += flow * slope_out[via]
-        view.inward[via] = flow * slope_in[via]
+        outward[via] += flow * inverse_out[via]
+        view.inward[via] = flow * inverse_in[via]
     for via in range(size):
         ratios[via] = view.target_ratios[via]
     for via in range(size):

@@ -16,10 +16,13 @@ from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.runtime.memory import ALWAYS_FITS, available_memory, require_memory
 from ssdo.runtime.threads import spans, thread_map
 
-_PATHS_PER_BATCH = 2_000_000  # milliseconds of work: a time limit and Ctrl-C wait for one batch
-_PATHS_PER_THREAD = 2_000_000  # with fewer, starting a thread costs more than it saves
-_ROWS_PER_HOT_LINK = 16  # a guess at the rows that pricing reads in full; it only picks the threads
-_ROW_BYTES, _PAIR_BYTES = 8, 160  # for each via node of a row; for each pair, in the n×n tables
+_PATHS_PER_BATCH = 2_000_000  # A time limit and Ctrl-C wait for one batch, some milliseconds.
+_PATHS_PER_THREAD = 2_000_000  # With fewer, starting a thread costs more than it saves.
+_ROWS_PER_HOT_LINK = 16  # Pricing reads about this many in full. It only picks the threads.
+_ROW_BYTES, _PAIR_BYTES = (
+    8,
+    160,
+)  # A row takes this for each via node, and the tables for each pair.
 
 
 class TwoHopWorkspace(Workspace):
@@ -50,8 +53,8 @@ class TwoHopWorkspace(Workspace):
             np.array([1, 0, used, used if undoable else most]),
         )
         util = two_hop_layout.load_matrix(table, self.demand.reshape(size, size))
-        util *= self.fabric.slope_out
-        self.links = link_state(util.ravel(), self.fabric.slope_out.ravel())
+        util *= self.fabric.inverse_out
+        self.links = link_state(util.ravel(), self.fabric.inverse_out.ravel())
         vessels = Vessels(np.empty((3, size)), np.empty((3, size)))
         self.view = two_hop_state.PairView(np.empty(size), np.empty(size), vessels)
         self.batch = max(1, _PATHS_PER_BATCH // size)
@@ -109,7 +112,7 @@ class TwoHopWorkspace(Workspace):
 
     def regrets(self, hot: IntArray, weights: FloatArray) -> Regrets:
         size = self.network.n_nodes
-        two_hop_pricing.set_prices(self._unit_prices, self.links.slope, hot, weights)
+        two_hop_pricing.set_prices(self._unit_prices, self.links.inverse_capacity, hot, weights)
 
         def of_sources(span: tuple[int, int]) -> Regrets:
             pairs, regrets = self._pairs[span[0] * size :], self._regrets[span[0] * size :]

@@ -1,7 +1,7 @@
 """Water-filling: the level at which a pair's demand, poured over its paths, comes to rest.
 
 This is the balanced utilisation that BBSM searches for. Both functions start from a level known
-to be high enough, solve as if every path below it stayed wet, and repeat with those that did.
+to be high enough, solve as if every path below it stayed in use, and repeat with those that did.
 The level only falls, so they end after a few passes, at the exact root.
 """
 
@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 from ssdo.arrays import FloatArray
 from ssdo.runtime.compiler import inlined, vector_part
-from ssdo.runtime.primitives import larger, smaller
 
-MOST_PASSES = 64  # a few suffice; this only ends a loop that rounding keeps alive
-AT_REST = 1e-15  # a relative change of the level that is a few units in the last place
+MOST_PASSES = 64  # A few suffice; this only ends a loop that rounding keeps alive.
+AT_REST = 1e-15  # A level that changes by this share has moved a few units in the last place.
 
 
 class Vessels(NamedTuple):
@@ -27,25 +26,25 @@ def water_level(floors: FloatArray, volume: float, level: float) -> float:
     """Return the level of `volume` over `floors` of equal width, starting from `level` above it."""
     before = len(floors) + 1
     while True:
-        wet, depth = 0, 0.0
+        n_used, depth = 0, 0.0
         for path in range(len(floors)):
-            wet += floors[path] <= level
-            depth += larger(level - floors[path], 0.0)
-        if wet == 0 or wet >= before:
+            n_used += floors[path] <= level
+            depth += max(level - floors[path], 0.0)
+        if n_used == 0 or n_used >= before:
             return level
-        level -= (depth - volume) / wet
-        before = wet
+        level -= (depth - volume) / n_used
+        before = n_used
 
 
 @inlined
 def holding(vessels: Vessels, path: int, level: float) -> tuple[float, float]:
-    """Return what `path` holds at `level` (negative if it is dry), and its width there."""
+    """Return what `path` holds at `level` (negative if it is not in use), and its width there."""
     floors, widths = vessels
     held, width = (level - floors[0, path]) * widths[0, path], widths[0, path]
     second = (level - floors[1, path]) * widths[1, path]
-    held, width = smaller(held, second), widths[1, path] if second < held else width
+    held, width = min(held, second), widths[1, path] if second < held else width
     third = (level - floors[2, path]) * widths[2, path]
-    return smaller(held, third), widths[2, path] if third < held else width
+    return min(held, third), widths[2, path] if third < held else width
 
 
 @vector_part
@@ -57,15 +56,15 @@ def uneven_level(vessels: Vessels, volume: float, level: float) -> float:
     for _ in range(MOST_PASSES):
         ceiling = level
         for _ in range(MOST_PASSES):
-            total = breadth = 0.0
+            total = used_width = 0.0
             for path in range(vessels.floors.shape[1]):
                 held, width = holding(vessels, path, level)
-                wet = holding(vessels, path, ceiling)[0] >= 0
-                total += held if wet else 0.0
-                breadth += width if wet else 0.0
-            if breadth == 0:
+                is_used = holding(vessels, path, ceiling)[0] >= 0
+                total += held if is_used else 0.0
+                used_width += width if is_used else 0.0
+            if used_width == 0:
                 return level
-            step = (total - volume) / breadth
+            step = (total - volume) / used_width
             level -= step
             if abs(step) <= AT_REST * abs(level):
                 break

@@ -22,7 +22,7 @@ class Regrets(NamedTuple):
 class Workspace(ABC):
     """A routing under change, in units where the largest demand and finite capacity are one."""
 
-    links: link_kernels.Links
+    links: link_kernels.Utilisations
     demand: FloatArray  # one value a pair
     batch: int  # the pairs to step between two looks at the clock
 

@@ -22,6 +22,8 @@ from ssdo.solution import Solution
 FORMAT = "ssdo-solution"
 VERSION = 2
 _LISTED_VERSION = 1  # is all that candidate paths need, and earlier releases can read it
+# Older files lack these, and older releases pass over them.
+_LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
 
 
 class SolutionWriter:
@@ -51,7 +53,7 @@ class SolutionWriter:
             link_prices=solution.link_prices,
             history=np.array(solution.history, np.float64).reshape(-1, 2),
         )
-        facts = ("mlu", "lower_bound", "status", "seconds", "method")
+        facts = ("mlu", "lower_bound", "status", "seconds", "method", *_LATER_FACTS)
         entry = {name: getattr(solution, name) for name in facts}
         self._entries.append({"snapshot": place if snapshot is None else snapshot, **entry})
 
@@ -169,6 +171,11 @@ class StoredSolutions(Sequence[Solution]):
             per_link = [self._array(f"{place}/{name}") for name in ("utilization", "link_prices")]
             if any(values.shape != (self.paths.network.n_links,) for values in per_link):
                 raise ValueError("it does not have one value a link")
+            later: dict[str, Any] = {
+                name: kind(entry[name])
+                for name, kind in _LATER_FACTS.items()
+                if entry.get(name) is not None
+            }
             return Solution(
                 self._routing(place),
                 float(entry["mlu"]),
@@ -180,6 +187,7 @@ class StoredSolutions(Sequence[Solution]):
                 per_link[1],
                 [(seconds, mlu) for seconds, mlu in self._array(f"{place}/history").tolist()],
                 self.paths if isinstance(self.paths, AllPaths) else None,
+                **later,
             )
 
     def _routing(self, place: int) -> Routing:

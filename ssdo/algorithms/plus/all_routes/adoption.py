@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.workspace import FlowWorkspace
+from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
+from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.shared.outcome import Start
+from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit import ExplicitRouting
-from ssdo.runtime.arena import vector
 from ssdo.runtime.lanes import WIDTH
 
-_DUST = 1e-10  # of a source's traffic: a flow below it is not worth a path
-_LARGEST_WHOLE = 2**53  # that a double holds exactly
+_DUST = 1e-10  # A flow below this share of its source's traffic is not worth a path.
+_LARGEST_WHOLE = 2**53  # A double holds whole numbers exactly up to this.
 
 
 def routing_of_flows(routes: AllPaths, demand: FloatArray, flows: FloatArray) -> ExplicitRouting:
@@ -21,11 +24,9 @@ def routing_of_flows(routes: AllPaths, demand: FloatArray, flows: FloatArray) ->
     that runs in circles.
     """
     network, trees, size = routes.network, routes.trees, routes.network.n_nodes
-    work = FlowWorkspace(routes, demand, None, 1.0)
-    volume = (
-        _by_source(vector(work.flows, "volume"), size).reshape(-1, size)[:size].astype(np.int64)
-    )
-    net = flows - np.pad(flows, ((0, 0), (0, 1)))[:, vector(work.links, "opposite")].clip(0.0)
+    work = FlowsBySource(Task(routes, demand, Mlu(), 1.0, Progress()), Start())
+    volume = _by_source(work.flows.volume, size).reshape(-1, size)[:size].astype(np.int64)
+    net = flows - np.pad(flows, ((0, 0), (0, 1)))[:, work.links.opposite].clip(0.0)
     whole = (np.nan_to_num(net) * work.scale).clip(0.0, volume.sum()).astype(np.int64)
     is_dust = whole < _DUST * volume.sum(axis=1, keepdims=True)
     reached = routes.counts > 0
@@ -42,7 +43,7 @@ def routing_of_flows(routes: AllPaths, demand: FloatArray, flows: FloatArray) ->
     if whole.max() > _LARGEST_WHOLE:
         raise InputError("the flows are far from carrying the demand, and give no split ratios")
     block, lane = np.divmod(np.arange(size), WIDTH)
-    _by_source(vector(work.flows, "flow"), network.n_links + 1)[block, lane, :-1] = whole
+    _by_source(work.flows.flow, network.n_links + 1)[block, lane, :-1] = whole
     return work.listed()[0]
 
 

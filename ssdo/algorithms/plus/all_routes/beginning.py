@@ -1,20 +1,18 @@
 """All that the rounds need to have been set, from a network and the first paths."""
 
-from typing import Any
-
 import numpy as np
 
 from ssdo.algorithms.plus.all_routes.pouring import pour
-from ssdo.algorithms.plus.all_routes.rounds import State
+from ssdo.algorithms.plus.all_routes.rounds import FlowState
+from ssdo.algorithms.plus.all_routes.state import FlowStatus
 from ssdo.arrays import FloatArray
 from ssdo.paths.graph import Trees
 from ssdo.paths.sequences import Listing
-from ssdo.runtime.compiler import inlined, scalar_kernel
-from ssdo.runtime.primitives import larger
+from ssdo.runtime.compiler import inlined, lean_kernel
 
 
 @inlined
-def _pair_links(state: State, status: Any) -> None:
+def _pair_links(state: FlowState, status: FlowStatus) -> None:
     """Find each link's opposite, and one link of each cable."""
     graph, link_to = state.graph, state.search.place
     for node in range(status.n_nodes):
@@ -31,7 +29,7 @@ def _pair_links(state: State, status: Any) -> None:
 
 
 @inlined
-def _order_nodes(state: State, trees: Trees, size: int) -> None:
+def _order_nodes(state: FlowState, trees: Trees, size: int) -> None:
     """Begin at a node that is far from another, which is near one end of the network."""
     row = 0
     for _ in range(2):
@@ -47,24 +45,27 @@ def _order_nodes(state: State, trees: Trees, size: int) -> None:
         state.search.order[count + place] = trees.order[row + place] - 1
 
 
-@scalar_kernel
+@lean_kernel
 def begin(
-    state: State, trees: Trees, start: Listing, status: Any, demand: FloatArray, scale: float
+    state: FlowState,
+    trees: Trees,
+    start: Listing,
+    status: FlowStatus,
+    demand: FloatArray,
+    scale: float,
 ) -> float:
-    """Pour `demand`, times `scale`. Return the most load × `slope`, and make that the unit.
-
-    Return -1 if a pair has demand and no route.
-    """
+    """Pour `demand`, times `scale`. Return the highest utilisation, and make that the unit."""
     links, peak = state.links, 0.0
     _pair_links(state, status)
     _order_nodes(state, trees, status.n_nodes)
-    if not pour(state.graph, trees, start, state.flows, links, status, demand, scale):
-        return -1.0
+    pour(state.graph, trees, start, state.flows, links, status, demand, scale)
     for link in range(status.n_links):
-        peak = larger(peak, links.load[link] * links.slope[link])
+        peak = max(peak, links.load[link] * links.inverse_capacity[link])
     for link in range(status.n_links + 1):
-        slope = links.slope[link] = links.slope[link] / (peak if peak > 0 else 1.0)
-        links.height[link], links.capacity[link] = links.load[link] * slope, 1.0 / slope
-    links.height[status.n_links] = np.inf
-    status.mlu = status.level = 1.0 if peak > 0 else 0.0
+        inverse = links.inverse_capacity[link] = links.inverse_capacity[link] / (
+            peak if peak > 0 else 1.0
+        )
+        links.shifted_util[link], links.capacity[link] = links.load[link] * inverse, 1.0 / inverse
+    links.shifted_util[status.n_links] = np.inf
+    status.current_mlu = status.target_util = 1.0 if peak > 0 else 0.0
     return peak

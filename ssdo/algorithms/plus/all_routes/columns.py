@@ -5,11 +5,15 @@ It is slower than moving flows, but can limit hops, and its memory follows the p
 
 import numpy as np
 
-from ssdo.algorithms.plus.listed.search import minimise_listed
-from ssdo.algorithms.shared.bounds import SAFETY, tightest_cut
-from ssdo.algorithms.shared.outcome import Outcome
-from ssdo.algorithms.shared.progress import Progress
+from ssdo.algorithms.plus.driver import drive
+from ssdo.algorithms.plus.engine import Engine, Patience, Stuck, Task
+from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
+from ssdo.algorithms.plus.listed.sweeps import Sweeps
+from ssdo.algorithms.shared.bounds import SAFETY
+from ssdo.algorithms.shared.outcome import Outcome, Start
+from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.cheapest import Cheapest
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
@@ -18,77 +22,91 @@ from ssdo.paths.sequences import Sequences, arranged, joined, pairs_of
 # A round is solved to this share of the gap that is left, and at least to the second figure. Early
 # rounds need only say where the bottleneck is.
 _ROUND_SHARE, _LOOSEST = 0.2, 0.02
-_LAST_SHARE = 0.5  # of the gap asked for, which leaves the rest for routes that gain very little
+# The last is solved to this share of the requested gap. The rest is for routes that gain little.
+_LAST_SHARE = 0.5
 # Prices name only the present bottleneck. A second search adds this share of weights that fall by e
 # for each 1 / _SHARPNESS of the MLU, and so finds ways round the next ones too.
 _SOFT_SHARE, _SHARPNESS = 0.5, 20.0
-_CHEAPER = 1 - 1e-9  # a route that saves less is one that rounding has priced otherwise
-# Of all the savings on offer. Fewer pairs make a round cheaper, and more make fewer rounds.
+_CHEAPER = 1 - 1e-9  # A route that saves less is one that rounding has priced otherwise.
+# Routes are added for this share of the savings on offer. Less makes more rounds, and cheaper ones.
 _SAVINGS_TAKEN = 0.95
-_HEADWAY = 0.9  # unused paths are dropped once the gap has fallen to this share, so never in a loop
-_MOST_IDLE_ROUNDS = 100  # with no headway
+_PRUNING = (
+    0.9  # Unused paths are dropped once the gap has fallen to this share, so never in a loop.
+)
 
 
-def generate_columns(
-    routes: AllPaths,
-    demand: FloatArray,
-    factor: float,
-    progress: Progress,
-    start: ExplicitRouting,
-    proof: Outcome | None,
-    prices: FloatArray | None,
-) -> Outcome:
-    """Do as `search.minimise` does. `proof` has a bound that is known to hold for all `routes`."""
-    volume, capacity = demand.ravel(), routes.network.capacity
-    utilization = start.load(demand) / capacity
-    best = Outcome(start, utilization, float(utilization.max()), *_node_cut(routes, demand))
-    best = best.with_bound_of(proof or best)
-    progress.record(best.mlu)
-    routing, mark, idle, gap = start, np.inf, 0, np.inf
-    while best.mlu > best.bound * factor and not progress.expired and idle < _MOST_IDLE_ROUNDS:
-        listed = routing.paths
-        paths = Sequences(listed.first_hop, listed.hops)
+class ColumnGeneration(Engine):
+    """Its start serves every pair. Each round has the driver solve a task on listed paths."""
+
+    name, patience = "column generation", Patience(100, share_of_past=0)
+
+    @staticmethod
+    def suits(task: Task) -> bool:
+        return type(task.objective) is Mlu and isinstance(task.paths, AllPaths)
+
+    def __init__(self, task: Task, start: Start) -> None:
+        assert isinstance(task.paths, AllPaths)
+        self._task, self._routes, self._prices = task, task.paths, start.prices
+        self._routing = start.routing or task.paths.shortest_routing()
+        cut = task.objective.quick_bound(task.paths.network, task.demand)
+        self._best = Outcome.of(self._routing, task.demand).with_bound(*cut)
+        self.score, self.bound = float(self._best.utilization.max()), max(start.bound, cut[0])
+        self._gap = self._pruned_at = np.inf
+
+    def advance(self) -> None:
+        listed, ratios, factor = (
+            self._routing.paths.explicit(),
+            self._routing.ratios,
+            self._task.factor,
+        )
+        paths = self._with_cheaper_routes(listed)
+        if self.score <= self.bound * factor:
+            return
+        shortfall, last_gap = self.score - self.bound, self._gap
+        gap = min(_ROUND_SHARE * shortfall / self.score, _LOOSEST, last_gap)
+        self._gap, self.rounds = max(gap, _LAST_SHARE * (factor - 1)), self.rounds + 1
+        if len(paths.hops) == len(listed.hops) and self._gap >= last_gap:
+            raise Stuck("its prices offer no new route")
+        kept = np.ones(len(paths.first_hop) - 1, bool)
+        if shortfall < _PRUNING * self._pruned_at:
+            kept[: listed.n_paths], self._pruned_at = ratios > 0, shortfall
+        listed, order = arranged(listed.network, paths, np.flatnonzero(kept))
+        ratios = np.pad(ratios, (0, len(kept) - len(ratios)))[kept][order]
+        with quiet():
+            own = Progress(self._task.progress.left)
+        inner = self._task._replace(paths=listed, factor=1 + self._gap, progress=own)
+        start = Start(ExplicitRouting(listed, ratios), self._prices)
+        found, _ = drive(inner, start, (Sweeps, PrimalDual))
+        self._routing, self._prices = found.routing, found.prices
+        if (mlu := float(found.utilization.max())) < self.score:
+            self.score = mlu
+            self._best = self._best._replace(routing=found.routing, utilization=found.utilization)
+
+    def _with_cheaper_routes(self, listed: ExplicitPaths) -> Sequences:
+        """Search under the last prices and under softened ones, each of which gives a bound."""
+        volume, capacity = self._task.demand.ravel(), listed.network.capacity
+        paths, prices = Sequences(listed.first_hop, listed.hops), self._prices
         offers = [prices] if prices is not None and prices.sum() > 0 else []
-        for weights in (*offers, _softened(best, offers, capacity)):
-            cheapest = Cheapest(routes, weights / capacity)
+        soft = np.exp(_SHARPNESS * (self._best.utilization / self.score - 1)) * np.isfinite(
+            capacity
+        )
+        softened = sum((each / each.sum() for each in offers), _SOFT_SHARE * soft / soft.sum())
+        for weights in (*offers, softened):
+            cheapest = Cheapest(self._routes, weights / capacity)
             bound = (1 - SAFETY) * float(volume @ cheapest.price) / weights.sum()
-            best = best.with_bound_of(best._replace(bound=bound, weights=weights / weights.sum()))
+            self._best = self._best.with_bound(bound, weights / weights.sum())
+            self.bound = max(self.bound, self._best.bound)
+            if self.score <= self.bound * self._task.factor:
+                break
             pairs = _gainers(listed, paths, weights / capacity, cheapest.price, volume)
-            if best.mlu <= best.bound * factor:
-                return _pruned(routes, best)
             paths = joined(paths, cheapest.paths(pairs))
+        return paths
 
-        shortfall, last_gap = best.mlu - best.bound, gap
-        gap = min(_ROUND_SHARE * shortfall / best.mlu, _LOOSEST, last_gap)
-        gap = max(gap, _LAST_SHARE * (factor - 1))
-        if len(paths.hops) == len(listed.hops) and gap >= last_gap:
-            break
-        ratios = np.zeros(len(paths.first_hop) - 1)
-        ratios[: listed.n_paths] = routing.ratios
-        kept = np.ones(len(ratios), bool)
-        idle += 1
-        if shortfall < _HEADWAY * mark:
-            kept[: listed.n_paths], mark, idle = routing.ratios > 0, shortfall, 0
-        listed, order = arranged(routes.network, paths, np.flatnonzero(kept))
-        routing = ExplicitRouting(listed, ratios[kept][order])
-        found = minimise_listed(listed, demand, 1 + gap, progress, routing, prices)
-        routing, prices = ExplicitRouting(listed, found.routing.ratios), found.weights
-        if found.mlu < best.mlu:
-            best = found._replace(bound=best.bound, weights=best.weights)
-    return _pruned(routes, best)
-
-
-def _node_cut(routes: AllPaths, demand: FloatArray) -> tuple[float, FloatArray]:
-    bound, links = tightest_cut(routes.network, demand)
-    capacity, weights = routes.network.capacity, np.zeros(routes.network.n_links)
-    if bound > 0:
-        weights[links] = capacity[links] / capacity[links].sum()
-    return bound, weights
-
-
-def _softened(best: Outcome, offers: list[FloatArray], capacity: FloatArray) -> FloatArray:
-    soft = np.exp(_SHARPNESS * (best.utilization / best.mlu - 1)) * np.isfinite(capacity)
-    return sum((each / each.sum() for each in offers), _SOFT_SHARE * soft / soft.sum())
+    def finish(self) -> Outcome:
+        listed, ratios = self._best.routing.paths.explicit(), self._best.routing.ratios
+        used = np.flatnonzero(ratios)
+        paths, order = arranged(listed.network, Sequences(listed.first_hop, listed.hops), used)
+        return self._best._replace(routing=ExplicitRouting(paths, ratios[used][order]))
 
 
 def _gainers(
@@ -104,10 +122,3 @@ def _gainers(
     order = np.argsort(-savings, kind="stable")
     taken = np.searchsorted(np.cumsum(savings[order]), _SAVINGS_TAKEN * savings.sum()) + 1
     return pairs[order[:taken]]
-
-
-def _pruned(routes: AllPaths, outcome: Outcome) -> Outcome:
-    listed, ratios = outcome.routing.paths.explicit(), outcome.routing.ratios
-    used = np.flatnonzero(ratios)
-    paths, order = arranged(routes.network, Sequences(listed.first_hop, listed.hops), used)
-    return outcome._replace(routing=ExplicitRouting(paths, ratios[used][order]))

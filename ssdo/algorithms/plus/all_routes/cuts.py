@@ -5,13 +5,14 @@ so that the busy cables are left on the borders. Each set on the way is tried as
 of them is often the optimum, long before the flows are near it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ssdo.algorithms.plus.all_routes.state import Flows, Links, place_of
+import numpy as np
+
+from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows, place_of
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined
-from ssdo.runtime.primitives import larger
 
 
 class Sets(NamedTuple):
@@ -28,13 +29,19 @@ class Sets(NamedTuple):
     capacity: FloatArray  # likewise
 
 
+def room_for_sets(status: FlowStatus) -> Sets:
+    size, n_links = status.n_nodes, status.n_links
+    for_nodes = *np.empty((4, size), np.int32), *np.empty((2, 2 * size))
+    return Sets(np.empty(n_links + 1, np.int32), np.empty(n_links), *for_nodes)
+
+
 @inlined
-def _sort_cables(links: Links, sets: Sets, status: Any) -> None:
+def _sort_cables(links: FlowLinks, sets: Sets, status: FlowStatus) -> None:
     """Shell's sort, which is quick on the last order."""
     for link in range(status.n_links):
         back = links.opposite[link]
-        sets.busyness[link] = larger(
-            links.height[link], links.height[back] if back < status.n_links else 0.0
+        sets.busyness[link] = max(
+            links.shifted_util[link], links.shifted_util[back] if back < status.n_links else 0.0
         )
     stride = status.n_cables
     while stride > 1:
@@ -52,7 +59,13 @@ def _sort_cables(links: Links, sets: Sets, status: Any) -> None:
 
 @inlined
 def _join(
-    graph: Graph, flows: Flows, links: Links, sets: Sets, status: Any, large: Index, small: Index
+    graph: Graph,
+    flows: SourceFlows,
+    links: FlowLinks,
+    sets: Sets,
+    status: FlowStatus,
+    large: Index,
+    small: Index,
 ) -> None:
     volume = capacity = 0.0
     node = small
@@ -81,7 +94,9 @@ def _join(
 
 
 @inlined
-def tightest_cut(graph: Graph, flows: Flows, links: Links, sets: Sets, status: Any) -> float:
+def tightest_cut(
+    graph: Graph, flows: SourceFlows, links: FlowLinks, sets: Sets, status: FlowStatus
+) -> float:
     """Return the bound of the tightest cut found, and give its links a `price` of one."""
     size = status.n_nodes
     _sort_cables(links, sets, status)
@@ -94,7 +109,7 @@ def tightest_cut(graph: Graph, flows: Flows, links: Links, sets: Sets, status: A
         sets.capacity[size + graph.heads[link]] += links.capacity[link]
     best, count, pressure, volume = 0, 0, 0.0, 0.0
     for turn in range(-size, status.n_cables):
-        large = turn + size  # single nodes come first
+        large = turn + size  # Single nodes come first.
         if turn >= 0:
             cable = sets.cables[turn]
             large, small = sets.first[graph.tails[cable]], sets.first[graph.heads[cable]]
@@ -104,7 +119,7 @@ def tightest_cut(graph: Graph, flows: Flows, links: Links, sets: Sets, status: A
                 large, small = small, large
             _join(graph, flows, links, sets, status, large, small)
         for entry in range(large, 2 * size, size):
-            if sets.volume[entry] > larger(pressure * sets.capacity[entry], 0.0):
+            if sets.volume[entry] > max(pressure * sets.capacity[entry], 0.0):
                 best, count, volume = entry, sets.size[large], sets.volume[entry]
                 pressure = volume / sets.capacity[entry]
     # Volumes are exact, but capacities over many orders lose digits to subtraction.

@@ -5,22 +5,24 @@ flow until that meets the cheapest route, and then forward along the route. Thes
 alternative segments of traffic assignment (Bar-Gera, 2010). A push is the move of listed paths.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ssdo.algorithms.plus.all_routes.pricing import Search
-from ssdo.algorithms.plus.all_routes.state import Flows, Links, column_of
-from ssdo.algorithms.plus.listed.moves import Move, best_amount
+from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows, column_of
+from ssdo.algorithms.plus.line_search import Move, best_amount
 from ssdo.arrays import Index, IntArray, WideArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
 from ssdo.runtime.lanes import WIDTH
-from ssdo.runtime.primitives import larger, smaller
 
-_TRACING_WORK, _PUSH_WORK = 4, 25  # for each step of a cycle; for a push
-N_KEYS = 2**14  # with fewer, more cycles are queued twice
-_MIXER = 0x5851F42D4C957F2D  # odd, with its bits well spread
+_TRACING_WORK, _PUSH_WORK = 4, 25  # These are the work of a cycle's step, and of a push.
+# The queue has room for this many steps for each flow, and this many in all. A cycle that finds no
+# room is pushed only once.
+_STEPS_PER_FLOW, _MOST_STEPS = 16, 2**23
+_N_KEYS = 2**14  # With fewer, more cycles are queued twice.
+_MIXER = 0x5851F42D4C957F2D  # It is odd, with its bits well spread.
 
 
 class Cycles(NamedTuple):
@@ -38,45 +40,54 @@ class Cycles(NamedTuple):
     keys: WideArray  # a hash table of those in the queue
 
 
+def room_for_cycles(status: FlowStatus) -> Cycles:
+    """Return an empty queue. Pages that are never written cost nothing."""
+    status.most_steps = min(_MOST_STEPS, _STEPS_PER_FLOW * status.n_nodes * status.n_links)
+    steps = (np.empty(status.most_steps + 2 * status.n_nodes, np.int32) for _ in range(5))
+    return Cycles._make((*steps, np.zeros(_N_KEYS, np.int64)))
+
+
 @inlined
-def _fullest_inbound(graph: Graph, flows: Flows, column: Index, node: Index) -> int:
+def _fullest_inbound(graph: Graph, flows: SourceFlows, column: Index, node: Index) -> int:
     fullest, most = 0, 0.0
     for entry in range(graph.first_in[node], graph.first_in[node + 1]):
         link = graph.inbound[entry]
         flow = flows.flow[column + link * WIDTH]
-        fullest, most = link if flow > most else fullest, larger(flow, most)
+        fullest, most = link if flow > most else fullest, max(flow, most)
     return fullest
 
 
 @inlined
 def _cancel(
-    flows: Flows, links: Links, cycles: Cycles, column: Index, first: Index, end: Index
+    flows: SourceFlows, links: FlowLinks, cycles: Cycles, column: Index, first: Index, end: Index
 ) -> None:
     """Take out flow that runs in a circle. Even at no price, it would hide the cycles behind it."""
     amount = np.inf
     for step in range(first, end):
-        amount = smaller(amount, flows.flow[column + cycles.against[step] * WIDTH])
+        amount = min(amount, flows.flow[column + cycles.against[step] * WIDTH])
     for step in range(first, end):
         link = cycles.against[step]
         flows.flow[column + link * WIDTH] -= amount
         links.load[link] -= amount
-        links.height[link] = links.load[link] * links.slope[link] + links.multiplier[link]
+        links.shifted_util[link] = (
+            links.load[link] * links.inverse_capacity[link] + links.multiplier[link]
+        )
 
 
 @inlined
 def trace(
     graph: Graph,
-    flows: Flows,
-    links: Links,
+    flows: SourceFlows,
+    links: FlowLinks,
     search: Search,
     cycles: Cycles,
-    status: Any,
+    status: FlowStatus,
     source: Index,
     link: Index,
 ) -> bool:
     """Write the cycle that `link` closes after the last in the queue, and say if there is one."""
     mark, place, trail = search.mark, search.place, search.trail
-    if flows.flow[column_of(status, source) + link * WIDTH] == 0:  # an earlier push has taken it
+    if flows.flow[column_of(status, source) + link * WIDTH] == 0:  # An earlier push has taken it.
         return False
     status.stamp += 2
     cheap, dear, lane = status.stamp - 1, status.stamp, source % WIDTH
@@ -86,7 +97,7 @@ def trace(
         if node != source:
             trail[count] = int(search.arrival[node * WIDTH + lane])
             node, count = graph.tails[trail[count]], count + 1
-    if node != source:  # prices over many orders have rounded a loop's cost to nothing
+    if node != source:  # Prices over many orders have rounded a loop's cost to nothing.
         return False
     cycle = status.n_cycles
     first = end = cycles.start[cycle]
@@ -110,29 +121,29 @@ def trace(
 
 
 @part
-def enqueue(cycles: Cycles, status: Any) -> None:
+def enqueue(cycles: Cycles, status: FlowStatus) -> None:
     """Take in the cycle that follows the last, unless it is there already or there is no room."""
     cycle = status.n_cycles
-    key = (status.n_reviews << 32) + cycles.column[cycle]
-    for step in range(cycles.start[cycle], cycles.start[cycle + 1] * (status.mass > 0)):
-        cable = (smaller(cycles.along[step], cycles.against[step]) + 1) * _MIXER
-        key += cable ^ (cable >> 29)
-    slot = (key * _MIXER >> 40) % N_KEYS
-    is_new = cycles.keys[slot] != key or status.mass == 0
+    key = (status.n_passes << 32) + cycles.column[cycle]
+    if status.multiplier_sum > 0:
+        for step in range(cycles.start[cycle], cycles.start[cycle + 1]):
+            cable = (np.int64(min(cycles.along[step], cycles.against[step])) + 1) * _MIXER
+            key += cable ^ (cable >> 29)
+    slot = (key * _MIXER >> 40) % _N_KEYS
+    is_new = cycles.keys[slot] != key or status.multiplier_sum == 0
     cycles.keys[slot], cycles.moved[cycle] = key, 1
     fits = cycles.start[cycle + 1] < status.most_steps
     status.n_cycles += is_new and fits
-    status.n_refused += not fits
 
 
 @inlined
-def keep_moving(cycles: Cycles, status: Any) -> None:
+def keep_moving(cycles: Cycles, status: FlowStatus) -> None:
     """Empty the queue. Under multipliers, keep the cycles that still move.
 
-    A review finds only those that pay at that moment, and without the others prices would swing.
+    A pricing pass finds only those that pay just then. Without the others, prices would swing.
     """
-    count, status.n_cycles, end = status.n_cycles * (status.mass > 0), 0, 0
-    cycles.start[0] = 0
+    count = status.n_cycles if status.multiplier_sum > 0 else 0
+    status.n_cycles = cycles.start[0] = end = 0
     for cycle in range(count):
         first, end = end, cycles.start[cycle + 1]
         if cycles.moved[cycle]:
@@ -146,15 +157,27 @@ def keep_moving(cycles: Cycles, status: Any) -> None:
 
 
 @part
-def push(flows: Flows, links: Links, cycles: Cycles, move: Move, status: Any, cycle: Index) -> bool:
+def push(
+    flows: SourceFlows,
+    links: FlowLinks,
+    cycles: Cycles,
+    move: Move,
+    status: FlowStatus,
+    cycle: Index,
+) -> bool:
     """Push flow round a cycle, either way, as far as that pays. Say whether any has moved."""
-    flow, height, level, column = flows.flow, links.height, status.level, cycles.column[cycle]
+    flow, shifted, target, column = (
+        flows.flow,
+        links.shifted_util,
+        status.target_util,
+        cycles.column[cycle],
+    )
     first, end, moved = cycles.start[cycle], cycles.start[cycle + 1], False
     while True:
         forward = backward = 0.0
         for step in range(first, end):
             along, against = cycles.along[step], cycles.against[step]
-            ahead, behind = larger(height[along] - level, 0.0), larger(height[against] - level, 0.0)
+            ahead, behind = max(shifted[along] - target, 0.0), max(shifted[against] - target, 0.0)
             forward += -behind if flow[column + against * WIDTH] > 0 else ahead
             backward += -ahead if flow[column + along * WIDTH] > 0 else behind
         status.work += 2 * (end - first)
@@ -166,10 +189,12 @@ def push(flows: Flows, links: Links, cycles: Cycles, move: Move, status: Any, cy
         for step in range(first, end):
             carried = flow[column + off[step] * WIDTH]
             link = move.link[count] = off[step] if carried > 0 else onto[step]
-            move.rise[count] = -links.slope[link] if carried > 0 else links.slope[link]
-            most = smaller(most, carried if carried > 0 else np.inf)
-            count += links.slope[link] > 0
-        amount = np.float64(int(best_amount(move, height, level, count, most)))
+            move.rise[count] = (
+                -links.inverse_capacity[link] if carried > 0 else links.inverse_capacity[link]
+            )
+            most = min(most, carried if carried > 0 else np.inf)
+            count += links.inverse_capacity[link] > 0
+        amount = np.float64(int(best_amount(move, shifted, target, count, most)))
         status.work += _PUSH_WORK + 4 * count
         if not amount > 0:
             return moved
@@ -178,7 +203,7 @@ def push(flows: Flows, links: Links, cycles: Cycles, move: Move, status: Any, cy
             link, change = off[step] if eases else onto[step], -amount if eases else amount
             flow[column + link * WIDTH] += change
             links.load[link] += change
-            height[link] = links.load[link] * links.slope[link] + links.multiplier[link]
+            shifted[link] = links.load[link] * links.inverse_capacity[link] + links.multiplier[link]
         if amount < most:
             return True
         moved = True

@@ -1,12 +1,12 @@
 """From flows to paths: the old paths, as far as the flow still takes them, and then streams."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.state import Flows, place_of
+from ssdo.algorithms.plus.all_routes.state import FlowStatus, SourceFlows, place_of
 from ssdo.algorithms.plus.all_routes.streams import (
-    Flow,
+    OneSource,
     Streams,
     add_loads,
     follow,
@@ -17,9 +17,8 @@ from ssdo.algorithms.plus.all_routes.streams import (
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph, Trees, write_shortest
 from ssdo.paths.sequences import Listing
-from ssdo.runtime.compiler import inlined, scalar_kernel
+from ssdo.runtime.compiler import inlined, lean_kernel
 from ssdo.runtime.lanes import WIDTH
-from ssdo.runtime.primitives import smaller
 
 
 class Pieces(NamedTuple):
@@ -32,10 +31,10 @@ class Pieces(NamedTuple):
     amount: FloatArray
 
 
-class Room(NamedTuple):
+class ListingRoom(NamedTuple):
     """The first three are for one source. The last two are in the caller's units."""
 
-    flow: Flow
+    flow: OneSource
     streams: Streams
     pieces: Pieces
     demand: FloatArray
@@ -58,7 +57,7 @@ def _serve(
 
 
 @inlined
-def _keep_old_paths(old: Listing, flow: Flow, pieces: Pieces, row: Index, size: Index) -> int:
+def _keep_old_paths(old: Listing, flow: OneSource, pieces: Pieces, row: Index, size: Index) -> int:
     """Give each old path all that the flow allows, and return how many have any.
 
     Split pairs come last, since they can make way. A pair with no demand keeps its ratios.
@@ -68,11 +67,13 @@ def _keep_old_paths(old: Listing, flow: Flow, pieces: Pieces, row: Index, size: 
         for node in range(size):
             low, high = old.first_path[row + node], old.first_path[row + node + 1]
             is_idle = flow.unserved[node] == 0
-            for path in range(low, high * ((high - low > 1) == splits)):
+            if (high - low > 1) != splits:
+                continue
+            for path in range(low, high):
                 first, end = old.first_hop[path], old.first_hop[path + 1]
                 amount = flow.unserved[node]
                 for hop in range(first, end):
-                    amount = smaller(amount, flow.left[old.hops[hop]])
+                    amount = min(amount, flow.left[old.hops[hop]])
                 for hop in range(first, end):
                     flow.left[old.hops[hop]] -= amount
                 flow.unserved[node] -= amount
@@ -85,7 +86,13 @@ def _keep_old_paths(old: Listing, flow: Flow, pieces: Pieces, row: Index, size: 
 
 @inlined
 def _write_pieces(
-    old: Listing, room: Room, new: Listing, path: Index, piece: Index, volume: float, demand: float
+    old: Listing,
+    room: ListingRoom,
+    new: Listing,
+    path: Index,
+    piece: Index,
+    volume: float,
+    demand: float,
 ) -> np.int64:
     pieces = room.pieces
     while piece >= 0:
@@ -106,25 +113,32 @@ def _write_pieces(
 
 @inlined
 def _write_shortest(
-    graph: Graph, trees: Trees, room: Room, new: Listing, path: Index, row: Index, node: Index
+    graph: Graph,
+    trees: Trees,
+    room: ListingRoom,
+    new: Listing,
+    path: Index,
+    row: Index,
+    node: Index,
 ) -> None:
     first, demand = new.first_hop[path], room.demand[row + node]
     end = new.first_hop[path + 1] = first + trees.depth[row + node]
     new.ratios[path] = 1.0
     write_shortest(graph, trees, new.hops, first, row, node)
-    for hop in range(first, end * (demand > 0)):
-        room.load[new.hops[hop]] += demand
+    if demand > 0:
+        for hop in range(first, end):
+            room.load[new.hops[hop]] += demand
 
 
-@scalar_kernel
+@lean_kernel
 def decompose(
     graph: Graph,
     trees: Trees,
     old: Listing,
-    flows: Flows,
-    room: Room,
+    flows: SourceFlows,
+    room: ListingRoom,
     new: Listing,
-    status: Any,
+    status: FlowStatus,
     source: int,
 ) -> int:
     """List the flows in `new` from `source` on, and add up the loads of the caller's demand.
@@ -156,13 +170,13 @@ def decompose(
                 new.ratios[path], streams.carried[stream], path = 1.0, demand, path + 1
             elif wanted > 0 or pieces.first[node] >= 0:
                 while wanted > 0:
-                    amount = smaller(wanted, streams.left[stream])
+                    amount = min(wanted, streams.left[stream])
                     _serve(pieces, n_pieces, node, stream, streams.length[stream], amount)
                     wanted, n_pieces = wanted - amount, n_pieces + 1
                     stream = np.int64(streams.following[stream])
                 volume = flows.volume[place_of(status, source, node)]
                 path = _write_pieces(old, room, new, path, pieces.first[node], volume, demand)
-            elif trees.depth[row + node] > 0:  # it has no demand to speak of
+            elif trees.depth[row + node] > 0:  # It has no demand to speak of.
                 _write_shortest(graph, trees, room, new, path, row, node)
                 path += 1
             new.first_path[row + node + 1] = path

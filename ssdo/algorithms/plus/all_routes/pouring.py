@@ -1,30 +1,36 @@
 """From paths to flows."""
 
-from typing import Any
-
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.state import Flows, Links, column_of, place_of
+from ssdo.algorithms.plus.all_routes.state import (
+    FlowLinks,
+    FlowStatus,
+    SourceFlows,
+    column_of,
+    place_of,
+)
 from ssdo.algorithms.shared.links import round_off
 from ssdo.arrays import FloatArray, Index
 from ssdo.paths.graph import Graph, Trees
 from ssdo.paths.sequences import Listing
 from ssdo.runtime.compiler import inlined
 from ssdo.runtime.lanes import WIDTH, load, spread, total
-from ssdo.runtime.primitives import smaller
 
 
 @inlined
-def _pour_listed(start: Listing, flows: Flows, column: Index, pair: Index, volume: float) -> float:
+def _pour_listed(
+    start: Listing, flows: SourceFlows, column: Index, pair: Index, volume: float
+) -> float:
     """Put a pair's `volume` on its paths, and return what is left."""
     left, ratio = volume, 0.0
     for path in range(start.first_path[pair], start.first_path[pair + 1]):
         ratio += start.ratios[path]
         due = volume if ratio > 1 - 1e-12 else np.float64(int(round_off(ratio * volume)))
-        amount = smaller(due, volume) - (volume - left)
+        amount = min(due, volume) - (volume - left)
         left -= amount
-        for hop in range(start.first_hop[path], start.first_hop[path + 1] * (amount > 0)):
-            flows.flow[column + start.hops[hop] * WIDTH] += amount
+        if amount > 0:
+            for hop in range(start.first_hop[path], start.first_hop[path + 1]):
+                flows.flow[column + start.hops[hop] * WIDTH] += amount
     return left
 
 
@@ -33,31 +39,27 @@ def pour(
     graph: Graph,
     trees: Trees,
     start: Listing,
-    flows: Flows,
-    links: Links,
-    status: Any,
+    flows: SourceFlows,
+    links: FlowLinks,
+    status: FlowStatus,
     demand: FloatArray,
     scale: float,
-) -> bool:
-    """Put `demand`, times `scale`, on the paths of `start`, or on `trees` where it has none.
-
-    Return False if a pair has demand and no route.
-    """
+) -> None:
+    """Put `demand`, times `scale`, on the paths of `start`, or on `trees` where it has none."""
     size, carried, is_hot, hops = status.n_nodes, flows.carried, status.most_old > 0, 0
     for source in range(size):
         column, row, sent = column_of(status, source), source * size, 0.0
         volumes = place_of(status, source, 0)
         for target in range(size):
-            if trees.depth[row + target] == 0 and demand[row + target] > 0:
-                return False
             volume = np.float64(int(round_off(demand[row + target] * scale)))
             carried[target] = flows.volume[volumes + target * WIDTH] = volume
             flows.sent[size + target] += volume
             sent, hops = sent + volume, hops + trees.depth[row + target]
         flows.sent[source] = sent
         status.volume += sent
-        for target in range(size * is_hot):
-            carried[target] = _pour_listed(start, flows, column, row + target, carried[target])
+        if is_hot:
+            for target in range(size):
+                carried[target] = _pour_listed(start, flows, column, row + target, carried[target])
         for place in range(row + size - 1, row - 1, -1):
             node = trees.order[place] - 1
             if node >= 0:
@@ -70,4 +72,3 @@ def pour(
         for block in range(status.n_blocks):
             lanes = lanes + load(flows.flow, block * (status.n_links + 1) + link)
         links.load[link] = total(lanes)
-    return True

@@ -1,20 +1,31 @@
 """The cheapest route from every source of a block to every node, all lanes at once."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ssdo.algorithms.plus.all_routes.state import Flows, Links
+import numpy as np
+
+from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows
 from ssdo.arrays import FloatArray, Index, IntArray, WideArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
-from ssdo.runtime.lanes import WIDTH, Lanes, any_below, choose, load, spread, store, total
-from ssdo.runtime.primitives import smaller
+from ssdo.runtime.lanes import (
+    WIDTH,
+    Lanes,
+    any_below,
+    choose,
+    load,
+    spread,
+    store,
+    total,
+    zero_rows,
+)
 
-_UNREACHED = 1e300  # finite, so that no demand times it is zero
-_PASS_WORK, _REGRET_WORK = 2, 10  # for one link in all lanes
+_UNREACHED = 1e300  # It is finite, so that a demand of zero times it is zero.
+_PASS_WORK, _REGRET_WORK = 2, 10  # These are the work of one link in all lanes.
 
 
 class Search(NamedTuple):
-    """Room for one block's search."""
+    """ListingRoom for one block's search."""
 
     distance: FloatArray  # a row of lanes for each node
     arrival: FloatArray  # and the link by which the cheapest route comes in
@@ -25,9 +36,21 @@ class Search(NamedTuple):
     trail: IntArray
 
 
+def room_for_search(status: FlowStatus) -> Search:
+    size = status.n_nodes
+    rows, order = (zero_rows(size), zero_rows(size)), np.empty(size, np.int32)
+    marks = np.zeros(size + 1, np.int64), *np.zeros((2, size + 1), np.int32)
+    return Search(*rows, np.empty(status.n_links), order, *marks)
+
+
 @part
 def find_distances(
-    graph: Graph, flows: Flows, links: Links, search: Search, status: Any, block: Index
+    graph: Graph,
+    flows: SourceFlows,
+    links: FlowLinks,
+    search: Search,
+    status: FlowStatus,
+    block: Index,
 ) -> float:
     """Run Bellman-Ford under `cost`. Return what the block's demand pays on its cheapest routes.
 
@@ -37,7 +60,7 @@ def find_distances(
     size, distance = status.n_nodes, search.distance
     for node in range(size):
         store(distance, node, spread(_UNREACHED))
-    for source in range(block * WIDTH, smaller((block + 1) * WIDTH, size)):
+    for source in range(block * WIDTH, min((block + 1) * WIDTH, size)):
         distance[source * WIDTH + source % WIDTH] = 0.0
     place, step, has_fallen = 0, 1, True
     while has_fallen:
@@ -60,7 +83,7 @@ def find_distances(
 
 
 @inlined
-def surcharge(graph: Graph, links: Links, search: Search, link: Index) -> Lanes:
+def surcharge(graph: Graph, links: FlowLinks, search: Search, link: Index) -> Lanes:
     """Return how much more it costs to reach a link's head by that link than by the cheapest."""
     offered = load(search.distance, graph.tails[link]) + spread(links.cost[link])
     return offered - load(search.distance, graph.heads[link])
@@ -68,7 +91,12 @@ def surcharge(graph: Graph, links: Links, search: Search, link: Index) -> Lanes:
 
 @inlined
 def find_arrivals(
-    graph: Graph, flows: Flows, links: Links, search: Search, status: Any, block: Index
+    graph: Graph,
+    flows: SourceFlows,
+    links: FlowLinks,
+    search: Search,
+    status: FlowStatus,
+    block: Index,
 ) -> float:
     """Turn the distances into trees. A source, or a node that it cannot reach, gets any link.
 

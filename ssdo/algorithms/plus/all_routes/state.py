@@ -8,48 +8,37 @@ rounding. Link number `n_links` stands in for the missing way back along a one-w
 flow, and an infinite price. The unit of utilisation is the MLU at the start.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ssdo.algorithms.plus.multipliers import Steering
 from ssdo.arrays import FloatArray, Index, IntArray
+from ssdo.network import Network
 from ssdo.runtime.compiler import inlined
-from ssdo.runtime.lanes import WIDTH
-
-STATUS = np.dtype(
-    [
-        ("n_nodes", np.int64),
-        ("n_links", np.int64),
-        ("n_cables", np.int64),
-        ("n_blocks", np.int64),
-        ("most_old", np.int64),  # paths that one source has at the start; zero in a cold one
-        ("shortest_hops", np.int64),  # of all pairs
-        ("volume", np.float64),  # of all demand
-        ("factor", np.float64),  # a solve is done once mlu ≤ bound × factor
-        ("mlu", np.float64),
-        ("bound", np.float64),  # of `best_price`
-        ("work", np.int64),  # links read, or their equal in time
-        ("n_reviews", np.int64),
-        ("stamp", np.int64),  # the last mark put on nodes
-        ("n_cycles", np.int64),
-        ("most_steps", np.int64),  # that the queue has room for
-        ("n_refused", np.int64),  # cycles, for want of it
-        ("most_paths", np.int64),  # that a decomposition has room for
-        ("most_hops", np.int64),
-        ("most_streams", np.int64),
-        # What steers the sweeps, as on listed paths:
-        ("level", np.float64),
-        ("descent", np.float64),  # how far below the MLU the level was last put
-        ("tries", np.int64),  # reviews since then
-        ("mass", np.float64),  # what Σ capacity × price is held at; zero with no multipliers
-        ("mean", np.float64),  # the utilisation, weighted by capacity × price, in the last review
-        ("regret", np.float64),  # that mean less the bound of those weights
-    ],
-    align=True,
-)
+from ssdo.runtime.lanes import WIDTH, zero_rows
 
 
-class Flows(NamedTuple):
+class FlowStatus(Steering):
+    """The flows' sizes and figures. `bound` is that of `best_price`."""
+
+    n_nodes: int
+    n_links: int
+    n_cables: int
+    n_blocks: int
+    most_old: int  # paths that one source has at the start; zero in a cold one
+    shortest_hops: int  # of all pairs
+    volume: float  # of all demand
+    n_passes: int
+    stamp: int  # the last mark put on nodes
+    n_cycles: int
+    most_steps: int  # that the queue has room for
+    most_paths: int  # that a decomposition has room for
+    most_hops: int
+    most_streams: int
+
+
+class SourceFlows(NamedTuple):
     """The traffic."""
 
     volume: FloatArray  # a row of lanes for each block and target
@@ -58,27 +47,40 @@ class Flows(NamedTuple):
     carried: FloatArray  # room for one source's traffic to each node
 
 
-class Links(NamedTuple):
+class FlowLinks(NamedTuple):
     """One entry a link."""
 
     opposite: IntArray
-    slope: FloatArray  # the utilisation that one unit of flow adds
-    capacity: FloatArray  # its inverse
+    priced: IntArray  # a list of them all, since any may take on a multiplier
+    inverse_capacity: FloatArray
+    capacity: FloatArray
     load: FloatArray
-    height: FloatArray  # utilisation plus multiplier
+    shifted_util: FloatArray  # utilisation plus multiplier
     multiplier: FloatArray
     price: FloatArray  # of a unit of flow, to be tried as a bound
     best_price: FloatArray
     cost: FloatArray  # what the search for cheapest routes adds up
 
 
+def empty_flows(network: Network) -> tuple[SourceFlows, FlowLinks, FlowStatus]:
+    """Return the state of `network` with no traffic."""
+    size, n_links, status = network.n_nodes, network.n_links, FlowStatus.zeros()
+    status.n_nodes, status.n_links, status.n_priced = size, n_links, n_links
+    status.n_blocks = blocks = -(-size // WIDTH)
+    rows = zero_rows(blocks * size), zero_rows(blocks * (n_links + 1))
+    numbers = np.empty(n_links, np.int32), np.arange(n_links, dtype=np.int32)
+    links = FlowLinks(*numbers, *np.zeros((8, n_links + 1)))
+    links.inverse_capacity[:-1] = network.inverse_capacity
+    return SourceFlows(*rows, np.zeros(2 * size), np.empty(size)), links, status
+
+
 @inlined
-def column_of(status: Any, source: Index) -> int:
+def column_of(status: FlowStatus, source: Index) -> int:
     """Return c such that the source's flow on a link is `flow[c + link * WIDTH]`."""
     return (source & -WIDTH) * (status.n_links + 1) + (source & (WIDTH - 1))
 
 
 @inlined
-def place_of(status: Any, source: Index, target: Index) -> int:
+def place_of(status: FlowStatus, source: Index, target: Index) -> int:
     """Return where a pair's demand is in `volume`."""
     return (source & -WIDTH) * status.n_nodes + target * WIDTH + (source & (WIDTH - 1))

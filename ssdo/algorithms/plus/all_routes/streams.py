@@ -5,16 +5,16 @@ from the streams that have reached it, one after another, and keeps what is left
 path from the source, and a source has no more paths than links that it uses.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.state import Flows, column_of, place_of
+from ssdo.algorithms.plus.all_routes.state import FlowStatus, SourceFlows, column_of, place_of
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
-from ssdo.runtime.lanes import RUN, WIDTH, below, copy_run, load, lowest_lane, spread
-from ssdo.runtime.primitives import smaller
+from ssdo.runtime.lanes import RUN, WIDTH, below, copy_run, load, spread
+from ssdo.runtime.primitives import lowest_bit
 
 
 class Streams(NamedTuple):
@@ -30,7 +30,7 @@ class Streams(NamedTuple):
     carried: FloatArray  # of the caller's demand
 
 
-class Flow(NamedTuple):
+class OneSource(NamedTuple):
     """One source's, but for the first two, which have a part for each lane of its block."""
 
     used: IntArray  # links, in order
@@ -45,7 +45,7 @@ class Flow(NamedTuple):
 
 
 @inlined
-def list_used(flows: Flows, flow: Flow, status: Any, block: Index) -> None:
+def list_used(flows: SourceFlows, flow: OneSource, status: FlowStatus, block: Index) -> None:
     """Find the links that each source of a block uses."""
     n_links = status.n_links
     for lane in range(WIDTH):
@@ -53,13 +53,15 @@ def list_used(flows: Flows, flow: Flow, status: Any, block: Index) -> None:
     for link in range(n_links):
         lanes = below(spread(0.0), load(flows.flow, block * (n_links + 1) + link))
         while lanes:
-            lane, lanes = lowest_lane(lanes), lanes & (lanes - 1)
+            lane, lanes = lowest_bit(lanes), lanes & (lanes - 1)
             place = flow.n_used[lane]
             flow.used[place], flow.n_used[lane] = link, place + 1
 
 
 @inlined
-def take_flow(graph: Graph, flows: Flows, flow: Flow, status: Any, source: Index) -> None:
+def take_flow(
+    graph: Graph, flows: SourceFlows, flow: OneSource, status: FlowStatus, source: Index
+) -> None:
     """Set `flow` to that of `source`, whose block's links have been listed."""
     column, lane, volumes = column_of(status, source), source % WIDTH, place_of(status, source, 0)
     for node in range(status.n_nodes):
@@ -74,7 +76,7 @@ def take_flow(graph: Graph, flows: Flows, flow: Flow, status: Any, source: Index
 
 
 @part
-def _awaited_link(graph: Graph, flow: Flow, node: Index) -> int:
+def _awaited_link(graph: Graph, flow: OneSource, node: Index) -> int:
     entry = graph.first_in[node]
     while flow.left[graph.inbound[entry]] == 0:
         entry += 1
@@ -82,14 +84,14 @@ def _awaited_link(graph: Graph, flow: Flow, node: Index) -> int:
 
 
 @inlined
-def _release(flow: Flow, node: Index, n_queued: Index) -> int:
+def _release(flow: OneSource, node: Index, n_queued: Index) -> int:
     """Queue the node's first link, if it has one and awaits nothing."""
     place = flow.queue[n_queued] = flow.first_used[node]
     return n_queued + ((flow.awaited[node] == 0) & (place >= 0))
 
 
 @inlined
-def _cancel_circle(graph: Graph, flow: Flow, size: Index, node: Index, n_queued: int) -> int:
+def _cancel_circle(graph: Graph, flow: OneSource, size: Index, node: Index, n_queued: int) -> int:
     """Take a circle out of the flow that `node` waits for, and release the nodes on it."""
     for _ in range(size):
         node = graph.tails[_awaited_link(graph, flow, node)]
@@ -97,7 +99,7 @@ def _cancel_circle(graph: Graph, flow: Flow, size: Index, node: Index, n_queued:
     for cancels in range(2):
         while True:
             link = _awaited_link(graph, flow, node)
-            amount = smaller(amount, flow.left[link])
+            amount = min(amount, flow.left[link])
             flow.left[link] -= amount * cancels
             if flow.left[link] == 0:
                 flow.awaited[node] -= 1
@@ -119,7 +121,9 @@ def _branch(streams: Streams, new: Index, parent: Index, link: Index, amount: fl
 
 
 @inlined
-def follow(graph: Graph, flow: Flow, streams: Streams, status: Any, source: Index) -> int:
+def follow(
+    graph: Graph, flow: OneSource, streams: Streams, status: FlowStatus, source: Index
+) -> int:
     """Turn what is `left` on the links into streams. Return their number, or 0 if they do not fit.
 
     The loop is over links, and not over each node's, so that its branches are easy to foresee.
@@ -141,9 +145,7 @@ def follow(graph: Graph, flow: Flow, streams: Streams, status: Any, source: Inde
         link = np.int64(flow.used[place])
         tail, head, wanted = graph.tails[link], graph.heads[link], flow.left[link]
         flow.queue[n_queued] = place + 1
-        n_queued += (place + 1 < end) & (
-            graph.tails[flow.used[smaller(place + 1, end - 1)]] == tail
-        )
+        n_queued += (place + 1 < end) & (graph.tails[flow.used[min(place + 1, end - 1)]] == tail)
         if wanted > 0:
             flow.left[link] = 0.0
             flow.awaited[head] -= 1
@@ -153,7 +155,7 @@ def follow(graph: Graph, flow: Flow, streams: Streams, status: Any, source: Inde
                 return 0
             stream = np.int64(flow.first_stream[tail])
             had = streams.left[stream]
-            amount = smaller(wanted, had)
+            amount = min(wanted, had)
             _branch(streams, n_streams, stream, link, amount)
             streams.left[stream] = had - amount
             flow.first_stream[tail] = stream if had > amount else streams.following[stream]

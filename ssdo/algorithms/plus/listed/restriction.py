@@ -1,20 +1,21 @@
-"""The part of the core that the primal-dual engine moves: the paths in play, and their links."""
+"""The part of the working set that the primal-dual engine moves: the paths in play."""
 
 import math
 
 import numpy as np
 
-from ssdo.algorithms.plus.listed.primal_dual_steps import Point, Saddle
-from ssdo.algorithms.plus.listed.workspace import Breakdown, CoreWorkspace
+from ssdo.algorithms.plus.engine import Stuck
+from ssdo.algorithms.plus.listed.working_set import SetFlows, SetLinks, SetStatus
+from ssdo.algorithms.plus.pdhg.steps import Point, Saddle, in_ranks
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.explicit_layout import ranges
 
 # An unused path that costs this share of a link's mean price extra gets half the step, and a dearer
 # one less, down to the second share. That lengthens the steps of the links that it crosses.
 _NEARLY_USED, _LEAST_USE = 0.02, 0.05
-_OVERLOAD = 4.0  # of its links: what a path could carry is reckoned as no more than this
-# Of the MLU. A link that little traffic can reach would else get steps so long that its price
-# swings between nothing and all.
+_OVERLOAD = 4.0  # A path is reckoned to carry at most this many times what its links hold.
+# A link is reckoned to be at least this share of the MLU full. One that little traffic can reach
+# would else get steps so long that its price swings between nothing and all.
 _LEAST_CROWDING = 0.1
 
 
@@ -22,43 +23,43 @@ def _sums(groups: IntArray, values: FloatArray, count: int) -> FloatArray:
     return np.asarray(np.bincount(groups, values, count), np.float64)
 
 
-class Restriction:
-    """The queue of the last review, laid out for `primal_dual_steps`. All other flow is held fixed.
+class PathsInPlay:
+    """The queue of the last pricing pass, laid out as a `saddle`. All other flow is held fixed.
 
-    `start` has the core's flows and prices, and `steps` a step length for each.
+    `start` has the working set's flows and prices, and `steps` a step length for each.
     """
 
-    def __init__(self, work: CoreWorkspace) -> None:
-        flows, links, status = work.flows, work.links, work.status
-        starts = flows.queue_start[: status["n_queued"] + 1].astype(np.int64)
-        counts = np.diff(starts)
-        widths = np.cumsum(np.bincount(counts)[::-1])[-2::-1]
-        self._owner, rank = ranges(np.zeros_like(widths), widths)
-        starts = starts[np.argsort(-counts, kind="stable")]
-        self._paths = flows.queue[starts[self._owner] + rank].astype(np.int64)
+    def __init__(self, flows: SetFlows, links: SetLinks, status: SetStatus) -> None:
+        self._set = flows, links, status
+        ranks, self._owner, places = in_ranks(flows.queue_start[: status.n_queued + 1])
+        self._paths = flows.queue[places].astype(np.int64)
         first_hops = flows.first_hop[self._paths]
         hops, hop_path = ranges(first_hops, flows.first_hop[self._paths + 1])
         # First hops come first, and so on: successive additions to one path would wait in line.
         order = np.argsort((hops - first_hops[hop_path]).astype(np.uint16), kind="stable")
         self._hop_path, crossed = hop_path[order], flows.hops[hops[order]].astype(np.int64)
 
-        self._flow = flows.flow[: flows.first_path[status["n_bundles"]]].copy()
-        self._util, price = links.height[: status["n_links"]].copy(), work.price
-        in_play = (self._util > work.bound) | (price > 0)
+        self._flow = flows.flow[: flows.first_path[status.n_bundles]].copy()
+        self._util, price = (
+            links.shifted_util[: status.n_links].copy(),
+            links.price[: status.n_links],
+        )
+        in_play = (self._util > status.bound) | (price > 0)
         in_play[crossed] = True
         self._links, self._hop_link = np.flatnonzero(in_play), (np.cumsum(in_play) - 1)[crossed]
-        self._slope, price = links.slope[self._links], price[self._links]
+        self._inverse, price = links.inverse_capacity[self._links], price[self._links]
 
-        self.start = Point(self._flow[self._paths], price / (price / self._slope).sum())
+        self.start = Point(self._flow[self._paths], price / (price / self._inverse).sum())
         self.saddle = Saddle(
-            np.append(0, np.cumsum(widths)).astype(np.uint64),
+            ranks,
+            _sums(self._owner, self.start.flow, status.n_queued),
             self._hop_path.astype(np.uint32),
             self._hop_link.astype(np.uint32),
-            _sums(self._owner, self.start.flow, len(counts)),
-            1 / self._slope,
-            self._util[self._links] / self._slope - self._load(self.start.flow),
+            np.array([0, len(self._links)], np.uint32),
+            1 / self._inverse,
+            self._util[self._links] / self._inverse - self._load(self.start.flow),
         )
-        self.steps = self._step_lengths(work.mlu)
+        self.steps = self._step_lengths(status.best_mlu)
         self.size = len(hops) + len(self._links)
 
     def _load(self, flow: FloatArray) -> FloatArray:
@@ -70,27 +71,32 @@ class Restriction:
     def _step_lengths(self, mlu: float) -> Point:
         """Return Pock and Chambolle's diagonal steps, each path measured by what it could carry."""
         (flow, price), volume = self.start, self.saddle.volume
-        steepness = np.maximum(self._along_paths(self._slope), 1.0)
+        narrowness = np.maximum(self._along_paths(self._inverse), 1.0)
         lengths = np.maximum(np.bincount(self._hop_path, minlength=len(flow)), 1)
-        carried = np.minimum(volume[self._owner], _OVERLOAD * mlu * lengths / steepness)
+        carried = np.minimum(volume[self._owner], _OVERLOAD * mlu * lengths / narrowness)
         cost = self._along_paths(price)
         extra = cost - (np.bincount(self._owner, flow * cost) / volume)[self._owner]
         nearly = _NEARLY_USED * price[price > 0].mean()
         use = np.maximum(nearly / (nearly + np.maximum(extra, 0)), _LEAST_USE)
         carried *= np.where(flow > 0, 1.0, use)
-        crowding = np.maximum(self._load(carried), _LEAST_CROWDING * mlu / self._slope)
-        return Point(carried / steepness, self._slope / crowding)
+        crowding = np.maximum(self._load(carried), _LEAST_CROWDING * mlu / self._inverse)
+        return Point(carried / narrowness, self._inverse / crowding)
 
-    def hand_over(self, point: Point, work: CoreWorkspace) -> None:
-        """Give the core the flows and prices of `point`, or raise Breakdown if they are unsound."""
+    def hand_over(self, point: Point) -> None:
+        """Give the working set the flows and prices of `point`, or raise Stuck if unsound."""
+        flows, links, status = self._set
         shares = point.flow / np.bincount(self._owner, point.flow)[self._owner]
         flow = shares * self.saddle.volume[self._owner]
-        util = (self.saddle.fixed + self._load(flow)) * self._slope
-        mass = point.price.sum()
-        if not (mass > 0 and math.isfinite(mass + util.sum()) and 0 <= flow.min() <= flow.max()):
-            raise Breakdown
+        util = (self.saddle.fixed + self._load(flow)) * self._inverse
+        price_sum = point.price.sum()
+        if not (
+            price_sum > 0
+            and math.isfinite(price_sum + util.sum())
+            and 0 <= flow.min() <= flow.max()
+        ):
+            raise Stuck("its steps have left the finite numbers")
         self._flow[self._paths], self._util[self._links] = flow, util
-        work.flows.flow[: len(self._flow)] = self._flow
-        work.links.height[: len(self._util)] = self._util
-        work.price[:] = 0.0
-        work.price[self._links] = point.price
+        flows.flow[: len(self._flow)] = self._flow
+        links.shifted_util[: len(self._util)] = self._util
+        links.price[: status.n_links] = 0.0
+        links.price[self._links] = point.price

@@ -1,51 +1,52 @@
-"""The sweeps as an engine: where they start from, and when they should give way."""
+"""Sweeps on listed paths: where they start from, and when they are slow."""
 
-from ssdo.algorithms.plus.listed.rounds import BALANCE, FIRST_MULTIPLIER, MARGIN
-from ssdo.algorithms.plus.listed.workspace import CoreWorkspace
+from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.listed.base import ListedEngine
+from ssdo.algorithms.plus.listed.rounds import FIRST_MULTIPLIER, MARGIN, TUNING
+from ssdo.algorithms.shared.outcome import Start
 from ssdo.arrays import FloatArray
 
-# Work between two looks at the clock, as a share of all so far and within these limits.
+# The work between two looks at the clock is this share of all so far, and within these limits.
 _SHARE, _LEAST_WORK, _MOST_WORK = 0.25, 150_000, 2_000_000
-# The trial lasts this much work and this many reviews' worth. Most solves end within it, and never
-# pay for laying out the primal-dual engine.
-_TRIAL_WORK, _TRIAL_REVIEWS = 250_000, 25
-_FEW_BUNDLES = 4  # in play for each priced link; with more, sweeps stay ahead
-_MANY_PRICES = 10  # links; fewer are found afresh sooner than old multipliers can be corrected
+# Sweeps are not called slow before this much work and this many pricing passes' worth. Most solves
+# end sooner, and never pay for laying out the primal-dual engine.
+_TRIAL_WORK, _TRIAL_PASSES = 250_000, 25
+_FEW_BUNDLES = 4  # With more than this many in play for each priced link, sweeps stay ahead.
+_MANY_PRICES = 10  # Fewer priced links are found afresh sooner than old multipliers are corrected.
 
 
-class Sweeps:
-    """Sweeps to a level, which take on multipliers once the level stops falling.
+class Sweeps(ListedEngine):
+    """Sweeps to a target utilisation, which take on multipliers once the target stops falling."""
 
-    The link `weights` of an earlier solution are the first bound and, if many, the multipliers.
-    """
+    name = "sweeps"
 
-    def __init__(self, work: CoreWorkspace, weights: FloatArray | None = None) -> None:
-        self._work = work
-        if weights is None:
-            return
-        status, links = work.status, work.links
-        count = status["n_links"]
-        work.price[:] = weights.take(links.number[:count]) * links.slope[:count]
-        work.review(0.0)
-        if status["n_priced"] >= _MANY_PRICES and status["typical_volume"] > 0:
-            count = status["n_links"]
-            status["mass"] = FIRST_MULTIPLIER * status["typical_volume"] * status["n_priced"]
-            links.multiplier[:count] = work.price * (status["mass"] / status["priced_mass"])
-            links.height[:count] += links.multiplier[:count]
-            status["level"], status["margin"] = status["mean"], MARGIN
-            status["regret"] = (status["top"] - status["mean"]) * BALANCE
+    def __init__(self, task: Task, start: Start) -> None:
+        super().__init__(task, start)
+        # The prices that another engine has failed with are no help.
+        self._untried = None if start.bound else start.prices
 
     def advance(self) -> None:
-        """Sweep until the gap is proven, or it is time to look at the clock."""
-        work = self._work
-        work.advance(min(max(int(_SHARE * work.done), _LEAST_WORK), _MOST_WORK))
-
-    @property
-    def is_crawling(self) -> bool:
-        """Say whether the sweeps have had their trial, and few bundles balance each tight link."""
-        work, status = self._work, self._work.status
-        return bool(
-            status["mass"] > 0
-            and work.done > _TRIAL_WORK + _TRIAL_REVIEWS * work.size
-            and status["n_queued"] < _FEW_BUNDLES * status["n_priced"]
+        if (weights := self._untried) is not None:
+            self._untried = None
+            self._try(weights)
+            return
+        status = self.status
+        self.sweep(min(max(int(_SHARE * status.work), _LEAST_WORK), _MOST_WORK))
+        self.is_slow = (
+            status.multiplier_sum > 0
+            and status.work > _TRIAL_WORK + _TRIAL_PASSES * self.size
+            and status.n_queued < _FEW_BUNDLES * status.n_priced
         )
+
+    def _try(self, weights: FloatArray) -> None:
+        """Take an earlier solution's link weights as the first bound and, if many, multipliers."""
+        status, links = self.status, self.links
+        self.price[:] = self.prices_of(weights)
+        self.pricing_pass(0.0)
+        if status.n_priced >= _MANY_PRICES and status.typical_volume > 0:
+            count = status.n_links
+            status.multiplier_sum = FIRST_MULTIPLIER * status.typical_volume * status.n_priced
+            links.multiplier[:count] = self.price * (status.multiplier_sum / status.price_sum)
+            links.shifted_util[:count] += links.multiplier[:count]
+            status.target_util, status.margin = status.mean_util, MARGIN
+            status.regret = (status.current_mlu - status.mean_util) * TUNING.regret_ratio

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.algorithms.shared.elementary import exp, log1p
-from ssdo.algorithms.shared.links import Links, largest
+from ssdo.algorithms.shared.links import Utilisations, largest
 from ssdo.algorithms.shared.two_hop_state import (
     PairView,
     TwoHopFlows,
@@ -17,15 +17,14 @@ from ssdo.algorithms.shared.two_hop_state import (
 from ssdo.algorithms.shared.two_hop_workspace import TwoHopWorkspace
 from ssdo.algorithms.shared.water import holding, uneven_level, water_level
 from ssdo.arrays import FloatArray, Index, IntArray
-from ssdo.paths.two_hop_layout import DRY, Fabric
+from ssdo.paths.two_hop_layout import BARRED, Fabric
 from ssdo.runtime.compiler import lean_kernel, vector_part
-from ssdo.runtime.primitives import larger
 
 # A step stands if it ends climbing less steeply than this share of the slope that it started
 # down. Nearer to one keeps more long steps, each of which gains less.
 _OVERSHOOT = 0.8
-_FLAT = 1e-15  # a slope that is only rounding; the dearest price in use is one
-_MOST_HALVINGS = 30  # by then a billionth of the step is left
+_FLAT = 1e-15  # A slope below this is rounding, since the dearest price in use is one.
+_MOST_HALVINGS = 30  # By then a billionth of the step is left.
 
 
 class TwoHopDescent:
@@ -33,8 +32,8 @@ class TwoHopDescent:
 
     def __init__(self, work: TwoHopWorkspace) -> None:
         self._work = work
-        slope = work.fabric.slope_out[: 0 if work.fabric.even else None]
-        logs = np.log(slope, where=slope > 0, out=np.full(slope.shape, -DRY))
+        inverse = work.fabric.inverse_out[: 0 if work.fabric.even else None]
+        logs = np.log(inverse, where=inverse > 0, out=np.full(inverse.shape, -BARRED))
         self._scales = Scales(logs, np.ascontiguousarray(logs.T))
 
     def descend(self, queue: IntArray, beta: float, top: float) -> None:
@@ -49,7 +48,7 @@ class TwoHopDescent:
 
 
 class Scales(NamedTuple):
-    """The logarithm of each link's slope, by tail and by head; -DRY for infinite capacity."""
+    """The logarithm of each link's inverse capacity, or -BARRED, by tail and by head."""
 
     outward: FloatArray
     inward: FloatArray
@@ -67,7 +66,7 @@ def soft_floors(
     """Put the soft maximum of each path's two utilisations into `floors`."""
     for via in range(len(floors)):
         softening = log1p(exp(-beta * abs(outward[via] - inward[via]))) * (1 / beta)
-        peak = larger(outward[via], inward[via])
+        peak = max(outward[via], inward[via])
         floors[via] = peak + softening + barred_out[via] + barred_in[via]
 
 
@@ -93,7 +92,7 @@ def _even_step(
         floors[via] -= volume * ratios[via]
     level = water_level(floors, volume, largest(shares))
     for via in range(len(floors)):
-        shares[via] = larger(level - floors[via], 0.0)
+        shares[via] = max(level - floors[via], 0.0)
 
 
 @vector_part
@@ -114,9 +113,9 @@ def _uneven_step(
     Return the highest log price in use.
     """
     (floors, widths), shares = view.vessels, view.target_ratios
-    highest = -DRY
+    highest = -BARRED
     for via in range(len(ratios)):
-        first, second = fabric.slope_out[source, via], fabric.slope_in[target, via]
+        first, second = fabric.inverse_out[source, via], fabric.inverse_in[target, via]
         first_log = beta * (outward[via] - top) + scales.outward[source, via]
         second_log = beta * (view.inward[via] - top) + scales.inward[target, via]
         if second_log > first_log:
@@ -126,18 +125,18 @@ def _uneven_step(
         if second == 0:
             second, second_log = first, first_log
         barred = fabric.barred_out[source, via] + fabric.barred_in[target, via] > 0 or first == 0
-        floors[0, via] = DRY if barred else price_log - beta * flow * rise
+        floors[0, via] = BARRED if barred else price_log - beta * flow * rise
         floors[1, via] = first_log - beta * flow * first
         floors[2, via] = second_log - beta * flow * second
         widths[0, via] = 1.0 if barred else 1 / (beta * rise)
         widths[1, via] = 1.0 if barred else 1 / (beta * first)
         widths[2, via] = 1.0 if barred else 1 / (beta * second)
-        shares[via] = price_log if flow > 0 else -DRY
+        shares[via] = price_log if flow > 0 else -BARRED
     for via in range(len(ratios)):
-        highest = larger(highest, shares[via])
+        highest = max(highest, shares[via])
     level = uneven_level(view.vessels, volume, highest)
     for via in range(len(ratios)):
-        shares[via] = larger(holding(view.vessels, via, level)[0], 0.0)
+        shares[via] = max(holding(view.vessels, via, level)[0], 0.0)
     return highest
 
 
@@ -159,8 +158,8 @@ def _incline(
     total = 0.0
     for via in range(len(ratios)):
         change = view.target_ratios[via] - ratios[via]
-        first = outward[via] + push * change * fabric.slope_out[source, via] - top
-        second = view.inward[via] + push * change * fabric.slope_in[target, via] - top
+        first = outward[via] + push * change * fabric.inverse_out[source, via] - top
+        second = view.inward[via] + push * change * fabric.inverse_in[target, via] - top
         price = exp(beta * first + scales.outward[source, via] - shift)
         total += change * (price + exp(beta * second + scales.inward[target, via] - shift))
     return total
@@ -168,7 +167,12 @@ def _incline(
 
 @lean_kernel
 def _descend_even(
-    fabric: Fabric, flows: TwoHopFlows, links: Links, view: PairView, queue: IntArray, beta: float
+    fabric: Fabric,
+    flows: TwoHopFlows,
+    links: Utilisations,
+    view: PairView,
+    queue: IntArray,
+    beta: float,
 ) -> None:
     size = len(view.inward)
     for pair in queue:
@@ -186,7 +190,7 @@ def _descend_even(
 def _descend_uneven(
     fabric: Fabric,
     flows: TwoHopFlows,
-    links: Links,
+    links: Utilisations,
     view: PairView,
     queue: IntArray,
     beta: float,

@@ -5,12 +5,12 @@ A cell is one link under one matrix. Its utilisation is in units of that matrix'
 
 from typing import NamedTuple
 
+from ssdo.algorithms.plus.pdhg.steps import fill
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.runtime.compiler import inlined, part, vector_part
-from ssdo.runtime.primitives import larger
+from ssdo.runtime.compiler import lean_kernel, vector_part
 
 
-class Problem(NamedTuple):
+class Window(NamedTuple):
     """The arrays of the paths and their index, with the demands of the window."""
 
     first_path: IntArray
@@ -19,7 +19,7 @@ class Problem(NamedTuple):
     link_start: IntArray
     link_paths: IntArray
     link_pairs: IntArray
-    slope: FloatArray
+    inverse_capacity: FloatArray
     volume: FloatArray  # pairs × matrices, each matrix scaled to an optimum of one
     peak: FloatArray  # each pair's largest volume
 
@@ -31,39 +31,27 @@ def add_multiple(total: FloatArray, factor: float, values: FloatArray) -> None:
 
 
 @vector_part
-def _scale_and_raise(util: FloatArray, slope: float, top: FloatArray) -> None:
-    for matrix in range(len(top)):
-        util[matrix] *= slope
-        top[matrix] = larger(top[matrix], util[matrix])
+def _scale_and_raise(util: FloatArray, inverse_capacity: float, mlus: FloatArray) -> None:
+    for matrix in range(len(mlus)):
+        util[matrix] *= inverse_capacity
+        mlus[matrix] = max(mlus[matrix], util[matrix])
 
 
-@inlined
-def fill(values: FloatArray, value: float) -> None:
-    for place in range(len(values)):
-        values[place] = value
-
-
-@inlined
-def copy_into(target: FloatArray, values: FloatArray) -> None:
-    for place in range(len(values)):
-        target[place] = values[place]
-
-
-@part
-def measure(problem: Problem, ratios: FloatArray, util: FloatArray, top: FloatArray) -> float:
-    """Fill in each cell's `util` and each matrix's `top`, and return the mean of the latter."""
+@lean_kernel
+def measure(window: Window, ratios: FloatArray, util: FloatArray, mlus: FloatArray) -> float:
+    """Fill in each cell's `util` and each matrix's MLU, and return the mean MLU."""
     for link in range(len(util)):
         fill(util[link], 0.0)
-    for pair in range(len(problem.peak)):
-        if problem.peak[pair] > 0:
-            for path in range(problem.first_path[pair], problem.first_path[pair + 1]):
+    for pair in range(len(window.peak)):
+        if window.peak[pair] > 0:
+            for path in range(window.first_path[pair], window.first_path[pair + 1]):
                 if ratios[path] > 0:
-                    for hop in range(problem.first_hop[path], problem.first_hop[path + 1]):
-                        add_multiple(util[problem.hops[hop]], ratios[path], problem.volume[pair])
-    fill(top, 0.0)
+                    for hop in range(window.first_hop[path], window.first_hop[path + 1]):
+                        add_multiple(util[window.hops[hop]], ratios[path], window.volume[pair])
+    fill(mlus, 0.0)
     for link in range(len(util)):
-        _scale_and_raise(util[link], problem.slope[link], top)
+        _scale_and_raise(util[link], window.inverse_capacity[link], mlus)
     total = 0.0
-    for matrix in range(len(top)):
-        total += top[matrix]
-    return total / len(top)
+    for matrix in range(len(mlus)):
+        total += mlus[matrix]
+    return total / len(mlus)

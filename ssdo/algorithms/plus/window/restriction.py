@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.window.problem import Problem
+from ssdo.algorithms.plus.pdhg.steps import Cells
+from ssdo.algorithms.plus.window.problem import Window
 from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.runtime.compiler import kernel, part
 
@@ -21,27 +22,24 @@ class Restriction(NamedTuple):
     hop_path: IntArray  # each hop joins a path and a crossing
     hop_crossing: IntArray
     matrix_start: IntArray
-    links: IntArray  # this and the next three have a value for each cell
-    first_crossing: IntArray
-    row_start: IntArray
+    links: IntArray  # This and the next have a value for each cell.
     fixed: FloatArray  # the utilisation that no share affects
-    rows: FloatArray  # what a whole share adds to a cell's utilisation
-    n_crossings: int
+    cells: Cells
 
 
 @part
-def _run_end(problem: Problem, link: Index, entry: Index) -> Index:
+def _run_end(window: Window, link: Index, entry: Index) -> Index:
     """Return where one pair's entries in the index of a link end."""
     end = entry + 1
-    while end < problem.link_start[link + 1] and (
-        problem.link_pairs[end] == problem.link_pairs[entry]
+    while end < window.link_start[link + 1] and (
+        window.link_pairs[end] == window.link_pairs[entry]
     ):
         end += 1
     return end
 
 
 @kernel
-def restrict(problem: Problem, listed: BoolArray) -> Restriction:
+def restrict(window: Window, listed: BoolArray) -> Restriction:
     """Return the restriction to the `listed` cells, which are marked by link and matrix."""
     n_links, size = listed.shape
     cell_count, room = np.zeros(n_links, np.int64), 0
@@ -49,30 +47,30 @@ def restrict(problem: Problem, listed: BoolArray) -> Restriction:
         for matrix in range(size):
             cell_count[link] += listed[link, matrix]
         if cell_count[link]:
-            room += problem.link_start[link + 1] - np.int64(problem.link_start[link])
+            room += window.link_start[link + 1] - np.int64(window.link_start[link])
 
-    first_local = np.empty(len(problem.peak), np.int64)
+    first_local = np.empty(len(window.peak), np.int64)
     for pair in range(len(first_local)):
         first_local[pair] = -1
     pairs, crossing_pair = np.empty(room, np.uint32), np.empty(room, np.uint32)
     hop_path, hop_crossing = np.empty(room, np.uint32), np.empty(room, np.uint32)
-    crossing_start, bound_load = np.zeros(n_links + 1, np.int64), np.zeros((n_links, size))
+    crossing_start, common_load = np.zeros(n_links + 1, np.int64), np.zeros((n_links, size))
     n_pairs = n_paths = n_hops = n_crossings = n_cells = n_entries = 0
     for link in range(n_links):
-        entry: Index = np.int64(problem.link_start[link])
-        while cell_count[link] and entry < problem.link_start[link + 1]:
-            pair, end = problem.link_pairs[entry], _run_end(problem, link, entry)
-            first: Index = np.int64(problem.first_path[pair])
-            count = problem.first_path[pair + 1] - first
+        entry: Index = np.int64(window.link_start[link])
+        while cell_count[link] and entry < window.link_start[link + 1]:
+            pair, end = window.link_pairs[entry], _run_end(window, link, entry)
+            first: Index = np.int64(window.first_path[pair])
+            count = window.first_path[pair + 1] - first
             if end - entry == count:
                 for matrix in range(size):
-                    bound_load[link, matrix] += problem.volume[pair, matrix]
-            elif problem.peak[pair] > 0:
+                    common_load[link, matrix] += window.volume[pair, matrix]
+            elif window.peak[pair] > 0:
                 if first_local[pair] < 0:
                     pairs[n_pairs], first_local[pair] = pair, n_paths
                     n_pairs, n_paths = n_pairs + 1, n_paths + count
                 for own in range(entry, end):
-                    hop_path[n_hops] = first_local[pair] + problem.link_paths[own] - first
+                    hop_path[n_hops] = first_local[pair] + window.link_paths[own] - first
                     hop_crossing[n_hops] = n_crossings
                     n_hops += 1
                 crossing_pair[n_crossings] = pair
@@ -85,7 +83,7 @@ def restrict(problem: Problem, listed: BoolArray) -> Restriction:
     pair_start, paths = np.zeros(n_pairs + 1, np.uint32), np.empty(n_paths, np.uint32)
     for place in range(n_pairs):
         local = first_local[pairs[place]]
-        for path in range(problem.first_path[pairs[place]], problem.first_path[pairs[place] + 1]):
+        for path in range(window.first_path[pairs[place]], window.first_path[pairs[place] + 1]):
             paths[local] = path
             local += 1
         pair_start[place + 1] = local
@@ -97,10 +95,10 @@ def restrict(problem: Problem, listed: BoolArray) -> Restriction:
         for link in range(n_links):
             if listed[link, matrix]:
                 links[cell], first_crossing[cell] = link, crossing_start[link]
-                fixed[cell] = bound_load[link, matrix] * problem.slope[link]
+                fixed[cell] = common_load[link, matrix] * window.inverse_capacity[link]
                 for crossing in range(crossing_start[link], crossing_start[link + 1]):
-                    volume = problem.volume[crossing_pair[crossing], matrix]
-                    rows[filled] = volume * problem.slope[link]
+                    volume = window.volume[crossing_pair[crossing], matrix]
+                    rows[filled] = volume * window.inverse_capacity[link]
                     filled += 1
                 cell += 1
                 row_start[cell] = filled
@@ -112,9 +110,6 @@ def restrict(problem: Problem, listed: BoolArray) -> Restriction:
         hop_crossing[:n_hops],
         matrix_start,
         links,
-        first_crossing,
-        row_start,
         fixed,
-        rows,
-        n_crossings,
+        Cells(first_crossing, row_start, rows, n_crossings),
     )

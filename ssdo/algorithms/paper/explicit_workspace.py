@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ssdo.algorithms.shared import explicit_pricing
+from ssdo.algorithms.paper import explicit_pricing
+from ssdo.algorithms.shared.free_paths import take_free_paths
 from ssdo.algorithms.shared.links import link_state
 from ssdo.algorithms.shared.workspace import Regrets, Workspace
 from ssdo.arrays import FloatArray, IntArray
@@ -11,7 +12,7 @@ from ssdo.paths.base import Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.runtime.memory import require_memory
 
-_HOPS_PER_BATCH = 1_000_000  # milliseconds of work: a time limit and Ctrl-C wait for one batch
+_HOPS_PER_BATCH = 1_000_000  # A time limit and Ctrl-C wait for one batch, some milliseconds.
 
 
 class ExplicitWorkspace(Workspace):
@@ -23,25 +24,17 @@ class ExplicitWorkspace(Workspace):
         self.paths, self.arrays, self.link_index = paths, paths.arrays, paths.link_index
         self._ratios = paths.shortest_routing().ratios if start is None else start.ratios.copy()
         if self.network.has_infinite_links:
-            self._route_free_pairs()
+            self.pair_demand[take_free_paths(paths, self._ratios)] = 0.0
         self.demand, n_links = self.pair_demand, self.network.n_links
         load = explicit_layout.link_load(self.arrays, self._ratios, self.demand, n_links)
-        load *= self.network.slope
-        self.links = link_state(load, self.network.slope)
-        self.flows = explicit_pricing.Flows(self.demand, self._ratios)
+        load *= self.network.inverse_capacity
+        self.links = link_state(load, self.network.inverse_capacity)
+        self.flows = explicit_pricing.Splits(self.demand, self._ratios)
         count = len(self.demand)
         self.batch = max(1, _HOPS_PER_BATCH * count // max(1, len(self.arrays.hops)))
         self._unit_price = np.zeros(n_links)
         self._marked = np.zeros(count + -count % 8, np.bool_)
         self._pairs, self._regrets = np.empty(count, np.uint32), np.empty(count)
-
-    def _route_free_pairs(self) -> None:
-        """Put each pair that has a path of infinite capacity on it, and out of the problem."""
-        free = np.flatnonzero(~self.paths.crossing(np.isfinite(self.network.capacity)))
-        pairs, first = np.unique(self.paths.pair_of[free], return_index=True)
-        self._ratios[np.isin(self.paths.pair_of, pairs)] = 0.0
-        self._ratios[free[first]] = 1.0
-        self.pair_demand[pairs] = 0.0
 
     def link_numbers(self, links: IntArray) -> IntArray:
         return links

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.shared.links import Links
+from ssdo.algorithms.shared.links import Utilisations
 from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays
 from ssdo.runtime.compiler import inlined, lean_kernel
@@ -14,7 +14,7 @@ from ssdo.runtime.compiler import inlined, lean_kernel
 _ENTRIES_PER_PAIR = 2
 
 
-class Flows(NamedTuple):
+class Splits(NamedTuple):
     """One demand a pair, and one ratio a path."""
 
     demand: FloatArray
@@ -25,8 +25,8 @@ class Flows(NamedTuple):
 def find_regrets(
     paths: PathArrays,
     index: LinkIndex,
-    flows: Flows,
-    links: Links,
+    flows: Splits,
+    links: Utilisations,
     hot: IntArray,
     weights: FloatArray,
     unit_price: FloatArray,
@@ -42,7 +42,7 @@ def find_regrets(
     """
     entries = np.int64(0)
     for place, link in enumerate(hot):
-        unit_price[link] = weights[place] * links.slope[link]
+        unit_price[link] = weights[place] * links.inverse_capacity[link]
         entries += np.int64(index.start[link + 1] - index.start[link])
     everyone = entries > _ENTRIES_PER_PAIR * len(flows.demand)
     if not everyone:

@@ -1,0 +1,106 @@
+"""The engine that moves each source's flow over all routes, and lists paths only at the end."""
+
+import math
+
+import numpy as np
+
+from ssdo.algorithms.plus.all_routes import rounds
+from ssdo.algorithms.plus.all_routes.beginning import begin
+from ssdo.algorithms.plus.all_routes.cuts import room_for_sets
+from ssdo.algorithms.plus.all_routes.cycles import room_for_cycles
+from ssdo.algorithms.plus.all_routes.listing import list_flows
+from ssdo.algorithms.plus.all_routes.pricing import room_for_search
+from ssdo.algorithms.plus.all_routes.state import empty_flows
+from ssdo.algorithms.plus.engine import Engine, Patience, Task
+from ssdo.algorithms.plus.line_search import room_for_move
+from ssdo.algorithms.shared.outcome import Outcome, Start, out_of_range
+from ssdo.arrays import FloatArray
+from ssdo.objectives.mlu import Mlu
+from ssdo.paths.all_routes import AllPaths
+from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.sequences import listing_of
+from ssdo.runtime.handles import handle
+from ssdo.runtime.memory import require_memory
+
+_MOST_FLOWS = 25_000_000  # With more nodes × links, as on large complete graphs, paths are fewer.
+_WORK = (
+    3_000_000  # This much comes between two looks at the clock, each of which may copy the flows.
+)
+_ALL_VOLUME = 2.0**50  # This leaves three bits for flow that runs in circles.
+_BYTES_PER_FLOW, _BYTES_PER_PAIR = 16, 48
+
+
+def suits_flows(routes: AllPaths) -> bool:
+    """Say whether a solve over `routes` begins by moving flows."""
+    network = routes.network
+    return routes.slack == network.n_nodes and network.n_nodes * network.n_links <= _MOST_FLOWS
+
+
+class FlowsBySource(Engine):
+    """Its start uses all its paths, and serves every pair. A round is one pricing pass."""
+
+    name = "flows by source"
+    patience = Patience(40, share_of_past=0.5, headway=0.7)  # Where flows crawl, columns do better.
+
+    @staticmethod
+    def suits(task: Task) -> bool:
+        paths = task.paths
+        return type(task.objective) is Mlu and isinstance(paths, AllPaths) and suits_flows(paths)
+
+    def __init__(self, task: Task, start: Start) -> None:
+        routes, demand, routing = task.paths, task.demand, start.routing
+        assert isinstance(routes, AllPaths) and isinstance(routing, ExplicitRouting | None)
+        network, size = routes.network, routes.network.n_nodes
+        need = size * (_BYTES_PER_FLOW * network.n_links + _BYTES_PER_PAIR * size)
+        require_memory(need, f"a solve over all routes of {size:,} nodes")
+        self._routes, self._demand, self._start = routes, demand, routing
+        self._untried = start.prices
+        self.scale = _ALL_VOLUME / float(demand.sum())  # from the caller's volumes to the flows'
+        if not 0 < self.scale < math.inf:
+            raise out_of_range(network, demand)
+        self.flows, self.links, self._status = _, _, status = empty_flows(network)
+        status.factor, old = task.factor, listing_of(routing)
+        if routing:
+            status.most_old = np.diff(old.first_path[::size]).max()
+        graph, trees, old = handle(routes.graph), handle(routes.trees), handle(old)
+        self._handles = graph, trees, old, (flows := handle(self.flows))
+        room = room_for_sets(status), room_for_search(status), room_for_move(size)
+        self._state = handle(
+            rounds.FlowState(graph, flows, self.links, *room, room_for_cycles(status))
+        )
+        peak = begin(self._state, trees, old, status, demand.ravel(), self.scale)
+        self._unit = peak / network.capacity_unit / self.scale
+        if not self._unit < math.inf:
+            raise out_of_range(network, demand)
+        self.score = self._first_score = float(status.current_mlu * self._unit)
+        self._saved: FloatArray | None = None  # the best flows, unless they are the present ones
+
+    def advance(self) -> None:
+        status = self._status
+        if (weights := self._untried) is not None:
+            self.links.price[:-1], self._untried = weights * self.links.inverse_capacity[:-1], None
+            rounds.try_prices(self._state, status)
+        else:
+            rounds.advance(self._state, status, int(status.work) + _WORK)
+        self.bound, self.rounds = float(status.bound * self._unit), int(status.n_passes)
+        if (mlu := float(status.current_mlu * self._unit)) < self.score:
+            is_proven = status.current_mlu <= status.bound * status.factor
+            self.score, self._saved = mlu, None if is_proven else self.flows.flow.copy()
+
+    def listed(self) -> tuple[ExplicitRouting, FloatArray]:
+        """Return the flows as a routing, and the loads that it makes of the caller's demand."""
+        return list_flows(self._routes.network, self._handles, self._status, self._demand)
+
+    def finish(self) -> Outcome:
+        capacity, price = self._routes.network.capacity, self.links.best_price[:-1]
+        if self.score == self._first_score and (self._start or self.rounds):
+            routing = self._start or self._routes.shortest_routing()
+            load = routing.load(self._demand)
+        else:
+            if self._saved is not None:
+                self.flows.flow[:] = self._saved
+            routing, load = self.listed()
+        weights = np.multiply(
+            price, self.links.capacity[:-1], np.zeros(len(price)), where=price > 0
+        )
+        return Outcome(routing, load / capacity, self.bound, weights / (weights.sum() or 1.0))

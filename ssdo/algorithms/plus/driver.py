@@ -1,0 +1,107 @@
+"""The one loop of SSDO+: it gives engines their turns, keeps the best, and decides when to stop."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import chain, cycle
+
+from ssdo.algorithms.plus.engine import Engine, Stuck, Task
+from ssdo.algorithms.shared.outcome import Outcome, Start
+from ssdo.errors import InputError
+
+# A solve stalls after this many turns in a row with no headway. Fewer give up on slow instances,
+# and more prolong a gap that is out of reach.
+_MOST_IDLE_TURNS = 3
+_FINEST = 1 + 3e-11  # No score comes much nearer to its bound, which is lowered to cover rounding.
+_ROUNDING = "what is left of the gap is rounding"
+
+
+def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Outcome, str]:
+    """Improve on `start` until the task is done, time is up or headway ends.
+
+    Return the best outcome and, if the solve has stalled, the reason.
+    """
+    suitable = [kind for kind in engines if kind.suits(task)]
+    if not suitable:
+        raise InputError(
+            f"no engine minimises the objective {task.objective.name!r} on {task.paths}; choose "
+            "other paths or another objective"
+        )
+    turns: Iterator[type[Engine]] = chain(suitable, cycle(k for k in suitable if k.comes_back))
+    best, untried, reasons = _Best(task), set(suitable), {}
+    rounds: dict[type[Engine], float] = defaultdict(float)
+    mark, idle_turns = math.inf, 0
+    while idle_turns < _MOST_IDLE_TURNS and (kind := next(turns, None)):
+        untried.discard(kind)
+        engine = kind(task, start)
+        reasons[kind.name], is_own_end = _run_turn(task, engine, best, rounds[kind], bool(untried))
+        rounds[kind] += engine.rounds
+        start = best.take(engine.finish())
+        if best.is_within(task.factor) or task.progress.expired:
+            return best.outcome, ""
+        if best.is_within(_FINEST):
+            return best.outcome, _ROUNDING
+        idle_turns += 1
+        if best.shortfall < kind.patience.headway * mark:
+            mark, idle_turns = best.shortfall, 0
+            if is_own_end:  # It was doing well until its sums gave out, so it starts afresh.
+                turns = chain([kind], turns)
+    return best.outcome, "; ".join(f"{name}: {reason}" for name, reason in reasons.items())
+
+
+class _Best:
+    """Between turns, `score` and `bound` are those of `outcome`. In one, they follow the engine."""
+
+    outcome: Outcome
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._outcome_score = task, math.inf
+        self.score, self.bound = math.inf, 0.0
+
+    @property
+    def shortfall(self) -> float:
+        return self.score - self.bound
+
+    def is_within(self, factor: float) -> bool:
+        return self.score <= self.bound * factor
+
+    def follow(self, engine: Engine) -> None:
+        if engine.score < self.score:
+            self.score = engine.score
+            self._task.progress.record(self.score)
+        self.bound = max(self.bound, engine.bound)
+        self._task.progress.log(engine.name, self.score, self.bound)
+
+    def take(self, found: Outcome) -> Start:
+        """Have `found` scored, keep the better routing and bound, and return the next start."""
+        score = self._task.objective.score(found.routing, self._task.demand, found.utilization)
+        known = getattr(self, "outcome", found)
+        better, other = (found, known) if score < self._outcome_score else (known, found)
+        self.outcome = best = better.with_bound(other.bound, other.prices)
+        self.score = self._outcome_score = min(self._outcome_score, score)
+        self.bound = best.bound
+        prices = best.prices if found.latest_prices is None else found.latest_prices
+        return Start(best.routing, prices, best.bound)
+
+
+def _run_turn(
+    task: Task, engine: Engine, best: _Best, earlier_rounds: float, has_untried: bool
+) -> tuple[str, bool]:
+    """Advance `engine` for one turn. Return why it ended, and whether that was its own doing."""
+    best.follow(engine)
+    patience, mark, marked_at = engine.patience, best.shortfall, 0.0
+    while not (best.is_within(max(task.factor, _FINEST)) or task.progress.expired):
+        if engine.is_slow and has_untried:
+            return "it was slow", False
+        idle = engine.rounds - marked_at
+        if idle > max(patience.rounds, patience.share_of_past * (earlier_rounds + marked_at)):
+            return f"the gap fell by under {1 - patience.headway:.0%} in {idle:,.0f} rounds", False
+        try:
+            engine.advance()
+        except Stuck as stuck:
+            return str(stuck), True
+        finally:
+            best.follow(engine)
+        if best.shortfall < patience.headway * mark:
+            mark, marked_at = best.shortfall, engine.rounds
+    return _ROUNDING, True  # This counts only if the recomputed score misses the gap.

@@ -1,0 +1,120 @@
+"""The passes over a whole window: scoring a routing, and choosing the cells that matter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdo.algorithms.plus.pdhg.steps import Cells, Point, Saddle, Sums, fill, price_paths, sum_loads
+from ssdo.algorithms.plus.window.problem import Window, measure
+from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.runtime.compiler import lean_kernel, part
+
+# A cell this near its matrix's MLU is listed. Wider makes steps shorter and dearer; narrower leaves
+# more cells to be found by overloading them.
+_MARGIN = 0.03
+# A path or cell that little depends on could take any step. These keep it from swamping the others.
+_LEAST_COLUMN, _LEAST_ROW, _TINY = 0.1, 1e-3, 1e-30
+
+
+class Latest(NamedTuple):
+    """The last routing and prices that were scored. Cells are by link and matrix."""
+
+    ratios: FloatArray
+    price: FloatArray
+    listed: BoolArray
+    util: FloatArray
+    mlus: FloatArray
+
+
+class Places(NamedTuple):
+    """Where the paths and cells of a restriction belong."""
+
+    paths: IntArray  # in the whole window
+    owner: IntArray  # each path's pair in the restriction
+    links: IntArray
+
+
+@lean_kernel
+def list_cells(link_start: IntArray, latest: Latest) -> int:
+    """Add the cells that come near, or exceed, the busiest that their matrix has listed.
+
+    Return the most entries that a restriction to the listed cells can have.
+    """
+    entries = 0
+    for matrix in range(len(latest.mlus)):
+        busiest = 1.0  # No MLU is below one.
+        for link in range(len(latest.util)):
+            busiest = max(busiest, latest.util[link, matrix] * latest.listed[link, matrix])
+        for link in range(len(latest.util)):
+            is_near = latest.util[link, matrix] >= (1 - _MARGIN) * busiest
+            latest.listed[link, matrix] |= is_near | (latest.price[link, matrix] > 0)
+            if latest.listed[link, matrix]:
+                entries += link_start[link + 1] - np.int64(link_start[link])
+    return entries
+
+
+@lean_kernel
+def set_steps(saddle: Saddle, cells: Cells, sums: Sums, owner: IntArray, steps: Point) -> None:
+    """Divide by the sums of the columns and rows, which is always safe (Pock and Chambolle)."""
+    fill(steps.price, 1.0)
+    price_paths(saddle, cells, steps.price, sums)
+    fill(sums.total, _TINY)
+    for path in range(len(owner)):
+        sums.total[owner[path]] = max(sums.total[owner[path]], _LEAST_COLUMN * sums.path[path])
+    for path in range(len(owner)):
+        steps.flow[path] = 1 / max(sums.path[path], sums.total[owner[path]])
+    fill(sums.path, 1.0)
+    sum_loads(saddle, cells, sums)
+    for cell in range(len(steps.price)):
+        steps.price[cell] = 1 / max(sums.link[cell], _LEAST_ROW)
+
+
+@part
+def _bound_of(
+    saddle: Saddle, cells: Cells, sums: Sums, owner: IntArray, price: FloatArray
+) -> float:
+    """Return the mean below which `price` shows that no routing lies."""
+    price_paths(saddle, cells, price, sums)
+    fill(sums.total, np.inf)
+    for path in range(len(owner)):
+        sums.total[owner[path]] = min(sums.total[owner[path]], sums.path[path])
+    total = 0.0
+    for cheapest in sums.total:
+        total += cheapest
+    for cell in range(len(price)):
+        total += price[cell] * saddle.fixed[cell]
+    return total / (len(saddle.matrix_start) - 1)
+
+
+@lean_kernel
+def pricing_pass(
+    window: Window,
+    latest: Latest,
+    saddle: Saddle,
+    cells: Cells,
+    sums: Sums,
+    places: Places,
+    point: Point,
+) -> tuple[float, float, float]:
+    """Make `point` the latest. Return its mean MLU, that of the listed cells alone, and its bound.
+
+    Ratios and prices are first made to sum to one, which a long step misses by its rounding.
+    """
+    fill(sums.total, 0.0)
+    for path in range(len(places.paths)):
+        sums.total[places.owner[path]] += point.flow[path]
+    for path in range(len(places.paths)):
+        total, is_first = sums.total[places.owner[path]], path < len(sums.total)
+        latest.ratios[places.paths[path]] = point.flow[path] / total if total > 0 else is_first
+    mean, listed_mean = measure(window, latest.ratios, latest.util, latest.mlus), 0.0
+    for matrix in range(len(latest.mlus)):
+        low, high = saddle.matrix_start[matrix], saddle.matrix_start[matrix + 1]
+        total = busiest = 0.0
+        for cell in range(low, high):
+            total += point.price[cell]
+        for cell in range(low, high):
+            point.price[cell] = point.price[cell] / total if total > 0 else cell == low
+            latest.price[places.links[cell], matrix] = point.price[cell]
+            busiest = max(busiest, latest.util[places.links[cell], matrix])
+        listed_mean += busiest / len(latest.mlus)
+    return mean, listed_mean, _bound_of(saddle, cells, sums, places.owner, point.price)

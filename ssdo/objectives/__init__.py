@@ -1,0 +1,1 @@
+"""What is wanted of a routing: how it is scored, and what link prices prove about the score."""
