@@ -28,7 +28,7 @@ def is_plain(matrix: Any) -> bool:
 
 def table_of(matrix: Any, what: str) -> Table:
     """Return `matrix` as a table, or raise InputError about `what`. An array may not be copied."""
-    if hasattr(matrix, "coords") and getattr(matrix, "ndim", 0) == 2:  # xarray
+    if hasattr(matrix, "to_pandas") and getattr(matrix, "ndim", 0) == 2:  # as in xarray
         matrix = matrix.to_pandas()
     try:
         values = matrix.toarray() if hasattr(matrix, "toarray") else matrix  # SciPy's sparse ones

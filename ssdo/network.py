@@ -20,6 +20,8 @@ from ssdo.runtime.storage import digest
 
 Node: TypeAlias = Hashable
 Link: TypeAlias = tuple[Node, Node]
+_VAST = 1e30  # No real link is this many times as wide as the median one.
+_WIDEST = 1e305  # A larger ratio of two capacities overflows in the solver's sums.
 
 
 class Network:
@@ -148,14 +150,37 @@ class Network:
 
     @cached_property
     def capacity_unit(self) -> float:
-        """The largest finite capacity, in which the solver measures the others."""
-        return float(self.capacity[np.isfinite(self.capacity)].max(initial=0.0)) or 1.0
+        """The largest finite capacity, in which the solver measures the others.
+
+        One that is vastly above the median stands for "unlimited", and would make a poor unit.
+        """
+        finite = np.sort(self.capacity[np.isfinite(self.capacity)])
+        return (
+            float(finite[finite / _VAST <= finite[(len(finite) - 1) // 2]][-1])
+            if len(finite)
+            else 1.0
+        )
 
     @cached_property
     def inverse_capacity(self) -> FloatArray:
         """`capacity_unit / capacity`, rounded as the solver rounds demands."""
+        if self.capacity.min(initial=np.inf) < self.capacity_unit / _WIDEST:
+            raise self._spread_error()
         mantissa, exponent = np.frexp(self.capacity_unit / self.capacity)
         return np.ldexp(np.round(mantissa * 2.0**40), exponent - 40)
+
+    def _spread_error(self) -> InputError:
+        """Return the error for capacities that are too far apart to compute with."""
+        finite = np.where(np.isfinite(self.capacity), self.capacity, 0.0)
+        ends = [self.capacity.argmin(), finite.argmax()]
+        low, high = (
+            f"{self.capacity[link]:g} on {self.names[tail]} -> {self.names[head]}"
+            for link, tail, head in zip(ends, self.tails[ends], self.heads[ends], strict=True)
+        )
+        return InputError(
+            f"the capacities run from {low} to {high}, too far to compute with; write inf for a "
+            "link with no limit, and 0 for one that is down"
+        )
 
     slope = property(lambda self: self.inverse_capacity)  # an earlier name, which programs may use
 

@@ -1,5 +1,6 @@
 """The front door: check the input, run a method, and score what it returns."""
 
+import math
 from numbers import Real
 
 import numpy as np
@@ -9,7 +10,7 @@ from ssdo.algorithms.paper.rounds import Rules, run_ssdo
 from ssdo.algorithms.plus.catalogue import engines
 from ssdo.algorithms.plus.driver import drive
 from ssdo.algorithms.plus.engine import Task
-from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of
+from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of, out_of_range
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
@@ -71,6 +72,8 @@ def solve(
         found, reason = drive(task, Start(start, _prices_of(init, paths)), engines())
 
     score = wanted.score(found.routing, matrix, found.utilization)
+    if not math.isfinite(score):
+        raise out_of_range(paths.network, matrix)
     if relative_gap(score, found.bound) > gap:  # A short search may not have beaten this bound.
         found = found.with_bound(*wanted.quick_bound(paths.network, matrix))
     bound = min(float(found.bound), score)

@@ -56,7 +56,7 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
             _require_routes(used, allowed, matrix)
         with np.errstate(all="ignore"):  # whatever is not finite is rejected below
             utilization = _load(used, solution, matrix) / network.capacity
-    except InputError as error:
+    except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
         raise VerificationError(str(error)) from None
 
     mlu = float(utilization.max(initial=0.0))
@@ -116,7 +116,9 @@ def _require_routes(used: PathSet, routes: AllPaths, demand: FloatArray) -> None
 def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:
     """Return the link loads of the solution's ratios on `paths`, or raise InputError."""
     routing = solution.routing
-    if isinstance(routing, TwoHopRouting) and isinstance(paths, TwoHopPaths):
+    if isinstance(routing, TwoHopRouting):
+        if not isinstance(paths, TwoHopPaths):
+            raise InputError("the split ratios are for two-hop paths")
         return _two_hop_load(TwoHopRouting(paths, routing.row_of, routing.rows), demand)
     return _explicit_load(paths.explicit(), routing.ratios, demand.ravel())
 

@@ -1,8 +1,12 @@
+import ast
+
+import numba.extending
 import pytest
 
 import ssdo
-from ssdo.algorithms.plus.listed import primal_dual_steps
+from ssdo.algorithms.plus.pdhg import steps
 from ssdo.algorithms.plus.two_hop import descent
+from ssdo.paths import yen
 from ssdo.warmup import warm_up
 from tests.samples import python
 
@@ -39,4 +43,25 @@ def test_no_kernel_is_loaded_on_the_clock(method, kinds):
 def test_unequal_capacities_are_warmed_up_too():
     network = ssdo.Network.from_matrix([[0, 1], [2, 0]])
     warm_up(ssdo.two_hop_paths(network))
-    assert descent._descend_uneven.overloads and primal_dual_steps.iterate.overloads
+    assert descent._descend_uneven.overloads and steps.iterate.overloads
+
+
+EVERY_KERNEL = """
+import sys
+import numba.extending
+from ssdo.cli.main import main
+main(["compile"])
+found = {
+    value
+    for name, module in list(sys.modules.items()) if name.startswith("ssdo.")
+    for value in vars(module).values() if numba.extending.is_jitted(value)
+}
+print(len(found), [each.__name__ for each in found if not each.overloads])
+"""
+
+
+@pytest.mark.slow
+def test_the_compile_command_leaves_no_kernel_out():
+    count, rest = python("-c", EVERY_KERNEL).stdout.splitlines()[-1].split(" ", 1)
+    helpers = {name for name, each in vars(yen).items() if numba.extending.is_jitted(each)}
+    assert int(count) > 30 and set(ast.literal_eval(rest)) <= {x for x in helpers if x[0] == "_"}

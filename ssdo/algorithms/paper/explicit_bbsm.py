@@ -8,7 +8,7 @@ from ssdo.algorithms.shared.links import BLOCK_BITS, Utilisations
 from ssdo.algorithms.shared.water import AT_REST, MOST_PASSES
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays
-from ssdo.runtime.compiler import inlined, kernel, lean_kernel
+from ssdo.runtime.compiler import inlined, kernel, lean_kernel, part
 
 _ROUNDING = 1e-14  # Taking flow off and on again can raise the peak by this share.
 
@@ -88,7 +88,7 @@ def _spare(
     return spare, width
 
 
-@lean_kernel
+@part
 def _balanced_ratios(
     paths: PathArrays,
     links: Utilisations,

@@ -22,6 +22,7 @@ _TIE = 1e-9  # Links this close to the MLU are at the MLU.
 # SSDO's bound tries a broad and a narrow set of weights: beta × MLU, as in SSDO+.
 _SHARPNESSES = (60, 600)
 _DEPTH = 6.0  # Weights below exp(-6) of the largest are left out, which spares most links.
+_DRIFTING = 1 - 1e-3  # After the MLU has fallen by more than this share, loads are summed afresh.
 
 
 @dataclass(frozen=True)
@@ -103,5 +104,7 @@ def run_ssdo(
     first = work.peak()
     run_rounds(work, rules, progress, balancer_for(work))
     gain = 1 - work.peak() / first if first else 0.0
+    if gain > _DRIFTING:  # The bound rests on the utilisations, which have lost their last digits.
+        work = workspace(paths, demand, start := work.finish())
     reason = "no pair gains by moving alone, and the bound of the paper's SSDO is often loose"
     return outcome_of(work, certify(work), demand, start, gain), reason

@@ -29,13 +29,12 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
         )
     turns: Iterator[type[Engine]] = chain(suitable, cycle(k for k in suitable if k.comes_back))
     best, untried, reasons = _Best(task), set(suitable), {}
-    rounds: dict[type[Engine], float] = defaultdict(float)
+    rounds: dict[type[Engine], float] = defaultdict(float)  # of the turns that made headway
     mark, idle_turns = math.inf, 0
     while idle_turns < _MOST_IDLE_TURNS and (kind := next(turns, None)):
         untried.discard(kind)
         engine = kind(task, start)
         reasons[kind.name], is_own_end = _run_turn(task, engine, best, rounds[kind], bool(untried))
-        rounds[kind] += engine.rounds
         start = best.take(engine.finish())
         if best.is_within(task.factor) or task.progress.expired:
             return best.outcome, ""
@@ -44,6 +43,7 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
         idle_turns += 1
         if best.shortfall < kind.patience.headway * mark:
             mark, idle_turns = best.shortfall, 0
+            rounds[kind] += engine.rounds
             if is_own_end:  # It was doing well until its sums gave out, so it starts afresh.
                 turns = chain([kind], turns)
     return best.outcome, "; ".join(f"{name}: {reason}" for name, reason in reasons.items())

@@ -49,7 +49,9 @@ def factor_of(gap: float) -> float:
 
 def out_of_range(network: Network, demand: FloatArray) -> InputError:
     """Return the error for utilisations that floating point cannot hold."""
+    widest = network.capacity[np.isfinite(network.capacity)].max(initial=0.0)
     return InputError(
         f"demands of up to {demand.max():g} are too large or too small to compute with, beside "
-        f"capacities from {network.capacity.min():g} to {network.capacity_unit:g}; change the unit"
+        f"capacities from {network.capacity.min():g} to {widest:g}; write inf for a link with no "
+        "limit, or change the unit"
     )

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 import ssdo
 from experiments.instances.networks import topohub_network, torus
 from experiments.instances.traffic import family_matrix
+from ssdo.algorithms.plus.all_routes.columns import ColumnGeneration
+from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
+from ssdo.algorithms.plus.catalogue import using
 from tests.routes import edge_optimum, enumerated, ladder, reachable, repetita, wan
-from tests.samples import SEEDS, optimum, random_routing
+from tests.samples import SEEDS, complete, optimum, random_routing
 
-ENGINE = "ssdo.algorithms.plus.all_routes"
 GAP = 1e-4
 
 
@@ -75,21 +77,38 @@ def test_the_bound_says_what_it_covers(extra_hops, mlu, covers):
     assert assert_proven(ssdo.all_paths(network, extra_hops), demand, mlu).covers == covers
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"search._MOST_FLOWS": 0},
-        {"search._WORK": 1, "search._TURN": 1, "search._HEADWAY": 0},
-        {"workspace._FIRST_STEPS": 4, "workspace._MOST_STEPS": 8, "search._WORK": 1},
-        {"listing._STREAMS_PER_LINK": 1},
-    ],
-    ids=["columns alone", "flows, then columns", "a full queue", "little room for paths"],
-)
-def test_every_way_to_the_answer(changes, monkeypatch):
-    for name, value in changes.items():
-        monkeypatch.setattr(f"{ENGINE}.{name}", value)
+class BriefFlows(FlowsBySource):
+    def advance(self):
+        super().advance()
+        self.is_slow = True
+
+
+def assert_small_networks_are_proven():
     for network, demand in map(wan, range(25)):
         assert_simple(assert_proven(ssdo.all_paths(network), demand, edge_optimum(network, demand)))
+
+
+@pytest.mark.parametrize("engine", [FlowsBySource, ColumnGeneration])
+def test_each_engine_alone(engine):
+    with using(engine):
+        assert_small_networks_are_proven()
+
+
+def test_columns_go_on_from_flows(caplog):
+    network = complete(40)
+    demand = np.roll(np.eye(40), 1, 1)
+    with using(BriefFlows, ColumnGeneration), caplog.at_level("INFO", "ssdo"):
+        solution = ssdo.solve(ssdo.all_paths(network), demand, gap=0.05)
+    assert ssdo.verify(solution.routes, demand, solution).gap <= 0.05
+    assert "flows by source" in caplog.text and "column generation" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("room", "size"), [("cycles._MOST_STEPS", 8), ("listing._STREAMS_PER_LINK", 1)]
+)
+def test_too_little_room_costs_only_time(room, size, monkeypatch):
+    monkeypatch.setattr(f"ssdo.algorithms.plus.all_routes.{room}", size)
+    assert_small_networks_are_proven()
 
 
 @given(seed=SEEDS)

@@ -1,6 +1,7 @@
 """Every engine of SSDO+ ends in a true certificate, whatever the instance and whatever breaks."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,11 +10,16 @@ from hypothesis import given, settings
 import ssdo
 from experiments.instances.networks import regular_graph, topohub_network, torus
 from experiments.instances.traffic import family_matrix, preceding
-from ssdo.algorithms.plus.listed import primal_dual, rounds
-from ssdo.algorithms.plus.listed.workspace import CoreWorkspace
+from ssdo.algorithms.plus.catalogue import engines, using
+from ssdo.algorithms.plus.listed import rounds
+from ssdo.algorithms.plus.listed.base import ListedEngine
+from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
+from ssdo.algorithms.plus.listed.sweeps import Sweeps
+from ssdo.algorithms.plus.pdhg import restarts
+from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
+from tests.routes import edge_optimum
 from tests.samples import SEEDS, complete, optimum, random_routing
 
-PLUS = "ssdo.algorithms.plus"
 GAP = 1e-4
 
 
@@ -52,45 +58,12 @@ def assert_true(paths, demand, solution):
     return found
 
 
-def only_level(patch):
-    advance = rounds.advance
-
-    def one_review(whole, flows, links, status, *rest):
-        while status["work"] < rest[-1] and status["mlu"] > status["bound"] * status["factor"]:
-            status["tries"], before = 0, status["work"]
-            advance(whole, flows, links, status, *rest[:-1], before + 1)
-            if status["work"] == before:
-                return
-
-    patch.setattr(rounds, "advance", one_review)
-    patch.setattr(f"{PLUS}.listed.search._MOST_TURNS", 1)
-    patch.setattr(f"{PLUS}.listed.sweeps._LEAST_WORK", 3000)
-    patch.setattr(f"{PLUS}.listed.search._TURN", 10)
-
-
-def only_sweeps(patch):
-    patch.setattr(f"{PLUS}.listed.sweeps.Sweeps.is_crawling", False)
-    patch.setattr(f"{PLUS}.listed.search._MOST_TURNS", 1)
-
-
-def primal_dual_at_once(patch):
-    patch.setattr(f"{PLUS}.listed.sweeps.Sweeps.is_crawling", True)
-    patch.setattr(f"{PLUS}.listed.sweeps._LEAST_WORK", 1)
-
-
-def only_two_hop_sweep(patch):
-    patch.setattr(f"{PLUS}.search._MOST_LISTED", 0)
-
-
-@pytest.mark.parametrize(
-    "engine", [only_level, only_sweeps, primal_dual_at_once, only_two_hop_sweep]
-)
+@pytest.mark.parametrize("engine", [Sweeps, PrimalDual, SoftMaximum])
 @given(seed=SEEDS)
 @settings(max_examples=60)
-def test_every_engine_brackets_the_optimum(engine, seed):
-    paths, demand = hard_instance(seed, two_hop=engine is only_two_hop_sweep)
-    with pytest.MonkeyPatch.context() as patch:
-        engine(patch)
+def test_every_engine_alone_brackets_the_optimum(engine, seed):
+    paths, demand = hard_instance(seed, two_hop=engine is SoftMaximum)
+    with using(engine):
         solution = ssdo.solve(paths, demand, gap=GAP)
     assert assert_true(paths, demand, solution).gap < 0.05
 
@@ -115,68 +88,70 @@ def dense(name):
 
 
 @pytest.fixture
-def steps(monkeypatch):
-    """The number of steps in each call of the primal-dual kernel."""
-    counts, iterate = [], primal_dual.iterate
-    monkeypatch.setattr(primal_dual, "iterate", lambda *a: counts.append(a[-1]) or iterate(*a))
-    return counts
+def turns():
+    """Each engine on listed paths, as its turn left it."""
+    finished = []
+
+    def watched(kind):
+        def finish(engine):
+            finished.append(engine)
+            return kind.finish(engine)
+
+        return type(kind.__name__, (kind,), {"finish": finish})
+
+    with using(*(watched(kind) for kind in engines() if issubclass(kind, ListedEngine))):
+        yield finished
 
 
 @pytest.mark.parametrize(("name", "few"), [("permutation", True), ("k30", True), ("torus", False)])
-def test_the_primal_dual_engine_is_chosen_where_links_have_few_bundles(name, few, steps):
+def test_the_primal_dual_engine_is_chosen_where_links_have_few_bundles(name, few, turns):
     paths, demand = dense(name)
     assert assert_true(paths, demand, ssdo.solve(paths, demand, gap=GAP)).gap <= GAP
-    assert bool(steps) == few
+    assert [engine.name for engine in turns] == ["sweeps"] + ["primal-dual"] * few
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -1.0, 0.0, 1e300])
 @pytest.mark.parametrize("half", ["flow", "price"])
 def test_sweeps_take_over_from_a_broken_primal_dual_engine(half, poison, monkeypatch):
-    calls, iterate = [], primal_dual.iterate
+    calls, iterate = [], restarts.iterate
 
-    def broken(saddle, steps, sums, now, new, *rest):
-        calls.append(iterate(saddle, steps, sums, now, new, *rest))
+    def broken(saddle, cells, sums, steps, now, new, *rest):
+        calls.append(iterate(saddle, cells, sums, steps, now, new, *rest))
         getattr(new, half)[:: 1 if poison == 0 else 7] = poison
         return calls[-1]
 
-    monkeypatch.setattr(primal_dual, "iterate", broken)
+    monkeypatch.setattr(restarts, "iterate", broken)
     paths, demand = dense("k30")
     assert assert_true(paths, demand, ssdo.solve(paths, demand, gap=GAP)).gap <= GAP and calls
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf])
-def test_the_primal_dual_engine_takes_over_from_broken_sweeps(poison, steps, monkeypatch):
-    advance = CoreWorkspace.advance
+def test_the_primal_dual_engine_takes_over_from_broken_sweeps(poison):
+    class Broken(Sweeps):
+        def advance(self):
+            if self.status.multiplier_sum > 0:
+                self.links.shifted_util[::5] = poison
+            super().advance()
+            self.is_slow = False
 
-    def broken(work, amount):
-        if work.status["mass"] > 0:
-            work.links.height[::5] = poison
-        advance(work, amount)
-
-    monkeypatch.setattr(CoreWorkspace, "advance", broken)
-    monkeypatch.setattr(f"{PLUS}.listed.sweeps.Sweeps.is_crawling", False)
     paths, demand = dense("k30")
-    assert assert_true(paths, demand, ssdo.solve(paths, demand, gap=GAP)).gap <= GAP and steps
+    with using(Broken):
+        alone = ssdo.solve(paths, demand, gap=GAP)
+    assert assert_true(paths, demand, alone).gap > GAP and alone.reason.startswith("sweeps: ")
+    with using(Broken, PrimalDual):
+        assert assert_true(paths, demand, ssdo.solve(paths, demand, gap=GAP)).gap <= GAP
 
 
-@pytest.fixture
-def cores(monkeypatch):
-    """The status of each core as its solve left it."""
-    found, finish = [], CoreWorkspace.finish
-    monkeypatch.setattr(CoreWorkspace, "finish", lambda w: found.append(w.status) or finish(w))
-    return found
-
-
-def test_one_heavy_pair_opens_only_the_bundles_near_it(cores):
+def test_one_heavy_pair_opens_only_the_bundles_near_it(turns):
     paths, demand = ssdo.k_shortest_paths(complete(60), 4), np.full((60, 60), 0.01)
     demand[3, 7] = 4
     solution = ssdo.solve(paths, demand, gap=GAP)
     assert solution.mlu == pytest.approx(1, rel=GAP)
-    assert cores[0]["n_bundles"] <= 7 and len(solution.routing.moves.pairs) <= 7
+    assert turns[0].status.n_bundles <= 7 and len(solution.routing.moves.pairs) <= 7
 
 
 @pytest.mark.parametrize("name", ["torus", "wan"])
-def test_a_hot_start_saves_work(name, cores):
+def test_a_hot_start_saves_work(name, turns):
     paths = ssdo.k_shortest_paths(topohub_network("sndlib/germany50", 1.0)[0], 4)
     paths = dense(name)[0] if name == "torus" else paths
     for seed in range(5):
@@ -184,7 +159,7 @@ def test_a_hot_start_saves_work(name, cores):
         earlier = ssdo.solve(paths, preceding(demand, seed), gap=GAP)
         for init in None, earlier:
             assert ssdo.solve(paths, demand, gap=GAP, init=init).status == "proven"
-    _, cold, hot = np.reshape([each["work"] for each in cores], (5, 3)).sum(axis=0)
+    _, cold, hot = np.reshape([each.status.work for each in turns], (5, 3)).sum(axis=0)
     assert hot < 0.8 * cold
 
 
@@ -211,17 +186,17 @@ def test_solves_on_the_same_paths_leave_each_other_alone(monkeypatch):
         assert list(pool.map(ratios, demands)) == alone
 
 
-def test_a_time_limit_is_looked_at_between_batches_of_work(monkeypatch, cores):
+def test_a_time_limit_is_looked_at_between_batches_of_work(monkeypatch, turns):
     looks = iter([False, False, True])
     monkeypatch.setattr(
         "ssdo.algorithms.shared.progress.Progress.expired", property(lambda _: next(looks, True))
     )
     paths, demand = dense("k30")
     solution = ssdo.solve(paths, demand, gap=0)
-    assert ssdo.verify(paths, demand, solution).gap > 0 and cores[0]["work"] < 500_000
+    assert ssdo.verify(paths, demand, solution).gap > 0 and turns[0].status.work < 500_000
 
 
-@pytest.mark.parametrize("poison", [np.nan, np.inf, -1.0, 1e300])
+@pytest.mark.parametrize("poison", [np.nan, np.inf, -1.0, 1e300, 1e308])
 def test_unsound_prices_in_a_start_prove_nothing_false(poison):
     paths, demand = dense("torus")
     earlier = ssdo.solve(paths, preceding(demand, 0))
@@ -251,3 +226,59 @@ def test_demands_beyond_floating_point_are_refused(volume):
     paths = ssdo.k_shortest_paths(torus(3, 3, 1.0), 2)
     with pytest.raises(ssdo.InputError, match="too large or too small"):
         ssdo.solve(paths, np.full((9, 9), volume))
+
+
+def kinds_of_paths(network):
+    listed, two_hop = ssdo.k_shortest_paths(network, 3, cache=False), ssdo.two_hop_paths(network)
+    return listed, two_hop, ssdo.all_paths(network), ssdo.all_paths(network, 1)
+
+
+@pytest.mark.parametrize("price", [5e-324, 1e-310, 5e307])
+def test_the_unit_of_a_starts_prices_changes_no_bound(price):
+    network, demand = complete(5, 3.0), family_matrix("skewed", complete(5), 1)
+    for paths in kinds_of_paths(network):
+        best = ssdo.solve(paths, demand, gap=GAP)
+        init = replace(ssdo.solve(paths, demand.T), link_prices=np.full(20, price))
+        solution = ssdo.solve(paths, demand, gap=GAP, init=init)
+        assert ssdo.verify(paths, demand, solution).gap <= GAP and solution.lower_bound <= best.mlu
+
+
+@pytest.mark.parametrize("capacity", [1e40, 1e300, 1.7e308, 1e-12, 1e-30, 1e-100])
+def test_one_extreme_capacity_is_as_good_as_unlimited_or_as_none(capacity):
+    for seed in range(6):
+        random = np.random.default_rng(seed)
+        matrix, demand = random.uniform(1, 10, (2, 5, 5))
+        matrix[0, 1], limit = capacity, matrix.copy()
+        limit[0, 1] = np.inf if capacity > 1 else 0
+        network = ssdo.Network.from_matrix(matrix)
+        for paths in kinds_of_paths(network):
+            assert ssdo.verify(paths, demand, ssdo.solve(paths, demand, gap=GAP)).gap <= GAP
+            if not isinstance(paths, ssdo.AllPaths):
+                ssdo.verify(paths, demand, ssdo.solve(paths, demand, "ssdo"))
+        best = edge_optimum(ssdo.Network.from_matrix(limit), demand * (1 - np.eye(5)))
+        assert ssdo.solve(ssdo.all_paths(network), demand, gap=GAP).mlu == pytest.approx(best, GAP)
+
+
+def test_a_link_of_1e_minus_300_leaves_every_figure_true():
+    for seed in range(6):
+        matrix, demand = np.random.default_rng(seed).uniform(1, 10, (2, 5, 5))
+        matrix[0, 1] = 1e-300
+        for paths in kinds_of_paths(ssdo.Network.from_matrix(matrix)):
+            assert ssdo.verify(paths, demand, ssdo.solve(paths, demand)).gap < 0.1
+
+
+def test_traffic_on_a_vast_link_alone():
+    network = ssdo.Network("abc", [0, 1, 2], [1, 2, 0], [1e300, 1, 1])
+    for paths in kinds_of_paths(network):
+        solution = ssdo.solve(paths, [[0, 2, 0], [0] * 3, [0] * 3])
+        assert solution.mlu == pytest.approx(2e-300, abs=0) and solution.status == "proven"
+
+
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_capacities_too_far_apart_are_named():
+    network = ssdo.Network("abc", [0, 1, 2], [1, 2, 0], [1e-320, 1, 1])
+    for paths in kinds_of_paths(network)[:3]:
+        with pytest.raises(ssdo.InputError, match=r"capacities run from .*e-321 on a -> b to 1 on"):
+            ssdo.solve(paths, np.eye(3, k=1))
+    with pytest.raises(ssdo.InputError, match="capacities"):
+        ssdo.solve(ssdo.all_paths(network, 0), np.eye(3, k=1))

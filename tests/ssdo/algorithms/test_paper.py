@@ -6,8 +6,7 @@ import ssdo
 from experiments.instances.networks import deadlock_ring
 from experiments.instances.traffic import family_matrix
 from ssdo.algorithms.paper.reference import bbsm, ratio_bounds
-from ssdo.algorithms.paper.rounds import balancer_for
-from ssdo.solver import workspace
+from ssdo.algorithms.paper.rounds import balancer_for, workspace
 from tests.samples import SEEDS, complete, optimum, pod, random_instance, random_routing
 
 
@@ -69,6 +68,7 @@ def test_the_literal_rules_stop_early_and_the_static_order_does_not():
     assert ssdo.solve(paths, demand, "ssdo", order="static").mlu < 1.01 * best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", "ab")
 def test_mean_mlu_on_the_pods_is_within_a_thousandth(data, name):
     network, folder, trace, published = pod(data, name)

@@ -34,6 +34,7 @@ def test_sndlib(name):
     assert_proven(ssdo.k_shortest_paths(network, 4), demand)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rf1221_real_hard", "rf1755_real_hard", "synth50_opt_hard"])
 def test_repetita(data, name):
     network = ssdo.read_network(data / "repetita" / f"{name}.graph")
@@ -41,6 +42,7 @@ def test_repetita(data, name):
     assert_proven(ssdo.k_shortest_paths(network, 4), demand)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", "ab")
 def test_every_pod_test_snapshot(data, name):
     network, folder, trace, published = pod(data, name)

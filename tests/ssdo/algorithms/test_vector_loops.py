@@ -8,12 +8,11 @@ import pytest
 
 import ssdo
 from ssdo.algorithms.paper import two_hop_bbsm
-from ssdo.algorithms.plus.listed import primal_dual_steps
+from ssdo.algorithms.plus.pdhg import steps
 from ssdo.algorithms.plus.two_hop import descent
 from ssdo.algorithms.shared import elementary, two_hop_pricing, two_hop_state, water
 from ssdo.paths.first_paths import first_utilisation
 from ssdo.runtime.handles import handle
-from ssdo.runtime.parts import LeanCompiler
 from tests.samples import METHODS, complete
 
 LOOPS = [
@@ -23,16 +22,16 @@ LOOPS = [
     two_hop_pricing.cheapest_price,
     two_hop_pricing.price_paid,
     two_hop_state.normalise,
-    primal_dual_steps.cut_rank,
-    primal_dual_steps.cut_prices,
-    primal_dual_steps.reflect,
+    steps.cut_rank,
+    steps.cut_prices,
+    steps.reflect,
 ]
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="vector widths are known there")
 
 
 def compiled(function, *arguments):
     """The code of `function` as a lean kernel. A cached one has none to inspect."""
-    kernel = numba.njit(_nrt=False, error_model="numpy", pipeline_class=LeanCompiler)(function)
+    kernel = numba.njit(_nrt=False, error_model="numpy")(function)
     kernel.compile(tuple(map(numba.typeof, arguments)))
     return kernel.inspect_llvm(kernel.signatures[0])
 

@@ -190,8 +190,38 @@ def test_help_imports_nothing_heavy():
     assert "solve" in done.stdout and "numpy" not in done.stderr and "numba" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_first_run_says_that_it_compiles_even_with_nowhere_to_cache(tmp_path, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR")
     monkeypatch.setenv("SSDO_CACHE", str(write(tmp_path, "file", "") / "cache"))
     done = python("-m", "ssdo", "solve", *EXAMPLE, "--paths", "two-hop", "--method", "ssdo")
     assert done.stderr.count("compiling") == 1 and "Köln" in done.stdout
+
+
+def test_verbose_logs_each_solve_and_a_stall_says_why(run):
+    text = run("solve", *EXAMPLE, "--verbose", "--gap", 0, "--paths", 2)
+    assert run.error.count("engine") == run.error.count("stalled after") == 2
+    assert "sweeps" in run.error and "flows by source" not in run.error
+    assert "stalled      what is left of the gap is rounding" in text
+    (found,) = run("solve", *EXAMPLE, "--snapshot", 0, "--method", "ssdo", "--gap", 0, "--json")
+    assert "no pair gains" in found["reason"] and "engine" not in run.error
+
+
+def test_a_long_solve_shows_its_progress_on_a_terminal_alone(run, monkeypatch):
+    monkeypatch.setattr("ssdo.cli.solver_log._LONG_SECONDS", 0)
+    run("solve", *EXAMPLE, "--snapshot", 0)
+    assert "sweeps" not in run.error
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    run("solve", *EXAMPLE, "--snapshot", 0)
+    shown, _, after = run.error.rpartition("\r\x1b[K")
+    assert "sweeps: MLU 2.25, bound 0" in shown and "sweeps" not in after
+
+
+def test_a_capacity_of_1e300_is_as_good_as_none(run, tmp_path):
+    text = (
+        EXAMPLE[0].read_text(encoding="utf-8").replace("Berlin,Hamburg,100", "Berlin,Hamburg,1e300")
+    )
+    arguments = write(tmp_path, "n.csv", text), EXAMPLE[1], "--snapshot", 0, "--json"
+    assert "1e300" in text
+    (found,) = run("solve", *arguments, "--paths", "all")
+    assert found["status"] == "proven" and found["mlu"] == pytest.approx(110 / 180, rel=1e-3)

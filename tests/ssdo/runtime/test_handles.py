@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from ssdo.runtime.handles import handle, repoint
-from ssdo.runtime.primitives import bits_of, from_bits, larger, smaller
+from ssdo.runtime.handles import handle
+from ssdo.runtime.primitives import bits_of, from_bits, lowest_bit
 
 
 class Inner(NamedTuple):
@@ -23,10 +23,9 @@ def test_a_kernel_reads_and_sets_the_arrays_behind_a_handle():
         arrays.values[arrays.inner.places[1]] *= 2
 
     first, second = np.array([1.0, 2.0, 3.0]), np.array([4.0, 5.0, 6.0])
-    arrays = handle(Outer(Inner(np.array([0, 2], np.uint32)), first))
-    double(arrays)
-    repoint(arrays, "values", second)
-    double(arrays)
+    inner = Inner(np.array([0, 2], np.uint32))
+    double(handle(Outer(inner, first)))
+    double(handle(Outer(handle(inner), second)))
     assert (first.tolist(), second.tolist()) == ([1, 2, 6], [4, 5, 12])
 
 
@@ -38,9 +37,9 @@ def test_a_handle_refuses_what_a_pointer_cannot_stand_for(array):
 
 def test_the_primitives_are_the_same_in_a_kernel_as_in_python():
     def each(number, whole):
-        return larger(number, 1), smaller(whole, 2), bits_of(number), from_bits(whole)
+        return lowest_bit(whole), bits_of(number), from_bits(whole)
 
     compiled = numba.njit(each)
     for number, whole in (0.5, -(2**62)), (2.5, 2**62), (-np.inf, 1):
         assert compiled(number, whole) == each(number, whole)
-    assert compiled(1.0, 2**62)[2:] == (1023 << 52, 2.0)
+    assert compiled(1.0, 2**62) == (62, 1023 << 52, 2.0)

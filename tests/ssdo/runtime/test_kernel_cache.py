@@ -1,13 +1,15 @@
 """A cache in any state costs only the time to compile."""
 
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 from ssdo.runtime.compiler import NOTICE
-from tests.samples import environment, python
+from tests.samples import ROOT, environment, python
 
+pytestmark = pytest.mark.slow
 SAID = NOTICE + "\n"
 # Counts the paths of a triangle, and then the kernels that it had to compile.
 SCRIPT = """
@@ -79,3 +81,38 @@ def test_jobs_on_different_processors_share_a_cache(kernels):
     one.write_bytes(contents[1])
     other.write_bytes(contents[0])
     assert run() == ("compiled", SAID)
+
+
+# It imports a kernel, may then change its source, and only then calls it.
+UPGRADE = """
+import sys, numpy as np
+from pathlib import Path
+from ssdo.algorithms.shared.links import rounded
+import ssdo
+source = Path(ssdo.__file__).parent / "algorithms" / "shared" / "links.py"
+if sys.argv[1:]:
+    source.write_text(source.read_text().replace("values[place] * scale", "values[place] / scale"))
+rounded(np.ones(1), 4.0, out := np.empty(1))
+print(out[0])
+"""
+
+
+def test_code_from_before_an_upgrade_is_not_stored_for_after_it(tmp_path):
+    shutil.copytree(ROOT / "ssdo", tmp_path / "ssdo", ignore=shutil.ignore_patterns("*.pyc"))
+    during = python("-B", "-c", UPGRADE, "upgrade", cwd=tmp_path)
+    assert during.stdout == "4.0\n"
+    assert python("-B", "-c", UPGRADE, cwd=tmp_path).stdout == "0.25\n"
+    assert "sources have changed" in during.stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "warns"),
+    [
+        ("from numba.core.compiler import CompileResult as C; del C._rebuild, C._reduce", True),
+        ("import numba.core.cpu; del numba.core.cpu.CPUTargetOptions", False),
+    ],
+    ids=["other hooks for a cache", "no undocumented options"],
+)
+def test_a_numba_without_its_private_names_gives_the_same_answer(change, warns):
+    how, said = run(change)
+    assert how == "compiled" and ("install an earlier one" in said) == warns

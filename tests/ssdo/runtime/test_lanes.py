@@ -15,7 +15,6 @@ from ssdo.runtime.lanes import (
     choose,
     copy_run,
     load,
-    lowest_lane,
     spread,
     store,
     total,
@@ -30,7 +29,7 @@ def exercise(arrays):
     store(values, 2, choose(first, second, first + second, first * spread(3.0) - second))
     copy_run(numbers, 1, numbers, 2 * RUN)
     bits = below(first, second)
-    return total(second), bits, lowest_lane(bits), any_below(first, second), any_below(first, first)
+    return total(second), bits, any_below(first, second), any_below(first, first)
 
 
 COMPILED = numba.njit(exercise)

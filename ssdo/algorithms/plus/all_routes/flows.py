@@ -68,8 +68,9 @@ class FlowsBySource(Engine):
         self._state = handle(
             rounds.FlowState(graph, flows, self.links, *room, room_for_cycles(status))
         )
+        self.links.inverse_capacity[:] /= _ALL_VOLUME  # Else a narrow link could overflow.
         peak = begin(self._state, trees, old, status, demand.ravel(), self.scale)
-        self._unit = peak / network.capacity_unit / self.scale
+        self._unit = peak * (_ALL_VOLUME / self.scale) / network.capacity_unit
         if not self._unit < math.inf:
             raise out_of_range(network, demand)
         self.score = self._first_score = float(status.current_mlu * self._unit)

@@ -52,12 +52,13 @@ class PrimalDual(ListedEngine):
 
     def _restart(self) -> None:
         self._aim_above_bound()
-        if self._price.any():
-            self.price[:] = 0.0
-            self.price[: len(self._price)] = self._price
-        else:  # A round of the sweeps prices the links above the target.
-            self.sweep(1)
+        self.price[:] = 0.0
+        self.price[: len(self._price)] = self._price
         self.pricing_pass(_MARGIN)
+        if not self.status.n_queued:  # A round of the sweeps prices the links above the target.
+            self._aim_above_bound()
+            self.sweep(1)
+            self.pricing_pass(_MARGIN)
         if not self.status.n_queued:
             raise Stuck("its prices offer no pair a cheaper path")
         self._part = part = PathsInPlay(self.flows, self.links, self.status)

@@ -29,7 +29,7 @@ class WindowPrimalDual(Engine):
     It needs a routing to start from, and a row of prices for each matrix. A round is one step.
     """
 
-    name, patience, comes_back = "window", Patience(25_000), True
+    name, patience, comes_back = "window", Patience(25_000, share_of_past=0.5), True
 
     @staticmethod
     def suits(task: Task) -> bool:

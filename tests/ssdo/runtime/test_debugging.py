@@ -1,0 +1,69 @@
+"""Every engine runs as plain Python, and with every index checked."""
+
+import pytest
+
+from tests.samples import python
+
+SOLVES = """
+import warnings
+import numpy as np, ssdo
+from ssdo.algorithms.plus.catalogue import ENGINES, using
+from tests.routes import wan
+warnings.simplefilter("error")
+
+for seed in {seeds}:
+    network, demand = wan(seed, most_nodes=7)
+    two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
+    demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
+    for paths, engine in zip((two_hop, listed, listed, routes, routes), ENGINES, strict=True):
+        with using(engine, *ENGINES):
+            first = ssdo.solve(paths, demand, gap=0.01)
+            second = ssdo.solve(paths, demand**2, gap=0.01, init=first)
+        print(ssdo.verify(paths, demand, first).gap, ssdo.verify(paths, demand**2, second).gap)
+    print(ssdo.solve_window(listed, [demand, demand**2], 0.01).gap)
+    for paths in two_hop, listed:
+        ssdo.verify(paths, demand, ssdo.solve(paths, demand, "ssdo"))
+"""
+OVERRUN = """
+from collections import namedtuple
+import numpy as np
+from ssdo.runtime.compiler import lean_kernel
+from ssdo.runtime.handles import handle
+from ssdo.runtime.lanes import WIDTH, load, total
+
+Arrays = namedtuple("Arrays", "values")
+
+@lean_kernel
+def entry(arrays, place):
+    return arrays.values[place]
+
+@lean_kernel
+def row(arrays, place):
+    return total(load(arrays.values, place))
+
+for kernel, last in (entry, WIDTH - 1), (row, 0):
+    arrays = handle(Arrays(np.ones(WIDTH)))
+    try:
+        print(kernel(arrays, last))
+        kernel(arrays, last + 1)
+    except IndexError:
+        print("caught")
+"""
+
+
+@pytest.mark.parametrize(
+    "mode", ["NUMBA_DISABLE_JIT", pytest.param("NUMBA_BOUNDSCHECK", marks=pytest.mark.slow)]
+)
+def test_a_solve_from_each_engine_is_proven(mode, monkeypatch):
+    monkeypatch.setenv(mode, "1")
+    seeds = range(1, 7) if mode == "NUMBA_DISABLE_JIT" else range(1, 60)
+    gaps = [*map(float, python("-c", SOLVES.format(seeds=seeds)).stdout.split())]
+    assert len(gaps) == 11 * len(seeds) and max(gaps) <= 0.01
+
+
+@pytest.mark.parametrize("mode", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])
+def test_an_index_past_the_end_is_caught_through_a_handle(mode, monkeypatch, tmp_path):
+    monkeypatch.setenv(mode, "1")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    (tmp_path / "overrun.py").write_text(OVERRUN)
+    assert python(tmp_path / "overrun.py").stdout.split() == ["1.0", "caught", "32.0", "caught"]
