@@ -6,7 +6,7 @@ import numpy as np
 
 from ssdo.arrays import Index, IntArray
 from ssdo.network import Network
-from ssdo.runtime.compiler import inlined, lean_kernel
+from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
 from ssdo.runtime.primitives import lowest_bit
 
@@ -39,7 +39,7 @@ def graph_of(network: Network) -> Graph:
     return Graph(tails, heads, *(each.astype(np.int32) for each in (*firsts, inbound)))
 
 
-@inlined
+@part
 def write_shortest(
     graph: Graph, trees: Trees, hops: IntArray, first: Index, row: Index, node: Index
 ) -> None:

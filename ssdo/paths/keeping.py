@@ -9,7 +9,7 @@ from ssdo.network import Network
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, write_shortest
 from ssdo.paths.sequences import Listing, empty_listing, listing_of, routing_of
-from ssdo.runtime.compiler import inlined, lean_kernel
+from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
 
 
@@ -38,7 +38,7 @@ def kept_routing(
     return routing_of(network, new)
 
 
-@inlined
+@part
 def _keep_pair(
     old: Listing, numbers: Renumbering, new: Listing, pair: Index, first: int, most_hops: Index
 ) -> int:

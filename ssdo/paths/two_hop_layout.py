@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import inlined, kernel, lean_kernel
+from ssdo.runtime.compiler import kernel, lean_kernel, part
 
 BARRED = 1e100  # A missing link has this utilisation or price, which no flow ever reaches.
 
@@ -28,7 +28,7 @@ class TwoHopTable(NamedTuple):
     rows: FloatArray
 
 
-@inlined
+@part
 def _vias(linked: BoolArray, source: int, target: int, found: IntArray) -> int:
     """Put the pair's via nodes into `found`, in path order, and return their count."""
     if source == target:

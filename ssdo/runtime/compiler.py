@@ -1,6 +1,6 @@
 """The kinds of kernel, and how Numba compiles each.
 
-Python calls a kernel. A kernel calls parts, which to Python are ordinary functions.
+Python calls a kernel. A kernel calls parts, which are lean, and to Python are ordinary functions.
 """
 
 import logging
@@ -49,6 +49,10 @@ def _part(**options: Any) -> Callable[[Function], Function]:
     return lambda function: register_jitable(**_ALWAYS, **options)(function)
 
 
+def _inliner() -> Callable[[Function], Function]:
+    return cast(Any, numba.njit(inline="always"))
+
+
 class _Announcer(event.Listener):
     """Tells the user, once, what the wait is for."""
 
@@ -89,7 +93,8 @@ _VECTOR = _LEAN | {"fastmath": {"contract", "reassoc", "nnan", "ninf", "nsz"}}
 
 kernel = _kernel()  # may allocate arrays
 lean_kernel = _kernel(**_LEAN)
-# Parts are lean too.
-inlined = _part(**_LEAN, forceinline=not IS_DEBUGGING)
-part = _part(**_LEAN)  # for one that is called from several places
+part = _part(**_LEAN)
 vector_part = _part(**_VECTOR)
+# LLVM optimises a part anew at each level of calls above it. So a step that has one caller compiles
+# sooner if it is pasted into that caller, whose options it then shares.
+inlined = _inliner()

@@ -54,7 +54,8 @@ main(["compile"])
 found = {
     value
     for name, module in list(sys.modules.items()) if name.startswith("ssdo.")
-    for value in vars(module).values() if numba.extending.is_jitted(value)
+    for value in vars(module).values()
+    if numba.extending.is_jitted(value) and value.targetoptions.get("inline") != "always"
 }
 print(len(found), [each.__name__ for each in found if not each.overloads])
 """

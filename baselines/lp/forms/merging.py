@@ -8,12 +8,12 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.explicit_layout import PathArrays
-from ssdo.runtime.compiler import inlined, kernel
+from ssdo.runtime.compiler import kernel, part
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
-@inlined
+@part
 def _scrambled(key: np.uint64) -> np.uint64:
     """Break the sums in a key, so that sets of keys can be summed in their turn."""
     key = (key ^ (key >> np.uint64(31))) * _GOLDEN

@@ -8,7 +8,7 @@ from ssdo.algorithms.shared.links import BLOCK_BITS, Utilisations
 from ssdo.algorithms.shared.water import AT_REST, MOST_PASSES
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays
-from ssdo.runtime.compiler import inlined, kernel, lean_kernel, part
+from ssdo.runtime.compiler import kernel, lean_kernel, part
 
 _ROUNDING = 1e-14  # Taking flow off and on again can raise the peak by this share.
 
@@ -56,7 +56,7 @@ def _pairs_on(
     return pairs[:count], frequency
 
 
-@inlined
+@part
 def _add_flow(paths: PathArrays, links: Utilisations, path: Index, flow: float) -> None:
     if flow != 0:
         for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
@@ -65,7 +65,7 @@ def _add_flow(paths: PathArrays, links: Utilisations, path: Index, flow: float) 
             links.stale[link >> BLOCK_BITS] = True
 
 
-@inlined
+@part
 def _peak_on(paths: PathArrays, links: Utilisations, low: Index, high: Index) -> float:
     top = 0.0
     for hop in range(paths.first_hop[low], paths.first_hop[high]):
@@ -73,7 +73,7 @@ def _peak_on(paths: PathArrays, links: Utilisations, low: Index, high: Index) ->
     return top
 
 
-@inlined
+@part
 def _spare(
     paths: PathArrays, links: Utilisations, path: Index, level: float
 ) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 from ssdo.algorithms.shared.links import Utilisations
 from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays
-from ssdo.runtime.compiler import inlined, lean_kernel
+from ssdo.runtime.compiler import lean_kernel, part
 
 # With more hot entries of the link index than this for each pair, pricing all pairs is quicker
 # than marking those that the entries name.
@@ -72,7 +72,7 @@ def find_regrets(
     return excess, count
 
 
-@inlined
+@part
 def path_price(paths: PathArrays, price: FloatArray, path: Index) -> float:
     """Return the sum of `price` over the links of `path`."""
     total = 0.0

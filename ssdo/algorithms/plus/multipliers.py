@@ -10,7 +10,7 @@ target then finds the optimum by itself, and the prices keep their size as the e
 from typing import NamedTuple, Protocol
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.runtime.compiler import inlined, part
+from ssdo.runtime.compiler import part
 from ssdo.runtime.records import Record
 
 # The target stays above the bound by this share of the requested gap. A higher one is easier to
@@ -63,14 +63,14 @@ class PricedLinks(Protocol):
     def multiplier(self) -> FloatArray: ...
 
 
-@inlined
+@part
 def lowest_target(status: Steering) -> float:
     """Return the target below which sweeps would only move more traffic than they must."""
     share = LOWEST_TARGET if status.multiplier_sum > 0 else 1 + _AIM * (status.factor - 1)
     return status.bound * share
 
 
-@inlined
+@part
 def lower_target(status: Steering, tuning: Tuning) -> bool:
     """Lower the target if all links have come down to it. Say whether multipliers are due."""
     lowest = lowest_target(status)
@@ -83,7 +83,7 @@ def lower_target(status: Steering, tuning: Tuning) -> bool:
     return status.tries > tuning.tries
 
 
-@inlined
+@part
 def rescaling(status: Steering, tuning: Tuning) -> float:
     """Return by what to scale the multipliers, so that neither the MLU nor the bound lags."""
     if status.mean_util == 0:  # No pricing pass has seen them yet.

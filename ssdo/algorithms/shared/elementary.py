@@ -6,14 +6,14 @@ good to about 1e-13. They steer the search only: no bound or MLU rests on their 
 
 import numpy as np
 
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import part
 from ssdo.runtime.primitives import bits_of, from_bits
 
 EXPONENT_LIMIT = 300.0  # This keeps every product and quotient of two prices finite and non-zero.
 _LN2 = 0.6931471805599453
 
 
-@inlined
+@part
 def exp(power: float) -> float:
     """Return e to the `power`, which is first clipped to ±EXPONENT_LIMIT."""
     power = min(max(power, -EXPONENT_LIMIT), EXPONENT_LIMIT)
@@ -29,7 +29,7 @@ def exp(power: float) -> float:
     return (low + fourth * (middle + fourth * high)) * scale
 
 
-@inlined
+@part
 def log1p(value: float) -> float:
     """Return ln(1 + value) for a value from 0 to 1, by the series of the inverse tanh."""
     upper = value > 0.4142

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import inlined, lean_kernel, vector_part
+from ssdo.runtime.compiler import lean_kernel, part, vector_part
 from ssdo.runtime.primitives import bits_of, from_bits
 
 BLOCK_BITS = 6  # Larger blocks make fewer peaks to compare, and more links to read for each.
@@ -58,7 +58,7 @@ def hot_links(links: Utilisations, threshold: float, found: IntArray) -> int:
     return count
 
 
-@inlined
+@part
 def round_off(value: float) -> float:
     """Return `value` to 40 significant bits.
 

@@ -14,7 +14,7 @@ from ssdo.algorithms.shared.links import BLOCK_BITS, Utilisations
 from ssdo.algorithms.shared.water import Vessels
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.two_hop_layout import Fabric, TwoHopTable
-from ssdo.runtime.compiler import inlined, vector_part
+from ssdo.runtime.compiler import part, vector_part
 
 
 class TwoHopFlows(NamedTuple):
@@ -36,7 +36,7 @@ class PairView(NamedTuple):
     vessels: Vessels
 
 
-@inlined
+@part
 def open_pair(
     flows: TwoHopFlows, links: Utilisations, view: PairView, source: Index, target: Index
 ) -> Index:
@@ -55,7 +55,7 @@ def open_pair(
     return row
 
 
-@inlined
+@part
 def remember(flows: TwoHopFlows, pair: int, row: Index) -> None:
     """Log the pair's ratios, if it had a row at the checkpoint and has not changed since."""
     cursor = flows.cursor

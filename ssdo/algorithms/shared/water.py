@@ -8,7 +8,7 @@ The level only falls, so they end after a few passes, at the exact root.
 from typing import NamedTuple
 
 from ssdo.arrays import FloatArray
-from ssdo.runtime.compiler import inlined, vector_part
+from ssdo.runtime.compiler import part, vector_part
 
 MOST_PASSES = 64  # A few suffice; this only ends a loop that rounding keeps alive.
 AT_REST = 1e-15  # A level that changes by this share has moved a few units in the last place.
@@ -36,7 +36,7 @@ def water_level(floors: FloatArray, volume: float, level: float) -> float:
         before = n_used
 
 
-@inlined
+@part
 def holding(vessels: Vessels, path: int, level: float) -> tuple[float, float]:
     """Return what `path` holds at `level` (negative if it is not in use), and its width there."""
     floors, widths = vessels

@@ -12,7 +12,7 @@ import numpy as np
 from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows, place_of
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import inlined, part
 
 
 class Sets(NamedTuple):
@@ -93,7 +93,7 @@ def _join(
         sets.capacity[side + large] += sets.capacity[side + small] - capacity
 
 
-@inlined
+@part
 def tightest_cut(
     graph: Graph, flows: SourceFlows, links: FlowLinks, sets: Sets, status: FlowStatus
 ) -> float:

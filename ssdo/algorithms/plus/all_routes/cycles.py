@@ -47,7 +47,7 @@ def room_for_cycles(status: FlowStatus) -> Cycles:
     return Cycles._make((*steps, np.zeros(_N_KEYS, np.int64)))
 
 
-@inlined
+@part
 def _fullest_inbound(graph: Graph, flows: SourceFlows, column: Index, node: Index) -> int:
     fullest, most = 0, 0.0
     for entry in range(graph.first_in[node], graph.first_in[node + 1]):
@@ -74,7 +74,7 @@ def _cancel(
         )
 
 
-@inlined
+@part
 def trace(
     graph: Graph,
     flows: SourceFlows,
@@ -136,7 +136,7 @@ def enqueue(cycles: Cycles, status: FlowStatus) -> None:
     status.n_cycles += is_new and fits
 
 
-@inlined
+@part
 def keep_moving(cycles: Cycles, status: FlowStatus) -> None:
     """Empty the queue. Under multipliers, keep the cycles that still move.
 

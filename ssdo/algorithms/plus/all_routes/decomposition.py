@@ -17,7 +17,7 @@ from ssdo.algorithms.plus.all_routes.streams import (
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph, Trees, write_shortest
 from ssdo.paths.sequences import Listing
-from ssdo.runtime.compiler import inlined, lean_kernel
+from ssdo.runtime.compiler import inlined, lean_kernel, part
 from ssdo.runtime.lanes import WIDTH
 
 
@@ -41,7 +41,7 @@ class ListingRoom(NamedTuple):
     load: FloatArray
 
 
-@inlined
+@part
 def _serve(
     pieces: Pieces, piece: Index, node: Index, origin: Index, length: Index, amount: float
 ) -> None:
@@ -56,7 +56,7 @@ def _serve(
         pieces.following[before] = piece
 
 
-@inlined
+@part
 def _keep_old_paths(old: Listing, flow: OneSource, pieces: Pieces, row: Index, size: Index) -> int:
     """Give each old path all that the flow allows, and return how many have any.
 

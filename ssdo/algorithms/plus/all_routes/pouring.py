@@ -13,11 +13,11 @@ from ssdo.algorithms.shared.links import round_off
 from ssdo.arrays import FloatArray, Index
 from ssdo.paths.graph import Graph, Trees
 from ssdo.paths.sequences import Listing
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import inlined, part
 from ssdo.runtime.lanes import WIDTH, load, spread, total
 
 
-@inlined
+@part
 def _pour_listed(
     start: Listing, flows: SourceFlows, column: Index, pair: Index, volume: float
 ) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows
 from ssdo.arrays import FloatArray, Index, IntArray, WideArray
 from ssdo.paths.graph import Graph
-from ssdo.runtime.compiler import inlined, part
+from ssdo.runtime.compiler import part
 from ssdo.runtime.lanes import (
     WIDTH,
     Lanes,
@@ -82,14 +82,14 @@ def find_distances(
     return total(paid)
 
 
-@inlined
+@part
 def surcharge(graph: Graph, links: FlowLinks, search: Search, link: Index) -> Lanes:
     """Return how much more it costs to reach a link's head by that link than by the cheapest."""
     offered = load(search.distance, graph.tails[link]) + spread(links.cost[link])
     return offered - load(search.distance, graph.heads[link])
 
 
-@inlined
+@part
 def find_arrivals(
     graph: Graph,
     flows: SourceFlows,

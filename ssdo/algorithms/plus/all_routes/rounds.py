@@ -62,7 +62,7 @@ def _is_proven(links: FlowLinks, status: FlowStatus) -> bool:
     return mlu <= status.bound * status.factor
 
 
-@inlined
+@part
 def _offer(links: FlowLinks, status: FlowStatus, bound: float) -> None:
     """Keep `price` if its `bound` is the best. NaN is not, nor is a bound above an MLU."""
     if status.bound < bound * (1 - SAFETY) <= status.current_mlu:

@@ -15,7 +15,7 @@ import numpy as np
 from ssdo.algorithms.plus.multipliers import Steering
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.network import Network
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import part
 from ssdo.runtime.lanes import WIDTH, zero_rows
 
 
@@ -74,13 +74,13 @@ def empty_flows(network: Network) -> tuple[SourceFlows, FlowLinks, FlowStatus]:
     return SourceFlows(*rows, np.zeros(2 * size), np.empty(size)), links, status
 
 
-@inlined
+@part
 def column_of(status: FlowStatus, source: Index) -> int:
     """Return c such that the source's flow on a link is `flow[c + link * WIDTH]`."""
     return (source & -WIDTH) * (status.n_links + 1) + (source & (WIDTH - 1))
 
 
-@inlined
+@part
 def place_of(status: FlowStatus, source: Index, target: Index) -> int:
     """Return where a pair's demand is in `volume`."""
     return (source & -WIDTH) * status.n_nodes + target * WIDTH + (source & (WIDTH - 1))

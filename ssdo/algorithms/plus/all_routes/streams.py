@@ -44,7 +44,7 @@ class OneSource(NamedTuple):
     first_stream: IntArray
 
 
-@inlined
+@part
 def list_used(flows: SourceFlows, flow: OneSource, status: FlowStatus, block: Index) -> None:
     """Find the links that each source of a block uses."""
     n_links = status.n_links
@@ -58,7 +58,7 @@ def list_used(flows: SourceFlows, flow: OneSource, status: FlowStatus, block: In
             flow.used[place], flow.n_used[lane] = link, place + 1
 
 
-@inlined
+@part
 def take_flow(
     graph: Graph, flows: SourceFlows, flow: OneSource, status: FlowStatus, source: Index
 ) -> None:
@@ -83,7 +83,7 @@ def _awaited_link(graph: Graph, flow: OneSource, node: Index) -> int:
     return graph.inbound[entry]
 
 
-@inlined
+@part
 def _release(flow: OneSource, node: Index, n_queued: Index) -> int:
     """Queue the node's first link, if it has one and awaits nothing."""
     place = flow.queue[n_queued] = flow.first_used[node]
@@ -110,7 +110,7 @@ def _cancel_circle(graph: Graph, flow: OneSource, size: Index, node: Index, n_qu
     return n_queued
 
 
-@inlined
+@part
 def _branch(streams: Streams, new: Index, parent: Index, link: Index, amount: float) -> None:
     length = np.int64(streams.length[parent])
     copy_run(streams.run, new * RUN, streams.run, parent * RUN)
@@ -120,7 +120,7 @@ def _branch(streams: Streams, new: Index, parent: Index, link: Index, amount: fl
     streams.left[new], streams.carried[new] = amount, 0.0
 
 
-@inlined
+@part
 def follow(
     graph: Graph, flow: OneSource, streams: Streams, status: FlowStatus, source: Index
 ) -> int:
@@ -167,7 +167,7 @@ def follow(
     return n_streams
 
 
-@inlined
+@part
 def write_hops(streams: Streams, stream: Index, hops: IntArray, first: Index) -> None:
     """Write a stream's links from `first` on, and up to `RUN` meaningless ones after them."""
     place = first + ((streams.length[stream] - 1) & -RUN)
@@ -176,7 +176,7 @@ def write_hops(streams: Streams, stream: Index, hops: IntArray, first: Index) ->
         stream, place = np.int64(streams.earlier[stream]), place - RUN
 
 
-@inlined
+@part
 def add_loads(streams: Streams, n_streams: Index, link_load: FloatArray) -> None:
     """Add what each stream has `carried` to all its links."""
     for stream in range(n_streams - 1, 0, -1):

@@ -15,10 +15,10 @@ from ssdo.algorithms.plus.listed.working_set import (
 )
 from ssdo.algorithms.shared.bounds import SAFETY
 from ssdo.arrays import Index
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import part
 
 
-@inlined
+@part
 def _narrowest(flows: SetFlows, links: SetLinks, path: Index) -> tuple[int, float]:
     """Return the path's narrowest link and its inverse capacity, or zero if none is finite."""
     narrowest, inverse = 0, 0.0
@@ -28,7 +28,7 @@ def _narrowest(flows: SetFlows, links: SetLinks, path: Index) -> tuple[int, floa
     return narrowest, inverse
 
 
-@inlined
+@part
 def expand(whole: Whole, flows: SetFlows, links: SetLinks, status: SetStatus, link: Index) -> None:
     """Open the bundles on `link`, and try the two bounds that this shows at no further cost.
 
@@ -62,7 +62,7 @@ def expand(whole: Whole, flows: SetFlows, links: SetLinks, status: SetStatus, li
             links.best_price[_narrowest(flows, links, path)[0]] = 1.0
 
 
-@inlined
+@part
 def price_paths(flows: SetFlows, links: SetLinks, status: SetStatus) -> None:
     """Queue the paths in play, and try the bounds of the prices and of the priced links' cut.
 

@@ -15,7 +15,7 @@ from ssdo.algorithms.plus.multipliers import Steering
 from ssdo.algorithms.shared.links import round_off
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.bundles import Bundles
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import part
 
 _OPENING_WORK = 2  # Opening a bundle takes as long as reading its hops this many times.
 
@@ -86,7 +86,7 @@ class SetLinks(NamedTuple):
     best_price: FloatArray
 
 
-@inlined
+@part
 def _admit(whole: Whole, links: SetLinks, status: SetStatus, link: Index) -> int:
     """Return the set's number for one of the network's links, which joins if it is new."""
     if whole.link_place[link] == 0:
@@ -103,7 +103,7 @@ def _admit(whole: Whole, links: SetLinks, status: SetStatus, link: Index) -> int
     return whole.link_place[link] - 1
 
 
-@inlined
+@part
 def open_bundle(
     whole: Whole, flows: SetFlows, links: SetLinks, status: SetStatus, number: Index
 ) -> bool:
@@ -134,7 +134,7 @@ def open_bundle(
     return True
 
 
-@inlined
+@part
 def admit_above(whole: Whole, links: SetLinks, status: SetStatus) -> None:
     """Take in every link that is above the target."""
     if status.outside <= status.target_util:

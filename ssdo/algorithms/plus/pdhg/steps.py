@@ -73,7 +73,7 @@ def in_ranks(starts: IntArray) -> tuple[IntArray, IntArray, IntArray]:
     return rank.searchsorted(numbers).astype(np.uint64), owner, starts[order][owner] + rank
 
 
-@inlined
+@part
 def fill(values: FloatArray, value: float) -> None:
     for place in range(len(values)):
         values[place] = value
