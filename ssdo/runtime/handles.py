@@ -6,6 +6,8 @@ kernel can read and set entries, but has no length or slices, and no index count
 While debugging, a handle is the tuple itself, so that every index can be checked.
 """
 
+import ctypes
+from array import array
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -38,26 +40,36 @@ class _Handle:
 
     def __init__(self, kind: _HandleType, addresses: list[int], members: list[Any]) -> None:
         self.kind, self.addresses, self.members = kind, addresses, members
-        self.table = np.array(addresses, np.uintp)
-        self.address = self.table.ctypes.data
+        self.table = array("Q", addresses)
+        self.address = self.table.buffer_info()[0]
 
 
 def handle(arrays: Arrays) -> Arrays:
     """Return what only kernels may use in place of `arrays`. It may hold tuples, or handles."""
     if IS_DEBUGGING:
         return arrays
-    members: list[Any] = [handle(each) if isinstance(each, tuple) else each for each in arrays]
-    addresses: list[int] = []
-    for member in members:
-        if isinstance(member, _Handle):
-            addresses += member.addresses
-        elif member.ndim == 1 and member.flags.c_contiguous and member.dtype.kind != "b":
-            addresses.append(member.ctypes.data)
-        else:
-            raise ValueError("a handle takes only contiguous vectors of numbers")
-    kinds = tuple(each.kind if isinstance(each, _Handle) else each.dtype for each in members)
+    members: list[Any] = list(arrays)
+    addresses, kinds = [], []
+    for place, member in enumerate(members):
+        if isinstance(member, np.ndarray):
+            addresses.append(_address_of(member))
+            kinds.append(member.dtype)
+            continue
+        if isinstance(member, tuple):
+            member = members[place] = cast(Any, handle(member))
+        addresses += member.addresses
+        kinds.append(member.kind)
     form: Any = type(arrays)
-    return cast(Arrays, _Handle(_type_of(form, kinds), addresses, members))
+    return cast(Arrays, _Handle(_type_of(form, tuple(kinds)), addresses, members))
+
+
+def _address_of(vector: np.ndarray) -> int:
+    if vector.ndim != 1 or vector.dtype.kind == "b" or not vector.flags.c_contiguous:
+        raise ValueError("a handle takes only contiguous vectors of numbers")
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(vector.data))  # This is the quicker way.
+    except (TypeError, ValueError):  # It is read-only or empty.
+        return vector.ctypes.data
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, Index, IntArray
-from ssdo.runtime.compiler import part
+from ssdo.runtime.compiler import inlined
 
 # Where both routes can end below the target, a move goes up to this many times as far as it must.
 # That leaves room for later moves; going further reroutes more traffic for nothing.
@@ -28,7 +28,7 @@ def room_for_move(n_links: int) -> Move:
     return Move(np.empty(n_links, np.int32), np.empty(n_links), np.empty(n_links))
 
 
-@part
+@inlined
 def best_amount(move: Move, shifted: FloatArray, target: float, count: Index, most: float) -> float:
     """Return the flow, up to `most`, that evens out the two routes' prices."""
     relieved, room = 0.0, np.inf
