@@ -12,6 +12,7 @@ from ssdo.errors import InputError
 from ssdo.matrices import counts_from_zero, table_of
 from ssdo.network import Network
 
+_INFINITY = np.float64(np.inf).view(np.uint64)
 _CURE = (
     "label rows and columns by node, as `.reindex(index=net.nodes, columns=net.nodes)` does, or "
     "pass `.to_numpy()` if they are in that order"
@@ -23,12 +24,15 @@ def checked_matrix(demand: ArrayLike, network: Network, copy: bool = True) -> Fl
 
     Without `copy`, the result may be the caller's own array, and must not be changed.
     """
-    matrix, size = in_node_order(demand, network), network.n_nodes
+    matrix = in_node_order(demand, network)
     if copy or not matrix.flags.carray or matrix.diagonal().any():
         matrix = matrix.copy()
         np.fill_diagonal(matrix, 0.0)
-    if size and not (matrix.min() >= 0 and matrix.max() < np.inf):
-        source, target = np.argwhere(~((matrix >= 0) & (matrix < np.inf)))[0]
+    # As unsigned integers, the bits of NaN and of negative numbers sort above those of infinity.
+    if matrix.view(np.uint64).max(initial=0) < _INFINITY:
+        return matrix
+    if len(bad := np.argwhere(~((matrix >= 0) & (matrix < np.inf)))):
+        source, target = bad[0]
         value = matrix[source, target]
         kind = "NaN" if np.isnan(value) else f"negative ({value:g})" if value < 0 else "infinite"
         raise InputError(
@@ -37,7 +41,7 @@ def checked_matrix(demand: ArrayLike, network: Network, copy: bool = True) -> Fl
             + " (`.fillna(0)` fills a table's gaps)"
             * (kind == "NaN" and hasattr(demand, "fillna"))
         )
-    return matrix
+    return np.abs(matrix)  # A zero has a minus sign.
 
 
 def in_node_order(demand: ArrayLike, network: Network) -> FloatArray:

@@ -63,7 +63,7 @@ def solve(
         raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
     progress, start = Progress(time_limit, wanted.label), start_of(init, paths)
     matrix = checked_demand(demand, paths, copy=False)
-    if not matrix.max(initial=0.0):
+    if not (matrix[:1].any() or matrix.any()):  # The first row nearly always settles it.
         found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
     elif method == "ssdo":
         found, reason = run_ssdo(paths, matrix, rules, progress, start)

@@ -53,7 +53,7 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
         objective = objective_named(solution.objective)
         prices = checked_prices(solution.link_prices, network)
         if isinstance(allowed, AllPaths):
-            _require_routes(used, allowed, matrix)
+            used = _checked_routes(used, allowed, matrix)
         with np.errstate(all="ignore"):  # whatever is not finite is rejected below
             utilization = _load(used, solution, matrix) / network.capacity
     except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
@@ -96,8 +96,8 @@ def _require_status(solution: Solution, gap: float) -> None:
         )
 
 
-def _require_routes(used: PathSet, routes: AllPaths, demand: FloatArray) -> None:
-    """Raise InputError unless the `used` paths are among the `routes`, and serve all demand."""
+def _checked_routes(used: PathSet, routes: AllPaths, demand: FloatArray) -> PathSet:
+    """Return the `used` paths, or raise InputError unless they are `routes` for all demand."""
     network = routes.network
     if (unserved := np.flatnonzero((demand > 0) & (used.counts == 0))).size:
         raise InputError(f"{name_pairs(network, unserved)}: demand, but no path for it")
@@ -111,6 +111,7 @@ def _require_routes(used: PathSet, routes: AllPaths, demand: FloatArray) -> None
                 f"{name_pairs(network, np.unique(long))}: a path is over {routes.extra_hops} hops "
                 "longer than the shortest"
             )
+    return used
 
 
 def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:

@@ -7,7 +7,9 @@ import shlex
 import shutil
 
 import pytest
+from scipy.sparse.csgraph import shortest_path
 
+import ssdo
 from experiments.storage.folder import read_rows
 from tests.samples import ROOT, python
 
@@ -64,7 +66,7 @@ def test_links_and_paths_lead_somewhere(page):
             titles = re.findall(r"(?m)^#+ (.*)", file.read_text("utf-8").lower())
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in titles]
     for path in re.findall(r"`((?:ssdo|baselines|experiments|tests)/[\w/.]*)`", text):
-        assert (ROOT / path).exists(), path
+        assert (ROOT / path).exists() or f"Save it as `{path}`" in text, path
 
 
 @pytest.mark.parametrize(
@@ -126,3 +128,31 @@ def test_the_notebooks(name, monkeypatch):
         for cell in notebook.cells
         for output in cell.get("outputs", ())
     )
+
+
+def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, monkeypatch):
+    objective, engine, use = blocks("architecture.md", "python")
+    package = shutil.copytree(ROOT / "ssdo", folder / "ssdo")
+    monkeypatch.setenv(
+        "NUMBA_DISABLE_JIT", "1"
+    )  # or the changed copy would compile its own kernels
+    for file, code, entry in (
+        ("objectives/mean.py", objective, "MeanUtilisation()"),
+        ("algorithms/plus/greedy.py", engine, "Greedy"),
+    ):
+        (package / file).write_text(code)
+        catalogue = (package / file).with_name("catalogue.py")
+        line = f"from ssdo.{file[:-3].replace('/', '.')} import {entry.strip('()')}"
+        listed = re.sub(
+            r"(?m)^([A-Z]+: list.*)\]$", rf"{line}\n\1, {entry}]", catalogue.read_text()
+        )
+        catalogue.write_text(listed)
+    stored = "ssdo.write_solutions('s.ssdo', solution)"
+    status, score, *_ = python("-c", f"{use}\n{stored}", cwd=folder).stdout.split()
+    network = ssdo.read_network(folder / "examples" / "network.csv")
+    demand = ssdo.read_demands(folder / "examples" / "demands.csv", network)[0]
+    least = shortest_path(network.matrix(1 / network.capacity))
+    assert (status, float(score)) == ("proven", pytest.approx((demand * least).sum() / 10, 1e-3))
+    inputs = "examples/network.csv", "examples/demands.csv", "s.ssdo"
+    said = python("-m", "ssdo", "verify", *inputs, cwd=folder).stdout
+    assert f"verified. The mean utilisation is {float(score):.6g}" in said

@@ -16,6 +16,7 @@ from baselines.method import NO_TRAINING, Checkpoint, Method, Result, Setting, U
 from baselines.sources import OURS, sources_of
 from ssdo import InputError, PathSet, carry_over
 from ssdo.arrays import FloatArray
+from ssdo.demand import in_node_order
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
@@ -86,7 +87,9 @@ class Learned(Method):
         self._rehearse(setting.validation[0])
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
-        return self._decide(paths, demand.ravel()[self._tensors.pairs])
+        return self._decide(
+            paths, in_node_order(demand, paths.network).ravel()[self._tensors.pairs]
+        )
 
     def _rehearse(self, demand: FloatArray) -> None:
         self.route(self._paths, demand)

@@ -13,6 +13,7 @@ from rich.text import Text
 
 from experiments.views.tables import Remarks, Table
 from ssdo import SsdoError
+from ssdo.formats.streams import checked_streams
 from ssdo.formats.text.escaping import printable
 from ssdo.runtime.compiler import on_first_compile
 
@@ -79,9 +80,10 @@ class Display:
 
 @contextlib.contextmanager
 def errors_reported() -> Iterator[None]:
-    """End the program with one line, and no traceback, on bad input or Ctrl-C."""
+    """End the program with one line, and no traceback, on bad input, a full disk or Ctrl-C."""
     try:
-        yield
+        with checked_streams():
+            yield
     except SsdoError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)

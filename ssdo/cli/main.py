@@ -10,8 +10,8 @@ from importlib import import_module
 from typing import NoReturn
 
 import ssdo
-from ssdo.cli.streams import checked_streams
 from ssdo.errors import SsdoError, VerificationError
+from ssdo.formats.streams import checked_streams
 from ssdo.formats.text.choices import Choices, flag
 from ssdo.formats.text.escaping import printable
 
