@@ -56,7 +56,7 @@ for kernel, last in (entry, WIDTH - 1), (row, 0):
 )
 def test_a_solve_from_each_engine_is_proven(mode, monkeypatch):
     monkeypatch.setenv(mode, "1")
-    seeds = range(1, 7) if mode == "NUMBA_DISABLE_JIT" else range(1, 60)
+    seeds = range(25) if mode == "NUMBA_DISABLE_JIT" else range(60)
     gaps = [*map(float, python("-c", SOLVES.format(seeds=seeds)).stdout.split())]
     assert len(gaps) == 11 * len(seeds) and max(gaps) <= 0.01
 

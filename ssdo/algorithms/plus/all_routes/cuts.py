@@ -132,4 +132,4 @@ def tightest_cut(
         links.price[link] = 1.0 if crosses else 0.0
         capacity += links.capacity[link] if crosses else 0.0
     status.work += size * size // 2 + 10 * status.n_links
-    return volume / capacity
+    return volume / capacity if capacity > 0 else 0.0

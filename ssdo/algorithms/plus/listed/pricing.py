@@ -19,9 +19,9 @@ from ssdo.runtime.compiler import part
 
 
 @part
-def _narrowest(flows: SetFlows, links: SetLinks, path: Index) -> tuple[int, float]:
+def _narrowest(flows: SetFlows, links: SetLinks, path: Index) -> tuple[int, np.float64]:
     """Return the path's narrowest link and its inverse capacity, or zero if none is finite."""
-    narrowest, inverse = 0, 0.0
+    narrowest, inverse = 0, np.float64(0)  # Uncompiled, only a NumPy zero can be divided by.
     for hop in range(flows.first_hop[path], flows.first_hop[path + 1]):
         if links.inverse_capacity[flows.hops[hop]] > inverse:
             narrowest, inverse = flows.hops[hop], links.inverse_capacity[flows.hops[hop]]
