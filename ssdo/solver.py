@@ -108,7 +108,8 @@ def _prices_of(init: Solution | Routing | None, paths: PathSet) -> FloatArray | 
     prices = np.asarray(init.link_prices, np.float64)
     if isinstance(paths, AllPaths):
         prices = carry_link_values(prices, init.paths.network, paths.network)
-    priced, sound = np.flatnonzero((prices > 0) & (prices < np.inf)), np.zeros(len(prices))
+    priced, sound = np.flatnonzero(prices > 0), np.zeros(len(prices))
+    priced = priced[prices[priced] < np.inf]
     shares = prices[priced] / prices[priced].max(initial=0.0)
     sound[priced] = np.where(shares > _FAINTEST, shares, 0.0)
     return sound
