@@ -35,7 +35,7 @@ def _if_known(**options: Any) -> dict[str, Any]:
 
 def _kernel(**options: Any) -> Callable[[Function], Function]:
     def compile_function(function: Function) -> Function:
-        if _config.DISABLE_JIT:  # compiled code overflows and divides by zero in silence too
+        if _config.DISABLE_JIT:  # Compiled code overflows and divides by zero in silence too.
             return np.errstate(all="ignore")(function)
         dispatcher = numba.njit(**_ALWAYS, **options)(function)
         attach_cache(dispatcher, function)

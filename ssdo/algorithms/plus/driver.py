@@ -12,6 +12,7 @@ from ssdo.errors import InputError
 # A solve stalls after this many turns in a row with no headway. Fewer give up on slow instances,
 # and more prolong a gap that is out of reach.
 _MOST_IDLE_TURNS = 3
+_LEAST_ROUNDS = 0.01  # A call counts as at least this, so that an engine that does nothing ends.
 _FINEST = 1 + 3e-11  # No score comes much nearer to its bound, which is lowered to cover rounding.
 _ROUNDING = "what is left of the gap is rounding"
 
@@ -89,11 +90,12 @@ def _run_turn(
 ) -> tuple[str, bool]:
     """Advance `engine` for one turn. Return why it ended, and whether that was its own doing."""
     best.follow(engine)
-    patience, mark, marked_at = engine.patience, best.shortfall, 0.0
+    patience, mark, marked_at, idle_calls = engine.patience, best.shortfall, 0.0, 0
     while not (best.is_within(max(task.factor, _FINEST)) or task.progress.expired):
         if engine.is_slow and has_untried:
             return "it was slow", False
-        idle = engine.rounds - marked_at
+        idle = max(engine.rounds - marked_at, _LEAST_ROUNDS * idle_calls)
+        idle_calls += 1
         if idle > max(patience.rounds, patience.share_of_past * (earlier_rounds + marked_at)):
             return f"the gap fell by under {1 - patience.headway:.0%} in {idle:,.0f} rounds", False
         try:
@@ -103,5 +105,5 @@ def _run_turn(
         finally:
             best.follow(engine)
         if best.shortfall < patience.headway * mark:
-            mark, marked_at = best.shortfall, engine.rounds
+            mark, marked_at, idle_calls = best.shortfall, engine.rounds, 0
     return _ROUNDING, True  # This counts only if the recomputed score misses the gap.

@@ -73,6 +73,10 @@ def test_a_stuck_engine_gives_its_reason_and_the_next_goes_on():
     assert (solve(stuck, Sweeps).status, solve(stuck, Sweeps).reason) == ("proven", "")
 
 
+def test_an_engine_that_counts_no_rounds_still_ends():
+    assert solve(scripted("idle", [], lambda engine: setattr(engine, "rounds", 0))).reason
+
+
 def test_an_engines_own_score_proves_nothing():
     boastful = scripted(
         "boastful", [], lambda engine: setattr(engine, "score", 0.0), comes_back=True

@@ -30,9 +30,7 @@ _SOFT_SHARE, _SHARPNESS = 0.5, 20.0
 _CHEAPER = 1 - 1e-9  # A route that saves less is one that rounding has priced otherwise.
 # Routes are added for this share of the savings on offer. Less makes more rounds, and cheaper ones.
 _SAVINGS_TAKEN = 0.95
-_PRUNING = (
-    0.9  # Unused paths are dropped once the gap has fallen to this share, so never in a loop.
-)
+_PRUNING = 0.9  # Unused paths are dropped when the gap has fallen to this share, and no sooner.
 
 
 class ColumnGeneration(Engine):

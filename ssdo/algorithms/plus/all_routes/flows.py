@@ -23,9 +23,7 @@ from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
 
 _MOST_FLOWS = 25_000_000  # With more nodes × links, as on large complete graphs, paths are fewer.
-_WORK = (
-    3_000_000  # This much comes between two looks at the clock, each of which may copy the flows.
-)
+_WORK = 3_000_000  # This much comes between two looks at the clock, which may copy the flows.
 _ALL_VOLUME = 2.0**50  # This leaves three bits for flow that runs in circles.
 _BYTES_PER_FLOW, _BYTES_PER_PAIR = 16, 48
 
