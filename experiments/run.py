@@ -1,5 +1,7 @@
 """The command: `python -m experiments.run +exp=NAME [key=value ...]`."""
 
+import atexit
+import gc
 import os
 import shlex
 import sys
@@ -59,4 +61,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    atexit.register(gc.freeze)  # Python would search its objects for a second before it exits.
     main()

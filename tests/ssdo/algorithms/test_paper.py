@@ -7,7 +7,7 @@ from experiments.instances.networks import deadlock_ring
 from experiments.instances.traffic import family_matrix
 from ssdo.algorithms.paper.reference import bbsm, ratio_bounds
 from ssdo.algorithms.paper.rounds import balancer_for, workspace
-from tests.samples import SEEDS, complete, optimum, pod, random_instance, random_routing
+from tests.samples import SEEDS, complete, pod, random_instance, random_routing
 
 
 def test_the_papers_feasibility_check():
@@ -74,7 +74,8 @@ def test_mean_mlu_on_the_pods_is_within_a_thousandth(data, name):
     network, folder, trace, published = pod(data, name)
     tunnels, paths = ssdo.read_paths(folder / "tunnels.txt", network), ssdo.two_hop_paths(network)
     assert len(trace) == 2500
-    for each, optima in ((tunnels, published), (paths, [optimum(paths, d) for d in trace])):
+    bounds = [ssdo.verify(paths, d, ssdo.solve(paths, d, gap=1e-6)).lower_bound for d in trace]
+    for each, optima in ((tunnels, published), (paths, bounds)):
         ratios = np.array([ssdo.solve(each, demand, "ssdo").mlu for demand in trace]) / optima
         assert ratios.min() > 1 - 1e-6 and ratios.mean() <= 1.001
 

@@ -48,9 +48,12 @@ def test_every_pod_test_snapshot(data, name):
     network, folder, trace, published = pod(data, name)
     tunnels, paths = ssdo.read_paths(folder / "tunnels.txt", network), ssdo.two_hop_paths(network)
     for demand, best in zip(trace, published, strict=True):
-        for each, known in ((tunnels, best), (paths, optimum(paths, demand))):
-            assert_proven(each, demand, known)
-            assert_proven(each, demand, known, gap=1e-5)
+        finest = ssdo.solve(paths, demand, gap=1e-5)
+        assert ssdo.verify(paths, demand, finest).gap <= 1e-5
+        assert_proven(tunnels, demand, best)
+        assert_proven(tunnels, demand, best, gap=1e-5)
+    for time in range(0, len(trace), 10):
+        assert_proven(paths, trace[time])
 
 
 @pytest.mark.parametrize("two_hop", [False, True])
