@@ -15,6 +15,7 @@ _MOST_IDLE_TURNS = 3
 _LEAST_ROUNDS = 0.01  # A call counts as at least this, so that an engine that does nothing ends.
 _FINEST = 1 + 3e-11  # No score comes much nearer to its bound, which is lowered to cover rounding.
 _ROUNDING = "what is left of the gap is rounding"
+_SLOW = "it was slow"
 
 
 def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Outcome, str]:
@@ -29,13 +30,16 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
             "other paths or another objective"
         )
     turns: Iterator[type[Engine]] = chain(suitable, cycle(k for k in suitable if k.comes_back))
-    best, untried, reasons = _Best(task), set(suitable), {}
+    best, untried, reasons = _Best(task), suitable, {}
     rounds: dict[type[Engine], float] = defaultdict(float)  # of the turns that made headway
-    mark, idle_turns = math.inf, 0
+    mark, idle_turns, successor = math.inf, 0, None
     while idle_turns < _MOST_IDLE_TURNS and (kind := next(turns, None)):
-        untried.discard(kind)
-        engine = kind(task, start)
+        untried = [other for other in untried if other is not kind]
+        engine = successor or kind(task, start)
         reasons[kind.name], is_own_end = _run_turn(task, engine, best, rounds[kind], bool(untried))
+        if successor := (untried[0].take_over(engine) if reasons[kind.name] == _SLOW else None):
+            rounds[kind] += engine.rounds
+            continue
         start = best.take(engine.finish())
         if best.is_within(task.factor) or task.progress.expired:
             return best.outcome, ""
@@ -93,7 +97,7 @@ def _run_turn(
     patience, mark, marked_at, idle_calls = engine.patience, best.shortfall, 0.0, 0
     while not (best.is_within(max(task.factor, _FINEST)) or task.progress.expired):
         if engine.is_slow and has_untried:
-            return "it was slow", False
+            return _SLOW, False
         idle = max(engine.rounds - marked_at, _LEAST_ROUNDS * idle_calls)
         idle_calls += 1
         if idle > max(patience.rounds, patience.share_of_past * (earlier_rounds + marked_at)):

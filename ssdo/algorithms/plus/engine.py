@@ -1,7 +1,7 @@
 """What the driver asks of an engine."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 from ssdo.algorithms.shared.outcome import Outcome, Start
 from ssdo.algorithms.shared.progress import Progress
@@ -55,6 +55,14 @@ class Engine(ABC):
 
     @abstractmethod
     def __init__(self, task: Task, start: Start) -> None: ...
+
+    @classmethod
+    def take_over(cls, slow: "Engine") -> Self | None:
+        """Go on from the working state of a `slow` engine, which then never finishes, or decline.
+
+        This is optional. It saves the time of writing a routing out and reading it in again.
+        """
+        return None
 
     @abstractmethod
     def advance(self) -> None:

@@ -90,17 +90,17 @@ def dense(name):
 @pytest.fixture
 def turns():
     """Each engine on listed paths, as its turn left it."""
-    finished = []
+    begun = []
 
     def watched(kind):
-        def finish(engine):
-            finished.append(engine)
-            return kind.finish(engine)
+        def begin(engine, task, start):
+            begun.append(engine)
+            kind.__init__(engine, task, start)
 
-        return type(kind.__name__, (kind,), {"finish": finish})
+        return type(kind.__name__, (kind,), {"__init__": begin})
 
     with using(*(watched(kind) for kind in engines() if issubclass(kind, ListedEngine))):
-        yield finished
+        yield begun
 
 
 @pytest.mark.parametrize(("name", "few"), [("permutation", True), ("k30", True), ("torus", False)])
@@ -108,6 +108,18 @@ def test_the_primal_dual_engine_is_chosen_where_links_have_few_bundles(name, few
     paths, demand = dense(name)
     assert assert_true(paths, demand, ssdo.solve(paths, demand, gap=GAP)).gap <= GAP
     assert [engine.name for engine in turns] == ["sweeps"] + ["primal-dual"] * few
+
+
+@pytest.mark.parametrize("is_hot", [False, True])
+def test_the_primal_dual_engine_goes_on_in_the_working_set_of_slow_sweeps(is_hot, turns):
+    paths, demand = dense("permutation")
+    init = random_routing(paths, 0) if is_hot else None
+    solution = ssdo.solve(paths, demand, gap=GAP, init=init)
+    sweeps, primal_dual = turns
+    assert primal_dual.status is sweeps.status and assert_true(paths, demand, solution).gap <= GAP
+    if init:  # Pairs with no demand keep their ratios.
+        idle = demand.ravel()[paths.pair_of] == 0
+        assert solution.routing.ratios[idle] == pytest.approx(init.ratios[idle])
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -1.0, 0.0, 1e300])

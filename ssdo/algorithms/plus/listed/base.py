@@ -46,7 +46,10 @@ class ListedEngine(Engine):
     def suits(task: Task) -> bool:
         return type(task.objective) is Mlu and is_listable(task.paths)
 
-    def __init__(self, task: Task, start: Start) -> None:
+    def __init__(self, task: Task, start: "Start | ListedEngine") -> None:
+        if isinstance(start, ListedEngine):
+            self._inherit(start)
+            return
         self._task, self._paths, self._moves = task, task.paths.explicit(), NO_MOVES
         if routing := start.routing:
             if not isinstance(routing, ExplicitRouting):
@@ -59,6 +62,14 @@ class ListedEngine(Engine):
         self._first_mlu = self.status.best_mlu
         self.score, self.bound = float(self._first_mlu * self._unit), start.bound
         self.status.bound = start.bound * self.status.util_scale
+
+    def _inherit(self, earlier: "ListedEngine") -> None:
+        """Take the working set of an `earlier` engine as it stands, less any multipliers."""
+        vars(self).update(vars(earlier), rounds=0.0, is_slow=False)
+        links, status = self.links, self.status
+        links.shifted_util[: status.n_links] -= links.multiplier[: status.n_links]
+        links.multiplier[: status.n_links] = status.multiplier_sum = 0.0
+        status.work = status.next_pass = 0
 
     def _has_digits(self, bound: float) -> bool:
         """Say whether the MLU can be reckoned from that of first paths, and told from `bound`."""

@@ -4,9 +4,11 @@ There one bundle's move must ripple through the whole working set, and sweeps cr
 moves all flows and all prices at once. A pricing pass then scores them like any others.
 """
 
+from typing import Self
+
 import numpy as np
 
-from ssdo.algorithms.plus.engine import Stuck, Task
+from ssdo.algorithms.plus.engine import Engine, Stuck, Task
 from ssdo.algorithms.plus.listed.base import ListedEngine
 from ssdo.algorithms.plus.listed.restriction import PathsInPlay
 from ssdo.algorithms.plus.pdhg.restarts import Halpern
@@ -31,11 +33,20 @@ class PrimalDual(ListedEngine):
 
     name = "primal-dual"
 
-    def __init__(self, task: Task, start: Start) -> None:
+    @classmethod
+    def take_over(cls, slow: Engine) -> Self | None:
+        if isinstance(slow, ListedEngine) and slow._has_digits(slow.bound):
+            return cls(slow._task, slow)
+        return None
+
+    def __init__(self, task: Task, start: Start | ListedEngine) -> None:
         super().__init__(task, start)
         self._halpern = Halpern()
         self._part: PathsInPlay | None = None
-        self._price = np.empty(0) if start.prices is None else self.prices_of(start.prices)
+        if isinstance(start, ListedEngine):
+            self._price = self.price.copy()
+        else:
+            self._price = np.empty(0) if start.prices is None else self.prices_of(start.prices)
 
     def advance(self) -> None:
         with np.errstate(all="ignore"):  # `hand_over` checks what comes of it.
