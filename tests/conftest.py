@@ -8,8 +8,9 @@ from ssdo.runtime.storage import cache_folder
 
 # The tests use the kernels that `make install` has compiled; every other cache is per test.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder("kernels")))
-# Tests run side by side, and PyTorch's idle threads would spin on the core that another needs.
+# Tests run side by side, and idle threads would spin on the core that another needs.
 os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # the shortest wait, in each new process
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -10,18 +10,14 @@ from experiments.storage.folder import read_record, read_rows
 from experiments.views.display import Display
 from tests.samples import ROOT, python
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 STORED = ROOT / "tests" / "stored"
 
 
 def table(folder, name="compare_mlu"):
     lines = (folder / "tables" / f"{name}.md").read_text("utf-8").splitlines()
     return [line.strip("| ").split(" | ") for line in lines[2:] if "---" not in line]
-
-
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch):
-    """Merges in this process are about rows and tables."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
 
 @pytest.mark.parametrize("launcher", ["basic", "submitit_local"])

@@ -7,6 +7,8 @@ import pytest
 from experiments.config.keys import MethodKeys
 from tests.experiments.instances.test_loading import plan
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 METHOD = """
 from baselines import Method
 from weights import pick

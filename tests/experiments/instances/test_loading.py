@@ -14,6 +14,8 @@ from experiments.instances.traffic import family_matrix
 from experiments.views.speed import DENSE_SET, PUBLIC_SET
 from tests.samples import complete
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 
 def plan(*overrides, exp="compare"):
     with initialize_config_module("conf", version_base="1.3"):

@@ -13,6 +13,8 @@ from experiments.plan import Scenario
 from tests.experiments.instances.test_loading import instance
 from tests.samples import HIGHS, optimum, random_instance
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RUN = ("+exp=compare", "topology=k20_4_uniform", "snapshots=1", "lp.backend=highs")
 
 

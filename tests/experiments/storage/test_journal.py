@@ -12,6 +12,8 @@ from experiments.storage.rows import IDENTITY
 from tests.experiments.measurement.test_isolation import gone
 from tests.samples import environment
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RUN = ("+exp=compare", "topology=k6_3", "reference=bound")
 
 
