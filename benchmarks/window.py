@@ -25,7 +25,7 @@ from ssdo.arrays import FloatArray
 from ssdo.warmup import warm_up_window
 
 _WINDOW, _END, _GAP = 100, 500, 1e-3
-_HEATS = 12  # decisions on which an LP's settings race; only the winner makes them all
+_HEATS = 12  # decisions on which the window LP's settings race; only the winner makes them all
 _TRACES = {
     "PoD WEB": Topology("", public="figret/Facebook_pod_b", paths="tunnels"),
     "PoD DB": Topology("", public="figret/Facebook_pod_a", paths="tunnels"),
@@ -45,7 +45,7 @@ _WHOLE = {
 _ROLLING = {
     f"{name}, margin {margin:g}": {"margin": margin, **options}
     for name, options in (("dual simplex", _DEVEX), ("simplex", _DEVEX | {"simplex_strategy": 0}))
-    for margin in (0.1, 0.3, 0.5, 1.0)
+    for margin in (0.0, 0.01, 0.03, 0.1, 0.3)
 }
 
 Decision = tuple[FloatArray, float, float]  # ratios, the solver's seconds and the whole call's
@@ -97,8 +97,8 @@ def _median(decisions: list[Decision], place: int = 2) -> float:
     return statistics.median(float(each[place]) for each in decisions)
 
 
-def _fastest(kind: str, runs: dict[str, Run]) -> tuple[str, Run]:
-    name = min(runs, key=lambda each: _median(runs[each](range(_WINDOW, _WINDOW + _HEATS))))
+def _fastest(kind: str, runs: dict[str, Run], heats: range) -> tuple[str, Run]:
+    name = min(runs, key=lambda each: _median(runs[each](heats)))
     return f"{kind} ({name})", runs[name]
 
 
@@ -113,8 +113,9 @@ def _compare(title: str) -> None:
     runs = [
         ("SSDO+", partial(_ssdo, paths, trace, True)),
         ("SSDO+, cold", partial(_ssdo, paths, trace, False)),
-        _fastest("window LP", dict(whole)),
-        _fastest("rolling LP", dict(rolling)),
+        _fastest("window LP", dict(whole), times[:_HEATS]),
+        # Its first decisions are still gathering rows, and do not tell the settings apart.
+        _fastest("rolling LP", dict(rolling), times),
     ]
     ours = None
     for name, run in runs:
