@@ -1,17 +1,23 @@
 """Check a demand matrix against a network."""
 
 import logging
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import InputError
 from ssdo.matrices import counts_from_zero, table_of
 from ssdo.network import Network
 
+FEW_NODES = 256  # Up to here, a table of all pairs costs next to nothing.
+_SPARSE = 0.25  # With demand on a smaller share of the pairs, a list of them is cheaper.
 _INFINITY = np.float64(np.inf).view(np.uint64)
 _CURE = (
     "label rows and columns by node, as `.reindex(index=net.nodes, columns=net.nodes)` does, or "
@@ -19,11 +25,13 @@ _CURE = (
 )
 
 
-def checked_matrix(demand: ArrayLike, network: Network, copy: bool = True) -> FloatArray:
+def checked_matrix(demand: Any, network: Network, copy: bool = True) -> FloatArray:
     """Return `demand` with a zero diagonal, or raise InputError with what is wrong.
 
     Without `copy`, the result may be the caller's own array, and must not be changed.
     """
+    if is_list(demand, network):
+        return checked_list(demand, network).toarray()
     matrix = in_node_order(demand, network)
     if copy or not matrix.flags.carray or matrix.diagonal().any():
         matrix = matrix.copy()
@@ -33,15 +41,91 @@ def checked_matrix(demand: ArrayLike, network: Network, copy: bool = True) -> Fl
         return matrix
     if len(bad := np.argwhere(~((matrix >= 0) & (matrix < np.inf)))):
         source, target = bad[0]
-        value = matrix[source, target]
-        kind = "NaN" if np.isnan(value) else f"negative ({value:g})" if value < 0 else "infinite"
-        raise InputError(
-            f"the demand {network.nodes[source]!r} -> {network.nodes[target]!r} is {kind}; "
-            "a demand must be a finite number, zero or more"
-            + " (`.fillna(0)` fills a table's gaps)"
-            * (kind == "NaN" and hasattr(demand, "fillna"))
-        )
+        raise _bad_volume(network, source, target, matrix[source, target], demand)
     return np.abs(matrix)  # A zero has a minus sign.
+
+
+def _bad_volume(network: Network, source: int, target: int, value: float, demand: Any) -> InputError:
+    kind = "NaN" if np.isnan(value) else f"negative ({value:g})" if value < 0 else "infinite"
+    return InputError(
+        f"the demand {network.nodes[source]!r} -> {network.nodes[target]!r} is {kind}; "
+        "a demand must be a finite number, zero or more"
+        + " (`.fillna(0)` fills a table's gaps)" * (kind == "NaN" and hasattr(demand, "fillna"))
+    )
+
+
+def checked_form(demand: Any, network: Network) -> Demand:
+    """Return `demand` checked: as a list if the network is large and few pairs have any."""
+    size = network.n_nodes
+    if size <= FEW_NODES:
+        return checked_matrix(demand, network, copy=False)
+    if is_list(demand, network) or hasattr(demand, "tocoo"):
+        listed = checked_list(demand, network)
+        return listed if len(listed.pairs) < _SPARSE * size**2 else listed.toarray()
+    matrix = checked_matrix(demand, network, copy=False)
+    return DemandList.of(matrix) if np.count_nonzero(matrix) < _SPARSE * size**2 else matrix
+
+
+def is_list(demand: Any, network: Network) -> bool:
+    """Say whether `demand` names its pairs: {(source, target): volume}, or a list of triples.
+
+    A triple of numbers must be a tuple, so that a matrix of the wrong size is not taken for some.
+    Among three nodes, three of them are a matrix even so.
+    """
+    if type(demand) not in (list, tuple):
+        return isinstance(demand, DemandList | dict)
+    if not (demand and isinstance(first := demand[0], list | tuple) and len(first) == 3):
+        return False
+    is_matrix = len(demand) == network.n_nodes == 3
+    try:
+        np.asarray(first, np.float64)
+    except (TypeError, ValueError):
+        return not is_matrix or all(each in network.nodes + network.names for each in first[:2])
+    return isinstance(first, tuple) and not is_matrix
+
+
+def checked_list(demand: Any, network: Network) -> DemandList:
+    """Do as `checked_matrix` does, but return a list. Only a dense `demand` is read as a matrix."""
+    size = network.n_nodes
+    if isinstance(demand, DemandList) and demand.n_nodes == size:
+        return demand
+    if hasattr(demand, "tocoo") and demand.shape == (size, size):  # SciPy's sparse matrices
+        entries = demand.tocoo()
+        sources, targets, given = entries.row, entries.col, entries.data
+    elif is_list(demand, network) and not isinstance(demand, DemandList):
+        sources, targets, given = _entries(demand, network)
+    else:
+        matrix = demand.toarray() if isinstance(demand, DemandList) else demand
+        return DemandList.of(checked_matrix(matrix, network, copy=False))
+    apart, volumes = sources != targets, table_of(given, "the demand").values
+    pairs, place = np.unique((sources.astype(np.int64) * size + targets)[apart], return_inverse=True)
+    totals = np.bincount(place, volumes[apart], len(pairs)).astype(np.float64)
+    np.minimum.at(least := totals.copy(), place, np.fmin(volumes[apart], np.inf))
+    if len(bad := np.flatnonzero(~((least >= 0) & (totals < np.inf)))):
+        value = least[bad[0]] if least[bad[0]] < 0 else totals[bad[0]]
+        raise _bad_volume(network, *divmod(int(pairs[bad[0]]), size), value, None)
+    return DemandList(size, pairs, totals).where(totals > 0)
+
+
+def _entries(demand: Any, network: Network) -> tuple[IntArray, IntArray, list[Any]]:
+    """Return the positions of the sources and of the targets that `demand` names, and the volumes."""
+    ends, volumes, is_keyed = [], [], isinstance(demand, dict)
+    for place, entry in enumerate(demand.items() if is_keyed else demand):
+        try:
+            pair, volume = entry if is_keyed else (entry[:-1], entry[-1])
+            if isinstance(pair, str) or len(pair) != 2 or not isinstance(volume, Real | Decimal):
+                raise TypeError
+            ends.append([network.position(node) for node in pair])
+        except (TypeError, LookupError):
+            raise InputError(
+                f"entry {place} of the demand is {entry!r:.60}; give (source, target, volume), or "
+                "a dictionary from (source, target) to the volume"
+            ) from None
+        except InputError as error:
+            raise InputError(f"entry {place} of the demand: {error}") from None
+        volumes.append(volume)
+    sources, targets = np.array(ends, np.int64).reshape(-1, 2).T
+    return sources, targets, volumes
 
 
 def in_node_order(demand: ArrayLike, network: Network) -> FloatArray:

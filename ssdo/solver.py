@@ -10,13 +10,16 @@ from ssdo.algorithms.paper.rounds import Rules, run_ssdo
 from ssdo.algorithms.plus.catalogue import engines
 from ssdo.algorithms.plus.driver import drive
 from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.two_hop.slivers import without_slivers
 from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of, out_of_range
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
+from ssdo.demand_list import has_demand
 from ssdo.errors import InputError
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
-from ssdo.paths.base import PathSet, Routing, checked_demand
+from ssdo.paths.base import PathSet, Routing
+from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_link_values, carry_over
 from ssdo.solution import Solution, relative_gap, status_of
 
@@ -62,14 +65,17 @@ def solve(
     if method == "ssdo" and wanted is not DEFAULT:
         raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
     progress, start = Progress(time_limit, wanted.label), start_of(init, paths)
-    matrix = checked_demand(demand, paths, copy=False)
-    if not (matrix[:1].any() or matrix.any()):  # The first row nearly always settles it.
+    matrix = paths.checked(demand)
+    if not has_demand(matrix):
         found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
     elif method == "ssdo":
         found, reason = run_ssdo(paths, matrix, rules, progress, start)
     else:
         task = Task(paths, matrix, wanted, factor_of(gap), progress)
         found, reason = drive(task, Start(start, _prices_of(init, paths)), engines())
+        has_moved = start is None or len(progress.history) > 1
+        if wanted is DEFAULT and isinstance(paths, TwoHopPaths) and has_moved:
+            found = without_slivers(task, found)
 
     score = wanted.score(found.routing, matrix, found.utilization)
     if not math.isfinite(score):

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from functools import cached_property
 from numbers import Integral
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import IntArray
+from ssdo.arrays import BoolArray, IntArray
+from ssdo.demand import FEW_NODES, checked_form
+from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import InputError, UnlistedError
 from ssdo.network import Network, Node
-from ssdo.paths.base import PathSet
+from ssdo.paths.base import PathSet, refuse_stranded
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, graph_of, shortest_trees
 from ssdo.paths.keeping import Renumbering, kept_routing
-from ssdo.runtime.memory import require_memory
+from ssdo.paths.partial import PartialRouting
+from ssdo.paths.some_pairs import NO_PAIRS, fewest_hops
 from ssdo.runtime.storage import digest
 
-_BYTES_PER_PAIR = 16
 
 
 def all_paths(network: Network, extra_hops: int | None = None) -> AllPaths:
@@ -58,14 +60,37 @@ class AllPaths(PathSet):
     @cached_property
     def trees(self) -> Trees:
         """A shortest path of each pair."""
-        size = self.network.n_nodes
-        require_memory(_BYTES_PER_PAIR * size**2, f"a search for routes among {size:,} nodes")
         return shortest_trees(self.network)
 
     @cached_property
     def counts(self) -> IntArray:  # type: ignore[override]
         size = self.network.n_nodes
         return np.minimum(self.trees.depth, 1).reshape(size, size)
+
+    @cached_property
+    def is_connected(self) -> bool:
+        """Whether every pair has a route."""
+        root = np.zeros(1, np.int64)
+        depths = (shortest_trees(self.network, root, backward).depth for backward in (False, True))
+        return all(depth[1:].all() for depth in depths)
+
+    def has_route(self, pairs: IntArray) -> BoolArray:
+        """Say it of each of some ascending `pairs`, with no table of them all."""
+        if self.is_connected:
+            return np.ones(len(pairs), bool)
+        return fewest_hops(self.network, pairs) > 0
+
+    def checked(self, demand: Any) -> Demand:
+        """On a large network where few pairs have demand, that is a list."""
+        found = checked_form(demand, self.network)
+        if isinstance(found, DemandList):
+            refuse_stranded(self.network, found.pairs[~self.has_route(found.pairs)])
+        elif self.network.n_nodes <= FEW_NODES or not self.is_connected:
+            refuse_stranded(self.network, self.pathless[found.ravel()[self.pathless] > 0])
+        return found
+
+    def same_as(self, other: PathSet) -> bool:
+        return isinstance(other, AllPaths) and super().same_as(other)
 
     @property
     def slack(self) -> int:
@@ -92,6 +117,8 @@ class AllPaths(PathSet):
         return AllPaths(network, self.extra_hops)
 
     def shortest_routing(self) -> ExplicitRouting:
+        if self.network.n_nodes > FEW_NODES:
+            return PartialRouting.of(self.network, NO_PAIRS)
         return kept_routing(self.network, self.graph, self.trees, self.slack, None)
 
     def keeping(self, routing: ExplicitRouting, numbers: Renumbering) -> ExplicitRouting:

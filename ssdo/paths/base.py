@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand import checked_matrix, name_pairs
+from ssdo.demand_list import Demand
 from ssdo.errors import InputError, NoPathError
 from ssdo.matrices import is_plain
 from ssdo.network import Network, Node
@@ -52,6 +53,10 @@ class PathSet(ABC):
     def covers(self) -> str:
         """What a bound on these paths holds for, in words."""
         return "the candidate paths"
+
+    def checked(self, demand: Any) -> Demand:
+        """Return `checked_demand`, perhaps uncopied, in the form that a solve here works on."""
+        return checked_demand(demand, self, copy=False)
 
     def same_as(self, other: PathSet) -> bool:
         """Say whether `other` has the same paths in the same order, whatever the capacities."""
@@ -118,10 +123,10 @@ class Routing(ABC):
         """Return one pair's ratios, in the order of `paths.between`."""
 
     @abstractmethod
-    def load(self, demand: FloatArray) -> FloatArray:
+    def load(self, demand: Demand) -> FloatArray:
         """Return each link's load under a demand matrix that has been checked."""
 
-    def _volumes(self, demand: ArrayLike) -> FloatArray:
+    def _volumes(self, demand: Any) -> FloatArray:
         plain = demand if is_plain(demand) else checked_matrix(demand, self.paths.network)
         return np.ascontiguousarray(plain, np.float64)
 
@@ -152,28 +157,39 @@ def checked_ratios(paths: PathSet, ratios: ArrayLike) -> FloatArray:
             f"{paths.n_paths:,} paths"
         )
     pairs = np.flatnonzero(paths.counts)
-    starts = paths.first_path[pairs]
+    totals = checked_totals(paths.network, pairs, paths.first_path[pairs], values)
+    return values / np.repeat(totals, paths.counts.ravel()[pairs])
+
+
+def checked_totals(
+    network: Network, pairs: IntArray, starts: IntArray, values: FloatArray
+) -> FloatArray:
+    """Return the sum of each pair's ratios, which begin at `starts`, or raise InputError."""
     if (bad := ~(np.minimum.reduceat(values, starts) >= 0)).any():
-        raise InputError(f"{name_pairs(paths.network, pairs[bad])}: a negative or NaN split ratio")
+        raise InputError(f"{name_pairs(network, pairs[bad])}: a negative or NaN split ratio")
     totals = np.add.reduceat(values, starts)
     if (bad := np.abs(totals - 1) > SUM_TOLERANCE).any():
         raise InputError(
-            f"{name_pairs(paths.network, pairs[bad])}: the split ratios sum to "
+            f"{name_pairs(network, pairs[bad])}: the split ratios sum to "
             f"{totals[bad][0]:.6g}, and must sum to one"
         )
-    return values / np.repeat(totals, paths.counts.ravel()[pairs])
+    return totals
 
 
 def checked_demand(demand: ArrayLike, paths: PathSet, copy: bool = True) -> FloatArray:
     """Return `checked_matrix`, or raise NoPathError if a pair has demand and no path."""
     matrix = checked_matrix(demand, paths.network, copy)
-    stranded = paths.pathless[matrix.ravel()[paths.pathless] > 0]
-    if stranded.size:
+    refuse_stranded(paths.network, paths.pathless[matrix.ravel()[paths.pathless] > 0])
+    return matrix
+
+
+def refuse_stranded(network: Network, pairs: IntArray) -> None:
+    """Raise NoPathError if there are any `pairs`, which have demand and no path."""
+    if pairs.size:
         raise NoPathError(
-            f"{name_pairs(paths.network, stranded)}: demand but no path; add links or paths, "
+            f"{name_pairs(network, pairs)}: demand but no path; add links or paths, "
             "or leave that demand out with ssdo.split_unroutable"
         )
-    return matrix
 
 
 def split_unroutable(paths: PathSet, demand: ArrayLike) -> tuple[FloatArray, FloatArray]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.demand_list import Demand
 from ssdo.errors import InputError, TooLargeError
 from ssdo.limits import MAX_HOPS
 from ssdo.network import Network, Node
@@ -22,6 +23,7 @@ from ssdo.runtime.storage import digest
 from ssdo.runtime.threads import spans
 
 _HOPS_AT_ONCE = 1_000_000  # A check sorts this many, which takes several times their memory.
+MISFIT = "the arrays of the paths do not fit together"
 
 
 class ExplicitPaths(PathSet):
@@ -58,28 +60,14 @@ class ExplicitPaths(PathSet):
 
     def check(self) -> None:
         """Raise InputError unless the arrays describe simple paths that join their pairs."""
-        size, tails, heads = self.network.n_nodes, self.network.tails, self.network.heads
+        size = self.network.n_nodes
         if not (
             self.counts.shape == (size, size)
             and self.counts.min(initial=0) >= 0
             and self.first_hop.shape == (self.n_paths + 1,)
-            and self.first_hop[0] == 0
-            and self.lengths.min(initial=1) >= 1
-            and self.hops.shape == (self.first_hop[-1],)
-            and ((self.hops >= 0) & (self.hops < len(tails))).all()
         ):
-            raise InputError("the arrays of the paths do not fit together")
-        starts, stops = self.first_hop[:-1], self.first_hop[1:] - 1
-        joined = heads[self.hops[:-1]] == tails[self.hops[1:]]
-        joined[stops[:-1]] = True
-        pairs = tails[self.hops[starts]].astype(np.int64) * size + heads[self.hops[stops]]
-        if not (joined.all() and (pairs == self.pair_of).all()):
-            raise InputError("a path does not join its pair link by link")
-        for low, high in spans(self.n_paths, len(self.hops) // _HOPS_AT_ONCE):
-            own, rows = self.first_hop[low : high + 1], np.arange(high - low) * size
-            visits = np.repeat(rows, np.diff(own)) + heads[self.hops[own[0] : own[-1]]]
-            if not np.diff(np.sort(np.append(visits, rows + tails[self.hops[own[:-1]]]))).all():
-                raise InputError("a path visits a node twice")
+            raise InputError(MISFIT)
+        check_paths(self.network, self.pair_of, self.first_hop, self.hops)
 
     @cached_property
     def arrays(self) -> explicit_layout.PathArrays:
@@ -123,9 +111,7 @@ class ExplicitPaths(PathSet):
 
     def nodes_of(self, path: int) -> tuple[Node, ...]:
         """Return the nodes along path number `path`."""
-        links = self.hops[self.first_hop[path] : self.first_hop[path + 1]]
-        stops = [self.network.tails[links[0]], *self.network.heads[links].tolist()]
-        return tuple(self.network.nodes[stop] for stop in stops)
+        return nodes_along(self.network, self.hops[self.first_hop[path] : self.first_hop[path + 1]])
 
     def between(self, source: Node, target: Node) -> list[tuple[Node, ...]]:
         return [self.nodes_of(path) for path in self.span(source, target)]
@@ -194,11 +180,42 @@ class ExplicitRouting(Routing):
         span = self.paths.span(source, target)
         return self.ratios[span.start : span.stop]
 
-    def load(self, demand: FloatArray) -> FloatArray:
+    def load(self, demand: Demand) -> FloatArray:
         volume = self._volumes(demand).reshape(self.paths.counts.size)
         return explicit_layout.link_load(
             self.paths.arrays, self.ratios, volume, self.paths.network.n_links
         )
+
+
+def check_paths(network: Network, pair_of: IntArray, first_hop: IntArray, hops: IntArray) -> None:
+    """Raise InputError unless the arrays describe simple paths that join the pairs `pair_of`."""
+    size, tails, heads = network.n_nodes, network.tails, network.heads
+    if not (
+        pair_of.ndim == 1
+        and first_hop.shape == (len(pair_of) + 1,)
+        and first_hop[0] == 0
+        and np.diff(first_hop).min(initial=1) >= 1
+        and hops.shape == (first_hop[-1],)
+        and ((hops >= 0) & (hops < len(tails))).all()
+    ):
+        raise InputError(MISFIT)
+    starts, stops = first_hop[:-1], first_hop[1:] - 1
+    joined = heads[hops[:-1]] == tails[hops[1:]]
+    joined[stops[:-1]] = True
+    pairs = tails[hops[starts]].astype(np.int64) * size + heads[hops[stops]]
+    if not (joined.all() and (pairs == pair_of).all()):
+        raise InputError("a path does not join its pair link by link")
+    for low, high in spans(len(pair_of), len(hops) // _HOPS_AT_ONCE):
+        own, rows = first_hop[low : high + 1], np.arange(high - low) * size
+        visits = np.repeat(rows, np.diff(own)) + heads[hops[own[0] : own[-1]]]
+        if not np.diff(np.sort(np.append(visits, rows + tails[hops[own[:-1]]]))).all():
+            raise InputError("a path visits a node twice")
+
+
+def nodes_along(network: Network, links: IntArray) -> tuple[Node, ...]:
+    """Undo `path_links`."""
+    stops = [network.tails[links[0]], *network.heads[links].tolist()]
+    return tuple(network.nodes[stop] for stop in stops)
 
 
 def path_links(network: Network, nodes: Sequence[Node]) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """A network's links by tail and by head, and the tree of fewest hops from each node."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,12 @@ from ssdo.arrays import Index, IntArray
 from ssdo.network import Network
 from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
+from ssdo.runtime.memory import require_memory
 from ssdo.runtime.primitives import lowest_bit
 
 _BITS = 63  # A signed word has this many to spare.
+_BYTES_PER_PAIR = 16
+_PAIRS_AT_ONCE = 250_000  # The trees of a batch have about this many entries, and stay in the cache.
 
 
 class Graph(NamedTuple):
@@ -24,7 +28,7 @@ class Graph(NamedTuple):
 
 
 class Trees(NamedTuple):
-    """Three flattened n×n matrices, with a row for each source."""
+    """Three flattened matrices, with a row for each source and a column for each node."""
 
     depth: IntArray  # the hops of the path to each node; zero if there is none
     arrival: IntArray  # its last link
@@ -52,6 +56,7 @@ def write_shortest(
 class _Frontier(NamedTuple):
     """For a search from `_BITS` sources at once. A node has a bit for each."""
 
+    sources: IntArray
     links: IntArray  # in the order in which they are tried
     tails: IntArray
     heads: IntArray
@@ -61,23 +66,46 @@ class _Frontier(NamedTuple):
     n_seen: IntArray  # for each source
 
 
-def shortest_trees(network: Network) -> Trees:
-    """Search breadth first from every node. Where paths tie, the widest last link wins."""
+def shortest_trees(
+    network: Network, sources: IntArray | None = None, backward: bool = False
+) -> Trees:
+    """Search breadth first from every node, or from `sources`, and perhaps against the links.
+
+    Where paths tie, the widest last link wins.
+    """
     size, links = network.n_nodes, np.argsort(-network.capacity, kind="stable")
-    ends, bits = (network.tails[links], network.heads[links]), np.empty((4, size + _BITS), np.int64)
-    trees = Trees(*np.zeros((3, size * size), np.int32))
-    _search(handle(_Frontier(links, *ends, *bits)), handle(trees), size, network.n_links)
+    roots = np.arange(size) if sources is None else sources.astype(np.int64)
+    require_memory(_BYTES_PER_PAIR * len(roots) * size, f"a search for routes among {size:,} nodes")
+    ends = [network.tails[links], network.heads[links]][:: -1 if backward else 1]
+    front = _Frontier(roots, links, ends[0], ends[1], *np.empty((4, size + _BITS), np.int64))
+    trees = Trees(*np.zeros((3, len(roots) * size), np.int32))
+    _search(handle(front), handle(trees), len(roots), size, network.n_links)
     return trees
 
 
+def in_batches(size: int, pairs: IntArray) -> Iterator[tuple[slice, IntArray, IntArray]]:
+    """Cut ascending `pairs` among `size` nodes into runs whose sources' trees take little memory.
+
+    Yield each run, its sources, and each of its pairs' places in their trees.
+    """
+    starts = np.searchsorted(pairs, np.arange(size + 1) * size)
+    sources = np.flatnonzero(np.diff(starts))
+    count = _BITS * max(_PAIRS_AT_ONCE // (_BITS * size), 1)
+    for first in range(0, len(sources), count):
+        own = sources[first : first + count]
+        run, shifts = slice(starts[own[0]], starts[own[-1] + 1]), (own - np.arange(len(own))) * size
+        yield run, own, pairs[run] - np.repeat(shifts, starts[own + 1] - starts[own])
+
+
 @lean_kernel
-def _search(front: _Frontier, trees: Trees, size: int, n_links: int) -> None:
-    for first in range(0, size, _BITS):
+def _search(front: _Frontier, trees: Trees, n_sources: int, size: int, n_links: int) -> None:
+    for first in range(0, n_sources, _BITS):
         for node in range(size):
             front.seen[node] = front.new[node] = 0
-        for source in range(first, min(first + _BITS, size)):
-            front.seen[source] = front.new[source] = 1 << (source - first)
-            front.n_seen[source - first] = 0
+        for bit in range(min(_BITS, n_sources - first)):
+            source = front.sources[first + bit]
+            front.seen[source] = front.new[source] = 1 << bit
+            front.n_seen[bit] = 0
         depth, has_grown = 0, True
         while has_grown:
             depth, has_grown = depth + 1, False

@@ -1,5 +1,6 @@
 """Paths as the bare arrays that kernels write, and how those become a path set."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -77,29 +78,19 @@ def blank(lengths: IntArray) -> Sequences:
     return Sequences(first_hop.astype(np.int32), _room_for_hops(int(first_hop[-1])))
 
 
-def joined(first: Sequences, second: Sequences) -> Sequences:
-    """Return the paths of `first` and then those of `second`."""
-    both = blank(np.append(np.diff(first.first_hop), np.diff(second.first_hop)))
-    np.concatenate((first.hops, second.hops), out=both.hops)
-    return both
+def joined(parts: Sequence[Sequences]) -> Sequences:
+    """Return the paths of one part after another."""
+    nothing = np.empty(0, np.int32)
+    whole = blank(np.concatenate([nothing, *(np.diff(part.first_hop) for part in parts)]))
+    np.concatenate([nothing, *(part.hops for part in parts)], out=whole.hops)
+    return whole
 
 
-def pairs_of(network: Network, paths: Sequences, chosen: IntArray) -> IntArray:
-    """Return the pair that each of the `chosen` paths joins."""
-    first, last = paths.hops[paths.first_hop[chosen]], paths.hops[paths.first_hop[chosen + 1] - 1]
-    return network.tails[first].astype(np.int64) * network.n_nodes + network.heads[last]
-
-
-def arranged(
-    network: Network, paths: Sequences, chosen: IntArray
-) -> tuple[ExplicitPaths, IntArray]:
-    """Return the set of the `chosen` paths, and the place in `chosen` of each of its paths."""
-    size, pairs = network.n_nodes, pairs_of(network, paths, chosen)
-    lengths = np.diff(paths.first_hop)[chosen]
-    order = np.argsort(pairs * size + lengths, kind="stable")
-    new = blank(lengths[order])
-    _copy(handle(paths), chosen[order], handle(new))
-    return ExplicitPaths(network, np.bincount(pairs, minlength=size * size), *new), order
+def taken(paths: Sequences, chosen: IntArray) -> Sequences:
+    """Return the `chosen` paths, in that order."""
+    new = blank(np.diff(paths.first_hop)[chosen])
+    _copy(handle(paths), chosen, handle(new))
+    return new
 
 
 @lean_kernel

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand import name_pairs
+from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.network import Network, Node
 from ssdo.paths import two_hop_layout
@@ -157,6 +158,6 @@ class TwoHopRouting(Routing):
         block[numbers >= 0] = self.rows[numbers[numbers >= 0]]
         return block
 
-    def load(self, demand: FloatArray) -> FloatArray:
+    def load(self, demand: Demand) -> FloatArray:
         volume = self._volumes(demand).reshape(self.row_of.shape)
         return two_hop_layout.load_matrix(self.table, volume).ravel()[self.paths.network.cells]

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ssdo.algorithms.plus.all_routes.columns import ColumnGeneration
 from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
+from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
+from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
 from ssdo.algorithms.plus.engine import Engine
 from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
 from ssdo.algorithms.plus.listed.sweeps import Sweeps
+from ssdo.algorithms.plus.two_hop.products import Products
 from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
 
-ENGINES: list[type[Engine]] = [SoftMaximum, Sweeps, PrimalDual, FlowsBySource, ColumnGeneration]
+ENGINES: list[type[Engine]] = [SoftMaximum, Products, Sweeps, PrimalDual, FlowsBySource, ColumnSweeps, ColumnPrimalDual]
 _chosen: ContextVar[tuple[type[Engine], ...]] = ContextVar("engines", default=())
 
 

@@ -39,3 +39,11 @@ def log1p(value: float) -> float:
     low = (2 + square * (2 / 3)) + fourth * (2 / 5 + square * (2 / 7))
     high = (2 / 9 + square * (2 / 11)) + fourth * (2 / 13 + square * (2 / 15))
     return ratio * (low + fourth * fourth * high) + (_LN2 if upper else 0.0)
+
+
+@part
+def log(value: float) -> float:
+    """Return the natural logarithm of a normal, positive `value`."""
+    bits = bits_of(value)
+    halvings = from_bits((bits >> 52) | bits_of(2.0**52)) - (2.0**52 + 1023)
+    return halvings * _LN2 + log1p(from_bits((bits & (2**52 - 1)) | bits_of(1.0)) - 1)

@@ -11,6 +11,7 @@ from ssdo.arrays import IntArray
 from ssdo.solution import relative_gap
 
 NOISE = 1e-10  # Rounding alone can change an MLU by this share.
+_GRACE = 0.4  # seconds past a time limit, for writing the result
 _LOG_SECONDS = 1.0  # A row is logged at least this often, and whenever the gap has halved.
 _logger = logging.getLogger("ssdo")
 _is_quiet = ContextVar("is_quiet", default=False)
@@ -33,6 +34,7 @@ class Progress:
         self._start = time.perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self.ran_out = False  # whether time was up when it was last asked
+        self._reserved = 0.0
         self.history: list[tuple[float, float]] = []
         self._label, self._logs = label, not _is_quiet.get() and _logger.isEnabledFor(logging.INFO)
         self._last_row = "", -math.inf, math.inf  # its engine, seconds and gap
@@ -43,8 +45,17 @@ class Progress:
 
     @property
     def expired(self) -> bool:
-        self.ran_out = self.seconds >= self._limit
+        self.ran_out = self.ran_out or self.seconds + self._reserved >= self._limit
         return self.ran_out
+
+    def reserve(self, seconds: float) -> None:
+        """Let time be up early, if writing the result will take so long that it would be late."""
+        self._reserved = max(seconds - _GRACE, 0.0)
+
+    @property
+    def is_too_late(self) -> bool:
+        """Whether even the grace is too short for what time has been reserved for."""
+        return self.seconds + self._reserved > self._limit + _GRACE
 
     @property
     def left(self) -> float | None:

@@ -42,8 +42,9 @@ class FlowsBySource(Engine):
 
     @staticmethod
     def suits(task: Task) -> bool:
-        paths = task.paths
-        return type(task.objective) is Mlu and isinstance(paths, AllPaths) and suits_flows(paths)
+        paths, is_matrix = task.paths, isinstance(task.demand, np.ndarray)
+        is_wanted = type(task.objective) is Mlu and isinstance(paths, AllPaths)
+        return is_wanted and is_matrix and suits_flows(paths)
 
     def __init__(self, task: Task, start: Start) -> None:
         routes, demand, routing = task.paths, task.demand, start.routing

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssdo.algorithms.plus.engine import Engine, Stuck, Task
 from ssdo.algorithms.plus.listed.base import ListedEngine
-from ssdo.algorithms.plus.listed.restriction import PathsInPlay
+from ssdo.algorithms.plus.pdhg.paths_in_play import Extent, PathsInPlay
 from ssdo.algorithms.plus.pdhg.restarts import Halpern
 from ssdo.algorithms.shared.outcome import Start
 
@@ -72,7 +72,9 @@ class PrimalDual(ListedEngine):
             self.pricing_pass(_MARGIN)
         if not self.status.n_queued:
             raise Stuck("its prices offer no pair a cheaper path")
-        self._part = part = PathsInPlay(self.flows, self.links, self.status)
+        status, n_paths = self.status, int(self.flows.first_path[self.status.n_bundles])
+        extent = Extent(status.n_queued, n_paths, status.n_links, status.bound, status.best_mlu)
+        self._part = part = PathsInPlay(self.flows, self.links, extent)
         self._halpern.restart(part.saddle, None, part.start, part.steps)
 
     def _go_on(self, part: PathsInPlay) -> None:

@@ -5,7 +5,7 @@ and prices every path, which gives a bound and the next queue.
 """
 
 from ssdo.algorithms.plus.line_search import Move
-from ssdo.algorithms.plus.listed.moves import step
+from ssdo.algorithms.plus.moves import step
 from ssdo.algorithms.plus.listed.pricing import expand, price_paths
 from ssdo.algorithms.plus.listed.working_set import (
     SetFlows,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ssdo.algorithms.plus.engine import Engine, Patience, Task
 from ssdo.algorithms.plus.two_hop.descent import TwoHopDescent
+from ssdo.algorithms.plus.two_hop.products import Products
 from ssdo.algorithms.shared.bounds import (
     Certificate,
     Pricing,
@@ -39,12 +40,15 @@ _ROUND_COST = 200  # Before it has stepped any pair, a round costs as much as th
 # It is slow once it has cost this many steps of every pair, and this many rounds. Most solves end
 # sooner, and never pay for a list of the paths.
 _TRIAL_STEPS, _TRIAL_ROUNDS = 15.0, 50
+# It is slow from the start if the traffic fills this share of all capacity. Most links are then
+# tight, where otherwise only those of a few nodes are.
+_CROWDED = 0.9
 
 
 class SoftMaximum(Engine):
     """Rounds of pair steps on a soft maximum that sharpens as they catch up with it."""
 
-    name, patience = "soft maximum", Patience(300, headway=0.95)
+    name, patience, comes_back = "soft maximum", Patience(300, headway=0.95), True
 
     @staticmethod
     def suits(task: Task) -> bool:
@@ -67,6 +71,14 @@ class SoftMaximum(Engine):
         self._crowd = 1.0  # links weighed, for each unit of weight
         pairs = max(int(np.count_nonzero(work.demand)), _ROUND_COST)
         self._trial_left = _TRIAL_STEPS * pairs + _TRIAL_ROUNDS * _ROUND_COST
+        self.is_slow = Products.suits(task) and self._fullness() > _CROWDED
+
+    def _fullness(self) -> float:
+        """Return the least share of all capacity that the traffic fills at an MLU of the bound."""
+        network, demand = self._work.network, self._work.demand
+        full = self._proof.bound / network.inverse_capacity
+        direct = np.minimum(demand.take(network.cells), full).sum()
+        return float((2 * demand.sum() - direct) / full.sum())
 
     @property
     def _is_proven(self) -> bool:

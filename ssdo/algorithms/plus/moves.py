@@ -1,17 +1,46 @@
 """The step for one bundle: move flow from its dearest path to its cheapest, as far as that pays."""
 
+from typing import Protocol
+
 import numpy as np
 
 from ssdo.algorithms.plus.line_search import Move, best_amount
-from ssdo.algorithms.plus.listed.working_set import SetFlows, SetLinks
-from ssdo.arrays import Index
+from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.runtime.compiler import inlined
 
 _MOVE_WORK = 25  # A move takes as long as reading this many hops.
 
 
+class QueuedFlows(Protocol):
+    """An engine's paths. In turn t, those of `queue[queue_start[t]:queue_start[t + 1]]` compete."""
+
+    @property
+    def first_hop(self) -> IntArray: ...
+    @property
+    def hops(self) -> IntArray: ...
+    @property
+    def flow(self) -> FloatArray: ...
+    @property
+    def queue(self) -> IntArray: ...
+    @property
+    def queue_start(self) -> IntArray: ...
+
+
+class LoadedLinks(Protocol):
+    """An engine's links. `side` is a mark that is zero between moves."""
+
+    @property
+    def side(self) -> IntArray: ...
+    @property
+    def inverse_capacity(self) -> FloatArray: ...
+    @property
+    def shifted_util(self) -> FloatArray: ...
+    @property
+    def price(self) -> FloatArray: ...
+
+
 @inlined
-def _separate(flows: SetFlows, links: SetLinks, move: Move, dear: Index, cheap: Index) -> int:
+def _separate(flows: QueuedFlows, links: LoadedLinks, move: Move, dear: Index, cheap: Index) -> int:
     """List the links that the two paths do not share, and return their count."""
     hops, first_hop, count = flows.hops, flows.first_hop, 0
     for hop in range(first_hop[cheap], first_hop[cheap + 1]):
@@ -30,7 +59,7 @@ def _separate(flows: SetFlows, links: SetLinks, move: Move, dear: Index, cheap: 
 
 
 @inlined
-def step(flows: SetFlows, links: SetLinks, move: Move, target: float, turn: Index) -> int:
+def step(flows: QueuedFlows, links: LoadedLinks, move: Move, target: float, turn: Index) -> int:
     """Make one move among the paths of the bundle whose `turn` it is. Return the work done."""
     cheap = dear = 0
     lowest, highest, work = np.inf, 0.0, 0

@@ -1,11 +1,12 @@
-"""The part of the working set that the primal-dual engine moves: the paths in play."""
+"""The part of a routing that a primal-dual engine moves: the paths in play."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ssdo.algorithms.plus.engine import Stuck
-from ssdo.algorithms.plus.listed.working_set import SetFlows, SetLinks, SetStatus
+from ssdo.algorithms.plus.moves import LoadedLinks, QueuedFlows
 from ssdo.algorithms.plus.pdhg.steps import Point, Saddle, in_ranks
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.explicit_layout import ranges
@@ -23,23 +24,37 @@ def _sums(groups: IntArray, values: FloatArray, count: int) -> FloatArray:
     return np.asarray(np.bincount(groups, values, count), np.float64)
 
 
+class Extent(NamedTuple):
+    """How much of an engine's arrays is in use, and where its solve stands."""
+
+    n_queued: int
+    n_paths: int
+    n_links: int
+    bound: float
+    mlu: float
+    widest: float = 1.0  # the inverse capacity of the widest link that sets a limit
+
+
 class PathsInPlay:
     """The queue of the last pricing pass, laid out as a `saddle`. All other flow is held fixed.
 
-    `start` has the working set's flows and prices, and `steps` a step length for each.
+    `start` has the engine's flows and prices, and `steps` a step length for each.
     """
 
-    def __init__(self, flows: SetFlows, links: SetLinks, status: SetStatus) -> None:
-        self._set = flows, links, status
+    def __init__(self, flows: QueuedFlows, links: LoadedLinks, status: Extent) -> None:
+        self._set = flows, links
         ranks, self._owner, places = in_ranks(flows.queue_start[: status.n_queued + 1])
         self._paths = flows.queue[places].astype(np.int64)
         first_hops = flows.first_hop[self._paths]
         hops, hop_path = ranges(first_hops, flows.first_hop[self._paths + 1])
+        if not links.inverse_capacity[: status.n_links].all():
+            is_finite = links.inverse_capacity[flows.hops[hops]] > 0
+            hops, hop_path = hops[is_finite], hop_path[is_finite]
         # First hops come first, and so on: successive additions to one path would wait in line.
         order = np.argsort((hops - first_hops[hop_path]).astype(np.uint16), kind="stable")
         self._hop_path, crossed = hop_path[order], flows.hops[hops[order]].astype(np.int64)
 
-        self._flow = flows.flow[: flows.first_path[status.n_bundles]].copy()
+        self._flow = flows.flow[: status.n_paths].copy()
         self._util, price = (
             links.shifted_util[: status.n_links].copy(),
             links.price[: status.n_links],
@@ -49,7 +64,7 @@ class PathsInPlay:
         self._links, self._hop_link = np.flatnonzero(in_play), (np.cumsum(in_play) - 1)[crossed]
         self._inverse, price = links.inverse_capacity[self._links], price[self._links]
 
-        self.start = Point(self._flow[self._paths], price / (price / self._inverse).sum())
+        self.start = Point(flows.flow[self._paths], price / (price / self._inverse).sum())
         self.saddle = Saddle(
             ranks,
             _sums(self._owner, self.start.flow, status.n_queued),
@@ -59,7 +74,7 @@ class PathsInPlay:
             1 / self._inverse,
             self._util[self._links] / self._inverse - self._load(self.start.flow),
         )
-        self.steps = self._step_lengths(status.best_mlu)
+        self.steps = self._step_lengths(status.mlu, status.widest)
         self.size = len(hops) + len(self._links)
 
     def _load(self, flow: FloatArray) -> FloatArray:
@@ -68,10 +83,10 @@ class PathsInPlay:
     def _along_paths(self, values: FloatArray) -> FloatArray:
         return _sums(self._hop_path, values[self._hop_link], len(self._paths))
 
-    def _step_lengths(self, mlu: float) -> Point:
+    def _step_lengths(self, mlu: float, widest: float) -> Point:
         """Return Pock and Chambolle's diagonal steps, each path measured by what it could carry."""
         (flow, price), volume = self.start, self.saddle.volume
-        narrowness = np.maximum(self._along_paths(self._inverse), 1.0)
+        narrowness = np.maximum(self._along_paths(self._inverse), widest)
         lengths = np.maximum(np.bincount(self._hop_path, minlength=len(flow)), 1)
         carried = np.minimum(volume[self._owner], _OVERLOAD * mlu * lengths / narrowness)
         cost = self._along_paths(price)
@@ -83,8 +98,8 @@ class PathsInPlay:
         return Point(carried / narrowness, self._inverse / crowding)
 
     def hand_over(self, point: Point) -> None:
-        """Give the working set the flows and prices of `point`, or raise Stuck if unsound."""
-        flows, links, status = self._set
+        """Give the engine the flows and prices of `point`, or raise Stuck if unsound."""
+        flows, links = self._set
         shares = point.flow / np.bincount(self._owner, point.flow)[self._owner]
         flow = shares * self.saddle.volume[self._owner]
         util = (self.saddle.fixed + self._load(flow)) * self._inverse
@@ -98,5 +113,5 @@ class PathsInPlay:
         self._flow[self._paths], self._util[self._links] = flow, util
         flows.flow[: len(self._flow)] = self._flow
         links.shifted_util[: len(self._util)] = self._util
-        links.price[: status.n_links] = 0.0
+        links.price[: len(self._util)] = 0.0
         links.price[self._links] = point.price

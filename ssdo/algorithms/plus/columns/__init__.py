@@ -1,0 +1,1 @@
+"""Column generation: SSDO+ over all routes, on the few paths that prices have asked for."""

@@ -1,0 +1,76 @@
+"""Column generation with primal-dual steps, for where each tight link has only a few pairs."""
+
+from typing import Self
+
+import numpy as np
+
+from ssdo.algorithms.plus.columns.base import ColumnEngine
+from ssdo.algorithms.plus.engine import Engine, Stuck, Task
+from ssdo.algorithms.plus.pdhg.paths_in_play import Extent, PathsInPlay
+from ssdo.algorithms.plus.pdhg.restarts import Halpern
+from ssdo.algorithms.shared.outcome import Start
+
+_MARGIN = 0.15  # It is wider than that of the sweeps, since a restart costs more than a sweep.
+# Between two pricing passes come at least so many steps, this share of all so far, and as many as
+# cost this many passes. Fewer find new paths sooner, and more spend less on pricing.
+_LEAST_STEPS, _STEPS_SHARE, _PASSES = 32, 0.1, 1.0
+_MOST_HOPS = 100_000_000  # The clock is read after this many.
+_FIRST_TARGET = 0.8  # With no prices to start from, links above this share of the MLU get some.
+_MISSING = 0.3
+_WEIGHT = 0.0
+
+
+class ColumnPrimalDual(ColumnEngine):
+    """The primal-dual engine of listed paths, which restarts whenever the pool takes in more."""
+
+    name = "column primal-dual"
+
+    @classmethod
+    def take_over(cls, slow: Engine) -> Self | None:
+        return cls(slow._task, slow) if isinstance(slow, ColumnEngine) else None
+
+    def __init__(self, task: Task, start: Start | ColumnEngine) -> None:
+        super().__init__(task, start)
+        links, self._halpern = self.links, Halpern(_WEIGHT)
+        links.shifted_util[:] -= links.multiplier
+        links.multiplier[:] = self.status.multiplier_sum = 0.0
+        self._part: PathsInPlay | None = None
+        self._pass_work = 0
+
+    def advance(self) -> None:
+        with np.errstate(all="ignore"):  # `hand_over` checks what comes of it.
+            if self._part:
+                self._take_steps(self._part)
+            elif self.try_start_prices():
+                return
+            links, status = self.links, self.status
+            if not links.price.any():
+                floor = _FIRST_TARGET * status.current_mlu
+                np.maximum(links.shifted_util - floor, 0.0, out=links.price)
+            status.target_util = status.current_mlu
+            found = self.pricing_pass()
+            self._pass_work = found.work
+            if self.is_proven:
+                return
+            if not self._part or self._halpern.is_due or found.savings > _MISSING * (status.current_mlu - status.mean_util+status.regret - found.savings):
+                mean_price = links.price.sum() / np.count_nonzero(links.price)
+                self.pool.add(found.offers, links.price, _MARGIN * mean_price)
+                self._restart()
+            if DEBUG: print(self.rounds, self._halpern.total, 'mlu %.5g mean %.5g regret %.3g sav %.3g b %.5g q %d paths %d w %.3g new %d t %.2f'%(status.current_mlu,status.mean_util,status.regret,found.savings,status.bound,status.n_queued,self.pool.flows.queue_start[status.n_queued],self._halpern._weight,sum(len(o.owner) for o in found.offers),self._task.progress.seconds))
+
+    def _take_steps(self, part: PathsInPlay) -> None:
+        halpern = self._halpern
+        count = max(_LEAST_STEPS, _STEPS_SHARE * halpern.total, _PASSES * self._pass_work / part.size)
+        halpern.advance(max(1, int(min(count, _MOST_HOPS / part.size))))
+        part.hand_over(halpern.point)
+        self.score_flows()
+
+    def _restart(self) -> None:
+        status = self.status
+        if not status.n_queued:
+            raise Stuck("its prices offer no pair a cheaper route")
+        sizes = status.n_queued, status.n_paths, status.n_links
+        extent = Extent(*sizes, status.bound, self.score / self._unit, self._widest)
+        self._part = part = PathsInPlay(self.pool.flows, self.links, extent)
+        self._halpern.restart(part.saddle, None, part.start, part.steps)
+DEBUG=0

@@ -1,0 +1,77 @@
+"""A demand matrix as a list of the pairs that have demand, for networks where few do."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ssdo.arrays import FloatArray, IntArray, WideArray
+from ssdo.runtime.memory import require_memory
+
+
+@dataclass(frozen=True, eq=False)
+class DemandList:
+    """Pair `s * n + d` of `pairs` sends the volume in the same place of `volumes`.
+
+    The pairs ascend, none is on the diagonal, and each volume is finite and above zero. Its few
+    methods do as those of the matrix would.
+    """
+
+    n_nodes: int
+    pairs: WideArray
+    volumes: FloatArray
+    ndim = 2
+
+    @classmethod
+    def of(cls, demand: "Demand") -> "DemandList":
+        """Return a checked demand in this form."""
+        if isinstance(demand, DemandList):
+            return demand
+        pairs = np.flatnonzero(demand > 0)
+        return cls(len(demand), pairs, demand.take(pairs))
+
+    def at(self, pairs: IntArray) -> FloatArray:
+        """Return the volume of each of some ascending `pairs`."""
+        if np.array_equal(pairs, self.pairs):
+            return self.volumes
+        return np.append(self.volumes, 0.0)[places_in(self.pairs, pairs)]
+
+    def where(self, is_kept: Any) -> "DemandList":
+        """Return the demands that are marked."""
+        return DemandList(self.n_nodes, self.pairs[is_kept], self.volumes[is_kept])
+
+    def any(self) -> bool:
+        return len(self.pairs) > 0
+
+    def max(self) -> float:
+        return float(self.volumes.max(initial=0.0))
+
+    def sum(self, axis: int | None = None) -> Any:
+        if axis is None:
+            return self.volumes.sum()
+        return np.bincount(np.divmod(self.pairs, self.n_nodes)[1 - axis], self.volumes, self.n_nodes)
+
+    def toarray(self) -> FloatArray:
+        require_memory(8 * self.n_nodes**2, f"a matrix of the pairs of {self.n_nodes:,} nodes")
+        matrix = np.zeros((self.n_nodes, self.n_nodes))
+        matrix.ravel()[self.pairs] = self.volumes
+        return matrix
+
+
+Demand: TypeAlias = FloatArray | DemandList
+
+
+def places_in(known: IntArray, wanted: IntArray) -> WideArray:
+    """Return where each of the `wanted` numbers is among the ascending `known`, or else -1."""
+    places = np.searchsorted(known, wanted)
+    return np.where(np.append(known, -1)[places] == wanted, places, -1)
+
+
+def as_matrix(demand: Demand) -> FloatArray:
+    """Return a checked demand as an n×n array."""
+    return demand.toarray() if isinstance(demand, DemandList) else demand
+
+
+def has_demand(demand: Demand) -> bool:
+    """Say whether any pair has demand. A matrix's first row nearly always settles it."""
+    return demand.any() if isinstance(demand, DemandList) else bool(demand[:1].any() or demand.any())

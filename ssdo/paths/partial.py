@@ -1,0 +1,122 @@
+"""A routing over all routes that lists some pairs only. Every other is on its shortest path.
+
+It answers for one pair, and sums loads, at a cost that follows the listed pairs. The arrays of
+`ExplicitPaths`, which have an entry for every pair, are built when they are first asked for.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand import checked_list
+from ssdo.demand_list import places_in
+from ssdo.network import Network, Node
+from ssdo.paths.base import refuse_stranded
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, nodes_along
+from ssdo.paths.graph import graph_of, shortest_trees
+from ssdo.paths.keeping import Renumbering, kept_routing
+from ssdo.paths.sequences import taken
+from ssdo.paths.some_pairs import NO_PAIRS, SomePairs
+
+
+class PartialPaths(ExplicitPaths):
+    """The paths of `some` pairs, and a shortest one for each other pair that has a route."""
+
+    def __init__(self, network: Network, some: SomePairs) -> None:
+        self.network, self.some = network, some
+
+    @cached_property
+    def whole(self) -> ExplicitRouting:
+        """The routing with every pair listed."""
+        return completed(self.network, self.some)
+
+    @property
+    def counts(self) -> IntArray:  # type: ignore[override]
+        return self.whole.paths.counts
+
+    @property
+    def first_hop(self) -> IntArray:  # type: ignore[override]
+        return self.whole.paths.first_hop
+
+    @property
+    def hops(self) -> IntArray:  # type: ignore[override]
+        return self.whole.paths.hops
+
+    def of_pair(self, source: Node, target: Node) -> SomePairs:
+        """Return one pair's paths and ratios."""
+        network, some = self.network, self.some
+        pair = network.position(source) * network.n_nodes + network.position(target)
+        own = np.arange(*np.searchsorted(some.pair_of, [pair, pair + 1]))
+        if not len(own):
+            return NO_PAIRS.including(network, np.array([pair]))
+        return SomePairs(some.pair_of[own], taken(some.paths, own), some.ratios[own])
+
+    def between(self, source: Node, target: Node) -> list[tuple[Node, ...]]:
+        first_hop, hops = self.of_pair(source, target).paths
+        return [nodes_along(self.network, links) for links in np.split(hops, first_hop[1:])[:-1]]
+
+    def check(self) -> None:
+        self.some.check(self.network)
+
+    def __repr__(self) -> str:
+        count = len(self.some.ratios)
+        return f"PartialPaths({count:,} paths, and a shortest for other pairs, on {self.network})"
+
+
+class PartialRouting(ExplicitRouting):
+    """The ratios that its paths were found with."""
+
+    paths: PartialPaths
+
+    def __init__(self, paths: PartialPaths) -> None:
+        self.paths = paths
+
+    @classmethod
+    def of(cls, network: Network, some: SomePairs) -> PartialRouting:
+        return cls(PartialPaths(network, some))
+
+    @property
+    def _ratios(self) -> FloatArray:  # type: ignore[override]
+        return self.paths.whole.ratios
+
+    def on(self, paths: Any) -> ExplicitRouting:
+        return self if paths is self.paths else ExplicitRouting(paths, self.ratios)
+
+    def check(self, ratios: bool = True) -> None:
+        if ratios:
+            self.paths.some.check_ratios(self.paths.network)
+
+    def pair_ratios(self, source: Node, target: Node) -> FloatArray:
+        return self.paths.of_pair(source, target).ratios
+
+    def utilization(self, demand: Any) -> FloatArray:
+        network = self.paths.network
+        listed = checked_list(demand, network)
+        some = self.paths.some.including(network, listed.pairs)
+        refuse_stranded(network, listed.pairs[places_in(some.pair_of, listed.pairs) < 0])
+        return some.load(listed, network.n_links) / network.capacity
+
+    def load(self, demand: Any) -> FloatArray:
+        network = self.paths.network
+        listed = checked_list(demand, network)
+        return self.paths.some.including(network, listed.pairs).load(listed, network.n_links)
+
+
+def listed_pairs(routing: ExplicitRouting | None) -> SomePairs:
+    """Return what `routing` lists, without adding to it."""
+    if isinstance(routing, PartialRouting):
+        return routing.paths.some
+    return SomePairs.of(routing) if routing else NO_PAIRS
+
+
+def completed(network: Network, some: SomePairs) -> ExplicitRouting:
+    """Return the paths in use of `some` pairs, and a shortest one for each other pair."""
+    size, table = network.n_nodes, some.in_table(network)
+    if np.count_nonzero(table.paths.counts) == size * (size - 1) and some.ratios.all():
+        return table
+    same = Renumbering(*(np.arange(count, dtype=np.int32) for count in (size, network.n_links)))
+    return kept_routing(network, graph_of(network), shortest_trees(network), size, (table, same))

@@ -1,0 +1,121 @@
+"""Paths and split ratios for some pairs only, in arrays whose size follows those pairs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdo.arrays import FloatArray, IntArray, WideArray
+from ssdo.demand_list import DemandList, places_in
+from ssdo.errors import InputError
+from ssdo.network import Network
+from ssdo.paths.base import checked_totals
+from ssdo.paths.explicit import MISFIT, ExplicitPaths, ExplicitRouting, check_paths
+from ssdo.paths.explicit_layout import link_load, path_arrays
+from ssdo.paths.graph import Graph, Trees, graph_of, in_batches, shortest_trees, write_shortest
+from ssdo.paths.sequences import Sequences, blank, joined, taken
+from ssdo.runtime.compiler import lean_kernel
+from ssdo.runtime.handles import handle
+from ssdo.runtime.memory import require_memory
+from ssdo.runtime.threads import thread_map
+
+
+class SomePairs(NamedTuple):
+    """Each path has its pair, `s * n + d`, in `pair_of`, which ascends, and a split ratio."""
+
+    pair_of: WideArray
+    paths: Sequences
+    ratios: FloatArray
+
+    @classmethod
+    def of(cls, routing: ExplicitRouting) -> SomePairs:
+        """Return all that `routing` lists."""
+        paths = routing.paths
+        return cls(
+            paths.pair_of.astype(np.int64), Sequences(paths.first_hop, paths.hops), routing.ratios
+        )
+
+    def grouped(self) -> tuple[WideArray, WideArray]:
+        """Return the pairs, and where each one's paths begin, with the end of the last."""
+        first_path = np.flatnonzero(np.diff(self.pair_of, prepend=-1, append=-1))
+        return self.pair_of[first_path[:-1]], first_path if len(first_path) else np.zeros(1, int)
+
+    def check(self, network: Network) -> None:
+        """Raise InputError unless the arrays describe simple paths that join their pairs."""
+        check_paths(network, self.pair_of, *self.paths)
+        if self.ratios.shape != self.pair_of.shape or (np.diff(self.pair_of) < 0).any():
+            raise InputError(MISFIT)
+
+    def check_ratios(self, network: Network) -> None:
+        """Raise InputError unless each pair's ratios are a split."""
+        pairs, first_path = self.grouped()
+        checked_totals(network, pairs, first_path[:-1], self.ratios)
+
+    def only(self, chosen: IntArray) -> SomePairs:
+        """Return the `chosen` paths, with each pair's ratios scaled to sum to one."""
+        some = SomePairs(self.pair_of[chosen], taken(self.paths, chosen), self.ratios[chosen])
+        first_path = some.grouped()[1]
+        totals = np.add.reduceat(some.ratios, first_path[:-1])
+        return some._replace(ratios=some.ratios / np.repeat(totals, np.diff(first_path)))
+
+    def including(self, network: Network, pairs: IntArray) -> SomePairs:
+        """Add a shortest path for each of the ascending `pairs` that has a route and no path."""
+        if not len(self.pair_of):
+            return _shortest(network, pairs)
+        new = _shortest(network, pairs[places_in(self.pair_of, pairs) < 0])
+        if not len(new.pair_of):
+            return self
+        pair_of, ratios = np.append(self.pair_of, new.pair_of), np.append(self.ratios, new.ratios)
+        order = np.argsort(pair_of, kind="stable")
+        paths = taken(joined([self.paths, new.paths]), order)
+        return SomePairs(pair_of[order], paths, ratios[order])
+
+    def load(self, demand: DemandList, n_links: int) -> FloatArray:
+        """Return the links' loads from the demand of these pairs."""
+        pairs, first_path = self.grouped()
+        arrays = path_arrays(first_path, *self.paths)
+        return link_load(arrays, self.ratios, demand.at(pairs), n_links)
+
+    def in_table(self, network: Network) -> ExplicitRouting:
+        """Return these paths in a table of all the pairs, in which the others have none."""
+        size = network.n_nodes
+        require_memory(24 * size**2, f"a table of the pairs of {size:,} nodes")
+        counts = np.bincount(self.pair_of, minlength=size * size)
+        return ExplicitRouting(ExplicitPaths(network, counts, *self.paths), self.ratios)
+
+
+NO_PAIRS = SomePairs(np.empty(0, np.int64), blank(np.empty(0, np.int32)), np.empty(0))
+
+
+def fewest_hops(network: Network, pairs: IntArray) -> IntArray:
+    """Return the hops of each of the ascending `pairs`' shortest path, or zero if it has none."""
+    hops = np.empty(len(pairs), np.int32)
+    for run, sources, places in in_batches(network.n_nodes, pairs):
+        hops[run] = shortest_trees(network, sources).depth[places]
+    return hops
+
+
+def _shortest(network: Network, pairs: IntArray) -> SomePairs:
+    graph, size = handle(graph_of(network)), network.n_nodes
+
+    def of_batch(batch: tuple[slice, IntArray, IntArray]) -> tuple[IntArray, Sequences]:
+        run, sources, places = batch
+        trees = shortest_trees(network, sources)
+        lengths = trees.depth[places]
+        paths = blank(lengths[lengths > 0])
+        _write_all(graph, handle(trees), places[lengths > 0], handle(paths), size)
+        return pairs[run][lengths > 0], paths
+
+    found = thread_map(of_batch, list(in_batches(size, pairs)))
+    pair_of = np.concatenate([NO_PAIRS.pair_of, *(own for own, _ in found)])
+    return SomePairs(pair_of, joined([paths for _, paths in found]), np.ones(len(pair_of)))
+
+
+@lean_kernel
+def _write_all(graph: Graph, trees: Trees, places: IntArray, paths: Sequences, size: int) -> None:
+    row = 0
+    for path in range(len(places)):
+        while places[path] >= row + size:
+            row += size
+        write_shortest(graph, trees, paths.hops, paths.first_hop[path], row, places[path] - row)
