@@ -26,7 +26,7 @@ scenario:
 demands: null  # a file or folder
 synthetic: null  # true if those demands are synthetic, false if measured
 demand_model: null  # for SNDlib and files: directed, or undirected to route each demand both ways
-traffic: null  # skewed, gravity, uniform, permutation, or varied around the one matrix
+traffic: null  # skewed, gravity, uniform, permutation, jobs, sparse, or varied around the one matrix
 paths: null  # a number, all, two-hop, tunnels or a file
 ties: null  # spread or lowest
 tie_seed: null  # which of the paths that tie are taken; 0 by default

@@ -8,12 +8,13 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Topology:
-    """A network, from exactly one of the first seven sources, with its paths and traffic."""
+    """A network, from exactly one of the first eight sources, with its paths and traffic."""
 
     name: str
     nodes: int | None = None  # a complete graph
     regular: tuple[int, int] | None = None  # a random regular graph's nodes and degree
     torus: tuple[int, int] | None = None  # its rows and columns
+    chords: tuple[int, int] | None = None  # a ring's nodes, and the random cables across it
     ring: int | None = None  # the paper's deadlock example
     public: str | None = None
     topohub: str | None = None
@@ -23,11 +24,13 @@ class Topology:
     synthetic: bool | None = None  # whether demands read from a file are synthetic, if it is said
     demand_model: str | None = None  # for SNDlib: "directed" or "undirected"
     paths: int | str | None = None
+    extra_hops: int | None = None  # with paths: all, the limit on a route beyond the shortest
     ties: str = "spread"
     tie_seed: int = 0  # the run's seed changes neither the paths nor the network
-    graph_seed: int = 0  # of a random graph
+    graph_seed: int = 0  # of a random graph, and of its speeds
     weight: str | None = None
     capacity: float | None = None
+    speeds: tuple[float, ...] | None = None  # each cable's capacity is drawn from these
     interval: float | None = None
     directed: bool | None = None
     decimal: str | None = None

@@ -45,12 +45,15 @@ def checked_matrix(demand: Any, network: Network, copy: bool = True) -> FloatArr
     return np.abs(matrix)  # A zero has a minus sign.
 
 
-def _bad_volume(network: Network, source: int, target: int, value: float, demand: Any) -> InputError:
+def _bad_volume(
+    network: Network, source: int, target: int, value: float, demand: Any
+) -> InputError:
     kind = "NaN" if np.isnan(value) else f"negative ({value:g})" if value < 0 else "infinite"
     return InputError(
         f"the demand {network.nodes[source]!r} -> {network.nodes[target]!r} is {kind}; "
         "a demand must be a finite number, zero or more"
-        + " (`.fillna(0)` fills a table's gaps)" * (kind == "NaN" and hasattr(demand, "fillna"))
+        + " (`.fillna(0)` fills a table's gaps)"
+        * (kind == "NaN" and hasattr(demand, "fillna"))
     )
 
 
@@ -98,7 +101,9 @@ def checked_list(demand: Any, network: Network) -> DemandList:
         matrix = demand.toarray() if isinstance(demand, DemandList) else demand
         return DemandList.of(checked_matrix(matrix, network, copy=False))
     apart, volumes = sources != targets, table_of(given, "the demand").values
-    pairs, place = np.unique((sources.astype(np.int64) * size + targets)[apart], return_inverse=True)
+    pairs, place = np.unique(
+        (sources.astype(np.int64) * size + targets)[apart], return_inverse=True
+    )
     totals = np.bincount(place, volumes[apart], len(pairs)).astype(np.float64)
     np.minimum.at(least := totals.copy(), place, np.fmin(volumes[apart], np.inf))
     if len(bad := np.flatnonzero(~((least >= 0) & (totals < np.inf)))):
@@ -108,7 +113,7 @@ def checked_list(demand: Any, network: Network) -> DemandList:
 
 
 def _entries(demand: Any, network: Network) -> tuple[IntArray, IntArray, list[Any]]:
-    """Return the positions of the sources and of the targets that `demand` names, and the volumes."""
+    """Return the positions of the sources and targets that `demand` names, and the volumes."""
     ends, volumes, is_keyed = [], [], isinstance(demand, dict)
     for place, entry in enumerate(demand.items() if is_keyed else demand):
         try:

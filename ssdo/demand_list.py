@@ -1,11 +1,13 @@
 """A demand matrix as a list of the pairs that have demand, for networks where few do."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray, WideArray
+from ssdo.arrays import FloatArray, IntArray, WideArray, places_in
 from ssdo.runtime.memory import require_memory
 
 
@@ -49,7 +51,9 @@ class DemandList:
     def sum(self, axis: int | None = None) -> Any:
         if axis is None:
             return self.volumes.sum()
-        return np.bincount(np.divmod(self.pairs, self.n_nodes)[1 - axis], self.volumes, self.n_nodes)
+        return np.bincount(
+            np.divmod(self.pairs, self.n_nodes)[1 - axis], self.volumes, self.n_nodes
+        )
 
     def toarray(self) -> FloatArray:
         require_memory(8 * self.n_nodes**2, f"a matrix of the pairs of {self.n_nodes:,} nodes")
@@ -59,12 +63,10 @@ class DemandList:
 
 
 Demand: TypeAlias = FloatArray | DemandList
-
-
-def places_in(known: IntArray, wanted: IntArray) -> WideArray:
-    """Return where each of the `wanted` numbers is among the ascending `known`, or else -1."""
-    places = np.searchsorted(known, wanted)
-    return np.where(np.append(known, -1)[places] == wanted, places, -1)
+# What a caller may give. Sparse matrices and tables are known by their attributes.
+DemandLike: TypeAlias = (
+    ArrayLike | DemandList | Mapping[Any, float] | Sequence[tuple[Any, Any, float]]
+)
 
 
 def as_matrix(demand: Demand) -> FloatArray:
@@ -74,4 +76,6 @@ def as_matrix(demand: Demand) -> FloatArray:
 
 def has_demand(demand: Demand) -> bool:
     """Say whether any pair has demand. A matrix's first row nearly always settles it."""
-    return demand.any() if isinstance(demand, DemandList) else bool(demand[:1].any() or demand.any())
+    return (
+        demand.any() if isinstance(demand, DemandList) else bool(demand[:1].any() or demand.any())
+    )

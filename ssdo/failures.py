@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ssdo.arrays import IntArray
+from ssdo.demand_list import DemandLike, DemandList
 from ssdo.errors import InputError
 from ssdo.network import Link, Network
-from ssdo.paths.base import PathSet, split_unroutable
+from ssdo.paths.base import PathSet
 from ssdo.rerouting import carry_solution
 from ssdo.solution import Solution, Status, relative_gap
 from ssdo.solver import solve
@@ -43,7 +43,7 @@ class Failure:
 
 def sweep_failures(
     paths: PathSet,
-    demand: ArrayLike,
+    demand: DemandLike,
     groups: Groups | None = None,
     gap: float = 1e-3,
     time_limit: float | None = None,
@@ -81,7 +81,7 @@ def severity(failure: Failure) -> tuple[float, float]:
 def failure_cases(network: Network, groups: Groups | None) -> list[tuple[str, IntArray]]:
     """Return the name and the link numbers of each group, or else of each cable."""
     if groups is None:
-        back = network.link_matrix[network.heads, network.tails]
+        back = network.links_between(network.heads, network.tails)
         firsts = np.flatnonzero((back < 0) | (network.tails < network.heads))
         ends = (network.links[link] for link in firsts)
         return [(network.cable_name(*cable), _links_of(network, [cable])) for cable in ends]
@@ -109,7 +109,7 @@ def _links_of(network: Network, cables: Iterable[Link]) -> IntArray:
 
 def solve_failure(
     paths: PathSet,
-    demand: ArrayLike,
+    demand: DemandLike,
     intact: Solution,
     name: str,
     links: IntArray,
@@ -119,7 +119,7 @@ def solve_failure(
     """Solve without `links`, from the `intact` solution."""
     failed = tuple(paths.network.links[link] for link in links)
     rest = paths.surviving(paths.network.without(failed))
-    routable, cut_off = split_unroutable(rest, demand)
+    routable, cut_off = rest.split(demand)
     start = carry_solution(intact, rest)
     solution = solve(rest, routable, gap=gap, time_limit=time_limit, init=start)
     failure = Failure(
@@ -129,7 +129,7 @@ def solve_failure(
         solution.lower_bound,
         solution.status,
         float(cut_off.sum()),
-        int(np.count_nonzero(cut_off)),
+        len(DemandList.of(cut_off).pairs),
         rest.network.links[solution.utilization.argmax()] if solution.mlu > 0 else None,
         solution.seconds,
     )

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, IntArray, places_in
 from ssdo.errors import InputError
 from ssdo.limits import require_node_count
 from ssdo.matrices import counts_from_zero, table_of
@@ -144,6 +144,10 @@ class Network:
         matrix.ravel()[self.cells] = np.arange(self.n_links)
         return matrix
 
+    def links_between(self, tails: ArrayLike, heads: ArrayLike) -> IntArray:
+        """Return `link_matrix[tails, heads]`, without that matrix."""
+        return places_in(self.cells, np.asarray(tails, np.int64) * self.n_nodes + np.asarray(heads))
+
     @cached_property
     def has_infinite_links(self) -> bool:
         return bool(np.isinf(self.capacity).any())
@@ -217,7 +221,7 @@ class Network:
     def cable(self, one: Node, other: Node) -> list[int]:
         """Return the numbers of the links between two nodes, either way, or raise InputError."""
         ends = [self.position(one), self.position(other)]
-        if links := [int(link) for link in self.link_matrix[ends, ends[::-1]] if link >= 0]:
+        if links := [int(link) for link in self.links_between(ends, ends[::-1]) if link >= 0]:
             return links
         first, second = (self.names[end] for end in ends)
         raise InputError(f"there is no link between {first!r} and {second!r}; check its ends")
@@ -232,7 +236,7 @@ class Network:
         """Return this network after the directed `links` have failed."""
         kept = np.ones(self.n_links, bool)
         for tail, head in links:
-            link = self.link_matrix[self.position(tail), self.position(head)]
+            link = self.links_between(self.position(tail), self.position(head))
             if link < 0:
                 raise InputError(f"there is no link {tail!r} -> {head!r} to remove")
             kept[link] = False

@@ -3,17 +3,21 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand import checked_matrix
+from ssdo.arrays import FloatArray, IntArray, places_in
+from ssdo.demand import checked_list, checked_matrix
+from ssdo.demand_list import DemandLike, DemandList
 from ssdo.errors import InputError
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.explicit_layout import path_arrays
 from ssdo.paths.keeping import Renumbering
 from ssdo.paths.matching import match_paths
+from ssdo.paths.partial import PartialRouting, listed_pairs
+from ssdo.paths.sequences import Sequences
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.solution import Solution
 
@@ -69,7 +73,7 @@ def _old_links(new: Network, old: Network) -> IntArray:
     """Return each new link's number among the old, or -1."""
     node = _old_nodes(new, old)
     tails, heads = node[new.tails], node[new.heads]
-    return np.where((tails >= 0) & (heads >= 0), old.link_matrix[tails, heads], -1)
+    return np.where((tails >= 0) & (heads >= 0), old.links_between(tails, heads), -1)
 
 
 def _old_paths(new: ExplicitPaths, old: ExplicitPaths) -> IntArray:
@@ -84,7 +88,21 @@ def _carry_routes(routing: Routing, routes: AllPaths) -> Routing:
     link, twin = np.full(old.network.n_links + 1, -1, np.int32), _old_links(network, old.network)
     link[twin] = np.arange(network.n_links)
     node = _old_nodes(network, old.network).astype(np.int32)
+    if isinstance(routing, PartialRouting):
+        return PartialRouting.of(network, _carry_some(routing.paths.some, routes, link))
     return routes.keeping(ExplicitRouting(old, routing.ratios), Renumbering(node, link))
+
+
+def _carry_some(some: SomePairs, routes: AllPaths, new_link: IntArray) -> SomePairs:
+    """Return the paths that are still routes. A pair that is left with none drops out."""
+    network, first_hop, hops = routes.network, some.paths.first_hop, new_link[some.paths.hops]
+    alive = np.flatnonzero((np.minimum.reduceat(hops, first_hop[:-1]) >= 0) & (some.ratios > 0))
+    first, last = hops[first_hop[alive]], hops[first_hop[alive + 1] - 1]
+    pair_of = some.pair_of.copy()
+    pair_of[alive] = network.tails[first].astype(np.int64) * network.n_nodes + network.heads[last]
+    renamed = SomePairs(pair_of, Sequences(first_hop, hops), some.ratios)
+    kept = renamed.only(alive[np.argsort(pair_of[alive], kind="stable")])
+    return kept.within(network, routes.slack)
 
 
 def _carry_rows(routing: TwoHopRouting, paths: TwoHopPaths) -> TwoHopRouting:
@@ -102,12 +120,15 @@ def _carry_rows(routing: TwoHopRouting, paths: TwoHopPaths) -> TwoHopRouting:
     return TwoHopRouting(paths, row_of, rows)
 
 
-def moved_share(before: Solution | Routing, after: Solution | Routing, demand: ArrayLike) -> float:
+def moved_share(before: Solution | Routing, after: Solution | Routing, demand: DemandLike) -> float:
     """Return the share of `demand` that changes path when `after` replaces `before`."""
     old, new = (each.routing if isinstance(each, Solution) else each for each in (before, after))
     has_own_paths = any(isinstance(each, Solution) and each.routes for each in (before, after))
+    has_own_paths |= isinstance(old, PartialRouting) or isinstance(new, PartialRouting)
     if not (has_own_paths or old.paths.same_as(new.paths)):
         raise InputError("the routings are on different paths; use ssdo.carry_over on the first")
+    if isinstance(new, PartialRouting):
+        return _moved_among_some(old, new, checked_list(demand, new.paths.network))
     matrix = checked_matrix(demand, new.paths.network)
     if not matrix.any():
         return 0.0
@@ -125,3 +146,22 @@ def moved_share(before: Solution | Routing, after: Solution | Routing, demand: A
         volumes = np.repeat(matrix.ravel(), new.paths.counts.ravel())
         moved = float((np.abs(new.ratios - old.ratios) * volumes).sum())
     return float(moved / 2 / matrix.sum())
+
+
+def _moved_among_some(before: Routing, after: PartialRouting, demand: DemandList) -> float:
+    network, size = after.paths.network, after.paths.network.n_nodes
+    if not isinstance(before, PartialRouting):
+        before = ExplicitRouting(before.paths.explicit(), before.ratios)
+    earlier, new = before.paths.network, after.paths.some.including(network, demand.pairs)
+    pairs, first_path = new.grouped()
+    sources, targets = (_old_nodes(network, earlier)[ends] for ends in np.divmod(pairs, size))
+    twins = np.where((sources >= 0) & (targets >= 0), sources * earlier.n_nodes + targets, -1)
+    old = listed_pairs(before)
+    if isinstance(before, PartialRouting):
+        old = old.including(earlier, np.unique(twins[twins >= 0]))
+    old_pairs, old_first = old.grouped()
+    arrays = path_arrays(first_path, *new.paths), path_arrays(old_first, *old.paths)
+    places = np.where(twins >= 0, places_in(old_pairs, twins), -1)
+    had = np.append(old.ratios, 0.0)[match_paths(*arrays, places, _old_links(network, earlier))]
+    volumes = np.repeat(demand.at(pairs), np.diff(first_path))
+    return float(np.maximum(new.ratios - had, 0.0) @ volumes / (demand.sum() or 1.0))

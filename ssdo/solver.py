@@ -4,7 +4,6 @@ import math
 from numbers import Real
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ssdo.algorithms.paper.rounds import Rules, run_ssdo
 from ssdo.algorithms.plus.catalogue import engines
@@ -14,7 +13,7 @@ from ssdo.algorithms.plus.two_hop.slivers import without_slivers
 from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of, out_of_range
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
-from ssdo.demand_list import has_demand
+from ssdo.demand_list import DemandLike, as_matrix, has_demand
 from ssdo.errors import InputError
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
@@ -29,7 +28,7 @@ _FAINTEST = 1e-100  # A start's price below this share of the highest could unde
 
 def solve(
     paths: PathSet,
-    demand: ArrayLike,
+    demand: DemandLike,
     method: str = "ssdo-plus",
     gap: float = 1e-3,
     time_limit: float | None = None,
@@ -50,7 +49,8 @@ def solve(
     be on any paths, and is carried over. The logger "ssdo" gets the progress, at the level INFO.
 
     `demand` is an n×n array or sparse matrix in the order of the nodes, or a table that is labelled
-    by node. `objective` names what is minimised; there is only "mlu".
+    by node, or a list of tuples (source, target, volume), or a dictionary from (source, target) to
+    the volume. `objective` names what is minimised; there is only "mlu".
 
     Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
     and TooLargeError if the solve cannot fit in memory.
@@ -69,7 +69,7 @@ def solve(
     if not has_demand(matrix):
         found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
     elif method == "ssdo":
-        found, reason = run_ssdo(paths, matrix, rules, progress, start)
+        found, reason = run_ssdo(paths, as_matrix(matrix), rules, progress, start)
     else:
         task = Task(paths, matrix, wanted, factor_of(gap), progress)
         found, reason = drive(task, Start(start, _prices_of(init, paths)), engines())

@@ -7,17 +7,20 @@ import math
 from typing import NamedTuple, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray
-from ssdo.demand import checked_matrix, name_pairs
+from ssdo.arrays import FloatArray, places_in
+from ssdo.demand import checked_form, name_pairs
+from ssdo.demand_list import Demand, DemandLike, DemandList, as_matrix
 from ssdo.errors import InputError, VerificationError
+from ssdo.network import Network
 from ssdo.objectives.base import checked_prices
 from ssdo.objectives.catalogue import objective_named
-from ssdo.objectives.cheapest import hop_limits
+from ssdo.objectives.cheapest import least_hops
 from ssdo.paths.all_routes import AllPaths
-from ssdo.paths.base import PathSet, checked_demand
-from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.base import PathSet, Routing, checked_demand
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.partial import PartialRouting
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.solution import Solution, Status, relative_gap
 
@@ -32,7 +35,7 @@ class Verified(NamedTuple):
     gap: float
 
 
-def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
+def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified:
     """Recompute the MLU from the solution's splits, and the bound from its link prices.
 
     Raises VerificationError if a pair's ratios are negative or do not sum to one, if the MLU or
@@ -43,19 +46,20 @@ def verify(paths: PathSet, demand: ArrayLike, solution: Solution) -> Verified:
     is searched for in the whole network, and the solution's own paths must be such routes.
     """
     network, routes = paths.network, paths if isinstance(paths, AllPaths) else solution.routes
-    matrix = checked_matrix(demand, network) if routes else checked_demand(demand, paths)
+    matrix = checked_form(demand, network) if routes else checked_demand(demand, paths)
     is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
     if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
-    used = solution.paths if is_own else paths
     allowed = AllPaths(network, routes.extra_hops) if routes else paths
     try:
         objective = objective_named(solution.objective)
         prices = checked_prices(solution.link_prices, network)
-        if isinstance(allowed, AllPaths):
-            used = _checked_routes(used, allowed, matrix)
         with np.errstate(all="ignore"):  # whatever is not finite is rejected below
-            utilization = _load(used, solution, matrix) / network.capacity
+            if isinstance(allowed, AllPaths):
+                load = _load_on_routes(solution.routing, allowed, matrix)
+            else:
+                load = _load(paths, solution, as_matrix(matrix))
+            utilization = load / network.capacity
     except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
         raise VerificationError(str(error)) from None
 
@@ -96,22 +100,26 @@ def _require_status(solution: Solution, gap: float) -> None:
         )
 
 
-def _checked_routes(used: PathSet, routes: AllPaths, demand: FloatArray) -> PathSet:
-    """Return the `used` paths, or raise InputError unless they are `routes` for all demand."""
-    network = routes.network
-    if (unserved := np.flatnonzero((demand > 0) & (used.counts == 0))).size:
+def _load_on_routes(routing: Routing, routes: AllPaths, demand: Demand) -> FloatArray:
+    """Return the link loads, or raise InputError unless the paths are `routes` for all demand."""
+    network, listed, own = routes.network, DemandList.of(demand), routing.paths.explicit()
+    if isinstance(routing, PartialRouting):  # The paths that it implies are checked with the rest.
+        routing.paths.check()
+        (some := routing.paths.some.including(network, listed.pairs)).check(network)
+    else:  # anew, as the solution's own object may hold stale figures
+        (own := ExplicitPaths(network, own.counts, own.first_hop, own.hops)).check()
+        some = SomePairs.of(ExplicitRouting(own, routing.ratios))
+    (pairs, first_path), lengths = some.grouped(), np.diff(some.paths.first_hop)
+    if (unserved := listed.pairs[places_in(pairs, listed.pairs) < 0]).size:
         raise InputError(f"{name_pairs(network, unserved)}: demand, but no path for it")
-    if isinstance(used, ExplicitPaths):  # anew, as the solution's own object may hold stale figures
-        (used := ExplicitPaths(network, used.counts, used.first_hop, used.hops)).check()
     if routes.extra_hops is not None:
-        listed = used.explicit()
-        long = listed.pair_of[listed.lengths > hop_limits(routes).ravel()[listed.pair_of]]
-        if long.size:
+        most = np.repeat(least_hops(network, pairs) + routes.slack, np.diff(first_path))
+        if (long := some.pair_of[lengths > most]).size:
             raise InputError(
                 f"{name_pairs(network, np.unique(long))}: a path is over {routes.extra_hops} hops "
                 "longer than the shortest"
             )
-    return used
+    return _listed_load(network, some, listed.at(pairs))
 
 
 def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:
@@ -121,26 +129,31 @@ def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:
         if not isinstance(paths, TwoHopPaths):
             raise InputError("the split ratios are for two-hop paths")
         return _two_hop_load(TwoHopRouting(paths, routing.row_of, routing.rows), demand)
-    return _explicit_load(paths.explicit(), routing.ratios, demand.ravel())
+    some = SomePairs.of(ExplicitRouting(paths.explicit(), routing.ratios))
+    return _listed_load(paths.network, some, demand.take(some.grouped()[0]))
 
 
-def _require_split(paths: PathSet, pairs: np.ndarray, least: FloatArray, total: FloatArray) -> None:
+def _require_split(
+    network: Network, pairs: np.ndarray, least: FloatArray, total: FloatArray
+) -> None:
     if (bad := ~((least >= 0) & (np.abs(total - 1) <= TOLERANCE))).any():
         raise InputError(
-            f"{name_pairs(paths.network, pairs[bad])}: the split ratios are negative, use a "
+            f"{name_pairs(network, pairs[bad])}: the split ratios are negative, use a "
             "missing link or do not sum to one"
         )
 
 
-def _explicit_load(paths: ExplicitPaths, ratios: FloatArray, demand: FloatArray) -> FloatArray:
-    if ratios.shape != (paths.n_paths,):
+def _listed_load(network: Network, some: SomePairs, volumes: FloatArray) -> FloatArray:
+    """`volumes` has one for each pair that is listed."""
+    (pairs, first_path), ratios = some.grouped(), some.ratios
+    if ratios.shape != some.pair_of.shape:
         raise InputError("the solution does not have one split ratio a path")
-    pairs = np.flatnonzero(paths.counts)
-    starts = paths.first_path[pairs]
-    least, total = np.minimum.reduceat(ratios, starts), np.add.reduceat(ratios, starts)
-    _require_split(paths, pairs, least, total)
-    flows = np.repeat(ratios * np.repeat(demand, paths.counts.ravel()), paths.lengths)
-    return np.bincount(paths.hops, flows, paths.network.n_links).astype(np.float64)
+    least, total = (each.reduceat(ratios, first_path[:-1]) for each in (np.minimum, np.add))
+    _require_split(network, pairs, least, total)
+    flows = np.repeat(
+        ratios * np.repeat(volumes, np.diff(first_path)), np.diff(some.paths.first_hop)
+    )
+    return np.bincount(some.paths.hops, flows, network.n_links).astype(np.float64)
 
 
 def _two_hop_load(routing: TwoHopRouting, demand: FloatArray) -> FloatArray:
@@ -157,7 +170,7 @@ def _two_hop_load(routing: TwoHopRouting, demand: FloatArray) -> FloatArray:
         shares = (np.arange(size) == first[:, None]).astype(np.float64)
         shares[rows >= 0] = routing.rows[rows[rows >= 0]]
         least = np.where(exists, shares, -np.abs(shares)).min(axis=1)
-        _require_split(routing.paths, source * size + targets, least, shares.sum(axis=1))
+        _require_split(network, source * size + targets, least, shares.sum(axis=1))
         flows = shares * demand[source, targets, None]
         load[source] += flows.sum(axis=0)
         load[:, targets] += flows.T

@@ -4,16 +4,23 @@ from itertools import chain, permutations
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.flows import suits_flows
+from ssdo.algorithms.plus.all_routes.flows import FlowsBySource, suits_flows
 from ssdo.algorithms.plus.catalogue import using
+from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
+from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
+from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.listed.base import is_listable
 from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
-from ssdo.algorithms.shared.progress import quiet
+from ssdo.algorithms.plus.two_hop.products import FEWEST_NODES, Products
+from ssdo.algorithms.shared.outcome import Start
+from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
 from ssdo.network import Network
+from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.keeping import Renumbering
 from ssdo.paths.shortest import k_shortest_paths
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_over, moved_share
@@ -40,6 +47,8 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
     for form in forms:
         first = solve(form, demand, method, gap=_SAMPLE_GAP)
         solve(form, demand.T, method, gap=_SAMPLE_GAP, init=first).routing.load(demand)
+    if method == "ssdo-plus" and not is_listed and paths.network.n_nodes >= FEWEST_NODES:
+        _warm_up_products(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
     if method == "ssdo-plus" and isinstance(forms[-1], ExplicitPaths):
         with using(PrimalDual):
             solve(forms[-1], demand, gap=_SAMPLE_GAP)
@@ -62,6 +71,8 @@ def warm_up_everything() -> None:
         warm_up(paths, "ssdo")
         warm_up_window(paths)
     k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.
+    warm_up(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
+    warm_up(AllPaths(even, 0))
     warm_up(routes := AllPaths(even))
     warm_up_routings(routes)
 
@@ -74,12 +85,25 @@ def warm_up_flows() -> None:
 
 def _warm_up_routes(paths: AllPaths, sample: Network, demand: FloatArray, method: str) -> None:
     """Flows may give way to columns, so all routes need the kernels of both."""
-    for extra_hops in [None] * suits_flows(paths) + [1]:
-        routes = AllPaths(sample, extra_hops)
-        first = solve(routes, demand, method, gap=_SAMPLE_GAP)
-        second = solve(routes, demand.T, method, gap=_SAMPLE_GAP, init=first)
-        moved_share(first, second, demand)
-    warm_up(second.paths)
+    routes = AllPaths(sample, None if paths.slack == paths.network.n_nodes else 1)
+    for engine in [FlowsBySource] * suits_flows(paths) + [ColumnSweeps, ColumnPrimalDual]:
+        with using(engine):
+            first = solve(routes, demand, method, gap=_SAMPLE_GAP)
+            second = solve(routes, demand.T, method, gap=_SAMPLE_GAP, init=first)
+    moved_share(first, second, demand)
+    routes.keeping(routes.shortest_routing(), Renumbering.none(sample)).load(demand)
+
+
+def _warm_up_products(sample: TwoHopPaths) -> None:
+    """Few demands and many take different kernels, as do tolls that have run out of range."""
+    size = sample.network.n_nodes
+    for demand in np.eye(size, k=1), np.random.default_rng(0).random((size, size)):
+        task = Task(sample, sample.checked(demand), Mlu(), 1 + _SAMPLE_GAP, Progress())
+        engine = Products(task, Start())
+        engine.advance()
+        engine.absorb_tolls()
+        engine.advance()
+        engine.finish()
 
 
 def _listed(paths: TwoHopPaths) -> ExplicitPaths:
@@ -91,7 +115,10 @@ def _listed(paths: TwoHopPaths) -> ExplicitPaths:
 @quiet()
 def index_paths(paths: PathSet, method: str = "ssdo-plus") -> None:
     """Build the indexes that depend on `paths` alone. They are kept for every later solve."""
-    solve(paths, one_pair_demand(paths), method, time_limit=0)
+    if isinstance(paths, AllPaths):
+        solve(paths, dict.fromkeys(paths.network.links[:1], 1.0), method, time_limit=0)
+    else:
+        solve(paths, one_pair_demand(paths), method, time_limit=0)
     _ = paths.fingerprint
 
 
@@ -106,7 +133,7 @@ def warm_up_routings(paths: PathSet) -> None:
         carry_over(routing, form.surviving(triangle.without([(0, 1)])))
     if isinstance(paths, AllPaths):
         carry_over(routing, AllPaths(triangle))
-    paths.shortest_routing().load(np.zeros(paths.counts.shape))
+    paths.shortest_routing().utilization({})
     _ = paths.fingerprint
 
 

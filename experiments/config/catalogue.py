@@ -125,7 +125,7 @@ class Catalogue:
             found["traffic"] = None
         if changes.get("traffic") == VARIED and found.get("traffic"):
             changes = changes | {"traffic": found["traffic"]}  # a family varies as it is
-        for shape in ("regular", "torus"):
+        for shape in ("regular", "torus", "chords", "speeds"):
             if isinstance(found.get(shape), list):
                 found[shape] = tuple(found[shape])
         if reading := changes.get("reading", found.get("reading")):

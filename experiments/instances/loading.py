@@ -100,11 +100,16 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         )
     elif topology.torus:
         network = networks.torus(*topology.torus, topology.capacity or 1.0)
+    elif topology.chords:
+        capacity = topology.capacity or 1.0
+        network = networks.ring_with_chords(*topology.chords, capacity, topology.graph_seed)
     elif topology.ring:
         own_paths, matrix = networks.deadlock_ring(topology.ring)
         network = own_paths.network
     else:
         network = networks.complete_graph(topology.nodes or 0, topology.capacity or 1.0)
+    if topology.speeds is not None and not own_paths:
+        network = networks.with_speeds(network, topology.speeds, topology.graph_seed)
     if topology.demands:
         files = {name: file for name, file in files.items() if _role(name) not in ("train", "test")}
         files |= _demand_files(Path(topology.demands))
@@ -212,7 +217,7 @@ def _paths(topology: Topology, network: Network, tunnels: Path | None) -> PathSe
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice == "all" and not Path(choice).is_file():
-        return ssdo.all_paths(network)
+        return ssdo.all_paths(network, topology.extra_hops)
     file = tunnels if choice == "tunnels" and tunnels else Path(str(choice))
     if not file.exists():
         raise InputError(f"paths is {choice!r}; give a number, all, two-hop or a file that exists")

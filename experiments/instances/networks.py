@@ -1,4 +1,7 @@
-"""The networks that need no file: complete and regular graphs, tori, a ring, and TopoHub's."""
+"""The networks that need no file: complete and regular graphs, tori, rings, and TopoHub's."""
+
+from collections.abc import Sequence
+from numbers import Real
 
 import numpy as np
 
@@ -36,6 +39,32 @@ def torus(rows: int, columns: int, capacity: float) -> Network:
     grid = np.arange(rows * columns).reshape(rows, columns)
     heads = np.ravel([np.roll(grid, shift, axis) for axis in (0, 1) for shift in (1, -1)])
     return Network(range(grid.size), np.tile(grid.ravel(), 4), heads, np.full(len(heads), capacity))
+
+
+def ring_with_chords(size: int, chords: int, capacity: float, seed: int) -> Network:
+    """Return a ring with so many further cables, each between two random nodes."""
+    if not (size >= 3 and 0 <= chords <= size * (size - 3) // 4):
+        raise InputError("a ring needs three nodes or more, and has room for n(n - 3)/4 chords")
+    require_node_count(size)
+    random = np.random.default_rng(seed)
+    cables = {frozenset((node, (node + 1) % size)): None for node in range(size)}
+    while len(cables) < size + chords:
+        cables[frozenset(random.choice(size, 2, replace=False).tolist())] = None
+    ends = np.array([sorted(cable) for cable in cables]).T
+    return Network(range(size), ends.ravel(), ends[::-1].ravel(), np.full(ends.size, capacity))
+
+
+def with_speeds(network: Network, speeds: Sequence[float], seed: int) -> Network:
+    """Give each cable one of the capacities `speeds`, at random and the same both ways."""
+    if not (speeds and all(isinstance(speed, Real) and speed > 0 for speed in speeds)):
+        raise InputError(f"speeds is {list(speeds)!r}; give capacities above zero, as in [10, 40]")
+    tails, heads = network.tails, network.heads
+    ends = np.sort([tails, heads], axis=0).astype(np.int64)
+    cables, cable_of = np.unique(ends[0] * network.n_nodes + ends[1], return_inverse=True)
+    capacity = np.random.default_rng([seed, 1]).choice(speeds, len(cables))[cable_of]
+    return Network(
+        network.nodes, tails, heads, capacity, network.weights, network.labels, network.origin
+    )
 
 
 def deadlock_ring(size: int) -> tuple[ExplicitPaths, FloatArray]:

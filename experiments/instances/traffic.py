@@ -1,4 +1,4 @@
-"""Synthetic traffic: four families of matrices, and traces that vary around one."""
+"""Synthetic traffic: families of matrices, and traces that vary around one."""
 
 import math
 from functools import lru_cache
@@ -8,11 +8,12 @@ import numpy as np
 from ssdo import InputError, Network, Trace
 from ssdo.arrays import FloatArray
 
-FAMILIES = ("skewed", "gravity", "uniform", "permutation")
+FAMILIES = ("skewed", "gravity", "uniform", "permutation", "jobs", "sparse")
 VARIED = "varied"  # in place of a family: a trace around the topology's own matrix
 VERSION = 1  # part of every cache key: raise it when a seed's matrices change
 _SPREAD = 0.25  # of a demand's logarithm around its mean
 MEMORY = 10  # snapshots between two independent draws of the slow variation
+_JOB, _LIGHTEST_JOB = 16, 0.7  # its nodes, and the least that each sends beside the most
 _FRESH = 0.1  # the share of the variance that is new in every snapshot
 
 
@@ -32,6 +33,15 @@ def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
     elif family == "permutation":
         order, matrix = random.permutation(size), np.zeros((size, size))
         matrix[order, np.roll(order, 1)] = 1.0
+    elif family == "jobs":
+        matrix = _jobs(size, random)
+    elif family == "sparse":
+        pairs, matrix = (
+            random.choice(size * (size - 1), size, replace=False),
+            np.zeros((size, size)),
+        )
+        sources, offsets = np.divmod(pairs, size - 1)
+        matrix[sources, (sources + 1 + offsets) % size] = 1 - random.random(size)
     elif family == "gravity":
         matrix = np.outer(sent, received) * random.lognormal(0, 0.3, (size, size))
     else:
@@ -41,6 +51,18 @@ def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
     # Only proportions matter. At this scale the traffic is a tenth of all the capacity.
     total = np.minimum(network.capacity, network.capacity_unit).sum()
     return matrix * (0.1 * total / (matrix.sum() or 1.0))
+
+
+def _jobs(size: int, random: np.random.Generator) -> FloatArray:
+    """Model training traffic: each group of nodes is, with even odds, a ring or all-to-all."""
+    order, matrix = random.permutation(size), np.zeros((size, size))
+    for first in range(0, size, _JOB):
+        group, volume = order[first : first + _JOB], random.uniform(_LIGHTEST_JOB, 1)
+        if random.random() < 0.5:
+            matrix[group, np.roll(group, 1)] = volume
+        else:
+            matrix[np.ix_(group, group)] = volume / max(len(group) - 1, 1)
+    return matrix
 
 
 def varying_trace(mean: FloatArray, length: int, seed: int) -> Trace:

@@ -5,15 +5,18 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from experiments.instances.scenarios import Case
-from ssdo import AllPaths, ExplicitPaths, InputError, PathSet, Routing, TwoHopPaths, carry_over
-from ssdo.arrays import FloatArray
+from ssdo import AllPaths, InputError, PathSet, Routing, TwoHopPaths, carry_over
+from ssdo.arrays import FloatArray, places_in
 from ssdo.objectives.base import Objective, checked_prices
 from ssdo.objectives.catalogue import DEFAULT
-from ssdo.paths.base import checked_demand
+from ssdo.paths.base import checked_demand, refuse_stranded
+from ssdo.paths.partial import PartialRouting
+from ssdo.paths.sequences import Sequences
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopRouting
 
 # One ratio a path; the `row_of` and `rows` of a two-hop routing; or, where any route may be taken,
-# the `counts`, `first_hop` and `hops` of the method's own paths, and their ratios.
+# the `pair_of`, `first_hop` and `hops` of the method's own paths, and their ratios.
 Splits: TypeAlias = FloatArray | tuple[np.ndarray, ...]
 
 
@@ -48,10 +51,7 @@ def proven_bound(case: Case, link_prices: FloatArray, objective: Objective = DEF
 
 def _routing(case: Case, splits: Splits) -> Routing:
     if isinstance(case.paths, AllPaths):
-        own = ExplicitPaths(case.paths.network, *splits[:-1])
-        own.check()
-        checked_demand(case.demand, own)
-        return own.routing(splits[-1])
+        return _on_own_paths(case.paths, case.demand, *splits)
     if isinstance(splits, tuple) and isinstance(case.paths, TwoHopPaths):
         routing = TwoHopRouting(case.paths, *splits)
         routing.check()
@@ -67,6 +67,19 @@ def _routing(case: Case, splits: Splits) -> Routing:
         idle = case.demand.ravel()[listed.pair_of[~dead]] == 0
         ratios = np.where(idle, case.paths.shortest_routing().ratios, ratios[~dead])
     return case.paths.routing(ratios)
+
+
+def _on_own_paths(routes: AllPaths, demand: FloatArray, *arrays: np.ndarray) -> Routing:
+    pair_of, first_hop, hops, ratios = arrays
+    network, wanted = routes.network, np.flatnonzero(demand)
+    some = SomePairs(pair_of.astype(np.int64), Sequences(first_hop, hops), ratios)
+    some.check(network)
+    some.check_ratios(network)
+    some = some.only(np.arange(len(ratios)))
+    if len(some.within(network, routes.slack).ratios) < len(ratios):
+        raise InputError(f"a path is over {routes.extra_hops} hops longer than the shortest")
+    refuse_stranded(network, wanted[places_in(some.pair_of, wanted) < 0])
+    return PartialRouting.of(network, some)
 
 
 def _fewest_hops(paths: PathSet) -> FloatArray:

@@ -31,6 +31,7 @@ from ssdo import (
 )
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import UnlistedError
+from ssdo.paths.partial import PartialRouting
 from ssdo.paths.two_hop import TwoHopRouting
 from ssdo.runtime.compiler import on_first_compile
 from ssdo.warmup import one_pair_demand, warm_up_routings
@@ -147,7 +148,7 @@ class _Host:
             times.append(seconds)
             if isinstance(result, Answer) and result.solver_seconds is not None:
                 inside.append(result.solver_seconds)
-        answer = _portable(result, self._paths, self._intact)
+        answer = _portable(result, self._paths, self._intact, demand)
         if inside:
             answer = replace(answer, solver_seconds=statistics.median(inside))
         return answer, statistics.median(times)
@@ -161,12 +162,17 @@ def _decoy(demand: FloatArray, seed: int) -> FloatArray:
     return demand * np.random.default_rng(seed).lognormal(0, _DECOY_SPREAD, demand.shape)
 
 
-def _portable(result: Any, paths: PathSet, intact: PathSet) -> Answer:
-    """Return `result` with its splits as plain arrays, which are all that the evaluator takes."""
+def _portable(
+    result: Any, paths: PathSet, intact: PathSet, demand: FloatArray | None = None
+) -> Answer:
+    """Return `result` with its splits as plain arrays, which are all that the evaluator takes.
+
+    Over all routes, they may leave out the pairs that have none of the `demand`.
+    """
     answer = as_answer(result)
     splits: Any = answer.splits
     if isinstance(paths, AllPaths):
-        return replace(answer, splits=_with_own_paths(splits, paths))  # type: ignore[arg-type]
+        return replace(answer, splits=_with_own_paths(splits, paths, demand))  # type: ignore[arg-type]
     if isinstance(splits, Routing):
         if isinstance(splits, TwoHopRouting) and paths.same_as(splits.paths):
             return replace(answer, splits=(splits.row_of, splits.rows))  # type: ignore[arg-type]
@@ -180,13 +186,17 @@ def _portable(result: Any, paths: PathSet, intact: PathSet) -> Answer:
         raise _Unusable(f"a {type(splits).__name__} is not an array of split ratios") from None
 
 
-def _with_own_paths(splits: Any, routes: AllPaths) -> Splits:
+def _with_own_paths(splits: Any, routes: AllPaths, demand: FloatArray | None) -> Splits:
     if not isinstance(splits, Routing):
         raise Unavailable("it returns ratios for listed paths, and paths=all lists none")
     if splits.paths.network.fingerprint != routes.network.fingerprint:
         raise _Unusable("the routing is for another network")
+    if isinstance(splits, PartialRouting):
+        wanted = np.flatnonzero(routes.counts if demand is None else demand)
+        pair_of, (first_hop, hops), ratios = splits.paths.some.including(routes.network, wanted)
+        return pair_of, first_hop, hops, ratios
     own = splits.paths.explicit()
-    return own.counts, own.first_hop, own.hops, splits.ratios
+    return own.pair_of, own.first_hop, own.hops, splits.ratios
 
 
 def _failure(error: BaseException) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""The strongest LP on an instance, and SSDO+'s lead over it at the same accuracy."""
+"""SSDO+'s lead over the strongest LP on an instance, or over the release, at the same accuracy."""
 
 from typing import NamedTuple
 
@@ -8,22 +8,25 @@ import pandas as pd
 from experiments.views.cells import succeeded
 from experiments.views.estimates import POINT, digits, duration
 
+RELEASE = "ssdo-plus-release"
 # What rows with no `gap` of their own were solved to.
-_GAPS = {"ssdo-plus": 1e-3, "ssdo-plus-loose": 1e-2, "ssdo-plus-follow": 1e-3}
+_GAPS = {"ssdo-plus": 1e-3, "ssdo-plus-loose": 1e-2, "ssdo-plus-follow": 1e-3, RELEASE: 1e-3}
 
 
 class Lead(NamedTuple):
-    """Medians over the snapshots. With `at_least`, an LP that reached its limit counts as that."""
+    """Medians over the snapshots. With `at_least`, one that reached its limit counts as that."""
 
-    lp_seconds: float
-    ratio: float  # the LP's time over SSDO+'s; NaN unless SSDO+ proved its gap on each snapshot
+    seconds: float
+    ratio: (
+        float  # the opponent's time over SSDO+'s; NaN unless SSDO+ proved its gap on each snapshot
+    )
     at_least: bool
     winners: str
 
     @property
     def time(self) -> str:
-        seconds = duration(self.lp_seconds)
-        return f"≥ {seconds}" if self.at_least else f"{seconds} ({self.winners})"
+        seconds, winners = duration(self.seconds), self.winners and f" ({self.winners})"
+        return f"≥ {seconds}" if self.at_least else seconds + winners
 
     @property
     def speed_up(self) -> str:
@@ -80,3 +83,14 @@ def lead(
     seconds, ratios, winners = zip(*found, strict=True)
     named = ", ".join(sorted(set(winners) - {""}))
     return Lead(float(np.median(seconds)), float(np.median(ratios)), "" in winners, named)
+
+
+def lead_over_release(rows: pd.DataFrame) -> Lead | None:
+    """Compare SSDO+ with the release, whose `solver_seconds` are those of its whole call."""
+    ours = succeeded(proven(rows, "ssdo-plus")).set_index(POINT)["seconds"]
+    own = proven(rows, RELEASE).set_index(POINT)
+    own = own[own["status"].isin(["ok", "unproven", "timeout"])]
+    if not len(times := own["solver_seconds"].fillna(own["time_limit"]).dropna()):
+        return None
+    ratio = float(np.median(times / ours.reindex(times.index)))
+    return Lead(float(times.median()), ratio, bool((own["status"] != "ok").any()), "")

@@ -14,7 +14,7 @@ import pandas as pd
 
 from experiments.plan import snapshot_count
 from experiments.storage.folder import RECORD, read_record, read_rows, runs_of, write_record
-from experiments.views import comparisons, findings, forecast, progress, routes, speed
+from experiments.views import comparisons, findings, forecast, progress, routes, speed, speed_hard
 from experiments.views.axes import Plot
 from experiments.views.display import Display
 from experiments.views.floors import with_floors
@@ -49,6 +49,7 @@ VIEWS: dict[str, tuple[str, View]] = {
     "forecast": ("Routing the next matrix", forecast.forecast),
     "routes": ("What k paths cost", routes.routes),
     "speed": ("Speed", speed.speed),
+    "speed_hard": ("Speed where a solve takes seconds", speed_hard.speed_hard),
 }
 _NAMED_IN_STUDIES = {"topology": "topologies", "scenario": "scenarios", "method": "methods"}
 
@@ -130,7 +131,7 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
     for view in dict.fromkeys(study["view"] for study in record["studies"]):
         title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
         # A speed-up is over the best of all the LPs, so that none may be left out.
-        chosen = selection._replace(methods=()) if view == "speed" else selection
+        chosen = selection._replace(methods=()) if view.startswith("speed") else selection
         if len(own := chosen.apply(_rows_of(view, record, rows))):
             yield f"## {markdown_text(title)}"
             yield from build(view, own)

@@ -1,6 +1,6 @@
 """The speed experiment: SSDO and SSDO+ beside the strongest LP on each instance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from experiments.views.axes import Plot, plain_log_ticks, top_legend
 from experiments.views.cells import SOLVER_TIME, TIME, Measure, cell, decimals, succeeded
 from experiments.views.estimates import digits
-from experiments.views.opponent import accurate_lps, gap_of, lead, proven
+from experiments.views.opponent import Lead, accurate_lps, gap_of, lead, lead_over_release, proven
 from experiments.views.solvers import are_mixed
 from experiments.views.style import PAGE, look
 from experiments.views.summaries import Groups, method_table, settings
@@ -70,7 +70,7 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         ["instance", plus, "best LP, whole call", "speed-up", "best LP, solver alone", "floor"],
         versus,
     )
-    yield from _each_lp(f"{name}_lps", groups)
+    yield from each_lp(f"{name}_lps", groups)
     if not _has_all_routes(rows):  # most of these methods need listed paths
         caption = "Median times. SSDO's excess is its worst, over a proven bound."
         header = ["instance", plus, "from the last snapshot", loose, "SSDO", "SSDO's excess"]
@@ -78,7 +78,7 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         header = ["instance", plus, loose, "SSDO", "LP-lazy"]
         yield Table(f"{name}_memory", "Peak memory of the whole process.", header, memory)
     yield from _growth(f"{name}_growth", plus, groups)
-    yield _plot(name, plus, loose, groups)
+    yield plot(name, plus, loose, groups)
 
 
 def _has_all_routes(rows: pd.DataFrame) -> bool:
@@ -92,11 +92,11 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         sets = {"all-routes": ROUTES_SET}
     for label, members in sets.items():
         if chosen := [(title, own) for title, own in groups if own["topology"].iloc[0] in members]:
-            body += [[label, *row] for row in _means(chosen)]
+            body += [[label, *row] for row in means(chosen)]
             counts.append(f"{len(chosen)} of the {len(members)} instances of the {label} set")
     if not counts:
         chosen = [(title, own) for title, own in groups if lead(own)]
-        body = [["neither", *row] for row in _means(chosen)]
+        body = [["neither", *row] for row in means(chosen)]
         counts = [f"the {len(chosen)} instances on which an LP ran"]
     if body:
         header = ["set", "against", "geometric mean", "worst", "best"]
@@ -104,24 +104,28 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         yield Table(name, caption, header, body)
 
 
-def _means(chosen: Groups) -> Iterator[list[str]]:
-    """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
+def means(chosen: Groups) -> Iterator[list[str]]:
     for opponent, (column, without) in _OPPONENTS.items():
         found = {title: lead(own, column, without) for title, own in chosen}
         if without and not any(found.values()):
             continue
-        leads = {title: each for title, each in found.items() if each and each.ratio > 0}
-        if missing := [title for title in found if title not in leads]:
-            yield [opponent, "–", f"no figure for {'; '.join(missing)}", "–"]
-        elif leads:
-            ranked = sorted(leads, key=lambda title: leads[title].ratio)
-            mean = float(np.exp(np.mean(np.log([each.ratio for each in leads.values()]))))
-            sign = "≥ " * any(each.at_least for each in leads.values())
-            ends = (f"{leads[title].speed_up}, {title}" for title in (ranked[0], ranked[-1]))
-            yield [opponent, f"{sign}{digits(mean)}×", *ends]
+        if found:
+            yield [opponent, *mean_and_ends(found)]
 
 
-def _each_lp(name: str, groups: Groups) -> Iterator[Table]:
+def mean_and_ends(found: Mapping[str, Lead | None]) -> list[str]:
+    """An instance with no speed-up leaves the mean blank, so that none drops out of it unseen."""
+    leads = {title: each for title, each in found.items() if each and each.ratio > 0}
+    if missing := [title for title in found if title not in leads]:
+        return ["–", f"no figure for {'; '.join(missing)}", "–"]
+    ranked = sorted(leads, key=lambda title: leads[title].ratio)
+    mean = float(np.exp(np.mean(np.log([each.ratio for each in leads.values()]))))
+    sign = "≥ " * any(each.at_least for each in leads.values())
+    ends = (f"{leads[title].speed_up}, {title}" for title in (ranked[0], ranked[-1]))
+    return [f"{sign}{digits(mean)}×", *ends]
+
+
+def each_lp(name: str, groups: Groups) -> Iterator[Table]:
     lps = [(title, own) for title, every in groups if len(own := accurate_lps(every))]
     if lps:
         caption = (
@@ -161,7 +165,7 @@ def _growth(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         yield Table(name, f"Synthetic traffic. How {plus} grows with size.", header, body)
 
 
-def _plot(name: str, plus: str, loose: str, groups: Groups) -> Plot:
+def plot(name: str, plus: str, loose: str, groups: Groups) -> Plot:
     figure, keys = Figure(figsize=(PAGE, 1.0 + 0.17 * len(groups))), {}
     axes = figure.add_subplot(xscale="log", xlabel="time (s)")
     marks: dict[str, Any] = {"mec": "black", "mew": 0.5}
@@ -172,9 +176,12 @@ def _plot(name: str, plus: str, loose: str, groups: Groups) -> Plot:
         ):
             if lp := lead(own, column):
                 label, marker = (f"{label}, at least", ">") if lp.at_least else (label, "s")
-                (keys[label],) = axes.plot(
-                    lp.lp_seconds, place, marker, color=colour, ms=5, **marks
-                )
+                (keys[label],) = axes.plot(lp.seconds, place, marker, color=colour, ms=5, **marks)
+        if old := lead_over_release(own):
+            label, marker = ("release, at least", ">") if old.at_least else ("release", "o")
+            (keys[label],) = axes.plot(
+                old.seconds, place, marker, color=look("ssdo").colour, ms=5, **marks
+            )
         for method, label, marker, colour, size in (
             ("ssdo", "SSDO, no proof", "o", look("ssdo").colour, 4.5),
             ("ssdo-plus-loose", loose, "*", "white", 7),

@@ -103,6 +103,16 @@ _TOPOLOGIES = {
     "regular_128_permutation": "8-regular graph of 128, permutation",
     "regular_128_uniform": "8-regular graph of 128, uniform",
     "torus_12_uniform": "12×12 torus, uniform",
+    "regular_512_permutation": "12-regular graph of 512, permutation",
+    "regular_512_uniform": "12-regular graph of 512, uniform",
+    "mesh_28_permutation": "K28 of mixed speeds, permutation",
+    "kdl_extra_hops": "Kdl, 2 extra hops",
+    "asn2k_all": "ASN2k",
+    "chords_3000_sparse": "Ring of 3,000 with chords, sparse",
+    **{
+        f"unequal_155_{traffic}": f"K155 of unequal speeds, {traffic}"
+        for traffic in ("permutation", "jobs", "uniform")
+    },
 }
 
 

@@ -89,10 +89,10 @@ def _sweep(
     with shown(product(times, enumerate(cases)), len(times) * len(cases), "cases") as stream:
         for time, (place, (name, links)) in stream:
             if intact is None or place == 0:
-                demand, left_out = routable_demand(arguments, paths, trace, time)
+                demand, whole = routable_demand(arguments, paths, trace, time)[0], trace[time]
                 intact = ssdo.solve(paths, demand, "ssdo-plus", *limits, intact)
                 busiest = intact if busiest is None or intact.mlu > busiest.mlu else busiest
-            failure, _ = solve_failure(paths, demand + left_out, intact, name, links, *limits)
+            failure, _ = solve_failure(paths, whole, intact, name, links, *limits)
             worst[place] = _worse(worst.get(place), Worst(failure, time))
     assert busiest
     return busiest, sorted(worst.values(), key=lambda each: severity(each.failure))

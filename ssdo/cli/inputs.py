@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 
-import numpy as np
-
 import ssdo
-from ssdo.arrays import FloatArray
 from ssdo.cli.progress import MOST_ROWS
 from ssdo.demand import name_pairs
+from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import FileError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
@@ -55,12 +53,12 @@ def _require_snapshot(arguments: Namespace, trace: ssdo.Trace, time: int) -> Non
 
 def routable_demand(
     arguments: Namespace, paths: ssdo.PathSet, trace: ssdo.Trace, time: int
-) -> tuple[FloatArray, FloatArray]:
+) -> tuple[Demand, Demand]:
     """Return a snapshot's demand, and what `--skip-unroutable` has left out of it."""
     _require_snapshot(arguments, trace, time)
-    demand, left_out = ssdo.split_unroutable(paths, trace[time])
+    demand, left_out = paths.split(trace[time])
     if left_out.any() and not arguments.skip_unroutable:
-        pairs = name_pairs(paths.network, np.flatnonzero(left_out))
+        pairs = name_pairs(paths.network, DemandList.of(left_out).pairs)
         raise FileError.at(
             arguments.demands,
             None,

@@ -17,13 +17,14 @@ from ssdo.cli.progress import MOST_ROWS, is_summed_up, tracked
 from ssdo.cli.solver_log import solver_log
 from ssdo.cli.totals import Totals
 from ssdo.cli.window import Controller
+from ssdo.demand_list import Demand, as_matrix
 from ssdo.errors import FileError, InputError
 from ssdo.formats.solutions.archive import solution_writer
 from ssdo.formats.solutions.splits_table import SplitsWriter
 from ssdo.rerouting import carry_solution
 from ssdo.warmup import index_paths, warm_up
 
-Save = Callable[[ssdo.Solution, int, FloatArray], None]
+Save = Callable[[ssdo.Solution, int, Demand], None]
 
 
 def run(arguments: Namespace) -> None:
@@ -36,7 +37,7 @@ def run(arguments: Namespace) -> None:
         start = _start(arguments, stored, paths)
 
         def demand_at(time: int) -> FloatArray:
-            return routable_demand(arguments, paths, trace, time)[0]
+            return as_matrix(routable_demand(arguments, paths, trace, time)[0])
 
         controller = None if arguments.window is None else Controller(arguments, paths, demand_at)
         if arguments.time_limit is not None:  # or compiling could use it all up

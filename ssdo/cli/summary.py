@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import ssdo
-from ssdo.arrays import FloatArray
+from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.text.escaping import printable
 
 _LISTED = 5
@@ -19,8 +19,8 @@ def facts(
     time: int,
     start: ssdo.Solution | ssdo.Routing | None,
     solution: ssdo.Solution,
-    demand: FloatArray,
-    left_out: FloatArray,
+    demand: Demand,
+    left_out: Demand,
 ) -> dict[str, Any]:
     paths, network = solution.paths, solution.paths.network
     before = start.routing if isinstance(start, ssdo.Solution) else start
@@ -29,6 +29,7 @@ def facts(
     elif not solution.routes:
         before = before.on(paths)
     names, busiest = network.names, np.argsort(-solution.utilization, kind="stable")[:_LISTED]
+    lost = np.divmod(DemandList.of(left_out).pairs, network.n_nodes)
     return {
         "snapshot": time,
         "mlu_before": before.mlu(demand),
@@ -50,7 +51,7 @@ def facts(
         ],
         "unroutable_demand": float(left_out.sum()),
         "unroutable_pairs": [
-            [names[source], names[target]] for source, target in np.argwhere(left_out)
+            [names[source], names[target]] for source, target in zip(*lost, strict=True)
         ],
     }
 

@@ -17,7 +17,7 @@ from ssdo.errors import FileError, VerificationError
 from ssdo.formats.text.choices import flag
 from ssdo.formats.text.escaping import printable
 from ssdo.objectives.catalogue import objective_named
-from ssdo.objectives.cheapest import hop_limits
+from ssdo.objectives.cheapest import least_hops
 
 
 def run(arguments: Namespace) -> None:
@@ -33,7 +33,8 @@ def run(arguments: Namespace) -> None:
     # The solution's own node order may differ from that of another file of the same network.
     position = {str(node): at for at, node in enumerate(network.nodes)}
     order = [position[str(node)] for node in paths.network.nodes]
-    ordered = ssdo.Trace(len(trace), lambda time: trace[time][order][:, order])
+    ordered = ssdo.Trace(len(trace), lambda time: trace[time][np.ix_(order, order)])
+    ordered = trace if order == sorted(order) else ordered
     dropped = None if user_skips else _dropped_pairs(paths)
     is_unlisted = isinstance(paths, ssdo.AllPaths)
     scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
@@ -98,9 +99,12 @@ def _as_flag(name: str, value: Any) -> str:
 
 def _dropped_pairs(paths: ssdo.PathSet) -> BoolArray | None:
     """Return the pairs that the network joins and `paths` do not, if there can be any."""
-    if len(paths.pathless) == paths.network.n_nodes:
+    network = paths.network
+    if isinstance(paths, ssdo.AllPaths) or len(paths.pathless) == network.n_nodes:
         return None
-    return np.isfinite(hop_limits(ssdo.all_paths(paths.network))) & (paths.counts == 0)
+    dropped = np.zeros(paths.counts.shape, bool)
+    dropped.ravel()[paths.pathless] = np.isfinite(least_hops(network, paths.pathless))
+    return dropped
 
 
 def _require_carried(network: ssdo.Network, matrix: FloatArray, dropped: BoolArray) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray
+from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.network import Network
 from ssdo.paths.base import PathSet, Routing
@@ -15,21 +16,22 @@ class Objective(ABC):
     """A score to minimise, and the lower bounds that link prices give for it.
 
     The verifier trusts `score` and `bound`, so they are plain NumPy and call no kernel. Every
-    `demand` has been checked, and each of its pairs has a path.
+    `demand` has been checked, and each of its pairs has a path. It is a matrix, except over all
+    routes of a large network where few pairs have any.
     """
 
     name: str  # in arguments and files
     label: str  # in print
 
     @abstractmethod
-    def score(self, routing: Routing, demand: FloatArray, utilization: FloatArray) -> float:
+    def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
         """Return the score of `routing`, which gives the links this `utilization`."""
 
     @abstractmethod
-    def bound(self, paths: PathSet, demand: FloatArray, prices: FloatArray) -> float:
+    def bound(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
         """Return the score below which `checked_prices` show that no routing on `paths` lies."""
 
-    def quick_bound(self, network: Network, demand: FloatArray) -> tuple[float, FloatArray]:
+    def quick_bound(self, network: Network, demand: Demand) -> tuple[float, FloatArray]:
         """Return a bound that takes no search for paths, and the prices that prove it."""
         return 0.0, np.zeros(network.n_links)
 

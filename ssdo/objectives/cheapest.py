@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ssdo.arrays import BoolArray, FloatArray
+from ssdo.arrays import BoolArray, FloatArray, IntArray
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.two_hop import TwoHopPaths
+
+_PAIRS_AT_ONCE = 4_000_000  # A search holds the distances of about this many.
 
 
 def cheapest_costs(paths: PathSet, costs: FloatArray, wanted: BoolArray) -> FloatArray:
@@ -15,7 +17,7 @@ def cheapest_costs(paths: PathSet, costs: FloatArray, wanted: BoolArray) -> Floa
     `wanted` is n×n, and the result is in the order of `demand[wanted]`. No cost is negative.
     """
     if isinstance(paths, AllPaths):
-        return _on_any_route(paths, costs, wanted)[wanted]
+        return cheapest_routes(paths, costs, np.flatnonzero(wanted))
     if isinstance(paths, TwoHopPaths):
         return _on_two_hops(paths.network, costs, wanted)[wanted]
     listed, pairs = paths.explicit(), np.flatnonzero(paths.counts)
@@ -23,11 +25,6 @@ def cheapest_costs(paths: PathSet, costs: FloatArray, wanted: BoolArray) -> Floa
     own = np.add.reduceat(costs[listed.hops], listed.first_hop[:-1])
     least.ravel()[pairs] = np.minimum.reduceat(own, listed.first_path[pairs])
     return least[wanted]
-
-
-def hop_limits(routes: AllPaths) -> FloatArray:
-    """Return the n×n matrix of the most hops that a route may have."""
-    return _distances(routes.network, np.ones(routes.network.n_links)) + routes.slack
 
 
 def _on_two_hops(network: Network, costs: FloatArray, wanted: BoolArray) -> FloatArray:
@@ -40,26 +37,46 @@ def _on_two_hops(network: Network, costs: FloatArray, wanted: BoolArray) -> Floa
     return least
 
 
-def _distances(network: Network, costs: FloatArray) -> FloatArray:
+def cheapest_routes(routes: AllPaths, costs: FloatArray, pairs: IntArray) -> FloatArray:
+    """Do the same for some ascending `pairs`, each `s * n + d`. No route costs infinity."""
+    network, size, least = routes.network, routes.network.n_nodes, np.empty(len(pairs))
+    sources, starts = np.unique(pairs // size, return_index=True)
+    starts, count = np.append(starts, len(pairs)), max(_PAIRS_AT_ONCE // max(size, 1), 1)
+    for first in range(0, len(sources), count):
+        own = sources[first : first + count]
+        if routes.extra_hops is None:
+            rows = _distances(network, costs, own)
+        else:
+            limits = _distances(network, np.ones(network.n_links), own) + routes.slack
+            rows = np.array(
+                [_within(network, costs, *row) for row in zip(own, limits, strict=True)]
+            )
+        run = slice(starts[first], starts[first + len(own)])
+        least[run] = rows[np.searchsorted(own, pairs[run] // size), pairs[run] % size]
+    return least
+
+
+def least_hops(network: Network, pairs: IntArray) -> FloatArray:
+    """Return the hops of a shortest path for each of some ascending `pairs`."""
+    return cheapest_routes(AllPaths(network), np.ones(network.n_links), pairs)
+
+
+def _distances(network: Network, costs: FloatArray, sources: IntArray) -> FloatArray:
     from scipy.sparse import csgraph, csr_array
 
     # A stored zero is a link that costs nothing.
     graph = csr_array((costs, (network.tails, network.heads)), (network.n_nodes,) * 2)
-    return csgraph.dijkstra(graph)
+    return csgraph.dijkstra(graph, indices=sources)
 
 
-def _on_any_route(routes: AllPaths, costs: FloatArray, wanted: BoolArray) -> FloatArray:
-    """Under a limit on hops, this is Bellman-Ford from each source, at one hop a round."""
-    network = routes.network
-    if routes.extra_hops is None:
-        return _distances(network, costs)
-    most_hops, least = hop_limits(routes), np.full(wanted.shape, np.inf)
-    for source in np.flatnonzero(wanted.any(axis=1)):
-        cost = np.where(np.arange(network.n_nodes) == source, 0.0, np.inf)
-        for hops in range(1, network.n_nodes):
-            last, cost = cost, cost.copy()
-            np.minimum.at(cost, network.heads, last[network.tails] + costs)
-            if (cost == last).all():
-                break
-            np.copyto(least[source], cost, where=hops <= most_hops[source])
+def _within(network: Network, costs: FloatArray, source: int, most_hops: FloatArray) -> FloatArray:
+    """This is Bellman-Ford from one source, at one hop a round."""
+    least = np.full(network.n_nodes, np.inf)
+    cost = np.where(np.arange(network.n_nodes) == source, 0.0, np.inf)
+    for hops in range(1, network.n_nodes):
+        last, cost = cost, cost.copy()
+        np.minimum.at(cost, network.heads, last[network.tails] + costs)
+        if (cost == last).all():
+            break
+        np.copyto(least, cost, where=hops <= most_hops)
     return least

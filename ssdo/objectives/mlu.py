@@ -9,9 +9,11 @@ import sys
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand_list import Demand, DemandList, as_matrix
 from ssdo.network import Network
 from ssdo.objectives.base import Objective
-from ssdo.objectives.cheapest import cheapest_costs
+from ssdo.objectives.cheapest import cheapest_costs, cheapest_routes
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 
 _ROUNDING = 1e-11  # A cut's bound is lowered by this share, which covers the rounding of its sums.
@@ -22,11 +24,11 @@ class Mlu(Objective):
 
     name, label = "mlu", "MLU"
 
-    def score(self, routing: Routing, demand: FloatArray, utilization: FloatArray) -> float:
+    def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
         peaks = utilization.max(axis=-1, initial=0.0)
         return float(peaks.mean() if peaks.ndim else peaks)
 
-    def bound(self, paths: PathSet, demand: FloatArray, prices: FloatArray) -> float:
+    def bound(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
         # Exponents are kept apart, since a product that underflows or overflows could inflate the
         # bound. The costs may be rounded freely, as both sums use the same ones.
         priced = (prices > 0) & np.isfinite(paths.network.capacity)
@@ -36,14 +38,17 @@ class Mlu(Objective):
         (weight, weight_power), (width, width_power) = np.frexp(prices[priced]), np.frexp(capacity)
         power = weight_power - width_power
         costs[priced] = np.ldexp(weight / width, power - power.max())
-        wanted = demand > 0
-        paid, paid_power = _dot(demand[wanted], cheapest_costs(paths, costs, wanted))
+        if isinstance(demand, DemandList) and isinstance(paths, AllPaths):
+            paid, paid_power = _dot(demand.volumes, cheapest_routes(paths, costs, demand.pairs))
+        else:
+            wanted = (matrix := as_matrix(demand)) > 0
+            paid, paid_power = _dot(matrix[wanted], cheapest_costs(paths, costs, wanted))
         total, total_power = _dot(capacity, costs[priced])
         with np.errstate(over="ignore"):
             bound = float(np.ldexp(paid / total, paid_power - total_power))
         return min(bound, sys.float_info.max) if bound >= sys.float_info.min else 0.0
 
-    def quick_bound(self, network: Network, demand: FloatArray) -> tuple[float, FloatArray]:
+    def quick_bound(self, network: Network, demand: Demand) -> tuple[float, FloatArray]:
         bound, links = tightest_cut(network, demand)
         weights = np.zeros(network.n_links)
         if bound > 0:
@@ -51,7 +56,7 @@ class Mlu(Objective):
         return bound, weights
 
 
-def tightest_cut(network: Network, demand: FloatArray) -> tuple[float, IntArray]:
+def tightest_cut(network: Network, demand: Demand) -> tuple[float, IntArray]:
     """Return the most traffic that any node has for its capacity, outward or inward, and where."""
     pressure = np.concatenate((demand.sum(axis=1), demand.sum(axis=0))) / network.cut_capacity
     inward, node = divmod(int(pressure.argmax()), network.n_nodes)

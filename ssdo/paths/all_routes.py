@@ -23,7 +23,6 @@ from ssdo.paths.some_pairs import NO_PAIRS, fewest_hops
 from ssdo.runtime.storage import digest
 
 
-
 def all_paths(network: Network, extra_hops: int | None = None) -> AllPaths:
     """Return every simple path of `network`, or those at most `extra_hops` longer than a shortest.
 
@@ -88,6 +87,12 @@ class AllPaths(PathSet):
         elif self.network.n_nodes <= FEW_NODES or not self.is_connected:
             refuse_stranded(self.network, self.pathless[found.ravel()[self.pathless] > 0])
         return found
+
+    def split(self, demand: Any) -> tuple[Demand, Demand]:
+        if not isinstance(found := checked_form(demand, self.network), DemandList):
+            return super().split(found)
+        has_route = self.has_route(found.pairs)
+        return found.where(has_route), found.where(~has_route)
 
     def same_as(self, other: PathSet) -> bool:
         return isinstance(other, AllPaths) and super().same_as(other)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand import checked_matrix, name_pairs
-from ssdo.demand_list import Demand
+from ssdo.demand import checked_matrix, is_list, name_pairs
+from ssdo.demand_list import Demand, DemandLike
 from ssdo.errors import InputError, NoPathError
 from ssdo.matrices import is_plain
 from ssdo.network import Network, Node
@@ -57,6 +57,10 @@ class PathSet(ABC):
     def checked(self, demand: Any) -> Demand:
         """Return `checked_demand`, perhaps uncopied, in the form that a solve here works on."""
         return checked_demand(demand, self, copy=False)
+
+    def split(self, demand: Any) -> tuple[Demand, Demand]:
+        """Return `split_unroutable`, in the same form as `checked`."""
+        return split_unroutable(self, demand)
 
     def same_as(self, other: PathSet) -> bool:
         """Say whether `other` has the same paths in the same order, whatever the capacities."""
@@ -127,14 +131,15 @@ class Routing(ABC):
         """Return each link's load under a demand matrix that has been checked."""
 
     def _volumes(self, demand: Any) -> FloatArray:
-        plain = demand if is_plain(demand) else checked_matrix(demand, self.paths.network)
+        is_matrix = is_plain(demand) and not is_list(demand, self.paths.network)
+        plain = demand if is_matrix else checked_matrix(demand, self.paths.network)
         return np.ascontiguousarray(plain, np.float64)
 
-    def utilization(self, demand: ArrayLike) -> FloatArray:
+    def utilization(self, demand: DemandLike) -> FloatArray:
         """Return each link's load divided by its capacity."""
         return self.load(checked_demand(demand, self.paths)) / self.paths.network.capacity
 
-    def mlu(self, demand: ArrayLike) -> float:
+    def mlu(self, demand: DemandLike) -> float:
         """Return the maximum link utilisation under `demand`."""
         return float(self.utilization(demand).max(initial=0.0))
 
@@ -176,7 +181,7 @@ def checked_totals(
     return totals
 
 
-def checked_demand(demand: ArrayLike, paths: PathSet, copy: bool = True) -> FloatArray:
+def checked_demand(demand: DemandLike, paths: PathSet, copy: bool = True) -> FloatArray:
     """Return `checked_matrix`, or raise NoPathError if a pair has demand and no path."""
     matrix = checked_matrix(demand, paths.network, copy)
     refuse_stranded(paths.network, paths.pathless[matrix.ravel()[paths.pathless] > 0])
@@ -192,7 +197,7 @@ def refuse_stranded(network: Network, pairs: IntArray) -> None:
         )
 
 
-def split_unroutable(paths: PathSet, demand: ArrayLike) -> tuple[FloatArray, FloatArray]:
+def split_unroutable(paths: PathSet, demand: DemandLike) -> tuple[FloatArray, FloatArray]:
     """Split `demand` into two matrices: what `paths` can carry, and what has no path."""
     routable = checked_matrix(demand, paths.network)
     unroutable = np.where(paths.counts > 0, 0.0, routable)

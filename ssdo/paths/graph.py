@@ -14,7 +14,9 @@ from ssdo.runtime.primitives import lowest_bit
 
 _BITS = 63  # A signed word has this many to spare.
 _BYTES_PER_PAIR = 16
-_PAIRS_AT_ONCE = 250_000  # The trees of a batch have about this many entries, and stay in the cache.
+_PAIRS_AT_ONCE = (
+    250_000  # The trees of a batch have about this many entries, and stay in the cache.
+)
 
 
 class Graph(NamedTuple):
@@ -81,6 +83,12 @@ def shortest_trees(
     trees = Trees(*np.zeros((3, len(roots) * size), np.int32))
     _search(handle(front), handle(trees), len(roots), size, network.n_links)
     return trees
+
+
+def mean_hops(network: Network) -> float:
+    """Return about how long a shortest path is, from a sample of the sources."""
+    sources = np.unique(np.linspace(0, network.n_nodes - 1, _BITS).astype(np.int64))
+    return float(shortest_trees(network, sources).depth.mean())
 
 
 def in_batches(size: int, pairs: IntArray) -> Iterator[tuple[slice, IntArray, IntArray]]:

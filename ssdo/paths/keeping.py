@@ -19,6 +19,13 @@ class Renumbering(NamedTuple):
     old_node: IntArray  # for each new node
     new_link: IntArray  # for each old link
 
+    @classmethod
+    def none(cls, network: Network) -> "Renumbering":
+        """Return that from `network` to itself."""
+        return cls(
+            *(np.arange(count, dtype=np.int32) for count in (network.n_nodes, network.n_links))
+        )
+
 
 def kept_routing(
     network: Network,

@@ -11,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, IntArray, places_in
 from ssdo.demand import checked_list
-from ssdo.demand_list import places_in
 from ssdo.network import Network, Node
 from ssdo.paths.base import refuse_stranded
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, nodes_along
@@ -118,5 +117,5 @@ def completed(network: Network, some: SomePairs) -> ExplicitRouting:
     size, table = network.n_nodes, some.in_table(network)
     if np.count_nonzero(table.paths.counts) == size * (size - 1) and some.ratios.all():
         return table
-    same = Renumbering(*(np.arange(count, dtype=np.int32) for count in (size, network.n_links)))
-    return kept_routing(network, graph_of(network), shortest_trees(network), size, (table, same))
+    old = table, Renumbering.none(network)
+    return kept_routing(network, graph_of(network), shortest_trees(network), size, old)

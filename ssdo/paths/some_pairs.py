@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray, WideArray
-from ssdo.demand_list import DemandList, places_in
+from ssdo.arrays import FloatArray, IntArray, WideArray, places_in
+from ssdo.demand_list import DemandList
 from ssdo.errors import InputError
 from ssdo.network import Network
 from ssdo.paths.base import checked_totals
@@ -61,15 +61,28 @@ class SomePairs(NamedTuple):
 
     def including(self, network: Network, pairs: IntArray) -> SomePairs:
         """Add a shortest path for each of the ascending `pairs` that has a route and no path."""
-        if not len(self.pair_of):
-            return _shortest(network, pairs)
-        new = _shortest(network, pairs[places_in(self.pair_of, pairs) < 0])
-        if not len(new.pair_of):
-            return self
-        pair_of, ratios = np.append(self.pair_of, new.pair_of), np.append(self.ratios, new.ratios)
+        missing = pairs[places_in(self.pair_of, pairs) < 0] if len(self.pair_of) else pairs
+        return self.merged(_shortest(network, missing))
+
+    def merged(self, other: SomePairs) -> SomePairs:
+        """Return these paths and those of some `other` pairs."""
+        if not (len(self.pair_of) and len(other.pair_of)):
+            return self if len(self.pair_of) else other
+        pair_of, ratios = (
+            np.append(self.pair_of, other.pair_of),
+            np.append(self.ratios, other.ratios),
+        )
         order = np.argsort(pair_of, kind="stable")
-        paths = taken(joined([self.paths, new.paths]), order)
+        paths = taken(joined([self.paths, other.paths]), order)
         return SomePairs(pair_of[order], paths, ratios[order])
+
+    def within(self, network: Network, slack: int) -> SomePairs:
+        """Return `only` the paths that are at most `slack` hops longer than a shortest."""
+        if slack >= network.n_nodes:
+            return self
+        pairs, first_path = self.grouped()
+        most = np.repeat(fewest_hops(network, pairs) + slack, np.diff(first_path))
+        return self.only(np.flatnonzero(np.diff(self.paths.first_hop) <= most))
 
     def load(self, demand: DemandList, n_links: int) -> FloatArray:
         """Return the links' loads from the demand of these pairs."""
@@ -108,7 +121,7 @@ def _shortest(network: Network, pairs: IntArray) -> SomePairs:
         return pairs[run][lengths > 0], paths
 
     found = thread_map(of_batch, list(in_batches(size, pairs)))
-    pair_of = np.concatenate([NO_PAIRS.pair_of, *(own for own, _ in found)])
+    pair_of = np.concatenate([NO_PAIRS.pair_of, *(own for own, _ in found)], dtype=np.int64)
     return SomePairs(pair_of, joined([paths for _, paths in found]), np.ones(len(pair_of)))
 
 

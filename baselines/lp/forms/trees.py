@@ -5,7 +5,7 @@ The LP only mixes columns, on the links that have been too busy, and its prices 
 """
 
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +21,7 @@ _WORTH_ADDING = -1e-7  # a reduced cost, at HiGHS's own tolerance
 _MEMORY = 0.5  # the share of the best bound's prices in those of a search, which steadies them
 _NUDGE = 0.01  # of the gap: what all links' prices gain, so that ties go to spare room
 _DISLIKE = 1.5  # the logarithm of the busiest link's nudge over an empty one's
+_FEW = 0.02  # With demand on a smaller share of the pairs, each is traced by itself.
 _SHORTEST = 1e-300  # a length, since SciPy may take zero for no link
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies: new rows leave the basis fit for the first
 _SIMPLEX = {
@@ -39,12 +40,32 @@ class Mixture(NamedTuple):
     seconds: float  # inside the solver
 
 
-def _cheapest_flows(network: Network, demand: FloatArray, prices: FloatArray) -> FloatArray:
-    """Return each source's flows on its cheapest routes, given `prices` of the utilisations."""
+def _cheapest_flows(network: Network, demand: FloatArray, prices: FloatArray) -> Any:
+    """Return each source's flows on its cheapest routes, given `prices` of the utilisations.
+
+    With few demands, they are a sparse matrix.
+    """
     size = network.n_nodes
     lengths = np.maximum(prices * network.inverse_capacity, _SHORTEST)
     graph = sparse.csr_array((lengths, (network.tails, network.heads)), (size, size))
-    return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
+    if np.count_nonzero(demand) > _FEW * size**2:
+        return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
+    sources, nodes = np.nonzero(demand)
+    senders, rows = np.unique(sources, return_inverse=True)
+    before = csgraph.dijkstra(graph, indices=senders, return_predecessors=True)[1]
+    volumes, steps = demand[sources, nodes], []
+    while len(nodes):  # Each demand walks back a hop.
+        steps.append((volumes, sources, network.links_between(before[rows, nodes], nodes)))
+        nodes = before[rows, nodes]
+        sources, rows, volumes, nodes = (
+            x[nodes != sources] for x in (sources, rows, volumes, nodes)
+        )
+    flows, senders, links = map(np.concatenate, zip(*steps, strict=True))
+    return sparse.csr_array((flows, (senders, links)), (size, network.n_links))
+
+
+def _dense(flows: Any) -> FloatArray:
+    return flows.toarray() if sparse.issparse(flows) else flows
 
 
 def tree_flows(network: Network, demand: FloatArray, before: IntArray) -> FloatArray:
@@ -119,9 +140,9 @@ def mix_trees(
     flows = _cheapest_flows(network, demand, best)
     unit = float(flows.sum(axis=0) / network.capacity @ best)  # a lower bound, as is any such mean
     if unit == 0:
-        return Mixture(flows, best, 0.0)
+        return Mixture(_dense(flows), best, 0.0)
     capacity, bound, centre = network.capacity * unit, 0.0, np.zeros_like(best)
-    first = summing @ flows / capacity
+    first = _dense(summing @ flows) / capacity
     master = _Master(first.sum(axis=0), len(first), time_limit)
     searches: list[tuple[FloatArray, IntArray]] = []  # prices, and the groups that gained a column
     while master.utilization.max() > bound * (1 + gap):
@@ -134,7 +155,7 @@ def mix_trees(
         for memory in (_MEMORY, 0.0) if searches else (0.0,):
             steadied = memory * centre + (1 - memory) * master.link_prices
             prices = steadied + _NUDGE * gap * nudge / nudge.sum()
-            found = summing @ _cheapest_flows(network, demand, prices) / capacity
+            found = _dense(summing @ _cheapest_flows(network, demand, prices)) / capacity
             if (mean := found.sum(axis=0) @ prices / prices.sum()) > bound:
                 bound, centre, best = mean, steadied, prices / prices.sum()
             reduced = (found - first) @ master.link_prices + master.group_prices
@@ -147,6 +168,6 @@ def mix_trees(
     mixed, ends = flows.copy(), np.cumsum([len(gaining) for _, gaining in searches], dtype=int)
     for (prices, movers), shares in zip(searches, np.split(master.shares, ends), strict=False):
         if shares.any():  # it searches again, since every round's flows could fill the memory
-            share = np.bincount(movers, shares, len(first))[group_of, None]
-            mixed += share * (_cheapest_flows(network, demand, prices) - flows)
-    return Mixture(mixed, best, master.seconds)
+            share = np.bincount(movers, shares, len(first))[group_of]
+            mixed += sparse.diags_array(share) @ (_cheapest_flows(network, demand, prices) - flows)
+    return Mixture(_dense(mixed), best, master.seconds)

@@ -13,7 +13,15 @@ from ssdo.algorithms.plus.listed.sweeps import Sweeps
 from ssdo.algorithms.plus.two_hop.products import Products
 from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
 
-ENGINES: list[type[Engine]] = [SoftMaximum, Products, Sweeps, PrimalDual, FlowsBySource, ColumnSweeps, ColumnPrimalDual]
+ENGINES: list[type[Engine]] = [
+    SoftMaximum,
+    Products,
+    Sweeps,
+    PrimalDual,
+    FlowsBySource,
+    ColumnSweeps,
+    ColumnPrimalDual,
+]
 _chosen: ContextVar[tuple[type[Engine], ...]] = ContextVar("engines", default=())
 
 

@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple, Self
 from ssdo.algorithms.shared.outcome import Outcome, Start
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
+from ssdo.demand_list import Demand, as_matrix
 from ssdo.objectives.base import Objective
 from ssdo.paths.base import PathSet
 
@@ -14,10 +15,15 @@ class Task(NamedTuple):
     """What a solve is for. It is done once its score is at most `factor` times its bound."""
 
     paths: PathSet
-    demand: FloatArray  # It is checked, is not all zero, and must not be changed.
+    demand: Demand  # It is checked, is not all zero, and must not be changed.
     objective: Objective
     factor: float
     progress: Progress
+
+    @property
+    def matrix(self) -> FloatArray:
+        """The demand as an array, which it is already unless the paths are all routes."""
+        return as_matrix(self.demand)
 
 
 class Patience(NamedTuple):

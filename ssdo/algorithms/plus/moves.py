@@ -59,11 +59,13 @@ def _separate(flows: QueuedFlows, links: LoadedLinks, move: Move, dear: Index, c
 
 
 @inlined
-def step(flows: QueuedFlows, links: LoadedLinks, move: Move, target: float, turn: Index) -> int:
-    """Make one move among the paths of the bundle whose `turn` it is. Return the work done."""
+def step(
+    flows: QueuedFlows, links: LoadedLinks, move: Move, target: float, first: Index, end: Index
+) -> int:
+    """Make one move among the paths `queue[first:end]`, of one bundle. Return the work done."""
     cheap = dear = 0
     lowest, highest, work = np.inf, 0.0, 0
-    for entry in range(flows.queue_start[turn], flows.queue_start[turn + 1]):
+    for entry in range(first, end):
         path, price, peak = flows.queue[entry], 0.0, -1.0
         for hop in range(flows.first_hop[path], flows.first_hop[path + 1]):
             shifted = links.shifted_util[flows.hops[hop]]

@@ -10,7 +10,7 @@ target then finds the optimum by itself, and the prices keep their size as the e
 from typing import NamedTuple, Protocol
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.runtime.compiler import part
+from ssdo.runtime.compiler import inlined, part
 from ssdo.runtime.records import Record
 
 # The target stays above the bound by this share of the requested gap. A higher one is easier to
@@ -19,6 +19,9 @@ _AIM = 0.8
 LOWEST_TARGET = 0.99  # Under multipliers, the target is at least this share of the bound.
 # A pricing pass scales the multipliers by at most this power of 4. A higher one sets them swinging.
 _STEERING = 0.3
+# Over all routes they start at this share of the MLU. Larger ones move flow sooner, and settle
+# later.
+_FIRST_MULTIPLIER = 0.02
 _MOST_MULTIPLIER = 100.0  # A shift of more than this many MLUs leaves a utilisation too few digits.
 _NEWTON_STEPS = 3  # These suffice to find the next target, since they start from the last.
 _TINY = 1e-12  # A share of the MLU below this is rounding.
@@ -116,3 +119,16 @@ def update_multipliers(links: PricedLinks, status: Steering, scale: float) -> No
             target *= LOWEST_TARGET
     status.target_util = max(target, status.bound * LOWEST_TARGET)
     status.work += 2 * status.n_priced
+
+
+@inlined
+def steer(links: PricedLinks, status: Steering, tuning: Tuning) -> None:
+    """Lower the target, or start or scale the multipliers, before a pass over all the links."""
+    if status.multiplier_sum == 0 and lower_target(status, tuning):
+        for link in range(status.n_priced):
+            excess = links.shifted_util[link] - status.target_util
+            if excess > 0:
+                first = max(excess, _FIRST_MULTIPLIER * status.current_mlu)
+                status.multiplier_sum += links.capacity[link] * first
+    if status.multiplier_sum > 0:
+        update_multipliers(links, status, rescaling(status, tuning))

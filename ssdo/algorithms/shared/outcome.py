@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray
+from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.network import Network
 from ssdo.paths.base import Routing
@@ -32,7 +33,7 @@ class Outcome(NamedTuple):
     latest_prices: FloatArray | None = None  # if they are a better start than those of the bound
 
     @classmethod
-    def of(cls, routing: Routing, demand: FloatArray) -> "Outcome":
+    def of(cls, routing: Routing, demand: Demand) -> "Outcome":
         """Return `routing` under `demand`, with no bound."""
         capacity = routing.paths.network.capacity
         return cls(routing, routing.load(demand) / capacity, 0.0, np.zeros(len(capacity)))
@@ -47,7 +48,7 @@ def factor_of(gap: float) -> float:
     return 1 + min(gap, _WIDEST_GAP) * (1 - _MARGIN)
 
 
-def out_of_range(network: Network, demand: FloatArray) -> InputError:
+def out_of_range(network: Network, demand: Demand) -> InputError:
     """Return the error for utilisations that floating point cannot hold."""
     widest = network.capacity[np.isfinite(network.capacity)].max(initial=0.0)
     return InputError(

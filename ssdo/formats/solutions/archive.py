@@ -15,13 +15,18 @@ from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.partial import PartialRouting
+from ssdo.paths.sequences import Sequences
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.runtime.storage import atomic_write
 from ssdo.solution import Solution
 
 FORMAT = "ssdo-solution"
-VERSION = 2
-_LISTED_VERSION = 1  # is all that candidate paths need, and earlier releases can read it
+# A file has the lowest version that can hold it, so that earlier releases read what they can.
+_LISTED_VERSION = 1  # is all that candidate paths need
+_ROUTES_VERSION = 2  # adds all routes
+VERSION = 3  # adds routings over all routes that list only some pairs
 # Older files lack these, and older releases pass over them.
 _LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
 
@@ -33,6 +38,7 @@ class SolutionWriter:
         self._archive = archive
         self._paths: PathSet | None = None
         self._entries: list[dict[str, Any]] = []
+        self._version = _LISTED_VERSION
 
     def add(self, solution: Solution, snapshot: int | None = None) -> None:
         paths = solution.routes or solution.paths
@@ -41,12 +47,18 @@ class SolutionWriter:
         if not self._paths.same_as(paths):
             raise InputError("the solutions are on different paths; write each to its own file")
         routing, place = solution.routing, len(self._entries)
-        if solution.routes:
-            self._put_paths(f"{place}/", solution.paths.explicit())
-        if isinstance(routing, TwoHopRouting):
+        if solution.routes and isinstance(routing, PartialRouting):
+            (pairs, (first_hop, hops), ratios), self._version = routing.paths.some, VERSION
+            self._put(
+                f"{place}/", pairs=pairs, lengths=np.diff(first_hop), hops=hops, ratios=ratios
+            )
+        elif isinstance(routing, TwoHopRouting):
             self._put(f"{place}/", row_of=routing.row_of, rows=routing.rows)
         else:
             self._put(f"{place}/", ratios=routing.ratios)
+            if solution.routes:
+                self._version = max(self._version, _ROUTES_VERSION)
+                self._put_paths(f"{place}/", solution.paths.explicit())
         self._put(
             f"{place}/",
             utilization=solution.utilization,
@@ -66,7 +78,7 @@ class SolutionWriter:
             self._put_paths("", paths)
         header = {
             "format": FORMAT,
-            "version": _LISTED_VERSION,
+            "version": self._version,
             "nodes": network.nodes,
             "labels": network.labels,
             "paths": "two-hop" if isinstance(paths, TwoHopPaths) else "explicit",
@@ -74,7 +86,7 @@ class SolutionWriter:
             "solutions": self._entries,
         }
         if isinstance(paths, AllPaths):
-            header |= {"version": VERSION, "paths": "all", "extra_hops": paths.extra_hops}
+            header |= {"paths": "all", "extra_hops": paths.extra_hops}
         self._archive.writestr("header.json", json.dumps(header, default=str))
 
     def _put_paths(self, prefix: str, paths: ExplicitPaths) -> None:
@@ -114,8 +126,9 @@ class StoredSolutions(Sequence[Solution]):
             raise source.error(None, cause)
         with source.damage_reported("solution file"):
             self._archive = zipfile.ZipFile(source.path)
+            self._names = set(self._archive.namelist())
             header = json.loads(self._archive.read("header.json"))
-            if header["format"] != FORMAT or header["version"] not in (_LISTED_VERSION, VERSION):
+            if header["format"] != FORMAT or header["version"] not in range(1, VERSION + 1):
                 cause = f"the format is version {header['version']!r:.20}"
                 cure = f"this ssdo reads up to {VERSION}; upgrade ssdo"
                 raise source.error(None, f"{cause}, and {cure}")
@@ -154,6 +167,18 @@ class StoredSolutions(Sequence[Solution]):
         except InputError as error:
             raise self._source.error(None, error) from None
         return paths
+
+    def _some_pairs(self, prefix: str) -> SomePairs:
+        pairs, lengths, hops = (
+            self._array(prefix + name, "iu") for name in ("pairs", "lengths", "hops")
+        )
+        paths = Sequences(np.cumsum(np.append(0, lengths)).astype(np.int32), hops)
+        some = SomePairs(pairs.astype(np.int64), paths, self._array(f"{prefix}ratios"))
+        try:
+            some.check(self.paths.network)
+        except InputError as error:
+            raise self._source.error(None, error) from None
+        return some
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -195,6 +220,8 @@ class StoredSolutions(Sequence[Solution]):
         if isinstance(self.paths, TwoHopPaths):
             rows = self._array(f"{place}/rows")
             routing = TwoHopRouting(self.paths, self._array(f"{place}/row_of", "iu"), rows)
+        elif isinstance(self.paths, AllPaths) and f"{place}/pairs.npy" in self._names:
+            routing = PartialRouting.of(self.paths.network, self._some_pairs(f"{place}/"))
         else:
             is_own = isinstance(self.paths, AllPaths)
             paths = self._listed(f"{place}/", self.paths.network) if is_own else self.paths

@@ -4,11 +4,12 @@ import csv
 import io
 from typing import IO
 
-import numpy as np
-
-from ssdo.arrays import FloatArray
+from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.text.escaping import as_text
+from ssdo.runtime.threads import spans
 from ssdo.solution import Solution
+
+_PAIRS_AT_ONCE = 1_000  # Their rows are held as text.
 
 
 class SplitsWriter:
@@ -19,15 +20,16 @@ class SplitsWriter:
         # Without a byte-order mark, Excel misreads accented names.
         stream.write("\ufeffsnapshot,source,destination,path,ratio,traffic\r\n".encode())
 
-    def add(self, solution: Solution, snapshot: int, demand: FloatArray) -> None:
+    def add(self, solution: Solution, snapshot: int, demand: Demand) -> None:
         network = solution.paths.network
         names = dict(zip(network.nodes, network.names, strict=True))
-        for source, volumes in zip(network.nodes, demand, strict=True):
+        listed = DemandList.of(demand)
+        for low, high in spans(len(listed.pairs), len(listed.pairs) // _PAIRS_AT_ONCE):
             text = io.StringIO()
             writer = csv.writer(text)
-            for place in np.flatnonzero(volumes):
-                target = network.nodes[place]
+            for pair, volume in zip(listed.pairs[low:high], listed.volumes[low:high], strict=True):
+                source, target = (network.nodes[end] for end in divmod(pair, network.n_nodes))
                 for path, ratio in solution.splits(source, target).items():
                     cells = names[source], names[target], " > ".join(names[node] for node in path)
-                    writer.writerow((snapshot, *map(as_text, cells), ratio, ratio * volumes[place]))
+                    writer.writerow((snapshot, *map(as_text, cells), ratio, ratio * volume))
             self._stream.write(text.getvalue().encode())

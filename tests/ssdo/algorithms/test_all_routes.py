@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ssdo.algorithms.plus.all_routes.columns import ColumnGeneration
 
 import ssdo
 from experiments.instances.networks import topohub_network, torus
 from experiments.instances.traffic import family_matrix
-from ssdo.algorithms.plus.all_routes.columns import ColumnGeneration
 from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
 from ssdo.algorithms.plus.catalogue import using
 from tests.routes import edge_optimum, enumerated, ladder, reachable, repetita, wan

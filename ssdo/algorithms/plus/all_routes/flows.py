@@ -10,7 +10,7 @@ from ssdo.algorithms.plus.all_routes.cuts import room_for_sets
 from ssdo.algorithms.plus.all_routes.cycles import room_for_cycles
 from ssdo.algorithms.plus.all_routes.listing import list_flows
 from ssdo.algorithms.plus.all_routes.pricing import room_for_search
-from ssdo.algorithms.plus.all_routes.state import empty_flows
+from ssdo.algorithms.plus.all_routes.state import ALL_VOLUME, empty_flows
 from ssdo.algorithms.plus.engine import Engine, Patience, Task
 from ssdo.algorithms.plus.line_search import room_for_move
 from ssdo.algorithms.shared.outcome import Outcome, Start, out_of_range
@@ -18,20 +18,26 @@ from ssdo.arrays import FloatArray
 from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.graph import mean_hops
 from ssdo.paths.sequences import listing_of
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
 
-_MOST_FLOWS = 25_000_000  # With more nodes × links, as on large complete graphs, paths are fewer.
+# Flows take nodes × links numbers. Up to the first figure they start sooner than a pool of paths.
+# Up to the second they stay ahead if a path has more hops than the third times a node's links.
+_FEW_FLOWS, _MOST_FLOWS, _LONG = 1_000_000, 25_000_000, 2.0
+_TRIAL_ROUNDS = 8  # With fewer demands than links, flows are slow after this many.
 _WORK = 3_000_000  # This much comes between two looks at the clock, which may copy the flows.
-_ALL_VOLUME = 2.0**50  # This leaves three bits for flow that runs in circles.
 _BYTES_PER_FLOW, _BYTES_PER_PAIR = 16, 48
 
 
 def suits_flows(routes: AllPaths) -> bool:
     """Say whether a solve over `routes` begins by moving flows."""
     network = routes.network
-    return routes.slack == network.n_nodes and network.n_nodes * network.n_links <= _MOST_FLOWS
+    size, n_flows = network.n_nodes, network.n_nodes * network.n_links
+    if routes.slack < size or n_flows > _MOST_FLOWS:
+        return False
+    return n_flows <= _FEW_FLOWS or mean_hops(network) > _LONG * network.n_links / size
 
 
 class FlowsBySource(Engine):
@@ -43,18 +49,18 @@ class FlowsBySource(Engine):
     @staticmethod
     def suits(task: Task) -> bool:
         paths, is_matrix = task.paths, isinstance(task.demand, np.ndarray)
-        is_wanted = type(task.objective) is Mlu and isinstance(paths, AllPaths)
-        return is_wanted and is_matrix and suits_flows(paths)
+        is_wanted = type(task.objective) is Mlu and is_matrix
+        return is_wanted and isinstance(paths, AllPaths) and suits_flows(paths)
 
     def __init__(self, task: Task, start: Start) -> None:
-        routes, demand, routing = task.paths, task.demand, start.routing
+        routes, demand, routing = task.paths, task.matrix, start.routing
         assert isinstance(routes, AllPaths) and isinstance(routing, ExplicitRouting | None)
         network, size = routes.network, routes.network.n_nodes
         need = size * (_BYTES_PER_FLOW * network.n_links + _BYTES_PER_PAIR * size)
         require_memory(need, f"a solve over all routes of {size:,} nodes")
         self._routes, self._demand, self._start = routes, demand, routing
         self._untried = start.prices
-        self.scale = _ALL_VOLUME / float(demand.sum())  # from the caller's volumes to the flows'
+        self.scale = ALL_VOLUME / float(demand.sum())  # from the caller's volumes to the flows'
         if not 0 < self.scale < math.inf:
             raise out_of_range(network, demand)
         self.flows, self.links, self._status = _, _, status = empty_flows(network)
@@ -67,9 +73,9 @@ class FlowsBySource(Engine):
         self._state = handle(
             rounds.FlowState(graph, flows, self.links, *room, room_for_cycles(status))
         )
-        self.links.inverse_capacity[:] /= _ALL_VOLUME  # Else a narrow link could overflow.
+        self.links.inverse_capacity[:] /= ALL_VOLUME  # Else a narrow link could overflow.
         peak = begin(self._state, trees, old, status, demand.ravel(), self.scale)
-        self._unit = peak * (_ALL_VOLUME / self.scale) / network.capacity_unit
+        self._unit = peak * (ALL_VOLUME / self.scale) / network.capacity_unit
         if not self._unit < math.inf:
             raise out_of_range(network, demand)
         self.score = self._first_score = float(status.current_mlu * self._unit)
@@ -83,6 +89,8 @@ class FlowsBySource(Engine):
         else:
             rounds.advance(self._state, status, int(status.work) + _WORK)
         self.bound, self.rounds = float(status.bound * self._unit), int(status.n_passes)
+        if self.rounds >= _TRIAL_ROUNDS:
+            self.is_slow = bool(np.count_nonzero(self._demand) < status.n_links)
         if (mlu := float(status.current_mlu * self._unit)) < self.score:
             is_proven = status.current_mlu <= status.bound * status.factor
             self.score, self._saved = mlu, None if is_proven else self.flows.flow.copy()

@@ -11,7 +11,7 @@ from ssdo.algorithms.plus.all_routes.cycles import Cycles, enqueue, keep_moving,
 from ssdo.algorithms.plus.all_routes.pricing import Search, find_arrivals, find_distances, surcharge
 from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows
 from ssdo.algorithms.plus.line_search import Move
-from ssdo.algorithms.plus.multipliers import Tuning, lower_target, rescaling, update_multipliers
+from ssdo.algorithms.plus.multipliers import Tuning, steer, update_multipliers
 from ssdo.algorithms.shared.bounds import SAFETY
 from ssdo.arrays import Index
 from ssdo.paths.graph import Graph
@@ -21,8 +21,6 @@ from ssdo.runtime.primitives import lowest_bit
 
 # A lower target takes fewer pricing passes, and makes longer detours.
 _TUNING = Tuning(descent=0.45, reached=0.05, tries=4, regret_ratio=1.0)
-# Multipliers start at this share of the MLU. Larger ones move flow sooner, and settle later.
-_FIRST_MULTIPLIER = 0.02
 # Most links are free, so each costs a nudge more, which favours few hops. All the nudges on a route
 # come to this share of the gap at most, which the bound loses, but never to less than can be added.
 _NUDGES, _WIDEST_GAP, _LEAST_NUDGES = 0.01, 1e-3, 1e-11
@@ -69,15 +67,6 @@ def _offer(links: FlowLinks, status: FlowStatus, bound: float) -> None:
         status.bound = bound * (1 - SAFETY)
         for link in range(status.n_links):
             links.best_price[link] = links.price[link]
-
-
-@inlined
-def _start_multipliers(links: FlowLinks, status: FlowStatus) -> None:
-    for link in range(status.n_links):
-        excess = links.shifted_util[link] - status.target_util
-        if excess > 0:
-            first = max(excess, _FIRST_MULTIPLIER * status.current_mlu)
-            status.multiplier_sum += links.capacity[link] * first
 
 
 @inlined
@@ -155,10 +144,7 @@ def advance(state: FlowState, status: FlowStatus, limit: int) -> None:
         _offer(links, status, tightest_cut(state.graph, flows, links, state.sets, status))
         if _is_proven(links, status):
             return
-        if status.multiplier_sum == 0 and lower_target(status, _TUNING):
-            _start_multipliers(links, status)
-        if status.multiplier_sum > 0:
-            update_multipliers(links, status, rescaling(status, _TUNING))
+        steer(links, status, _TUNING)
         before, moved = status.work, True
         _pricing_pass(state, status)
         due = status.work + (status.work - before) * (

@@ -18,6 +18,8 @@ from ssdo.network import Network
 from ssdo.runtime.compiler import part
 from ssdo.runtime.lanes import WIDTH, zero_rows
 
+ALL_VOLUME = 2.0**50  # This leaves three bits for flow that runs in circles.
+
 
 class FlowStatus(Steering):
     """The flows' sizes and figures. `bound` is that of `best_price`."""

@@ -1,4 +1,4 @@
-"""The cheapest routes with no limit on hops: Bellman-Ford from many sources at once, a lane each."""
+"""The cheapest routes with no limit on hops: Bellman-Ford from many sources at once."""
 
 from typing import NamedTuple
 

@@ -12,17 +12,24 @@ from ssdo.algorithms.plus.engine import Engine, Patience, Stuck, Task
 from ssdo.algorithms.shared.bounds import SAFETY
 from ssdo.algorithms.shared.links import round_off
 from ssdo.algorithms.shared.outcome import Outcome, Start, out_of_range
-from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand_list import DemandList
+from ssdo.arrays import FloatArray, IntArray, places_in
+from ssdo.demand_list import Demand, DemandList
+from ssdo.errors import TooLargeError
+from ssdo.limits import MAX_HOPS
+from ssdo.network import Network
 from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.graph import mean_hops
 from ssdo.paths.partial import PartialRouting, completed, listed_pairs
+from ssdo.paths.some_pairs import NO_PAIRS, SomePairs
+from ssdo.runtime.memory import ALWAYS_FITS, require_memory
 
 # Most links are free, so the search adds a nudge to each: a weight that grows with its utilisation,
 # from the share `_EMPTY` of a full link's. Ties thus go to few hops, wide links and spare room. All
 # the nudges come to this share of the gap that is left, which the bound may lose.
-_NUDGES, _EMPTY = 0.05, 0.1
+_NUDGES, _EMPTY = 0.1, 0.1
+_BYTES_PER_DEMAND, _BYTES_PER_HOP = 200, 20  # at the peak, which is when the result is written
 _DRIFTED = 0.01  # Loads are summed afresh once the MLU has fallen to this share of what it was.
 
 
@@ -51,15 +58,22 @@ class ColumnEngine(Engine):
         if isinstance(start, ColumnEngine):
             vars(self).update(vars(start), rounds=0.0, is_slow=False)
             return
-        assert isinstance(task.paths, AllPaths) and isinstance(start.routing, ExplicitRouting | None)
+        assert isinstance(task.paths, AllPaths) and isinstance(
+            start.routing, ExplicitRouting | None
+        )
         self._task, self._network = task, (network := task.paths.network)
+        began = task.progress.seconds
+        _require_room(network, task.demand)
         self._demand = demand = DemandList.of(task.demand)
-        self.pool = Pool(network, listed_pairs(start.routing).including(network, demand.pairs), demand)
+        some = listed_pairs(start.routing).including(network, demand.pairs)
+        some = _on_free_routes(task.paths, some, demand) if network.has_infinite_links else some
+        self.pool = Pool(network, some, demand)
         self._pricer, self.status = Pricer(task.paths, self.pool, task.progress), self.pool.status
         self.status.factor, self.status.n_priced = task.factor, network.n_links
         self._own_bound, self._weights = task.objective.quick_bound(network, demand)
         self.bound, self._untried = max(start.bound, self._own_bound), start.prices
         self.score = self._sum_loads()
+        task.progress.reserve(task.progress.seconds - began)  # Finishing takes about as long.
 
     def _sum_loads(self) -> float:
         """Sum the loads afresh, with no multipliers, and return the MLU in the caller's units."""
@@ -74,7 +88,6 @@ class ColumnEngine(Engine):
             inverse, count = network.inverse_capacity / scale, network.n_links
             numbers = np.arange(count, dtype=np.uint32), np.zeros(count, np.uint8)
             self.links = Links(*numbers, 1 / inverse, inverse, util / scale, *np.zeros((2, count)))
-        self._widest = 1 / scale
         status.current_mlu = status.target_util = peak / scale
         status.multiplier_sum = status.mean_util = status.descent = 0.0
         status.bound, status.tries = self.bound / self._unit, 0
@@ -84,6 +97,11 @@ class ColumnEngine(Engine):
     def is_proven(self) -> bool:
         return self.score <= self.bound * self._task.factor
 
+    @property
+    def mean_price(self) -> float:
+        """Of the links that have one."""
+        return float(self.links.price.sum() / np.count_nonzero(self.links.price))
+
     def score_flows(self) -> None:
         """Find the MLU, and keep the routing if it is the best. It may raise Stuck."""
         mlu = self.status.current_mlu = (self.links.shifted_util - self.links.multiplier).max()
@@ -92,6 +110,13 @@ class ColumnEngine(Engine):
         if (score := float(mlu * self._unit) if mlu > _DRIFTED else self._sum_loads()) < self.score:
             self.score = score
             self.pool.keep()
+
+    def offer(self, bound: float, weights: FloatArray) -> None:
+        """Keep a `bound`, less a margin for rounding, if it is the best. NaN is not."""
+        if self._own_bound < (bound := (1 - SAFETY) * bound) <= self.score:
+            self._own_bound, self._weights = bound, weights / weights.sum()
+            self.bound = max(self.bound, bound)
+            self.status.bound = self.bound / self._unit
 
     def try_start_prices(self) -> bool:
         """Take the bound of the link weights that came with the start, if there are any left."""
@@ -117,12 +142,8 @@ class ColumnEngine(Engine):
         weights += extra * (share * price_sum / extra.sum())
         room = links.capacity * status.target_util
         found = self._pricer.search(Prices(links.price, weights * links.inverse_capacity, room))
-        bound = (1 - SAFETY) * found.bill / weights.sum()
         status.regret, self.rounds = status.mean_util - found.bill / price_sum, self.rounds + 1
-        if self._own_bound < bound * self._unit <= self.score:
-            self._own_bound, self._weights = bound * self._unit, weights / weights.sum()
-            self.bound = max(self.bound, self._own_bound)
-            status.bound = self.bound / self._unit
+        self.offer(float(found.bill / weights.sum() * self._unit), weights)
         return found._replace(savings=found.savings / price_sum)
 
     def finish(self) -> Outcome:
@@ -131,3 +152,24 @@ class ColumnEngine(Engine):
         routing = PartialRouting.of(network, some) if is_sparse else completed(network, some)
         util = some.load(self._demand, network.n_links) / network.capacity
         return Outcome(routing, util, self._own_bound, self._weights)
+
+
+def _on_free_routes(routes: AllPaths, some: SomePairs, demand: DemandList) -> SomePairs:
+    """Put each pair that has a route of infinite capacity on it, since that loads no other link."""
+    network, links = routes.network, np.flatnonzero(np.isinf(routes.network.capacity))
+    ends = network.tails[links], network.heads[links]
+    free = NO_PAIRS.including(Network(network.nodes, *ends, network.capacity[links]), demand.pairs)
+    free.paths.hops[:] = links[free.paths.hops]
+    free = free.within(network, routes.slack)
+    return free.merged(some.only(np.flatnonzero(places_in(free.pair_of, some.pair_of) < 0)))
+
+
+def _require_room(network: Network, demand: Demand) -> None:
+    """Raise TooLargeError, before any search, unless a path for each demand will fit."""
+    count = len(demand.pairs) if isinstance(demand, DemandList) else np.count_nonzero(demand)
+    if count * network.n_nodes > ALWAYS_FITS:
+        hops = count * mean_hops(network)
+        if hops > MAX_HOPS:
+            raise TooLargeError(f"the paths would have over {MAX_HOPS:,} hops; use fewer demands")
+        need = _BYTES_PER_DEMAND * count + _BYTES_PER_HOP * hops
+        require_memory(need, f"a solve over all routes with {count:,} demands")

@@ -22,7 +22,7 @@ from ssdo.algorithms.plus.columns.offers import (
     worthwhile,
 )
 from ssdo.algorithms.plus.columns.pool import Flows, Pairs
-from ssdo.arrays import FloatArray, Index, IntArray
+from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, lean_kernel
 
@@ -46,7 +46,7 @@ def room_for_labels(size: int, slack: int) -> Labels:
 
 
 @inlined
-def _find_labels(graph: Graph, cost: FloatArray, labels: Labels, tally: Tally, source: Index) -> None:
+def _find_labels(graph: Graph, cost: FloatArray, labels: Labels, tally: Tally, source: int) -> None:
     for node in range(tally.n_nodes):
         labels.last[node] = -1
     labels.last[source], labels.depth[source], labels.cost[0] = 0, 0, 0.0

@@ -34,6 +34,7 @@ class PoolStatus(Steering):
     n_links: int
     n_paths: int
     n_queued: int
+    dice: int  # the state of a generator of random numbers
 
 
 class Pairs(NamedTuple):
@@ -90,11 +91,11 @@ class Pool:
         n_paths, n_hops = len(used.flow) + more_paths, len(used.hops) + more_hops
         if n_hops > MAX_HOPS:
             raise TooLargeError(f"the paths have over {MAX_HOPS:,} hops in all; use fewer demands")
-        need = _GROWTH * (_BYTES_PER_PATH * n_paths + _BYTES_PER_HOP * n_hops)
+        need = 2 * (_BYTES_PER_PATH * n_paths + _BYTES_PER_HOP * n_hops)
         require_memory(need, f"a solve on {n_paths:,} paths")
         paths, hops = (min(_GROWTH * each + _LEAST_ROOM, MAX_HOPS) for each in (n_paths, n_hops))
         numbers = (np.empty(count, np.uint32) for count in (paths + 1, hops, paths))
-        arrays = [*numbers, np.zeros(paths), np.zeros(paths)]
+        arrays: list[np.ndarray] = [*numbers, np.zeros(paths), np.zeros(paths)]
         for new, old in zip(arrays, used, strict=False):
             new[: len(old)] = old
         self.flows = Flows._make((*arrays, used.queue, used.queue_start, used.queued))
@@ -199,7 +200,7 @@ def _merge(
             count += 1
             flows.queue_start[count] = end
         else:
-            end = np.int64(flows.queue_start[count])
+            end = int(flows.queue_start[count])
             pairs.place[pair] = flows.queue[end]
     status.n_queued = count
 

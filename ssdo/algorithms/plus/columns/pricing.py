@@ -87,12 +87,14 @@ class Pricer:
         first_hop = found.first_hop[: tally.n_paths + 1].copy()
         paths = Sequences(first_hop, found.hops[: first_hop[-1]].copy())
         offers = Offers(found.owner[: tally.n_paths].copy(), paths)
-        return Priced(float(tally.bill), float(tally.savings), [offers], int(tally.n_paying), int(tally.work))
+        return Priced(
+            float(tally.bill), float(tally.savings), [offers], int(tally.n_paying), int(tally.work)
+        )
 
 
 def _end_to_end(routes: AllPaths) -> IntArray:
     """Order the nodes by their hops from one that is far from another, and so near one end."""
-    depth = np.zeros(1)
+    depth: IntArray = np.zeros(1, np.int32)
     for _ in range(3):
-        depth = shortest_trees(routes.network, depth.argmax(keepdims=True)).depth
+        depth = shortest_trees(routes.network, np.array([depth.argmax()])).depth
     return np.argsort(depth, kind="stable").astype(np.int32)

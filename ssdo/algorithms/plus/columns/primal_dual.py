@@ -11,13 +11,14 @@ from ssdo.algorithms.plus.pdhg.restarts import Halpern
 from ssdo.algorithms.shared.outcome import Start
 
 _MARGIN = 0.15  # It is wider than that of the sweeps, since a restart costs more than a sweep.
-# Between two pricing passes come at least so many steps, this share of all so far, and as many as
+# Between two pricing passes come at least so many steps, this share of the run's, and as many as
 # cost this many passes. Fewer find new paths sooner, and more spend less on pricing.
-_LEAST_STEPS, _STEPS_SHARE, _PASSES = 32, 0.1, 1.0
+_LEAST_STEPS, _STEPS_SHARE, _PASSES = 32, 0.5, 1.0
 _MOST_HOPS = 100_000_000  # The clock is read after this many.
 _FIRST_TARGET = 0.8  # With no prices to start from, links above this share of the MLU get some.
-_MISSING = 0.3
-_WEIGHT = 0.0
+# A run ends early once new routes save this share of what else is left of the gap.
+_LACKING = 0.3
+_WEIGHT, _WIDEST = 1.0, 30.0  # The steps are scaled so that the primal weight need not go far.
 
 
 class ColumnPrimalDual(ColumnEngine):
@@ -31,7 +32,7 @@ class ColumnPrimalDual(ColumnEngine):
 
     def __init__(self, task: Task, start: Start | ColumnEngine) -> None:
         super().__init__(task, start)
-        links, self._halpern = self.links, Halpern(_WEIGHT)
+        links, self._halpern = self.links, Halpern(_WEIGHT, _WIDEST)
         links.shifted_util[:] -= links.multiplier
         links.multiplier[:] = self.status.multiplier_sum = 0.0
         self._part: PathsInPlay | None = None
@@ -49,28 +50,28 @@ class ColumnPrimalDual(ColumnEngine):
                 np.maximum(links.shifted_util - floor, 0.0, out=links.price)
             status.target_util = status.current_mlu
             found = self.pricing_pass()
+            rest = status.current_mlu - status.mean_util + status.regret - found.savings
+            is_due = not self._part or self._halpern.is_due or found.savings > _LACKING * rest
             self._pass_work = found.work
-            if self.is_proven:
-                return
-            if not self._part or self._halpern.is_due or found.savings > _MISSING * (status.current_mlu - status.mean_util+status.regret - found.savings):
-                mean_price = links.price.sum() / np.count_nonzero(links.price)
-                self.pool.add(found.offers, links.price, _MARGIN * mean_price)
+            if is_due and not self.is_proven:
+                self.pool.add(found.offers, links.price, _MARGIN * self.mean_price)
                 self._restart()
-            if DEBUG: print(self.rounds, self._halpern.total, 'mlu %.5g mean %.5g regret %.3g sav %.3g b %.5g q %d paths %d w %.3g new %d t %.2f'%(status.current_mlu,status.mean_util,status.regret,found.savings,status.bound,status.n_queued,self.pool.flows.queue_start[status.n_queued],self._halpern._weight,sum(len(o.owner) for o in found.offers),self._task.progress.seconds))
 
     def _take_steps(self, part: PathsInPlay) -> None:
         halpern = self._halpern
-        count = max(_LEAST_STEPS, _STEPS_SHARE * halpern.total, _PASSES * self._pass_work / part.size)
+        count = max(_LEAST_STEPS, _STEPS_SHARE * halpern.age, _PASSES * self._pass_work / part.size)
         halpern.advance(max(1, int(min(count, _MOST_HOPS / part.size))))
         part.hand_over(halpern.point)
+        links = self.links
         self.score_flows()
+        if self.links is not links:  # The loads have been summed afresh, in another unit.
+            self._part, self._halpern = None, Halpern(_WEIGHT, _WIDEST)
 
     def _restart(self) -> None:
         status = self.status
         if not status.n_queued:
             raise Stuck("its prices offer no pair a cheaper route")
         sizes = status.n_queued, status.n_paths, status.n_links
-        extent = Extent(*sizes, status.bound, self.score / self._unit, self._widest)
+        extent = Extent(*sizes, status.bound, self.score / self._unit)
         self._part = part = PathsInPlay(self.pool.flows, self.links, extent)
         self._halpern.restart(part.saddle, None, part.start, part.steps)
-DEBUG=0

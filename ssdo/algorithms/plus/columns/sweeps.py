@@ -3,27 +3,38 @@
 import numpy as np
 
 from ssdo.algorithms.plus.columns.base import ColumnEngine, Links
+from ssdo.algorithms.plus.columns.bottleneck import Bottlenecks
 from ssdo.algorithms.plus.columns.pool import Flows, PoolStatus
+from ssdo.algorithms.plus.columns.pricing import Priced
+from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.line_search import Move, room_for_move
 from ssdo.algorithms.plus.moves import step
-from ssdo.algorithms.plus.multipliers import Tuning, lower_target, rescaling, update_multipliers
-from ssdo.runtime.compiler import lean_kernel
+from ssdo.algorithms.plus.multipliers import Tuning, steer, update_multipliers
+from ssdo.algorithms.shared.outcome import Start
+from ssdo.arrays import Index, IntArray
+from ssdo.paths.all_routes import AllPaths
+from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
 
-TUNING = Tuning(descent=0.5, reached=0.1, tries=3, regret_ratio=4.0)
-# Multipliers start at this share of the MLU. Larger ones move flow sooner, and settle later.
-_FIRST_MULTIPLIER = 0.02
-# An unused path stays in play if it costs this share of a link's mean price extra.
-_MARGIN = 0.03
-# The sweeps after a pass do this multiple of its work, with no multipliers and with them.
-_SWEEPING, _SWEEPING_LATER = 0.3, 1.5
-_MOST_SWEEPS = 12  # More gain little while the pool lacks paths.
-_MOST_WORK = 20_000_000  # The clock is read after this much.
-_TRIAL_ROUNDS = 10
-_FEW_PAIRS = 2.0
-_FREE=0.5
-_CROWD=10
-DEBUG=0
+# A lower target takes fewer pricing passes, and moves more pairs than need move.
+_TUNING = Tuning(descent=0.65, reached=0.03, tries=3, regret_ratio=4.0)
+# While the cheapest routes cost under this share of what pairs pay, there is capacity yet to find.
+# No try is counted, and the target falls once the mean utilisation is within the second share of
+# the last descent.
+_FREE, _NEAR = 0.2, 0.2
+# An unused path stays in play if it costs this share of a link's mean price extra, but not once the
+# queue has this many pairs for each priced link.
+_MARGIN, _CROWD = 0.03, 10
+# The sweeps after a pass do this multiple of its work, with no multipliers and with them, but the
+# clock is read after the third figure.
+_SWEEPING, _SWEEPING_LATER, _MOST_WORK = 0.6, 1.5, 100_000_000
+# There are at most so many: few while new routes save over this share of the MLU's excess.
+_FEW_SWEEPS, _MANY_SWEEPS, _LACKING = 12, 100, 0.3
+_HAND = 5  # A pair with more paths has them shuffled, and makes a move in each hand of this many.
+_DICE = 1_664_525  # the multiplier of a linear congruential generator
+# Under multipliers, sweeps are slow if fewer pairs than this pay for each priced link, or if the
+# gap takes over so many rounds to halve. Most solves end within that many, and are never slow.
+_FEW_PAIRS, _TRIAL_ROUNDS = 2.0, 8
 
 
 class ColumnSweeps(ColumnEngine):
@@ -31,56 +42,92 @@ class ColumnSweeps(ColumnEngine):
 
     name = "column generation"
 
-    def advance(self) -> None:
-        if self.try_start_prices():
-            return
-        links, status = self.links, self.status
-        _steer(handle(links), status, TUNING, _FIRST_MULTIPLIER)
-        np.maximum(links.shifted_util - status.target_util, 0.0, out=links.price)
-        found = self.pricing_pass()
-        if self.is_proven:
-            return
-        if status.multiplier_sum == 0 and status.mean_util - status.regret < _FREE * status.mean_util:
-            status.tries -= 1
-        if DEBUG: print(self.rounds,'mlu %.5g tgt %.5g mean %.5g regret %.3g sav %.3g b %.5g q %d pr %d ms %.3g new %d t %.2f'%(status.current_mlu,status.target_util,status.mean_util,status.regret,found.savings,status.bound,status.n_queued,np.count_nonzero(links.price),status.multiplier_sum,sum(len(o.owner) for o in found.offers),self._task.progress.seconds))
-        n_priced, has_multipliers = np.count_nonzero(links.price), status.multiplier_sum > 0
-        self.pool.add(found.offers, links.price, _MARGIN * links.price.sum() / n_priced if status.n_queued < _CROWD * n_priced else -1e-9*links.price.max())
-        work = found.work + int(self.pool.flows.first_hop[status.n_paths])
-        self.sweep(work * (_SWEEPING_LATER if has_multipliers else _SWEEPING))
-        self.is_slow = (
-            self.rounds >= _TRIAL_ROUNDS * (1 if has_multipliers else 3) and found.n_paying < _FEW_PAIRS * n_priced
-        )
+    def __init__(self, task: Task, start: Start) -> None:
+        super().__init__(task, start)
+        self._mark, self._marked_at, self._bottlenecks = np.inf, 0.0, None
+        if isinstance(task.paths, AllPaths) and isinstance(task.demand, np.ndarray):
+            self._bottlenecks = Bottlenecks(task.paths, task.demand)
 
-    def sweep(self, work: float) -> None:
-        move, status = handle(room_for_move(2 * self.status.n_nodes)), self.status
-        _sweep(self.pool.handles[1], handle(self.links), move, status, int(status.work + work), _MOST_SWEEPS)
+    def advance(self) -> None:
+        with np.errstate(all="ignore"):  # Each MLU and bound is checked.
+            if self.try_start_prices():
+                return
+            if self._bottlenecks and self.status.multiplier_sum == 0:
+                self.offer(*self._bottlenecks.tightest(self.links.shifted_util))
+            if not self.is_proven:
+                self._set_prices()
+                found = self.pricing_pass()
+                if not (self.is_proven or self._task.progress.expired):
+                    self._sweep(found)
+                    self._judge_speed(found)
+
+    def _set_prices(self) -> None:
+        links, status = self.links, self.status
+        if status.multiplier_sum == 0 and status.regret > (1 - _FREE) * status.mean_util > 0:
+            status.tries -= 1
+            if status.mean_util - status.target_util < _NEAR * status.descent:
+                status.current_mlu = min(status.current_mlu, status.target_util)
+        _steer(handle(links), status, _TUNING)
+        np.maximum(links.shifted_util - status.target_util, 0.0, out=links.price)
+
+    def _sweep(self, found: Priced) -> None:
+        links, status = self.links, self.status
+        is_crowded = status.n_queued >= _CROWD * np.count_nonzero(links.price)
+        self.pool.add(
+            found.offers, links.price, -np.inf if is_crowded else _MARGIN * self.mean_price
+        )
+        work = found.work + float(self.pool.flows.first_hop[status.n_paths])
+        work *= _SWEEPING_LATER if status.multiplier_sum > 0 else _SWEEPING
+        is_lacking = found.savings > _LACKING * (status.current_mlu - status.mean_util)
+        state = self.pool.handles[1], handle(links), handle(room_for_move(2 * status.n_nodes))
+        _sweep(
+            *state, status, int(min(work, _MOST_WORK)), _FEW_SWEEPS if is_lacking else _MANY_SWEEPS
+        )
         self.score_flows()
 
-
-@lean_kernel
-def _steer(links: Links, status: PoolStatus, tuning: Tuning, first_multiplier: float) -> None:
-    if status.multiplier_sum == 0 and lower_target(status, tuning):
-        status.mean_util = 0.0
-        for link in range(status.n_links):
-            excess = links.shifted_util[link] - status.target_util
-            if excess > 0:
-                first = max(excess, first_multiplier * status.current_mlu)
-                status.multiplier_sum += links.capacity[link] * first
-    if status.multiplier_sum > 0:
-        update_multipliers(links, status, rescaling(status, tuning))
+    def _judge_speed(self, found: Priced) -> None:
+        has_multipliers = self.status.multiplier_sum > 0
+        if not has_multipliers or self.score - self.bound < self._mark / 2:
+            self._mark, self._marked_at = self.score - self.bound, self.rounds
+        are_few = found.n_paying < _FEW_PAIRS * np.count_nonzero(self.links.price)
+        waited = self.rounds - (0 if are_few and has_multipliers else self._marked_at)
+        self.is_slow = waited > _TRIAL_ROUNDS
 
 
 @lean_kernel
-def _sweep(flows: Flows, links: Links, move: Move, status: PoolStatus, limit: int, most: int) -> None:
-    """Sweep the queue once, and again until the gap is proven or `status.work` reaches `limit`."""
-    for _ in range(most):
-        work, target, mlu = status.n_links, status.target_util, 0.0
+def _steer(links: Links, status: PoolStatus, tuning: Tuning) -> None:
+    if status.multiplier_sum == 0:
+        status.mean_util = 0.0  # The first multipliers are not scaled by a pass that had none.
+    steer(links, status, tuning)
+
+
+@part
+def _shuffle(queue: IntArray, first: Index, end: Index, status: PoolStatus) -> None:
+    for entry in range(first + 1, end):
+        status.dice = (status.dice * _DICE + 1) & (2**31 - 1)
+        other = first + (status.dice * (entry - first + 1) >> 31)
+        queue[entry], queue[other] = queue[other], queue[entry]
+
+
+@lean_kernel
+def _sweep(
+    flows: Flows, links: Links, move: Move, status: PoolStatus, work: int, most_sweeps: int
+) -> None:
+    """Sweep the queue once, and again until the gap is proven or that much `work` is done."""
+    for _ in range(most_sweeps):
+        target, mlu = status.target_util, 0.0
         for turn in range(status.n_queued):
-            work += step(flows, links, move, target, turn)
+            first: Index = np.int64(flows.queue_start[turn])
+            end: Index = np.int64(flows.queue_start[turn + 1])
+            if end - first > _HAND:
+                _shuffle(flows.queue, first, end, status)
+            for low in range(first, end - 1, _HAND - 1):
+                work -= step(flows, links, move, target, low, low + min(_HAND, int(end - low)))
         for link in range(status.n_links):
             mlu = max(mlu, links.shifted_util[link] - links.multiplier[link])
-        status.work, status.current_mlu = status.work + work, mlu
-        if status.work >= limit or mlu <= status.bound * status.factor:
+        work -= status.n_links
+        status.current_mlu = mlu
+        if work <= 0 or mlu <= status.bound * status.factor:
             return
         if status.multiplier_sum > 0:
             update_multipliers(links, status, 1.0)

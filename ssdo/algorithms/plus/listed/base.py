@@ -78,7 +78,7 @@ class ListedEngine(Engine):
 
     def _open(self, exact: Routing | None) -> None:
         """Fill a working set, with loads reckoned from those of `exact`, or else of first paths."""
-        paths, network, demand = self._paths, self._paths.network, self._task.demand.ravel()
+        paths, network, demand = self._paths, self._paths.network, self._task.matrix.ravel()
         self._room = room = take_room(paths)
         self.flows, self.links, self._is_exact = room.flows, room.links, exact is not None
         if exact and network.n_links:
@@ -165,14 +165,14 @@ class ListedEngine(Engine):
             moves = self._with_idle_pairs(moves) if has_gained else self._moves
         routing: Routing = ExplicitRouting(self._paths, moves)
         if self._is_exact or status.best_mlu < _LOWEST:
-            util = routing.load(task.demand) / self._paths.network.capacity
+            util = routing.load(task.matrix) / self._paths.network.capacity
         if task.paths is not self._paths:
             routing = task.paths.routing(routing.ratios)
         return Outcome(routing, util, self.bound if status.n_proving else 0.0, weights, latest)
 
     def _with_idle_pairs(self, moves: Moves) -> Moves:
         """Let the pairs that have no demand keep the ratios that they started with."""
-        start, volumes = self._moves, self._task.demand.take(self._moves.pairs)
+        start, volumes = self._moves, self._task.matrix.take(self._moves.pairs)
         if volumes.all():
             return moves
         kept = start.ratios[np.repeat(volumes == 0, self._paths.counts.ravel()[start.pairs])]

@@ -5,7 +5,6 @@ and prices every path, which gives a bound and the next queue.
 """
 
 from ssdo.algorithms.plus.line_search import Move
-from ssdo.algorithms.plus.moves import step
 from ssdo.algorithms.plus.listed.pricing import expand, price_paths
 from ssdo.algorithms.plus.listed.working_set import (
     SetFlows,
@@ -14,6 +13,7 @@ from ssdo.algorithms.plus.listed.working_set import (
     Whole,
     admit_above,
 )
+from ssdo.algorithms.plus.moves import step
 from ssdo.algorithms.plus.multipliers import (
     Tuning,
     lower_target,
@@ -77,7 +77,8 @@ def advance(
     while status.work < limit:
         work, turn, target = status.work, status.n_stepped, status.target_util
         while turn < status.n_queued and work < limit:
-            work += step(flows, links, move, target, turn)
+            first, end = flows.queue_start[turn], flows.queue_start[turn + 1]
+            work += step(flows, links, move, target, first, end)
             turn += 1
         status.work, status.n_stepped = work, turn
         if turn < status.n_queued:

@@ -18,6 +18,7 @@ _OVERLOAD = 4.0  # A path is reckoned to carry at most this many times what its 
 # A link is reckoned to be at least this share of the MLU full. One that little traffic can reach
 # would else get steps so long that its price swings between nothing and all.
 _LEAST_CROWDING = 0.1
+_LEAST_PRICE = 0.01  # A link that no pair pays for is measured by this share of the mean weight.
 
 
 def _sums(groups: IntArray, values: FloatArray, count: int) -> FloatArray:
@@ -32,7 +33,6 @@ class Extent(NamedTuple):
     n_links: int
     bound: float
     mlu: float
-    widest: float = 1.0  # the inverse capacity of the widest link that sets a limit
 
 
 class PathsInPlay:
@@ -74,7 +74,7 @@ class PathsInPlay:
             1 / self._inverse,
             self._util[self._links] / self._inverse - self._load(self.start.flow),
         )
-        self.steps = self._step_lengths(status.mlu, status.widest)
+        self.steps = self._step_lengths(status.mlu)
         self.size = len(hops) + len(self._links)
 
     def _load(self, flow: FloatArray) -> FloatArray:
@@ -83,19 +83,27 @@ class PathsInPlay:
     def _along_paths(self, values: FloatArray) -> FloatArray:
         return _sums(self._hop_path, values[self._hop_link], len(self._paths))
 
-    def _step_lengths(self, mlu: float, widest: float) -> Point:
-        """Return Pock and Chambolle's diagonal steps, each path measured by what it could carry."""
+    def _step_lengths(self, mlu: float) -> Point:
+        """Return Pock and Chambolle's diagonal steps, scaled by how large each value could be.
+
+        A path is measured by what it could carry, and a link by what the pairs on it pay a hop. By
+        its capacity alone, a narrow link among wide ones would get a price that swings too far.
+        """
         (flow, price), volume = self.start, self.saddle.volume
-        narrowness = np.maximum(self._along_paths(self._inverse), widest)
+        narrowness = np.maximum(self._along_paths(self._inverse), self._inverse.min())
         lengths = np.maximum(np.bincount(self._hop_path, minlength=len(flow)), 1)
         carried = np.minimum(volume[self._owner], _OVERLOAD * mlu * lengths / narrowness)
         cost = self._along_paths(price)
-        extra = cost - (np.bincount(self._owner, flow * cost) / volume)[self._owner]
+        paid = (np.bincount(self._owner, flow * cost) / volume)[self._owner]
         nearly = _NEARLY_USED * price[price > 0].mean()
-        use = np.maximum(nearly / (nearly + np.maximum(extra, 0)), _LEAST_USE)
+        use = np.maximum(nearly / (nearly + np.maximum(cost - paid, 0)), _LEAST_USE)
         carried *= np.where(flow > 0, 1.0, use)
-        crowding = np.maximum(self._load(carried), _LEAST_CROWDING * mlu / self._inverse)
-        return Point(carried / narrowness, self._inverse / crowding)
+        load = self._load(carried)
+        usual = self._load(carried * paid / lengths) / np.where(load > 0, load, 1.0)
+        least = _LEAST_PRICE * self._inverse / len(price)
+        scale = np.minimum(np.maximum(usual, price) + least, self._inverse)
+        crowding = np.maximum(load, _LEAST_CROWDING * mlu / self._inverse)
+        return Point(carried / np.maximum(self._along_paths(scale), scale.min()), scale / crowding)
 
     def hand_over(self, point: Point) -> None:
         """Give the engine the flows and prices of `point`, or raise Stuck if unsound."""

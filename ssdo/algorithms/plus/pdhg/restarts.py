@@ -17,12 +17,14 @@ class Halpern:
     """Halpern's iteration, in runs that each start from an anchor.
 
     The primal `weight` lengthens the steps of prices and shortens those of flows. If it is not
-    given, it is taken from the sizes of the first anchor's two halves.
+    given, it is taken from the sizes of the first anchor's two halves. It then stays within the
+    factor `widest`.
     """
 
     point: Point  # the latest
 
-    def __init__(self, weight: float = 0.0) -> None:
+    def __init__(self, weight: float = 0.0, widest: float = _WIDEST) -> None:
+        self._widest = widest
         self._weight = self._first_weight = weight
         self.total = self.age = 0  # the steps taken in all, and in this run
         self.is_due = False  # whether it is time for a restart
@@ -34,7 +36,7 @@ class Halpern:
             change = _ratio(Point(flow, price), self._steps) or 1.0
             self._weight *= min(max(change, 1 / _MOST_CHANGE), _MOST_CHANGE) ** _TRUST
         first = self._first_weight = self._first_weight or _ratio(anchor, steps) or 1.0
-        self._weight = min(max(self._weight or first, first / _WIDEST), first * _WIDEST)
+        self._weight = min(max(self._weight or first, first / self._widest), first * self._widest)
         self._steps: Point = Point(steps.flow / self._weight, steps.price * self._weight)
         self._anchor: Point = anchor
         self._now, self.point = (Point(anchor.flow.copy(), anchor.price.copy()) for _ in range(2))

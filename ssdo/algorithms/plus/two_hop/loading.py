@@ -86,7 +86,7 @@ class Loader:
         return _sum_loads(matrices)
 
     def absorb(self, tolls: Tolls) -> FloatArray:
-        """Set every hop toll to the least, and return the factors that keep the routing the same."""
+        """Set every hop toll to the least, and return the factors that keep the routing."""
         (sources, targets), weight = self.ends.T, self.squares.weight
         require_memory(24 * len(sources) * len(weight), f"the ratios of {len(sources):,} pairs")
         self.route(tolls)

@@ -20,9 +20,9 @@ from ssdo.runtime.memory import require_memory
 
 FEWEST_NODES = 24  # On fewer, the paths are few enough for the engines that list them.
 _WIDEST = 1e12  # With capacities further apart, or infinite, the tolls would leave their range.
-# The highest price is kept near the first figure. Higher ones move flow sooner, and are noisier as a
-# bound until it has settled. So it grows with the square of the steps: twofold in the second figure,
-# and up to the third.
+# The highest price is kept near the first figure. Higher ones move flow sooner, and are noisier as
+# a bound until it has settled. So it grows with the square of the steps: twofold in the second
+# figure, and up to the third.
 _TOP_PRICE, _DOUBLING, _MOST_PRICE = 0.45, 400, 3.0
 # A run from one anchor has this share of all the steps so far, and at most so many.
 _RUN_SHARE, _LONGEST_RUN = 0.3, 100
@@ -57,8 +57,8 @@ class Products(Engine):
         )
 
     def __init__(self, task: Task, start: Start) -> None:
-        paths, demand = task.paths, task.demand
-        assert isinstance(paths, TwoHopPaths) and isinstance(demand, np.ndarray)
+        paths, demand = task.paths, task.matrix
+        assert isinstance(paths, TwoHopPaths)
         network, size = paths.network, paths.network.n_nodes
         require_memory(_BYTES_PER_PAIR * size**2, f"a solve on {paths.n_paths:,} paths")
         self._task, self._paths, self._unit = task, paths, demand.max() / network.capacity_unit
@@ -74,7 +74,10 @@ class Products(Engine):
 
         found = Outcome.of(start.routing or paths.shortest_routing(), demand)
         self._written = found.with_bound(*task.objective.quick_bound(network, demand))
-        self.score, self.bound = float(found.utilization.max()), max(start.bound, self._written.bound)
+        self.score, self.bound = (
+            float(found.utilization.max()),
+            max(start.bound, self._written.bound),
+        )
         self._level = max(self.bound / self._unit, matrices.demand.sum() / matrices.capacity.sum())
         # Wide links attract more, and a pair whose direct link might hold it starts half on that.
         self.now.hop[network.cells] = np.log(network.inverse_capacity) + LEAST_TOLL
@@ -99,13 +102,17 @@ class Products(Engine):
         now.hop[:], now.direct[:] = now.hop - shift, now.direct - 2 * shift
         top, steps = now.price.max(), min(_RUN_SHARE * self.rounds, _LONGEST_RUN)
         if now.hop.max() + (steps + _STEPS) * top > _MOST_TOLL:
-            try:
-                self._factors = self._loader.absorb(self._tolls)
-            except TooLargeError as error:
-                raise Stuck(f"its tolls have run out of range, and {error}") from None
+            self.absorb_tolls()
         for anchor, own in zip(self._anchor, now, strict=True):
             anchor[:] = own
         self._age, self._run = 0, _STEPS * max(math.ceil(steps / _STEPS), 1)
+
+    def absorb_tolls(self) -> None:
+        """Start the tolls again, with the routing as it is. A run begins with the next step."""
+        try:
+            self._factors, self._age = self._loader.absorb(self._tolls), self._run
+        except TooLargeError as error:
+            raise Stuck(f"its tolls have run out of range, and {error}") from None
 
     def advance(self) -> None:
         with np.errstate(all="ignore"):  # Each MLU and bound is checked.
@@ -144,7 +151,9 @@ class Products(Engine):
         price = (self._mean_price if is_mean else self._price).reshape(demand.shape)
         outward, inward = price + fabric.barred_out, np.add(price.T, fabric.barred_in, order="C")
         weights = (price.ravel() * self.matrices.capacity)[self._paths.network.cells]
-        bound = float((1 - SAFETY) * least_bill(outward, inward, demand) / weights.sum() * self._unit)
+        bound = float(
+            (1 - SAFETY) * least_bill(outward, inward, demand) / weights.sum() * self._unit
+        )
         if bound <= self.score and price.min() >= 0:
             self._written = self._written.with_bound(bound, weights / weights.sum())
             self.bound = max(self.bound, bound)
@@ -156,10 +165,16 @@ class Products(Engine):
 
     def _write(self, tolls: Tolls, ceiling: float) -> None:
         """Write the routing of `tolls`, levelled off at `ceiling`, and keep it if it is better."""
-        best, routing = self._written, settled(self._paths, self._loader, tolls, ceiling / self._unit)
-        found = Outcome.of(routing, self._task.demand)
+        best, routing = (
+            self._written,
+            settled(self._paths, self._loader, tolls, ceiling / self._unit),
+        )
+        found = Outcome.of(routing, self._task.matrix)
         if (mlu := float(found.utilization.max())) < best.utilization.max():
-            self._written, self.score = found.with_bound(best.bound, best.prices), min(self.score, mlu)
+            self._written, self.score = (
+                found.with_bound(best.bound, best.prices),
+                min(self.score, mlu),
+            )
 
     def _write_best(self, ceiling: float) -> None:
         if self.score < self._written.utilization.max():

@@ -47,14 +47,14 @@ class _Ends(NamedTuple):
 def without_slivers(task: Task, found: Outcome) -> Outcome:
     """Return `found`, whose rows are changed in place, on fewer paths and with no higher MLU."""
     routing, network = found.routing, task.paths.network
-    assert isinstance(routing, TwoHopRouting) and isinstance(task.demand, np.ndarray)
-    mlu, unit = float(found.utilization.max(initial=0.0)), float(task.demand.max())
+    assert isinstance(routing, TwoHopRouting)
+    mlu, unit = float(found.utilization.max(initial=0.0)), float(task.matrix.max())
     if not (len(routing.rows) and mlu < np.inf):
         return found
     with np.errstate(all="ignore"):
         room = (mlu * (1 + _ROUNDING) - found.utilization) * (network.capacity / unit)
     spare = spare_of(network.matrix(np.where(np.isfinite(network.capacity), room, np.inf)))
-    table, demand, size = routing.table, task.demand / unit, network.n_nodes
+    table, demand, size = routing.table, task.matrix / unit, network.n_nodes
     lists = _Lists(np.empty(size + 1, np.uint32), np.empty(_CLASSES), np.zeros(1, np.int64))
     pieces = spans(size, routing.rows.size // _ENTRIES_AT_ONCE)
     for _ in range(_MOST_PASSES):
@@ -63,7 +63,7 @@ def without_slivers(task: Task, found: Outcome) -> Outcome:
         if lists.dropped[0] <= _LITTLE * left:
             break
     thinned = TwoHopRouting(routing.paths, table.row_of, _closed_up(table.row_of, table.rows))
-    return found._replace(routing=thinned, utilization=thinned.load(task.demand) / network.capacity)
+    return found._replace(routing=thinned, utilization=thinned.load(task.matrix) / network.capacity)
 
 
 def _closed_up(row_of: IntArray, rows: FloatArray) -> FloatArray:
@@ -76,7 +76,9 @@ def _closed_up(row_of: IntArray, rows: FloatArray) -> FloatArray:
 
 
 @part
-def _list_paths(spare: Spare, used: IntArray, ratios: FloatArray, volume: float, pair: _Ends) -> int:
+def _list_paths(
+    spare: Spare, used: IntArray, ratios: FloatArray, volume: float, pair: _Ends
+) -> int:
     """List the pair's paths in use but its first, with their `room`, and return their count."""
     count, inward = 0, spare.inward[pair.target]
     for via in range(len(ratios)):

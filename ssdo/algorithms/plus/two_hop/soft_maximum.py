@@ -57,7 +57,7 @@ class SoftMaximum(Engine):
     def __init__(self, task: Task, start: Start) -> None:
         assert isinstance(task.paths, TwoHopPaths)
         self._task, self._start, prices = task, start.routing, start.prices
-        self._work = work = TwoHopWorkspace(task.paths, task.demand, start.routing, undoable=True)
+        self._work = work = TwoHopWorkspace(task.paths, task.matrix, start.routing, undoable=True)
         self._descent = TwoHopDescent(work)
         self._mlu = self._best_mlu = self._first_mlu = work.peak()
         self.score, self._proof = self._mlu * work.unit, node_cut(work)
@@ -127,4 +127,4 @@ class SoftMaximum(Engine):
 
     def finish(self) -> Outcome:
         gain = 1 - self._best_mlu / self._first_mlu if self._first_mlu else 0.0
-        return outcome_of(self._work, self._proof, self._task.demand, self._start, gain)
+        return outcome_of(self._work, self._proof, self._task.matrix, self._start, gain)

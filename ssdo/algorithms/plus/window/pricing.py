@@ -6,14 +6,16 @@ import numpy as np
 
 from ssdo.algorithms.plus.pdhg.steps import Cells, Point, Saddle, Sums, fill, price_paths, sum_loads
 from ssdo.algorithms.plus.window.problem import Window, measure
+from ssdo.algorithms.shared.links import largest
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import lean_kernel, part
+from ssdo.runtime.compiler import inlined, lean_kernel, part
 
 # A cell this near its matrix's MLU is listed. Wider makes steps shorter and dearer; narrower leaves
 # more cells to be found by overloading them.
 _MARGIN = 0.03
 # A path or cell that little depends on could take any step. These keep it from swamping the others.
 _LEAST_COLUMN, _LEAST_ROW, _TINY = 0.1, 1e-3, 1e-30
+_OVERLOAD = 4.0  # A link is narrow for a pair that would overload it more than this many times.
 
 
 class Latest(NamedTuple):
@@ -53,20 +55,56 @@ def list_cells(link_start: IntArray, latest: Latest) -> int:
     return entries
 
 
+@inlined
+def _measure_paths(window: Window, latest: Latest, places: Places, scale: FloatArray) -> None:
+    """Set each path's `scale` to the ratio that it has, or that its narrowest link allows."""
+    for place, path in enumerate(places.paths):
+        narrowest = 0.0
+        for hop in range(window.first_hop[path], window.first_hop[path + 1]):
+            narrowest = max(narrowest, window.inverse_capacity[window.hops[hop]])
+        overload = narrowest * window.peak[window.pair_of[path]]
+        scale[place] = max(_OVERLOAD / max(overload, _OVERLOAD), latest.ratios[path])
+
+
+@inlined
+def _measure_cells(cells: Cells, price: FloatArray, scale: FloatArray) -> None:
+    """Set each cell's `scale` to about its price, or to one that keeps every pair off it."""
+    for cell in range(len(scale)):
+        overload = largest(cells.rows[cells.row_start[cell] : cells.row_start[cell + 1]])
+        scale[cell] = min(max(_OVERLOAD / max(overload, _OVERLOAD), _OVERLOAD * price[cell]), 1.0)
+
+
 @lean_kernel
-def set_steps(saddle: Saddle, cells: Cells, sums: Sums, owner: IntArray, steps: Point) -> None:
-    """Divide by the sums of the columns and rows, which is always safe (Pock and Chambolle)."""
-    fill(steps.price, 1.0)
+def set_steps(
+    window: Window,
+    latest: Latest,
+    saddle: Saddle,
+    cells: Cells,
+    sums: Sums,
+    places: Places,
+    price: FloatArray,
+    steps: Point,
+) -> None:
+    """Divide by the sums of the columns and rows, which is always safe (Pock and Chambolle).
+
+    Each is first scaled by how large its value could be. That is one, but where a link is so narrow
+    that a pair would overload it many times, and else the pair's other paths would hardly move.
+    """
+    owner = places.owner
+    _measure_paths(window, latest, places, steps.flow)
+    _measure_cells(cells, price, steps.price)
+    for path in range(len(owner)):
+        sums.path[path] = steps.flow[path]
+    sum_loads(saddle, cells, sums)
     price_paths(saddle, cells, steps.price, sums)
     fill(sums.total, _TINY)
     for path in range(len(owner)):
-        sums.total[owner[path]] = max(sums.total[owner[path]], _LEAST_COLUMN * sums.path[path])
+        column = _LEAST_COLUMN * sums.path[path] * steps.flow[path]
+        sums.total[owner[path]] = max(sums.total[owner[path]], column)
     for path in range(len(owner)):
-        steps.flow[path] = 1 / max(sums.path[path], sums.total[owner[path]])
-    fill(sums.path, 1.0)
-    sum_loads(saddle, cells, sums)
+        steps.flow[path] /= max(sums.path[path], sums.total[owner[path]])
     for cell in range(len(steps.price)):
-        steps.price[cell] = 1 / max(sums.link[cell], _LEAST_ROW)
+        steps.price[cell] /= max(sums.link[cell], _LEAST_ROW)
 
 
 @part

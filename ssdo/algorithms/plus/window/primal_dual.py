@@ -33,18 +33,18 @@ class WindowPrimalDual(Engine):
 
     @staticmethod
     def suits(task: Task) -> bool:
-        return task.demand.ndim == 3
+        return task.matrix.ndim == 3
 
     def __init__(self, task: Task, start: Start) -> None:
         assert start.routing and start.prices is not None
-        self._task, paths, size = task, task.paths.explicit(), len(task.demand)
+        self._task, paths, size = task, task.paths.explicit(), len(task.matrix)
         volume, network = np.empty((paths.counts.size, size)), paths.network
-        np.divide(task.demand.reshape(size, -1).T, network.capacity_unit, out=volume)
+        np.divide(task.matrix.reshape(size, -1).T, network.capacity_unit, out=volume)
         ratios, peak, price = start.routing.ratios.copy(), volume.max(axis=1), start.prices.T.copy()
         if network.has_infinite_links:
             peak[take_free_paths(paths, ratios)] = 0.0
-        arrays = *paths.arrays, *paths.link_index, network.inverse_capacity, volume, peak
-        self._window = Window._make(arrays)
+        arrays = *paths.arrays, *paths.link_index, paths.pair_of, network.inverse_capacity
+        self._window = Window._make((*arrays, volume, peak))
         listed, util, mlus = np.zeros(price.shape, bool), np.empty(price.shape), np.empty(size)
         self._latest = Latest(ratios, price, listed, util, mlus)
         self.score, self.bound = measure(self._window, ratios, util, mlus), start.bound
@@ -56,7 +56,7 @@ class WindowPrimalDual(Engine):
         self._part: tuple[Saddle, Cells, Sums, Places] | None = None
 
     def _restart(self) -> tuple[Saddle, Cells, Sums, Places]:
-        latest, size = self._latest, len(self._task.demand)
+        latest, size = self._latest, len(self._task.matrix)
         entries = list_cells(self._window.link_start, latest)
         require_memory(8 * entries, f"a window of {size:,} matrices")
         cut = restrict(self._window, latest.listed)
@@ -69,8 +69,8 @@ class WindowPrimalDual(Engine):
         )
         places, sums = Places(cut.paths[order], owner, cut.links), Sums.of(saddle, cut.cells)
         steps = Point(np.empty(len(order)), np.empty(len(ones)))
-        set_steps(saddle, cut.cells, sums, owner, steps)
         anchor = Point(latest.ratios[places.paths], latest.price.T[latest.listed.T])
+        set_steps(self._window, latest, saddle, cut.cells, sums, places, anchor.price, steps)
         self._halpern.restart(saddle, cut.cells, anchor, steps)
         return saddle, cut.cells, sums, places
 

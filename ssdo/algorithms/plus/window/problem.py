@@ -19,6 +19,7 @@ class Window(NamedTuple):
     link_start: IntArray
     link_paths: IntArray
     link_pairs: IntArray
+    pair_of: IntArray
     inverse_capacity: FloatArray
     volume: FloatArray  # pairs × matrices, each matrix scaled to an optimum of one
     peak: FloatArray  # each pair's largest volume

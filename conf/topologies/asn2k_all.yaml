@@ -1,0 +1,3 @@
+public: teal/ASN2k.json
+paths: all
+traffic: gravity

@@ -1,0 +1,4 @@
+chords: [3000, 1500]  # the nodes of a ring, and random cables across it
+speeds: [10, 40, 100]
+paths: all
+traffic: sparse

@@ -1,0 +1,3 @@
+regular: [512, 12]  # nodes, and links at each
+paths: all
+traffic: permutation
