@@ -105,10 +105,10 @@ def checked_list(demand: Any, network: Network) -> DemandList:
         (sources.astype(np.int64) * size + targets)[apart], return_inverse=True
     )
     totals = np.bincount(place, volumes[apart], len(pairs)).astype(np.float64)
-    np.minimum.at(least := totals.copy(), place, np.fmin(volumes[apart], np.inf))
-    if len(bad := np.flatnonzero(~((least >= 0) & (totals < np.inf)))):
-        value = least[bad[0]] if least[bad[0]] < 0 else totals[bad[0]]
-        raise _bad_volume(network, *divmod(int(pairs[bad[0]]), size), value, None)
+    if len(bad := np.flatnonzero(apart & ~(volumes >= 0))):
+        raise _bad_volume(network, sources[bad[0]], targets[bad[0]], volumes[bad[0]], None)
+    if len(bad := pairs[totals == np.inf]):
+        raise _bad_volume(network, int(bad[0]) // size, int(bad[0]) % size, np.inf, None)
     return DemandList(size, pairs, totals).where(totals > 0)
 
 

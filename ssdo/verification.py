@@ -10,7 +10,7 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, places_in
 from ssdo.demand import checked_form, name_pairs
-from ssdo.demand_list import Demand, DemandLike, DemandList, as_matrix
+from ssdo.demand_list import DemandLike, DemandList, as_matrix
 from ssdo.errors import InputError, VerificationError
 from ssdo.network import Network
 from ssdo.objectives.base import checked_prices
@@ -50,15 +50,21 @@ def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified:
     is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
     if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
+    used, routing = solution.paths if is_own else paths, solution.routing
     allowed = AllPaths(network, routes.extra_hops) if routes else paths
     try:
         objective = objective_named(solution.objective)
         prices = checked_prices(solution.link_prices, network)
         with np.errstate(all="ignore"):  # whatever is not finite is rejected below
-            if isinstance(allowed, AllPaths):
-                load = _load_on_routes(solution.routing, allowed, matrix)
+            if isinstance(allowed, AllPaths) and not isinstance(routing, TwoHopRouting):
+                some = _checked_routes(routing, allowed, listed := DemandList.of(matrix))
+                load = _listed_load(network, some, listed.at(some.grouped()[0]))
             else:
-                load = _load(paths, solution, as_matrix(matrix))
+                if isinstance(allowed, AllPaths):
+                    _checked_routes(
+                        used.explicit().shortest_routing(), allowed, DemandList.of(matrix)
+                    )
+                load = _load(used, solution, as_matrix(matrix))
             utilization = load / network.capacity
     except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
         raise VerificationError(str(error)) from None
@@ -100,9 +106,9 @@ def _require_status(solution: Solution, gap: float) -> None:
         )
 
 
-def _load_on_routes(routing: Routing, routes: AllPaths, demand: Demand) -> FloatArray:
-    """Return the link loads, or raise InputError unless the paths are `routes` for all demand."""
-    network, listed, own = routes.network, DemandList.of(demand), routing.paths.explicit()
+def _checked_routes(routing: Routing, routes: AllPaths, listed: DemandList) -> SomePairs:
+    """Return the routing's paths, or raise InputError unless they are `routes` for all demand."""
+    network, own = routes.network, routing.paths.explicit()
     if isinstance(routing, PartialRouting):  # The paths that it implies are checked with the rest.
         routing.paths.check()
         (some := routing.paths.some.including(network, listed.pairs)).check(network)
@@ -119,7 +125,7 @@ def _load_on_routes(routing: Routing, routes: AllPaths, demand: Demand) -> Float
                 f"{name_pairs(network, np.unique(long))}: a path is over {routes.extra_hops} hops "
                 "longer than the shortest"
             )
-    return _listed_load(network, some, listed.at(pairs))
+    return some
 
 
 def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:

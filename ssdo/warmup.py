@@ -15,6 +15,7 @@ from ssdo.algorithms.plus.two_hop.products import FEWEST_NODES, Products
 from ssdo.algorithms.shared.outcome import Start
 from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
+from ssdo.demand import FEW_NODES
 from ssdo.network import Network
 from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
@@ -78,9 +79,12 @@ def warm_up_everything() -> None:
 
 
 @quiet()
-def warm_up_flows() -> None:
-    """Compile or load only what a cold solve over all routes begins with."""
-    solve(AllPaths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=2))
+def warm_up_cold_start(routes: AllPaths) -> None:
+    """Compile or load what a cold solve begins with, which on a small network is flows alone."""
+    if routes.network.n_nodes > FEW_NODES or not suits_flows(routes):
+        warm_up(routes)
+    else:
+        solve(AllPaths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=2))
 
 
 def _warm_up_routes(paths: AllPaths, sample: Network, demand: FloatArray, method: str) -> None:

@@ -86,9 +86,8 @@ class TreeLp(_EveryRouteLp):
         self.groups, self.gap = groups, gap
 
     def _solve(self, routes: AllPaths, demand: FloatArray) -> Answer:
-        network, groups = routes.network, self.groups or routes.network.n_nodes
-        flows, prices, seconds = mix_trees(network, demand, groups, self.gap, self._time_limit)
-        routing = routing_of_flows(routes, demand, flows)
+        groups = self.groups or routes.network.n_nodes
+        routing, prices, seconds = mix_trees(routes, demand, groups, self.gap, self._time_limit)
         return Answer(routing, seconds, backend="highs", link_prices=prices)
 
 

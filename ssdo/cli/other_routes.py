@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 import ssdo
-from ssdo.algorithms.plus.all_routes.flows import suits_flows
 from ssdo.arrays import FloatArray
 from ssdo.objectives.mlu import tightest_cut
-from ssdo.warmup import warm_up_flows
+from ssdo.warmup import warm_up_cold_start
 
 _NOTICEABLE = 1.01  # the ratio of two MLUs
 _GAP = 1e-3
+_LARGEST = 25_000_000  # With more nodes × links, a solve would hardly begin in the time.
 _MOST_SNAPSHOTS, _MOST_SECONDS = 20, 2.0
 
 
@@ -25,18 +25,18 @@ def advice(
 
     A gain is claimed only for a routing that has been found, and is below the paths' lower bound.
     """
-    routes, times = ssdo.all_paths(paths.network), list(results)
+    network, routes, times = paths.network, ssdo.all_paths(paths.network), list(results)
     spread = np.linspace(0, len(times) - 1, min(len(times), _MOST_SNAPSHOTS - 1), dtype=int)
     sample = dict.fromkeys([max(times, key=results.__getitem__), *(times[at] for at in spread)])
     best, text, deadline = _NOTICEABLE, "", None
     for snapshot in sample:
         (mlu, bound), demand = results[snapshot], demand_at(snapshot)
-        least, found = tightest_cut(paths.network, demand)[0], mlu
+        least, found = tightest_cut(network, demand)[0], mlu
         if mlu <= least * _NOTICEABLE:
             continue
-        if suits_flows(routes):
+        if network.n_nodes * network.n_links <= _LARGEST:
             if deadline is None:
-                warm_up_flows()
+                warm_up_cold_start(routes)
                 deadline = time.monotonic() + _MOST_SECONDS
             elif time.monotonic() > deadline:
                 break

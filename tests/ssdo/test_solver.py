@@ -5,6 +5,8 @@ import pytest
 from hypothesis import given
 
 import ssdo
+from ssdo.algorithms.plus.catalogue import using
+from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
 from tests.samples import METHODS, SEEDS, complete, optimum, python, random_instance, random_routing
 
 TRIANGLE = [[0, 2, 1], [0, 0, 1], [0, 0, 0]]
@@ -146,7 +148,7 @@ def test_two_hop_paths_need_memory_only_for_the_pairs_that_split(free_memory):
 def test_a_two_hop_solve_that_outgrows_the_memory_says_so(method, free_memory):
     paths = ssdo.two_hop_paths(complete(300))
     free_memory(20_000_000)
-    with pytest.raises(ssdo.TooLargeError, match="split more pairs than fit"):
+    with using(SoftMaximum), pytest.raises(ssdo.TooLargeError, match="split more pairs than fit"):
         ssdo.solve(paths, np.random.default_rng(0).random((300, 300)), method)
 
 
@@ -165,7 +167,7 @@ def test_ctrl_c_ends_a_solve_between_batches(method, monkeypatch):
         lambda _, queue, *rest: interrupt(sizes.append(len(queue))),
     )
     demand = np.random.default_rng(0).random((250, 250))
-    with pytest.raises(KeyboardInterrupt):
+    with using(SoftMaximum), pytest.raises(KeyboardInterrupt):
         ssdo.solve(ssdo.two_hop_paths(complete(250)), demand, method, order="static")
     assert sizes[0] * 250 <= 2_000_000  # a kernel call never covers more paths than this
 

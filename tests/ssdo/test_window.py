@@ -157,3 +157,16 @@ def test_on_pod_web_a_window_of_100_does_as_well_as_the_lp_on_unseen_snapshots(d
         assert found.status == "proven"
         scores.append(found.routing.mlu(trace[now]) / optima[now])
     assert 1 < np.mean(scores) <= 1.083 * 1.005  # the simplex method's vertex scores 1.083
+
+
+@given(seed=SEEDS)
+@settings(max_examples=40)
+def test_a_few_extreme_capacities_do_not_stall_it(seed):
+    random, size = np.random.default_rng(seed), 8 + seed % 10
+    extremes = random.choice([1, 1e9, 1e-6], (size, size), p=[0.9, 0.05, 0.05])
+    network = ssdo.Network.from_matrix(random.uniform(1, 10, (size, size)) * extremes)
+    paths = ssdo.k_shortest_paths(network, 4, cache=False)
+    window = random.lognormal(0, 1, (size, size)) * random.lognormal(0, 0.5, (6, size, size))
+    found = ssdo.solve_window(paths, window)
+    mlus = [found.routing.mlu(matrix) for matrix in window]
+    assert found.status == "proven" and np.mean(mlus / found.optima) <= found.lower_bound * 1.001

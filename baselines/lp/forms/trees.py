@@ -13,8 +13,11 @@ from scipy.sparse import csgraph
 
 from baselines.lp.backends import highs
 from baselines.lp.backends.options import time_left
-from ssdo import Network
+from baselines.lp.forms.few_demands import cheapest_paths, flows_on, mixed_routing
+from ssdo import AllPaths, Network, Routing
+from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.demand_list import Demand, DemandList
 
 _FIRST_LINKS = 8  # each later round may double them
 _WORTH_ADDING = -1e-7  # a reduced cost, at HiGHS's own tolerance
@@ -35,37 +38,51 @@ _SIMPLEX = {
 
 
 class Mixture(NamedTuple):
-    flows: FloatArray  # a row of links for each source
+    routing: Routing
     link_prices: FloatArray
     seconds: float  # inside the solver
 
 
-def _cheapest_flows(network: Network, demand: FloatArray, prices: FloatArray) -> Any:
-    """Return each source's flows on its cheapest routes, given `prices` of the utilisations.
+class _Part(NamedTuple):
+    """Each source sends its share on its cheapest routes at these prices."""
 
-    With few demands, they are a sparse matrix.
-    """
-    size = network.n_nodes
+    shares: FloatArray
+    prices: FloatArray
+
+
+def _graph(network: Network, prices: FloatArray) -> sparse.csr_array:
+    """Return the links' lengths, given `prices` of their utilisations."""
     lengths = np.maximum(prices * network.inverse_capacity, _SHORTEST)
-    graph = sparse.csr_array((lengths, (network.tails, network.heads)), (size, size))
-    if np.count_nonzero(demand) > _FEW * size**2:
-        return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
-    sources, nodes = np.nonzero(demand)
-    senders, rows = np.unique(sources, return_inverse=True)
-    before = csgraph.dijkstra(graph, indices=senders, return_predecessors=True)[1]
-    volumes, steps = demand[sources, nodes], []
-    while len(nodes):  # Each demand walks back a hop.
-        steps.append((volumes, sources, network.links_between(before[rows, nodes], nodes)))
-        nodes = before[rows, nodes]
-        sources, rows, volumes, nodes = (
-            x[nodes != sources] for x in (sources, rows, volumes, nodes)
+    return sparse.csr_array((lengths, (network.tails, network.heads)), (network.n_nodes,) * 2)
+
+
+def _cheapest_flows(network: Network, demand: Demand, prices: FloatArray) -> Any:
+    """Return each source's flows on its cheapest routes: sparse if the demand is a list."""
+    graph = _graph(network, prices)
+    if isinstance(demand, DemandList):
+        return flows_on(network, demand, cheapest_paths(network, demand, graph))
+    return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
+
+
+def _routing(routes: AllPaths, demand: Demand, parts: list[_Part], first_flows: Any) -> Routing:
+    """The first part, with `first_flows`, takes what the others leave.
+
+    It searches again, since every round's flows could fill the memory.
+    """
+    network, rest = routes.network, (parts[0].shares - sum(x.shares for x in parts[1:])).clip(0.0)
+    if isinstance(demand, DemandList):
+        found = (cheapest_paths(network, demand, _graph(network, x.prices)) for x in parts)
+        return mixed_routing(
+            network, demand, zip([rest, *(x.shares for x in parts[1:])], found, strict=True)
         )
-    flows, senders, links = map(np.concatenate, zip(*steps, strict=True))
-    return sparse.csr_array((flows, (senders, links)), (size, network.n_links))
+    flows = rest[:, None] * first_flows
+    for shares, prices in parts[1:]:
+        flows += shares[:, None] * _cheapest_flows(network, demand, prices)
+    return routing_of_flows(routes, demand, flows)
 
 
-def _dense(flows: Any) -> FloatArray:
-    return flows.toarray() if sparse.issparse(flows) else flows
+def _by_group(summing: sparse.csr_array, flows: Any) -> FloatArray:
+    return (summing @ flows).toarray() if sparse.issparse(flows) else summing @ flows
 
 
 def tree_flows(network: Network, demand: FloatArray, before: IntArray) -> FloatArray:
@@ -131,18 +148,20 @@ class _Master:
 
 
 def mix_trees(
-    network: Network, demand: FloatArray, groups: int, gap: float, time_limit: float | None
+    routes: AllPaths, matrix: FloatArray, groups: int, gap: float, time_limit: float | None
 ) -> Mixture:
-    """Route a checked `demand` within `gap` of the optimum. Some link's capacity is finite."""
+    """Route a checked `matrix` within `gap` of the optimum. Some link's capacity is finite."""
+    network, is_sparse = routes.network, np.count_nonzero(matrix) < _FEW * matrix.size
+    demand = DemandList.of(matrix) if is_sparse else matrix
     size, finite = network.n_nodes, np.isfinite(network.capacity)
     group_of, best = np.arange(size) % groups, finite / finite.sum()
     summing = sparse.csr_array((np.ones(size), (group_of, np.arange(size))))
-    flows = _cheapest_flows(network, demand, best)
+    flows, parts = _cheapest_flows(network, demand, best), [_Part(np.ones(size), best)]
     unit = float(flows.sum(axis=0) / network.capacity @ best)  # a lower bound, as is any such mean
     if unit == 0:
-        return Mixture(_dense(flows), best, 0.0)
+        return Mixture(_routing(routes, demand, parts, flows), best, 0.0)
     capacity, bound, centre = network.capacity * unit, 0.0, np.zeros_like(best)
-    first = _dense(summing @ flows) / capacity
+    first = _by_group(summing, flows) / capacity
     master = _Master(first.sum(axis=0), len(first), time_limit)
     searches: list[tuple[FloatArray, IntArray]] = []  # prices, and the groups that gained a column
     while master.utilization.max() > bound * (1 + gap):
@@ -155,7 +174,7 @@ def mix_trees(
         for memory in (_MEMORY, 0.0) if searches else (0.0,):
             steadied = memory * centre + (1 - memory) * master.link_prices
             prices = steadied + _NUDGE * gap * nudge / nudge.sum()
-            found = _dense(summing @ _cheapest_flows(network, demand, prices)) / capacity
+            found = _by_group(summing, _cheapest_flows(network, demand, prices)) / capacity
             if (mean := found.sum(axis=0) @ prices / prices.sum()) > bound:
                 bound, centre, best = mean, steadied, prices / prices.sum()
             reduced = (found - first) @ master.link_prices + master.group_prices
@@ -165,9 +184,8 @@ def mix_trees(
             break
         master.add_columns(gaining, (found - first)[gaining])
         searches.append((prices, gaining))
-    mixed, ends = flows.copy(), np.cumsum([len(gaining) for _, gaining in searches], dtype=int)
+    ends = np.cumsum([len(gaining) for _, gaining in searches], dtype=int)
     for (prices, movers), shares in zip(searches, np.split(master.shares, ends), strict=False):
-        if shares.any():  # it searches again, since every round's flows could fill the memory
-            share = np.bincount(movers, shares, len(first))[group_of]
-            mixed += sparse.diags_array(share) @ (_cheapest_flows(network, demand, prices) - flows)
-    return Mixture(_dense(mixed), best, master.seconds)
+        if shares.any():
+            parts.append(_Part(np.bincount(movers, shares, len(first))[group_of], prices))
+    return Mixture(_routing(routes, demand, parts, flows), best, master.seconds)

@@ -41,19 +41,19 @@ class LoadedLinks(Protocol):
 
 @inlined
 def _separate(flows: QueuedFlows, links: LoadedLinks, move: Move, dear: Index, cheap: Index) -> int:
-    """List the links that the two paths do not share, and return their count."""
+    """List the finite links that the two paths do not share, and return their count."""
     hops, first_hop, count = flows.hops, flows.first_hop, 0
     for hop in range(first_hop[cheap], first_hop[cheap + 1]):
         links.side[hops[hop]] = 1
     for hop in range(first_hop[dear], first_hop[dear + 1]):
         link = hops[hop]
         move.link[count], move.rise[count] = link, -links.inverse_capacity[link]
-        count += 1 - int(links.side[link])
+        count += (links.side[link] == 0) & (links.inverse_capacity[link] > 0)
         links.side[link] = 0
     for hop in range(first_hop[cheap], first_hop[cheap + 1]):
         link = hops[hop]
         move.link[count], move.rise[count] = link, links.inverse_capacity[link]
-        count += int(links.side[link])
+        count += (links.side[link] != 0) & (links.inverse_capacity[link] > 0)
         links.side[link] = 0
     return count
 

@@ -38,10 +38,9 @@ class Single:
         return 0
 
     def trace(self, records: Records, unit: Unit | None) -> Trace:
-        matrix = records.summed(0, 1)
         if records.repeat_a_pair():
             self._account.state("rows of one pair added up")
-        return Trace(1, lambda _: matrix.copy())
+        return Trace(1, lambda _: records.summed(0, 1))
 
 
 def _require_few(columns: Columns, count: int) -> int:

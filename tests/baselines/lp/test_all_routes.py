@@ -64,3 +64,11 @@ def test_it_is_unavailable_where_routes_are_limited(method):
     for paths in ssdo.all_paths(network, 1), ssdo.k_shortest_paths(network, 2):
         with pytest.raises(Unavailable, match="paths=all"):
             method.prepare(Setting(paths))
+
+
+@pytest.mark.parametrize("groups", [2, None])
+def test_few_demands_are_traced_one_by_one_to_the_same_optimum(groups, monkeypatch):
+    monkeypatch.setattr("baselines.lp.forms.trees._FEW", 1.0)
+    for network, demand in map(wan, range(15)):
+        mlu = TreeLp(groups).route(ssdo.all_paths(network), demand).splits.mlu(demand)
+        assert mlu == pytest.approx(edge_optimum(network, demand), rel=2e-4, abs=1e-9)

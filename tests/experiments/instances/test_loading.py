@@ -1,16 +1,19 @@
 """The public topologies and their traffic, and which snapshots a run takes."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hydra import compose, initialize_config_module
+from scipy.sparse.csgraph import connected_components
 
 import experiments
 import ssdo
 from experiments.config.planning import make_plan
 from experiments.instances.loading import load_instance
 from experiments.instances.traffic import family_matrix
+from experiments.plan import Topology
 from experiments.views.speed import DENSE_SET, PUBLIC_SET
 from tests.samples import complete
 
@@ -159,3 +162,20 @@ def test_one_call_loads_a_named_instance(data):
 def test_a_misspelt_name_or_setting_gets_the_nearest(name, settings):
     with pytest.raises(ssdo.InputError, match=r"did you mean '(geant|paths)'"):
         experiments.load(name, **settings)
+
+
+def test_each_job_is_a_ring_or_all_to_all_among_sixteen_nodes():
+    matrix = family_matrix("jobs", complete(160), 0)
+    count, job_of = connected_components(matrix)
+    partners, sent = (matrix > 0).sum(axis=1), matrix.sum(axis=1)
+    assert count == 10 and set(np.bincount(job_of)) == {16} and set(partners) == {1, 15}
+    assert sent == pytest.approx(matrix.sum(axis=0)) and sent.min() >= 0.7 * sent.max()
+
+
+def test_a_ring_with_chords_has_its_cables_speeds_and_demands():
+    topology = Topology("t", chords=(50, 25), speeds=(10, 40), paths="all", extra_hops=2)
+    instance = load_instance(replace(topology, traffic="sparse", draws=True), 0)
+    network, capacity = instance.network, instance.network.matrix(instance.network.capacity)
+    assert network.n_links == 150 and set(network.capacity) == {10, 40}
+    assert (capacity == capacity.T).all() and capacity.diagonal(1).all()
+    assert np.count_nonzero(instance.traffic.test[0]) == 50 and instance.paths.extra_hops == 2

@@ -12,6 +12,7 @@ from experiments.views.opponent import lead
 from experiments.views.plots import bars
 from experiments.views.progress import convergence
 from experiments.views.speed import speed
+from experiments.views.speed_hard import speed_hard
 from experiments.views.style import STYLE
 from experiments.views.summaries import mlu_table, time_table
 from experiments.views.tables import Table
@@ -164,3 +165,29 @@ def test_a_forecast_table_gives_the_settings_that_most_seeds_chose(windows, show
     rows = frame("seed snapshot chosen", *rows)
     table = next(forecast("f", rows.assign(scenario="unseen", seconds=1.0, training_seconds=1.0)))
     assert table.rows[0][-1] == shown
+
+
+def test_the_hard_set_counts_an_unproven_release_as_its_limit_and_has_a_mean_for_each_set():
+    def rows_of(topology, release_bound, release_seconds, *lps):
+        release = race(bound=release_bound, topology=topology).assign(
+            method="ssdo-plus-release", solver_seconds=release_seconds
+        )
+        return pd.concat([race(*lps, topology=topology), release])
+
+    parts = [
+        rows_of("k155_all_jobs", 1.0, 1.0, ("pdlp", "ok", 1.0, 2, 1, 60)),
+        rows_of("k367_all_jobs", 0.9, 25.0, ("pdlp", "timeout", None, None, None, 50)),
+        rows_of("kdl_extra_hops", 1.0, 4.0),
+    ]
+    rows = pd.concat(parts, ignore_index=True).assign(traffic="synthetic", failed_links=0)
+    each, summary, *_ = speed_hard("hard", rows)
+    assert [row[3::2] for row in each.rows] == [
+        ["2.00×", "4.00×"],
+        ["≥ 50.0×", "≥ 100×"],
+        ["8.00×", "–"],
+    ]
+    assert [row[:3:2] for row in summary.rows[:3]] == [
+        ["fabrics, 2 of 5", "≥ 10.0×"],
+        ["all routes, 1 of 6", "8.00×"],
+        ["those with an LP, 2", "≥ 20.0×"],
+    ]

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ssdo.algorithms.plus.all_routes.columns import ColumnGeneration
 
 import ssdo
 from experiments.instances.networks import topohub_network, torus
 from experiments.instances.traffic import family_matrix
 from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
 from ssdo.algorithms.plus.catalogue import using
+from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
+from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
 from tests.routes import edge_optimum, enumerated, ladder, reachable, repetita, wan
 from tests.samples import SEEDS, complete, optimum, random_routing
 
@@ -88,7 +89,7 @@ def assert_small_networks_are_proven():
         assert_simple(assert_proven(ssdo.all_paths(network), demand, edge_optimum(network, demand)))
 
 
-@pytest.mark.parametrize("engine", [FlowsBySource, ColumnGeneration])
+@pytest.mark.parametrize("engine", [FlowsBySource, ColumnSweeps, ColumnPrimalDual])
 def test_each_engine_alone(engine):
     with using(engine):
         assert_small_networks_are_proven()
@@ -97,7 +98,7 @@ def test_each_engine_alone(engine):
 def test_columns_go_on_from_flows(caplog):
     network = complete(40)
     demand = np.roll(np.eye(40), 1, 1)
-    with using(BriefFlows, ColumnGeneration), caplog.at_level("INFO", "ssdo"):
+    with using(BriefFlows, ColumnSweeps, ColumnPrimalDual), caplog.at_level("INFO", "ssdo"):
         solution = ssdo.solve(ssdo.all_paths(network), demand, gap=0.05)
     assert ssdo.verify(solution.routes, demand, solution).gap <= 0.05
     assert "flows by source" in caplog.text and "column generation" in caplog.text

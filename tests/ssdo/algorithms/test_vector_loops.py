@@ -9,7 +9,7 @@ import pytest
 import ssdo
 from ssdo.algorithms.paper import two_hop_bbsm
 from ssdo.algorithms.plus.pdhg import steps
-from ssdo.algorithms.plus.two_hop import descent
+from ssdo.algorithms.plus.two_hop import descent, loading, toll_steps
 from ssdo.algorithms.shared import elementary, two_hop_pricing, two_hop_state, water
 from ssdo.paths.first_paths import first_utilisation
 from ssdo.runtime.handles import handle
@@ -25,6 +25,11 @@ LOOPS = [
     steps.cut_rank,
     steps.cut_prices,
     steps.reflect,
+    loading._exponentiate,
+    loading._share_out,
+    loading._add_direct,
+    toll_steps._set_lengths,
+    toll_steps._raise,
 ]
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="vector widths are known there")
 
@@ -59,6 +64,10 @@ def test_the_inlined_exponential_and_logarithm():
         assert both(power, 0.0)[0] == pytest.approx(math.exp(power), rel=1e-9, abs=0)
     for value in np.linspace(0, 1, 99):
         assert both(0.0, value)[1] == pytest.approx(math.log1p(value), abs=1e-9)
+    log = elementary.log
+    compiled_log = numba.njit(lambda value: log(value))
+    for value in np.geomspace(1e-300, 1e300, 999):
+        assert compiled_log(value) == pytest.approx(math.log(value), abs=1e-9)
 
 
 @pytest.mark.parametrize("method", METHODS)

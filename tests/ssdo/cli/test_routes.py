@@ -59,7 +59,7 @@ def test_no_advice(run, files, flags):
 
 
 def test_where_it_cannot_search_it_claims_nothing(run, files, monkeypatch):
-    monkeypatch.setattr("ssdo.cli.other_routes.suits_flows", lambda _: False)
+    monkeypatch.setattr("ssdo.cli.other_routes._LARGEST", 0)
     run("solve", *files, "--paths", 1, "--snapshot", 0)
     assert "whether other routes do better is open" in run.error
 

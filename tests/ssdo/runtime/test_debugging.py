@@ -8,14 +8,17 @@ SOLVES = """
 import warnings
 import numpy as np, ssdo
 from ssdo.algorithms.plus.catalogue import ENGINES, using
+from ssdo.algorithms.plus.two_hop import products
 from tests.routes import wan
+products.FEWEST_NODES = 2
 warnings.simplefilter("error")
 
 for seed in {seeds}:
     network, demand = wan(seed, most_nodes=7)
     two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
     demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
-    for paths, engine in zip((two_hop, listed, listed, routes, routes), ENGINES, strict=True):
+    kinds = two_hop, two_hop, listed, listed, routes, routes, ssdo.all_paths(network, seed % 3)
+    for paths, engine in zip(kinds, ENGINES, strict=True):
         with using(engine, *ENGINES):
             first = ssdo.solve(paths, demand, gap=0.01)
             second = ssdo.solve(paths, demand**2, gap=0.01, init=first)
@@ -58,7 +61,7 @@ def test_a_solve_from_each_engine_is_proven(mode, monkeypatch):
     monkeypatch.setenv(mode, "1")
     seeds = range(25) if mode == "NUMBA_DISABLE_JIT" else range(60)
     gaps = [*map(float, python("-c", SOLVES.format(seeds=seeds)).stdout.split())]
-    assert len(gaps) == 11 * len(seeds) and max(gaps) <= 0.01
+    assert len(gaps) == 15 * len(seeds) and max(gaps) <= 0.01
 
 
 @pytest.mark.parametrize("mode", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])

@@ -28,6 +28,7 @@ from ssdo.runtime.memory import require_memory
 _FEW_FLOWS, _MOST_FLOWS, _LONG = 1_000_000, 25_000_000, 2.0
 _TRIAL_ROUNDS = 8  # With fewer demands than links, flows are slow after this many.
 _WORK = 3_000_000  # This much comes between two looks at the clock, which may copy the flows.
+_SECONDS_PER_HOP = 3e-8  # about what it takes to list the paths, which a time limit allows for
 _BYTES_PER_FLOW, _BYTES_PER_PAIR = 16, 48
 
 
@@ -79,6 +80,7 @@ class FlowsBySource(Engine):
         if not self._unit < math.inf:
             raise out_of_range(network, demand)
         self.score = self._first_score = float(status.current_mlu * self._unit)
+        task.progress.reserve(_SECONDS_PER_HOP * status.shortest_hops)
         self._saved: FloatArray | None = None  # the best flows, unless they are the present ones
 
     def advance(self) -> None:

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from ssdo.algorithms.plus.columns.base import ColumnEngine
-from ssdo.algorithms.plus.engine import Engine, Stuck, Task
+from ssdo.algorithms.plus.engine import Engine, Task
 from ssdo.algorithms.plus.pdhg.paths_in_play import Extent, PathsInPlay
 from ssdo.algorithms.plus.pdhg.restarts import Halpern
 from ssdo.algorithms.shared.outcome import Start
@@ -69,8 +69,9 @@ class ColumnPrimalDual(ColumnEngine):
 
     def _restart(self) -> None:
         status = self.status
-        if not status.n_queued:
-            raise Stuck("its prices offer no pair a cheaper route")
+        if not status.n_queued:  # No pair can pay less, so the next pass prices the busiest alone.
+            self.links.price[:], self._part = self.links.shifted_util == status.current_mlu, None
+            return
         sizes = status.n_queued, status.n_paths, status.n_links
         extent = Extent(*sizes, status.bound, self.score / self._unit)
         self._part = part = PathsInPlay(self.pool.flows, self.links, extent)

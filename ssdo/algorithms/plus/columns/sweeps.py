@@ -19,9 +19,9 @@ from ssdo.runtime.handles import handle
 # A lower target takes fewer pricing passes, and moves more pairs than need move.
 _TUNING = Tuning(descent=0.65, reached=0.03, tries=3, regret_ratio=4.0)
 # While the cheapest routes cost under this share of what pairs pay, there is capacity yet to find.
-# No try is counted, and the target falls once the mean utilisation is within the second share of
-# the last descent.
-_FREE, _NEAR = 0.2, 0.2
+# The target then falls once the mean utilisation is within the second share of the last descent,
+# and no try is counted unless that mean has changed by under the third.
+_FREE, _NEAR, _STILL = 0.2, 0.2, 0.002
 # An unused path stays in play if it costs this share of a link's mean price extra, but not once the
 # queue has this many pairs for each priced link.
 _MARGIN, _CROWD = 0.03, 10
@@ -30,7 +30,9 @@ _MARGIN, _CROWD = 0.03, 10
 _SWEEPING, _SWEEPING_LATER, _MOST_WORK = 0.6, 1.5, 100_000_000
 # There are at most so many: few while new routes save over this share of the MLU's excess.
 _FEW_SWEEPS, _MANY_SWEEPS, _LACKING = 12, 100, 0.3
-_HAND = 5  # A pair with more paths has them shuffled, and makes a move in each hand of this many.
+# A pair with many paths has them shuffled, and makes a move in each hand of this many. In one sweep
+# of so many the hands are of two, or a narrow path could take every move, filling and emptying.
+_HAND, _PAIRED = 5, 4
 _DICE = 1_664_525  # the multiplier of a linear congruential generator
 # Under multipliers, sweeps are slow if fewer pairs than this pay for each priced link, or if the
 # gap takes over so many rounds to halve. Most solves end within that many, and are never slow.
@@ -44,7 +46,7 @@ class ColumnSweeps(ColumnEngine):
 
     def __init__(self, task: Task, start: Start) -> None:
         super().__init__(task, start)
-        self._mark, self._marked_at, self._bottlenecks = np.inf, 0.0, None
+        self._mark, self._marked_at, self._last_mean, self._bottlenecks = np.inf, 0.0, 0.0, None
         if isinstance(task.paths, AllPaths) and isinstance(task.demand, np.ndarray):
             self._bottlenecks = Bottlenecks(task.paths, task.demand)
 
@@ -64,7 +66,8 @@ class ColumnSweeps(ColumnEngine):
     def _set_prices(self) -> None:
         links, status = self.links, self.status
         if status.multiplier_sum == 0 and status.regret > (1 - _FREE) * status.mean_util > 0:
-            status.tries -= 1
+            status.tries -= abs(status.mean_util - self._last_mean) > _STILL * status.mean_util
+            self._last_mean = status.mean_util
             if status.mean_util - status.target_util < _NEAR * status.descent:
                 status.current_mlu = min(status.current_mlu, status.target_util)
         _steer(handle(links), status, _TUNING)
@@ -114,15 +117,15 @@ def _sweep(
     flows: Flows, links: Links, move: Move, status: PoolStatus, work: int, most_sweeps: int
 ) -> None:
     """Sweep the queue once, and again until the gap is proven or that much `work` is done."""
-    for _ in range(most_sweeps):
-        target, mlu = status.target_util, 0.0
+    for sweep in range(1, most_sweeps + 1):
+        target, mlu, hand = status.target_util, 0.0, _HAND if sweep % _PAIRED else 2
         for turn in range(status.n_queued):
             first: Index = np.int64(flows.queue_start[turn])
             end: Index = np.int64(flows.queue_start[turn + 1])
-            if end - first > _HAND:
+            if end - first > hand:
                 _shuffle(flows.queue, first, end, status)
-            for low in range(first, end - 1, _HAND - 1):
-                work -= step(flows, links, move, target, low, low + min(_HAND, int(end - low)))
+            for low in range(first, end - 1, hand - 1):
+                work -= step(flows, links, move, target, low, low + min(hand, int(end - low)))
         for link in range(status.n_links):
             mlu = max(mlu, links.shifted_util[link] - links.multiplier[link])
         work -= status.n_links

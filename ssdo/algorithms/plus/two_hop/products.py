@@ -34,8 +34,9 @@ _LATEST = 0.1
 # Peaks are levelled off at a ceiling this share of the gap above the bound, once their excess is
 # the second share of the room below it. If that falls short, the steps go on for the third.
 _AIM, _EXCESS, _RETRY = 0.9, 0.1, 0.15
+_SURELY = 1.2  # A pair that fills its direct link this many times over, at the bound, will split.
 _BYTES_PER_PAIR = 200
-_SECONDS_PER_RATIO = 1e-8  # about what it takes to write the result, which a time limit allows for
+_SECONDS_PER_RATIO = 2e-8  # about what it takes to write the result, which a time limit allows for
 
 
 class Products(Engine):
@@ -79,6 +80,8 @@ class Products(Engine):
             max(start.bound, self._written.bound),
         )
         self._level = max(self.bound / self._unit, matrices.demand.sum() / matrices.capacity.sum())
+        n_split = np.count_nonzero(matrices.demand > _SURELY * self._level * matrices.capacity)
+        require_memory(8 * size * n_split, f"a routing that splits about {n_split:,} pairs")
         # Wide links attract more, and a pair whose direct link might hold it starts half on that.
         self.now.hop[network.cells] = np.log(network.inverse_capacity) + LEAST_TOLL
         fits = matrices.demand < 2 * self._level * matrices.capacity

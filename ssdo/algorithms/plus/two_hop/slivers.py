@@ -21,6 +21,8 @@ from ssdo.runtime.primitives import bits_of
 from ssdo.runtime.threads import spans
 
 _ROUNDING = 1e-11  # The MLU may rise by this share, so that a ratio of mere rounding goes.
+# A ratio below the first figure is dust. It goes even if that raises the MLU, by up to the second.
+_DUST, _LEEWAY = 1e-6, 1e-5
 _SLIVER = 1e-3  # A first path with room for a smaller share of its pair is dropped like any other.
 # Paths are ranked by their room, in this many classes. Each has a quarter of an octave.
 _CLASSES, _CLASS_BITS = 64, 50
@@ -34,7 +36,7 @@ _FAINT = 1e-200  # A smaller share of the largest demand has too few digits to m
 class _Lists(NamedTuple):
     used: IntArray  # one pair's via nodes
     classes: FloatArray  # the room of each class of its paths
-    dropped: IntArray  # one number: the paths that this pass has dropped
+    counts: IntArray  # the paths that this pass has dropped, and those of dust that it has left
 
 
 class _Ends(NamedTuple):
@@ -45,25 +47,38 @@ class _Ends(NamedTuple):
 
 
 def without_slivers(task: Task, found: Outcome) -> Outcome:
-    """Return `found`, whose rows are changed in place, on fewer paths and with no higher MLU."""
-    routing, network = found.routing, task.paths.network
+    """Return `found`, whose rows are changed in place, on fewer paths."""
+    routing, network, size = found.routing, task.paths.network, task.paths.network.n_nodes
     assert isinstance(routing, TwoHopRouting)
     mlu, unit = float(found.utilization.max(initial=0.0)), float(task.matrix.max())
-    if not (len(routing.rows) and mlu < np.inf):
+    if not (len(routing.rows) and 0 < mlu < np.inf):
         return found
     with np.errstate(all="ignore"):
-        room = (mlu * (1 + _ROUNDING) - found.utilization) * (network.capacity / unit)
-    spare = spare_of(network.matrix(np.where(np.isfinite(network.capacity), room, np.inf)))
-    table, demand, size = routing.table, task.matrix / unit, network.n_nodes
-    lists = _Lists(np.empty(size + 1, np.uint32), np.empty(_CLASSES), np.zeros(1, np.int64))
+        width = network.capacity / unit
+        room = np.where(width < np.inf, (mlu * (1 + _ROUNDING) - found.utilization) * width, np.inf)
+        extra = np.where(width < np.inf, mlu * _leeway(task, mlu, found.bound) * width, 0.0)
+    table, demand, spare = routing.table, task.matrix / unit, spare_of(network.matrix(room))
+    lists = _Lists(np.empty(size + 1, np.uint32), np.empty(_CLASSES), np.zeros(2, np.int64))
     pieces = spans(size, routing.rows.size // _ENTRIES_AT_ONCE)
+
+    def make_pass(only_dust: bool) -> int:
+        lists.counts[:], timely = 0, (each for each in pieces if not task.progress.is_too_late)
+        return sum(_thin(table, demand, spare, lists, only_dust, *piece) for piece in timely)
+
     for _ in range(_MOST_PASSES):
-        lists.dropped[0], timely = 0, (each for each in pieces if not task.progress.is_too_late)
-        left = sum(_thin(table, demand, spare, lists, *piece) for piece in timely)
-        if lists.dropped[0] <= _LITTLE * left:
+        if _LITTLE * make_pass(only_dust=False) >= lists.counts[0]:
             break
+    if lists.counts[1]:
+        spare.inward[network.heads, network.tails] += extra
+        make_pass(only_dust=True)
     thinned = TwoHopRouting(routing.paths, table.row_of, _closed_up(table.row_of, table.rows))
     return found._replace(routing=thinned, utilization=thinned.load(task.matrix) / network.capacity)
+
+
+def _leeway(task: Task, mlu: float, bound: float) -> float:
+    """Return the share by which `mlu` may rise: neither past the gap, nor above the start."""
+    to_gap, to_start = bound * task.factor / mlu - 1, task.progress.history[0][1] / mlu - 1
+    return max(min(_LEEWAY, abs(to_gap) / 2, to_start), 0.0)
 
 
 def _closed_up(row_of: IntArray, rows: FloatArray) -> FloatArray:
@@ -139,27 +154,52 @@ def _thin_pair(
     for place in range(count):
         _set_ratio(spare, ratios, volume, pair.target, lists.used[place], room[place] * scale)
         kept += room[place] * scale > 0
+        lists.counts[1] += 0 < room[place] * scale < _DUST
     _set_ratio(spare, ratios, volume, pair.target, first, 1 - rest / volume)
+    lists.counts[1] += 0 < ratios[first] < _DUST
     return count, kept
+
+
+@inlined
+def _sweep_dust(spare: Spare, ratios: FloatArray, volume: float, target: Index) -> None:
+    """Share the pair's dust among its other paths, if they all have room for it."""
+    dust, growth = 0.0, np.inf
+    for via in range(len(ratios)):
+        if ratios[via] < _DUST:
+            dust += ratios[via]
+        else:
+            room = min(spare.outward[via], spare.inward[target, via])
+            growth = min(growth, room / (ratios[via] * volume))
+    if 0 < dust / (1 - dust) <= growth:
+        for via in range(len(ratios)):
+            ratio = ratios[via] / (1 - dust) if ratios[via] >= _DUST else 0.0
+            _set_ratio(spare, ratios, volume, target, via, ratio)
 
 
 @lean_kernel
 def _thin(
-    table: TwoHopTable, demand: FloatArray, spare: Spare, lists: _Lists, low: int, high: int
+    table: TwoHopTable,
+    demand: FloatArray,
+    spare: Spare,
+    lists: _Lists,
+    only_dust: bool,
+    low: int,
+    high: int,
 ) -> int:
-    """Thin the pairs of some sources, and return how many of their paths are left, less first ones.
-
-    `lists.dropped` counts the others.
-    """
+    """Thin the pairs of some sources. Return how many paths they have left, besides their first."""
     left = 0
     for source in range(low, high):
         open_source(spare, source)
         for target in range(len(demand)):
             row, volume = table.row_of[source, target], demand[source, target]
-            if row >= 0 and volume > _FAINT:
-                pair = _Ends(target, np.int64(table.first[source, target]))
-                had, has = _thin_pair(spare, lists, table.rows[row], volume, pair)
-                left, lists.dropped[0] = left + has, lists.dropped[0] + had - has
-                table.row_of[source, target] = row if has else -1
+            if row < 0 or not volume > _FAINT:
+                continue
+            if only_dust:
+                _sweep_dust(spare, table.rows[row], volume, target)
+                continue
+            pair = _Ends(target, np.int64(table.first[source, target]))
+            had, has = _thin_pair(spare, lists, table.rows[row], volume, pair)
+            left, lists.counts[0] = left + has, lists.counts[0] + had - has
+            table.row_of[source, target] = row if has else -1
         close_source(spare, source)
     return left
