@@ -73,7 +73,7 @@ def solve(
     else:
         task = Task(paths, matrix, wanted, factor_of(gap), progress)
         found, reason = drive(task, Start(start, _prices_of(init, paths)), engines())
-        has_moved = start is None or len(progress.history) > 1
+        has_moved = start is None or (found.routing is not start and len(progress.history) > 1)
         if wanted is DEFAULT and isinstance(paths, TwoHopPaths) and has_moved:
             found = without_slivers(task, found)
 

@@ -187,5 +187,6 @@ def mix_trees(
     ends = np.cumsum([len(gaining) for _, gaining in searches], dtype=int)
     for (prices, movers), shares in zip(searches, np.split(master.shares, ends), strict=False):
         if shares.any():
-            parts.append(_Part(np.bincount(movers, shares, len(first))[group_of], prices))
+            own = np.bincount(movers, shares, len(first)).astype(np.float64)
+            parts.append(_Part(own[group_of], prices))
     return Mixture(_routing(routes, demand, parts, flows), best, master.seconds)

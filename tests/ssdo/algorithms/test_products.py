@@ -81,7 +81,7 @@ def test_the_products_give_the_loads_of_each_path_in_turn(share):
     loader, tolls = Loader(matrices, size), Tolls(hop.ravel(), direct.ravel())
     loader.route(tolls)
     assert loader.squares.load == pytest.approx(load)
-    loader.route(tolls._replace(factors=loader.absorb(tolls)))
+    loader.route(tolls._replace(factors=loader.absorb(tolls, 0.0)))
     assert loader.squares.load == pytest.approx(load) and np.ptp(tolls.hop) == 0
 
 

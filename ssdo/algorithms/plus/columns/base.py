@@ -135,7 +135,7 @@ class ColumnEngine(Engine):
         price_sum = weights.sum()
         if not 0 < price_sum < math.inf:
             raise Stuck("its prices have left the finite numbers")
-        status.mean_util = weights @ util / price_sum
+        status.mean_util = (weights * util).sum() / price_sum
         share = _NUDGES * (1 - self.bound / self.score) if nudges is None else nudges
         fullness = np.minimum(links.shifted_util / status.target_util, 1.0) ** 2
         extra = (_EMPTY + fullness * fullness) * (links.inverse_capacity > 0)

@@ -26,7 +26,6 @@ from ssdo.runtime.memory import require_memory
 _MOST_ODDS = 9.0
 _FEW = 0.1  # With demand on a larger share of the pairs, BLAS is quicker.
 LEAST_TOLL = 5.0  # A reflected step may lower a toll a little.
-_FAINTEST = 1e-30  # No path's factor is less, so that it can come back into use.
 TINY = 1e-300
 
 
@@ -59,13 +58,13 @@ class Loader:
         self.matrices = matrices
         self.squares = Matrices._make(each.reshape(size, size) for each in matrices)
         pairs = np.flatnonzero(matrices.demand)
-        self.ends, self._are_few = np.stack(np.divmod(pairs, size), 1), len(pairs) < _FEW * size**2
+        self.ends, self.are_few = np.stack(np.divmod(pairs, size), 1), len(pairs) < _FEW * size**2
         self._inward = np.empty((size, size))
 
     def route(self, tolls: Tolls, whole: BoolArray | None = None) -> float:
         """Sum the loads that `tolls` give, but with the `whole` pairs direct. Return the MLU."""
         matrices, squares, ends = self.matrices, self.squares, self.ends
-        by_blas = tolls.factors is None and not self._are_few
+        by_blas = tolls.factors is None and not self.are_few
         weight, spread, by_head = squares.weight, squares.spread, squares.scratch
         _weigh(matrices, tolls.hop)
         if by_blas:
@@ -85,15 +84,18 @@ class Loader:
             squares.loose[:] = self._inward.T
         return _sum_loads(matrices)
 
-    def absorb(self, tolls: Tolls) -> FloatArray:
-        """Set every hop toll to the least, and return the factors that keep the routing."""
+    def absorb(self, tolls: Tolls, faintest: float) -> FloatArray:
+        """Set every hop toll to the least, and return the factors that keep the routing.
+
+        A pair's factors sum to one, and are then raised to `faintest`.
+        """
         (sources, targets), weight = self.ends.T, self.squares.weight
         require_memory(24 * len(sources) * len(weight), f"the ratios of {len(sources):,} pairs")
         self.route(tolls)
         factors = weight[sources] * weight.T[targets]
         factors *= 1.0 if tolls.factors is None else tolls.factors
         totals = np.maximum(factors.sum(axis=1), TINY)
-        np.maximum(np.divide(factors, totals[:, None], out=factors), _FAINTEST, out=factors)
+        np.maximum(np.divide(factors, totals[:, None], out=factors), faintest, out=factors)
         tolls.hop[:] = LEAST_TOLL
         tolls.direct[sources * len(weight) + targets] += np.log(totals) + 2 * (
             LEAST_TOLL - EXPONENT_LIMIT

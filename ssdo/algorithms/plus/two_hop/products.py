@@ -27,7 +27,13 @@ _TOP_PRICE, _DOUBLING, _MOST_PRICE = 0.45, 400, 3.0
 # A run from one anchor has this share of all the steps so far, and at most so many.
 _RUN_SHARE, _LONGEST_RUN = 0.3, 100
 _STEPS = 10  # between two bounds, each of which costs about one
-_MOST_TOLL = 2 * EXPONENT_LIMIT
+# Tolls are absorbed when they reach the first figure, where their range ends, or with few demands
+# the second, since it then costs little.
+_MOST_TOLL, _EARLY_TOLL = 2 * EXPONENT_LIMIT, 150
+# A path that has fallen far out of use would take thousands of steps to come back, and meanwhile
+# spoils the bound. So absorbing gives each at least this multiple of the gap, but no more than the
+# second figure, of an even split.
+_REVIVAL, _MOST_REVIVAL = 15, 0.03
 # Every other bound is from a running mean, in which the latest prices have this weight. It is the
 # better one where they swing, and the worse where they drift.
 _LATEST = 0.1
@@ -81,7 +87,7 @@ class Products(Engine):
         )
         self._level = max(self.bound / self._unit, matrices.demand.sum() / matrices.capacity.sum())
         n_split = np.count_nonzero(matrices.demand > _SURELY * self._level * matrices.capacity)
-        require_memory(8 * size * n_split, f"a routing that splits about {n_split:,} pairs")
+        require_memory(8 * size * int(n_split), f"a routing that splits about {n_split:,} pairs")
         # Wide links attract more, and a pair whose direct link might hold it starts half on that.
         self.now.hop[network.cells] = np.log(network.inverse_capacity) + LEAST_TOLL
         fits = matrices.demand < 2 * self._level * matrices.capacity
@@ -104,16 +110,19 @@ class Products(Engine):
         shift = now.hop[self._paths.network.cells].min() - LEAST_TOLL
         now.hop[:], now.direct[:] = now.hop - shift, now.direct - 2 * shift
         top, steps = now.price.max(), min(_RUN_SHARE * self.rounds, _LONGEST_RUN)
-        if now.hop.max() + (steps + _STEPS) * top > _MOST_TOLL:
+        most = min(_EARLY_TOLL, _MOST_TOLL) if self._loader.are_few else _MOST_TOLL
+        if now.hop.max() + (steps + _STEPS) * top > most:
             self.absorb_tolls()
         for anchor, own in zip(self._anchor, now, strict=True):
             anchor[:] = own
         self._age, self._run = 0, _STEPS * max(math.ceil(steps / _STEPS), 1)
 
     def absorb_tolls(self) -> None:
-        """Start the tolls again, with the routing as it is. A run begins with the next step."""
+        """Start the tolls again from the present routing. A run begins with the next step."""
+        share = min(_REVIVAL * (1 - self.bound / self.score), _MOST_REVIVAL)
+        faintest = max(share, SAFETY) / self._paths.network.n_nodes
         try:
-            self._factors, self._age = self._loader.absorb(self._tolls), self._run
+            self._factors, self._age = self._loader.absorb(self._tolls, faintest), self._run
         except TooLargeError as error:
             raise Stuck(f"its tolls have run out of range, and {error}") from None
 

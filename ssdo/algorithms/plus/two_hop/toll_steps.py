@@ -14,7 +14,7 @@ from ssdo.runtime.compiler import lean_kernel, vector_part
 
 _LENGTH = 0.4  # of a price's step. From a half on, the two hops of a path set each other swinging.
 _STIFFEST = 0.01  # At least this share of a link's load is reckoned to follow its tolls.
-_EXACT, _MOST_PASSES = 1e-4, 30  # The prices' sum need not be met more closely.
+_EXACT, _MOST_PASSES = 1e-7, 30  # A sum that is met less closely leaves the level behind.
 
 
 class Iterate(NamedTuple):
