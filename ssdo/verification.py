@@ -10,7 +10,7 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, places_in
 from ssdo.demand import checked_form, name_pairs
-from ssdo.demand_list import DemandLike, DemandList, as_matrix
+from ssdo.demand_list import Demand, DemandLike, DemandList, as_matrix
 from ssdo.errors import InputError, VerificationError
 from ssdo.network import Network
 from ssdo.objectives.base import checked_prices
@@ -50,22 +50,13 @@ def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified:
     is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
     if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
-    used, routing = solution.paths if is_own else paths, solution.routing
+    used = solution.paths if is_own else paths
     allowed = AllPaths(network, routes.extra_hops) if routes else paths
     try:
         objective = objective_named(solution.objective)
         prices = checked_prices(solution.link_prices, network)
         with np.errstate(all="ignore"):  # whatever is not finite is rejected below
-            if isinstance(allowed, AllPaths) and not isinstance(routing, TwoHopRouting):
-                some = _checked_routes(routing, allowed, listed := DemandList.of(matrix))
-                load = _listed_load(network, some, listed.at(some.grouped()[0]))
-            else:
-                if isinstance(allowed, AllPaths):
-                    _checked_routes(
-                        used.explicit().shortest_routing(), allowed, DemandList.of(matrix)
-                    )
-                load = _load(used, solution, as_matrix(matrix))
-            utilization = load / network.capacity
+            utilization = _load(allowed, used, solution.routing, matrix) / network.capacity
     except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
         raise VerificationError(str(error)) from None
 
@@ -128,15 +119,20 @@ def _checked_routes(routing: Routing, routes: AllPaths, listed: DemandList) -> S
     return some
 
 
-def _load(paths: PathSet, solution: Solution, demand: FloatArray) -> FloatArray:
-    """Return the link loads of the solution's ratios on `paths`, or raise InputError."""
-    routing = solution.routing
+def _load(allowed: PathSet, used: PathSet, routing: Routing, demand: Demand) -> FloatArray:
+    """Return the link loads of the ratios on the `used` paths, or raise InputError."""
     if isinstance(routing, TwoHopRouting):
-        if not isinstance(paths, TwoHopPaths):
+        if not isinstance(used, TwoHopPaths):
             raise InputError("the split ratios are for two-hop paths")
-        return _two_hop_load(TwoHopRouting(paths, routing.row_of, routing.rows), demand)
-    some = SomePairs.of(ExplicitRouting(paths.explicit(), routing.ratios))
-    return _listed_load(paths.network, some, demand.take(some.grouped()[0]))
+        if isinstance(allowed, AllPaths):
+            _checked_routes(used.explicit().shortest_routing(), allowed, DemandList.of(demand))
+        return _two_hop_load(TwoHopRouting(used, routing.row_of, routing.rows), as_matrix(demand))
+    listed = DemandList.of(demand)
+    if isinstance(allowed, AllPaths):
+        some = _checked_routes(routing, allowed, listed)
+    else:
+        some = SomePairs.of(ExplicitRouting(used.explicit(), routing.ratios))
+    return _listed_load(allowed.network, some, listed.at(some.grouped()[0]))
 
 
 def _require_split(

@@ -74,8 +74,9 @@ def empty_listing(size: int, n_paths: int, n_hops: int) -> Listing:
 
 def blank(lengths: IntArray) -> Sequences:
     """Return paths of these lengths, whose hops are yet to be set."""
-    first_hop = np.append(0, np.cumsum(lengths, dtype=np.int64))
-    return Sequences(first_hop.astype(np.int32), _room_for_hops(int(first_hop[-1])))
+    hops, first_hop = _room_for_hops(int(lengths.sum())), np.zeros(len(lengths) + 1, np.int32)
+    np.cumsum(lengths, dtype=np.int32, out=first_hop[1:])
+    return Sequences(first_hop, hops)
 
 
 def joined(parts: Sequence[Sequences]) -> Sequences:
@@ -88,8 +89,8 @@ def joined(parts: Sequence[Sequences]) -> Sequences:
 
 def taken(paths: Sequences, chosen: IntArray) -> Sequences:
     """Return the `chosen` paths, in that order."""
-    new = blank(np.diff(paths.first_hop)[chosen])
-    _copy(handle(paths), chosen, handle(new))
+    new = blank(np.diff(paths.first_hop).take(chosen))
+    _copy(handle(paths), chosen.astype(np.int32, copy=False), handle(new))
     return new
 
 

@@ -38,8 +38,11 @@ class SomePairs(NamedTuple):
 
     def grouped(self) -> tuple[WideArray, WideArray]:
         """Return the pairs, and where each one's paths begin, with the end of the last."""
-        first_path = np.flatnonzero(np.diff(self.pair_of, prepend=-1, append=-1))
-        return self.pair_of[first_path[:-1]], first_path if len(first_path) else np.zeros(1, int)
+        is_first = np.ones(len(self.pair_of) + 1, bool)
+        np.not_equal(self.pair_of[1:], self.pair_of[:-1], out=is_first[1:-1])
+        return self.pair_of if is_first.all() else self.pair_of[is_first[:-1]], np.flatnonzero(
+            is_first
+        )
 
     def check(self, network: Network) -> None:
         """Raise InputError unless the arrays describe simple paths that join their pairs."""

@@ -77,18 +77,19 @@ class Pool:
         self.status.n_nodes, self.status.n_links, volume = size, network.n_links, np.empty(count)
         rounded(demand.at(self.numbers), 1 / demand.max(), volume)
         first_pair = np.searchsorted(self.numbers, np.arange(size + 1) * size)
-        sources = np.repeat(np.arange(size) * size, np.diff(first_pair))
-        target, place = (self.numbers - sources).astype(np.uint32), np.full(count, _UNSET, np.int32)
+        target, place = np.empty(count, np.uint32), np.empty(count, np.int32)
         self.pairs = Pairs(first_pair, target, volume, place, *np.zeros((2, count)))
-        owner = np.repeat(np.arange(count, dtype=np.uint32), np.diff(first_path))
-        flow = some.ratios * np.where(volume > 0, volume, 1.0)[owner]
-        nothing = np.zeros(1, np.uint32)
-        self._lay_out(Flows(*some.paths, owner, flow, flow, nothing, nothing, nothing), 0, 0)
+        nothing, no_flow = np.zeros(1, np.uint32), np.empty(0)
+        self._lay_out(
+            Flows(*some.paths, nothing, no_flow, no_flow, nothing, nothing, nothing), 0, 0
+        )
+        given = self.numbers, first_path, np.ascontiguousarray(some.ratios)
+        _take_in(handle(self.pairs), handle(self.flows), size, *given)
         self._requeue(0, np.empty(0), 0.0)
 
     def _lay_out(self, used: Flows, more_paths: int, more_hops: int) -> None:
         """Take the `used` paths into new arrays, with room for more."""
-        n_paths, n_hops = len(used.flow) + more_paths, len(used.hops) + more_hops
+        n_paths, n_hops = len(used.first_hop) - 1 + more_paths, len(used.hops) + more_hops
         if n_hops > MAX_HOPS:
             raise TooLargeError(f"the paths have over {MAX_HOPS:,} hops in all; use fewer demands")
         need = 2 * (_BYTES_PER_PATH * n_paths + _BYTES_PER_HOP * n_hops)
@@ -99,7 +100,7 @@ class Pool:
         for new, old in zip(arrays, used, strict=False):
             new[: len(old)] = old
         self.flows = Flows._make((*arrays, used.queue, used.queue_start, used.queued))
-        self.status.n_paths = len(used.flow)
+        self.status.n_paths = len(used.first_hop) - 1
 
     def _paths(self) -> Sequences:
         first_hop = self.flows.first_hop[: self.status.n_paths + 1].view(np.int32)
@@ -151,12 +152,12 @@ class Pool:
         self.flows.best_flow[: self.status.n_paths] = self.flows.flow[: self.status.n_paths]
 
     def best(self) -> SomePairs:
-        flows = self.flows
-        used = np.flatnonzero(flows.best_flow[: self.status.n_paths] > 0)
-        used = used[np.argsort(flows.owner[used], kind="stable")]
-        owner, flow = flows.owner[used], flows.best_flow[used]
-        ratios = flow / np.bincount(owner, flow)[owner]
-        return SomePairs(self.numbers[owner], taken(self._paths(), used), ratios)
+        """Return the paths of the best routing. The pool is of no use afterwards."""
+        count, flows = int(self.status.n_paths), self.flows
+        used, ratios = np.empty(count, np.int32), flows.flow[:count]
+        count = _order_best(*self.handles, len(self.numbers), used, ratios)
+        pair_of = self.numbers.take(flows.owner.take(used[:count]))
+        return SomePairs(pair_of, taken(self._paths(), used[:count]), ratios[:count].copy())
 
 
 @part
@@ -165,6 +166,48 @@ def price_of(flows: Flows, price: FloatArray, path: Index) -> float:
     for hop in range(flows.first_hop[path], flows.first_hop[path + 1]):
         total += price[flows.hops[hop]]
     return total
+
+
+@lean_kernel
+def _take_in(
+    pairs: Pairs,
+    flows: Flows,
+    size: int,
+    numbers: IntArray,
+    first_path: IntArray,
+    ratios: FloatArray,
+) -> None:
+    for source in range(size):
+        for pair in range(pairs.first_pair[source], pairs.first_pair[source + 1]):
+            pairs.target[pair], pairs.place[pair] = numbers[pair] - source * size, _UNSET
+            volume = pairs.volume[pair] if pairs.volume[pair] > 0 else 1.0
+            for path in range(first_path[pair], first_path[pair + 1]):
+                flows.owner[path] = pair
+                flows.flow[path] = flows.best_flow[path] = ratios[path] * volume
+
+
+@lean_kernel
+def _order_best(
+    pairs: Pairs, flows: Flows, n_pairs: int, used: IntArray, ratios: FloatArray
+) -> int:
+    """Put the best routing's paths into `used`, pair by pair, with their `ratios`. Count them.
+
+    This is a counting sort, in the room of the pairs' `place` and `paid`.
+    """
+    place, total, count = pairs.place, pairs.paid, 0
+    for pair in range(n_pairs):
+        place[pair], total[pair] = 0, 0.0
+    for path in range(len(used)):
+        place[flows.owner[path]] += flows.best_flow[path] > 0
+        total[flows.owner[path]] += flows.best_flow[path]
+    for pair in range(n_pairs):
+        place[pair], count = count, count + place[pair]
+    for path in range(len(used)):
+        if flows.best_flow[path] > 0:
+            pair = flows.owner[path]
+            used[place[pair]], ratios[place[pair]] = path, flows.best_flow[path] / total[pair]
+            place[pair] += 1
+    return count
 
 
 @lean_kernel

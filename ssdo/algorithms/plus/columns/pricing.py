@@ -24,8 +24,8 @@ from ssdo.runtime.threads import spans, thread_map
 _PIECE = 1_000_000
 # A pass aims to offer this many paths for each link, and for this share of the pairs. More make
 # rounds dearer, and fewer make more of them.
-_OFFERS_PER_LINK, _OFFERS_PER_PAIR = 3.0, 0.02
-_WORTHWHILE, _LEAST_WORTHWHILE, _MOST_WORTHWHILE = 0.3, 0.02, 4.0  # See `Tally`.
+_OFFERS_PER_LINK, _OFFERS_PER_PAIR = 6.0, 0.005
+_WORTHWHILE, _LEAST_WORTHWHILE, _MOST_WORTHWHILE = 1.5, 0.02, 4.0  # See `Tally`.
 _LEAST_BLOCKS = 2  # With fewer in a piece, more lanes stay empty.
 # A piece has room for this many paths for each of its pairs and the last links that a target has on
 # average, each as long as this many of the pool's. What does not fit waits for the next pass.

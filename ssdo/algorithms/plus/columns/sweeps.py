@@ -17,7 +17,7 @@ from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
 
 # A lower target takes fewer pricing passes, and moves more pairs than need move.
-_TUNING = Tuning(descent=0.65, reached=0.03, tries=3, regret_ratio=4.0)
+_TUNING = Tuning(descent=0.65, reached=0.03, tries=3, regret_ratio=12.0)
 # While the cheapest routes cost under this share of what pairs pay, there is capacity yet to find.
 # The target then falls once the mean utilisation is within the second share of the last descent,
 # and no try is counted unless that mean has changed by under the third.
@@ -29,14 +29,14 @@ _MARGIN, _CROWD = 0.03, 10
 # clock is read after the third figure.
 _SWEEPING, _SWEEPING_LATER, _MOST_WORK = 0.6, 1.5, 100_000_000
 # There are at most so many: few while new routes save over this share of the MLU's excess.
-_FEW_SWEEPS, _MANY_SWEEPS, _LACKING = 12, 100, 0.3
+_FEW_SWEEPS, _MANY_SWEEPS, _LACKING = 6, 100, 0.3
 # A pair with many paths has them shuffled, and makes a move in each hand of this many. In one sweep
 # of so many the hands are of two, or a narrow path could take every move, filling and emptying.
 _HAND, _PAIRED = 5, 4
 _DICE = 1_664_525  # the multiplier of a linear congruential generator
-# Under multipliers, sweeps are slow if fewer pairs than this pay for each priced link, or if the
-# gap takes over so many rounds to halve. Most solves end within that many, and are never slow.
-_FEW_PAIRS, _TRIAL_ROUNDS = 2.0, 8
+# Under multipliers, sweeps are slow after so many rounds if fewer pairs than the second figure pay
+# for each priced link, and otherwise once the gap has taken the third to halve.
+_TRIAL_ROUNDS, _FEW_PAIRS, _HALVING_ROUNDS = 8, 2.0, 12
 
 
 class ColumnSweeps(ColumnEngine):
@@ -93,8 +93,9 @@ class ColumnSweeps(ColumnEngine):
         if not has_multipliers or self.score - self.bound < self._mark / 2:
             self._mark, self._marked_at = self.score - self.bound, self.rounds
         are_few = found.n_paying < _FEW_PAIRS * np.count_nonzero(self.links.price)
-        waited = self.rounds - (0 if are_few and has_multipliers else self._marked_at)
-        self.is_slow = waited > _TRIAL_ROUNDS
+        is_early = self.rounds <= _TRIAL_ROUNDS or not has_multipliers
+        is_crawling = self.rounds > self._marked_at + _HALVING_ROUNDS
+        self.is_slow = bool(is_crawling or (are_few and not is_early))
 
 
 @lean_kernel

@@ -81,10 +81,8 @@ class Products(Engine):
 
         found = Outcome.of(start.routing or paths.shortest_routing(), demand)
         self._written = found.with_bound(*task.objective.quick_bound(network, demand))
-        self.score, self.bound = (
-            float(found.utilization.max()),
-            max(start.bound, self._written.bound),
-        )
+        self.score = float(found.utilization.max())
+        self.bound = max(start.bound, self._written.bound)
         self._level = max(self.bound / self._unit, matrices.demand.sum() / matrices.capacity.sum())
         n_split = np.count_nonzero(matrices.demand > _SURELY * self._level * matrices.capacity)
         require_memory(8 * size * int(n_split), f"a routing that splits about {n_split:,} pairs")
