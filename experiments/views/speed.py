@@ -27,7 +27,7 @@ DENSE_SET = ("regular_128_permutation", "regular_128_uniform", "torus_12_uniform
 _ZOO = ("Cernet", "Cogentco", "GtsCe", "UsCarrier")
 ROUTES_SET = (*PUBLIC_SET[3:], *(f"repetita/{name}" for name in _ZOO))  # over every route
 _GENERATING = ("lp-lazy", "lp-trees")
-_OPPONENTS = {
+OPPONENTS: Mapping[str, tuple[str, tuple[str, ...]]] = {
     "the best LP, its whole call": ("seconds", ()),
     "the best LP with no constraint generation, its whole call": ("seconds", _GENERATING),
     "the best LP, its solver's time alone": ("solver_seconds", ()),
@@ -104,8 +104,10 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         yield Table(name, caption, header, body)
 
 
-def means(chosen: Groups) -> Iterator[list[str]]:
-    for opponent, (column, without) in _OPPONENTS.items():
+def means(
+    chosen: Groups, opponents: Mapping[str, tuple[str, tuple[str, ...]]] = OPPONENTS
+) -> Iterator[list[str]]:
+    for opponent, (column, without) in opponents.items():
         found = {title: lead(own, column, without) for title, own in chosen}
         if without and not any(found.values()):
             continue

@@ -7,8 +7,7 @@ import pandas as pd
 
 from experiments.views import speed
 from experiments.views.axes import Plot
-from experiments.views.cells import TIME, cell, succeeded
-from experiments.views.estimates import duration
+from experiments.views.cells import TIME, cell
 from experiments.views.opponent import gap_of, lead, lead_over_release, proven
 from experiments.views.summaries import Groups, settings
 from experiments.views.tables import Table
@@ -21,14 +20,17 @@ ROUTES = (
     *(f"regular_512_{traffic}" for traffic in ("permutation", "uniform")),
     *("mesh_28_permutation", "kdl_extra_hops", "asn2k_all", "chords_3000_sparse"),
 )
+# Some instances have only LPs that generate constraints, so there is no mean without those.
+_OPPONENTS = {name: how for name, how in speed.OPPONENTS.items() if not how[1]}
 
 
 def speed_hard(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    groups, plus = settings(rows), f"SSDO+ to {100 * gap_of(rows):g}%"
-    hard, others = _among(groups, FABRICS + ROUTES), []
-    for title, own in groups:
-        if all(title != known for known, _ in hard):
-            others.append([title, cell(proven(own, "ssdo-plus"), TIME), _range(own)])
+    plus = f"SSDO+ to {100 * gap_of(rows):g}%"
+    is_hard = rows["topology"].isin(FABRICS + ROUTES) & (rows["failed_links"] == 0)
+    hard = settings(rows[is_hard])
+    others = [
+        [title, cell(proven(own, "ssdo-plus"), TIME)] for title, own in settings(rows[~is_hard])
+    ]
     if hard:
         yield _each(name, plus, hard)
         yield from _summary(f"{name}_summary", plus, hard)
@@ -36,19 +38,11 @@ def speed_hard(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         yield speed.plot(name, plus, "", hard)
     if others:
         caption = "Fabrics with unequal capacities or failed links; medians over the snapshots."
-        yield Table(f"{name}_uneven", caption, ["instance", plus, "least to most"], others)
+        yield Table(f"{name}_uneven", caption, ["instance", plus], others)
 
 
 def _among(groups: Groups, names: tuple[str, ...]) -> Groups:
-    first = ((title, own, own.iloc[0]) for title, own in groups)
-    return [
-        (x, own) for x, own, row in first if row["topology"] in names and not row["failed_links"]
-    ]
-
-
-def _range(rows: pd.DataFrame) -> str:
-    seconds = succeeded(proven(rows, "ssdo-plus"))["seconds"]
-    return f"{duration(seconds.min())} to {duration(seconds.max())}" if len(seconds) else "–"
+    return [(title, own) for title, own in groups if own["topology"].iloc[0] in names]
 
 
 def _each(name: str, plus: str, groups: Groups) -> Table:
@@ -73,7 +67,9 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         if any(found.values()):
             count = f"{label}, {len(found)} of {len(members)}"
             body.append([count, "the release", *speed.mean_and_ends(found)])
-    body += [[f"those with an LP, {len(with_lp)}", *row] for row in speed.means(with_lp)]
+    body += [
+        [f"those with an LP, {len(with_lp)}", *row] for row in speed.means(with_lp, _OPPONENTS)
+    ]
     if body:
         header = ["set", "against", "geometric mean", "worst", "best"]
         yield Table(
