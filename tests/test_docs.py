@@ -144,7 +144,9 @@ def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, mon
         catalogue = (package / file).with_name("catalogue.py")
         line = f"from ssdo.{file[:-3].replace('/', '.')} import {entry.strip('()')}"
         listed = re.sub(
-            r"(?m)^([A-Z]+: list.*)\]$", rf"{line}\n\1, {entry}]", catalogue.read_text()
+            r"(?ms)^([A-Z]+: list[^=]*= \[.*?),?\s*\]$",
+            rf"{line}\n\1, {entry}]",
+            catalogue.read_text(),
         )
         catalogue.write_text(listed)
     stored = "ssdo.write_solutions('s.ssdo', solution)"
