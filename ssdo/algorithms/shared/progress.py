@@ -48,6 +48,10 @@ class Progress:
         self.ran_out = self.ran_out or self.seconds + self._reserved >= self._limit
         return self.ran_out
 
+    def has_time_for(self, seconds: float) -> bool:
+        """Say whether so much writing, begun now, would end within the limit and its grace."""
+        return self.seconds + seconds <= self._limit + _GRACE
+
     def reserve(self, seconds: float) -> None:
         """Let time be up early, if writing the result will take so long that it would be late."""
         self._reserved = max(seconds - _GRACE, 0.0)
@@ -55,7 +59,7 @@ class Progress:
     @property
     def is_too_late(self) -> bool:
         """Whether even the grace is too short for what time has been reserved for."""
-        return self.seconds + self._reserved > self._limit + _GRACE
+        return not self.has_time_for(self._reserved)
 
     @property
     def left(self) -> float | None:

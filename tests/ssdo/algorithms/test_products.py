@@ -142,3 +142,11 @@ def test_the_365_racks_split_few_more_pairs_than_they_must(data):
     solution = ssdo.solve(ssdo.two_hop_paths(complete(365)), demand)
     rows = solution.routing.rows
     assert len(rows) < 1.15 * (demand > solution.mlu).sum() and rows[rows > 0].min() > 1e-6
+
+
+def test_steps_go_on_past_a_routing_that_there_is_no_time_to_write(monkeypatch):
+    rows = iter([10**15])  # The first routing alone would take too long.
+    monkeypatch.setattr(products, "count_rows", lambda _: next(rows, 1))
+    paths, demand = ssdo.two_hop_paths(complete(24)), family_matrix("uniform", complete(24), 0)
+    with using(Products):
+        assert ssdo.solve(paths, demand, time_limit=1e6).status == "proven"

@@ -136,7 +136,7 @@ class Products(Engine):
             ceiling = self.bound * (1 + _AIM * (self._task.factor - 1))
             if self.score <= self.bound * self._task.factor:
                 self._write_best(ceiling)
-            elif self.rounds >= self._next_try and self._is_nearly_below(ceiling):
+            elif self.rounds >= self._next_try and self._is_worth_writing(ceiling):
                 self._write(self._tolls, ceiling)
                 self._next_try = (1 + _RETRY) * self.rounds
 
@@ -145,15 +145,23 @@ class Products(Engine):
         if not 0 < mlu < math.inf:
             raise Stuck("its steps have left the finite numbers")
         if is_scored and mlu < self.score:
-            self._saved = Tolls(self.now.hop.copy(), self.now.direct.copy(), self._factors)
-            self.score = mlu
-            ratios = count_rows(self.matrices) * self._paths.network.n_nodes
-            self._task.progress.reserve(_SECONDS_PER_RATIO * ratios)
+            self._save(mlu)
         self._age, self.rounds = self._age + 1, self.rounds + 1
         state = self.matrices, self.now, self._anchor, self._price, self._price_sum, self._level
         self._level = step(*state, 1 / (self._age + 1) if self._age < self._run else 0.0)
         self._mean_price *= 1 - _LATEST
         self._mean_price += self._price
+
+    def _writing_seconds(self) -> float:
+        return _SECONDS_PER_RATIO * count_rows(self.matrices) * self._paths.network.n_nodes
+
+    def _save(self, mlu: float) -> None:
+        """Keep the tolls, unless there is no time to write them. Later ones split fewer pairs."""
+        progress, seconds = self._task.progress, self._writing_seconds()
+        if progress.has_time_for(seconds):
+            self._saved = Tolls(self.now.hop.copy(), self.now.direct.copy(), self._factors)
+            self.score = mlu
+            progress.reserve(seconds)
 
     def _take_bound(self) -> None:
         fabric, demand = self._paths.fabric, self._loader.squares.demand
@@ -168,8 +176,10 @@ class Products(Engine):
             self._written = self._written.with_bound(bound, weights / weights.sum())
             self.bound = max(self.bound, bound)
 
-    def _is_nearly_below(self, ceiling: float) -> bool:
-        """Say whether the room below `ceiling` is ample for the excess above it, by price."""
+    def _is_worth_writing(self, ceiling: float) -> bool:
+        """Say whether there is time, and ample room below `ceiling` for the excess, by price."""
+        if not self._task.progress.has_time_for(self._writing_seconds()):
+            return False
         room = self._price * (ceiling / self._unit * self.matrices.capacity - self.matrices.load)
         return bool(-np.minimum(room, 0.0).sum() < _EXCESS * np.maximum(room, 0.0).sum())
 
