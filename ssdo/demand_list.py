@@ -22,7 +22,6 @@ class DemandList:
     n_nodes: int
     pairs: WideArray
     volumes: FloatArray
-    ndim = 2
 
     @classmethod
     def of(cls, demand: "Demand") -> "DemandList":

@@ -14,9 +14,7 @@ from ssdo.runtime.primitives import lowest_bit
 
 _BITS = 63  # A signed word has this many to spare.
 _BYTES_PER_PAIR = 16
-_PAIRS_AT_ONCE = (
-    250_000  # The trees of a batch have about this many entries, and stay in the cache.
-)
+_PAIRS_AT_ONCE = 250_000  # A batch's trees have about this many entries, and stay in the cache.
 
 
 class Graph(NamedTuple):

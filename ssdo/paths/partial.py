@@ -18,7 +18,7 @@ from ssdo.paths.base import refuse_stranded
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, nodes_along
 from ssdo.paths.graph import graph_of, shortest_trees
 from ssdo.paths.keeping import Renumbering, kept_routing
-from ssdo.paths.sequences import taken
+from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import NO_PAIRS, SomePairs
 
 
@@ -49,10 +49,12 @@ class PartialPaths(ExplicitPaths):
         """Return one pair's paths and ratios."""
         network, some = self.network, self.some
         pair = network.position(source) * network.n_nodes + network.position(target)
-        own = np.arange(*np.searchsorted(some.pair_of, [pair, pair + 1]))
-        if not len(own):
+        low, high = np.searchsorted(some.pair_of, [pair, pair + 1])
+        if low == high:
             return NO_PAIRS.including(network, np.array([pair]))
-        return SomePairs(some.pair_of[own], taken(some.paths, own), some.ratios[own])
+        first_hop = some.paths.first_hop[low : high + 1]
+        paths = Sequences(first_hop - first_hop[0], some.paths.hops[first_hop[0] : first_hop[-1]])
+        return SomePairs(some.pair_of[low:high], paths, some.ratios[low:high].copy())
 
     def between(self, source: Node, target: Node) -> list[tuple[Node, ...]]:
         first_hop, hops = self.of_pair(source, target).paths

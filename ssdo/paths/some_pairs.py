@@ -40,9 +40,8 @@ class SomePairs(NamedTuple):
         """Return the pairs, and where each one's paths begin, with the end of the last."""
         is_first = np.ones(len(self.pair_of) + 1, bool)
         np.not_equal(self.pair_of[1:], self.pair_of[:-1], out=is_first[1:-1])
-        return self.pair_of if is_first.all() else self.pair_of[is_first[:-1]], np.flatnonzero(
-            is_first
-        )
+        pairs = self.pair_of if is_first.all() else self.pair_of[is_first[:-1]]
+        return pairs, np.flatnonzero(is_first)
 
     def check(self, network: Network) -> None:
         """Raise InputError unless the arrays describe simple paths that join their pairs."""
@@ -65,7 +64,7 @@ class SomePairs(NamedTuple):
     def including(self, network: Network, pairs: IntArray) -> SomePairs:
         """Add a shortest path for each of the ascending `pairs` that has a route and no path."""
         missing = pairs[places_in(self.pair_of, pairs) < 0] if len(self.pair_of) else pairs
-        return self.merged(_shortest(network, missing))
+        return self.merged(_shortest(network, missing)) if len(missing) else self
 
     def merged(self, other: SomePairs) -> SomePairs:
         """Return these paths and those of some `other` pairs."""
