@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ssdo.paths.base import Routing as Routing
     from ssdo.paths.base import split_unroutable as split_unroutable
     from ssdo.paths.explicit import ExplicitPaths as ExplicitPaths
+    from ssdo.paths.shortest import edge_disjoint_paths as edge_disjoint_paths
     from ssdo.paths.shortest import k_shortest_paths as k_shortest_paths
     from ssdo.paths.two_hop import TwoHopPaths as TwoHopPaths
     from ssdo.paths.two_hop import two_hop_paths as two_hop_paths
@@ -61,7 +62,7 @@ _NAMES = {
     "paths.all_routes": ["AllPaths", "all_paths"],
     "paths.base": ["PathSet", "Routing", "split_unroutable"],
     "paths.explicit": ["ExplicitPaths"],
-    "paths.shortest": ["k_shortest_paths"],
+    "paths.shortest": ["edge_disjoint_paths", "k_shortest_paths"],
     "paths.two_hop": ["TwoHopPaths", "two_hop_paths"],
     "rerouting": ["carry_over", "moved_share"],
     "solution": ["Solution"],

@@ -1,4 +1,4 @@
-"""The k shortest simple paths of every pair."""
+"""The k shortest simple paths of every pair, or k short ones that share no link."""
 
 import contextlib
 from numbers import Integral
@@ -42,6 +42,39 @@ def k_shortest_paths(
     >>> k_shortest_paths(Network.from_matrix(np.ones((4, 4))), 2, ties="lowest").between(0, 3)
     [(0, 3), (0, 1, 3)]
     """
+    return _paths(network, k, weight, ties, seed, cache, disjoint=False)
+
+
+def edge_disjoint_paths(
+    network: Network,
+    k: int,
+    weight: str | ArrayLike | None = None,
+    ties: str = "spread",
+    seed: int = 0,
+    cache: bool = True,
+) -> ExplicitPaths:
+    """Return up to `k` paths for every pair, no two of which share a directed link.
+
+    Each is the shortest path that is left without the links of those before it. So the first is a
+    shortest path, and a pair may get fewer than another choice would allow. The arguments and the
+    errors are those of `k_shortest_paths`.
+
+    >>> ring = Network(range(4), [0, 1, 1, 2, 0], [1, 3, 2, 3, 2], np.ones(5))
+    >>> edge_disjoint_paths(ring, 3, ties="lowest").between(0, 3)
+    [(0, 1, 3), (0, 2, 3)]
+    """
+    return _paths(network, k, weight, ties, seed, cache, disjoint=True)
+
+
+def _paths(
+    network: Network,
+    k: int,
+    weight: str | ArrayLike | None,
+    ties: str,
+    seed: int,
+    cache: bool,
+    disjoint: bool,
+) -> ExplicitPaths:
     if not isinstance(k, Integral) or not 1 <= k <= MAX_PATHS_PER_PAIR:
         raise InputError(f"k is {k!r}; ask for 1 to {MAX_PATHS_PER_PAIR:,} paths a pair")
     if ties not in ("spread", "lowest"):
@@ -51,16 +84,17 @@ def k_shortest_paths(
     size, k = network.n_nodes, int(k)
     salt = int(seed) if ties == "spread" else -1
     if weight is None and network.n_links == size * (size - 1) and k < size:
+        # A pair's direct link and its two-hop paths share no link as it is.
         _require_room(network.n_links * k, network.n_links * (2 * k - 1))
         first_hop, hops = yen.complete_graph_paths(size, k, salt)
         return ExplicitPaths(network, k * (1 - np.eye(size, dtype=np.int32)), first_hop, hops)
 
     lengths = _link_lengths(network, weight)
-    key = digest(_CACHE_VERSION, size, network.cells, lengths, k, salt)
+    key = digest(_CACHE_VERSION, size, network.cells, lengths, k, salt, *["disjoint"] * disjoint)
     file = cache_folder("paths") / f"{key}.npz"
     if cache and (stored := _recall(file, network)):
         return stored
-    paths = _search(network, lengths, k, salt)
+    paths = _search(network, lengths, k, salt, disjoint)
     if cache:
         # A cache that cannot be written costs only time.
         with contextlib.suppress(OSError), atomic_write(file) as stream:
@@ -97,12 +131,12 @@ def _recall(file: Path, network: Network) -> ExplicitPaths | None:
         return None
 
 
-def _search(network: Network, lengths: FloatArray, k: int, salt: int) -> ExplicitPaths:
+def _search(network: Network, lengths: FloatArray, k: int, salt: int, disjoint: bool) -> ExplicitPaths:
     size = network.n_nodes
     graph = graph_of(network)
 
     def towards(target: int) -> yen.Found:
-        return yen.paths_towards(graph, lengths, target, k, salt)
+        return yen.paths_towards(graph, lengths, target, k, salt, disjoint)
 
     # One target's paths foretell the size of them all, before the long search.
     sample = towards(int(np.bincount(network.heads, minlength=size).argmax()))

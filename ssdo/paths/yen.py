@@ -1,4 +1,4 @@
-"""Yen's k shortest simple paths, from every node towards one target.
+"""Yen's k shortest simple paths, or k that share no link, from every node towards one target.
 
 The tree of shortest paths into the target gives each first path, and is an exact guide (A*) for
 the searches that leave it. A search gives up once it cannot beat the candidates in hand.
@@ -183,9 +183,30 @@ def _branch(
     return stamp
 
 
+@lean_kernel
+def _avoid(
+    graph: Graph, search: _Search, best: _Candidates, rank: int, target: int, stamp: int
+) -> int:
+    """Offer the shortest path that shares no link with those up to `rank`. Return its stamp."""
+    if rank + 1 == graph.first_in[target + 1] - graph.first_in[target]:
+        return stamp  # No link into the target is left, which a search would be slow to find.
+    stamp, last = stamp + 1, best.order[rank]
+    for slot in best.order[: rank + 1]:
+        for link in best.hops[slot, : best.size[slot]]:
+            search.closed[link] = stamp
+    if _detour(graph, search, stamp, graph.tails[best.hops[last, 0]], target, np.inf):
+        _admit(graph, search, best, last, 0, target, search.reached[target])
+    return stamp
+
+
 @kernel
-def paths_towards(graph: Graph, lengths: FloatArray, target: int, k: int, seed: int) -> Found:
-    """Return every source's `k` shortest paths to `target`; `seed` -1 prefers low nodes."""
+def paths_towards(
+    graph: Graph, lengths: FloatArray, target: int, k: int, seed: int, disjoint: bool
+) -> Found:
+    """Return every source's `k` shortest paths to `target`; `seed` -1 prefers low nodes.
+
+    If they are to be `disjoint`, each is the shortest without the links of those before it.
+    """
     size, n_links = len(graph.first_out) - 1, len(lengths)
     search = _Search(
         lengths.copy(),
@@ -234,7 +255,9 @@ def paths_towards(graph: Graph, lengths: FloatArray, target: int, k: int, seed: 
             sizes[n_paths] = best.size[slot]
             n_paths += 1
             counts[source] += 1
-            if rank + 1 < k:
+            if rank + 1 < k and disjoint:
+                stamp = _avoid(graph, search, best, rank, target, stamp)
+            elif rank + 1 < k:
                 stamp = _branch(graph, search, best, rank, target, stamp)
     return Found(counts, sizes[:n_paths].copy(), hops[:n_hops].copy())
 
