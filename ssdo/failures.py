@@ -10,9 +10,10 @@ from ssdo.arrays import IntArray
 from ssdo.demand_list import DemandLike, DemandList
 from ssdo.errors import InputError
 from ssdo.network import Link, Network
+from ssdo.objectives.base import relative_gap
 from ssdo.paths.base import PathSet
 from ssdo.rerouting import carry_solution
-from ssdo.solution import Solution, Status, relative_gap
+from ssdo.solution import Solution, Status
 from ssdo.solver import solve
 
 Groups: TypeAlias = Mapping[str, Iterable[Link]]

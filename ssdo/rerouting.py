@@ -51,7 +51,9 @@ def carry_solution(solution: Solution, paths: PathSet) -> Solution:
     """Return `solution` as a start on `paths`: its routing and prices. Its figures do not hold."""
     prices = carry_link_values(solution.link_prices, solution.paths.network, paths.network)
     routes = paths if isinstance(paths, AllPaths) else None
-    return replace(solution, routing=carry_over(solution, paths), link_prices=prices, routes=routes)
+    admitted = solution.admitted if paths.network.nodes == solution.paths.network.nodes else None
+    routing = carry_over(solution, paths)
+    return replace(solution, routing=routing, link_prices=prices, routes=routes, admitted=admitted)
 
 
 def carry_link_values(values: FloatArray, old: Network, new: Network) -> FloatArray:

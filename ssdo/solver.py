@@ -15,15 +15,17 @@ from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
 from ssdo.demand_list import DemandLike, as_matrix, has_demand
 from ssdo.errors import InputError
+from ssdo.objectives.base import Objective, relative_gap
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.rerouting import carry_link_values, carry_over
-from ssdo.solution import Solution, relative_gap, status_of
+from ssdo.solution import Solution, status_of
 
 METHODS = ("ssdo-plus", "ssdo")
 _FAINTEST = 1e-100  # A start's price below this share of the highest could underflow in a sum.
+_DEAREST = 2.0
 
 
 def solve(
@@ -42,6 +44,9 @@ def solve(
 ) -> Solution:
     """Return split ratios over `paths` that minimise the maximum link utilisation of `demand`.
 
+    With `objective="throughput"`, return those that carry the most of it within the capacities.
+    Demand with no path is then not carried, and is no error. `Solution` says what else differs.
+
     "ssdo-plus" runs until its MLU is proven within `gap` of the optimum. "ssdo" is the paper's
     algorithm: it runs until it stops gaining, under the keyword-only rules, and `gap` decides
     only its status. Both start from `init` or else from shortest paths, never end above their
@@ -50,7 +55,7 @@ def solve(
 
     `demand` is an n×n array or sparse matrix in the order of the nodes, or a table that is labelled
     by node, or a list of tuples (source, target, volume), or a dictionary from (source, target) to
-    the volume. `objective` names what is minimised; there is only "mlu".
+    the volume.
 
     Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
     and TooLargeError if the solve cannot fit in memory.
@@ -59,38 +64,47 @@ def solve(
     >>> paths = ssdo.two_hop_paths(ssdo.Network.from_matrix(np.full((3, 3), 2)))
     >>> ssdo.solve(paths, [[0, 2, 1], [0, 0, 1], [0, 0, 0]], method="ssdo").splits(0, 1)
     {(0, 1): 0.75, (0, 2, 1): 0.25}
+    >>> round(ssdo.solve(paths, {(0, 1): 9}, objective="throughput").throughput, 2)
+    4.0
     """
     check_options(paths, method, gap, time_limit)
     rules, wanted = Rules(band, patience, tolerance, order), objective_named(objective)
     if method == "ssdo" and wanted is not DEFAULT:
         raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
-    progress, start = Progress(time_limit, wanted.label), start_of(init, paths)
-    matrix = paths.checked(demand)
+    progress, start = Progress(time_limit, wanted), start_of(init, paths)
+    matrix = paths.routable(demand) if wanted.may_drop else paths.checked(demand)
     if not has_demand(matrix):
         found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
+        found = (
+            found._replace(admitted=np.zeros((paths.network.n_nodes,) * 2))
+            if wanted.may_drop
+            else found
+        )
     elif method == "ssdo":
         found, reason = run_ssdo(paths, as_matrix(matrix), rules, progress, start)
     else:
         task = Task(paths, matrix, wanted, factor_of(gap), progress)
-        found, reason = drive(task, Start(start, _prices_of(init, paths)), engines())
+        prices, admitted = _prices_of(init, paths, wanted), _admitted_of(init, paths)
+        found, reason = drive(task, Start(start, prices, admitted=admitted), engines())
         has_moved = start is None or (found.routing is not start and len(progress.history) > 1)
         if wanted is DEFAULT and isinstance(paths, TwoHopPaths) and has_moved:
             found = without_slivers(task, found)
 
-    score = wanted.score(found.routing, matrix, found.utilization)
+    score = found.score(wanted, matrix)
     if not math.isfinite(score):
         raise out_of_range(paths.network, matrix)
-    if relative_gap(score, found.bound) > gap:  # A short search may not have beaten this bound.
-        found = found.with_bound(*wanted.quick_bound(paths.network, matrix))
-    bound = min(float(found.bound), score)
-    status = status_of(relative_gap(score, bound) <= gap, progress.ran_out)
+    if wanted.gap(score, found.bound) > gap:  # A short search may not have beaten this bound.
+        found = found.with_bound(*wanted.quick_bound(paths.network, matrix), wanted)
+    lower, upper = wanted.bracket(score, float(found.bound))
+    status = status_of(relative_gap(upper, lower) <= gap, progress.ran_out)
     reason = reason if status == "stalled" else ""
-    progress.log_end(status, score, bound, reason)
+    progress.log_end(status, score, upper if wanted.maximises else lower, reason)
     history = progress.levelled(score)
+    carried = found.admitted
     return Solution(
         found.routing,
         score if wanted is DEFAULT else float(found.utilization.max(initial=0.0)),
-        bound,
+        lower,
         status,
         progress.seconds,
         method,
@@ -102,23 +116,41 @@ def solve(
         reason=reason,
         objective=wanted.name,
         objective_value=None if wanted is DEFAULT else score,
+        throughput=None if carried is None else float(carried.sum()),
+        upper_bound=upper if wanted.maximises else None,
+        admitted=None if carried is None else as_matrix(carried),
     )
 
 
-def _prices_of(init: Solution | Routing | None, paths: PathSet) -> FloatArray | None:
+def _prices_of(
+    init: Solution | Routing | None, paths: PathSet, objective: Objective
+) -> FloatArray | None:
     """Return the sound ones among the link prices of `init`, which may come from any file."""
-    if not isinstance(init, Solution) or np.shape(init.link_prices) != (
-        init.paths.network.n_links,
-    ):
+    if not (isinstance(init, Solution) and init.objective == objective.name):
+        return None
+    if np.shape(init.link_prices) != (init.paths.network.n_links,):
         return None
     prices = np.asarray(init.link_prices, np.float64)
     if isinstance(paths, AllPaths):
         prices = carry_link_values(prices, init.paths.network, paths.network)
     priced, sound = np.flatnonzero(prices > 0), np.zeros(len(prices))
     priced = priced[prices[priced] < np.inf]
-    shares = prices[priced] / prices[priced].max(initial=0.0)
+    if objective.may_drop:  # These have a unit, in which none need be above what traffic is worth.
+        shares = np.minimum(prices[priced], _DEAREST)
+    else:
+        shares = prices[priced] / prices[priced].max(initial=0.0)
     sound[priced] = np.where(shares > _FAINTEST, shares, 0.0)
     return sound
+
+
+def _admitted_of(init: Solution | Routing | None, paths: PathSet) -> FloatArray | None:
+    """Return the traffic that `init` carries, if it says so soundly, and for these nodes."""
+    if not isinstance(init, Solution) or init.paths.network.nodes != paths.network.nodes:
+        return None
+    if init.admitted is None or np.shape(init.admitted) != (paths.network.n_nodes,) * 2:
+        return None
+    admitted = np.asarray(init.admitted, np.float64)
+    return admitted if admitted.min(initial=0.0) >= 0 else None
 
 
 def check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:

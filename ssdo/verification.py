@@ -22,7 +22,7 @@ from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
-from ssdo.solution import Solution, Status, relative_gap
+from ssdo.solution import Solution, Status
 
 TOLERANCE = 1e-9
 

@@ -18,11 +18,12 @@ from ssdo.arrays import FloatArray
 from ssdo.errors import InputError, UnlistedError
 from ssdo.matrices import is_plain
 from ssdo.network import Node
+from ssdo.objectives.base import relative_gap
 from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.runtime.memory import require_memory
-from ssdo.solution import Solution, Status, relative_gap, status_of
+from ssdo.solution import Solution, Status, status_of
 from ssdo.solver import check_options, solve, start_of
 
 # The share of the gap to which each matrix's own optimum is found. The window has the rest.
@@ -112,7 +113,7 @@ def solve_window(
             "a window is routed over listed paths, and all routes list none; give the k shortest, "
             "the two-hop paths or your own"
         )
-    progress, network = Progress(time_limit, "mean"), paths.network
+    progress, network = Progress(time_limit, label="mean"), paths.network
     last = init if isinstance(init, WindowSolution) else None
     start = start_of(init.routing if isinstance(init, WindowSolution) else init, paths)
     if last and not np.array_equal(last.paths.network.capacity, network.capacity):

@@ -3,8 +3,9 @@
 from ssdo.errors import InputError
 from ssdo.objectives.base import Objective
 from ssdo.objectives.mlu import Mlu
+from ssdo.objectives.throughput import Throughput
 
-OBJECTIVES: list[Objective] = [Mlu()]
+OBJECTIVES: list[Objective] = [Mlu(), Throughput()]
 DEFAULT = OBJECTIVES[0]
 
 

@@ -3,12 +3,23 @@
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.demand_list import Demand, DemandList, as_matrix
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.two_hop import TwoHopPaths
 
 _PAIRS_AT_ONCE = 4_000_000  # A search holds the distances of about this many.
+
+
+def volumes_and_costs(
+    paths: PathSet, demand: Demand, costs: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return each demand above zero, and its `cheapest_costs`."""
+    if isinstance(demand, DemandList) and isinstance(paths, AllPaths):
+        return demand.volumes, cheapest_routes(paths, costs, demand.pairs)
+    wanted = (matrix := as_matrix(demand)) > 0
+    return matrix[wanted], cheapest_costs(paths, costs, wanted)
 
 
 def cheapest_costs(paths: PathSet, costs: FloatArray, wanted: BoolArray) -> FloatArray:

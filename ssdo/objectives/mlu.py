@@ -9,11 +9,10 @@ import sys
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand_list import Demand, DemandList, as_matrix
+from ssdo.demand_list import Demand
 from ssdo.network import Network
 from ssdo.objectives.base import Objective
-from ssdo.objectives.cheapest import cheapest_costs, cheapest_routes
-from ssdo.paths.all_routes import AllPaths
+from ssdo.objectives.cheapest import volumes_and_costs
 from ssdo.paths.base import PathSet, Routing
 
 _ROUNDING = 1e-11  # A cut's bound is lowered by this share, which covers the rounding of its sums.
@@ -38,11 +37,7 @@ class Mlu(Objective):
         (weight, weight_power), (width, width_power) = np.frexp(prices[priced]), np.frexp(capacity)
         power = weight_power - width_power
         costs[priced] = np.ldexp(weight / width, power - power.max())
-        if isinstance(demand, DemandList) and isinstance(paths, AllPaths):
-            paid, paid_power = _dot(demand.volumes, cheapest_routes(paths, costs, demand.pairs))
-        else:
-            wanted = (matrix := as_matrix(demand)) > 0
-            paid, paid_power = _dot(matrix[wanted], cheapest_costs(paths, costs, wanted))
+        paid, paid_power = _dot(*volumes_and_costs(paths, demand, costs))
         total, total_power = _dot(capacity, costs[priced])
         with np.errstate(over="ignore"):
             bound = float(np.ldexp(paid / total, paid_power - total_power))

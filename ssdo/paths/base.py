@@ -62,6 +62,13 @@ class PathSet(ABC):
         """Return `split_unroutable`, in the same form as `checked`."""
         return split_unroutable(self, demand)
 
+    def routable(self, demand: Any) -> Demand:
+        """Return the first part of `split`, perhaps uncopied."""
+        try:
+            return self.checked(demand)
+        except NoPathError:
+            return self.split(demand)[0]
+
     def same_as(self, other: PathSet) -> bool:
         """Say whether `other` has the same paths in the same order, whatever the capacities."""
         return self is other or self.fingerprint == other.fingerprint

@@ -131,7 +131,9 @@ def _recall(file: Path, network: Network) -> ExplicitPaths | None:
         return None
 
 
-def _search(network: Network, lengths: FloatArray, k: int, salt: int, disjoint: bool) -> ExplicitPaths:
+def _search(
+    network: Network, lengths: FloatArray, k: int, salt: int, disjoint: bool
+) -> ExplicitPaths:
     size = network.n_nodes
     graph = graph_of(network)
 

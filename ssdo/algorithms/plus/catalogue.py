@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from ssdo.algorithms.plus.admission.generation import GeneratedAdmission
+from ssdo.algorithms.plus.admission.listed import ListedAdmission
 from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
 from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
 from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
@@ -21,6 +23,8 @@ ENGINES: list[type[Engine]] = [
     FlowsBySource,
     ColumnSweeps,
     ColumnPrimalDual,
+    ListedAdmission,
+    GeneratedAdmission,
 ]
 _chosen: ContextVar[tuple[type[Engine], ...]] = ContextVar("engines", default=())
 

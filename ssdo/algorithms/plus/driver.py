@@ -26,7 +26,7 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
     suitable = [kind for kind in engines if kind.suits(task)]
     if not suitable:
         raise InputError(
-            f"no engine minimises the objective {task.objective.name!r} on {task.paths}; choose "
+            f"no engine serves the objective {task.objective.name!r} on {task.paths}; choose "
             "other paths or another objective"
         )
     turns: Iterator[type[Engine]] = chain(suitable, cycle(k for k in suitable if k.comes_back))
@@ -60,33 +60,40 @@ class _Best:
     outcome: Outcome
 
     def __init__(self, task: Task) -> None:
-        self._task, self._outcome_score = task, math.inf
-        self.score, self.bound = math.inf, 0.0
+        self._task, self._objective = task, task.objective
+        worst, loosest = (-math.inf, math.inf) if task.objective.maximises else (math.inf, 0.0)
+        self.score, self._outcome_score, self.bound = worst, worst, loosest
 
     @property
     def shortfall(self) -> float:
-        return self.score - self.bound
+        lower, upper = self._objective.bracket(self.score, self.bound)
+        return upper - lower
 
     def is_within(self, factor: float) -> bool:
-        return self.score <= self.bound * factor
+        lower, upper = self._objective.bracket(self.score, self.bound)
+        return upper <= lower * factor
 
     def follow(self, engine: Engine) -> None:
-        if engine.score < self.score:
+        if self._objective.beats(engine.score, self.score):
             self.score = engine.score
             self._task.progress.record(self.score)
-        self.bound = max(self.bound, engine.bound)
+        if self._objective.beats(self.bound, engine.bound):
+            self.bound = engine.bound
         self._task.progress.log(engine.name, self.score, self.bound)
 
     def take(self, found: Outcome) -> Start:
         """Have `found` scored, keep the better routing and bound, and return the next start."""
-        score = self._task.objective.score(found.routing, self._task.demand, found.utilization)
-        known = getattr(self, "outcome", found)
-        better, other = (found, known) if score < self._outcome_score else (known, found)
-        self.outcome = best = better.with_bound(other.bound, other.prices)
-        self.score = self._outcome_score = min(self._outcome_score, score)
-        self.bound = best.bound
+        score, known = (
+            found.score(self._objective, self._task.demand),
+            getattr(self, "outcome", found),
+        )
+        better, other = known, found
+        if self._objective.beats(score, self._outcome_score):
+            better, other, self._outcome_score = found, known, score
+        self.outcome = best = better.with_bound(other.bound, other.prices, self._objective)
+        self.score, self.bound = self._outcome_score, best.bound
         prices = best.prices if found.latest_prices is None else found.latest_prices
-        return Start(best.routing, prices, best.bound)
+        return Start(best.routing, prices, best.bound, best.admitted)
 
 
 def _run_turn(

@@ -12,7 +12,7 @@ from ssdo.paths.base import PathSet
 
 
 class Task(NamedTuple):
-    """What a solve is for. It is done once its score is at most `factor` times its bound."""
+    """What a solve is for. It is done once its score and bound are within `factor`."""
 
     paths: PathSet
     demand: Demand  # It is checked, is not all zero, and must not be changed.
@@ -31,7 +31,7 @@ class Patience(NamedTuple):
 
     rounds: float
     share_of_past: float = 1.0  # It counts only where it comes to more.
-    headway: float = 0.9  # There is headway when score - bound falls to this share.
+    headway: float = 0.9  # There is headway when the distance to the bound falls to this share.
 
 
 class Stuck(Exception):

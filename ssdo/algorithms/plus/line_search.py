@@ -40,9 +40,17 @@ def best_amount(move: Move, shifted: FloatArray, target: float, count: Index, mo
         return most
     if relieved <= room or most <= min(relieved, room):
         return min(most, min(_REACH * relieved, 0.5 * (relieved + room)))
-    moved = max(room, 0.0)
+    return balance(move, count, max(room, 0.0), most, 0.0)
+
+
+@inlined
+def balance(move: Move, count: Index, moved: float, most: float, fixed_saving: float) -> float:
+    """Go on from the flow `moved` until a further unit saves nothing. The kinks have been set.
+
+    Each unit also saves `fixed_saving`, whatever the loads.
+    """
     while True:  # Each turn goes on to the next kink.
-        saving, curvature, end = 0.0, 0.0, most
+        saving, curvature, end = fixed_saving, 0.0, most
         for place in range(count):
             rise, ahead = move.rise[place], move.kink[place] - moved
             above = abs(rise) if (ahead > 0) == (rise < 0) else 0.0

@@ -6,9 +6,15 @@ import numpy as np
 
 from ssdo.algorithms.plus.line_search import Move, best_amount
 from ssdo.arrays import FloatArray, Index, IntArray
-from ssdo.runtime.compiler import inlined
+from ssdo.runtime.compiler import inlined, part
+from ssdo.runtime.records import Record
 
 _MOVE_WORK = 25  # A move takes as long as reading this many hops.
+_DICE = 1_664_525  # the multiplier of a linear congruential generator
+
+
+class Dice(Record):
+    dice: int  # the state of a generator of random numbers
 
 
 class QueuedFlows(Protocol):
@@ -39,8 +45,16 @@ class LoadedLinks(Protocol):
     def price(self) -> FloatArray: ...
 
 
+@part
+def shuffle(queue: IntArray, first: Index, end: Index, status: Dice) -> None:
+    for entry in range(first + 1, end):
+        status.dice = (status.dice * _DICE + 1) & (2**31 - 1)
+        other = first + (status.dice * (entry - first + 1) >> 31)
+        queue[entry], queue[other] = queue[other], queue[entry]
+
+
 @inlined
-def _separate(flows: QueuedFlows, links: LoadedLinks, move: Move, dear: Index, cheap: Index) -> int:
+def separate(flows: QueuedFlows, links: LoadedLinks, move: Move, dear: Index, cheap: Index) -> int:
     """List the finite links that the two paths do not share, and return their count."""
     hops, first_hop, count = flows.hops, flows.first_hop, 0
     for hop in range(first_hop[cheap], first_hop[cheap + 1]):
@@ -79,7 +93,7 @@ def step(
         dear, highest = path if price > highest else dear, max(price, highest)
     if highest <= max(lowest, 0.0):
         return work + 1
-    count = _separate(flows, links, move, dear, cheap)
+    count = separate(flows, links, move, dear, cheap)
     moved = best_amount(move, links.shifted_util, target, count, flows.flow[dear])
     for place in range(count):
         links.shifted_util[move.link[place]] += moved * move.rise[place]

@@ -8,6 +8,8 @@ from ssdo.arrays import FloatArray
 from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.network import Network
+from ssdo.objectives.base import Objective
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.base import Routing
 
 # The gap is shortened by this share, since the last score is recomputed and may differ a little.
@@ -21,6 +23,7 @@ class Start(NamedTuple):
     routing: Routing | None = None
     prices: FloatArray | None = None
     bound: float = 0.0  # what has been proven already
+    admitted: Demand | None = None  # what the routing carries, if not all; it may exceed the demand
 
 
 class Outcome(NamedTuple):
@@ -31,6 +34,7 @@ class Outcome(NamedTuple):
     bound: float
     prices: FloatArray
     latest_prices: FloatArray | None = None  # if they are a better start than those of the bound
+    admitted: Demand | None = None  # what the routing carries, if it may drop some of the demand
 
     @classmethod
     def of(cls, routing: Routing, demand: Demand) -> "Outcome":
@@ -38,13 +42,20 @@ class Outcome(NamedTuple):
         capacity = routing.paths.network.capacity
         return cls(routing, routing.load(demand) / capacity, 0.0, np.zeros(len(capacity)))
 
-    def with_bound(self, bound: float, prices: FloatArray) -> "Outcome":
-        """Return this outcome with the better of the two bounds."""
-        return self._replace(bound=bound, prices=prices) if bound > self.bound else self
+    def with_bound(
+        self, bound: float, prices: FloatArray, objective: Objective = DEFAULT
+    ) -> "Outcome":
+        """Return this outcome with the tighter of the two bounds."""
+        is_tighter = objective.beats(self.bound, bound)
+        return self._replace(bound=bound, prices=prices) if is_tighter else self
+
+    def score(self, objective: Objective, demand: Demand) -> float:
+        carried = demand if self.admitted is None else self.admitted
+        return objective.score(self.routing, carried, self.utilization)
 
 
 def factor_of(gap: float) -> float:
-    """Return the multiple of the bound that a score must come down to."""
+    """Return the factor within which a score and its bound must come of each other."""
     return 1 + min(gap, _WIDEST_GAP) * (1 - _MARGIN)
 
 

@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from ssdo.arrays import IntArray
-from ssdo.solution import relative_gap
+from ssdo.objectives.base import Objective
+from ssdo.objectives.catalogue import DEFAULT
 
 NOISE = 1e-10  # Rounding alone can change an MLU by this share.
 _GRACE = 0.4  # seconds past a time limit, for writing the result
@@ -28,15 +29,18 @@ def quiet() -> Iterator[None]:
 
 
 class Progress:
-    """Counts from its creation. `label` is what the log calls the score."""
+    """Counts from its creation. The log calls the score by the `label`, or the objective's."""
 
-    def __init__(self, time_limit: float | None = None, label: str = "MLU") -> None:
+    def __init__(
+        self, time_limit: float | None = None, objective: Objective = DEFAULT, label: str = ""
+    ) -> None:
         self._start = time.perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self.ran_out = False  # whether time was up when it was last asked
         self._reserved = 0.0
         self.history: list[tuple[float, float]] = []
-        self._label, self._logs = label, not _is_quiet.get() and _logger.isEnabledFor(logging.INFO)
+        self._objective, self._label = objective, label or objective.label
+        self._logs = not _is_quiet.get() and _logger.isEnabledFor(logging.INFO)
         self._last_row = "", -math.inf, math.inf  # its engine, seconds and gap
 
     @property
@@ -66,14 +70,14 @@ class Progress:
         """The time limit for a solve within this one."""
         return None if self._limit == math.inf else max(self._limit - self.seconds, 0.0)
 
-    def record(self, mlu: float) -> None:
-        self.history.append((self.seconds, mlu))
+    def record(self, score: float) -> None:
+        self.history.append((self.seconds, score))
 
     def log(self, engine: str, score: float, bound: float) -> None:
         """Log a row, if it is due. Its record has the attribute `row`, with each figure by name."""
         if not self._logs:
             return
-        seconds, gap, last = self.seconds, relative_gap(score, bound), self._last_row
+        seconds, gap, last = self.seconds, self._objective.gap(score, bound), self._last_row
         if not last[0]:
             _logger.info(
                 f"{'seconds':>8}  {'engine':17} {self._label:>12} {'bound':>12} {'gap':>10}"
@@ -82,22 +86,22 @@ class Progress:
             self._last_row, shown = (engine, seconds, gap), f"{gap:.4%}" if gap < 1e3 else "-"
             row = {"seconds": seconds, "engine": engine, "score": score, "bound": bound, "gap": gap}
             text = f"{seconds:8.3f}  {engine:17} {score:12.6g} {bound:12.6g} {shown:>10}"
-            _logger.info(text, extra={"row": row})
+            _logger.info(text, extra={"row": row, "label": self._label})
 
     def log_end(self, status: str, score: float, bound: float, reason: str) -> None:
         if self._logs:
-            gap, why = relative_gap(score, bound), f" ({reason})" if reason else ""
+            gap, why = self._objective.gap(score, bound), f" ({reason})" if reason else ""
             figures = f"{self._label} {score:.6g}, bound {bound:.6g}, gap {gap:.4%}"
             _logger.info(f"{status} after {self.seconds:.3f} s: {figures}{why}")
 
-    def levelled(self, mlu: float) -> list[tuple[float, float]]:
-        """Return the record as it leads down to `mlu`, with steps of mere rounding made level."""
-        if not self.history or self.history[-1][1] > mlu * (1 + NOISE):
-            self.record(mlu)
+    def levelled(self, score: float) -> list[tuple[float, float]]:
+        """Return the record as it leads to `score`, with steps of mere rounding made level."""
+        if not self.history or self._objective.gap(self.history[-1][1], score) > NOISE:
+            self.record(score)
         points = []
         for seconds, value in reversed(self.history):
-            mlu = value if value > mlu * (1 + NOISE) else mlu
-            points.append((seconds, mlu))
+            score = value if self._objective.gap(value, score) > NOISE else score
+            points.append((seconds, score))
         return points[::-1]
 
     def batches(self, queue: IntArray, size: int) -> Iterator[IntArray]:

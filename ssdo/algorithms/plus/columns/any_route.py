@@ -141,7 +141,7 @@ def _serve_block(
 def search_any(
     graph: Graph,
     pairs: Pairs,
-    flows: Flows,
+    flows: Flows | None,
     prices: Prices,
     block: Block,
     found: Found,

@@ -63,12 +63,13 @@ class ColumnEngine(Engine):
         )
         self._task, self._network = task, (network := task.paths.network)
         began = task.progress.seconds
-        _require_room(network, task.demand)
+        require_room(network, task.demand)
         self._demand = demand = DemandList.of(task.demand)
         some = listed_pairs(start.routing).including(network, demand.pairs)
         some = _on_free_routes(task.paths, some, demand) if network.has_infinite_links else some
         self.pool = Pool(network, some, demand)
-        self._pricer, self.status = Pricer(task.paths, self.pool, task.progress), self.pool.status
+        self._pricer = Pricer(task.paths, self.pool.pairs, task.progress)
+        self.status = self.pool.status
         self.status.factor, self.status.n_priced = task.factor, network.n_links
         self._own_bound, self._weights = task.objective.quick_bound(network, demand)
         self.bound, self._untried = max(start.bound, self._own_bound), start.prices
@@ -137,11 +138,12 @@ class ColumnEngine(Engine):
             raise Stuck("its prices have left the finite numbers")
         status.mean_util = (weights * util).sum() / price_sum
         share = _NUDGES * (1 - self.bound / self.score) if nudges is None else nudges
-        fullness = np.minimum(links.shifted_util / status.target_util, 1.0) ** 2
-        extra = (_EMPTY + fullness * fullness) * (links.inverse_capacity > 0)
-        weights += extra * (share * price_sum / extra.sum())
-        room = links.capacity * status.target_util
-        found = self._pricer.search(Prices(links.price, weights * links.inverse_capacity, room))
+        fullness = links.shifted_util / status.target_util
+        weights += nudges_for(fullness, links.inverse_capacity, share * price_sum)
+        prices = Prices(
+            links.price, weights * links.inverse_capacity, links.capacity * status.target_util
+        )
+        found = self._pricer.search(prices, self.pool.handles[1], self.pool.mean_hops)
         status.regret, self.rounds = status.mean_util - found.bill / price_sum, self.rounds + 1
         self.offer(float(found.bill / weights.sum() * self._unit), weights)
         return found._replace(savings=found.savings / price_sum)
@@ -154,6 +156,13 @@ class ColumnEngine(Engine):
         return Outcome(routing, util, self._own_bound, self._weights)
 
 
+def nudges_for(fullness: FloatArray, inverse_capacity: FloatArray, total: float) -> FloatArray:
+    """Return a weight for each link, which grows with its `fullness`. They come to `total`."""
+    squares = np.minimum(fullness, 1.0) ** 2
+    extra = (_EMPTY + squares * squares) * (inverse_capacity > 0)
+    return extra * (total / extra.sum())
+
+
 def _on_free_routes(routes: AllPaths, some: SomePairs, demand: DemandList) -> SomePairs:
     """Put each pair that has a route of infinite capacity on it, since that loads no other link."""
     network, links = routes.network, np.flatnonzero(np.isinf(routes.network.capacity))
@@ -164,7 +173,7 @@ def _on_free_routes(routes: AllPaths, some: SomePairs, demand: DemandList) -> So
     return free.merged(some.only(np.flatnonzero(places_in(free.pair_of, some.pair_of) < 0)))
 
 
-def _require_room(network: Network, demand: Demand) -> None:
+def require_room(network: Network, demand: Demand) -> None:
     """Raise TooLargeError, before any search, unless a path for each demand will fit."""
     count = len(demand.pairs) if isinstance(demand, DemandList) else np.count_nonzero(demand)
     if count * network.n_nodes > ALWAYS_FITS:

@@ -74,7 +74,7 @@ def _find_labels(graph: Graph, cost: FloatArray, labels: Labels, tally: Tally, s
 def search_within(
     graph: Graph,
     pairs: Pairs,
-    flows: Flows,
+    flows: Flows | None,
     prices: Prices,
     labels: Labels,
     found: Found,

@@ -24,6 +24,7 @@ class Tally(Record):
     most_hops: int
     n_paths: int
     bill: float  # what the demand would pay on its cheapest routes
+    surplus: float  # what it would gain on them, if a unit were worth one
     savings: float  # what new routes save over the cheapest paths that their pairs have
     regrets: float  # the sum of what pairs pay beyond new routes, since the last were offered paths
     squares: float  # and the sum of the squares
@@ -49,8 +50,13 @@ class Found(NamedTuple):
 
 
 @part
-def pays(pairs: Pairs, flows: Flows, price: FloatArray, source: Index) -> bool:
-    """Set `paid` and `known` for the source's pairs, and say whether any of them pays."""
+def pays(pairs: Pairs, flows: Flows | None, price: FloatArray, source: Index) -> bool:
+    """Set `paid` and `known` for the source's pairs, and say whether any of them pays.
+
+    With no `flows`, the caller has set them, and every pair counts as paying.
+    """
+    if flows is None:
+        return pairs.first_pair[source] < pairs.first_pair[source + 1]
     total = 0.0
     for pair in range(pairs.first_pair[source], pairs.first_pair[source + 1]):
         place = pairs.place[pair]
@@ -78,6 +84,7 @@ def count_in(pairs: Pairs, tally: Tally, pair: Index, least: float) -> None:
     regret = regret_of(pairs, pair, least)
     tally.n_paying += pairs.paid[pair] > 0
     tally.bill += least * pairs.volume[pair]
+    tally.surplus += max(1 - least, 0.0) * pairs.volume[pair]
     tally.savings += max(pairs.known[pair] - least, 0.0) * pairs.volume[pair]
     tally.regrets, tally.squares = tally.regrets + regret, tally.squares + regret * regret
 

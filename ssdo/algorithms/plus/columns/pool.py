@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssdo.algorithms.plus.moves import Dice
 from ssdo.algorithms.plus.multipliers import Steering
 from ssdo.algorithms.shared.links import rounded
 from ssdo.arrays import FloatArray, Index, IntArray, WideArray
@@ -27,14 +28,13 @@ _BYTES_PER_PATH, _BYTES_PER_HOP = 24, 4
 _UNSET = 2**31 - 1  # the place of a pair before its first paths have been queued
 
 
-class PoolStatus(Steering):
+class PoolStatus(Steering, Dice):
     """The pool's sizes and figures."""
 
     n_nodes: int
     n_links: int
     n_paths: int
     n_queued: int
-    dice: int  # the state of a generator of random numbers
 
 
 class Pairs(NamedTuple):
@@ -46,6 +46,14 @@ class Pairs(NamedTuple):
     place: IntArray  # a settled pair's path; else -1 less its turn in the queue
     paid: FloatArray  # The last pricing pass found this for all its volume,
     known: FloatArray  # and this for a unit on its cheapest path.
+
+
+def pairs_of(numbers: IntArray, volume: FloatArray, size: int) -> Pairs:
+    """Return the pairs with these ascending `numbers` among `size` nodes, none of them placed."""
+    first_pair, count = np.searchsorted(numbers, np.arange(size + 1) * size), len(numbers)
+    rows = np.repeat(np.arange(size, dtype=np.uint32) * np.uint32(size), np.diff(first_pair))
+    target, place = numbers.astype(np.uint32) - rows, np.full(count, _UNSET, np.int32)
+    return Pairs(first_pair, target, volume, place, *np.zeros((2, count)))
 
 
 class Flows(NamedTuple):
@@ -76,15 +84,13 @@ class Pool:
         self.status, size, count = PoolStatus.zeros(), network.n_nodes, len(self.numbers)
         self.status.n_nodes, self.status.n_links, volume = size, network.n_links, np.empty(count)
         rounded(demand.at(self.numbers), 1 / demand.max(), volume)
-        first_pair = np.searchsorted(self.numbers, np.arange(size + 1) * size)
-        target, place = np.empty(count, np.uint32), np.empty(count, np.int32)
-        self.pairs = Pairs(first_pair, target, volume, place, *np.zeros((2, count)))
+        self.pairs = pairs_of(self.numbers, volume, size)
         nothing, no_flow = np.zeros(1, np.uint32), np.empty(0)
         self._lay_out(
             Flows(*some.paths, nothing, no_flow, no_flow, nothing, nothing, nothing), 0, 0
         )
-        given = self.numbers, first_path, np.ascontiguousarray(some.ratios)
-        _take_in(handle(self.pairs), handle(self.flows), size, *given)
+        given = first_path, np.ascontiguousarray(some.ratios)
+        _take_in(handle(self.pairs), handle(self.flows), *given)
         self._requeue(0, np.empty(0), 0.0)
 
     def _lay_out(self, used: Flows, more_paths: int, more_hops: int) -> None:
@@ -141,6 +147,10 @@ class Pool:
         self.handles = handle(self.pairs), handle(self.flows)
         _merge(*self.handles, handle(old), status, first_new, price, margin)
 
+    @property
+    def mean_hops(self) -> float:
+        return int(self.flows.first_hop[self.status.n_paths]) / self.status.n_paths
+
     def load(self) -> FloatArray:
         """Return each link's load, summed afresh."""
         load = np.zeros(self.status.n_links)
@@ -169,21 +179,12 @@ def price_of(flows: Flows, price: FloatArray, path: Index) -> float:
 
 
 @lean_kernel
-def _take_in(
-    pairs: Pairs,
-    flows: Flows,
-    size: int,
-    numbers: IntArray,
-    first_path: IntArray,
-    ratios: FloatArray,
-) -> None:
-    for source in range(size):
-        for pair in range(pairs.first_pair[source], pairs.first_pair[source + 1]):
-            pairs.target[pair], pairs.place[pair] = numbers[pair] - source * size, _UNSET
-            volume = pairs.volume[pair] if pairs.volume[pair] > 0 else 1.0
-            for path in range(first_path[pair], first_path[pair + 1]):
-                flows.owner[path] = pair
-                flows.flow[path] = flows.best_flow[path] = ratios[path] * volume
+def _take_in(pairs: Pairs, flows: Flows, first_path: IntArray, ratios: FloatArray) -> None:
+    for pair in range(len(first_path) - 1):
+        volume = pairs.volume[pair] if pairs.volume[pair] > 0 else 1.0
+        for path in range(first_path[pair], first_path[pair + 1]):
+            flows.owner[path] = pair
+            flows.flow[path] = flows.best_flow[path] = ratios[path] * volume
 
 
 @lean_kernel

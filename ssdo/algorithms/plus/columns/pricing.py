@@ -2,18 +2,18 @@
 
 import math
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ssdo.algorithms.plus.columns.any_route import room_for_block, search_any
 from ssdo.algorithms.plus.columns.few_hops import room_for_labels, search_within
 from ssdo.algorithms.plus.columns.offers import Found, Prices, Tally
-from ssdo.algorithms.plus.columns.pool import Offers, Pool
+from ssdo.algorithms.plus.columns.pool import Flows, Offers, Pairs
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import IntArray
 from ssdo.paths.all_routes import AllPaths
-from ssdo.paths.graph import shortest_trees
+from ssdo.paths.graph import Graph, shortest_trees
 from ssdo.paths.sequences import Sequences
 from ssdo.runtime.handles import handle
 from ssdo.runtime.lanes import WIDTH
@@ -31,6 +31,8 @@ _LEAST_BLOCKS = 2  # With fewer in a piece, more lanes stay empty.
 # average, each as long as this many of the pool's. What does not fit waits for the next pass.
 _PATHS_PER_PAIR, _STRETCH = 2, 3
 
+_State: TypeAlias = tuple[Graph, Pairs, Flows | None, Prices]  # as handles
+
 
 class Priced(NamedTuple):
     """What a pass has found."""
@@ -40,46 +42,57 @@ class Priced(NamedTuple):
     offers: list[Offers]
     n_paying: int  # pairs
     work: int
+    surplus: float  # what the demand would gain on them, if a unit were worth one
 
 
 class Pricer:
     """The pieces depend on the demand alone, so that the thread count changes nothing."""
 
-    def __init__(self, routes: AllPaths, pool: Pool, progress: Progress) -> None:
-        self._routes, self._pool, self._progress = routes, pool, progress
+    def __init__(
+        self,
+        routes: AllPaths,
+        pairs: Pairs,
+        progress: Progress,
+        offers_per_pair: float = _OFFERS_PER_PAIR,
+    ) -> None:
+        self._routes, self._pairs, self._progress = routes, pairs, progress
         network, self._graph = routes.network, handle(routes.graph)
-        sources = np.flatnonzero(np.diff(pool.pairs.first_pair))
+        sources = np.flatnonzero(np.diff(pairs.first_pair))
         n_blocks = -(-len(sources) // WIDTH)
         count = min(len(sources) * network.n_links // _PIECE, n_blocks // _LEAST_BLOCKS)
         firsts = [sources[low * WIDTH] for low, _ in spans(n_blocks, count + count % 2)]
         self._pieces = list(zip(firsts, [*firsts[1:], network.n_nodes], strict=True))
-        n_pairs = len(pool.numbers)
-        self._aim = _OFFERS_PER_LINK * network.n_links + _OFFERS_PER_PAIR * n_pairs
+        n_pairs = len(pairs.volume)
+        self._aim = _OFFERS_PER_LINK * network.n_links + offers_per_pair * n_pairs
         self._worthwhile = _WORTHWHILE if n_pairs > self._aim else _LEAST_WORTHWHILE
         self._order = _end_to_end(routes)
 
-    def search(self, prices: Prices) -> Priced:
-        """Once time is up, the pieces that are left count as paying nothing."""
-        given = handle(prices)
-        pieces = thread_map(lambda piece: self._search(given, *piece), self._pieces)
-        bills, savings, offers, paying, work = zip(*pieces, strict=True)
+    def search(self, prices: Prices, flows: Flows | None, length: float) -> Priced:
+        """`flows` are a pool's, as a handle, and `length` is the mean hops of the paths so far.
+
+        Once time is up, the pieces that are left count as paying nothing.
+        """
+        state = self._graph, handle(self._pairs), flows, handle(prices)
+        pieces = thread_map(lambda piece: self._search(state, length, *piece), self._pieces)
+        bills, savings, offers, paying, work, surplus = zip(*pieces, strict=True)
         count = min(sum(len(each.owner) for each in chain(*offers)), sum(paying))
         steered = self._worthwhile * math.sqrt(max(count / self._aim, 0.25))
         self._worthwhile = min(max(steered, _LEAST_WORTHWHILE), _MOST_WORTHWHILE)
-        return Priced(sum(bills), sum(savings), [*chain(*offers)], sum(paying), sum(work))
+        return Priced(
+            sum(bills), sum(savings), [*chain(*offers)], sum(paying), sum(work), sum(surplus)
+        )
 
-    def _search(self, prices: Prices, low: int, high: int) -> Priced:
-        pool, routes, tally = self._pool, self._routes, Tally.zeros()
+    def _search(self, state: _State, length: float, low: int, high: int) -> Priced:
+        first_pair, routes, tally = self._pairs.first_pair, self._routes, Tally.zeros()
         size, n_links = routes.network.n_nodes, routes.network.n_links
         tally.low, tally.high = low, low if self._progress.expired else high
         tally.n_nodes, tally.slack, tally.worthwhile = size, routes.slack, self._worthwhile
-        n_pairs = pool.pairs.first_pair[high] - pool.pairs.first_pair[low]
-        length = int(pool.flows.first_hop[pool.status.n_paths]) / pool.status.n_paths
+        n_pairs = first_pair[high] - first_pair[low]
         tally.most_paths = _PATHS_PER_PAIR * (n_pairs + (high - low) * n_links // size)
         tally.most_hops = int(_STRETCH * length * tally.most_paths) + size
         counts = tally.most_paths, tally.most_paths + 1, tally.most_hops
         found = Found._make(np.empty(count, np.int32) for count in counts)
-        found.first_hop[0], state = 0, (self._graph, *pool.handles, prices)
+        found.first_hop[0] = 0
         if routes.slack == size:
             search_any(*state, handle(room_for_block(self._order)), handle(found), tally)
         else:
@@ -87,8 +100,9 @@ class Pricer:
         first_hop = found.first_hop[: tally.n_paths + 1].copy()
         paths = Sequences(first_hop, found.hops[: first_hop[-1]].copy())
         offers = Offers(found.owner[: tally.n_paths].copy(), paths)
+        counted = int(tally.n_paying), int(tally.work)
         return Priced(
-            float(tally.bill), float(tally.savings), [offers], int(tally.n_paying), int(tally.work)
+            float(tally.bill), float(tally.savings), [offers], *counted, float(tally.surplus)
         )
 
 

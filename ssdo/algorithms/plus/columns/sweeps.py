@@ -8,12 +8,12 @@ from ssdo.algorithms.plus.columns.pool import Flows, PoolStatus
 from ssdo.algorithms.plus.columns.pricing import Priced
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.line_search import Move, room_for_move
-from ssdo.algorithms.plus.moves import step
+from ssdo.algorithms.plus.moves import shuffle, step
 from ssdo.algorithms.plus.multipliers import Tuning, steer, update_multipliers
 from ssdo.algorithms.shared.outcome import Start
-from ssdo.arrays import Index, IntArray
+from ssdo.arrays import Index
 from ssdo.paths.all_routes import AllPaths
-from ssdo.runtime.compiler import lean_kernel, part
+from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
 # A lower target takes fewer pricing passes, and moves more pairs than need move.
@@ -33,7 +33,6 @@ _FEW_SWEEPS, _MANY_SWEEPS, _LACKING = 6, 100, 0.3
 # A pair with many paths has them shuffled, and makes a move in each hand of this many. In one sweep
 # of so many the hands are of two, or a narrow path could take every move, filling and emptying.
 _HAND, _PAIRED = 5, 4
-_DICE = 1_664_525  # the multiplier of a linear congruential generator
 # Under multipliers, sweeps are slow after so many rounds if fewer pairs than the second figure pay
 # for each priced link, and otherwise once the gap has taken the third to halve.
 _TRIAL_ROUNDS, _FEW_PAIRS, _HALVING_ROUNDS = 8, 2.0, 12
@@ -105,14 +104,6 @@ def _steer(links: Links, status: PoolStatus, tuning: Tuning) -> None:
     steer(links, status, tuning)
 
 
-@part
-def _shuffle(queue: IntArray, first: Index, end: Index, status: PoolStatus) -> None:
-    for entry in range(first + 1, end):
-        status.dice = (status.dice * _DICE + 1) & (2**31 - 1)
-        other = first + (status.dice * (entry - first + 1) >> 31)
-        queue[entry], queue[other] = queue[other], queue[entry]
-
-
 @lean_kernel
 def _sweep(
     flows: Flows, links: Links, move: Move, status: PoolStatus, work: int, most_sweeps: int
@@ -124,7 +115,7 @@ def _sweep(
             first: Index = np.int64(flows.queue_start[turn])
             end: Index = np.int64(flows.queue_start[turn + 1])
             if end - first > hand:
-                _shuffle(flows.queue, first, end, status)
+                shuffle(flows.queue, first, end, status)
             for low in range(first, end - 1, hand - 1):
                 work -= step(flows, links, move, target, low, low + min(hand, int(end - low)))
         for link in range(status.n_links):

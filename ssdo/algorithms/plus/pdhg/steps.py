@@ -30,6 +30,8 @@ class Saddle(NamedTuple):
     matrix_start: IntArray  # where each matrix's prices begin
     capacity: FloatArray  # This and the next have a value for each price.
     fixed: FloatArray  # the load that no flow here affects
+    # With no matrices, there is no MLU: links have limits, which `fixed` is net of, and paths have:
+    cost: FloatArray = np.empty(0)
 
 
 class Cells(NamedTuple):
@@ -214,6 +216,9 @@ def _project_flows(saddle: Saddle, steps: FloatArray, sums: Sums, flow: FloatArr
 @inlined
 def _project_prices(saddle: Saddle, steps: FloatArray, sums: Sums, price: FloatArray) -> None:
     """Do the same with `sums.link`, by Newton's method. A matrix's level estimates its MLU."""
+    if not len(saddle.matrix_start):
+        for link in range(len(price)):
+            price[link] = max(sums.link[link], 0.0)
     for matrix in range(len(saddle.matrix_start) - 1):
         own = slice(saddle.matrix_start[matrix], saddle.matrix_start[matrix + 1])
         level = sums.price_level[matrix]
@@ -255,6 +260,8 @@ def iterate(
     for step in range(age, age + count):
         is_last, pull = step == age + count - 1, 1 / (step + 2)
         price_paths(saddle, cells, now.price, sums)
+        for path in range(len(saddle.cost)):
+            sums.path[path] += saddle.cost[path]
         for path in range(len(now.flow)):
             sums.path[path] = now.flow[path] - steps.flow[path] * sums.path[path]
         _project_flows(saddle, steps.flow, sums, new.flow)

@@ -1,0 +1,151 @@
+"""The link prices of a solve, and the rounds of sweeps that find them.
+
+Any prices λ ≥ 0 bound the throughput: `objectives.throughput` has the argument. The sweeps work in
+units of utilisation, where dropping a unit of traffic costs a `toll`. A low toll keeps the links
+near their limits, and a high one lets prices settle, so it is steered until neither lags.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
+from ssdo.algorithms.plus.admission.primal_dual import Steps
+from ssdo.algorithms.plus.admission.sampling import replace_stand_ins, sample_of
+from ssdo.algorithms.plus.admission.sweeps import Links, Pace, WorkingSet, sweep
+from ssdo.algorithms.plus.admission.working_set import (
+    Regrets,
+    drawn,
+    hand_back,
+    pricing_pass,
+    surplus,
+    working_set,
+)
+from ssdo.algorithms.plus.line_search import room_for_move
+from ssdo.algorithms.plus.pdhg.restarts import Halpern
+from ssdo.arrays import FloatArray
+from ssdo.network import Network
+from ssdo.runtime.handles import handle
+
+_FIRST_TOLL, _LEAST_TOLL, _MOST_TOLL = 0.33, 1e-3, 100.0
+# The toll moves by this power of at most 4, until the regret is the second share of what the links'
+# excess and spare room add to the gap. A higher power sets it swinging.
+_STEERING, _REGRET_RATIO = 0.3, 3.0
+# A working set has so many pairs for each priced link, or this share of all if that is more. At
+# least the third share of the links count as priced. Larger sets take fewer rounds, and dearer.
+_PAIRS_PER_LINK, _PAIRS_SHARE, _LINKS_SHARE = 20, 0.08, 0.25
+_SWEEPS, _MOST_HOPS = 8, 100_000_000  # in a round, but the clock is read after the second figure
+# A sample has so many pairs for each link, but at most this share of all, and gets so many rounds.
+# With under the fourth figure for each link, it would tell too little to be worth taking.
+_SAMPLED_PER_LINK, _SAMPLED_SHARE, _SAMPLE_ROUNDS, _FEWEST_SAMPLED = 8, 0.08, 3, 2
+# These are shares of the gap, which counts as at most the third: the least saving that is worth a
+# move, and the urgency of a pair that is only tied.
+_WORTH_MOVING, _TIE, _WIDEST_GAP = 0.1, 0.3, 0.02
+# Prices are also tried at markups of these shares of the gap. Where a pair drops far more than the
+# links hold, a price just under one would otherwise promise all of that.
+_MARKUPS, _LEAST_MARKUP = (0.0, 1 / 16, 1 / 2), 1 + 1e-10
+_FEW_PAIRS, _LEAST_STEPS, _STEPS_SHARE, _WEIGHT, _WIDEST = 2.0, 40, 0.3, 1.0, 30.0
+
+
+class Quote(NamedTuple):
+    """A pricing pass, and the bound that `prices` give on the allocation's own paths."""
+
+    regrets: Regrets
+    bound: float
+    prices: FloatArray
+
+
+class Market:
+    """Flows are in the network's `capacity_unit`. `gap` is the owner's to keep up to date."""
+
+    def __init__(self, network: Network) -> None:
+        inverse, count = network.inverse_capacity, network.n_links
+        self.links = Links(np.zeros(count, np.uint8), inverse, *np.zeros((3, count)))
+        self.capacity = np.divide(
+            1, inverse, out=np.zeros(count), where=inverse > 0
+        )  # 0 if endless
+        self.toll, self.gap, self.care = _FIRST_TOLL, math.inf, 1
+        self._move, self._pace = handle(room_for_move(2 * network.n_nodes)), Pace.zeros()
+        self.has_few_pairs, self._halpern = False, Halpern(_WEIGHT, _WIDEST)
+        self._random = np.random.default_rng(0)
+
+    @property
+    def utilization(self) -> FloatArray:
+        return self.links.shifted_util - self.links.multiplier
+
+    def set_state(self, load: FloatArray, prices: FloatArray) -> None:
+        links = self.links
+        links.multiplier[:] = links.price[:] = prices * self.toll * (self.capacity > 0)
+        links.shifted_util[:] = load * links.inverse_capacity + links.multiplier
+
+    def assured(self, allocation: Allocation) -> float:
+        """Return the least that is carried once the links' excess has been cut."""
+        excess = np.maximum(self.utilization - 1, 0.0) * self.capacity
+        return float(allocation.flow.sum() - excess.sum())
+
+    def quote(self, allocation: Allocation, along: AlongPaths) -> Quote:
+        prices, gap = self.links.price / self.toll, min(self.gap, 1.0)
+        found = pricing_pass(allocation, along(prices), _TIE * min(gap, _WIDEST_GAP))
+        rent, markups = (
+            float((prices * self.capacity).sum()),
+            _LEAST_MARKUP + gap * np.array(_MARKUPS),
+        )
+        bounds = [each * rent + surplus(allocation.volume, found.least, each) for each in markups]
+        return Quote(found, min(bounds), prices * markups[np.argmin(bounds)])
+
+    def steer(self, allocation: Allocation, quote: Quote) -> None:
+        links, spare = self.links, (1 - self.utilization) * self.capacity
+        misfit = float((np.maximum(-spare, 0.0) + quote.prices * spare).sum())
+        regret = quote.bound - self.assured(allocation) - misfit
+        ratio = regret / (_REGRET_RATIO * misfit) if misfit > 0 else math.inf
+        toll = self.toll * min(max(ratio, 0.25), 4.0) ** _STEERING
+        scale = min(max(toll, _LEAST_TOLL), _MOST_TOLL) / self.toll
+        links.shifted_util[:] += (scale - 1) * links.multiplier
+        links.multiplier[:] *= scale
+        links.price[:] *= scale
+        self.toll *= scale
+
+    def trade(self, allocation: Allocation, found: Regrets, share: float = _PAIRS_SHARE) -> None:
+        """Sweep the pairs that are most urgent, at least this `share` of all, in a random order."""
+        links, pace, random = self.links, self._pace, self._random
+        n_priced = max(np.count_nonzero(links.price), _LINKS_SHARE * len(links.price))
+        most = self.care * max(_PAIRS_PER_LINK * n_priced, share * len(allocation.volume))
+        pairs = random.permutation(drawn(found.urgency, float(most), random.random(64))[0])
+        work, n_paths = working_set(allocation, found, pairs, self.toll)
+        own = handle(work)
+        if self.has_few_pairs and len(pairs):
+            self._take_steps(work, len(pairs))
+        else:
+            affordable = max(_MOST_HOPS // (int(work.first_hop[n_paths]) + 1), 1)
+            pace.n_turns, pace.n_sweeps = len(pairs), min(_SWEEPS * self.care, affordable)
+            pace.sweeps_per_update = min(self.care, affordable)
+            pace.tolerance = _WORTH_MOVING * self.toll * min(self.gap, _WIDEST_GAP) / self.care
+            sweep(own, links, self._move, pace)
+        hand_back(own, n_paths, handle(allocation))
+        self.has_few_pairs |= len(pairs) < _FEW_PAIRS * np.count_nonzero(links.price)
+
+    def _take_steps(self, work: WorkingSet, n_turns: int) -> None:
+        links, halpern = self.links, self._halpern
+        prices = links.price / self.toll
+        steps = Steps(work, n_turns, links.inverse_capacity, self.utilization, prices)
+        halpern.restart(steps.saddle, None, steps.start, steps.lengths)
+        count = max(_LEAST_STEPS, _STEPS_SHARE * halpern.total)
+        halpern.advance(max(int(min(count, _MOST_HOPS / steps.size)), 1))
+        util, prices = steps.hand_over(halpern.point)
+        links.multiplier[:] = links.price[:] = prices * self.toll
+        links.shifted_util[:] = util + links.multiplier
+
+    def open_with_sample(self, allocation: Allocation, along: AlongPaths) -> bool:
+        """Fill in an `allocation` that drops everything, unless it has too few pairs for that."""
+        n_links, n_pairs = len(self.capacity), np.count_nonzero(allocation.volume)
+        size = min(_SAMPLED_PER_LINK * n_links, _SAMPLED_SHARE * n_pairs)
+        if size < max(_FEWEST_SAMPLED * n_links, 1):
+            return False
+        sample = sample_of(allocation, float(size), self._random.random(1024))
+        own = sample.allocation
+        for _ in range(_SAMPLE_ROUNDS):
+            self.trade(own, self.quote(own, own.along_paths).regrets, share=1.0)
+        path_price = along(self.links.price / self.toll)
+        replace_stand_ins(sample, allocation, self.links, path_price, self.toll)
+        return True
