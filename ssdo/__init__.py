@@ -1,4 +1,4 @@
-"""Traffic engineering: split ratios that minimise the maximum link utilisation, with a proof.
+"""Traffic engineering: the least maximum link utilisation, or the most throughput, with a proof.
 
 Names load on first use, so that `ssdo --help` does not wait for NumPy and Numba.
 """
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ssdo.formats.demands.reading import read_demands as read_demands
     from ssdo.formats.groups import read_groups as read_groups
     from ssdo.formats.networks.reading import read_network as read_network
+    from ssdo.formats.path_writing import write_paths as write_paths
     from ssdo.formats.solutions.archive import read_solutions as read_solutions
     from ssdo.formats.solutions.archive import write_solutions as write_solutions
     from ssdo.formats.tunnels import read_paths as read_paths
@@ -56,6 +57,7 @@ _NAMES = {
     "formats.groups": ["read_groups"],
     "formats.demands.reading": ["read_demands"],
     "formats.networks.reading": ["read_network"],
+    "formats.path_writing": ["write_paths"],
     "formats.solutions.archive": ["read_solutions", "write_solutions"],
     "formats.tunnels": ["read_paths"],
     "network": ["Network"],

@@ -11,12 +11,14 @@ from ssdo.demand_list import DemandLike, DemandList
 from ssdo.errors import InputError
 from ssdo.network import Link, Network
 from ssdo.objectives.base import relative_gap
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.base import PathSet
 from ssdo.rerouting import carry_solution
 from ssdo.solution import Solution, Status
 from ssdo.solver import solve
 
 Groups: TypeAlias = Mapping[str, Iterable[Link]]
+_ROUNDING = 1e-9  # A throughput that falls by a smaller share has not changed.
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class Failure:
 
     `mlu` and `lower_bound` are for the demand that still has a path. The rest, that of
     `unroutable_pairs` pairs, comes to `unroutable_demand`.
+
+    For the objective "throughput", the last three fields are set, and `lost` is the traffic that
+    the failure costs. The others are then as in `Solution`.
     """
 
     name: str
@@ -36,10 +41,28 @@ class Failure:
     unroutable_pairs: int
     busiest_link: Link | None
     seconds: float
+    throughput: float | None = None
+    upper_bound: float | None = None
+    intact_throughput: float | None = None
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.mlu, self.lower_bound)
+        return relative_gap(
+            self.mlu if self.upper_bound is None else self.upper_bound, self.lower_bound
+        )
+
+    @property
+    def lost(self) -> float | None:
+        """How much less is carried than on the intact network, to within the two gaps."""
+        if self.throughput is None or self.intact_throughput is None:
+            return None
+        fall = self.intact_throughput - self.throughput
+        return fall if fall > _ROUNDING * self.intact_throughput else 0.0
+
+    @property
+    def harm(self) -> float:
+        """What failures are ranked by: the traffic `lost`, or else the MLU."""
+        return self.mlu if self.lost is None else self.lost
 
 
 def sweep_failures(
@@ -50,6 +73,8 @@ def sweep_failures(
     time_limit: float | None = None,
     init: Solution | None = None,
     on_failure: Callable[[Failure, Solution], object] | None = None,
+    *,
+    objective: str = DEFAULT.name,
 ) -> list[Failure]:
     """Return what the loss of each cable does to the optimum, worst first.
 
@@ -58,13 +83,15 @@ def sweep_failures(
     `all_paths` finds new routes. Each case starts from the intact network's solution, which starts
     from `init`. No solution is kept, but `on_failure` is shown each. Raises what `solve` does.
 
+    The worst has the highest MLU or, with `objective="throughput"`, loses the most traffic.
+
     >>> import numpy as np, ssdo
     >>> net = ssdo.Network.from_matrix([[0, 3, 1], [3, 0, 2], [1, 2, 0]])
     >>> worst = sweep_failures(ssdo.all_paths(net), [[0, 2, 0], [0, 0, 0], [0, 0, 0]])[0]
     >>> worst.failed, worst.mlu
     (((0, 1), (1, 0)), 2.0)
     """
-    intact = solve(paths, demand, gap=gap, time_limit=time_limit, init=init)
+    intact = solve(paths, demand, gap=gap, time_limit=time_limit, init=init, objective=objective)
     failures = []
     for name, links in failure_cases(paths.network, groups):
         failure, solution = solve_failure(paths, demand, intact, name, links, gap, time_limit)
@@ -75,8 +102,8 @@ def sweep_failures(
 
 
 def severity(failure: Failure) -> tuple[float, float]:
-    """Return the key that puts the highest MLU first, and of equals the most demand cut off."""
-    return -failure.mlu, -failure.unroutable_demand
+    """Return the key that puts the most harm first, and of equals the most demand cut off."""
+    return -failure.harm, -failure.unroutable_demand
 
 
 def failure_cases(network: Network, groups: Groups | None) -> list[tuple[str, IntArray]]:
@@ -117,12 +144,14 @@ def solve_failure(
     gap: float,
     time_limit: float | None,
 ) -> tuple[Failure, Solution]:
-    """Solve without `links`, from the `intact` solution."""
+    """Solve without `links`, from the `intact` solution and for its objective."""
     failed = tuple(paths.network.links[link] for link in links)
     rest = paths.surviving(paths.network.without(failed))
     routable, cut_off = rest.split(demand)
     start = carry_solution(intact, rest)
-    solution = solve(rest, routable, gap=gap, time_limit=time_limit, init=start)
+    solution = solve(
+        rest, routable, gap=gap, time_limit=time_limit, init=start, objective=intact.objective
+    )
     failure = Failure(
         name,
         failed,
@@ -133,5 +162,8 @@ def solve_failure(
         len(DemandList.of(cut_off).pairs),
         rest.network.links[solution.utilization.argmax()] if solution.mlu > 0 else None,
         solution.seconds,
+        solution.throughput,
+        solution.upper_bound,
+        intact.throughput,
     )
     return failure, solution

@@ -25,7 +25,7 @@ from ssdo.solution import Solution, status_of
 
 METHODS = ("ssdo-plus", "ssdo")
 _FAINTEST = 1e-100  # A start's price below this share of the highest could underflow in a sum.
-_DEAREST = 2.0
+_DEAREST = 2.0  # of a link, where a unit of traffic is worth one
 
 
 def solve(

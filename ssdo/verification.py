@@ -4,16 +4,18 @@ A reader who trusts this file and `objectives/` need trust nothing else in the s
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, get_args
 
 import numpy as np
 
 from ssdo.arrays import FloatArray, places_in
-from ssdo.demand import checked_form, name_pairs
+from ssdo.demand import checked_form, checked_list, checked_matrix, name_pairs
 from ssdo.demand_list import Demand, DemandLike, DemandList, as_matrix
 from ssdo.errors import InputError, VerificationError
 from ssdo.network import Network
-from ssdo.objectives.base import checked_prices
+from ssdo.objectives.base import checked_prices, relative_gap
 from ssdo.objectives.catalogue import objective_named
 from ssdo.objectives.cheapest import least_hops
 from ssdo.paths.all_routes import AllPaths
@@ -35,47 +37,114 @@ class Verified(NamedTuple):
     gap: float
 
 
-def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified:
-    """Recompute the MLU from the solution's splits, and the bound from its link prices.
+class VerifiedThroughput(NamedTuple):
+    """The same, where demand may be dropped. `mlu` is that of the admitted traffic."""
+
+    mlu: float
+    lower_bound: float
+    gap: float
+    throughput: float
+    upper_bound: float
+
+
+def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified | VerifiedThroughput:
+    """Recompute the score from the solution's splits, and the bound from its link prices.
 
     Raises VerificationError if a pair's ratios are negative or do not sum to one, if the MLU or
     a utilisation differs from the solution's, if the prices prove less than its bound, or if it
-    is called "proven" and misses the gap that was asked for.
+    is called "proven" and misses the gap that was asked for. For throughput, it also does if more
+    is admitted than a pair wants or a link holds, or if that does not come to the stated sum.
 
     If `paths` is `all_paths`, or the solution's bound is for all routes, each pair's cheapest route
     is searched for in the whole network, and the solution's own paths must be such routes.
     """
     network, routes = paths.network, paths if isinstance(paths, AllPaths) else solution.routes
-    matrix = checked_form(demand, network) if routes else checked_demand(demand, paths)
+    with _rejecting():
+        objective = objective_named(solution.objective)
+    if objective.may_drop and not routes:
+        matrix: Demand = checked_matrix(demand, network)
+    else:
+        matrix = checked_form(demand, network) if routes else checked_demand(demand, paths)
     is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
     if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
     used = solution.paths if is_own else paths
     allowed = AllPaths(network, routes.extra_hops) if routes else paths
-    try:
-        objective = objective_named(solution.objective)
+    with _rejecting():
         prices = checked_prices(solution.link_prices, network)
-        with np.errstate(all="ignore"):  # whatever is not finite is rejected below
-            utilization = _load(allowed, used, solution.routing, matrix) / network.capacity
-    except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
-        raise VerificationError(str(error)) from None
+        carried = _admitted(allowed, matrix, solution) if objective.may_drop else matrix
+        utilization = _load(allowed, used, solution.routing, carried) / network.capacity
 
     mlu = float(utilization.max(initial=0.0))
-    score = objective.score(solution.routing, matrix, utilization)
+    score = objective.score(solution.routing, carried, utilization)
+    if objective.may_drop:
+        _require_room(network, utilization)
     _require_equal("an MLU", mlu, solution.mlu)
     _require_equal(f"a score ({objective.label})", score, solution.score)
     if np.shape(solution.utilization) != utilization.shape or not np.allclose(
         utilization, solution.utilization, rtol=0, atol=TOLERANCE * mlu
     ):
         raise VerificationError("the splits do not give the link utilisations that are stated")
-    bound = min(objective.bound(allowed, matrix, prices), score)
-    if not solution.lower_bound <= bound * (1 + TOLERANCE):
+    lower, upper = objective.bracket(score, objective.bound(allowed, matrix, prices))
+    scope = f", for {routes.covers}" if routes else ""
+    if not solution.lower_bound <= lower * (1 + TOLERANCE):
+        witness = "splits" if objective.maximises else "link prices"
         raise VerificationError(
-            f"the link prices prove a lower bound of {bound:.10g}, not {solution.lower_bound:.10g}"
-            + (f", for {routes.covers}" if routes else "")
+            f"the {witness} prove a lower bound of {lower:.10g}, not {solution.lower_bound:.10g}{scope}"
         )
-    _require_status(solution, gap := relative_gap(score, bound))
-    return Verified(mlu, bound, gap)
+    stated = solution.upper_bound
+    if (stated is not None or objective.maximises) and not upper <= (stated or 0) * (1 + TOLERANCE):
+        raise VerificationError(
+            f"the link prices prove an upper bound of {upper:.10g}, not {stated}{scope}"
+        )
+    _require_status(solution, gap := relative_gap(upper, lower))
+    if not objective.may_drop:
+        return Verified(mlu, lower, gap)
+    throughput = float(carried.sum())
+    _require_equal(
+        "a throughput", throughput, math.nan if solution.throughput is None else solution.throughput
+    )
+    return VerifiedThroughput(mlu, lower, gap, throughput, upper)
+
+
+@contextmanager
+def _rejecting() -> Iterator[None]:
+    """Blame the solution for what goes wrong in the block."""
+    try:
+        with np.errstate(all="ignore"):  # whatever is not finite is rejected later
+            yield
+    except (ValueError, IndexError) as error:  # An InputError is a ValueError too.
+        raise VerificationError(str(error)) from None
+
+
+def _admitted(paths: PathSet, demand: Demand, solution: Solution) -> DemandList:
+    """Return the traffic that the solution carries, or raise InputError unless it can be."""
+    if solution.admitted is None:
+        raise InputError("the solution does not say what traffic is admitted")
+    try:
+        admitted = checked_list(solution.admitted, paths.network)
+    except InputError as error:
+        raise InputError(f"in the admitted traffic, {error}") from None
+    is_over = admitted.volumes > DemandList.of(demand).at(admitted.pairs) * (1 + TOLERANCE)
+    if is_over.any():
+        pairs = name_pairs(paths.network, admitted.pairs[is_over])
+        raise InputError(f"{pairs}: more traffic is admitted than the demand")
+    if (
+        not isinstance(paths, AllPaths)
+        and (lost := paths.counts.ravel()[admitted.pairs] == 0).any()
+    ):
+        pairs = name_pairs(paths.network, admitted.pairs[lost])
+        raise InputError(f"{pairs}: traffic is admitted, but has no path")
+    return admitted
+
+
+def _require_room(network: Network, utilization: FloatArray) -> None:
+    if (over := np.flatnonzero(~(utilization <= 1 + TOLERANCE))).size:
+        link = over[utilization[over].argmax()]
+        raise VerificationError(
+            f"the link {name_pairs(network, network.cells[[link]])} is over its capacity, at a "
+            f"utilisation of {utilization[link]:.10g}"
+        )
 
 
 def _require_equal(what: str, found: float, stated: float) -> None:

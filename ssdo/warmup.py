@@ -17,7 +17,9 @@ from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
 from ssdo.demand import FEW_NODES
 from ssdo.network import Network
+from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.objectives.mlu import Mlu
+from ssdo.objectives.throughput import Throughput
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
@@ -29,11 +31,15 @@ from ssdo.solver import solve
 from ssdo.window import solve_window
 
 _SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
+_RING_NODES = 80
 
 
 @quiet()
-def warm_up(paths: PathSet, method: str = "ssdo-plus") -> None:
+def warm_up(paths: PathSet, method: str = "ssdo-plus", objective: str = DEFAULT.name) -> None:
     """Compile, or load from the cache, every kernel that `method` needs for this kind of paths."""
+    if objective_named(objective).may_drop:
+        _warm_up_admission(paths, objective)
+        return
     demand, spread = np.random.default_rng(0).random((2, _SAMPLE_NODES, _SAMPLE_NODES))
     uneven = bool((paths.network.inverse_capacity != 1).any())
     sample = TwoHopPaths(Network.from_matrix(1 + uneven * spread))
@@ -71,10 +77,12 @@ def warm_up_everything() -> None:
     for paths in k_shortest_paths(uneven, 2, cache=False), TwoHopPaths(even), TwoHopPaths(uneven):
         warm_up(paths, "ssdo")
         warm_up_window(paths)
+        warm_up(paths, objective=Throughput.name)
     k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.
     warm_up(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
-    warm_up(AllPaths(even, 0))
-    warm_up(routes := AllPaths(even))
+    for routes in AllPaths(even, 0), AllPaths(even):
+        warm_up(routes)
+        warm_up(routes, objective=Throughput.name)
     warm_up_routings(routes)
 
 
@@ -98,6 +106,25 @@ def _warm_up_routes(paths: AllPaths, sample: Network, demand: FloatArray, method
     routes.keeping(routes.shortest_routing(), Renumbering.none(sample)).load(demand)
 
 
+def _warm_up_admission(paths: PathSet, objective: str) -> None:
+    """Many pairs on few links begin with a sample, and few pairs take primal-dual steps."""
+    ring = np.roll(np.eye(_RING_NODES), 1, axis=1)
+    for capacity in ring + ring.T, np.ones((_SAMPLE_NODES, _SAMPLE_NODES)):
+        network, demand = (
+            Network.from_matrix(capacity),
+            np.random.default_rng(0).random(capacity.shape),
+        )
+        if isinstance(paths, AllPaths):
+            sample: PathSet = AllPaths(network, None if paths.slack == paths.network.n_nodes else 1)
+        elif network.n_nodes == _RING_NODES:
+            sample = AllPaths(network).shortest_routing().paths
+        else:
+            sample = TwoHopPaths(network)
+            sample = sample if isinstance(paths, TwoHopPaths) else _listed(sample)
+        first = solve(sample, 9 * demand**9, gap=_SAMPLE_GAP, objective=objective)
+        solve(sample, demand, gap=_SAMPLE_GAP, init=first.routing, objective=objective)
+
+
 def _warm_up_products(sample: TwoHopPaths) -> None:
     """Few demands and many take different kernels, as do tolls that have run out of range."""
     size = sample.network.n_nodes
@@ -117,12 +144,11 @@ def _listed(paths: TwoHopPaths) -> ExplicitPaths:
 
 
 @quiet()
-def index_paths(paths: PathSet, method: str = "ssdo-plus") -> None:
+def index_paths(paths: PathSet, method: str = "ssdo-plus", objective: str = DEFAULT.name) -> None:
     """Build the indexes that depend on `paths` alone. They are kept for every later solve."""
-    if isinstance(paths, AllPaths):
-        solve(paths, dict.fromkeys(paths.network.links[:1], 1.0), method, time_limit=0)
-    else:
-        solve(paths, one_pair_demand(paths), method, time_limit=0)
+    is_unlisted = isinstance(paths, AllPaths)
+    demand = dict.fromkeys(paths.network.links[:1], 1.0) if is_unlisted else one_pair_demand(paths)
+    solve(paths, demand, method, time_limit=0, objective=objective)
     _ = paths.fingerprint
 
 

@@ -16,10 +16,11 @@ Facts = dict[str, Any]
 
 _MOST_CUTS = 5
 _HEADING = "       MLU  lower bound  of intact     cut off  failure"
+_THROUGHPUT_HEADING = "      lost  of intact  throughput  upper bound     cut off  failure"
 
 
 class Worst(NamedTuple):
-    """A failure, and the snapshot in which its MLU is highest."""
+    """A failure, and the snapshot in which it does most harm."""
 
     failure: ssdo.Failure
     snapshot: int
@@ -31,6 +32,7 @@ def facts(worst: Worst, intact: ssdo.Solution) -> Facts:
     def named(link: tuple[Any, ...]) -> list[str]:
         return [network.names[network.position(end)] for end in link]
 
+    keys = ("lost", "throughput", "upper_bound", "intact_throughput")
     return {
         "name": failure.name,
         "failed": [named(link) for link in failure.failed],
@@ -44,7 +46,7 @@ def facts(worst: Worst, intact: ssdo.Solution) -> Facts:
         "busiest_link": failure.busiest_link and named(failure.busiest_link),
         "snapshot": worst.snapshot,
         "seconds": failure.seconds,
-    }
+    } | {key: getattr(failure, key) for key in keys if failure.lost is not None}
 
 
 def write_table(stream: IO[bytes], found: list[Facts]) -> None:
@@ -70,8 +72,7 @@ def as_text(found: list[Facts], intact: ssdo.Solution, n_snapshots: int, is_whol
         f"{counted(len(found), 'failure')}"
         + f", each at its worst in {n_snapshots:,} snapshots" * (n_snapshots > 1)
         + f": {', '.join(f'{count:,} {status}' for status, count in statuses.items())}",
-        _HEADING,
-        f"{intact.mlu:10.6g}  {intact.lower_bound:11.6g}  {'':21}  none",
+        *_opening(intact),
         *map(_row, shown),
     ]
     if len(shown) < len(found):
@@ -83,11 +84,22 @@ def as_text(found: list[Facts], intact: ssdo.Solution, n_snapshots: int, is_whol
     return "\n".join(map(printable, lines))
 
 
+def _opening(intact: ssdo.Solution) -> tuple[str, str]:
+    """Return the heading, and the row of the intact network."""
+    if intact.throughput is None:
+        return _HEADING, f"{intact.mlu:10.6g}  {intact.lower_bound:11.6g}  {'':21}  none"
+    figures = f"{intact.throughput:10.6g}  {intact.upper_bound:11.6g}"
+    return _THROUGHPUT_HEADING, f"{'':21}  {figures}  {'':10}  none"
+
+
 def _row(found: Facts) -> str:
-    ratio = f"{found['mlu'] / found['intact_mlu']:.2f}x" if found["intact_mlu"] else "-"
-    return (
-        f"{found['mlu']:10.6g}  {found['lower_bound']:11.6g}  {ratio:>9}  "
-        f"{found['unroutable_demand']:10.6g}  {found['name']}"
-        + f" ({found['status']})"
-        * (found["status"] != "proven")
-    )
+    if "lost" in found:
+        share = f"{found['lost'] / (found['intact_throughput'] or 1.0):.2%}"
+        figures = "{lost:10.6g}  {0:>9}  {throughput:10.6g}  {upper_bound:11.6g}".format(
+            share, **found
+        )
+    else:
+        ratio = f"{found['mlu'] / found['intact_mlu']:.2f}x" if found["intact_mlu"] else "-"
+        figures = f"{found['mlu']:10.6g}  {found['lower_bound']:11.6g}  {ratio:>9}"
+    status = f" ({found['status']})" * (found["status"] != "proven")
+    return f"{figures}  {found['unroutable_demand']:10.6g}  {found['name']}{status}"

@@ -20,12 +20,14 @@ from ssdo.errors import FileError
 from ssdo.failures import failure_cases, severity, solve_failure
 from ssdo.formats.groups import load_groups
 from ssdo.formats.text.choices import Choices
+from ssdo.objectives.catalogue import objective_named
 from ssdo.warmup import warm_up
 
 _PICTURES = (".png", ".pdf", ".svg")
 
 
 def run(arguments: Namespace) -> None:
+    objective_named(arguments.objective)  # A misspelling is reported before the files are read.
     network, trace = read_inputs(arguments)
     accounts, groups = [network.account, trace.account], None
     if arguments.groups:
@@ -81,17 +83,20 @@ def _sweep(
     cases: list[tuple[str, IntArray]],
 ) -> tuple[ssdo.Solution, list[Worst]]:
     """Return the intact network's busiest solution, and each failure at its worst."""
-    limits = arguments.gap, arguments.time_limit
+    limits, objective = (arguments.gap, arguments.time_limit), arguments.objective
     worst: dict[int, Worst] = {}
     if arguments.time_limit is not None:  # or compiling could use it all up
-        warm_up(paths)
+        warm_up(paths, objective=objective)
     intact = busiest = None
     with shown(product(times, enumerate(cases)), len(times) * len(cases), "cases") as stream:
         for time, (place, (name, links)) in stream:
             if intact is None or place == 0:
-                demand, whole = routable_demand(arguments, paths, trace, time)[0], trace[time]
-                intact = ssdo.solve(paths, demand, "ssdo-plus", *limits, intact)
-                busiest = intact if busiest is None or intact.mlu > busiest.mlu else busiest
+                demand = routable_demand(arguments, paths, trace, time, objective)[0]
+                intact = ssdo.solve(
+                    paths, demand, "ssdo-plus", *limits, intact, objective=objective
+                )
+                busiest = intact if busiest is None or intact.score > busiest.score else busiest
+                whole = trace[time]
             failure, _ = solve_failure(paths, whole, intact, name, links, *limits)
             worst[place] = _worse(worst.get(place), Worst(failure, time))
     assert busiest
@@ -99,13 +104,16 @@ def _sweep(
 
 
 def _worse(known: Worst | None, new: Worst) -> Worst:
-    """Return the case with the higher MLU. Its other figures are the higher of the two as well."""
+    """Return the case that does more harm, with the most demand that either cuts off."""
     if known is None:
         return new
-    higher, pair = max(known, new, key=lambda each: each.failure.mlu), (known.failure, new.failure)
+    higher, pair = max(known, new, key=lambda each: each.failure.harm), (known.failure, new.failure)
+    bounded = (
+        pair if higher.failure.lost is None else [higher.failure]
+    )  # An MLU's bound holds for all.
     failure = replace(
         higher.failure,
-        lower_bound=max(each.lower_bound for each in pair),
+        lower_bound=max(each.lower_bound for each in bounded),
         unroutable_demand=max(each.unroutable_demand for each in pair),
         unroutable_pairs=max(each.unroutable_pairs for each in pair),
         seconds=sum(each.seconds for each in pair),

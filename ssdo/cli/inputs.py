@@ -14,6 +14,7 @@ from ssdo.errors import FileError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
 from ssdo.formats.text.choices import Choices
+from ssdo.objectives.catalogue import objective_named
 
 _CHOICES = [each.name for each in fields(Choices)]
 # A solution file records these, so that `verify` reads the inputs as `solve` did.
@@ -52,12 +53,12 @@ def _require_snapshot(arguments: Namespace, trace: ssdo.Trace, time: int) -> Non
 
 
 def routable_demand(
-    arguments: Namespace, paths: ssdo.PathSet, trace: ssdo.Trace, time: int
+    arguments: Namespace, paths: ssdo.PathSet, trace: ssdo.Trace, time: int, objective: str
 ) -> tuple[Demand, Demand]:
-    """Return a snapshot's demand, and what `--skip-unroutable` has left out of it."""
+    """Return a snapshot's demand, and what has no path, if it may be left out."""
     _require_snapshot(arguments, trace, time)
     demand, left_out = paths.split(trace[time])
-    if left_out.any() and not arguments.skip_unroutable:
+    if left_out.any() and not (arguments.skip_unroutable or objective_named(objective).may_drop):
         pairs = name_pairs(paths.network, DemandList.of(left_out).pairs)
         raise FileError.at(
             arguments.demands,

@@ -19,6 +19,7 @@ _BUG = 70  # EX_SOFTWARE in sysexits.h
 _SHORTEST_FORMS = {
     "--c": "--capacity",
     "--de": "--decimal",
+    "--o": "--out",
     "--t": "--time-limit",
     "--w": "--weight",
 }
@@ -61,8 +62,16 @@ def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None
 def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
     _add_inputs(parser, case)
     add = parser.add_argument
+    add(
+        "--objective",
+        default="mlu",
+        type=str.lower,
+        metavar="mlu|throughput",
+        help="the least MLU (default), or the most traffic within the capacities",
+    )
     add("--paths", metavar="K|all|two-hop|FILE", help="the paths to split over (default: 4)")
     add("--extra-hops", type=int, metavar="H", help="all routes up to H hops over the shortest")
+    add("--edge-disjoint", action="store_true", help="take K paths that share no link")
     add("--weight", metavar="NAME", help="rank paths by this link attribute, not by hops")
     add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
     add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
@@ -70,7 +79,8 @@ def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> Non
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
-        prog="ssdo", description="Minimise the maximum link utilisation, with a proof."
+        prog="ssdo",
+        description="Find the least maximum link utilisation, or the most throughput, with a proof.",
     )
     parser.add_argument("--version", action="version", version=f"ssdo {ssdo.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
@@ -81,7 +91,9 @@ def build_parser() -> argparse.ArgumentParser:
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
     add("--route-check", default="on", choices=["on", "off"], help="try routes that are not listed")
     add("--window", type=int, metavar="N", help="route each snapshot from the N before it")
-    add("--verbose", action="store_true", help="print time, engine, MLU, bound and gap as it goes")
+    add(
+        "--verbose", action="store_true", help="print time, engine, score, bound and gap as it goes"
+    )
     add("--init", metavar="SOLUTION", help="start from the last solution in this file")
     add(
         "--out",
@@ -96,7 +108,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--out", metavar="FILE", help="write every failure as CSV")
     add("--picture", metavar="FILE", help="draw hot links and worst failures: .png, .pdf or .svg")
 
-    verify = commands.add_parser("verify", help="check a solution's splits, MLU and bound")
+    verify = commands.add_parser("verify", help="check a solution's splits, score and bound")
     _add_inputs(verify)
     verify.add_argument("solution", metavar="SOLUTION", help="a file from solve --out NAME.ssdo")
 

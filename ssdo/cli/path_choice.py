@@ -19,7 +19,10 @@ def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
         weight = next(
             (name for name in network.weights if name.lower() == str(weight).lower()), weight
         )
-        return ssdo.k_shortest_paths(network, int(choice[:18]), weight)
+        search = ssdo.edge_disjoint_paths if arguments.edge_disjoint else ssdo.k_shortest_paths
+        return search(network, int(choice[:18]), weight)
+    if arguments.edge_disjoint:
+        raise InputError("--edge-disjoint chooses K paths; use it with --paths K")
     if arguments.weight:
         raise InputError("--weight ranks the K shortest paths; use it with --paths K")
     if choice.lower() == "two-hop":

@@ -18,6 +18,7 @@ import ssdo
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.cli.failure_report import Worst
 from ssdo.formats.text.escaping import printable
+from ssdo.objectives.catalogue import objective_named
 
 _STYLE: Any = {
     "font.size": 8,
@@ -45,7 +46,8 @@ def draw(stream: IO[bytes], kind: str, intact: ssdo.Solution, worst: list[Worst]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, places = Figure(figsize=(12, 6.4), layout="constrained"), _layout(network)
         left, right = figure.subplots(1, 2)
-        left.set_title(f"Hot links of the intact network: MLU {intact.mlu:.4g}")
+        label = objective_named(intact.objective).label
+        left.set_title(f"Hot links of the intact network: {label} {intact.score:.4g}")
         _links(left, network, places, intact.utilization, 0.0, "utilisation, the busier way")
         busiest = np.argsort(-intact.utilization, kind="stable")[:_MARKED]
         ends = (
@@ -58,7 +60,7 @@ def draw(stream: IO[bytes], kind: str, intact: ssdo.Solution, worst: list[Worst]
         _legend(left, _mark(left, network, places, [np.array([at]) for at in busiest], texts))
 
         right.set_title(f"Worst failures, over {intact.covers}")
-        _failures(right, network, places, failures, intact.mlu)
+        _failures(right, network, places, failures, intact)
         figure.savefig(stream, format=kind)
 
 
@@ -67,16 +69,17 @@ def _failures(
     network: ssdo.Network,
     places: FloatArray,
     failures: list[ssdo.Failure],
-    intact_mlu: float,
+    intact: ssdo.Solution,
 ) -> None:
     number = {link: at for at, link in enumerate(network.links)}
     links = [np.array([number[link] for link in each.failed], int) for each in failures]
-    mlu, cuts = np.zeros(network.n_links), np.zeros(network.n_links, bool)
+    harm, cuts = np.zeros(network.n_links), np.zeros(network.n_links, bool)
     for failure, own in zip(failures, links, strict=True):
-        mlu[own] = np.maximum(mlu[own], failure.mlu)
+        harm[own] = np.maximum(harm[own], failure.harm)
         cuts[own] |= failure.unroutable_demand > 0
-    _links(axes, network, places, mlu, intact_mlu, "MLU once the link has failed")
-    texts = [f"{each.mlu:.4g}  {each.name}" for each in failures[:_MARKED]]
+    least, label = (intact.mlu, "MLU") if intact.throughput is None else (0.0, "traffic lost")
+    _links(axes, network, places, harm, least, f"{label} once the link has failed")
+    texts = [f"{each.harm:.4g}  {each.name}" for each in failures[:_MARKED]]
     keys = _mark(axes, network, places, links[:_MARKED], texts)
     if cuts.any():
         middles = _segments(network, places)[cuts].mean(axis=1)

@@ -18,8 +18,15 @@ class _LatestRow(logging.Handler):
         row = getattr(record, "row", None)
         self.wipe()
         if row and row["seconds"] >= _LONG_SECONDS:
-            text = "{seconds:.0f} s, {engine}: MLU {score:.6g}, bound {bound:.6g}, gap {gap:.3%}"
-            print(text.format(**row), end="", file=sys.stderr, flush=True)
+            text = (
+                "{seconds:.0f} s, {engine}: {label} {score:.6g}, bound {bound:.6g}, gap {gap:.3%}"
+            )
+            print(
+                text.format(label=getattr(record, "label", "MLU"), **row),
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )
             self._is_shown = True
         elif record.levelno > logging.INFO:
             print(f"ssdo: {record.getMessage()}", file=sys.stderr)

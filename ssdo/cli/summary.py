@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import ssdo
+from ssdo.cli import losses
 from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.text.escaping import printable
 
@@ -32,6 +33,7 @@ def facts(
     lost = np.divmod(DemandList.of(left_out).pairs, network.n_nodes)
     return {
         "snapshot": time,
+        "objective": solution.objective,
         "mlu_before": before.mlu(demand),
         "mlu": solution.mlu,
         "lower_bound": solution.lower_bound,
@@ -40,7 +42,9 @@ def facts(
         "reason": solution.reason,
         "covers": solution.covers,
         "seconds": solution.seconds,
-        "moved": ssdo.moved_share(before, solution, demand),
+        "moved": ssdo.moved_share(
+            before, solution, demand if solution.admitted is None else solution.admitted
+        ),
         "busiest_links": [
             {
                 "source": names[network.tails[link]],
@@ -72,7 +76,11 @@ def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> s
     lines = [size_of(paths)] if paths else []
     lines += [UNSEEN] if paths and "window" in found else []
     links = [f"{link['source']} -> {link['target']}" for link in found["busiest_links"]]
-    if alone:
+    if "losses" in found and alone:
+        lines += losses.block(found)
+    elif "losses" in found:
+        lines += [f"{losses.COLUMNS}      loses most"] * bool(paths) + [losses.row(found)]
+    elif alone:
         lines += [
             f"MLU before   {found['mlu_before']:.6g}",
             f"MLU after    {found['mlu']:.6g}",

@@ -19,13 +19,22 @@ _FIGURES = {
     "moved": ("moved", ".1%"),
     "seconds": ("seconds", ".3g"),
 }
+_THROUGHPUT_FIGURES = {
+    "demand": ("demand", ".6g"),
+    "throughput": ("throughput", ".6g"),
+    "satisfied": ("satisfied", ".2%"),
+    "upper_bound": ("upper bound", ".6g"),
+    **{key: _FIGURES[key] for key in ("gap", "moved", "seconds")},
+}
+_BETTER_HIGH = ("throughput", "satisfied", "upper_bound")
 
 
 class Totals:
     """Takes the `facts` of every snapshot, in order from the first."""
 
-    def __init__(self) -> None:
-        self._figures = {key: array("d") for key in (*_FIGURES, "unroutable_demand")}
+    def __init__(self, may_drop: bool) -> None:
+        self._may_drop, self._shown = may_drop, _THROUGHPUT_FIGURES if may_drop else _FIGURES
+        self._figures = {key: array("d") for key in (*self._shown, "unroutable_demand")}
         self._statuses: Counter[str] = Counter()
         self._busiest: Counter[str] = Counter()
         self._is_unseen = False
@@ -35,8 +44,9 @@ class Totals:
             values.append(found[key])
         self._statuses[found["status"]] += 1
         self._is_unseen = "window" in found
-        if found["mlu"] > 0:
-            self._busiest["{source} -> {target}".format(**found["busiest_links"][0])] += 1
+        for worst in found["losses" if self._may_drop else "busiest_links"][:1]:
+            if self._may_drop or found["mlu"] > 0:
+                self._busiest["{source} -> {target}".format(**worst)] += 1
 
     def as_text(self, paths: ssdo.PathSet) -> str:
         statuses = ", ".join(f"{count:,} {status}" for status, count in self._statuses.items())
@@ -45,15 +55,15 @@ class Totals:
             *[UNSEEN] * self._is_unseen,
             f"{self._statuses.total():,} snapshots, solved in "
             f"{sum(self._figures['seconds']):.3g} s: {statuses}",
-            f"{'':11}{'mean':>13}{'median':>13}{'highest':>13}  at snapshot",
+            f"{'':11}{'mean':>13}{'median':>13}{'worst' if self._may_drop else 'highest':>13}  at snapshot",
         ]
-        for key, (title, form) in _FIGURES.items():
+        for key, (title, form) in self._shown.items():
             values = np.asarray(self._figures[key])
-            cells = (
-                f"{each:13{form}}" for each in (values.mean(), np.median(values), values.max())
-            )
-            lines.append(f"{title:11}{''.join(cells)}  {values.argmax()}")
-        lines += ["most often the busiest link"] if self._busiest else []
+            at = values.argmin() if key in _BETTER_HIGH else values.argmax()
+            cells = (f"{each:13{form}}" for each in (values.mean(), np.median(values), values[at]))
+            lines.append(f"{title:11}{''.join(cells)}  {at}")
+        worst = "the pair that loses most" if self._may_drop else "the busiest link"
+        lines += [f"most often {worst}"] if self._busiest else []
         lines += [f"  {count:<9,}{link}" for link, count in self._busiest.most_common(_LISTED)]
         if (left_out := np.asarray(self._figures["unroutable_demand"])).any():
             lines.append(

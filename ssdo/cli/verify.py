@@ -16,7 +16,7 @@ from ssdo.demand import name_pairs
 from ssdo.errors import FileError, VerificationError
 from ssdo.formats.text.choices import flag
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import objective_named
+from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
 from ssdo.objectives.cheapest import least_hops
 
 
@@ -46,10 +46,11 @@ def run(arguments: Namespace) -> None:
     ):
         for place in stream:
             time, solution = stored.snapshots[place], stored[place]
+            objective = next((x for x in OBJECTIVES if x.name == solution.objective), DEFAULT)
             try:
-                if dropped is not None and 0 <= time < len(trace):
+                if dropped is not None and not objective.may_drop and 0 <= time < len(trace):
                     _require_carried(paths.network, ordered[time], dropped)
-                demand, left_out = routable_demand(arguments, paths, ordered, time)
+                demand, left_out = routable_demand(arguments, paths, ordered, time, objective.name)
                 found = ssdo.verify(paths, demand, solution)
             except VerificationError as error:
                 raise VerificationError(f"{arguments.solution}, snapshot {time}: {error}") from None
@@ -60,11 +61,12 @@ def run(arguments: Namespace) -> None:
                 facts |= {"unroutable_demand": float(left_out.sum()), "covers": paths.covers}
                 print(as_json(facts | {"options_from_solution": adopted}))
             elif not summed_up:
-                label = objective_named(solution.objective).label
+                beyond = "above" if objective.maximises else "below"
                 score = found.mlu if solution.objective_value is None else solution.score
+                bound = getattr(found, "upper_bound", found.lower_bound)
                 print(
-                    f"snapshot {time}: verified. The {label} is {score:.6g}; {nothing} is below "
-                    f"{found.lower_bound:.6g} (gap {found.gap:.4%})."
+                    f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing} is "
+                    f"{beyond} {bound:.6g} (gap {found.gap:.4%})."
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
     if summed_up:

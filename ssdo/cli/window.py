@@ -9,6 +9,7 @@ import ssdo
 from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.warmup import warm_up_window
 
 Start = ssdo.Solution | ssdo.Routing | None
@@ -26,6 +27,8 @@ class Controller:
             )
         if arguments.method != "ssdo-plus":
             raise InputError("the paper's SSDO routes one matrix; leave out --method or --window")
+        if arguments.objective != DEFAULT.name:
+            raise InputError("a window is routed for the MLU; leave out --objective or --window")
         if isinstance(paths, ssdo.AllPaths):
             raise InputError(
                 "--window needs listed paths; give --paths a number, two-hop or a file"

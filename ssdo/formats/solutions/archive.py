@@ -8,6 +8,8 @@ from typing import IO, Any, overload
 
 import numpy as np
 
+from ssdo.arrays import FloatArray
+from ssdo.demand_list import DemandList
 from ssdo.errors import InputError
 from ssdo.formats.demands.numpy_files import read_array
 from ssdo.formats.text.source import FileName, Source
@@ -26,9 +28,11 @@ FORMAT = "ssdo-solution"
 # A file has the lowest version that can hold it, so that earlier releases read what they can.
 _LISTED_VERSION = 1  # is all that candidate paths need
 _ROUTES_VERSION = 2  # adds all routes
-VERSION = 3  # adds routings over all routes that list only some pairs
+_PARTIAL_VERSION = 3  # adds routings over all routes that list only some pairs
+VERSION = 4  # adds upper bounds, and the traffic that is admitted
 # Older files lack these, and older releases pass over them.
 _LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
+_LATER_FACTS |= {"throughput": float, "upper_bound": float}
 
 
 class SolutionWriter:
@@ -48,7 +52,8 @@ class SolutionWriter:
             raise InputError("the solutions are on different paths; write each to its own file")
         routing, place = solution.routing, len(self._entries)
         if solution.routes and isinstance(routing, PartialRouting):
-            (pairs, (first_hop, hops), ratios), self._version = routing.paths.some, VERSION
+            pairs, (first_hop, hops), ratios = routing.paths.some
+            self._version = max(self._version, _PARTIAL_VERSION)
             self._put(
                 f"{place}/", pairs=pairs, lengths=np.diff(first_hop), hops=hops, ratios=ratios
             )
@@ -65,6 +70,11 @@ class SolutionWriter:
             link_prices=solution.link_prices,
             history=np.array(solution.history, np.float64).reshape(-1, 2),
         )
+        if solution.admitted is not None:
+            pairs = np.flatnonzero(solution.admitted)
+            self._put(f"{place}/", admitted_pairs=pairs, admitted=solution.admitted.take(pairs))
+        if solution.admitted is not None or solution.upper_bound is not None:
+            self._version = VERSION
         facts = ("mlu", "lower_bound", "status", "seconds", "method", *_LATER_FACTS)
         entry = {name: getattr(solution, name) for name in facts}
         self._entries.append({"snapshot": place if snapshot is None else snapshot, **entry})
@@ -212,8 +222,20 @@ class StoredSolutions(Sequence[Solution]):
                 per_link[1],
                 [(seconds, mlu) for seconds, mlu in self._array(f"{place}/history").tolist()],
                 self.paths if isinstance(self.paths, AllPaths) else None,
+                admitted=self._admitted(place),
                 **later,
             )
+
+    def _admitted(self, place: int) -> FloatArray | None:
+        if f"{place}/admitted.npy" not in self._names:
+            return None
+        size, pairs = self.paths.network.n_nodes, self._array(f"{place}/admitted_pairs", "iu")
+        volumes = self._array(f"{place}/admitted")
+        if pairs.shape != volumes.shape or (np.diff(pairs, prepend=-1, append=size**2) <= 0).any():
+            raise ValueError("the admitted traffic is not one number for each of some pairs")
+        if self._check and not (np.isfinite(volumes) & (volumes >= 0)).all():
+            raise ValueError("some admitted traffic is negative or not finite")
+        return DemandList(size, pairs.astype(np.int64), volumes).toarray()
 
     def _routing(self, place: int) -> Routing:
         routing: Routing

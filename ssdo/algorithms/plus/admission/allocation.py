@@ -9,6 +9,9 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.explicit_layout import LinkIndex, PathArrays, link_load
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
+from ssdo.runtime.threads import spans, thread_map
+
+_HOPS_AT_ONCE = 2_000_000  # The sums of their paths stay in the cache, and are worth a thread.
 
 # It takes a value for each link, and returns their sum along each path.
 AlongPaths: TypeAlias = Callable[[FloatArray], FloatArray]
@@ -70,11 +73,11 @@ def along_indexed_paths(index: LinkIndex, n_paths: int) -> AlongPaths:
 
     The result is overwritten by the next call.
     """
-    links, totals = handle(index), np.empty(n_paths)
+    totals = np.empty(n_paths)
+    pieces = spans(n_paths, len(index.paths) // _HOPS_AT_ONCE)
 
     def along(values: FloatArray) -> FloatArray:
-        totals.fill(0.0)
-        _add_by_link(links, values, totals)
+        thread_map(lambda piece: _add_by_link(index, values, totals, *piece), pieces)
         return totals
 
     return along
@@ -90,12 +93,19 @@ def _add_by_path(allocation: Allocation, values: FloatArray, totals: FloatArray)
 
 
 @lean_kernel
-def _add_by_link(index: LinkIndex, values: FloatArray, totals: FloatArray) -> None:
+def _add_by_link(
+    index: LinkIndex, values: FloatArray, totals: FloatArray, low: int, high: int
+) -> None:
+    for path in range(low, high):
+        totals[np.uint64(path)] = 0.0
     for link in range(len(values)):
         value = values[link]
         if value != 0:
-            for entry in range(index.start[link], index.start[link + 1]):
-                totals[index.paths[entry]] += value
+            own = index.paths[index.start[link] : index.start[link + 1]]
+            if high - low < len(totals):
+                own = own[np.searchsorted(own, low) : np.searchsorted(own, high)]
+            for path in own:
+                totals[path] += value
 
 
 @lean_kernel

@@ -50,8 +50,7 @@ class AdmissionEngine(Engine):
         if routed:
             sent = np.where(routed[0] < volumes, np.minimum(routed[0] / self._unit, volume), volume)
             self.allocation = Allocation.split(paths, volume, sent, routed[1])
-            has_prices = start.prices is not None
-            self._sum_loads(start.prices if has_prices else np.zeros(network.n_links))
+            self._sum_loads(self._prices if start.prices is None else start.prices)
         self._mark, self._marked_at, self.score = math.inf, 0.0, -math.inf
         self._score_flows()
 
@@ -83,28 +82,25 @@ class AdmissionEngine(Engine):
     def _round(self, factor: float) -> None:
         market, is_first = self.market, not self.rounds
         self.rounds += 1
-        if is_first and self._is_cold:
-            if market.open_with_sample(self.allocation, self.along(self.allocation)):
-                if market.utilization.max() > _OVERLOADED:
-                    self._sum_loads(market.links.price / market.toll)
-                return self._score_flows()
-        quote = self.price()
-        if self.bound <= self.score * factor or self._task.progress.expired:
-            return None
-        if self.rounds > 2:
-            market.steer(self.allocation, quote)
-        if is_first:  # Every pair may have to move.
-            market.trade(self.allocation, quote.regrets, share=1.0)
+        along = self.along(self.allocation)
+        if is_first and self._is_cold and market.open_with_sample(self.allocation, along):
+            if market.utilization.max() > _OVERLOADED:
+                self._sum_loads(market.links.price / market.toll)
         else:
-            market.trade(self.allocation, quote.regrets)
-        return self._score_flows()
+            quote = self.price()
+            if self.bound <= self.score * factor or self._task.progress.expired:
+                return
+            if self.rounds > 2:
+                market.steer(self.allocation, quote)
+            market.trade(self.allocation, quote.regrets, is_whole=is_first)
+        self._score_flows()
 
     def _sum_loads(self, prices: FloatArray) -> None:
         market, allocation = self.market, self.allocation
         load = allocation.load(len(prices))
         if not (load * market.links.inverse_capacity <= _OVERLOADED).all():
             capacity = np.where(market.capacity > 0, market.capacity, np.inf)
-            load = repair.cut(allocation, capacity, self.along(allocation))
+            load = repair.cut(allocation, capacity, self.along(allocation), load)
         market.set_state(load, prices)
 
     def _score_flows(self) -> None:
@@ -129,7 +125,7 @@ class AdmissionEngine(Engine):
                     break
                 self._round(1.0)
         own = self._best.in_units(self._volumes)
-        load = repair.cut(own, capacity, along := self.along(own))
+        load = repair.cut(own, capacity, along := self.along(own), own.load(len(capacity)))
         repair.fill(own, capacity, along, load)
         routing, admitted = self.result(own)
         util = np.maximum(load, 0.0) / capacity

@@ -8,14 +8,14 @@ from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
 from ssdo.algorithms.plus.admission.base import AdmissionEngine
 from ssdo.algorithms.plus.admission.market import Quote
 from ssdo.algorithms.plus.admission.two_hop_search import TwoHopSearch, listed_in_use, routing_of
-from ssdo.algorithms.plus.admission.working_set import MARGIN, Regrets
+from ssdo.algorithms.plus.admission.working_set import Regrets
 from ssdo.algorithms.plus.columns.base import nudges_for, require_room
 from ssdo.algorithms.plus.columns.offers import Prices
 from ssdo.algorithms.plus.columns.pool import Offers, pairs_of
 from ssdo.algorithms.plus.columns.pricing import Pricer
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.shared.outcome import Start
-from ssdo.arrays import IntArray
+from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand_list import Demand, DemandList, as_matrix
 from ssdo.objectives.throughput import Throughput
 from ssdo.paths.all_routes import AllPaths
@@ -85,7 +85,9 @@ class GeneratedAdmission(AdmissionEngine):
         self._searched_at, offers = self.rounds, self._search(quote, score)
         if not len(offers.owner) or self.is_proven or self._task.progress.expired:
             return quote
-        self.allocation = allocation = _with_offers(allocation, quote.regrets, offers)
+        self.allocation = allocation = _with_offers(
+            allocation, quote.regrets, offers, market.margin
+        )
         return market.quote(allocation, allocation.along_paths)
 
     def _search(self, quote: Quote, score: float) -> Offers:
@@ -126,15 +128,15 @@ class _Fresh(NamedTuple):
 
     first_path: IntArray
     paths: Sequences
-    flow: np.ndarray
+    flow: FloatArray
 
 
-def _with_offers(old: Allocation, found: Regrets, offers: Offers) -> Allocation:
+def _with_offers(old: Allocation, found: Regrets, offers: Offers, margin: float) -> Allocation:
     """Return `old` with the new paths, and without the unused ones that are out of play."""
     lengths = np.append(np.diff(old.first_hop), np.diff(offers.paths.first_hop))
     new = _Fresh(np.empty_like(old.first_path), blank(lengths), np.empty(len(lengths)))
     given = handle(old), handle(found), offers.owner, handle(offers.paths)
-    count = _merge(*given, handle(new), len(old.volume))
+    count = _merge(*given, handle(new), len(old.volume), margin)
     first_hop = new.paths.first_hop[: count + 1]
     paths = path_arrays(new.first_path, first_hop, new.paths.hops[: first_hop[-1]])
     return Allocation(*paths, old.volume, old.dropped, new.flow[:count])
@@ -142,11 +144,17 @@ def _with_offers(old: Allocation, found: Regrets, offers: Offers) -> Allocation:
 
 @lean_kernel
 def _merge(
-    old: Allocation, found: Regrets, owner: IntArray, offered: Sequences, new: _Fresh, n_pairs: int
+    old: Allocation,
+    found: Regrets,
+    owner: IntArray,
+    offered: Sequences,
+    new: _Fresh,
+    n_pairs: int,
+    margin: float,
 ) -> int:
     count = end = entry = new.first_path[0] = 0
     for pair in range(n_pairs):
-        highest, last = found.least[pair] + MARGIN, old.first_path[pair + 1]
+        highest, last = found.least[pair] + margin, old.first_path[pair + 1]
         for path in range(old.first_path[pair], last):
             is_only = path + 1 == last and count == new.first_path[pair]
             if old.flow[path] > 0 or found.path_price[path] <= highest or is_only:

@@ -29,23 +29,29 @@ from ssdo.network import Network
 from ssdo.runtime.handles import handle
 
 _FIRST_TOLL, _LEAST_TOLL, _MOST_TOLL = 0.33, 1e-3, 100.0
-# The toll moves by this power of at most 4, until the regret is the second share of what the links'
+# The toll moves by this power of at most 4, until the regret is so many times what the links'
 # excess and spare room add to the gap. A higher power sets it swinging.
-_STEERING, _REGRET_RATIO = 0.3, 3.0
+_STEERING, _REGRET_RATIO = 0.2, 2.5
 # A working set has so many pairs for each priced link, or this share of all if that is more. At
 # least the third share of the links count as priced. Larger sets take fewer rounds, and dearer.
-_PAIRS_PER_LINK, _PAIRS_SHARE, _LINKS_SHARE = 20, 0.08, 0.25
-_SWEEPS, _MOST_HOPS = 8, 100_000_000  # in a round, but the clock is read after the second figure
+_PAIRS_PER_LINK, _PAIRS_SHARE, _LINKS_SHARE = 8, 0.06, 0.25
+_SWEEPS, _MOST_HOPS = 5, 100_000_000  # in a round, but the clock is read after the second figure
 # A sample has so many pairs for each link, but at most this share of all, and gets so many rounds.
 # With under the fourth figure for each link, it would tell too little to be worth taking.
-_SAMPLED_PER_LINK, _SAMPLED_SHARE, _SAMPLE_ROUNDS, _FEWEST_SAMPLED = 8, 0.08, 3, 2
+_SAMPLED_PER_LINK, _SAMPLED_SHARE, _SAMPLE_ROUNDS, _FEWEST_SAMPLED = 8, 0.06, 3, 2
 # These are shares of the gap, which counts as at most the third: the least saving that is worth a
 # move, and the urgency of a pair that is only tied.
-_WORTH_MOVING, _TIE, _WIDEST_GAP = 0.1, 0.3, 0.02
+_WORTH_MOVING, _TIE, _WIDEST_GAP = 0.3, 0.3, 0.01
 # Prices are also tried at markups of these shares of the gap. Where a pair drops far more than the
 # links hold, a price just under one would otherwise promise all of that.
 _MARKUPS, _LEAST_MARKUP = (0.0, 1 / 16, 1 / 2), 1 + 1e-10
-_FEW_PAIRS, _LEAST_STEPS, _STEPS_SHARE, _WEIGHT, _WIDEST = 2.0, 40, 0.3, 1.0, 30.0
+# An unused path is in play if it costs at most this extra, or the second figure while the gap is
+# over the third. A narrower margin makes sweeps cheaper, but prices then swing past it.
+_MARGIN, _WIDE_MARGIN, _FAR = 0.1, 0.4, 0.3
+# Sweeps crawl where a working set has fewer pairs than this for each priced link. Primal-dual steps
+# then take over: so many in a round, or this share of all so far, from this primal weight.
+_FEW_PAIRS, _LEAST_STEPS, _STEPS_SHARE, _WEIGHT = 1.0, 24, 0.2, 0.4
+_WIDEST = 30.0  # The steps are scaled so that the primal weight need not go far.
 
 
 class Quote(NamedTuple):
@@ -74,6 +80,10 @@ class Market:
     def utilization(self) -> FloatArray:
         return self.links.shifted_util - self.links.multiplier
 
+    @property
+    def margin(self) -> float:
+        return _WIDE_MARGIN if self.gap > _FAR else _MARGIN
+
     def set_state(self, load: FloatArray, prices: FloatArray) -> None:
         links = self.links
         links.multiplier[:] = links.price[:] = prices * self.toll * (self.capacity > 0)
@@ -86,7 +96,7 @@ class Market:
 
     def quote(self, allocation: Allocation, along: AlongPaths) -> Quote:
         prices, gap = self.links.price / self.toll, min(self.gap, 1.0)
-        found = pricing_pass(allocation, along(prices), _TIE * min(gap, _WIDEST_GAP))
+        found = pricing_pass(allocation, along(prices), self.margin, _TIE * min(gap, _WIDEST_GAP))
         rent, markups = (
             float((prices * self.capacity).sum()),
             _LEAST_MARKUP + gap * np.array(_MARKUPS),
@@ -106,13 +116,14 @@ class Market:
         links.price[:] *= scale
         self.toll *= scale
 
-    def trade(self, allocation: Allocation, found: Regrets, share: float = _PAIRS_SHARE) -> None:
-        """Sweep the pairs that are most urgent, at least this `share` of all, in a random order."""
+    def trade(self, allocation: Allocation, found: Regrets, is_whole: bool = False) -> None:
+        """Sweep the pairs that are most urgent, or with `is_whole` all that have a choice, in a random order."""
         links, pace, random = self.links, self._pace, self._random
+        share = 1.0 if is_whole else _PAIRS_SHARE
         n_priced = max(np.count_nonzero(links.price), _LINKS_SHARE * len(links.price))
         most = self.care * max(_PAIRS_PER_LINK * n_priced, share * len(allocation.volume))
         pairs = random.permutation(drawn(found.urgency, float(most), random.random(64))[0])
-        work, n_paths = working_set(allocation, found, pairs, self.toll)
+        work, n_paths = working_set(allocation, found, pairs, self.margin, self.toll)
         own = handle(work)
         if self.has_few_pairs and len(pairs):
             self._take_steps(work, len(pairs))
@@ -145,7 +156,7 @@ class Market:
         sample = sample_of(allocation, float(size), self._random.random(1024))
         own = sample.allocation
         for _ in range(_SAMPLE_ROUNDS):
-            self.trade(own, self.quote(own, own.along_paths).regrets, share=1.0)
+            self.trade(own, self.quote(own, own.along_paths).regrets, is_whole=True)
         path_price = along(self.links.price / self.toll)
         replace_stand_ins(sample, allocation, self.links, path_price, self.toll)
         return True

@@ -10,21 +10,22 @@ from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
 _FULL = (
-    1 - 1e-12
+    1 - 1e-11
 )  # Links are cut to this utilisation, which no other order of summing takes past 1.
 _EXACT = 4.0  # After a cut from above this utilisation, the loads have too few digits to be kept.
 
 
-def cut(allocation: Allocation, capacity: FloatArray, along: AlongPaths) -> FloatArray:
-    """Drop what overloads any link, and return the loads."""
-    while True:
-        load = allocation.load(len(capacity))
-        if not (is_over := load > capacity).any():
-            return load
+def cut(
+    allocation: Allocation, capacity: FloatArray, along: AlongPaths, load: FloatArray
+) -> FloatArray:
+    """Drop what overloads any link, and return the new `load`."""
+    while (is_over := load > capacity).any():
         is_exact, limit = (load <= _EXACT * capacity).all(), capacity * _FULL
         _cut(handle(allocation), len(allocation.volume), along(is_over * 1.0), load, limit)
         if is_exact:
-            return load
+            break
+        load = allocation.load(len(capacity))
+    return load
 
 
 def fill(allocation: Allocation, capacity: FloatArray, along: AlongPaths, load: FloatArray) -> None:

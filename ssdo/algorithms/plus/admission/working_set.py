@@ -13,7 +13,6 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.runtime.compiler import kernel, lean_kernel, vector_part
 from ssdo.runtime.handles import handle
 
-MARGIN = 0.1  # An unused path is in play if it costs at most this more than its pair's cheapest.
 _SPLIT = 4.0  # A pair that is split is this many times as likely to be chosen, as it sets prices.
 
 
@@ -26,15 +25,22 @@ class Regrets(NamedTuple):
     urgency: FloatArray  # zero if it has no choice to make
 
 
-def pricing_pass(allocation: Allocation, path_price: FloatArray, tie: float) -> Regrets:
-    """A pair's urgency is what it could save, and `tie` for each unit of its volume."""
+def pricing_pass(
+    allocation: Allocation, path_price: FloatArray, margin: float, tie: float
+) -> Regrets:
+    """A pair's urgency is what it could save, and `tie` for each unit of its volume.
+
+    Here and below, an unused path is in play if it costs at most `margin` more than the cheapest.
+    """
     found = Regrets(path_price, *np.empty((3, len(allocation.volume))))
-    _price_pairs(handle(allocation), handle(found), len(found.least), tie)
+    _price_pairs(handle(allocation), handle(found), len(found.least), margin, tie)
     return found
 
 
 @lean_kernel
-def _price_pairs(allocation: Allocation, found: Regrets, n_pairs: int, tie: float) -> None:
+def _price_pairs(
+    allocation: Allocation, found: Regrets, n_pairs: int, margin: float, tie: float
+) -> None:
     for pair in range(n_pairs):
         volume, paid = allocation.volume[pair], allocation.dropped[pair]
         least, second, n_used = 1.0, np.inf, int(paid > 0)
@@ -43,7 +49,7 @@ def _price_pairs(allocation: Allocation, found: Regrets, n_pairs: int, tie: floa
             least, second = min(least, price), min(second, max(least, price))
             paid, n_used = paid + price * flow, n_used + (flow > 0)
         regret = max(paid - least * volume, 0.0)
-        has_choice = (n_used > 1) | (second <= least + MARGIN) | (regret > MARGIN * volume)
+        has_choice = (n_used > 1) | (second <= least + margin) | (regret > margin * volume)
         weight = (_SPLIT if n_used > 1 else 1.0) * (has_choice & (paid > 0))
         found.least[pair], found.paid[pair] = least, paid
         found.urgency[pair] = weight * (regret + tie * volume)
@@ -104,7 +110,7 @@ def drawn(weights: FloatArray, most: float, dice: FloatArray) -> tuple[IntArray,
 
 
 def working_set(
-    allocation: Allocation, found: Regrets, pairs: IntArray, toll: float
+    allocation: Allocation, found: Regrets, pairs: IntArray, margin: float, toll: float
 ) -> tuple[WorkingSet, int]:
     """Return the paths in play of `pairs`, and how many. Dropping a unit costs `toll`."""
     low, high = allocation.first_path[pairs], allocation.first_path[pairs + 1]
@@ -115,17 +121,22 @@ def working_set(
     work = WorkingSet(
         first_hop, np.empty(n_hops, np.uint32), flow, cost, queue, queue_start, origin
     )
-    return work, _gather(handle(allocation), handle(found), pairs, toll, handle(work))
+    return work, _gather(handle(allocation), handle(found), pairs, margin, toll, handle(work))
 
 
 @lean_kernel
 def _gather(
-    allocation: Allocation, found: Regrets, pairs: IntArray, toll: float, work: WorkingSet
+    allocation: Allocation,
+    found: Regrets,
+    pairs: IntArray,
+    margin: float,
+    toll: float,
+    work: WorkingSet,
 ) -> int:
     count = end = work.first_hop[0] = work.queue_start[0] = 0
     for turn in range(len(pairs)):
         pair = pairs[turn]
-        highest = found.least[pair] + MARGIN
+        highest = found.least[pair] + margin
         if allocation.dropped[pair] > 0 or highest >= 1:
             work.flow[count], work.cost[count] = allocation.dropped[pair], toll
             work.queue[count], work.origin[count], work.first_hop[count + 1] = count, pair, end
