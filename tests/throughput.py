@@ -38,9 +38,13 @@ def most_traffic(paths, demand):
         (np.ones(len(listed.hops)), (listed.hops, np.repeat(columns, listed.lengths))),
         (network.n_links, len(columns)),
     )
-    pairs = sparse.csr_array((np.ones(len(columns)), (listed.pair_of, columns)), (demand.size, len(columns)))
+    pairs = sparse.csr_array(
+        (np.ones(len(columns)), (listed.pair_of, columns)), (demand.size, len(columns))
+    )
     limits = np.append(network.capacity[finite], demand)
-    solved = linprog(-np.ones(len(columns)), sparse.vstack([links[finite], pairs]), limits, options=_TIGHT)
+    solved = linprog(
+        -np.ones(len(columns)), sparse.vstack([links[finite], pairs]), limits, options=_TIGHT
+    )
     assert solved.success
     return -solved.fun
 

@@ -23,6 +23,9 @@ _HALVING_ROUNDS, _MOST_CARE = 12, 8
 # While no loss has been proven, a solve that has reached its gap gets so many more rounds to carry
 # everything, so that it seldom reports a loss that need not be.
 _LAST_ROUNDS = 10
+# Where a fabric's links are all full, each detour takes two, and a price of a half on each proves it.
+# The iteration takes very long to find such level prices, so they are tried once, in this round.
+_LEVEL_ROUND = 12
 
 
 class AdmissionEngine(Engine):
@@ -59,8 +62,8 @@ class AdmissionEngine(Engine):
         """Return the quickest way to sum the links' values along the allocation's paths."""
 
     @abstractmethod
-    def price(self) -> Quote:
-        """Make a pricing pass, and `offer` a bound if one comes of it."""
+    def price(self, prices: FloatArray, is_trial: bool = False) -> Quote:
+        """Make a pricing pass, and `offer` a bound if one comes of it. A trial is for that alone."""
 
     @abstractmethod
     def result(self, own: Allocation) -> tuple[Routing, Demand]:
@@ -85,9 +88,11 @@ class AdmissionEngine(Engine):
         along = self.along(self.allocation)
         if is_first and self._is_cold and market.open_with_sample(self.allocation, along):
             if market.utilization.max() > _OVERLOADED:
-                self._sum_loads(market.links.price / market.toll)
+                self._sum_loads(market.prices)
         else:
-            quote = self.price()
+            if self.rounds == _LEVEL_ROUND and market.has_few_pairs:
+                self.price(0.5 * (market.capacity > 0), is_trial=True)
+            quote = self.price(market.prices)
             if self.bound <= self.score * factor or self._task.progress.expired:
                 return
             if self.rounds > 2:

@@ -13,8 +13,10 @@ from ssdo.algorithms.plus.columns.base import nudges_for, require_room
 from ssdo.algorithms.plus.columns.offers import Prices
 from ssdo.algorithms.plus.columns.pool import Offers, pairs_of
 from ssdo.algorithms.plus.columns.pricing import Pricer
+from ssdo.algorithms.plus.driver import drive
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.shared.outcome import Start
+from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand_list import Demand, DemandList, as_matrix
 from ssdo.objectives.throughput import Throughput
@@ -30,10 +32,15 @@ from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
 _NUDGES = 0.1  # They come to this share of the gap, which the bound may lose.
-_OFFERS_PER_PAIR = 0.1  # A search aims to offer paths to this share of the pairs.
+_OFFERS_PER_PAIR = 0.05  # A search aims to offer paths to this share of the pairs.
 # A search is due once the gap on the listed paths is under this share of the whole, or after so
 # many rounds. Sooner finds paths that sweeps then have no time to try.
 _LACKING, _MOST_ROUNDS = 0.5, 4
+# A pair is offered as many two-hop paths as it has, or this many for each widest link's worth that it
+# drops. Over all routes, one that would fill its cheapest is offered up to so many others.
+_SPREAD, _OTHERS = 4.0, 3
+_KEPT = 0.3  # An unused path stays listed if it costs at most this more than its pair's cheapest.
+_DENSE = 0.5  # With links between this share of the pairs, all routes begin with two-hop paths.
 
 
 class GeneratedAdmission(AdmissionEngine):
@@ -47,7 +54,11 @@ class GeneratedAdmission(AdmissionEngine):
         return type(task.objective) is Throughput and is_unlisted
 
     def __init__(self, task: Task, start: Start) -> None:
-        paths, network, began = task.paths, task.paths.network, task.progress.seconds
+        paths, network = task.paths, task.paths.network
+        is_dense = network.n_links > _DENSE * network.n_nodes**2
+        if is_dense and isinstance(paths, AllPaths) and paths.extra_hops != 0 and not start.routing:
+            start = _from_two_hops(task)
+        began = task.progress.seconds
         self._demand = demand = DemandList.of(task.demand)
         if isinstance(paths, TwoHopPaths):
             assert isinstance(start.routing, TwoHopRouting | None)
@@ -65,7 +76,7 @@ class GeneratedAdmission(AdmissionEngine):
         self._pairs = pairs_of(demand.pairs, self.allocation.volume, network.n_nodes)
         self._searcher: TwoHopSearch | Pricer
         if isinstance(paths, AllPaths):
-            self._searcher = Pricer(paths, self._pairs, task.progress, _OFFERS_PER_PAIR)
+            self._searcher = Pricer(paths, self._pairs, task.progress, _OFFERS_PER_PAIR, _OTHERS)
         else:
             self._searcher = TwoHopSearch(network, self._pairs, task.progress)
         self._searched_at = 0.0
@@ -74,34 +85,42 @@ class GeneratedAdmission(AdmissionEngine):
     def along(self, allocation: Allocation) -> AlongPaths:
         return allocation.along_paths
 
-    def price(self) -> Quote:
+    def price(self, prices: FloatArray, is_trial: bool = False) -> Quote:
         market, allocation = self.market, self.allocation
-        quote = market.quote(allocation, allocation.along_paths)
+        quote = market.quote(allocation, allocation.along_paths, prices)
+        if is_trial:
+            self._search(quote, 0.0)
+            return quote
         score = self.score / self._unit
         is_lacking = quote.bound - score < _LACKING * (self.bound - self.score) / self._unit
-        is_due = is_lacking or self.rounds >= self._searched_at + _MOST_ROUNDS
+        is_due = is_lacking or market.takes_steps or self.rounds >= self._searched_at + _MOST_ROUNDS
         if not (is_due and quote.prices.any()):
             return quote
-        self._searched_at, offers = self.rounds, self._search(quote, score)
+        self._searched_at, offers = (
+            self.rounds,
+            self._search(quote, _NUDGES * min(market.gap, 1.0) * score),
+        )
         if not len(offers.owner) or self.is_proven or self._task.progress.expired:
             return quote
-        self.allocation = allocation = _with_offers(
-            allocation, quote.regrets, offers, market.margin
+        self.allocation = allocation = _with_offers(allocation, quote.regrets, offers, _KEPT)
+        return quote._replace(
+            regrets=market.regrets(allocation, allocation.along_paths(market.prices))
         )
-        return market.quote(allocation, allocation.along_paths)
 
-    def _search(self, quote: Quote, score: float) -> Offers:
+    def _search(self, quote: Quote, all_nudges: float) -> Offers:
         """Return the paths that are cheaper than any of their pair's, and take the bound."""
         market, allocation, inverse = (
             self.market,
             self.allocation,
             self.market.links.inverse_capacity,
         )
-        budget = _NUDGES * min(market.gap, 1.0) * score
-        cost = quote.prices + nudges_for(market.links.shifted_util, inverse, budget) * inverse
+        nudges = nudges_for(market.links.shifted_util, inverse, all_nudges)
+        cost = quote.prices + nudges * inverse * market.random.uniform(0.5, 1.5, len(inverse))
         self._pairs.known[:], self._pairs.paid[:] = quote.regrets.least, quote.regrets.paid
         if isinstance(self._searcher, TwoHopSearch):
-            found = self._searcher.search(cost, np.diff(allocation.first_path))
+            wanted = np.minimum(_SPREAD * allocation.dropped, self._demand.n_nodes).astype(np.int64)
+            most = np.maximum(np.diff(allocation.first_path), wanted)
+            found = self._searcher.search(cost, most)
         else:
             length = len(allocation.hops) / len(allocation.flow)
             found = self._searcher.search(Prices(cost, cost, 1 / inverse), None, length)
@@ -121,6 +140,24 @@ class GeneratedAdmission(AdmissionEngine):
         if isinstance(self._task.demand, DemandList):
             return PartialRouting.of(paths.network, some), admitted
         return completed(paths.network, some), as_matrix(admitted)
+
+
+def _from_two_hops(task: Task) -> Start:
+    """Return the optimum on two-hop paths, whose prices often prove it for all routes too.
+
+    A search of all routes finds only a few of a source's cheap links at a time.
+    """
+    paths = TwoHopPaths(task.paths.network)
+    if not (demand := paths.routable(task.demand)).any():
+        return Start()
+    with quiet():
+        inner = Task(
+            paths, demand, task.objective, task.factor, Progress(task.progress.left, task.objective)
+        )
+    found, _ = drive(inner, Start(), [GeneratedAdmission])
+    assert isinstance(found.routing, TwoHopRouting)
+    some = listed_in_use(found.routing, DemandList.of(demand).pairs)
+    return Start(PartialRouting.of(paths.network, some), found.prices, admitted=found.admitted)
 
 
 class _Fresh(NamedTuple):

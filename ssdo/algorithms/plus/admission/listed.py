@@ -7,6 +7,7 @@ from ssdo.algorithms.plus.admission.base import AdmissionEngine
 from ssdo.algorithms.plus.admission.market import Quote
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.shared.outcome import Start
+from ssdo.arrays import FloatArray
 from ssdo.demand_list import Demand, as_matrix
 from ssdo.objectives.throughput import Throughput
 from ssdo.paths.base import Routing
@@ -41,8 +42,8 @@ class ListedAdmission(AdmissionEngine):
     def along(self, allocation: Allocation) -> AlongPaths:
         return self._along
 
-    def price(self) -> Quote:
-        quote = self.market.quote(self.allocation, self._along)
+    def price(self, prices: FloatArray, is_trial: bool = False) -> Quote:
+        quote = self.market.quote(self.allocation, self._along, prices)
         self.offer(quote.bound, quote.prices)
         return quote
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
+from ssdo.algorithms.plus.admission.lifting import lift
 from ssdo.algorithms.plus.admission.primal_dual import Steps
 from ssdo.algorithms.plus.admission.sampling import replace_stand_ins, sample_of
 from ssdo.algorithms.plus.admission.sweeps import Links, Pace, WorkingSet, sweep
@@ -28,7 +29,7 @@ from ssdo.arrays import FloatArray
 from ssdo.network import Network
 from ssdo.runtime.handles import handle
 
-_FIRST_TOLL, _LEAST_TOLL, _MOST_TOLL = 0.33, 1e-3, 100.0
+_FIRST_TOLL, _LEAST_TOLL, _MOST_TOLL = 0.33, 1e-3, 4.0
 # The toll moves by this power of at most 4, until the regret is so many times what the links'
 # excess and spare room add to the gap. A higher power sets it swinging.
 _STEERING, _REGRET_RATIO = 0.2, 2.5
@@ -49,9 +50,12 @@ _MARKUPS, _LEAST_MARKUP = (0.0, 1 / 16, 1 / 2), 1 + 1e-10
 # over the third. A narrower margin makes sweeps cheaper, but prices then swing past it.
 _MARGIN, _WIDE_MARGIN, _FAR = 0.1, 0.4, 0.3
 # Sweeps crawl where a working set has fewer pairs than this for each priced link. Primal-dual steps
-# then take over: so many in a round, or this share of all so far, from this primal weight.
-_FEW_PAIRS, _LEAST_STEPS, _STEPS_SHARE, _WEIGHT = 1.0, 24, 0.2, 0.4
-_WIDEST = 30.0  # The steps are scaled so that the primal weight need not go far.
+# take over there once the gap is under the second figure; sooner, they would put flow on every path.
+_FEW_PAIRS, _NEAR = 1.0, 0.1
+# A round has this share of all the steps so far, between these counts. More keep their momentum for
+# longer, and fewer find new paths and the proof sooner.
+_STEPS_SHARE, _LEAST_STEPS, _MOST_STEPS = 0.2, 24, 150
+_WEIGHT, _WIDEST = 0.6, 30.0  # The steps are scaled so that the primal weight need not go far.
 
 
 class Quote(NamedTuple):
@@ -63,7 +67,11 @@ class Quote(NamedTuple):
 
 
 class Market:
-    """Flows are in the network's `capacity_unit`. `gap` is the owner's to keep up to date."""
+    """Flows are in the network's `capacity_unit`. The owner keeps `gap` up to date.
+
+    It may raise `care`, which multiplies the working set, the sweeps, and those between two
+    updates of the multipliers. That is slower, and surer to converge.
+    """
 
     def __init__(self, network: Network) -> None:
         inverse, count = network.inverse_capacity, network.n_links
@@ -71,10 +79,11 @@ class Market:
         self.capacity = np.divide(
             1, inverse, out=np.zeros(count), where=inverse > 0
         )  # 0 if endless
+        self._narrowest = self.capacity.min(where=inverse > 0, initial=np.inf)
         self.toll, self.gap, self.care = _FIRST_TOLL, math.inf, 1
         self._move, self._pace = handle(room_for_move(2 * network.n_nodes)), Pace.zeros()
         self.has_few_pairs, self._halpern = False, Halpern(_WEIGHT, _WIDEST)
-        self._random = np.random.default_rng(0)
+        self.random = np.random.default_rng(0)
 
     @property
     def utilization(self) -> FloatArray:
@@ -83,6 +92,15 @@ class Market:
     @property
     def margin(self) -> float:
         return _WIDE_MARGIN if self.gap > _FAR else _MARGIN
+
+    @property
+    def takes_steps(self) -> bool:
+        return self.has_few_pairs and (self.gap < _NEAR or self.care > 1)
+
+    @property
+    def prices(self) -> FloatArray:
+        """In units of the toll. No traffic would pay more than one, so no more is of any use."""
+        return np.minimum(self.links.price / self.toll, 1.0)
 
     def set_state(self, load: FloatArray, prices: FloatArray) -> None:
         links = self.links
@@ -94,14 +112,19 @@ class Market:
         excess = np.maximum(self.utilization - 1, 0.0) * self.capacity
         return float(allocation.flow.sum() - excess.sum())
 
-    def quote(self, allocation: Allocation, along: AlongPaths) -> Quote:
-        prices, gap = self.links.price / self.toll, min(self.gap, 1.0)
-        found = pricing_pass(allocation, along(prices), self.margin, _TIE * min(gap, _WIDEST_GAP))
-        rent, markups = (
-            float((prices * self.capacity).sum()),
-            _LEAST_MARKUP + gap * np.array(_MARKUPS),
-        )
-        bounds = [each * rent + surplus(allocation.volume, found.least, each) for each in markups]
+    def regrets(self, allocation: Allocation, path_price: FloatArray) -> Regrets:
+        tie = _TIE * min(self.gap, _WIDEST_GAP)
+        return pricing_pass(allocation, path_price, self.margin, tie)
+
+    def quote(self, allocation: Allocation, along: AlongPaths, prices: FloatArray) -> Quote:
+        """Make a pricing pass under `prices`, which this may raise."""
+        found, volume = self.regrets(allocation, along(prices)), allocation.volume
+        least, heavy = found.least, np.flatnonzero(volume > self._narrowest)
+        if lift(handle(allocation), handle(found), handle(self.links), heavy, prices):
+            least = pricing_pass(allocation, allocation.along_paths(prices), 0.0, 0.0).least
+        rent = float((prices * self.capacity).sum())
+        markups = _LEAST_MARKUP + min(self.gap, 1.0) * np.array(_MARKUPS)
+        bounds = [each * rent + surplus(volume, least, each) for each in markups]
         return Quote(found, min(bounds), prices * markups[np.argmin(bounds)])
 
     def steer(self, allocation: Allocation, quote: Quote) -> None:
@@ -117,15 +140,15 @@ class Market:
         self.toll *= scale
 
     def trade(self, allocation: Allocation, found: Regrets, is_whole: bool = False) -> None:
-        """Sweep the pairs that are most urgent, or with `is_whole` all that have a choice, in a random order."""
-        links, pace, random = self.links, self._pace, self._random
+        """Move the most urgent pairs, or with `is_whole` all that have a choice."""
+        links, pace, random = self.links, self._pace, self.random
         share = 1.0 if is_whole else _PAIRS_SHARE
-        n_priced = max(np.count_nonzero(links.price), _LINKS_SHARE * len(links.price))
+        n_priced = max(int(np.count_nonzero(links.price)), _LINKS_SHARE * len(links.price))
         most = self.care * max(_PAIRS_PER_LINK * n_priced, share * len(allocation.volume))
         pairs = random.permutation(drawn(found.urgency, float(most), random.random(64))[0])
         work, n_paths = working_set(allocation, found, pairs, self.margin, self.toll)
         own = handle(work)
-        if self.has_few_pairs and len(pairs):
+        if self.takes_steps and len(pairs):
             self._take_steps(work, len(pairs))
         else:
             affordable = max(_MOST_HOPS // (int(work.first_hop[n_paths]) + 1), 1)
@@ -134,14 +157,14 @@ class Market:
             pace.tolerance = _WORTH_MOVING * self.toll * min(self.gap, _WIDEST_GAP) / self.care
             sweep(own, links, self._move, pace)
         hand_back(own, n_paths, handle(allocation))
-        self.has_few_pairs |= len(pairs) < _FEW_PAIRS * np.count_nonzero(links.price)
+        self.has_few_pairs |= len(pairs) < _FEW_PAIRS * int(np.count_nonzero(links.price))
 
     def _take_steps(self, work: WorkingSet, n_turns: int) -> None:
         links, halpern = self.links, self._halpern
-        prices = links.price / self.toll
+        prices = self.prices
         steps = Steps(work, n_turns, links.inverse_capacity, self.utilization, prices)
         halpern.restart(steps.saddle, None, steps.start, steps.lengths)
-        count = max(_LEAST_STEPS, _STEPS_SHARE * halpern.total)
+        count = min(max(_LEAST_STEPS, _STEPS_SHARE * halpern.total), _MOST_STEPS * self.care)
         halpern.advance(max(int(min(count, _MOST_HOPS / steps.size)), 1))
         util, prices = steps.hand_over(halpern.point)
         links.multiplier[:] = links.price[:] = prices * self.toll
@@ -153,10 +176,10 @@ class Market:
         size = min(_SAMPLED_PER_LINK * n_links, _SAMPLED_SHARE * n_pairs)
         if size < max(_FEWEST_SAMPLED * n_links, 1):
             return False
-        sample = sample_of(allocation, float(size), self._random.random(1024))
+        sample = sample_of(allocation, float(size), self.random.random(1024))
         own = sample.allocation
         for _ in range(_SAMPLE_ROUNDS):
-            self.trade(own, self.quote(own, own.along_paths).regrets, is_whole=True)
-        path_price = along(self.links.price / self.toll)
+            self.trade(own, self.regrets(own, own.along_paths(self.prices)), is_whole=True)
+        path_price = along(self.prices)
         replace_stand_ins(sample, allocation, self.links, path_price, self.toll)
         return True

@@ -46,7 +46,7 @@ class Steps:
         excess = (util[own.links] - 1) * capacity - own.load(flow)
         volume, no_matrices = sums_by(own.owner, flow, n_turns), np.empty(0, np.uint32)
         self.saddle = Saddle(
-            own.ranks, volume, *own.hops, no_matrices, capacity, excess, is_drop * 1.0
+            own.ranks, volume, *own.hops, no_matrices, capacity, excess, is_drop.astype(np.float64)
         )
         crowding = np.maximum(own.load(held), _LEAST_CROWDING * capacity)
         self.lengths, self.size = (

@@ -4,6 +4,8 @@ Flows under multipliers end slightly over their limits. Taking each link's exces
 cross it loses no more than the sum of the excesses, so an engine knows beforehand what will remain.
 """
 
+import numpy as np
+
 from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
 from ssdo.arrays import FloatArray
 from ssdo.runtime.compiler import lean_kernel
@@ -21,7 +23,13 @@ def cut(
     """Drop what overloads any link, and return the new `load`."""
     while (is_over := load > capacity).any():
         is_exact, limit = (load <= _EXACT * capacity).all(), capacity * _FULL
-        _cut(handle(allocation), len(allocation.volume), along(is_over * 1.0), load, limit)
+        _cut(
+            handle(allocation),
+            len(allocation.volume),
+            along(is_over.astype(np.float64)),
+            load,
+            limit,
+        )
         if is_exact:
             break
         load = allocation.load(len(capacity))
@@ -31,7 +39,7 @@ def cut(
 def fill(allocation: Allocation, capacity: FloatArray, along: AlongPaths, load: FloatArray) -> None:
     """Carry whatever dropped traffic still fits on its paths, and add it to `load`."""
     limit = capacity * _FULL
-    blocked = along((load >= limit * _FULL) * 1.0)
+    blocked = along((load >= limit * _FULL).astype(np.float64))
     _fill(handle(allocation), len(allocation.volume), blocked, load, limit)
 
 

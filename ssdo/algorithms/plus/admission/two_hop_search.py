@@ -36,7 +36,7 @@ def listed_in_use(routing: TwoHopRouting, pairs: IntArray) -> SomePairs:
     rows = routing.row_of.ravel()[pairs]
     plain, split = pairs[rows < 0], routing.rows[rows[rows >= 0]]
     owners, vias = np.nonzero(split)
-    pair_of = np.append(plain, pairs[rows >= 0][owners])
+    pair_of = np.append(plain, pairs[rows >= 0][owners]).astype(np.int64)
     ratios, order = (
         np.append(np.ones(len(plain)), split[owners, vias]),
         pair_of.argsort(kind="stable"),
@@ -94,7 +94,7 @@ class TwoHopSearch:
 
 @vector_part
 def _least_sum(first: FloatArray, second: FloatArray, sums: FloatArray) -> float:
-    bits = np.int64(2**63 - 1)  # A minimum of integers runs on the vector units.
+    bits = bits_of(BARRED)  # A minimum of integers runs on the vector units.
     for via in range(len(sums)):
         sums[via] = first[via] + second[via]
         bits = min(bits, bits_of(sums[via]))

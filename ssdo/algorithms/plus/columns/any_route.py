@@ -25,6 +25,7 @@ from ssdo.runtime.lanes import WIDTH, any_below, choose, load, spread, store, ze
 
 _UNREACHED = 1e300  # It is finite, so that a volume of zero times it is zero.
 _LINK_WORK = 3  # This is the work of one link in all lanes.
+_STRIDE = 7919  # a prime
 
 
 class Block(NamedTuple):
@@ -130,11 +131,19 @@ def _serve_block(
             last = int(block.arrival[target * WIDTH + lane])
             if _offer_by(graph, prices, block, found, tally, pair, lane, last) > pairs.volume[pair]:
                 continue
-            for entry in range(graph.first_in[target], graph.first_in[target + 1]):
-                link = np.int64(graph.inbound[entry])
+            first, end = graph.first_in[target], graph.first_in[target + 1]
+            # With a limit, pairs begin at different links, so that all of them are tried.
+            shift, most = (
+                pair * _STRIDE * (tally.most_others > 0),
+                tally.n_paths + tally.most_others,
+            )
+            for entry in range(end - first):
+                link = np.int64(graph.inbound[first + (entry + shift) % (end - first)])
                 cost = block.distance[graph.tails[link] * WIDTH + lane] + prices.cost[link]
                 if link != last and cost < CHEAPER * pairs.known[pair]:
                     _offer_by(graph, prices, block, found, tally, pair, lane, link)
+                    if tally.most_others > 0 and tally.n_paths == most:
+                        break
 
 
 @lean_kernel

@@ -22,6 +22,7 @@ class Tally(Record):
     worthwhile: float  # Pairs with under this share of the typical regret take turns.
     most_paths: int  # that there is room for
     most_hops: int
+    most_others: int  # that a pair is offered beside its cheapest route; zero for no limit
     n_paths: int
     bill: float  # what the demand would pay on its cheapest routes
     surplus: float  # what it would gain on them, if a unit were worth one

@@ -54,8 +54,10 @@ class Pricer:
         pairs: Pairs,
         progress: Progress,
         offers_per_pair: float = _OFFERS_PER_PAIR,
+        most_others: int = 0,
     ) -> None:
         self._routes, self._pairs, self._progress = routes, pairs, progress
+        self._most_others = most_others
         network, self._graph = routes.network, handle(routes.graph)
         sources = np.flatnonzero(np.diff(pairs.first_pair))
         n_blocks = -(-len(sources) // WIDTH)
@@ -87,6 +89,7 @@ class Pricer:
         size, n_links = routes.network.n_nodes, routes.network.n_links
         tally.low, tally.high = low, low if self._progress.expired else high
         tally.n_nodes, tally.slack, tally.worthwhile = size, routes.slack, self._worthwhile
+        tally.most_others = self._most_others
         n_pairs = first_pair[high] - first_pair[low]
         tally.most_paths = _PATHS_PER_PAIR * (n_pairs + (high - low) * n_links // size)
         tally.most_hops = int(_STRETCH * length * tally.most_paths) + size
