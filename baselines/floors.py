@@ -1,7 +1,7 @@
 """Routings that ignore the demand: the floors that any method should beat."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _BALANCING_SECONDS = 30.0
 
 
 class _Fixed(Method):
+    objectives: Collection[str] | None = None
     rehearses = True
 
 
@@ -71,6 +72,8 @@ class FixedRouting(_Fixed):
     many optima, and a cold solve's leaves links just under the maximum, which other matrices
     overload. So it solves from several starts, and keeps the best on the training matrices.
     """
+
+    objectives = Method.objectives
 
     def __init__(self, gap: float = 1e-4) -> None:
         self.gap = gap

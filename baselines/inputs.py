@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ssdo import PathSet, solve, split_unroutable
 from ssdo.arrays import FloatArray
+from ssdo.objectives.catalogue import DEFAULT
 
 
 def incidence(paths: PathSet) -> sparse.csc_array:
@@ -26,8 +27,10 @@ def incidence(paths: PathSet) -> sparse.csc_array:
     return sparse.csc_array(parts, (paths.network.n_links, listed.n_paths), copy=True)
 
 
-def optima(paths: PathSet, matrices: Iterable[ArrayLike], gap: float = 1e-3) -> FloatArray:
-    """Return each matrix's least MLU, as SSDO+ finds it to `gap`. Demand with no path is left out.
+def optima(
+    paths: PathSet, matrices: Iterable[ArrayLike], gap: float = 1e-3, objective: str = DEFAULT.name
+) -> FloatArray:
+    """Return each matrix's best score, as SSDO+ finds it to `gap`. Demand with no path is left out.
 
     >>> import ssdo
     >>> paths = ssdo.two_hop_paths(ssdo.Network.from_matrix(np.full((3, 3), 2)))
@@ -35,4 +38,6 @@ def optima(paths: PathSet, matrices: Iterable[ArrayLike], gap: float = 1e-3) -> 
     array([0.75])
     """
     routable = (split_unroutable(paths, matrix)[0] for matrix in matrices)
-    return np.array([solve(paths, demand, gap=gap).mlu for demand in routable])
+    return np.array(
+        [solve(paths, demand, gap=gap, objective=objective).score for demand in routable]
+    )

@@ -1,7 +1,7 @@
 """What the benchmark asks of a method."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
@@ -10,6 +10,7 @@ import numpy as np
 
 from ssdo import InputError, PathSet, Routing, Solution, SsdoError
 from ssdo.arrays import FloatArray
+from ssdo.objectives.catalogue import DEFAULT
 
 NO_TRAINING = "the trace has no snapshots to train on; give a longer one, or traffic=varied"
 
@@ -33,6 +34,7 @@ class Setting:
     seed: int = 0
     time_limit: float | None = None  # seconds for one matrix
     memory_limit: float | None = None  # bytes
+    objective: str = DEFAULT.name
 
 
 @dataclass
@@ -46,6 +48,7 @@ class Answer:
     notice: str = ""  # shown to the user, once a run
     link_prices: FloatArray | None = None  # a certificate, which the evaluator turns into a bound
     history: list[tuple[float, float]] = field(default_factory=list)
+    admitted: FloatArray | None = None  # n×n: the most that each pair sends, if it may drop some
 
 
 class Checkpoint(NamedTuple):
@@ -53,7 +56,7 @@ class Checkpoint(NamedTuple):
 
     step: int
     seconds: float
-    validation_mlu: float
+    validation_mlu: float  # for throughput, the share of the demand that is lost
 
 
 Result: TypeAlias = Answer | Solution | Routing | FloatArray
@@ -62,6 +65,7 @@ Result: TypeAlias = Answer | Solution | Routing | FloatArray
 class Method(ABC):
     """Prepare once, then route each matrix. Only `route` is timed."""
 
+    objectives: Collection[str] | None = (DEFAULT.name,)  # those that it serves; None for any
     curve: Sequence[Checkpoint] = ()  # set by methods that train
     training_steps: int | None = None  # behind the weights in use; by default the curve's last
     training_cut_short: bool = False  # whether a clock ended it, so that it may not repeat
@@ -80,7 +84,10 @@ class Method(ABC):
 
     @abstractmethod
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
-        """Return one split ratio for each of `paths`, or a Routing, Solution or Answer."""
+        """Return one split ratio for each of `paths`, or a Routing, Solution or Answer.
+
+        If the objective may drop demand, a pair's ratios may sum to less than one.
+        """
 
     def close(self) -> None:  # noqa: B027
         """Release what `prepare` took."""
@@ -125,10 +132,23 @@ def training_of(method: object) -> Training:
     return Training(curve, None if steps is None else int(steps), cut_short)
 
 
+def require_objective(method: object, objective: str) -> None:
+    """Raise Unavailable unless `method`, which need not derive from Method, serves `objective`."""
+    served = getattr(method, "objectives", Method.objectives)
+    served = (served,) if isinstance(served, str) else served
+    if served is not None and objective not in served:
+        raise Unavailable(f"it serves only the objective {' and '.join(served)}, not {objective}")
+
+
 def as_answer(result: Result) -> Answer:
     """Return any form of result as an Answer."""
     if isinstance(result, Solution):
-        return Answer(result.routing, link_prices=result.link_prices, history=result.history)
+        return Answer(
+            result.routing,
+            link_prices=result.link_prices,
+            history=result.history,
+            admitted=result.admitted,
+        )
     return result if isinstance(result, Answer) else Answer(result)
 
 

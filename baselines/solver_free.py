@@ -1,6 +1,7 @@
 """SSDO and SSDO+ as benchmark methods: cold, hot, and both at once."""
 
 import time
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -8,12 +9,14 @@ import ssdo
 from baselines.method import Method, Result, Setting, Unavailable, as_routing, training_of
 from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.warmup import index_paths, warm_up
 
 
 class Ssdo(Method):
     """`ssdo.solve` with `options`. With `follows`, it starts from the last snapshot's result."""
 
+    objectives: Collection[str] | None = None
     passes_settings_to = staticmethod(ssdo.solve)
 
     def __init__(
@@ -21,12 +24,19 @@ class Ssdo(Method):
     ) -> None:
         self.time_limit, self.follows, self.options = time_limit, follows, options
         self._last: Solution | None = None
+        if type(self).objectives is None and options.get("method") == "ssdo":
+            self.objectives = Method.objectives
+
+    @property
+    def _kind(self) -> tuple[str, str]:
+        return self.options.get("method", "ssdo-plus"), self.options.get("objective", DEFAULT.name)
 
     def prepare(self, setting: Setting) -> None:
-        warm_up(setting.paths, self.options.get("method", "ssdo-plus"))
+        self.options.setdefault("objective", setting.objective)
+        warm_up(setting.paths, *self._kind)
 
     def adapt(self, paths: PathSet) -> None:
-        index_paths(paths, self.options.get("method", "ssdo-plus"))
+        index_paths(paths, *self._kind)
         self._last = None
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -58,10 +68,11 @@ class KShortest(Ssdo):
     def prepare(self, setting: Setting) -> None:
         if not isinstance(setting.paths, AllPaths):
             raise Unavailable("it chooses its own paths, and so needs paths=all")
+        self.options.setdefault("objective", setting.objective)
 
     def adapt(self, paths: PathSet) -> None:
         self._own = ssdo.k_shortest_paths(paths.network, self.k, None, self.ties, self.tie_seed)
-        warm_up(self._own, self.options.get("method", "ssdo-plus"))
+        warm_up(self._own, *self._kind)
         super().adapt(self._own)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -70,6 +81,8 @@ class KShortest(Ssdo):
 
 class Hot(Ssdo):
     """Improve the routing of the method `start`, whose time counts. The limit runs after it."""
+
+    objectives = Method.objectives
 
     def __init__(self, start: Method, **options: Any) -> None:
         super().__init__(**options)

@@ -9,6 +9,7 @@ seed: 0  # of synthetic traffic, failures, training and POP; never of the networ
 studies: {}  # filled by +exp=
 
 # Each of these, once set, replaces the experiment's own choice.
+objective: null  # mlu or throughput
 topology: null  # a name or a list: from topologies/, k155_4, a TopoHub name, a file or a folder
 methods: null  # names from method/; NAME@SECONDS sets that method's time_limit
 snapshots: null
@@ -28,6 +29,7 @@ synthetic: null  # true if those demands are synthetic, false if measured
 demand_model: null  # for SNDlib and files: directed, or undirected to route each demand both ways
 traffic: null  # skewed, gravity, uniform, permutation, jobs, sparse, or varied around the one matrix
 paths: null  # a number, all, two-hop, tunnels or a file
+edge_disjoint: null  # true for a number of paths that share no link
 ties: null  # spread or lowest
 tie_seed: null  # which of the paths that tie are taken; 0 by default
 graph_seed: null  # of a random graph; 0 by default

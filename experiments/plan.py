@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ssdo.objectives.catalogue import DEFAULT
+
 
 @dataclass(frozen=True)
 class Topology:
@@ -25,6 +27,7 @@ class Topology:
     demand_model: str | None = None  # for SNDlib: "directed" or "undirected"
     paths: int | str | None = None
     extra_hops: int | None = None  # with paths: all, the limit on a route beyond the shortest
+    edge_disjoint: bool = False  # whether a number of paths share no link
     ties: str = "spread"
     tie_seed: int = 0  # the run's seed changes neither the paths nor the network
     graph_seed: int = 0  # of a random graph, and of its speeds
@@ -52,10 +55,11 @@ class Scenario:
     unseen: bool = False  # whether methods see only the matrices before the one that they route
     blind: bool = False  # whether methods route the intact network, and are only rescaled
     load: float | None = None  # the optimal MLU to which each matrix is scaled
+    objective: str = DEFAULT.name  # the study's, which here tells its rows from those of others
 
     @property
     def name(self) -> str:
-        parts = ["unseen"] * self.unseen
+        parts = [self.objective] * (self.objective != DEFAULT.name) + ["unseen"] * self.unseen
         if self.load:
             parts.append(f"load {self.load:.12g}")
         if self.failures:
@@ -108,6 +112,10 @@ class Study:
     exact: tuple[MethodSpec, ...] = ()  # methods whose own rows give the reference
     sampled: bool = False  # whether the scale, and not the user, chose how many snapshots
     edge_lp: MethodSpec | None = None  # stands in for `optimum` where paths are not listed
+
+    @property
+    def objective(self) -> str:
+        return self.scenarios[0].objective
 
     def on_all_routes(self) -> "Study":
         """Return the study for an instance on which any route may be taken."""

@@ -25,6 +25,7 @@ from experiments.storage.rows import Row, make_row, with_reference
 from experiments.views.display import Display
 from experiments.views.report import draw
 from ssdo import AllPaths
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import digest, write_text
 
 _RACE_MARGIN = 2  # times vary, so an LP has lost only at this multiple of the fastest
@@ -45,26 +46,33 @@ def run(plan: Plan, display: Display) -> None:
         store = Store(plan.out, record["swept"])
 
         @cache
-        def sweep(topology: Topology, load: float | None) -> _Sweep:
-            return _Sweep(plan, instances[topology], load, store, display)
+        def sweep(topology: Topology, load: float | None, objective: str) -> _Sweep:
+            return _Sweep(plan, instances[topology], load, objective, store, display)
 
         for study in plan.studies:
             loads = dict.fromkeys(scenario.load for scenario in study.scenarios)
             for topology, load in itertools.product(study.topologies, loads):
                 scenarios = tuple(each for each in study.scenarios if each.load == load)
-                sweep(topology, load).run(replace(study, scenarios=scenarios))
+                sweep(topology, load, study.objective).run(replace(study, scenarios=scenarios))
         store.publish()
         write_record(plan.out, record | {"seconds": round(time.monotonic() - began)})
         draw(plan.out, display)
 
 
 class _Sweep:
-    """The measurements on one instance, at one load."""
+    """The measurements on one instance, at one load and for one objective."""
 
     def __init__(
-        self, plan: Plan, instance: Instance, load: float | None, store: Store, display: Display
+        self,
+        plan: Plan,
+        instance: Instance,
+        load: float | None,
+        objective: str,
+        store: Store,
+        display: Display,
     ) -> None:
         self._title = instance.name + (f".load{load:.12g}" if load else "")
+        self._title += f".{objective}" * (objective != DEFAULT.name)
         instance = at_load(instance, load)
         self._plan, self._instance, self._store, self._display = plan, instance, store, display
         self._cases = Cases(instance, plan.seed)
@@ -92,7 +100,12 @@ class _Sweep:
         with self._display.bar(f"{study.name}: {self._title}", len(points) * len(methods)) as step:
             for method in methods:
                 worker = Worker(
-                    method, instance, study.limits, self._plan.seed, self._display.notice
+                    method,
+                    instance,
+                    study.limits,
+                    self._plan.seed,
+                    self._display.notice,
+                    study.objective,
                 )
                 with worker, contextlib.closing(self._references):
                     done: list[Row] = []
@@ -160,12 +173,13 @@ class _Sweep:
                 if method in study.exact and not (len(case.failed) or scenario.unseen):
                     references.learn(case, outcome, last_resort=method == study.optimum)
             row = identity | make_row(instance, case, outcome, references.of(case, study))
+            row |= {"load": scenario.load} if scenario.load else {}
             row |= {"gap": gap} if isinstance(gap := method.config.get("gap"), int | float) else {}
             row |= {"key": key, "case": references.key(case)}
             self._store.add(key, row)
         self._rows[scenario, snapshot, method.name] = row
         racing = method.name in study.race and "solver_seconds" in row and method.is_exact_lp
-        if racing and is_optimum(row["mlu"], row.get("lower_bound")):
+        if racing and is_optimum(row["score"], row.get("upper_bound", row.get("lower_bound"))):
             self._fastest[point] = min(row["seconds"], self._fastest.get(point, math.inf))
         return row
 

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
+from baselines.dropping import carry_ratios
 from baselines.learned import checkpoints
+from baselines.learned.dropping import DroppingTensors
 from baselines.learned.tensors import PathTensors
 from baselines.learned.training import Policy, Schedule, continued, train
 from baselines.method import NO_TRAINING, Checkpoint, Method, Result, Setting, Unavailable
@@ -17,6 +19,7 @@ from baselines.sources import OURS, sources_of
 from ssdo import InputError, PathSet, carry_over
 from ssdo.arrays import FloatArray
 from ssdo.demand import in_node_order
+from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
@@ -76,7 +79,8 @@ class Learned(Method):
             raise Unavailable(NO_TRAINING)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(setting.seed)
-            self._tensors = PathTensors(paths.explicit(), self.device)
+            kind = DroppingTensors if objective_named(setting.objective).may_drop else PathTensors
+            self._tensors = kind(paths.explicit(), self.device)
             self.policy = self.build(self._tensors).to(self.device)
             key = self._checkpoint_key(setting)
             if not (key and self._load(key)):
@@ -99,12 +103,17 @@ class Learned(Method):
         with torch.no_grad():
             ratios = self.policy(torch.from_numpy(scaled).float().to(self.device)[None])[0]
         flat = ratios.cpu().numpy()[self._tensors.filled]
-        return flat if paths is self._paths else carry_over(self._paths.routing(flat), paths)
+        if paths is self._paths:
+            return flat
+        if self._tensors.may_drop:
+            return carry_ratios(flat, self._paths, paths)
+        return carry_over(self._paths.routing(flat), paths)
 
     def _train(self, setting: Setting) -> None:
         hops = len(self._tensors.paths.hops)
         unit = float(np.mean([matrix.mean() for matrix in _thinned(setting.training, 16)])) or 1.0
         self.policy.unit.fill_(unit)
+        self._set_scale()
         training = self._training_inputs(setting)
         self.policy.calibrate(training)
         if not self.trained:
@@ -119,8 +128,11 @@ class Learned(Method):
         whole = train(self.policy, training, validation, rest, 0, self._whole_steps(taken))
         self.training_cut_short |= whole[-1].seconds >= rest.seconds
         curve = continued(curve, whole)
-        scale = unit / self._paths.network.capacity_unit
-        self.curve = [each._replace(validation_mlu=each.validation_mlu * scale) for each in curve]
+        true = self._tensors.in_true_units
+        self.curve = [each._replace(validation_mlu=true(each.validation_mlu)) for each in curve]
+
+    def _set_scale(self) -> None:
+        self._tensors.scale = float(self.policy.unit) / self._paths.network.capacity_unit
 
     def _phase_steps(self) -> int | None:
         """Return the most steps in each phase of the head start."""
@@ -187,6 +199,7 @@ class Learned(Method):
             setting.data_key,
             *sorted(own.items()),
             *([] if self.schedule.steps is None else [self.schedule.steps]),
+            *([] if setting.objective == DEFAULT.name else [setting.objective]),
         )
 
     def _load(self, key: str) -> bool:
@@ -196,6 +209,7 @@ class Learned(Method):
         except Exception:  # absent or damaged, in any of many ways: train again
             return False
         self.curve, self.training_cut_short = curve, cut_short
+        self._set_scale()
         return True
 
 

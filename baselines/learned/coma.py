@@ -1,4 +1,4 @@
-"""COMA*: each pair is judged by the MLU had it alone acted otherwise."""
+"""COMA*: each pair is judged by the cost had it alone acted otherwise."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,7 @@ import torch
 from scipy import sparse
 from torch import Tensor
 
+from baselines.learned.dropping import DroppingTensors
 from baselines.learned.tensors import PathTensors, SparseMap
 
 _RANKED = 32
@@ -18,7 +19,8 @@ class Coma:
     """The policy gradient's loss, for actions with a Gaussian `spread` around the policy's means.
 
     The `reward` is the "exact" change in the MLU or, as in the authors' code, the change on the
-    "busiest" link, which concerns only the pairs that can cross it.
+    "busiest" link, which concerns only the pairs that can cross it. For throughput it is the
+    change to first order, as in that code too.
     """
 
     tensors: PathTensors
@@ -31,22 +33,35 @@ class Coma:
         with torch.no_grad():
             actions = self._actions(means, 1)[0]
             ratios = tensors.softmax(actions)
-            util = tensors.utilization(ratios, demand)
-            mlu = util.amax(dim=1, keepdim=True)
             pairs: Tensor | slice = slice(None)
-            if self.reward == "busiest":
-                prices = tensors.peak_prices(util)
-                pairs = prices.sum(dim=0).mv(prices.new_ones(tensors.slots)).nonzero()[:, 0]
-                others = tensors.softmax(self._actions(means[:, pairs], self.samples), pairs)
-                change = (others.mean(dim=0) - ratios[:, pairs]) * prices[:, pairs]
-                gain = change.sum(dim=-1) * demand[:, pairs]
-            else:
+            if isinstance(tensors, DroppingTensors):
                 others = tensors.softmax(self._actions(means, self.samples))
-                gain = self._counterfactual.mlus(ratios, others, demand).mean(dim=0) - mlu
-            advantage = gain / mlu.clamp_min(1e-30)
+                change = (others.mean(dim=0) - ratios) * tensors.marginal_costs(ratios, demand)
+                advantage = change.sum(dim=-1) * demand
+            else:
+                advantage, pairs = self._fall_in_mlu(means, ratios, demand)
         noise = (actions[:, pairs] - means[:, pairs]) / self.spread
         log_likelihood = -(noise.square() * tensors.mask[pairs]).sum(dim=-1) / 2
         return -(advantage * log_likelihood).sum(dim=1).mean()
+
+    def _fall_in_mlu(
+        self, means: Tensor, ratios: Tensor, demand: Tensor
+    ) -> tuple[Tensor, Tensor | slice]:
+        """Return the share by which some pairs' `ratios` beat their other actions, and which."""
+        tensors = self.tensors
+        util = tensors.utilization(ratios, demand)
+        mlu = util.amax(dim=1, keepdim=True)
+        pairs: Tensor | slice = slice(None)
+        if self.reward == "busiest":
+            prices = tensors.peak_prices(util)
+            pairs = prices.sum(dim=0).mv(prices.new_ones(tensors.slots)).nonzero()[:, 0]
+            others = tensors.softmax(self._actions(means[:, pairs], self.samples), pairs)
+            change = (others.mean(dim=0) - ratios[:, pairs]) * prices[:, pairs]
+            gain = change.sum(dim=-1) * demand[:, pairs]
+        else:
+            others = tensors.softmax(self._actions(means, self.samples))
+            gain = self._counterfactual.mlus(ratios, others, demand).mean(dim=0) - mlu
+        return gain / mlu.clamp_min(1e-30), pairs
 
     def _actions(self, means: Tensor, count: int) -> Tensor:
         return means + self.spread * torch.randn(count, *means.shape, device=means.device)

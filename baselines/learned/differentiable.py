@@ -17,7 +17,7 @@ class TorchPaths:
     def __init__(self, paths: PathSet, device: str | torch.device = "cpu") -> None:
         self._tensors = tensors = PathTensors(paths.explicit(), torch.device(device))
         self._pairs = torch.from_numpy(tensors.pairs).to(device)
-        self._slots = tensors.mask.flatten().nonzero()[:, 0]
+        self._slots = tensors.path_slots
 
     def ratios(self, scores: Tensor) -> Tensor:
         """Return the softmax of any real `scores` over each pair's paths."""

@@ -1,5 +1,6 @@
 """DOTE-m: DOTE (Perry et al., NSDI 2023), given the current matrix in place of a history."""
 
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
@@ -8,9 +9,11 @@ import torch
 from torch import Tensor, nn
 
 from baselines.learned.base import HeadStart, Learned
-from baselines.learned.tensors import PathTensors, relative
+from baselines.learned.tensors import PathTensors
 from baselines.learned.training import Policy, Schedule, Trainee
 from ssdo import PathSet
+from ssdo.objectives.mlu import Mlu
+from ssdo.objectives.throughput import Throughput
 
 
 class DoteNetwork(Policy):
@@ -37,7 +40,7 @@ class DoteNetwork(Policy):
         return _ratios(self.tensors, self.layers(self.features(inputs) * self._damping))
 
     def loss(self, inputs: Tensor, step: int) -> Tensor:
-        return relative(self.tensors.mlu(self(inputs), inputs))
+        return self.tensors.loss(self(inputs), inputs)
 
     def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
         weight, bias = (self.layers[-1].get_parameter(name) for name in ("weight", "bias"))
@@ -57,15 +60,18 @@ class _OutputBias(Trainee):
         return _ratios(self.tensors, self.bias[None])
 
     def loss(self, inputs: Tensor, step: int) -> Tensor:
-        return self.tensors.soft_mlu(self(inputs), inputs, step)
+        return self.tensors.soft_loss(self(inputs), inputs, step)
 
 
 def _ratios(tensors: PathTensors, scores: Tensor) -> Tensor:
+    if tensors.may_drop:  # Sigmoids could never outweigh the slot for dropping.
+        return tensors.softmax(scores.view(-1, *tensors.mask.shape))
     # The softmax of log-sigmoids is the normalised sigmoids, and cannot divide by zero.
     return tensors.softmax(nn.functional.logsigmoid(scores.view(-1, *tensors.mask.shape)))
 
 
 class DoteM(Learned):
+    objectives: Collection[str] | None = Mlu.name, Throughput.name
     hops_per_batch = 8_000_000
     head_steps = 700  # more would saturate the sigmoids before the other layers have a say
     fewest_head_steps = 1200  # its batch shrinks as the network grows, so these stay cheap

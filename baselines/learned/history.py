@@ -66,6 +66,8 @@ class Dote(Forecaster, DoteM):
     The other settings are DOTE-m's.
     """
 
+    objectives = Forecaster.objectives
+
     def __init__(
         self, window: int = 12, penalty: float = 0.0, logarithm: bool = False, **settings: Any
     ) -> None:

@@ -7,15 +7,22 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from baselines.learned.admm import Admm
 from baselines.learned.base import HeadStart, Learned
 from baselines.learned.coma import Coma
 from baselines.learned.flow_gnn import FlowGnn
-from baselines.learned.tensors import PathTensors, relative
+from baselines.learned.tensors import PathTensors
 from baselines.learned.training import Policy, Schedule, Trainee
 from baselines.learned.whitening import Whitening
+from baselines.method import Result
 from ssdo import InputError, PathSet
+from ssdo.arrays import FloatArray
+from ssdo.demand import checked_matrix
+from ssdo.objectives.mlu import Mlu
+from ssdo.objectives.throughput import Throughput
 
 _STORED_PATHS = 8_000_000  # over all the snapshots whose features a head start keeps
+_ADMM_STEPS, _LARGE_NODES = (2, 5), 100  # the steps below this many nodes, and from there up
 
 # From the policy's means, the demand and the step, to the loss.
 Loss: TypeAlias = Callable[[Tensor, Tensor, int], Tensor]
@@ -33,7 +40,7 @@ class TealNetwork(Policy):
         self._loss = loss
 
     def _means(self, demand: Tensor) -> Tensor:
-        return self.actor(self.whitening(self.gnn(_scaled(demand))))
+        return self.actor(self.whitening(self.gnn(self.tensors.features(demand))))
 
     def forward(self, demand: Tensor) -> Tensor:
         return self.tensors.softmax(self._means(demand))
@@ -49,20 +56,17 @@ class TealNetwork(Policy):
         sets = training[:: -(-len(training) // most)], validation
         demand, device = torch.cat(sets), self.tensors.device
         batch = max(1, Teal.hops_per_batch // len(self.tensors.paths.hops))
-        features = torch.cat([self.gnn(_scaled(part.to(device))) for part in demand.split(batch)])
+        features = torch.cat(
+            [self.gnn(self.tensors.features(part.to(device))) for part in demand.split(batch)]
+        )
         # The large demands decide the MLU, so it is their features that must be well scaled.
-        weights = _scaled(sets[0]).square().to(device)
+        weights = self.tensors.features(sets[0]).square().to(device)
         self.whitening.fit(features[: len(weights)], weights)
         inputs = torch.cat((demand.to(device)[..., None], self.whitening(features)), dim=-1)
         nn.init.zeros_(self.actor.weight)
         nn.init.zeros_(self.actor.bias)
         actor = _Actor(self.tensors, self.actor, self._loss)
         return actor, inputs[: len(sets[0])], inputs[len(sets[0]) :]
-
-
-def _scaled(demand: Tensor) -> Tensor:
-    # The network is linear, so an input far above one saturates the softmax and never learns.
-    return demand / demand.amax(dim=1, keepdim=True).clamp_min(1e-30)
 
 
 class _Actor(Trainee):
@@ -83,8 +87,12 @@ class _Actor(Trainee):
 
 
 class Teal(Learned):
-    """`training` is "coma", as published, or the gradient of the MLU: "direct" or "soft"."""
+    """`training` is "coma", as published, or the gradient of the cost: "direct" or "soft".
 
+    For throughput it ends with `admm_steps`, by default as many as its authors take, at `rho`.
+    """
+
+    objectives = Mlu.name, Throughput.name
     hops_per_batch = 200_000
     passes_settings_to = Schedule
 
@@ -101,12 +109,20 @@ class Teal(Learned):
         head_rate: float = 0.05,
         spread: float = 1.0,
         reward: str = "exact",
+        admm_steps: int | None = None,
+        rho: float = 1.0,
         **schedule: Any,
     ) -> None:
         if training not in ("coma", "direct", "soft"):
             raise InputError(f"Teal's training is {training!r}; choose 'coma', 'direct' or 'soft'")
         if reward not in ("exact", "busiest") or not spread > 0:
             raise InputError("Teal's reward must be 'exact' or 'busiest', and its spread above 0")
+        if not ((admm_steps is None or (type(admm_steps) is int and admm_steps >= 0)) and rho > 0):
+            raise InputError(
+                "Teal's admm_steps must be a whole number or null, and its rho above 0"
+            )
+        self.admm_steps, self.rho = admm_steps, rho
+        self._admm: Admm | None = None
         plan, head = Schedule(learning_rate, batch, **schedule), HeadStart(head_start, head_rate)
         further = () if (spread, reward) == (1.0, "exact") else (spread, reward)
         super().__init__(plan, head, device, trained, layers, samples, training, *further)
@@ -118,11 +134,22 @@ class Teal(Learned):
         features = (self.layers + 1) * (self.layers + 2) / 2
         return 16.0 * features * np.count_nonzero(paths.counts) * paths.max_count
 
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        ratios = super().route(paths, demand)
+        if not self._tensors.may_drop:
+            return ratios
+        if self._admm is None or self._admm.paths is not paths.explicit():
+            few, many = _ADMM_STEPS
+            usual = few if paths.network.n_nodes < _LARGE_NODES else many
+            steps = usual if self.admm_steps is None else self.admm_steps
+            self._admm = Admm(paths.explicit(), self.device, steps, self.rho)
+        return self._admm.tuned(np.asarray(ratios), checked_matrix(demand, paths.network))
+
     def build(self, tensors: PathTensors) -> Policy:
         def direct(means: Tensor, demand: Tensor, step: int) -> Tensor:
             if self.training == "soft":
-                return tensors.soft_mlu(tensors.softmax(means), demand, step)
-            return relative(tensors.mlu(tensors.softmax(means), demand))
+                return tensors.soft_loss(tensors.softmax(means), demand, step)
+            return tensors.loss(tensors.softmax(means), demand)
 
         coma = Coma(tensors, self.samples, self.spread, self.reward)
         loss: Loss = coma if self.training == "coma" else direct

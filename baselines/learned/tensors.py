@@ -61,7 +61,10 @@ def _csr(matrix: sparse.sparray, device: torch.device) -> Tensor:
 
 
 class PathTensors:
-    """Demand has shape (batch, pairs), and ratios (batch, pairs, slots)."""
+    """Demand has shape (batch, pairs), and ratios (batch, pairs, slots). The cost is the MLU."""
+
+    may_drop = False
+    scale = 1.0  # the unit of demand over that of capacity, which its owner sets
 
     def __init__(self, paths: ExplicitPaths, device: torch.device) -> None:
         self.paths, self.device = paths, device
@@ -69,6 +72,7 @@ class PathTensors:
         self.slots = paths.max_count
         self.filled = np.arange(self.slots) < paths.counts.ravel()[self.pairs, None]
         self.mask = torch.from_numpy(self.filled).to(device)
+        self.path_slots = self.mask.flatten().nonzero()[:, 0]
         lengths = np.zeros(self.filled.shape, np.int64)
         lengths[self.filled] = paths.lengths
         self.incidence = sparse.csc_array(
@@ -87,6 +91,20 @@ class PathTensors:
     def mlu(self, ratios: Tensor, demand: Tensor) -> Tensor:
         return self.utilization(ratios, demand).amax(dim=1)
 
+    def features(self, demand: Tensor) -> Tensor:
+        """Return the demand for a linear network, whose softmax inputs far above one saturate."""
+        return demand / demand.amax(dim=1, keepdim=True).clamp_min(1e-30)
+
+    def costs(self, ratios: Tensor, demand: Tensor) -> Tensor:
+        """Return what is to be minimised, for each matrix."""
+        return self.mlu(ratios, demand)
+
+    def in_true_units(self, cost: float) -> float:
+        return cost * self.scale
+
+    def loss(self, ratios: Tensor, demand: Tensor) -> Tensor:
+        return relative(self.mlu(ratios, demand))
+
     def softmax(self, scores: Tensor, pairs: Tensor | slice = slice(None)) -> Tensor:
         """Return ratios that route the demand of `pairs` in full, over the slots with a path."""
         scores = scores.masked_fill(~self.mask[pairs], -torch.inf)
@@ -94,7 +112,7 @@ class PathTensors:
             return scores.softmax(dim=-1)
         return scores.transpose(-1, -2).contiguous().softmax(dim=-2).transpose(-1, -2)
 
-    def soft_mlu(self, ratios: Tensor, demand: Tensor, step: int) -> Tensor:
+    def soft_loss(self, ratios: Tensor, demand: Tensor, step: int) -> Tensor:
         """Return a loss that all busy links feed, and that nears the relative MLU with `step`."""
         util = self.utilization(ratios, demand)
         sharpness = _FIRST_SHARPNESS * (1 + step / _SHARPENING_STEPS)

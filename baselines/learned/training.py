@@ -81,7 +81,7 @@ def train(
 ) -> list[Checkpoint]:
     """Leave `trainee` with the weights that did best on `validation`, and return the curve.
 
-    The curve's MLUs are in the units of the inputs and of the largest capacity.
+    The curve's costs are in the units of the inputs and of the largest capacity.
     """
     rate = schedule.learning_rate
     optimizer = torch.optim.Adam(trainee.parameters(), rate, eps=_EPSILON, fused=True)
@@ -94,8 +94,8 @@ def train(
         """Return how many validations have passed since the best."""
         with torch.no_grad():
             parts = (part.to(device) for part in validation.split(schedule.batch))
-            mlus = [trainee.tensors.mlu(trainee(part), trainee.demand(part)) for part in parts]
-        curve.append(Checkpoint(step, time.perf_counter() - began, float(torch.cat(mlus).mean())))
+            costs = [trainee.tensors.costs(trainee(part), trainee.demand(part)) for part in parts]
+        curve.append(Checkpoint(step, time.perf_counter() - began, float(torch.cat(costs).mean())))
         leader = min(range(len(curve)), key=lambda place: curve[place].validation_mlu)
         if step and leader == len(curve) - 1:
             for name, value in trainee.state_dict().items():

@@ -14,17 +14,24 @@ from baselines.lp.routing import Router
 from baselines.method import Answer, Setting
 from ssdo import InputError, PathSet
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.mlu import Mlu
+from ssdo.objectives.throughput import Throughput
 
 
 class LpAll(LpMethod):
     """One LP over every pair that has demand: the optimum. See `Router` for its `form`."""
+
+    objectives = Mlu.name, Throughput.name
 
     def __init__(self, lp: Mapping[str, Any] | None = None, form: str = "ratios") -> None:
         self.router = Router(Options(**(lp or {})), form=form)
 
     def prepare(self, setting: Setting) -> None:
         self.router = replace(
-            self.router, time_limit=setting.time_limit, memory_limit=setting.memory_limit
+            self.router,
+            time_limit=setting.time_limit,
+            memory_limit=setting.memory_limit,
+            objective=setting.objective,
         )
         self.router.warm_up()
 

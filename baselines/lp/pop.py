@@ -13,6 +13,7 @@ from baselines.lp.pool import RouterPool
 from baselines.method import Answer, Setting
 from ssdo import InputError, PathSet
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.throughput import Throughput
 from ssdo.runtime.threads import core_count
 
 
@@ -20,7 +21,8 @@ class Pop(LpAll):
     """Each group has 1/`groups` of every capacity.
 
     That multiplies the group's MLU by `groups` and changes none of its splits, so its LP is built
-    on the capacities as they are. `splitting` adds that share of extra demands by halving.
+    on the capacities as they are. For throughput, its demands are multiplied instead. `splitting`
+    adds that share of extra demands by halving.
     """
 
     def __init__(
@@ -64,7 +66,8 @@ class Pop(LpAll):
         at_once = np.concatenate([own for own, _ in tasks[: self._pool.size]])
         self.router.require_room(listed, at_once)
         self._pool.use(paths)
-        results = self._pool.route(tasks)
+        scale = self.groups if self.router.objective == Throughput.name else 1
+        results = self._pool.route([(own, volume * scale) for own, volume in tasks])
 
         shortest = listed.shortest_routing().ratios
         ratios = shortest.copy()

@@ -8,10 +8,14 @@ import numpy as np
 from baselines.lp.backends import choice
 from baselines.lp.backends.options import Options, Solved, all_backends
 from baselines.lp.forms.detours import Demands, Relaxation
+from baselines.lp.forms.flows import build_flow_model
 from baselines.lp.forms.lazy import generate_constraints
+from baselines.lp.forms.mixing import mix_choices
 from baselines.lp.forms.ratios import build_model, model_size
 from ssdo import ExplicitPaths, InputError, Network
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.catalogue import DEFAULT
+from ssdo.objectives.throughput import Throughput
 from ssdo.runtime.memory import require_memory
 from ssdo.warmup import warm_up_routings
 
@@ -19,6 +23,7 @@ from ssdo.warmup import warm_up_routings
 _BYTES_PER_VARIABLE = 400
 _BYTES_PER_ENTRY = 100
 _EXACT = 5e-7  # the gap within which an exact solve of the detours must prove itself
+_PAIRS_PER_LINK = 4  # With fewer, the whole LP for throughput is quicker than mixing.
 
 
 class Part(NamedTuple):
@@ -34,12 +39,17 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Router:
-    """`form` is "ratios", the paper's LP; "detours"; or "lazy", the detours on few links."""
+    """`form` is "ratios", the paper's LP; "detours"; or "lazy", the detours on few links.
+
+    For throughput, the first two are the LP of flows. "lazy" mixes the choices of groups of pairs,
+    unless they are too few for that to pay.
+    """
 
     options: Options
     time_limit: float | None = None
     memory_limit: float | None = None
     form: str = "ratios"
+    objective: str = DEFAULT.name
 
     def __post_init__(self) -> None:
         if self.form not in ("ratios", "detours", "lazy"):
@@ -50,6 +60,8 @@ class Router:
         network = Network.from_matrix(np.ones((3, 3)))
         paths = ExplicitPaths.from_nodes(network, [(0, 1), (0, 2, 1)])
         replace(self, time_limit=None, memory_limit=None).route(paths, np.array([1]), np.ones(1))
+        if self.form == "lazy" and self.objective == Throughput.name:
+            mix_choices(paths, np.array([1]), np.ones(1), network.capacity, _EXACT, None)
 
     def index(self, paths: ExplicitPaths) -> None:
         """Build the indexes that depend on the paths alone."""
@@ -71,9 +83,12 @@ class Router:
         volumes: FloatArray,
         fixed_load: FloatArray | None = None,
     ) -> Part:
-        """Return the splits of `volumes` between `pairs`, in increasing order, of least MLU."""
+        """Return the splits of `volumes` between `pairs`, in increasing order, that score best."""
         if not len(pairs):
             return Part(pairs, volumes)
+        if self.objective == Throughput.name:
+            room = paths.network.capacity - (0.0 if fixed_load is None else fixed_load)
+            return self._carry_most(paths, pairs, volumes, np.maximum(room, 0.0))
         self.require_room(paths, pairs)
         if self.form == "ratios":
             model = build_model(paths, pairs, volumes, fixed_load)
@@ -101,6 +116,23 @@ class Router:
         chosen = np.append(relaxation.detours[used], paths.first_path[moved])
         ratios = np.append(shares[used], staying)
         return Part(chosen, ratios, solved.seconds, solved.backend, solved.notice, prices)
+
+    def _carry_most(
+        self, paths: ExplicitPaths, pairs: IntArray, volumes: FloatArray, room: FloatArray
+    ) -> Part:
+        options = self.options
+        if self.form == "lazy" and len(pairs) >= _PAIRS_PER_LINK * len(room):
+            gap = options.tolerance or _EXACT
+            found = mix_choices(paths, pairs, volumes, room, gap, self.time_limit)
+            return Part(found.paths, found.ratios, found.seconds, "highs", "", found.link_prices)
+        replace(self, form="ratios").require_room(paths, pairs)
+        model = build_flow_model(paths, pairs, volumes, room)
+        solved = choice.solve(model.program, options, self.time_limit)
+        ratios, prices = (
+            model.ratios(solved.values),
+            model.link_prices(solved.row_prices, len(room)),
+        )
+        return Part(model.paths, ratios, solved.seconds, solved.backend, solved.notice, prices)
 
     def _detours(self, demands: Demands, pairs: IntArray) -> tuple[Relaxation, Solved]:
         if self.form == "lazy":

@@ -1,5 +1,5 @@
 # @package _global_
-# Every method of the paper on small networks, with no download.
+# Every method of the paper on small networks, and the throughput objective, with no download.
 training: {steps: 1000}
 studies:
   quick:
@@ -12,3 +12,9 @@ studies:
     methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, fixed-routing, ssdo, ssdo-plus, ssdo-hot,
               ssdo-hybrid, ssdo-lp, ssdo-lp-m, ssdo-static, ecmp, shortest-path]
     snapshots: 5
+  quick_throughput:
+    view: throughput
+    objective: throughput
+    topology: [sndlib/geant]
+    scenario: {load: 3}
+    methods: [lp-all, lp-top, pop, ssdo-plus, shortest-path]

@@ -133,6 +133,7 @@ class Catalogue:
         topology: Topology = build(
             Topology, {"name": name, **found, **changes}, f"topology {name!r}"
         )
+        require(isinstance(topology.edge_disjoint, bool), "edge_disjoint", "true or false")
         for key in ("tie_seed", "graph_seed"):
             require_seed(getattr(topology, key), key)
         return topology

@@ -16,6 +16,7 @@ from experiments.config.unread import refuse_unread
 from experiments.config.values import build, is_amount, listed, plain, require, require_seed
 from experiments.plan import Invocation, Limits, Plan, Scenario, Study, Topology
 from ssdo import InputError
+from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.runtime.storage import digest
 
 
@@ -68,6 +69,7 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
     limits = top["limits"] | own.get("limits", {})
     for key, value in limits.items():
         require(value is None or (is_amount(value) and value > 0), f"limits.{key}", "positive")
+    objective = objective_named(str(setting("objective", DEFAULT.name)).lower()).name
     reference = setting("reference", "lp")
     require(reference in ("lp", "bound"), "reference", "lp or bound")
     # Only an exact LP-all gives an optimum. Where the user has named Gurobi, it finds them all.
@@ -82,7 +84,7 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         name,
         own.get("view", name),
         tuple(topologies),
-        _scenarios(own.get("scenario", {}) | chosen),
+        _scenarios(own.get("scenario", {}) | chosen, objective),
         tuple(methods),
         snapshots,
         build(Limits, limits, "limits"),
@@ -93,7 +95,9 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         own.get("race_seconds", Study.race_seconds),
         exact,
         sampled=top["snapshots"] is None,
-        edge_lp=edge_lp if edge_lp.is_exact_lp and reference == "lp" else None,
+        edge_lp=edge_lp
+        if edge_lp.is_exact_lp and reference == "lp" and objective == DEFAULT.name
+        else None,
     )
 
 
@@ -111,7 +115,7 @@ def _with_distinct_names(studies: Sequence[Study]) -> tuple[Study, ...]:
     )
 
 
-def _scenarios(chosen: dict[str, Any]) -> tuple[Scenario, ...]:
+def _scenarios(chosen: dict[str, Any], objective: str) -> tuple[Scenario, ...]:
     picks = listed(chosen.get("pick", "random"))
     failures, factors = (listed(chosen.get(key, 0)) for key in ("failures", "fluctuation"))
     require(
@@ -127,9 +131,9 @@ def _scenarios(chosen: dict[str, Any]) -> tuple[Scenario, ...]:
     positive = all(each is None or (is_amount(each) and each > 0) for each in loads)
     require(positive, "scenario.load", "an MLU above zero")
     combined = (
-        Scenario(count, pick, both, factor, unseen, hidden, load)
+        Scenario(count, pick, both, factor, unseen, hidden, load, objective)
         if count
-        else Scenario(fluctuation=factor, unseen=unseen, load=load)
+        else Scenario(fluctuation=factor, unseen=unseen, load=load, objective=objective)
         for load, factor, hidden, pick, count in itertools.product(
             loads, factors, blind, picks, failures
         )

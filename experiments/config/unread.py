@@ -19,6 +19,7 @@ Key = tuple[str, ...]
 
 _STUDY = (
     "view",
+    "objective",
     "topology",
     "methods",
     "snapshots",

@@ -1,4 +1,4 @@
-"""The public data sets that come in layouts of their own: Meta's racks, and Abilene's weeks."""
+"""The public data sets that come in layouts of their own: Meta's racks, Abilene's weeks and B4."""
 
 import json
 from pathlib import Path
@@ -13,6 +13,8 @@ from ssdo.formats.text.source import Source
 
 RACKS = "parsimon/"
 ABILENE_WEEKS = {"abilene/AbileneTM": "train", "abilene/AbileneTM2": "test"}
+B4, B4_TRAFFIC, B4_PATHS = "teal/B4.json", "teal/B4-traffic", "teal/paths/B4.pkl"
+B4_FIRST_TEST, B4_VALIDATION = 28, 8  # Teal's own split of its 36 matrices
 _ABILENE_TO_KBPS = 800 / 300 / 1000  # from hundreds of bytes in five minutes
 
 

@@ -37,10 +37,14 @@ class Traffic:
     before: Callable[[int], FloatArray] | None = None  # where `test` is no trace
     memory: int = 1  # of generated noise: snapshots this far apart are nearly independent
     account: str = ""  # what was understood of its first file
+    n_validation: int | None = None  # of `history`; by default its last tenth
 
     @property
     def training(self) -> Sequence[FloatArray]:
-        return self.history[: len(self.history) * 9 // 10]
+        count = len(self.history)
+        return self.history[
+            : count * 9 // 10 if self.n_validation is None else count - self.n_validation
+        ]
 
     @property
     def validation(self) -> Sequence[FloatArray]:
@@ -82,6 +86,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     own_paths, matrix, pattern, notices = None, None, "published", []
     if topology.public:
         files = public_data.fetch(topology.public)
+        if topology.public == datasets.B4:
+            files |= public_data.fetch(datasets.B4_TRAFFIC) | public_data.fetch(datasets.B4_PATHS)
     elif topology.network:
         files = _own_files(Path(topology.network))
     if topology.public and topology.public.startswith(datasets.RACKS):
@@ -182,7 +188,9 @@ def _role(name: str) -> str:
         return "test"
     if name in datasets.ABILENE_WEEKS:
         return datasets.ABILENE_WEEKS[name]
-    return "tunnels" if place.name == "tunnels.txt" else "network"
+    if name.startswith(datasets.B4_TRAFFIC):
+        return "test"
+    return "tunnels" if place.name == "tunnels.txt" or name == datasets.B4_PATHS else "network"
 
 
 def _own_files(place: Path) -> dict[str, Path]:
@@ -209,11 +217,11 @@ def _sha256(file: Path) -> str:
 
 
 def _paths(topology: Topology, network: Network, tunnels: Path | None) -> PathSet:
-    choice = topology.paths if topology.paths is not None else "tunnels" if tunnels else 4
+    usual = "tunnels" if tunnels and not topology.edge_disjoint else 4
+    choice = usual if topology.paths is None else topology.paths
     if isinstance(choice, int):
-        return ssdo.k_shortest_paths(
-            network, choice, topology.weight, topology.ties, topology.tie_seed
-        )
+        search = ssdo.edge_disjoint_paths if topology.edge_disjoint else ssdo.k_shortest_paths
+        return search(network, choice, topology.weight, topology.ties, topology.tie_seed)
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice == "all" and not Path(choice).is_file():
@@ -253,6 +261,9 @@ def _traffic(
     racks = (topology.public or "").startswith(datasets.RACKS)
     if len(test := trace("test")):
         own = _split(_kind(topology, accounts), trace("train"), test, topology)
+        if topology.public == datasets.B4 and not topology.demands:
+            first, count = datasets.B4_FIRST_TEST, datasets.B4_VALIDATION
+            own = Traffic(own.kind, "file", test[:first], test[first:], first, n_validation=count)
         own.account = "".join(map(str, accounts[:1]))
     elif matrix is not None and matrix.any():
         own = Traffic("measured" if racks else "synthetic", pattern, (), [matrix])

@@ -12,6 +12,8 @@ from experiments.instances.scaling import load_factor
 from experiments.plan import Scenario
 from ssdo import InputError, Network, PathSet, split_unroutable
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.base import Objective
+from ssdo.objectives.catalogue import DEFAULT, objective_named
 
 _VARIANCE_SNAPSHOTS = 100
 NO_LINKS = np.empty(0, np.int64)
@@ -30,6 +32,7 @@ class Case:
     previous: FloatArray | None = None
     past: Sequence[FloatArray] | None = None  # if given, methods get this and never `demand`
     blind: bool = False  # if so, methods route `shown`, and their routing is rescaled onto `paths`
+    objective: Objective = DEFAULT
 
     @property
     def shown(self) -> "Case":
@@ -39,7 +42,14 @@ class Case:
         return replace(self.before_failures(), previous=self.previous, past=self.past)
 
     def before_failures(self) -> "Case":
-        return Case(self.intact, self.intact_demand, NO_LINKS, self.intact, self.intact_demand)
+        return Case(
+            self.intact,
+            self.intact_demand,
+            NO_LINKS,
+            self.intact,
+            self.intact_demand,
+            objective=self.objective,
+        )
 
 
 def surviving(paths: PathSet, failed: IntArray) -> PathSet:
@@ -79,7 +89,8 @@ class Cases:
         previous = traffic.previous(snapshot) if with_previous else None
         if previous is not None:
             previous = split_unroutable(intact if scenario.blind else paths, previous)[0]
-        return Case(intact, whole, failed, paths, demand, share, previous, past, scenario.blind)
+        given = previous, past, scenario.blind, objective_named(scenario.objective)
+        return Case(intact, whole, failed, paths, demand, share, *given)
 
     @cached_property
     def _variance(self) -> FloatArray:

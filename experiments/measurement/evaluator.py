@@ -1,14 +1,17 @@
 """The one place where any method's split ratios are checked and scored."""
 
+import math
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from baselines.dropping import routing_and_shares
 from experiments.instances.scenarios import Case
+from experiments.measurement.cutting import cut_overloads
 from ssdo import AllPaths, InputError, PathSet, Routing, TwoHopPaths, carry_over
 from ssdo.arrays import FloatArray, places_in
-from ssdo.objectives.base import Objective, checked_prices
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.demand import checked_matrix
+from ssdo.objectives.base import checked_prices
 from ssdo.paths.base import checked_demand, refuse_stranded
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
@@ -21,32 +24,76 @@ Splits: TypeAlias = FloatArray | tuple[np.ndarray, ...]
 
 
 class Score(NamedTuple):
+    """Its fields are columns. Where demand may be dropped, all are of what is left after the cut."""
+
     mlu: float
     stretch: float  # the hops that traffic travels, over those of its shortest candidate paths
-    lower_bound: float | None  # what the method's link prices prove, if it gave any
+    lower_bound: float | None  # of the optimum, if the method gave link prices
+    score: float  # by the objective
+    upper_bound: float | None = None  # the same, if the objective is maximised
+    satisfied: float | None = None  # the share of all demand, with a path or not, that is carried
+    cut_share: float | None = None  # and the share that was sent, and cut
+
+    @property
+    def bound(self) -> float | None:
+        """What the link prices prove."""
+        return self.lower_bound if self.upper_bound is None else self.upper_bound
 
 
 def evaluate(
     case: Case,
     splits: Splits,
     link_prices: FloatArray | None = None,
-    objective: Objective = DEFAULT,
+    admitted: FloatArray | None = None,
 ) -> Score:
-    """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link."""
-    routing = _routing(case.shown, splits)
+    """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link.
+
+    If the objective may drop demand, they may sum to less, and no pair sends more than is `admitted`.
+    """
+    objective, shown, sent = case.objective, case.shown, case.demand
+    if objective.may_drop and not isinstance(splits, tuple):
+        routing, shares = routing_and_shares(shown.paths, _surviving_ratios(shown, splits))
+        sent = sent * shares
+    else:
+        routing = _routing(shown, splits)
     if case.blind:  # the method's prices are about the intact network
         routing, link_prices = carry_over(routing, case.paths), None
-    load = routing.load(case.demand)
-    score = objective.score(routing, case.demand, load / case.paths.network.capacity)
-    bound = None if link_prices is None else min(proven_bound(case, link_prices, objective), score)
-    shortest = float((_fewest_hops(case.paths) * case.demand).sum())
-    return Score(score, float(load.sum()) / shortest if shortest else 1.0, bound)
+    carried, dropping = sent, {}
+    if objective.may_drop:
+        sent = sent if admitted is None else np.minimum(sent, _checked(admitted, case))
+        routing, carried = cut_overloads(routing, sent)
+        share = (1 - case.unroutable) / (case.demand.sum() or math.inf)
+        satisfied = float(carried.sum() * share) if case.demand.any() else 1 - case.unroutable
+        dropping = {
+            "satisfied": satisfied,
+            "cut_share": max(float((sent - carried).sum() * share), 0.0),
+        }
+    load = routing.load(carried)
+    utilization = load / case.paths.network.capacity
+    value, shortest = (
+        objective.score(routing, carried, utilization),
+        float((_fewest_hops(case.paths) * carried).sum()),
+    )
+    stretch = float(load.sum()) / shortest if shortest else 1.0
+    score = Score(float(utilization.max(initial=0.0)), stretch, None, value, **dropping)
+    if link_prices is None:
+        return score
+    lower, upper = objective.bracket(value, proven_bound(case, link_prices))
+    return score._replace(lower_bound=lower, upper_bound=upper if objective.maximises else None)
 
 
-def proven_bound(case: Case, link_prices: FloatArray, objective: Objective = DEFAULT) -> float:
-    """Return the score below which `link_prices` show that no routing lies, or raise InputError."""
+def proven_bound(case: Case, link_prices: FloatArray) -> float:
+    """Return the score that `link_prices` show no routing to beat, or raise InputError."""
     prices = checked_prices(link_prices, case.paths.network)
-    return objective.bound(case.paths, checked_demand(case.demand, case.paths, copy=False), prices)
+    demand = checked_demand(case.demand, case.paths, copy=False)
+    return case.objective.bound(case.paths, demand, prices)
+
+
+def _checked(admitted: FloatArray, case: Case) -> FloatArray:
+    try:
+        return checked_matrix(admitted, case.paths.network)
+    except InputError as error:
+        raise InputError(f"in the admitted traffic, {error}") from None
 
 
 def _routing(case: Case, splits: Splits) -> Routing:
@@ -56,6 +103,11 @@ def _routing(case: Case, splits: Splits) -> Routing:
         routing = TwoHopRouting(case.paths, *splits)
         routing.check()
         return routing
+    return case.paths.routing(_surviving_ratios(case, splits))
+
+
+def _surviving_ratios(case: Case, splits: Splits) -> FloatArray:
+    """A method may give a ratio for each path of the intact network."""
     ratios = np.asarray(splits)
     if len(case.failed) and ratios.shape == (case.intact.n_paths,):
         listed, marked = case.intact.explicit(), np.zeros(case.intact.network.n_links, bool)
@@ -66,7 +118,7 @@ def _routing(case: Case, splits: Splits) -> Routing:
         # Pairs with no demand may still point at failed links; they need some split all the same.
         idle = case.demand.ravel()[listed.pair_of[~dead]] == 0
         ratios = np.where(idle, case.paths.shortest_routing().ratios, ratios[~dead])
-    return case.paths.routing(ratios)
+    return ratios
 
 
 def _on_own_paths(routes: AllPaths, demand: FloatArray, *arrays: np.ndarray) -> Routing:

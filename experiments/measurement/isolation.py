@@ -15,6 +15,7 @@ from experiments.measurement.processes import WorkerProcess
 from experiments.plan import Limits, MethodSpec
 from ssdo import InputError
 from ssdo.arrays import FloatArray
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.memory import allowance
 
 _POLL_SECONDS = 0.1
@@ -51,9 +52,10 @@ class Worker:
         limits: Limits,
         seed: int,
         notify: Callable[[str], None],
+        objective: str = DEFAULT.name,
     ) -> None:
         self._method, self._instance, self._limits, self._seed = method, instance, limits, seed
-        self._notify = notify
+        self._notify, self._objective = notify, objective
         self._process: WorkerProcess | None = None
         self._unprepared: Outcome | None = None
         self._memory: float | None = None
@@ -108,7 +110,7 @@ class Worker:
         if answer.notice:
             self._notify(answer.notice)
         try:
-            score = evaluate(case, answer.splits, answer.link_prices)
+            score = evaluate(case, answer.splits, answer.link_prices, answer.admitted)
         except InputError as error:
             return Outcome("invalid", str(error), time_limit, seconds)
         if case.blind:  # its history is of the intact network
@@ -122,7 +124,14 @@ class Worker:
         room = min(limits.memory or math.inf, _SHARE_OF_JOB * allowance())
         self._memory = None if room == math.inf else room
         setting = Setting(
-            instance.paths, (), (), instance.data_key, self._seed, limits.seconds, self._memory
+            instance.paths,
+            (),
+            (),
+            instance.data_key,
+            self._seed,
+            limits.seconds,
+            self._memory,
+            self._objective,
         )
         self._traces: dict[str, Sequence[FloatArray]] = {
             "training": instance.traffic.training,

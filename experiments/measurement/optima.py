@@ -15,9 +15,9 @@ VERSION = 2  # an entry of version 1 has no certificate, and is never read
 _PROVEN = 1e-6  # the gap that an exact LP's tolerances leave
 
 
-def is_optimum(mlu: float, bound: float | None) -> bool:
-    """Say whether a checked lower bound shows `mlu` to be the optimum."""
-    return abs(mlu - (bound or 0.0)) <= _PROVEN * (bound or 0.0)
+def is_optimum(score: float, bound: float | None) -> bool:
+    """Say whether a checked bound shows `score` to be the optimum."""
+    return abs(score - (bound or 0.0)) <= _PROVEN * (bound or 0.0)
 
 
 def recall(key: str, case: Case) -> float | None:

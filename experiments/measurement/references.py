@@ -1,4 +1,4 @@
-"""What each MLU is divided by: the LP's optimum or, where the LP fails, a proven lower bound."""
+"""What each score is divided by: the LP's optimum or, where the LP fails, a proven bound."""
 
 import contextlib
 from collections.abc import Callable, Mapping
@@ -9,6 +9,7 @@ from experiments.instances.scenarios import Case
 from experiments.measurement import optima
 from experiments.measurement.isolation import Outcome, Worker
 from experiments.plan import MethodSpec, Study
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import digest
 
 _BUDGETS = 2  # the references get this many times the total time of a method
@@ -33,7 +34,11 @@ class References:
 
     def key(self, case: Case) -> str:
         paths = self._instance.paths
-        return digest(optima.VERSION, paths.fingerprint, paths.network.capacity, case.intact_demand)
+        given = paths.fingerprint, paths.network.capacity, case.intact_demand
+        # The MLU's optima are stored under keys that name no objective.
+        return digest(
+            optima.VERSION, *given, *[case.objective.name] * (case.objective is not DEFAULT)
+        )
 
     def known(self, key: str) -> Reference | None:
         return self._known.get(key)
@@ -49,13 +54,13 @@ class References:
         The failure of the `last_resort` leaves the case to the bound.
         """
         key, score, answer = self.key(case), outcome.score, outcome.answer
-        if not (score and answer and optima.is_optimum(score.mlu, score.lower_bound)):
+        if not (score and answer and optima.is_optimum(score.score, score.bound)):
             self._unsolved |= {key} if last_resort else set()
             return
         self._solved = True
-        self._offer(key, Reference(score.mlu, "lp"))
+        self._offer(key, Reference(score.score, "lp"))
         if answer.link_prices is not None:
-            optima.keep(key, score.mlu, answer.link_prices)
+            optima.keep(key, score.score, answer.link_prices)
 
     def _offer(self, key: str, reference: Reference) -> None:
         """The first reference stands, until an optimum replaces a bound."""
@@ -78,14 +83,14 @@ class References:
             self.learn(case, outcome, last_resort=True)
         if key not in self._known:
             score = self._worker(study.bound, study).measure(case, None).score
-            self._known[key] = (
-                Reference(score.lower_bound, "bound") if score else Reference(None, "")
-            )
+            self._known[key] = Reference(score.bound, "bound") if score else Reference(None, "")
         return self._known[key]
 
     def _worker(self, method: MethodSpec, study: Study) -> Worker:
         if method.key not in self._workers:
-            worker = Worker(method, self._instance, study.limits, self._seed, self._notify)
+            worker = Worker(
+                method, self._instance, study.limits, self._seed, self._notify, study.objective
+            )
             self._workers[method.key] = self._open.enter_context(worker)
         return self._workers[method.key]
 

@@ -16,7 +16,15 @@ import numpy as np
 import psutil
 from hydra.utils import instantiate
 
-from baselines.method import Answer, OutOfTime, Setting, Unavailable, as_answer, training_of
+from baselines.method import (
+    Answer,
+    OutOfTime,
+    Setting,
+    Unavailable,
+    as_answer,
+    require_objective,
+    training_of,
+)
 from experiments.instances.scenarios import NO_LINKS, surviving
 from experiments.measurement.evaluator import Splits
 from ssdo import (
@@ -62,6 +70,7 @@ class _Host:
         traces = {part: Trace(size, partial(self._fetch, part)) for part, size in lengths.items()}
         self._intact, began = setting.paths, time.perf_counter()
         self.method = instantiate(config, _convert_="all")
+        require_objective(self.method, setting.objective)
         self.method.prepare(
             replace(setting, training=traces["training"], validation=traces["validation"])
         )
@@ -171,6 +180,8 @@ def _portable(
     """
     answer = as_answer(result)
     splits: Any = answer.splits
+    if answer.admitted is not None:
+        answer = replace(answer, admitted=_as_array(answer.admitted, "admitted traffic"))
     if isinstance(paths, AllPaths):
         return replace(answer, splits=_with_own_paths(splits, paths, demand))  # type: ignore[arg-type]
     if isinstance(splits, Routing):
@@ -180,10 +191,14 @@ def _portable(
         if not (intact.same_as(splits.paths) or any(map(splits.paths.same_as, listed))):
             raise _Unusable("the routing is for other paths")
         splits = splits.ratios
+    return replace(answer, splits=_as_array(splits, "split ratios"))
+
+
+def _as_array(values: Any, what: str) -> FloatArray:
     try:
-        return replace(answer, splits=np.asarray(splits, np.float64))
+        return np.asarray(values, np.float64)
     except (TypeError, ValueError, RuntimeError):
-        raise _Unusable(f"a {type(splits).__name__} is not an array of split ratios") from None
+        raise _Unusable(f"a {type(values).__name__} is not an array of {what}") from None
 
 
 def _with_own_paths(splits: Any, routes: AllPaths, demand: FloatArray | None) -> Splits:

@@ -18,10 +18,12 @@ from ssdo.formats.text.escaping import as_text
 from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import loosely
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import write_text
 
 FORMAT = "ssdo-run"
-VERSION = 2  # in version 1, rows have no seed and no swept overrides
+# In version 1, rows have no seed and no swept overrides. Up to version 2, all are for the MLU.
+VERSION = 3
 METRICS = "metrics.csv"
 RECORD = "record.json"
 _STUDY: dict[str, Any] = {
@@ -30,7 +32,7 @@ _STUDY: dict[str, Any] = {
     "snapshots": dict | Real,
 }
 _COUNTS = ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links")
-_KEYWORDS = ("status", "traffic", "reference_kind", "training_stop")
+_KEYWORDS = ("status", "traffic", "reference_kind", "training_stop", "objective")
 _AS_WRITTEN = re.compile(r"(-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?)?")
 
 
@@ -44,7 +46,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     if not isinstance(record, dict) or not {"format", "version"} <= record.keys():
         raise source.error(None, "this is not a run's record; restore it, or name another folder")
     found = record["format"], record["version"]
-    if found[0] != FORMAT or str(found[1]) not in ("1", "2"):
+    if found[0] != FORMAT or str(found[1]) not in ("1", "2", "3"):
         cause = f"the format is version {found[1]!r:.20}, and this ssdo reads up to {VERSION}"
         raise source.error(None, f"{cause}; upgrade ssdo")
     studies = record.get("studies", [])
@@ -107,6 +109,12 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
         except InputError as error:
             raise source.error(row.line, f"{error}; {cure}") from None
     frame = pd.DataFrame(rows, columns=columns)
+    frame["objective"] = frame["objective"].replace("", DEFAULT.name)
+    is_mlu = frame["objective"] == DEFAULT.name
+    for generic, own in ("score", "mlu"), ("normalized_score", "normalized_mlu"):
+        frame[generic] = frame[generic].mask(is_mlu, frame[own])
+    if ((frame["status"] == "ok") & frame["score"].isna()).any():
+        raise source.error(None, f"a row is ok and has no score; {cure}")
     if "seed" not in places:
         frame["seed"] = _recorded_seeds(frame, runs)
     if frame["seed"].isna().any() and runs and "seed" in places:

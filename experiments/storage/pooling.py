@@ -131,9 +131,9 @@ def _without_repeats(rows: pd.DataFrame, swept: list[str]) -> tuple[pd.DataFrame
     alike = rows.groupby([*identity, "status"], dropna=False)
     shared = {name: alike[name].transform("nunique") > 1 for name in swept}
     rows = rows.assign(**{x: rows[x].astype(object).mask(shared[x], "") for x in swept})
-    results = rows.assign(mlu=rows["mlu"].map("{:.6g}".format))
+    results = rows.assign(score=rows["score"].map("{:.6g}".format))
     kept = rows.drop_duplicates(identity).sort_index()
-    return kept, len(results.drop_duplicates([*identity, "status", "mlu"])) - len(kept)
+    return kept, len(results.drop_duplicates([*identity, "status", "score"])) - len(kept)
 
 
 def _distinct_names(records: list[dict[str, Any]], group: str) -> list[dict[str, str]]:

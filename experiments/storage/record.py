@@ -54,6 +54,7 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
             {
                 "name": study.name,
                 "view": study.view,
+                "objective": study.objective,
                 "topologies": [topology.name for topology in study.topologies],
                 "scenarios": [scenario.name for scenario in study.scenarios],
                 "methods": [method.name for method in study.methods],

@@ -14,6 +14,7 @@ from experiments.measurement.isolation import Outcome
 from experiments.measurement.references import Reference
 from ssdo import AllPaths
 from ssdo.formats.text.escaping import as_text
+from ssdo.objectives.catalogue import DEFAULT
 
 Row: TypeAlias = dict[str, Any]
 
@@ -31,7 +32,9 @@ TEXT = (
     "history",
     "chosen",
     "training_stop",
+    "objective",
 )
+_BY_OBJECTIVE = ("objective", "score", "normalized_score", "upper_bound", "satisfied", "cut_share")
 COLUMNS = (
     "topology",
     "traffic",
@@ -68,9 +71,11 @@ COLUMNS = (
     "chosen",
     "training_stop",
     "seed",
+    "load",
+    *_BY_OBJECTIVE,
 )
 # A run folder need not have these.
-OPTIONAL = ("gap", "training_steps", "chosen", "training_stop", "seed")
+OPTIONAL = ("gap", "training_steps", "chosen", "training_stop", "seed", "load", *_BY_OBJECTIVE)
 _HISTORY_POINTS = 24
 
 
@@ -79,6 +84,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
     paths, score, answer = instance.paths, outcome.score, outcome.answer
     row: Row = {
         "traffic": instance.traffic.kind,
+        "objective": case.objective.name,
         "pattern": instance.traffic.pattern,
         "nodes": paths.network.n_nodes,
         "links": paths.network.n_links,
@@ -104,15 +110,17 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
 
 
 def with_reference(row: Row, reference: Reference) -> Row:
-    """Return `row` with its MLU, if it has one, divided by `reference`."""
+    """Return `row` with its score, if it has one, divided by `reference`."""
     row = row | {"reference": reference.value, "reference_kind": reference.kind}
-    if "mlu" in row and reference.value is not None and (reference.value or not row["mlu"]):
-        row["normalized_mlu"] = row["mlu"] / reference.value if reference.value else 1.0
+    if "score" in row and reference.value is not None and (reference.value or not row["score"]):
+        row["normalized_score"] = row["score"] / reference.value if reference.value else 1.0
+        if row["objective"] == DEFAULT.name:
+            row["normalized_mlu"] = row["normalized_score"]
     return row
 
 
 def _thinned(history: list[tuple[float, float]]) -> str:
-    """Keep more of the early points, where the MLU falls fastest."""
+    """Keep more of the early points, where the score changes fastest."""
     if not history:
         return ""
     kept = np.unique(np.geomspace(1, len(history), _HISTORY_POINTS).round().astype(int) - 1)

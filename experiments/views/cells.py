@@ -12,7 +12,7 @@ from experiments.views.solvers import solver_mark
 from experiments.views.tables import Cell
 
 NOTES = {
-    "†": "† Over a proven lower bound, with no LP optimum.",
+    "†": "† Over a proven bound, with no LP optimum.",
     "‡": "‡ No better than ECMP or the shortest path, so no evidence about the method.",
     "§": f"§ Trained for under {FEW_STEPS:,} steps.",
     "¶": "¶ The clock ended its training, so the figure may not repeat.",
@@ -23,7 +23,8 @@ _FEWEST_FOR_SPREAD = 10  # snapshots
 class Measure(NamedTuple):
     of: Callable[[pd.DataFrame], float]  # the rows of one seed
     show: Callable[[Estimate], str]
-    is_quality: bool = False  # whether it is a normalised MLU
+    is_quality: bool = False  # whether it is a normalised score
+    maximises: bool = False  # whether the highest is best
 
 
 def decimals(places: int) -> Callable[[Estimate], str]:
@@ -107,7 +108,8 @@ def cell(
         result.brief_note = "A fraction counts the snapshots that have a result."
     # A mean that lacks the snapshots on which the method failed may lack just the hard ones.
     if failure in ("", "skipped") and math.isfinite(found.value):
-        result.score, result.figure = found.value, measure.show(Estimate(found.value))
+        result.score = -found.value if measure.maximises else found.value
+        result.figure = measure.show(Estimate(found.value))
     return result
 
 

@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from matplotlib.artist import Artist
 
 from experiments.views import plots, summaries
-from experiments.views.axes import Plot, panels, plain_log_ticks, set_title, top_legend
+from experiments.views.axes import Plot
 from experiments.views.cells import MLU, STRETCH
 from experiments.views.lineup import lineups
 from experiments.views.plots import bars
-from experiments.views.solvers import are_mixed, solvers_in
-from experiments.views.style import COLUMN, look, naming, topology_title
+from experiments.views.style import COLUMN, naming, topology_title
 from experiments.views.summaries import bound_note, method_table, setting_title, settings
 from experiments.views.tables import Table
 from ssdo.formats.text.escaping import printable
@@ -75,37 +73,7 @@ def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)
     for lineup in lineups(name, rows, timed=True):
-        yield _mlu_against_time(*lineup)
-
-
-def _mlu_against_time(name: str, rows: pd.DataFrame, note: str) -> Plot:
-    groups = settings(rows, marks=True)
-    is_pooled = plots.seeds_in(groups) > 1
-    figure, every_axes = panels(len(groups), 2, 2.1, xscale="log", xlabel="time (s)")
-    keys: dict[str, Artist] = {}
-    for axes, (title, own) in zip(every_axes, groups, strict=True):
-        by_gurobi = []
-        for method, each in own.groupby("method", sort=False):
-            style = look(str(method))
-            by_gurobi += [style.title] * ("Gurobi" in solvers_in(each) and are_mixed(rows))
-            x, y = (plots.span(each, key, is_pooled) for key in ("seconds", "normalized_mlu"))
-            if x and y:
-                axes.hlines(y.middle, x.low, x.high, color="black", linewidth=0.6)
-                axes.vlines(x.middle, y.low, y.high, color="black", linewidth=0.6)
-                size = 9 if style.marker == "*" else 6
-                (keys[plots.legend_title(str(method), groups)],) = axes.plot(
-                    x.middle, y.middle, style.marker, color=style.colour, ms=size, **plots.EDGE
-                )
-        solvers = f"\nby Gurobi: {', '.join(by_gurobi)}" * bool(by_gurobi)
-        set_title(axes, title + plots.failures_in(own) + solvers)
-        axes.set_ylabel("normalised MLU")
-        axes.ticklabel_format(axis="y", useOffset=False)
-        axes.margins(0.08)
-        axes.grid()
-        plain_log_ticks(axes.xaxis)
-    top_legend(figure, keys)
-    caption = f"Mean normalised MLU against median time; {plots.span_note(groups, 'lines')}"
-    return Plot(name, caption + note + bound_note(rows) + plots.marks_note(groups), figure)
+        yield plots.against_time(*lineup, "normalized_mlu", "normalised MLU")
 
 
 def _topologies(name: str, rows: pd.DataFrame) -> Table:

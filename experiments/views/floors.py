@@ -4,11 +4,17 @@ import pandas as pd
 
 from experiments.views.estimates import POINT
 from experiments.views.style import look
+from ssdo.objectives.catalogue import OBJECTIVES
 
 LEARNED = ("dote-m", "teal", "teal-direct")
 FEW_STEPS = 1000  # below which a table marks a learned method
 _FEWEST_STEPS = 100  # below which no verdict rests on it
 _TRIVIAL = ("ecmp", "shortest-path")
+
+
+def is_maximised(rows: pd.DataFrame) -> bool:
+    """Say whether a higher score is better in `rows`, which are of one objective."""
+    return any(each.maximises and (rows["objective"] == each.name).any() for each in OBJECTIVES)
 
 
 def paired(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
@@ -38,10 +44,14 @@ def with_floors(rows: pd.DataFrame) -> pd.DataFrame:
 
 def lost_to(method: str, rows: pd.DataFrame) -> str:
     """Name the trivial floor that `method` fails to beat in one setting's `rows`, if any."""
+    sign = -1 if is_maximised(rows) else 1
     for floor in _TRIVIAL:
-        means = paired(rows, dict.fromkeys((method, floor), "normalized_mlu")).mean()
+        means = paired(rows, dict.fromkeys((method, floor), "normalized_score")).mean()
         # Where the floor is itself optimal, there is nothing to beat.
-        if means[method] >= means[floor] * (1 - 1e-6) and means[method] > 1.001:
+        if (
+            sign * means[method] >= sign * means[floor] - 1e-6 * means[floor]
+            and sign * (means[method] - 1) > 0.001
+        ):
             return (
                 f"{look(method).title} ({means[method]:.3f}) does not beat "
                 f"{look(floor).title} ({means[floor]:.3f})"

@@ -7,6 +7,7 @@ import pandas as pd
 
 from experiments.views.cells import succeeded
 from experiments.views.estimates import POINT, digits, duration
+from experiments.views.floors import is_maximised
 
 RELEASE = "ssdo-plus-release"
 # What rows with no `gap` of their own were solved to.
@@ -35,7 +36,9 @@ class Lead(NamedTuple):
 
 def is_lp(methods: pd.Series) -> pd.Series:
     """Mark the methods that solve the true LP, exactly or to a tolerance."""
-    return methods.str.match(r"(lp-all|lp-lazy|pdlp|highs-[a-z-]+|lp-(edge|trees)[a-z-]*)( |$)")
+    return methods.str.match(
+        r"(lp-all|lp-lazy[a-z-]*|pdlp|highs-[a-z-]+|lp-(edge|trees)[a-z-]*)( |$)"
+    )
 
 
 def gap_of(rows: pd.DataFrame, method: str = "ssdo-plus") -> float:
@@ -47,17 +50,21 @@ def proven(rows: pd.DataFrame, method: str) -> pd.DataFrame:
     """Return a method's rows. One whose certificate falls short of its gap has not succeeded."""
     own = rows[rows["method"] == method].copy()
     if method in _GAPS:
-        short = ~(own["mlu"] <= own["lower_bound"] * (1 + gap_of(rows, method)) * (1 + 1e-9))
+        short = ~(
+            own["upper_bound"].fillna(own["score"])
+            <= own["lower_bound"] * (1 + gap_of(rows, method)) * (1 + 1e-9)
+        )
         own.loc[short & (own["status"] == "ok"), "status"] = "unproven"
     return own
 
 
 def accurate_lps(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the LPs' rows. One has succeeded only within SSDO+'s gap of the best MLU found."""
-    best = rows["mlu"].where(rows["status"] == "ok")
+    """Return the LPs' rows. One has succeeded only within SSDO+'s gap of the best score found."""
+    cost = 1 / rows["score"] if is_maximised(rows) else rows["score"]
+    best = cost.where(rows["status"] == "ok")
     best = best.groupby([rows[key] for key in POINT], dropna=False).transform("min")
     marked = rows.copy()
-    marked.loc[rows["mlu"] > best * (1 + gap_of(rows)), "status"] = "inaccurate"
+    marked.loc[cost > best * (1 + gap_of(rows)), "status"] = "inaccurate"
     return marked[is_lp(marked["method"])]
 
 

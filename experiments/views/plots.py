@@ -1,4 +1,4 @@
-"""The kinds of figure that several experiments share: bars, dots and distributions."""
+"""The kinds of figure that several experiments share: bars, dots, points and distributions."""
 
 from typing import Any, NamedTuple
 
@@ -19,11 +19,11 @@ from experiments.views.axes import (
     top_legend,
     wrapped,
 )
-from experiments.views.cells import MLU, NOTES, TIME, failure_of, succeeded, training_marks
+from experiments.views.cells import NOTES, TIME, failure_of, succeeded, training_marks
 from experiments.views.estimates import estimate, most_seeds
 from experiments.views.solvers import are_mixed, solvers_in
 from experiments.views.style import COLUMN, PAGE, look
-from experiments.views.summaries import Groups, methods_in
+from experiments.views.summaries import Groups, bound_note, methods_in, settings
 
 EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
 _AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
@@ -43,7 +43,7 @@ def span(rows: pd.DataFrame, column: str, is_pooled: bool) -> Span | None:
     good = succeeded(rows)
     if not len(values := good[column][good[column] > 0]):
         return None
-    found = estimate(good, (TIME if column == "seconds" else MLU).of)
+    found = estimate(good, TIME.of if column == "seconds" else lambda own: own[column].mean())
     if not is_pooled:
         return Span(values.min(), found.value, values.max())
     # A log axis cannot follow an interval down to zero, so it ends at the least value measured.
@@ -141,12 +141,12 @@ def dots(name: str, caption: str, groups: Groups, inches: float, label: str) -> 
     spans = [span(own, "normalized_mlu", is_pooled) for _, own in places]
     left, right = _limits(spans, "normalized_mlu")
     keys: dict[str, Artist] = {
-        legend_title(method, groups): Line2D([], [], ls="", **_dot(method)) for method in methods
+        legend_title(method, groups): Line2D([], [], ls="", **dot(method)) for method in methods
     }
     for (y, own), found in zip(places, spans, strict=True):
         if found:
             axes.hlines(y, found.low, found.high, color="black", linewidth=0.6)
-            axes.plot(found.middle, y, **_dot(own["method"].iloc[0]))
+            axes.plot(found.middle, y, **dot(own["method"].iloc[0]))
         if failure_of(own):
             edge = right / (right / left) ** 0.02
             colour = look(own["method"].iloc[0]).colour
@@ -186,7 +186,41 @@ def distributions(name: str, caption: str, groups: Groups) -> Plot:
     return Plot(name, caption + pooled + marks_note(groups), figure)
 
 
-def _dot(method: str) -> dict[str, Any]:
+def against_time(name: str, rows: pd.DataFrame, note: str, column: str, label: str) -> Plot:
+    """Return a panel for each setting, with each method's `column` against its time."""
+    is_normalised = column.startswith("normalized")
+    groups = settings(rows, marks=is_normalised)
+    is_pooled = seeds_in(groups) > 1
+    figure, every_axes = panels(len(groups), 2, 2.1, xscale="log", xlabel="time (s)")
+    keys: dict[str, Artist] = {}
+    for axes, (title, own) in zip(every_axes, groups, strict=True):
+        by_gurobi = []
+        for method, each in own.groupby("method", sort=False):
+            style = look(str(method))
+            by_gurobi += [style.title] * ("Gurobi" in solvers_in(each) and are_mixed(rows))
+            x, y = (span(each, key, is_pooled) for key in ("seconds", column))
+            if x and y:
+                axes.hlines(y.middle, x.low, x.high, color="black", linewidth=0.6)
+                axes.vlines(x.middle, y.low, y.high, color="black", linewidth=0.6)
+                size = 9 if style.marker == "*" else 6
+                (keys[legend_title(str(method), groups)],) = axes.plot(
+                    x.middle, y.middle, style.marker, color=style.colour, ms=size, **EDGE
+                )
+        solvers = f"\nby Gurobi: {', '.join(by_gurobi)}" * bool(by_gurobi)
+        set_title(axes, title + failures_in(own) + solvers)
+        axes.set_ylabel(label)
+        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.margins(0.08)
+        axes.grid()
+        plain_log_ticks(axes.xaxis)
+    top_legend(figure, keys)
+    caption = f"Mean {label} against median time; {span_note(groups, 'lines')}"
+    return Plot(
+        name, caption + note + bound_note(rows) * is_normalised + marks_note(groups), figure
+    )
+
+
+def dot(method: str) -> dict[str, Any]:
     style = look(method)
     size = 6 if style.marker == "*" else 4
     return {"marker": style.marker, "color": style.colour, "ms": size, **EDGE}

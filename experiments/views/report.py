@@ -14,7 +14,16 @@ import pandas as pd
 
 from experiments.plan import snapshot_count
 from experiments.storage.folder import RECORD, read_record, read_rows, runs_of, write_record
-from experiments.views import comparisons, findings, forecast, progress, routes, speed, speed_hard
+from experiments.views import (
+    comparisons,
+    findings,
+    forecast,
+    objectives,
+    progress,
+    routes,
+    speed,
+    speed_hard,
+)
 from experiments.views.axes import Plot
 from experiments.views.display import Display
 from experiments.views.floors import with_floors
@@ -27,9 +36,11 @@ from ssdo import InputError
 from ssdo.formats.text.account import some
 from ssdo.formats.text.escaping import printable
 from ssdo.formats.text.spelling import loosely, tidy
+from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.runtime.storage import atomic_write, write_text
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
+_SIDES = {False: ("lower", "higher"), True: ("upper", "lower")}  # by whether a score is maximised
 
 Item: TypeAlias = Table | Plot | Remarks | str  # the last is Markdown
 View = Callable[[str, pd.DataFrame], Iterator[Table | Plot]]
@@ -48,7 +59,11 @@ VIEWS: dict[str, tuple[str, View]] = {
     "learning": ("Learned methods and the floors", comparisons.learning),
     "forecast": ("Routing the next matrix", forecast.forecast),
     "routes": ("What k paths cost", routes.routes),
+    "throughput": ("Throughput against time", comparisons.wan),
+    "throughput_scale": ("Throughput against the scale of the traffic", comparisons.tables_only),
+    "throughput_failures": ("Throughput under failures", comparisons.failures),
     "speed": ("Speed", speed.speed),
+    "speed_throughput": ("Speed for throughput", speed.speed),
     "speed_hard": ("Speed where a solve takes seconds", speed_hard.speed_hard),
 }
 _NAMED_IN_STUDIES = {"topology": "topologies", "scenario": "scenarios", "method": "methods"}
@@ -115,7 +130,8 @@ def _verdicts(
         rows = _with_recorded_names(record, read_rows(folder / str(other)), display)
         where = f"`{printable(str(other)).replace('`', '')}`"
         source = [f"The verdicts are from the run in {where}:", _commands(record)]
-    if source or "claims" in views or {"compare", "wan", "ablation"} <= views:
+    rows = rows[rows["objective"] == DEFAULT.name]
+    if len(rows) and (source or "claims" in views or {"compare", "wan", "ablation"} <= views):
         forms = {method: as_recorded(record, method) for method in set(rows["method"])}
         rows = rows[
             rows["method"].map(lambda name: forms[name] == name or forms[name] not in forms)
@@ -132,9 +148,16 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
         title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
         # A speed-up is over the best of all the LPs, so that none may be left out.
         chosen = selection._replace(methods=()) if view.startswith("speed") else selection
-        if len(own := chosen.apply(_rows_of(view, record, rows))):
-            yield f"## {markdown_text(title)}"
-            yield from build(view, own)
+        for name, own in chosen.apply(_rows_of(view, record, rows)).groupby(
+            "objective", sort=False
+        ):
+            is_named = name == DEFAULT.name or str(name) in view
+            yield f"## {markdown_text(title + f': {name}' * (not is_named))}"
+            prefix = view + f"_{name}" * (not is_named)
+            if name == DEFAULT.name or view.startswith("speed"):
+                yield from build(prefix, own)
+            else:
+                yield from objectives.report(prefix, own, objective_named(str(name)))
     for table in failure_table(selection.apply(rows)):
         yield from ("## Timeouts and failures", table)
 
@@ -194,13 +217,19 @@ def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
     backends = ", ".join(sorted(set(rows["backend"]) - {""})) or "none"
     text = (
         f"{len(rows):,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
-        "Normalised MLU is a method's MLU over the LP's optimum or, where marked †, over a proven "
-        "lower bound, so that the true figure is no higher. Synthetic traffic is marked as such."
     )
+    for objective in map(objective_named, dict.fromkeys(rows["objective"])):
+        label, (side, beyond) = objective.label, _SIDES[objective.maximises]
+        text += (
+            f"Normalised {label} is a method's {label} over the LP's optimum or, where marked †, "
+            f"over a proven {side} bound, so that the true figure is no {beyond}. "
+        )
+    text += "Synthetic traffic is marked as such."
     if (rows["traffic"] == "measured-mean").any():
         text += " 'Synthetic noise' marks a generated trace whose mean is a measured matrix."
     intact = rows[rows["failed_links"] == 0]
-    if below := int((intact["normalized_mlu"] < 1 - _BELOW_REFERENCE).sum()):
+    signs = intact["objective"].map(lambda name: 1 if objective_named(name).maximises else -1)
+    if below := int((signs * (intact["normalized_score"] - 1) > _BELOW_REFERENCE).sum()):
         text += (
             f" WARNING: {below:,} rows beat their reference, which is therefore no optimum; "
             "run the command again to replace it."

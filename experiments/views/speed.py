@@ -17,6 +17,8 @@ from experiments.views.style import PAGE, look
 from experiments.views.summaries import Groups, method_table, settings
 from experiments.views.tables import Table
 from ssdo.formats.text.escaping import printable
+from ssdo.objectives.catalogue import DEFAULT
+from ssdo.objectives.throughput import Throughput
 
 PUBLIC_SET = (
     *(f"meta_racks_{racks}_4" for racks in (155, 324, 365)),
@@ -26,6 +28,7 @@ PUBLIC_SET = (
 DENSE_SET = ("regular_128_permutation", "regular_128_uniform", "torus_12_uniform", "k64_4_uniform")
 _ZOO = ("Cernet", "Cogentco", "GtsCe", "UsCarrier")
 ROUTES_SET = (*PUBLIC_SET[3:], *(f"repetita/{name}" for name in _ZOO))  # over every route
+THROUGHPUT_SET = ("uscarrier_disjoint", "kdl_disjoint", "rf1239_disjoint", "meta_racks_155_4")
 _GENERATING = ("lp-lazy", "lp-trees")
 OPPONENTS: Mapping[str, tuple[str, tuple[str, ...]]] = {
     "the best LP, its whole call": ("seconds", ()),
@@ -71,7 +74,12 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         versus,
     )
     yield from each_lp(f"{name}_lps", groups)
-    if not _has_all_routes(rows):  # most of these methods need listed paths
+    if (rows["objective"] != DEFAULT.name).any():
+        peaks = [[title, cell(proven(own, "ssdo-plus"), _PEAK)] for title, own in groups]
+        yield Table(
+            f"{name}_memory", "Peak memory of the whole process.", ["instance", plus], peaks
+        )
+    elif not _has_all_routes(rows):  # most of these methods need listed paths
         caption = "Median times. SSDO's excess is its worst, over a proven bound."
         header = ["instance", plus, "from the last snapshot", loose, "SSDO", "SSDO's excess"]
         yield Table(f"{name}_solver_free", caption, header, own_times)
@@ -90,6 +98,8 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
     sets = {"public": PUBLIC_SET, "dense": DENSE_SET}
     if all(_has_all_routes(own) for _, own in groups):
         sets = {"all-routes": ROUTES_SET}
+    if any((own["objective"] == Throughput.name).any() for _, own in groups):
+        sets = {"throughput": THROUGHPUT_SET}
     for label, members in sets.items():
         if chosen := [(title, own) for title, own in groups if own["topology"].iloc[0] in members]:
             body += [[label, *row] for row in means(chosen)]

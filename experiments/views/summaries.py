@@ -31,10 +31,20 @@ def bound_note(rows: pd.DataFrame) -> str:
 def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> Groups:
     """Return the title and the rows of each topology under each scenario."""
     groups = [own for _, own in rows.groupby(["topology", "scenario"], sort=False)]
-    if set(rows["scenario"]) == {"base"}:
+    names = [_scenario_title(own) for own in groups]
+    if set(names) == {"base"}:
         return [(setting_title(own, joint, marks), own) for own in groups]
     joint = ", " if joint == " " else joint
-    return [(setting_title(x, marks=marks) + joint + x["scenario"].iloc[0], x) for x in groups]
+    titles = (setting_title(own, marks=marks) for own in groups)
+    return [
+        (title + joint + name, own) for title, name, own in zip(titles, names, groups, strict=True)
+    ]
+
+
+def _scenario_title(rows: pd.DataFrame) -> str:
+    """Leave out the objective, which no two columns of a table differ in."""
+    parts, objective = rows["scenario"].iloc[0].split(", "), rows["objective"].iloc[0]
+    return ", ".join(part for part in parts if part != objective) or "base"
 
 
 def methods_in(groups: Groups) -> list[str]:

@@ -159,6 +159,13 @@ class Routing(ABC):
 
 def checked_ratios(paths: PathSet, ratios: ArrayLike) -> FloatArray:
     """Return `ratios` scaled to sum to exactly one a pair, or raise InputError."""
+    values, pairs = one_for_each_path(paths, ratios), np.flatnonzero(paths.counts)
+    totals = checked_totals(paths.network, pairs, paths.first_path[pairs], values)
+    return values / np.repeat(totals, paths.counts.ravel()[pairs])
+
+
+def one_for_each_path(paths: PathSet, ratios: ArrayLike) -> FloatArray:
+    """Return `ratios` as an array, or raise InputError unless it has a number for each path."""
     try:
         values = np.asarray(ratios, np.float64)
     except (TypeError, ValueError) as error:
@@ -168,9 +175,7 @@ def checked_ratios(paths: PathSet, ratios: ArrayLike) -> FloatArray:
             f"the split ratios have shape {values.shape}; give one for each of the "
             f"{paths.n_paths:,} paths"
         )
-    pairs = np.flatnonzero(paths.counts)
-    totals = checked_totals(paths.network, pairs, paths.first_path[pairs], values)
-    return values / np.repeat(totals, paths.counts.ravel()[pairs])
+    return values
 
 
 def checked_totals(

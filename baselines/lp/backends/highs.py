@@ -5,6 +5,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from baselines.lp.backends.options import Basis, Options, Solved
 from baselines.lp.backends.program import Program
@@ -63,6 +64,12 @@ def pass_model(solver: highspy.Highs, program: Program) -> None:
     # A warning only says that it dropped negligible entries.
     if status == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refuses the model; its numbers span too many orders of magnitude")
+
+
+def add_rows(solver: highspy.Highs, entries: FloatArray, upper: FloatArray) -> None:
+    """Add dense rows, each at most its `upper`."""
+    new, lower = sparse.csr_array(entries), np.full(len(upper), -np.inf)
+    solver.addRows(len(upper), lower, upper, new.nnz, new.indptr[:-1], new.indices, new.data)
 
 
 def optimum(solver: highspy.Highs, loose: bool = False) -> tuple[FloatArray, FloatArray]:

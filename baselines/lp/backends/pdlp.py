@@ -35,7 +35,8 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Solve
     stop = settings.termination_criteria
     stop.time_sec_limit = time_limit or np.inf
     # The MLU is a maximum over links, so the worst row counts and not the sum of all.
-    stop.optimality_norm = solvers_pb2.OPTIMALITY_NORM_L_INF
+    if program.gains is None:
+        stop.optimality_norm = solvers_pb2.OPTIMALITY_NORM_L_INF
     stop.simple_optimality_criteria.eps_optimal_relative = options.tolerance or _TOLERANCE
     stop.simple_optimality_criteria.eps_optimal_absolute = options.tolerance or _TOLERANCE
 

@@ -14,7 +14,7 @@ class Program:
 
     The others lie between zero and `ceiling`. The first `len(upper)` rows of `matrix` are each at
     most `upper`, and begin with the links; any further rows are each `equal` to a value, by
-    default one.
+    default one. With `gains`, there is no MLU, and the sum of gain × variable is maximised.
     """
 
     matrix: sparse.csc_array
@@ -22,6 +22,7 @@ class Program:
     ceiling: FloatArray | None = None
     least_mlu: float = 0.0
     equal: FloatArray | float = 1.0
+    gains: FloatArray | None = None
 
     @property
     def n_variables(self) -> int:
@@ -29,10 +30,14 @@ class Program:
 
     @property
     def cost(self) -> FloatArray:
+        if self.gains is not None:
+            return -self.gains
         return np.append(np.zeros(self.n_variables - 1), 1.0)
 
     @property
     def variable_bounds(self) -> tuple[FloatArray, FloatArray]:
+        if self.gains is not None and self.ceiling is not None:
+            return np.zeros(self.n_variables), self.ceiling
         ceiling = np.full(self.n_variables - 1, np.inf) if self.ceiling is None else self.ceiling
         return self.cost * self.least_mlu, np.append(ceiling, np.inf)
 

@@ -19,7 +19,8 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Solve
         problem.add_variable(f"x{at:010}", least, most if most < math.inf else None)
         for at, (least, most) in enumerate(bounds)
     ]
-    problem.setObjective(pulp.LpAffineExpression([(variables[-1], 1.0)]))
+    costs = zip(variables, program.cost.tolist(), strict=True)
+    problem.setObjective(pulp.LpAffineExpression([term for term in costs if term[1]]))
     rows, upper = program.matrix.tocsr(), program.row_bounds[1].tolist()
     starts, columns, values = rows.indptr.tolist(), rows.indices.tolist(), rows.data.tolist()
     for row in range(rows.shape[0]):

@@ -26,8 +26,8 @@ _NUDGE = 0.01  # of the gap: what all links' prices gain, so that ties go to spa
 _DISLIKE = 1.5  # the logarithm of the busiest link's nudge over an empty one's
 _FEW = 0.02  # With demand on a smaller share of the pairs, each is traced by itself.
 _SHORTEST = 1e-300  # a length, since SciPy may take zero for no link
-_DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies: new rows leave the basis fit for the first
-_SIMPLEX = {
+DUAL, PRIMAL = 1, 4  # HiGHS's simplex strategies: new rows leave the basis fit for the first
+SIMPLEX = {
     "solver": "simplex",
     "presolve": "off",
     "small_matrix_value": 1e-12,
@@ -107,16 +107,16 @@ class _Master:
         self.links: IntArray = np.empty(0, np.int64)
         self.utilization, self.value, self.seconds = first, 0.0, 0.0
         self.shares, self.link_prices, self.group_prices = np.zeros((3, 0))
-        self._solver = highs.new_solver(**_SIMPLEX)
+        self._solver = highs.new_solver(**SIMPLEX)
         self._solver.addVar(0.0, np.inf)
         self._solver.changeColCost(0, 1.0)
-        self._add_rows(np.zeros((groups, 1)), np.ones(groups))
+        highs.add_rows(self._solver, np.zeros((groups, 1)), np.ones(groups))
 
     def add_links(self, links: IntArray) -> None:
         entries = [np.full(len(links), -1.0), *(change[links] for change in self._changes)]
-        self._add_rows(np.transpose(entries), -self._first[links])
+        highs.add_rows(self._solver, np.transpose(entries), -self._first[links])
         self.links = np.append(self.links, links)
-        self._solve(_DUAL)
+        self._solve(DUAL)
 
     def add_columns(self, groups: IntArray, changes: FloatArray) -> None:
         own = np.arange(self._groups) == groups[:, None]
@@ -125,13 +125,7 @@ class _Master:
             len(own), zeros, zeros, zeros + np.inf, new.nnz, new.indptr[:-1], new.indices, new.data
         )
         self._changes.extend(changes)
-        self._solve(_PRIMAL)
-
-    def _add_rows(self, entries: FloatArray, upper: FloatArray) -> None:
-        new, lower = sparse.csr_array(entries), np.full(len(upper), -np.inf)
-        self._solver.addRows(
-            len(upper), lower, upper, new.nnz, new.indptr[:-1], new.indices, new.data
-        )
+        self._solve(PRIMAL)
 
     def _solve(self, strategy: int) -> None:
         time_left(self._time_limit, self.seconds)

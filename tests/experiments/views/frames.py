@@ -17,8 +17,12 @@ _DEFAULTS = {
     "chosen": "",
     "slowest_group_seconds": None,
     "is_weak": False,
+    "objective": "mlu",
+    "upper_bound": float("nan"),
 }
 
 
 def frame(columns, *rows):
-    return pd.DataFrame([_DEFAULTS | dict(zip(columns.split(), row, strict=True)) for row in rows])
+    own = pd.DataFrame([_DEFAULTS | dict(zip(columns.split(), row, strict=True)) for row in rows])
+    scores = {"score": own.get("mlu"), "normalized_score": own["normalized_mlu"]}
+    return own.assign(**{name: values for name, values in scores.items() if name not in own})

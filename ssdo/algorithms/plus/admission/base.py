@@ -91,7 +91,7 @@ class AdmissionEngine(Engine):
                 self._sum_loads(market.prices)
         else:
             if self.rounds == _LEVEL_ROUND and market.has_few_pairs:
-                self.price(0.5 * (market.capacity > 0), is_trial=True)
+                self.price(np.where(market.capacity > 0, 0.5, 0.0), is_trial=True)
             quote = self.price(market.prices)
             if self.bound <= self.score * factor or self._task.progress.expired:
                 return

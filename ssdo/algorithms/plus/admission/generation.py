@@ -7,7 +7,7 @@ import numpy as np
 from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
 from ssdo.algorithms.plus.admission.base import AdmissionEngine
 from ssdo.algorithms.plus.admission.market import Quote
-from ssdo.algorithms.plus.admission.two_hop_search import TwoHopSearch, listed_in_use, routing_of
+from ssdo.algorithms.plus.admission.two_hop_search import TwoHopSearch
 from ssdo.algorithms.plus.admission.working_set import Regrets
 from ssdo.algorithms.plus.columns.base import nudges_for, require_room
 from ssdo.algorithms.plus.columns.offers import Prices
@@ -28,6 +28,7 @@ from ssdo.paths.partial import PartialRouting, completed, listed_pairs
 from ssdo.paths.sequences import Sequences, blank, joined
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
+from ssdo.paths.two_hop_listing import listed_in_use, routing_of
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 

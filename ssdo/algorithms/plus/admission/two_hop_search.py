@@ -1,4 +1,4 @@
-"""Two-hop paths as a list: those in use, the search for cheaper ones, and the way back."""
+"""The search for two-hop paths that are cheaper than those listed."""
 
 import numpy as np
 
@@ -8,57 +8,14 @@ from ssdo.algorithms.plus.columns.pricing import Priced
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.network import Network
-from ssdo.paths.sequences import Sequences, blank
-from ssdo.paths.some_pairs import SomePairs
-from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.paths.two_hop_layout import BARRED
+from ssdo.paths.two_hop_listing import through_vias
 from ssdo.runtime.compiler import lean_kernel, vector_part
 from ssdo.runtime.handles import handle
-from ssdo.runtime.memory import require_memory
 from ssdo.runtime.primitives import bits_of, from_bits
 from ssdo.runtime.threads import spans, thread_map
 
 _PIECE = 20_000_000  # A piece prices about this many paths, and then the clock is read.
-
-
-def _listed(network: Network, pairs: IntArray, vias: IntArray) -> Sequences:
-    """Return the path of each of `pairs` through its via node."""
-    sources, targets = np.divmod(pairs, network.n_nodes)
-    is_detour = vias != targets
-    first_hop, hops = paths = blank(1 + is_detour)
-    hops[first_hop[:-1]] = network.link_matrix[sources, vias]
-    hops[first_hop[1:][is_detour] - 1] = network.link_matrix[vias[is_detour], targets[is_detour]]
-    return paths
-
-
-def listed_in_use(routing: TwoHopRouting, pairs: IntArray) -> SomePairs:
-    """Return the paths that `routing` uses for some ascending `pairs`."""
-    rows = routing.row_of.ravel()[pairs]
-    plain, split = pairs[rows < 0], routing.rows[rows[rows >= 0]]
-    owners, vias = np.nonzero(split)
-    pair_of = np.append(plain, pairs[rows >= 0][owners]).astype(np.int64)
-    ratios, order = (
-        np.append(np.ones(len(plain)), split[owners, vias]),
-        pair_of.argsort(kind="stable"),
-    )
-    vias = np.append(routing.paths.first_via.ravel()[plain], vias)
-    paths = _listed(routing.paths.network, pair_of[order], vias[order])
-    return SomePairs(pair_of[order], paths, ratios[order])
-
-
-def routing_of(paths: TwoHopPaths, some: SomePairs) -> TwoHopRouting:
-    """Undo `listed_in_use`. Any other pair is on its first path."""
-    size, vias = (
-        paths.network.n_nodes,
-        paths.network.heads[some.paths.hops[some.paths.first_hop[:-1]]],
-    )
-    moved = np.unique(some.pair_of[vias != paths.first_via.ravel()[some.pair_of]])
-    require_memory(8 * size * len(moved), f"the split ratios of {len(moved):,} pairs")
-    row_of, rows = np.full(size * size, -1, np.int32), np.zeros((len(moved), size))
-    row_of[moved] = np.arange(len(moved))
-    own = np.flatnonzero(row_of[some.pair_of] >= 0)
-    np.add.at(rows, (row_of[some.pair_of[own]], vias[own]), some.ratios[own])
-    return TwoHopRouting(paths, row_of.reshape(size, size), rows)
 
 
 class TwoHopSearch:
@@ -83,7 +40,7 @@ class TwoHopSearch:
             surplus, count = _search(*given, low, high, owner, via)
             owner, via = owner[:count], via[:count]
             numbers = self._sources[owner] * size + pairs.target[owner]
-            return surplus, Offers(owner, _listed(network, numbers, via))
+            return surplus, Offers(owner, through_vias(network, numbers, via))
 
         count = len(pairs.volume)
         surpluses, offers = zip(

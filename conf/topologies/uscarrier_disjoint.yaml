@@ -1,0 +1,4 @@
+public: teal/UsCarrier.json
+paths: 4
+edge_disjoint: true
+traffic: gravity
