@@ -90,7 +90,8 @@ def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified |
     if not solution.lower_bound <= lower * (1 + TOLERANCE):
         witness = "splits" if objective.maximises else "link prices"
         raise VerificationError(
-            f"the {witness} prove a lower bound of {lower:.10g}, not {solution.lower_bound:.10g}{scope}"
+            f"the {witness} prove a lower bound of {lower:.10g}, not {solution.lower_bound:.10g}"
+            + scope
         )
     stated = solution.upper_bound
     if (stated is not None or objective.maximises) and not upper <= (stated or 0) * (1 + TOLERANCE):

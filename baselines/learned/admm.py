@@ -1,7 +1,7 @@
 """Teal's last stage for throughput: a few steps of ADMM, and then a repair.
 
 ADMM keeps a copy of each path's flow for each of its links. The flows answer to the demands, the
-copies to the capacities, and multipliers draw the two together (Xu et al., section 3.4).
+copies to the capacities, and multipliers draw the two together.
 """
 
 import numpy as np
@@ -19,8 +19,8 @@ _TINY = 1e-30
 class Admm:
     """Flows are in units of the mean demand, in which `rho` weighs the squared violations."""
 
-    def __init__(self, paths: ExplicitPaths, device: torch.device, steps: int, rho: float) -> None:
-        self.paths, self._device, self._steps, self._rho = paths, device, steps, rho
+    def __init__(self, paths: ExplicitPaths, device: torch.device, steps: int) -> None:
+        self.paths, self._device, self._steps = paths, device, steps
         self._pair, self._length = self._indices(paths.pair_of), self._values(paths.lengths)
         self._link = self._indices(paths.hops)
         self._path = self._indices(
@@ -39,19 +39,19 @@ class Admm:
     def _by_link(self, values: Tensor) -> Tensor:
         return values.new_zeros(self.paths.network.n_links).scatter_add_(0, self._link, values)
 
-    def tuned(self, ratios: FloatArray, demand: FloatArray) -> FloatArray:
+    def tuned(self, ratios: FloatArray, demand: FloatArray, rho: float) -> FloatArray:
         """Return `ratios`, one a path, moved towards more traffic and within the capacities."""
         if not demand.any():
             return ratios
         unit = demand.sum() / np.count_nonzero(demand)
         volume = self._values(demand.ravel() / unit)
         capacity = self._values(np.minimum(self.paths.network.capacity, demand.sum()) / unit)
-        flow = self._iterated(self._values(ratios) * volume[self._pair], volume, capacity)
+        flow = self._iterated(self._values(ratios) * volume[self._pair], volume, capacity, rho)
         flow = flow / (self._by_pair(flow) / volume.clamp_min(_TINY)).clamp_min(1.0)[self._pair]
         flow = self._repaired(flow, capacity)
         return (flow / volume.clamp_min(_TINY)[self._pair]).cpu().numpy().astype(np.float64)
 
-    def _iterated(self, flow: Tensor, volume: Tensor, capacity: Tensor) -> Tensor:
+    def _iterated(self, flow: Tensor, volume: Tensor, capacity: Tensor, rho: float) -> Tensor:
         """The multipliers are held divided by rho."""
         copies, share = flow.index_select(0, self._path), 1 / self._length
         pair_price, link_price, hop_price = (
@@ -59,7 +59,6 @@ class Admm:
         )
         hops_on_link, pair_share = self._by_link(torch.ones_like(copies)), self._by_pair(share)
         for _ in range(self._steps):
-            # With its slack at its best, a constraint leaves the excess that its price does not cover.
             sent, load = self._by_pair(flow), self._by_link(copies)
             pair_price, pair_aim = _updated(pair_price, volume, sent)
             link_price, link_aim = _updated(link_price, capacity, load)
@@ -73,7 +72,7 @@ class Admm:
             copies = wanted.add_(shift.index_select(0, self._link)).relu_()
 
             pull = torch.zeros_like(flow).scatter_add_(0, self._path, copies - hop_price)
-            alone = (pull + 1 / self._rho) * share
+            alone = (pull + 1 / rho) * share
             shift = (pair_aim - self._by_pair(alone)) / (1 + pair_share)
             flow = (alone + shift[self._pair] * share).relu()
         return flow

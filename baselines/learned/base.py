@@ -31,6 +31,9 @@ _HEAD_RATES = (1, 1 / 5, 1 / 25)  # of `head_rate`, in the phases of a head star
 # each stage. More would train further, and take over a minute or so on two cores.
 _HEAD_BUDGET, _MOST_HEAD_STEPS = 800_000_000, 15_000
 _WHOLE_BUDGET, _MOST_WHOLE_STEPS = 25_000_000, 30_000
+# Where demand may be dropped, every pair learns from every matrix, and a step costs more. Batches
+# and the head start's budget are then this many times smaller.
+_DROPPING = 8
 
 
 class HeadStart(NamedTuple):
@@ -120,7 +123,7 @@ class Learned(Method):
             return
         most = min(_VALIDATION_HOPS // hops, _VALIDATION_PATHS // self._paths.n_paths, 512)
         validation = self._validation_inputs(setting, most)
-        batch = max(1, min(self.schedule.batch, self.hops_per_batch // hops))
+        batch = max(1, min(self.schedule.batch, self.hops_per_batch // self._thrift // hops))
         schedule = replace(self.schedule, batch=batch)
         curve = self._train_head(training, validation, schedule) if self.head.share else []
         taken, spent = curve[-1][:2] if curve else (0, 0.0)
@@ -130,6 +133,10 @@ class Learned(Method):
         curve = continued(curve, whole)
         true = self._tensors.in_true_units
         self.curve = [each._replace(validation_mlu=true(each.validation_mlu)) for each in curve]
+
+    @property
+    def _thrift(self) -> int:
+        return _DROPPING if self._tensors.may_drop else 1
 
     def _set_scale(self) -> None:
         self._tensors.scale = float(self.policy.unit) / self._paths.network.capacity_unit
@@ -142,7 +149,7 @@ class Learned(Method):
         if isinstance(steps, int):
             total = int(self.head.share * steps)
         else:
-            affordable = _HEAD_BUDGET // self._paths.n_paths
+            affordable = _HEAD_BUDGET // self._thrift // self._paths.n_paths
             total = min(max(affordable, self.fewest_head_steps), _MOST_HEAD_STEPS)
         return max(min(total // len(_HEAD_RATES), self.head_steps or total), 1)
 

@@ -14,8 +14,8 @@ from baselines.learned.flow_gnn import FlowGnn
 from baselines.learned.tensors import PathTensors
 from baselines.learned.training import Policy, Schedule, Trainee
 from baselines.learned.whitening import Whitening
-from baselines.method import Result
-from ssdo import InputError, PathSet
+from baselines.method import Result, Setting
+from ssdo import InputError, PathSet, split_unroutable
 from ssdo.arrays import FloatArray
 from ssdo.demand import checked_matrix
 from ssdo.objectives.mlu import Mlu
@@ -23,6 +23,7 @@ from ssdo.objectives.throughput import Throughput
 
 _STORED_PATHS = 8_000_000  # over all the snapshots whose features a head start keeps
 _ADMM_STEPS, _LARGE_NODES = (2, 5), 100  # the steps below this many nodes, and from there up
+_RHOS, _TUNING_HOPS = (1.0, 10.0), 4_000_000  # Each is tried on snapshots of about so many hops.
 
 # From the policy's means, the demand and the step, to the loss.
 Loss: TypeAlias = Callable[[Tensor, Tensor, int], Tensor]
@@ -89,7 +90,8 @@ class _Actor(Trainee):
 class Teal(Learned):
     """`training` is "coma", as published, or the gradient of the cost: "direct" or "soft".
 
-    For throughput it ends with `admm_steps`, by default as many as its authors take, at `rho`.
+    For throughput it ends with `admm_steps`, by default as many as its authors take. ADMM's
+    `rho` is by default chosen on the validation snapshots.
     """
 
     objectives = Mlu.name, Throughput.name
@@ -110,17 +112,16 @@ class Teal(Learned):
         spread: float = 1.0,
         reward: str = "exact",
         admm_steps: int | None = None,
-        rho: float = 1.0,
+        rho: float | None = None,
         **schedule: Any,
     ) -> None:
         if training not in ("coma", "direct", "soft"):
             raise InputError(f"Teal's training is {training!r}; choose 'coma', 'direct' or 'soft'")
         if reward not in ("exact", "busiest") or not spread > 0:
             raise InputError("Teal's reward must be 'exact' or 'busiest', and its spread above 0")
-        if not ((admm_steps is None or (type(admm_steps) is int and admm_steps >= 0)) and rho > 0):
-            raise InputError(
-                "Teal's admm_steps must be a whole number or null, and its rho above 0"
-            )
+        is_count = admm_steps is None or (type(admm_steps) is int and admm_steps >= 0)
+        if not (is_count and (rho is None or rho > 0)):
+            raise InputError("Teal's admm_steps must be a whole number, and its rho above 0")
         self.admm_steps, self.rho = admm_steps, rho
         self._admm: Admm | None = None
         plan, head = Schedule(learning_rate, batch, **schedule), HeadStart(head_start, head_rate)
@@ -134,16 +135,31 @@ class Teal(Learned):
         features = (self.layers + 1) * (self.layers + 2) / 2
         return 16.0 * features * np.count_nonzero(paths.counts) * paths.max_count
 
+    def prepare(self, setting: Setting) -> None:
+        self._rho = self.rho or _RHOS[0]
+        super().prepare(setting)
+        if self._tensors.may_drop and self.rho is None:
+            paths, most = setting.paths, _TUNING_HOPS // len(self._tensors.paths.hops)
+            matrices = [split_unroutable(paths, x)[0] for x in setting.validation[: max(most, 1)]]
+            self._rho = max(
+                _RHOS, key=lambda rho: sum(self._carried(paths, x, rho) for x in matrices)
+            )
+            self.chosen = f"rho={self._rho:g}"
+
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
-        ratios = super().route(paths, demand)
         if not self._tensors.may_drop:
-            return ratios
+            return super().route(paths, demand)
+        return self._tuned(paths, checked_matrix(demand, paths.network), self._rho)
+
+    def _carried(self, paths: PathSet, demand: FloatArray, rho: float) -> float:
+        return float(self._tuned(paths, demand, rho) @ demand.ravel()[paths.explicit().pair_of])
+
+    def _tuned(self, paths: PathSet, demand: FloatArray, rho: float) -> FloatArray:
         if self._admm is None or self._admm.paths is not paths.explicit():
-            few, many = _ADMM_STEPS
-            usual = few if paths.network.n_nodes < _LARGE_NODES else many
+            usual = _ADMM_STEPS[paths.network.n_nodes >= _LARGE_NODES]
             steps = usual if self.admm_steps is None else self.admm_steps
-            self._admm = Admm(paths.explicit(), self.device, steps, self.rho)
-        return self._admm.tuned(np.asarray(ratios), checked_matrix(demand, paths.network))
+            self._admm = Admm(paths.explicit(), self.device, steps)
+        return self._admm.tuned(np.asarray(super().route(paths, demand)), demand, rho)
 
     def build(self, tensors: PathTensors) -> Policy:
         def direct(means: Tensor, demand: Tensor, step: int) -> Tensor:

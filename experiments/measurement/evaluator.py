@@ -24,7 +24,7 @@ Splits: TypeAlias = FloatArray | tuple[np.ndarray, ...]
 
 
 class Score(NamedTuple):
-    """Its fields are columns. Where demand may be dropped, all are of what is left after the cut."""
+    """Its fields are columns. Where demand may be dropped, all are of what the cut leaves."""
 
     mlu: float
     stretch: float  # the hops that traffic travels, over those of its shortest candidate paths
@@ -48,7 +48,7 @@ def evaluate(
 ) -> Score:
     """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link.
 
-    If the objective may drop demand, they may sum to less, and no pair sends more than is `admitted`.
+    Where demand may be dropped, they may sum to less, and no pair sends more than is `admitted`.
     """
     objective, shown, sent = case.objective, case.shown, case.demand
     if objective.may_drop and not isinstance(splits, tuple):

@@ -80,7 +80,7 @@ def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> Non
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="ssdo",
-        description="Find the least maximum link utilisation, or the most throughput, with a proof.",
+        description="The least maximum link utilisation, or the most throughput, with a proof.",
     )
     parser.add_argument("--version", action="version", version=f"ssdo {ssdo.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)

@@ -50,12 +50,13 @@ class Totals:
 
     def as_text(self, paths: ssdo.PathSet) -> str:
         statuses = ", ".join(f"{count:,} {status}" for status, count in self._statuses.items())
+        extreme = "worst" if self._may_drop else "highest"
         lines = [
             size_of(paths),
             *[UNSEEN] * self._is_unseen,
             f"{self._statuses.total():,} snapshots, solved in "
             f"{sum(self._figures['seconds']):.3g} s: {statuses}",
-            f"{'':11}{'mean':>13}{'median':>13}{'worst' if self._may_drop else 'highest':>13}  at snapshot",
+            f"{'':11}{'mean':>13}{'median':>13}{extreme:>13}  at snapshot",
         ]
         for key, (title, form) in self._shown.items():
             values = np.asarray(self._figures[key])

@@ -65,8 +65,8 @@ def run(arguments: Namespace) -> None:
                 score = found.mlu if solution.objective_value is None else solution.score
                 bound = getattr(found, "upper_bound", found.lower_bound)
                 print(
-                    f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing} is "
-                    f"{beyond} {bound:.6g} (gap {found.gap:.4%})."
+                    f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing} "
+                    f"is {beyond} {bound:.6g} (gap {found.gap:.4%})."
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
     if summed_up:

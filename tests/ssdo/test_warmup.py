@@ -26,18 +26,22 @@ wan = topohub_network("sndlib/germany50", 1.0)[0]
 listed = ssdo.k_shortest_paths(complete(24), 4), ssdo.k_shortest_paths(wan, 2)
 routes = [ssdo.all_paths(wan, extra) for extra in (2, None)] * (sys.argv[1] == "ssdo-plus")
 for paths in ssdo.two_hop_paths(complete(24)), *listed, *routes:
-    warm_up(paths, sys.argv[1])
-    index_paths(paths, sys.argv[1])
+    warm_up(paths, *sys.argv[1:])
+    index_paths(paths, *sys.argv[1:])
     before = loaded()
     for family in "skewed", "uniform":
-        ssdo.solve(paths, family_matrix(family, paths.network, 0), sys.argv[1])
+        ssdo.solve(paths, 9 * family_matrix(family, paths.network, 0), sys.argv[1],
+                   objective=sys.argv[2])
     print(before > 0, loaded() - before)
 """
 
 
-@pytest.mark.parametrize(("method", "kinds"), [("ssdo", 3), ("ssdo-plus", 5)])
-def test_no_kernel_is_loaded_on_the_clock(method, kinds):
-    assert python("-c", SCRIPT, method).stdout.split() == ["True", "0"] * kinds
+@pytest.mark.parametrize(
+    ("method", "objective", "kinds"),
+    [("ssdo", "mlu", 3), ("ssdo-plus", "mlu", 5), ("ssdo-plus", "throughput", 5)],
+)
+def test_no_kernel_is_loaded_on_the_clock(method, objective, kinds):
+    assert python("-c", SCRIPT, method, objective).stdout.split() == ["True", "0"] * kinds
 
 
 def test_unequal_capacities_are_warmed_up_too():

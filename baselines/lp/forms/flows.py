@@ -21,7 +21,7 @@ class FlowModel(NamedTuple):
     links: IntArray
 
     def ratios(self, values: FloatArray) -> FloatArray:
-        """Return a solver's `values` as shares of the demand, which they meet only to a tolerance."""
+        """Return a solver's `values` as shares of the demand, which they may slightly exceed."""
         flows = np.maximum(values, 0.0)
         return flows / np.maximum(np.bincount(self.owners, flows), self.volumes)[self.owners]
 

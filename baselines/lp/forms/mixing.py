@@ -177,7 +177,7 @@ def mix_choices(
     gap: float,
     time_limit: float | None,
 ) -> Mixture:
-    """Return the ratios of all paths of `pairs`, once a cut of their excess is proven within `gap`."""
+    """Return ratios for all paths of `pairs`. Cut of any excess, they are proven within `gap`."""
     unit = float(np.minimum(paths.network.capacity, paths.network.capacity_unit).mean())
     groups = _Groups(paths, pairs, volumes / unit, room := room / unit)
     master, prices = _Master(len(groups.carried), room, time_limit), groups.prices
@@ -192,7 +192,10 @@ def mix_choices(
         groups.search(memory * groups.prices + (1 - memory) * master.prices)
         gains = groups.carried - groups.loads @ master.prices - master.group_prices
         if len(wanted := np.flatnonzero(gains > _TOLERANCE)) or len(master.overloaded):
-            carried, memory = master.add([groups.column(group) for group in wanted.tolist()]), _MEMORY
+            carried, memory = (
+                master.add([groups.column(group) for group in wanted.tolist()]),
+                _MEMORY,
+            )
         elif memory:
             memory = 0.0
         else:

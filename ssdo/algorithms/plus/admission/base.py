@@ -23,8 +23,8 @@ _HALVING_ROUNDS, _MOST_CARE = 12, 8
 # While no loss has been proven, a solve that has reached its gap gets so many more rounds to carry
 # everything, so that it seldom reports a loss that need not be.
 _LAST_ROUNDS = 10
-# Where a fabric's links are all full, each detour takes two, and a price of a half on each proves it.
-# The iteration takes very long to find such level prices, so they are tried once, in this round.
+# Where a fabric's links are all full, each detour takes two, and a price of a half on each proves
+# it. The iteration takes very long to find such level prices, so they are tried in this round.
 _LEVEL_ROUND = 12
 
 
@@ -63,7 +63,7 @@ class AdmissionEngine(Engine):
 
     @abstractmethod
     def price(self, prices: FloatArray, is_trial: bool = False) -> Quote:
-        """Make a pricing pass, and `offer` a bound if one comes of it. A trial is for that alone."""
+        """Make a pricing pass, and `offer` a bound if one comes of it. A trial does no more."""
 
     @abstractmethod
     def result(self, own: Allocation) -> tuple[Routing, Demand]:

@@ -37,8 +37,8 @@ _OFFERS_PER_PAIR = 0.05  # A search aims to offer paths to this share of the pai
 # A search is due once the gap on the listed paths is under this share of the whole, or after so
 # many rounds. Sooner finds paths that sweeps then have no time to try.
 _LACKING, _MOST_ROUNDS = 0.5, 4
-# A pair is offered as many two-hop paths as it has, or this many for each widest link's worth that it
-# drops. Over all routes, one that would fill its cheapest is offered up to so many others.
+# A pair is offered as many two-hop paths as it has, or this many for each widest link's worth that
+# it drops. Over all routes, one that would fill its cheapest is offered up to so many others.
 _SPREAD, _OTHERS = 4.0, 3
 _KEPT = 0.3  # An unused path stays listed if it costs at most this more than its pair's cheapest.
 _DENSE = 0.5  # With links between this share of the pairs, all routes begin with two-hop paths.
@@ -97,24 +97,19 @@ class GeneratedAdmission(AdmissionEngine):
         is_due = is_lacking or market.takes_steps or self.rounds >= self._searched_at + _MOST_ROUNDS
         if not (is_due and quote.prices.any()):
             return quote
-        self._searched_at, offers = (
-            self.rounds,
-            self._search(quote, _NUDGES * min(market.gap, 1.0) * score),
-        )
+        self._searched_at = self.rounds
+        offers = self._search(quote, _NUDGES * min(market.gap, 1.0) * score)
         if not len(offers.owner) or self.is_proven or self._task.progress.expired:
             return quote
         self.allocation = allocation = _with_offers(allocation, quote.regrets, offers, _KEPT)
-        return quote._replace(
-            regrets=market.regrets(allocation, allocation.along_paths(market.prices))
-        )
+        path_price = allocation.along_paths(market.prices)
+        return quote._replace(regrets=market.regrets(allocation, path_price))
 
     def _search(self, quote: Quote, all_nudges: float) -> Offers:
         """Return the paths that are cheaper than any of their pair's, and take the bound."""
-        market, allocation, inverse = (
-            self.market,
-            self.allocation,
-            self.market.links.inverse_capacity,
-        )
+        market, allocation = self.market, self.allocation
+        inverse = market.links.inverse_capacity
+        # Without the dice, all pairs would be offered the same few of the links that are free.
         nudges = nudges_for(market.links.shifted_util, inverse, all_nudges)
         cost = quote.prices + nudges * inverse * market.random.uniform(0.5, 1.5, len(inverse))
         self._pairs.known[:], self._pairs.paid[:] = quote.regrets.least, quote.regrets.paid
@@ -152,9 +147,8 @@ def _from_two_hops(task: Task) -> Start:
     if not (demand := paths.routable(task.demand)).any():
         return Start()
     with quiet():
-        inner = Task(
-            paths, demand, task.objective, task.factor, Progress(task.progress.left, task.objective)
-        )
+        progress = Progress(task.progress.left, task.objective)
+    inner = task._replace(paths=paths, demand=demand, progress=progress)
     found, _ = drive(inner, Start(), [GeneratedAdmission])
     assert isinstance(found.routing, TwoHopRouting)
     some = listed_in_use(found.routing, DemandList.of(demand).pairs)

@@ -29,7 +29,7 @@ from ssdo.arrays import FloatArray
 from ssdo.network import Network
 from ssdo.runtime.handles import handle
 
-_FIRST_TOLL, _LEAST_TOLL, _MOST_TOLL = 0.33, 1e-3, 4.0
+_FIRST_TOLL, _LEAST_TOLL, _MOST_TOLL = 0.33, 1e-3, 4.0  # Above that, prices hardly move.
 # The toll moves by this power of at most 4, until the regret is so many times what the links'
 # excess and spare room add to the gap. A higher power sets it swinging.
 _STEERING, _REGRET_RATIO = 0.2, 2.5
@@ -50,7 +50,7 @@ _MARKUPS, _LEAST_MARKUP = (0.0, 1 / 16, 1 / 2), 1 + 1e-10
 # over the third. A narrower margin makes sweeps cheaper, but prices then swing past it.
 _MARGIN, _WIDE_MARGIN, _FAR = 0.1, 0.4, 0.3
 # Sweeps crawl where a working set has fewer pairs than this for each priced link. Primal-dual steps
-# take over there once the gap is under the second figure; sooner, they would put flow on every path.
+# take over there once the gap is under the second figure. Sooner, they would use every path.
 _FEW_PAIRS, _NEAR = 1.0, 0.1
 # A round has this share of all the steps so far, between these counts. More keep their momentum for
 # longer, and fewer find new paths and the proof sooner.
@@ -76,9 +76,8 @@ class Market:
     def __init__(self, network: Network) -> None:
         inverse, count = network.inverse_capacity, network.n_links
         self.links = Links(np.zeros(count, np.uint8), inverse, *np.zeros((3, count)))
-        self.capacity = np.divide(
-            1, inverse, out=np.zeros(count), where=inverse > 0
-        )  # 0 if endless
+        # A link with no limit has zero here, since it has neither a price nor an excess.
+        self.capacity = np.divide(1, inverse, out=np.zeros(count), where=inverse > 0)
         self._narrowest = self.capacity.min(where=inverse > 0, initial=np.inf)
         self.toll, self.gap, self.care = _FIRST_TOLL, math.inf, 1
         self._move, self._pace = handle(room_for_move(2 * network.n_nodes)), Pace.zeros()
@@ -161,8 +160,7 @@ class Market:
 
     def _take_steps(self, work: WorkingSet, n_turns: int) -> None:
         links, halpern = self.links, self._halpern
-        prices = self.prices
-        steps = Steps(work, n_turns, links.inverse_capacity, self.utilization, prices)
+        steps = Steps(work, n_turns, links.inverse_capacity, self.utilization, self.prices)
         halpern.restart(steps.saddle, None, steps.start, steps.lengths)
         count = min(max(_LEAST_STEPS, _STEPS_SHARE * halpern.total), _MOST_STEPS * self.care)
         halpern.advance(max(int(min(count, _MOST_HOPS / steps.size)), 1))
