@@ -80,6 +80,17 @@ def test_a_method_of_ones_own(tmp_path, page, name):
     assert set(rows["status"]) == {"ok"} and (rows["stretch"] > 1).all()
 
 
+def test_a_method_that_drops_demand(tmp_path):
+    python(
+        *shlex.split(example(tmp_path, "own-method.md", "short-first")[2])[1:],
+        "out=out",
+        cwd=tmp_path,
+    )
+    rows = read_rows(tmp_path / "out").set_index("method")
+    assert rows["cut_share"]["short-first"] < 1e-9 < rows["cut_share"]["shortest-path"]
+    assert rows["satisfied"]["shortest-path"] < rows["satisfied"]["short-first"] < 1
+
+
 def test_a_learned_method_over_three_seeds_gives_one_table_and_one_figure(tmp_path):
     pytest.importorskip("torch", reason="needs the extra 'learned'")
     for command in example(tmp_path, "own-method.md", "small-net")[2].splitlines():

@@ -1,7 +1,7 @@
 # @package _global_
 # SSDO+ against the strongest LP for throughput, at loads where 70% to 80% of the demand fits.
 objective: throughput
-method: {ssdo-plus: {gap: 0.0001}}
+method: {ssdo-plus: {gap: 0.0001}, pdlp: {lp: {tolerance: 0.0001}}}
 limits: {seconds: 60, give_up_after: 1, total_seconds: null}
 studies:
   speed_uscarrier:

@@ -4,6 +4,7 @@ objective: throughput
 reference: bound
 lp: {backend: highs}
 limits: {seconds: 60}
+training_snapshots: 20  # as on B4. Scaling one of Kdl's to a load takes ten seconds.
 method:
   ssdo-plus: {gap: 0.0001}
   pop: {groups: 4, splitting: 0.25}  # as Teal's authors run it

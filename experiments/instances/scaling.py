@@ -7,6 +7,7 @@ from functools import cache
 import ssdo
 from experiments.instances.loading import Instance
 from ssdo import InputError, PathSet, Trace
+from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.runtime.storage import digest
 
@@ -15,6 +16,7 @@ _GAP = 1e-4
 _WIDEST_GAP, _SECONDS = 1e-2, 60.0
 
 
+@quiet()
 def load_factor(paths: PathSet, matrix: FloatArray, load: float) -> float:
     """Return the factor that gives `matrix` the optimum `load`, or one if it loads no link."""
     demand = ssdo.split_unroutable(paths, matrix)[0]
