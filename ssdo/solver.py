@@ -75,11 +75,8 @@ def solve(
     matrix = paths.routable(demand) if wanted.may_drop else paths.checked(demand)
     if not has_demand(matrix):
         found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
-        found = (
-            found._replace(admitted=np.zeros((paths.network.n_nodes,) * 2))
-            if wanted.may_drop
-            else found
-        )
+        if wanted.may_drop:
+            found = found._replace(admitted=np.zeros((paths.network.n_nodes,) * 2))
     elif method == "ssdo":
         found, reason = run_ssdo(paths, as_matrix(matrix), rules, progress, start)
     else:
@@ -99,8 +96,7 @@ def solve(
     status = status_of(relative_gap(upper, lower) <= gap, progress.ran_out)
     reason = reason if status == "stalled" else ""
     progress.log_end(status, score, upper if wanted.maximises else lower, reason)
-    history = progress.levelled(score)
-    carried = found.admitted
+    history, carried = progress.levelled(score), found.admitted
     return Solution(
         found.routing,
         score if wanted is DEFAULT else float(found.utilization.max(initial=0.0)),

@@ -31,7 +31,7 @@ from ssdo.solver import solve
 from ssdo.window import solve_window
 
 _SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
-_RING_NODES = 80
+_RING_NODES = 80  # A smaller ring has too few pairs for a solve to take a sample of them.
 
 
 @quiet()
@@ -110,10 +110,8 @@ def _warm_up_admission(paths: PathSet, objective: str) -> None:
     """Many pairs on few links begin with a sample, and few pairs take primal-dual steps."""
     ring = np.roll(np.eye(_RING_NODES), 1, axis=1)
     for capacity in ring + ring.T, np.ones((_SAMPLE_NODES, _SAMPLE_NODES)):
-        network, demand = (
-            Network.from_matrix(capacity),
-            np.random.default_rng(0).random(capacity.shape),
-        )
+        network = Network.from_matrix(capacity)
+        demand = np.random.default_rng(0).random(capacity.shape)
         if isinstance(paths, AllPaths):
             sample: PathSet = AllPaths(network, None if paths.slack == paths.network.n_nodes else 1)
         elif network.n_nodes == _RING_NODES:

@@ -169,3 +169,9 @@ def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, mon
     inputs = "examples/network.csv", "examples/demands.csv", "s.ssdo"
     said = python("-m", "ssdo", "verify", *inputs, cwd=folder).stdout
     assert f"verified. The mean utilisation is {float(score):.6g}" in said
+    study = "+exp=compare", "objective=mean", "topology=k4_2", "snapshots=1", "out=out"
+    python("-m", "experiments.run", *study, "methods=[ssdo-plus,even-split,pop]", cwd=folder)
+    rows = read_rows(folder / "out").set_index("method")
+    assert list(rows["normalized_score"][:2]) == pytest.approx([1, 1.5], 1e-3)
+    assert rows["status"]["pop"] == "unavailable"
+    assert "Mean mean utilisation over the optimum" in (folder / "out" / "report.md").read_text()

@@ -128,10 +128,8 @@ class Router:
         replace(self, form="ratios").require_room(paths, pairs)
         model = build_flow_model(paths, pairs, volumes, room)
         solved = choice.solve(model.program, options, self.time_limit)
-        ratios, prices = (
-            model.ratios(solved.values),
-            model.link_prices(solved.row_prices, len(room)),
-        )
+        ratios = model.ratios(solved.values)
+        prices = model.link_prices(solved.row_prices, len(room))
         return Part(model.paths, ratios, solved.seconds, solved.backend, solved.notice, prices)
 
     def _detours(self, demands: Demands, pairs: IntArray) -> tuple[Relaxation, Solved]:

@@ -58,24 +58,19 @@ def evaluate(
         routing = _routing(shown, splits)
     if case.blind:  # the method's prices are about the intact network
         routing, link_prices = carry_over(routing, case.paths), None
-    carried, dropping = sent, {}
+    carried, satisfied, cut_share = sent, None, None
     if objective.may_drop:
         sent = sent if admitted is None else np.minimum(sent, _checked(admitted, case))
         routing, carried = cut_overloads(routing, sent)
-        share = (1 - case.unroutable) / (case.demand.sum() or math.inf)
+        share = (1 - case.unroutable) / (case.demand.sum() or math.inf)  # of all demand, for a unit
         satisfied = float(carried.sum() * share) if case.demand.any() else 1 - case.unroutable
-        dropping = {
-            "satisfied": satisfied,
-            "cut_share": max(float((sent - carried).sum() * share), 0.0),
-        }
+        cut_share = float((sent - carried).sum() * share)
     load = routing.load(carried)
     utilization = load / case.paths.network.capacity
-    value, shortest = (
-        objective.score(routing, carried, utilization),
-        float((_fewest_hops(case.paths) * carried).sum()),
-    )
-    stretch = float(load.sum()) / shortest if shortest else 1.0
-    score = Score(float(utilization.max(initial=0.0)), stretch, None, value, **dropping)
+    value = objective.score(routing, carried, utilization)
+    shortest = float((_fewest_hops(case.paths) * carried).sum())
+    stretch, mlu = float(load.sum()) / shortest if shortest else 1.0, utilization.max(initial=0.0)
+    score = Score(float(mlu), stretch, None, value, None, satisfied, cut_share)
     if link_prices is None:
         return score
     lower, upper = objective.bracket(value, proven_bound(case, link_prices))

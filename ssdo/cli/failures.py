@@ -108,9 +108,8 @@ def _worse(known: Worst | None, new: Worst) -> Worst:
     if known is None:
         return new
     higher, pair = max(known, new, key=lambda each: each.failure.harm), (known.failure, new.failure)
-    bounded = (
-        pair if higher.failure.lost is None else [higher.failure]
-    )  # An MLU's bound holds for all.
+    # The highest MLU is at least each snapshot's bound. No such thing holds for a loss.
+    bounded = pair if higher.failure.lost is None else [higher.failure]
     failure = replace(
         higher.failure,
         lower_bound=max(each.lower_bound for each in bounded),

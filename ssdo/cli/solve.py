@@ -27,6 +27,7 @@ from ssdo.rerouting import carry_solution
 from ssdo.warmup import index_paths, warm_up
 
 Save = Callable[[ssdo.Solution, int, Demand], None]
+_SOLVING_OPTIONS = ("method", "gap", "time_limit", "objective")
 
 
 def run(arguments: Namespace) -> None:
@@ -35,6 +36,7 @@ def run(arguments: Namespace) -> None:
     times, results = chosen_times(arguments, trace), {}
     stored = ssdo.read_solutions(arguments.init)[-1] if arguments.init else None
     totals = Totals(objective.may_drop) if is_summed_up(arguments, len(times)) else None
+    options = {name: getattr(arguments, name) for name in _SOLVING_OPTIONS}
     with _saver(arguments, objective.may_drop) as save:
         paths = chosen_paths(arguments, network)
         start = _start(arguments, stored, paths)
@@ -56,15 +58,7 @@ def run(arguments: Namespace) -> None:
                 if controller:
                     solution, best = controller.solve(time, start)
                 else:
-                    solution = best = ssdo.solve(
-                        paths,
-                        demand,
-                        arguments.method,
-                        arguments.gap,
-                        arguments.time_limit,
-                        start,
-                        objective=objective.name,
-                    )
+                    solution = best = ssdo.solve(paths, demand, init=start, **options)
                 has_rows = objective.may_drop and left_out.any()  # What has no path is a loss too.
                 save(solution, time, checked_form(trace[time], network) if has_rows else demand)
                 facts = summary.facts(time, start, solution, demand, left_out)
@@ -82,11 +76,8 @@ def run(arguments: Namespace) -> None:
     if totals:
         print(totals.as_text(paths))
     sys.stdout.flush()
-    if (
-        arguments.route_check == "on"
-        and objective is DEFAULT
-        and not isinstance(paths, ssdo.AllPaths)
-    ):
+    could_gain = objective is DEFAULT and not isinstance(paths, ssdo.AllPaths)
+    if arguments.route_check == "on" and could_gain:
         text = advice(paths, demand_at, results)
         if text:
             print(f"ssdo: {text}", file=sys.stderr)

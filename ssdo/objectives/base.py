@@ -49,10 +49,6 @@ class Objective(ABC):
         """
         return (score, max(bound, score)) if self.maximises else (min(bound, score), score)
 
-    def bound_within(self, score: float, bound: float) -> float:
-        """Return `bound`, or the `score` if rounding has put it past that."""
-        return self.bracket(score, bound)[self.maximises]
-
     def gap(self, score: float, bound: float) -> float:
         """Return how far `score` can be from the optimum, as a share of the smaller of the two."""
         lower, upper = self.bracket(score, bound)

@@ -26,10 +26,8 @@ def listed_in_use(routing: TwoHopRouting, pairs: IntArray) -> SomePairs:
     plain, split = pairs[rows < 0], routing.rows[rows[rows >= 0]]
     owners, vias = np.nonzero(split)
     pair_of = np.append(plain, pairs[rows >= 0][owners]).astype(np.int64)
-    ratios, order = (
-        np.append(np.ones(len(plain)), split[owners, vias]),
-        pair_of.argsort(kind="stable"),
-    )
+    ratios = np.append(np.ones(len(plain)), split[owners, vias])
+    order = pair_of.argsort(kind="stable")
     vias = np.append(routing.paths.first_via.ravel()[plain], vias)
     paths = through_vias(routing.paths.network, pair_of[order], vias[order])
     return SomePairs(pair_of[order], paths, ratios[order])
@@ -37,10 +35,8 @@ def listed_in_use(routing: TwoHopRouting, pairs: IntArray) -> SomePairs:
 
 def routing_of(paths: TwoHopPaths, some: SomePairs) -> TwoHopRouting:
     """Undo `listed_in_use`. Any other pair is on its first path."""
-    size, vias = (
-        paths.network.n_nodes,
-        paths.network.heads[some.paths.hops[some.paths.first_hop[:-1]]],
-    )
+    size = paths.network.n_nodes
+    vias = paths.network.heads[some.paths.hops[some.paths.first_hop[:-1]]]
     moved = np.unique(some.pair_of[vias != paths.first_via.ravel()[some.pair_of]])
     require_memory(8 * size * len(moved), f"the split ratios of {len(moved):,} pairs")
     row_of, rows = np.full(size * size, -1, np.int32), np.zeros((len(moved), size))

@@ -98,10 +98,8 @@ def test_mixing_choices_finds_the_optimum_and_proves_it(seed):
 def test_pop_and_lp_top_lie_between_the_shortest_path_and_the_optimum():
     network = ring_with_chords(40, 12, 1.0, 0)
     paths, demand = ssdo.edge_disjoint_paths(network, 3), 2 * family_matrix("gravity", network, 0)
-    best, floor = (
-        most_traffic(paths, demand),
-        scored(paths, demand, paths.shortest_routing().ratios),
-    )
+    best = most_traffic(paths, demand)
+    floor = scored(paths, demand, paths.shortest_routing().ratios)
     for whole in LpAll(HIGHS, "lazy"), LpTop(1.0, HIGHS), Pop(1, lp=HIGHS):
         assert score_of(whole, paths, demand).score == pytest.approx(best, rel=1e-5)
     pop = score_of(Pop(3, 0.25, HIGHS), paths, demand)

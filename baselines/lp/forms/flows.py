@@ -36,10 +36,8 @@ def build_flow_model(
 ) -> FlowModel:
     """Return the LP that carries the most of `volumes` between `pairs` within the links' `room`."""
     counts, links = paths.counts.ravel()[pairs], np.flatnonzero(np.isfinite(room))
-    chosen, owners = (
-        ranges(paths.first_path[pairs], counts),
-        np.repeat(np.arange(len(pairs)), counts),
-    )
+    chosen = ranges(paths.first_path[pairs], counts)
+    owners = np.repeat(np.arange(len(pairs)), counts)
     hops, lengths = hops_of(paths, chosen)
     shape = len(room), len(chosen)
     on_links = sparse.csc_array((np.ones(len(hops)), hops, np.append(0, np.cumsum(lengths))), shape)

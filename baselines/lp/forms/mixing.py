@@ -106,11 +106,9 @@ class _Master:
         self._room, self._time_limit, self.seconds = room, time_limit, 0.0
         self.columns: list[_Column] = []
         self._links: IntArray = np.empty(0, np.int64)
-        self.shares, self.prices, self.group_prices = (
-            np.empty(0),
-            np.zeros(len(room)),
-            np.zeros(n_groups),
-        )
+        self.shares = np.empty(0)
+        self.prices = np.zeros(len(room))
+        self.group_prices = np.zeros(n_groups)
         self._solver = highs.new_solver(**SIMPLEX)
         highs.add_rows(self._solver, np.zeros((n_groups, 0)), np.ones(n_groups))
 
@@ -192,10 +190,8 @@ def mix_choices(
         groups.search(memory * groups.prices + (1 - memory) * master.prices)
         gains = groups.carried - groups.loads @ master.prices - master.group_prices
         if len(wanted := np.flatnonzero(gains > _TOLERANCE)) or len(master.overloaded):
-            carried, memory = (
-                master.add([groups.column(group) for group in wanted.tolist()]),
-                _MEMORY,
-            )
+            carried = master.add([groups.column(group) for group in wanted.tolist()])
+            memory = _MEMORY
         elif memory:
             memory = 0.0
         else:

@@ -83,10 +83,8 @@ class _Best:
 
     def take(self, found: Outcome) -> Start:
         """Have `found` scored, keep the better routing and bound, and return the next start."""
-        score, known = (
-            found.score(self._objective, self._task.demand),
-            getattr(self, "outcome", found),
-        )
+        score = found.score(self._objective, self._task.demand)
+        known = getattr(self, "outcome", found)
         better, other = known, found
         if self._objective.beats(score, self._outcome_score):
             better, other, self._outcome_score = found, known, score

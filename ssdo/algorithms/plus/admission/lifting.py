@@ -35,15 +35,10 @@ def lift(
     has_lifted = False
     for pair in pairs:
         volume, cost = allocation.volume[pair], 0.0
-        level = (
-            1.0
-            if allocation.dropped[pair] > _MUCH * volume
-            else min(found.paid[pair] / volume, 1.0)
-        )
-        first, end = (
-            np.int64(allocation.first_path[pair]),
-            np.int64(allocation.first_path[pair + 1]),
-        )
+        is_dropping = allocation.dropped[pair] > _MUCH * volume
+        level = 1.0 if is_dropping else min(found.paid[pair] / volume, 1.0)
+        first = np.int64(allocation.first_path[pair])
+        end = np.int64(allocation.first_path[pair + 1])
         for path in range(first, end):
             if found.path_price[path] < level:
                 link = _narrowest(allocation, links, path)

@@ -49,10 +49,8 @@ class Steps:
             own.ranks, volume, *own.hops, no_matrices, capacity, excess, is_drop.astype(np.float64)
         )
         crowding = np.maximum(own.load(held), _LEAST_CROWDING * capacity)
-        self.lengths, self.size = (
-            Point(held / hops, 1 / crowding),
-            len(own.hops[0]) + len(own.links),
-        )
+        self.lengths = Point(held / hops, 1 / crowding)
+        self.size = len(own.hops[0]) + len(own.links)
 
     def hand_over(self, point: Point) -> tuple[FloatArray, FloatArray]:
         """Give the working set the flows of `point`. Return all links' utilisations and prices."""

@@ -11,9 +11,8 @@ from ssdo.arrays import FloatArray
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
-_FULL = (
-    1 - 1e-11
-)  # Links are cut to this utilisation, which no other order of summing takes past 1.
+# Links are cut to this utilisation, which no other order of summing takes past one.
+_FULL = 1 - 1e-11
 _EXACT = 4.0  # After a cut from above this utilisation, the loads have too few digits to be kept.
 
 

@@ -133,10 +133,8 @@ def _serve_block(
                 continue
             first, end = graph.first_in[target], graph.first_in[target + 1]
             # With a limit, pairs begin at different links, so that all of them are tried.
-            shift, most = (
-                pair * _STRIDE * (tally.most_others > 0),
-                tally.n_paths + tally.most_others,
-            )
+            shift = pair * _STRIDE * (tally.most_others > 0)
+            most = tally.n_paths + tally.most_others
             for entry in range(end - first):
                 link = np.int64(graph.inbound[first + (entry + shift) % (end - first)])
                 cost = block.distance[graph.tails[link] * WIDTH + lane] + prices.cost[link]

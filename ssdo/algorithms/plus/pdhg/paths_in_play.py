@@ -85,10 +85,8 @@ class PathsInPlay:
             links.shifted_util[: status.n_links].copy(),
             links.price[: status.n_links],
         )
-        inverse, in_play = (
-            links.inverse_capacity[: status.n_links],
-            (self._util > status.bound) | (price > 0),
-        )
+        inverse = links.inverse_capacity[: status.n_links]
+        in_play = (self._util > status.bound) | (price > 0)
         self._own = own = RankedPaths(flows, status.n_queued, inverse, in_play)
         self._inverse, price = inverse[own.links], price[own.links]
 
