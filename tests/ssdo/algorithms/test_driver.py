@@ -93,7 +93,7 @@ def test_a_later_engine_cannot_make_the_routing_worse():
 
 
 def test_a_task_that_no_engine_suits_is_refused():
-    with using(Sweeps), pytest.raises(ssdo.InputError, match="no engine minimises"):
+    with using(Sweeps), pytest.raises(ssdo.InputError, match="no engine serves"):
         ssdo.solve(ssdo.all_paths(complete(3)), DEMAND)
 
 
