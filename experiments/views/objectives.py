@@ -53,8 +53,9 @@ def report(name: str, rows: pd.DataFrame, objective: Objective) -> Iterator[Tabl
     if by_failures:
         yield _curves(f"{name}_by_failures", by_failures, shown, is_by_load=False)
     if not (by_load or by_failures):
-        for own_name, own, note in lineups(name, rows, timed=False):
-            yield plots.against_time(own_name, own, note, *shown)
+        parts = list(lineups(name, rows, timed=True))  # Points do not crowd a figure as bars do.
+        own = rows[rows.index.isin(pd.concat([part.rows for part in parts]).index)]
+        yield plots.against_time(name, own, parts[0].note, *shown)
 
 
 def _mean(column: str) -> Callable[[pd.DataFrame], float]:
