@@ -109,6 +109,10 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
         except InputError as error:
             raise source.error(row.line, f"{error}; {cure}") from None
     frame = pd.DataFrame(rows, columns=columns)
+    studies = (study for run in runs for study in run.get("studies", ()))
+    has_others = any(study.get("objective", DEFAULT.name) != DEFAULT.name for study in studies)
+    if has_others and (frame["objective"] == "").any():
+        raise source.error(None, f"a row has no objective; {cure}")
     frame["objective"] = frame["objective"].replace("", DEFAULT.name)
     is_mlu = frame["objective"] == DEFAULT.name
     for generic, own in ("score", "mlu"), ("normalized_score", "normalized_mlu"):

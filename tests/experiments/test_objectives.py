@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+import ssdo
 from experiments.storage.folder import read_rows
 from tests.samples import ROOT, python
 
@@ -50,6 +51,13 @@ def test_curves_follow_the_load_and_the_failures_over_all_routes(harness):
 
 def test_an_unknown_objective_is_refused(harness):
     assert "choose 'mlu' or 'throughput'" in harness("+exp=quick", "objective=flow", status=2)
+
+
+def test_a_row_that_has_lost_its_objective_is_not_taken_for_the_mlus(tmp_path):
+    file = shutil.copytree(ROOT / "tests/stored/run-3", tmp_path / "run") / "metrics.csv"
+    file.write_text(file.read_text().replace(",throughput,", ",,", 1))
+    with pytest.raises(ssdo.FileError, match="a row has no objective"):
+        read_rows(file.parent)
 
 
 def test_a_run_folder_of_version_3_is_read_redrawn_and_merged_with_an_older(tmp_path):
