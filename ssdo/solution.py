@@ -62,11 +62,6 @@ class Solution:
         return self.mlu if self.objective_value is None else self.objective_value
 
     @property
-    def bound(self) -> float:
-        """The score that the link prices show no routing to beat."""
-        return self.lower_bound if self.upper_bound is None else self.upper_bound
-
-    @property
     def gap(self) -> float:
         """How far from the optimum it can be: `mlu / lower_bound - 1`, or the like."""
         if self.upper_bound is None:

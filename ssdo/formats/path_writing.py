@@ -11,6 +11,7 @@ import numpy as np
 from ssdo.errors import FileError, InputError
 from ssdo.formats.text.source import FileName
 from ssdo.formats.text.spelling import loosely, tidy
+from ssdo.formats.tunnels import MOST_PIECES
 from ssdo.network import Network
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
@@ -18,7 +19,6 @@ from ssdo.runtime.storage import atomic_write
 from ssdo.runtime.threads import spans
 
 _PATHS_AT_ONCE = 50_000  # Their nodes are held as Python's lists.
-_MOST_PIECES = 8  # that the reader joins into one name
 
 
 def write_paths(file: FileName, paths: PathSet) -> None:
@@ -68,7 +68,7 @@ def _require_plain(file: FileName, network: Network, ids: list[str]) -> None:
         for joint in " -":
             pieces = name.split(joint)
             starts = (joint.join(pieces[:end]) for end in range(1, len(pieces)))
-            is_plain &= len(pieces) <= _MOST_PIECES and known.isdisjoint(map(loosely, starts))
+            is_plain &= len(pieces) <= MOST_PIECES and known.isdisjoint(map(loosely, starts))
         if not is_plain:
             cause = f"node {name!r:.60} would be misread in a line like '0 1:0-1,0-2-1'"
             raise FileError.at(file, None, f"{cause}; end the file's name in .pkl")

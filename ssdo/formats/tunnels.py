@@ -13,6 +13,8 @@ from ssdo.limits import MAX_PATHS_PER_PAIR
 from ssdo.network import Network, Node
 from ssdo.paths.explicit import ExplicitPaths, path_links
 
+MOST_PIECES = 8  # between spaces or dashes, that are joined into one name
+
 
 def read_paths(
     file: FileName, network: Network, *, encoding: str | None = None, names: str | None = None
@@ -66,7 +68,7 @@ def _stops(pieces: list[str], joint: str, names: NodeNames) -> list[int]:
     """Return the nodes in `pieces`. A name may itself hold the `joint`, as "tor-1" does."""
     stops, start = [], 0
     while start < len(pieces):
-        ends = range(start + 1, min(start + 8, len(pieces)) + 1)
+        ends = range(start + 1, min(start + MOST_PIECES, len(pieces)) + 1)
         end = next((at for at in ends if joint.join(pieces[start:at]) in names), start + 1)
         stops.append(names.position(joint.join(pieces[start:end])))
         start = end

@@ -72,6 +72,14 @@ def add_rows(solver: highspy.Highs, entries: FloatArray, upper: FloatArray) -> N
     solver.addRows(len(upper), lower, upper, new.nnz, new.indptr[:-1], new.indices, new.data)
 
 
+def add_columns(solver: highspy.Highs, entries: FloatArray, cost: FloatArray) -> None:
+    """Add a variable, zero or more, for each dense row of `entries`."""
+    new, zeros = sparse.csr_array(entries), np.zeros(len(cost))
+    solver.addCols(
+        len(cost), cost, zeros, zeros + np.inf, new.nnz, new.indptr[:-1], new.indices, new.data
+    )
+
+
 def optimum(solver: highspy.Highs, loose: bool = False) -> tuple[FloatArray, FloatArray]:
     """Return the values and row prices if HiGHS finished. At a limit they would be no routing."""
     status = solver.getModelStatus()

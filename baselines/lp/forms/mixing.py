@@ -8,7 +8,6 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from baselines.lp.backends import highs
 from baselines.lp.backends.options import time_left
@@ -133,11 +132,8 @@ class _Master:
     def _add_columns(self, columns: list[_Column]) -> None:
         self._drop_dearest()
         own = np.eye(len(self.group_prices))[[each.group for each in columns]]
-        new = sparse.csr_array(np.hstack((own, [each.load[self._links] for each in columns])))
-        cost, zeros = -np.array([each.carried for each in columns]), np.zeros(len(columns))
-        self._solver.addCols(
-            len(own), cost, zeros, zeros + np.inf, new.nnz, new.indptr[:-1], new.indices, new.data
-        )
+        entries = np.hstack((own, [each.load[self._links] for each in columns]))
+        highs.add_columns(self._solver, entries, -np.array([each.carried for each in columns]))
         self.columns += columns
         self._solve(PRIMAL)
 

@@ -120,10 +120,8 @@ class _Master:
 
     def add_columns(self, groups: IntArray, changes: FloatArray) -> None:
         own = np.arange(self._groups) == groups[:, None]
-        new, zeros = sparse.csr_array(np.hstack((own, changes[:, self.links]))), np.zeros(len(own))
-        self._solver.addCols(
-            len(own), zeros, zeros, zeros + np.inf, new.nnz, new.indptr[:-1], new.indices, new.data
-        )
+        entries = np.hstack((own, changes[:, self.links]))
+        highs.add_columns(self._solver, entries, np.zeros(len(own)))
         self._changes.extend(changes)
         self._solve(PRIMAL)
 
