@@ -1,6 +1,6 @@
 """The result of a solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ssdo.arrays import FloatArray
@@ -9,8 +9,35 @@ from ssdo.objectives.base import relative_gap
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
+from ssdo.paths.weights import Entries, entries_of, split_weights
 
-Status = Literal["proven", "time-limit", "stalled", "unseen"]
+Status = Literal["proven", "time-limit", "stalled", "unseen", "infeasible"]
+
+
+@dataclass(frozen=True, eq=False)
+class Preferred:
+    """The second aim of a solve: no routing with an MLU up to `limit` costs under `lower_bound`.
+
+    For "short", the `cost` is Σ flow × length, by the links' `lengths`, which are those of the
+    attribute `weight` if one was named. For "steady", it is the traffic that has left its path in
+    `before`. `link_prices` prove the bound. `max_utilization` or else `slack` sets the limit.
+    """
+
+    name: str
+    limit: float
+    cost: float
+    lower_bound: float
+    link_prices: FloatArray = field(repr=False)
+    slack: float
+    max_utilization: float | None = None
+    weight: str | None = None
+    lengths: FloatArray | None = field(default=None, repr=False)
+    before: Routing | None = field(default=None, repr=False)
+
+    @property
+    def gap(self) -> float:
+        """How far above the least the cost can be."""
+        return relative_gap(self.cost, self.lower_bound)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +57,13 @@ class Solution:
     is carried. That comes to `throughput`, and no routing carries more than `upper_bound`; for the
     MLU these three are None. `lower_bound` is then the throughput itself, `mlu` and `utilization`
     are those of the admitted traffic, and `history` lists throughputs.
+
+    With `prefer`, the `preference` has the second aim. "proven" then says that the MLU is within
+    its limit and that the cost is within the gap. "infeasible" says that no routing is under the
+    `max_utilization` asked for, and that this one has the least MLU.
+
+    With a `group_size` or `max_paths`, `lower_bound` holds for the routings that fit them, and
+    `fractional_bound` for any. The first is higher if the pair `forced_by` alone makes it so.
     """
 
     routing: Routing
@@ -49,6 +83,11 @@ class Solution:
     throughput: float | None = None
     upper_bound: float | None = None
     admitted: FloatArray | None = None
+    preference: Preferred | None = None
+    group_size: int | None = None
+    max_paths: int | None = None
+    fractional_bound: float | None = None
+    forced_by: tuple[Node, Node] | None = None
 
     def __repr__(self) -> str:
         is_mlu = self.upper_bound is None
@@ -80,6 +119,15 @@ class Solution:
     def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
         """Return the ratio of each path that the pair uses, keyed by the path's nodes."""
         return self.routing.splits(source, target)
+
+    def weights(self, source: Node, target: Node) -> dict[tuple[Node, ...], int]:
+        """Return the `splits` as whole weights in lowest terms. This needs a `group_size`."""
+        return split_weights(self.splits(source, target))
+
+    @property
+    def entries(self) -> Entries:
+        """The table entries that the weights take or, with no `group_size`, the paths in use."""
+        return entries_of(self.routing, self.routes or self.paths, bool(self.group_size))
 
 
 def status_of(is_proven: bool, ran_out: bool) -> Status:

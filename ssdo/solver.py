@@ -1,9 +1,11 @@
 """The front door: check the input, run a method, and score what it returns."""
 
 import math
+from functools import partial
 from numbers import Real
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssdo.algorithms.paper.rounds import Rules, run_ssdo
 from ssdo.algorithms.plus.catalogue import engines
@@ -14,14 +16,17 @@ from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of, out_of_ran
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray
 from ssdo.demand_list import DemandLike, as_matrix, has_demand
+from ssdo.deployment import Deployment
 from ssdo.errors import InputError
 from ssdo.objectives.base import Objective, relative_gap
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.two_hop import TwoHopPaths
+from ssdo.paths.weights import Switch
 from ssdo.rerouting import carry_link_values, carry_over
 from ssdo.solution import Solution, status_of
+from ssdo.wishes import DEFAULT_SLACK, Wishes
 
 METHODS = ("ssdo-plus", "ssdo")
 _FAINTEST = 1e-100  # A start's price below this share of the highest could underflow in a sum.
@@ -41,6 +46,12 @@ def solve(
     tolerance: float = Rules.tolerance,
     order: str = Rules.order,
     objective: str = DEFAULT.name,
+    prefer: str | None = None,
+    weight: str | ArrayLike | None = None,
+    slack: float = DEFAULT_SLACK,
+    max_utilization: float | None = None,
+    group_size: int | None = None,
+    max_paths: int | None = None,
 ) -> Solution:
     """Return split ratios over `paths` that minimise the maximum link utilisation of `demand`.
 
@@ -52,6 +63,13 @@ def solve(
     only its status. Both start from `init` or else from shortest paths, never end above their
     start, and after `time_limit` seconds return the best routing so far. On `all_paths`, `init` may
     be on any paths, and is carried over. The logger "ssdo" gets the progress, at the level INFO.
+
+    `prefer` chooses among the routings whose MLU is within `slack` of the optimum, or else under
+    `max_utilization`. "short" has the least Σ flow × length, by hops or by `weight`: a link
+    attribute's name, or one value a link. "steady" moves the least traffic from the start.
+
+    With a `group_size`, each pair's ratios are whole weights that sum to at most that. With
+    `max_paths`, it uses at most so many. These are found by search, and are seldom "proven".
 
     `demand` is an n×n array or sparse matrix in the order of the nodes, or a table that is labelled
     by node, or a list of tuples (source, target, volume), or a dictionary from (source, target) to
@@ -66,13 +84,25 @@ def solve(
     {(0, 1): 0.75, (0, 2, 1): 0.25}
     >>> round(ssdo.solve(paths, {(0, 1): 9}, objective="throughput").throughput, 2)
     4.0
+    >>> found = ssdo.solve(paths, {(0, 1): 3}, prefer="short", max_utilization=1, group_size=4)
+    >>> found.weights(0, 1)
+    {(0, 1): 2, (0, 2, 1): 1}
     """
     check_options(paths, method, gap, time_limit)
     rules, wanted = Rules(band, patience, tolerance, order), objective_named(objective)
     if method == "ssdo" and wanted is not DEFAULT:
         raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
+    wishes = Wishes(prefer, weight, slack, max_utilization, Switch(group_size, max_paths))
+    if wishes and (method == "ssdo" or wanted is not DEFAULT):
+        raise InputError(
+            "prefer, group_size and max_paths serve the method 'ssdo-plus' and the objective "
+            f"{DEFAULT.name!r}; choose those, or leave them out"
+        )
     progress, start = Progress(time_limit, wanted), start_of(init, paths)
     matrix = paths.routable(demand) if wanted.may_drop else paths.checked(demand)
+    if wishes:
+        plain = partial(solve, paths, matrix)
+        return Deployment(paths, matrix, wishes, gap, progress, plain).solve(init, start)
     if not has_demand(matrix):
         found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
         if wanted.may_drop:

@@ -18,15 +18,21 @@ from ssdo.network import Network
 from ssdo.objectives.base import checked_prices, relative_gap
 from ssdo.objectives.catalogue import objective_named
 from ssdo.objectives.cheapest import least_hops
+from ssdo.objectives.forced import forced_mlu
+from ssdo.objectives.preferences import Preference, Short, Steady
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.in_use import in_use, stated_pairs
 from ssdo.paths.partial import PartialRouting
+from ssdo.paths.shortest import checked_lengths
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
-from ssdo.solution import Solution, Status
+from ssdo.paths.weights import Switch
+from ssdo.solution import Preferred, Solution, Status
 
 TOLERANCE = 1e-9
+_RATIO_NOISE = 1e-13
 
 
 class Verified(NamedTuple):
@@ -47,13 +53,30 @@ class VerifiedThroughput(NamedTuple):
     upper_bound: float
 
 
-def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified | VerifiedThroughput:
+class VerifiedPreference(NamedTuple):
+    """The same, with a second aim. No routing with an MLU up to `limit` is below `cost_bound`."""
+
+    mlu: float
+    lower_bound: float
+    gap: float
+    limit: float
+    cost: float
+    cost_bound: float
+    cost_gap: float
+
+
+def verify(
+    paths: PathSet, demand: DemandLike, solution: Solution
+) -> Verified | VerifiedThroughput | VerifiedPreference:
     """Recompute the score from the solution's splits, and the bound from its link prices.
 
     Raises VerificationError if a pair's ratios are negative or do not sum to one, if the MLU or
     a utilisation differs from the solution's, if the prices prove less than its bound, or if it
     is called "proven" and misses the gap that was asked for. For throughput, it also does if more
     is admitted than a pair wants or a link holds, or if that does not come to the stated sum.
+
+    A preference's limit, cost and bound are checked in the same way, as is that every pair's split
+    fits the solution's `group_size` and `max_paths`.
 
     If `paths` is `all_paths`, or the solution's bound is for all routes, each pair's cheapest route
     is searched for in the whole network, and the solution's own paths must be such routes.
@@ -85,7 +108,16 @@ def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified |
         utilization, solution.utilization, rtol=0, atol=TOLERANCE * mlu
     ):
         raise VerificationError("the splits do not give the link utilisations that are stated")
-    lower, upper = objective.bracket(score, objective.bound(allowed, matrix, prices))
+    bound = objective.bound(allowed, matrix, prices)
+    if not (solution.fractional_bound or 0.0) <= bound * (1 + TOLERANCE):
+        raise VerificationError(
+            f"the link prices prove a fractional bound of {bound:.10g}, not "
+            f"{solution.fractional_bound:.10g}"
+        )
+    with _rejecting():
+        if switch := Switch(solution.group_size, solution.max_paths):
+            bound = max(bound, _forced(allowed, matrix, solution, switch))
+    lower, upper = objective.bracket(score, bound)
     scope = f", for {routes.covers}" if routes else ""
     if not solution.lower_bound <= lower * (1 + TOLERANCE):
         witness = "splits" if objective.maximises else "link prices"
@@ -98,9 +130,13 @@ def verify(paths: PathSet, demand: DemandLike, solution: Solution) -> Verified |
         raise VerificationError(
             f"the link prices prove an upper bound of {upper:.10g}, not {stated}{scope}"
         )
-    _require_status(solution, gap := relative_gap(upper, lower))
+    found = Verified(mlu, lower, gap := relative_gap(upper, lower))
+    if solution.preference:
+        with _rejecting():
+            return _preferred(allowed, used, matrix, solution, found)
+    _require_status(solution, gap)
     if not objective.may_drop:
-        return Verified(mlu, lower, gap)
+        return found
     throughput = float(carried.sum())
     _require_equal(
         "a throughput", throughput, math.nan if solution.throughput is None else solution.throughput
@@ -139,6 +175,71 @@ def _admitted(paths: PathSet, demand: Demand, solution: Solution) -> DemandList:
     return admitted
 
 
+def _forced(paths: PathSet, demand: Demand, solution: Solution, switch: Switch) -> float:
+    """Return the MLU that the solution's pair forces, or raise InputError unless its splits fit."""
+    network, some = paths.network, in_use(solution.routing, stated_pairs(solution.routing))
+    pairs, first_path = some.grouped()
+    if (bad := ~switch.holds(first_path, some.ratios)).any():
+        limits = " and ".join(f"{name}={value}" for name, value in vars(switch).items() if value)
+        raise InputError(f"{name_pairs(network, pairs[bad])}: the split does not fit {limits}")
+    if solution.forced_by is None:
+        return 0.0
+    source, target = map(network.position, solution.forced_by)
+    volume = DemandList.of(demand).at(np.array([pair := source * network.n_nodes + target]))[0]
+    return forced_mlu(paths, pair, float(volume), switch) if volume else 0.0
+
+
+def _second_aim(paths: PathSet, used: PathSet, demand: Demand, stated: Preferred) -> Preference:
+    network = paths.network
+    if stated.name == Steady.name and stated.before:
+        own = stated.before.paths
+        if not (
+            own.network.fingerprint == network.fingerprint
+            and (isinstance(paths, AllPaths) or used.same_as(own))
+        ):
+            raise InputError("the earlier routing is on other paths or another network")
+        _load(paths, own, stated.before, demand)  # which checks it
+        return Steady(stated.limit, stated.before)
+    if stated.name != Short.name:
+        raise InputError(f"the preference {stated.name!r:.60} is unknown, or lacks its start")
+    lengths = checked_lengths(network, stated.lengths)
+    if not np.array_equal(lengths, network.weights.get(stated.weight or "", lengths)):
+        raise InputError(f"the lengths are not the links' {stated.weight!r:.60}")
+    return Short(stated.limit, lengths)
+
+
+def _preferred(
+    paths: PathSet, used: PathSet, demand: Demand, solution: Solution, found: Verified
+) -> VerifiedPreference:
+    stated = solution.preference
+    assert stated
+    wanted, most = _second_aim(paths, used, demand, stated), stated.max_utilization
+    if not found.mlu <= stated.limit * (1 + TOLERANCE):
+        raise InputError(f"the MLU of {found.mlu:.10g} is over the limit of {stated.limit:.10g}")
+    cost = wanted.score(solution.routing, demand, solution.utilization)
+    # A small change in a large volume has few digits of its own.
+    noise = _RATIO_NOISE * float(demand.sum()) * isinstance(wanted, Steady)
+    if not abs(cost - stated.cost) <= TOLERANCE * cost + noise:
+        raise InputError(f"the splits give a {wanted.label} of {cost:.10g}, not {stated.cost:.10g}")
+    bound = wanted.bound(paths, demand, checked_prices(stated.link_prices, paths.network))
+    if not stated.lower_bound <= bound * (1 + TOLERANCE) + noise:
+        raise InputError(
+            f"the link prices prove a {wanted.label} of {bound:.10g} or more, not "
+            f"{stated.lower_bound:.10g}"
+        )
+    allowed = found.lower_bound * (1 + stated.slack) if most is None else most
+    if solution.status == "proven" and not stated.limit <= allowed * (1 + TOLERANCE):
+        raise InputError(
+            f"the status is 'proven', but the limit is {stated.limit:.10g}, and "
+            f"{allowed:.10g} is allowed"
+        )
+    is_infeasible = most is not None and found.lower_bound * (1 + TOLERANCE) > most
+    _require_status(solution, relative_gap(cost, bound + noise), is_infeasible)
+    return VerifiedPreference(
+        *found, stated.limit, cost, min(bound, cost), relative_gap(cost, bound)
+    )
+
+
 def _require_room(network: Network, utilization: FloatArray) -> None:
     if (over := np.flatnonzero(~(utilization <= 1 + TOLERANCE))).size:
         link = over[utilization[over].argmax()]
@@ -153,7 +254,9 @@ def _require_equal(what: str, found: float, stated: float) -> None:
         raise VerificationError(f"the splits give {what} of {found:.10g}, not {stated:.10g}")
 
 
-def _require_status(solution: Solution, gap: float) -> None:
+def _require_status(solution: Solution, gap: float, is_infeasible: bool = False) -> None:
+    if solution.status == "infeasible" and not is_infeasible:
+        raise VerificationError("the status is 'infeasible', but no bound is over a limit")
     if solution.status not in get_args(Status):
         raise VerificationError(f"the status is {solution.status!r:.60}, which no solve gives")
     asked = solution.requested_gap

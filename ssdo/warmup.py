@@ -19,10 +19,12 @@ from ssdo.demand import FEW_NODES
 from ssdo.network import Network
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.objectives.mlu import Mlu
+from ssdo.objectives.preferences import Short
 from ssdo.objectives.throughput import Throughput
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.in_use import changed_pairs
 from ssdo.paths.keeping import Renumbering
 from ssdo.paths.shortest import k_shortest_paths
 from ssdo.paths.two_hop import TwoHopPaths
@@ -71,6 +73,27 @@ def warm_up_window(paths: PathSet) -> None:
     paths.explicit().link_index  # noqa: B018
 
 
+@quiet()
+def warm_up_wishes(paths: PathSet, prefer: str | None, has_switch: bool) -> None:
+    """Do the same for a preference and for the search for weights, beyond what `warm_up` does."""
+    random, size = np.random.default_rng(0), _SAMPLE_NODES
+    sample = _of_kind(paths, Network.from_matrix(np.ones((size, size))))
+    demand = random.random((size, size)) ** 9
+    if prefer:
+        weight = 1 + random.random(sample.network.n_links) if prefer == Short.name else None
+        solve(sample, demand, prefer=prefer, weight=weight)
+    if has_switch:
+        found = solve(sample, demand, gap=_SAMPLE_GAP, group_size=2)
+        changed_pairs(sample.shortest_routing(), found.routing)
+
+
+def _of_kind(paths: PathSet, network: Network) -> PathSet:
+    """Return paths on a complete `network` that take the same kernels as `paths`."""
+    if isinstance(paths, AllPaths):
+        return AllPaths(network, None if paths.slack == paths.network.n_nodes else 1)
+    return TwoHopPaths(network) if isinstance(paths, TwoHopPaths) else _listed(TwoHopPaths(network))
+
+
 def warm_up_everything() -> None:
     """Compile, or load from the cache, every kernel of the library."""
     even, uneven = (Network.from_matrix(1 + step * np.eye(3, k=1)) for step in (0, 1))
@@ -78,11 +101,13 @@ def warm_up_everything() -> None:
         warm_up(paths, "ssdo")
         warm_up_window(paths)
         warm_up(paths, objective=Throughput.name)
+        warm_up_wishes(paths, Short.name, True)
     k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.
     warm_up(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
     for routes in AllPaths(even, 0), AllPaths(even):
         warm_up(routes)
         warm_up(routes, objective=Throughput.name)
+        warm_up_wishes(routes, Short.name, True)
     warm_up_routings(routes)
 
 
@@ -112,13 +137,10 @@ def _warm_up_admission(paths: PathSet, objective: str) -> None:
     for capacity in ring + ring.T, np.ones((_SAMPLE_NODES, _SAMPLE_NODES)):
         network = Network.from_matrix(capacity)
         demand = np.random.default_rng(0).random(capacity.shape)
-        if isinstance(paths, AllPaths):
-            sample: PathSet = AllPaths(network, None if paths.slack == paths.network.n_nodes else 1)
-        elif network.n_nodes == _RING_NODES:
-            sample = AllPaths(network).shortest_routing().paths
+        if network.n_nodes == _RING_NODES and not isinstance(paths, AllPaths):
+            sample: PathSet = AllPaths(network).shortest_routing().paths
         else:
-            sample = TwoHopPaths(network)
-            sample = sample if isinstance(paths, TwoHopPaths) else _listed(sample)
+            sample = _of_kind(paths, network)
         first = solve(sample, 9 * demand**9, gap=_SAMPLE_GAP, objective=objective)
         solve(sample, demand, gap=_SAMPLE_GAP, init=first.routing, objective=objective)
 

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from ssdo.algorithms.plus.driver import drive
 from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.weights import fitting
 from ssdo.algorithms.plus.window.primal_dual import WindowPrimalDual
 from ssdo.algorithms.shared.outcome import Start, factor_of
 from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
+from ssdo.deployment import FIRST_SHARE
 from ssdo.errors import InputError, UnlistedError
 from ssdo.matrices import is_plain
 from ssdo.network import Node
@@ -22,6 +24,8 @@ from ssdo.objectives.base import relative_gap
 from ssdo.objectives.mlu import Mlu
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
+from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.weights import Switch, split_weights
 from ssdo.runtime.memory import require_memory
 from ssdo.solution import Solution, Status, status_of
 from ssdo.solver import check_options, solve, start_of
@@ -83,6 +87,10 @@ class WindowSolution:
         """Return the ratio of each path that the pair uses, keyed by the path's nodes."""
         return self.routing.splits(source, target)
 
+    def weights(self, source: Node, target: Node) -> dict[tuple[Node, ...], int]:
+        """Return the `splits` as whole weights in lowest terms. This needs a `group_size`."""
+        return split_weights(self.splits(source, target))
+
 
 def solve_window(
     paths: PathSet,
@@ -90,6 +98,9 @@ def solve_window(
     gap: float = 1e-3,
     time_limit: float | None = None,
     init: WindowSolution | Solution | Routing | None = None,
+    *,
+    group_size: int | None = None,
+    max_paths: int | None = None,
 ) -> WindowSolution:
     """Return the routing that minimises the mean over `matrices` of MLU ÷ that matrix's optimum.
 
@@ -97,6 +108,9 @@ def solve_window(
     the last window's solution as `init`, it starts from that routing, and keeps the optimum and the
     prices of every matrix that the two windows share. A pair with no traffic in the window keeps
     its split in `init`, or else takes its shortest path. A matrix of zeros is left out of the mean.
+
+    `group_size` and `max_paths` are as for `solve`. `lower_bound` then holds for the routings that
+    fit them, and may rest on what single demands force.
 
     Raises as `solve` does, and InputError for `all_paths`: the paths must be listed.
 
@@ -113,6 +127,12 @@ def solve_window(
             "a window is routed over listed paths, and all routes list none; give the k shortest, "
             "the two-hop paths or your own"
         )
+    switch = Switch(group_size, max_paths)
+    if switch:
+        began = Progress(time_limit, label="mean")
+        stack, left = _checked_window(matrices, paths), began.left
+        relaxed = solve_window(paths, stack, gap, left and left * FIRST_SHARE, init)
+        return _fitted(relaxed, stack, switch, gap, began)
     progress, network = Progress(time_limit, label="mean"), paths.network
     last = init if isinstance(init, WindowSolution) else None
     start = start_of(init.routing if isinstance(init, WindowSolution) else init, paths)
@@ -154,6 +174,48 @@ def solve_window(
     return WindowSolution(
         start, objective, bound, status, progress.seconds, mlus, low, prices, memory, reason
     )
+
+
+def _fitted(
+    relaxed: WindowSolution, stack: FloatArray, switch: Switch, gap: float, progress: Progress
+) -> WindowSolution:
+    """Search from the `relaxed` routing for one that `switch` holds."""
+    paths, loaded = relaxed.paths, np.flatnonzero(relaxed.optima)
+    routing, bound = fitting.rounded(relaxed.routing, switch), relaxed.lower_bound
+    if len(loaded):
+        known = relaxed._memory.optima
+        high = np.array([known[hashlib.sha256(stack[at]).digest()].high for at in loaded])
+        forced = (
+            fitting.forced_bound(paths, each, switch, 1.0)
+            for each in stack[loaded] / high[:, None, None]
+        )
+        bound, listed = (
+            max(bound, float(np.mean([each.bound for each in forced]))),
+            paths.explicit(),
+        )
+        task = Task(
+            listed,
+            stack[loaded] / relaxed.optima[loaded, None, None],
+            Mlu(),
+            factor_of(gap),
+            progress,
+        )
+        starts: list[tuple[Routing, float]] = [
+            (ExplicitRouting(listed, relaxed.routing.ratios), relaxed.objective)
+        ]
+        routing = paths.routing(
+            fitting.least_mlu(task, switch, starts, bound, bound * task.factor).ratios
+        )
+    mlus = np.array([routing.mlu(matrix) for matrix in stack])
+    objective = (
+        max(float(np.mean(mlus[loaded] / relaxed.optima[loaded])), 1.0) if len(loaded) else 1.0
+    )
+    ran_out, bound = relaxed.status == "time-limit" or progress.expired, min(bound, objective)
+    status = status_of(relative_gap(objective, bound) <= gap, ran_out)
+    reason = fitting.NO_BETTER * (status == "stalled")
+    progress.log_end(status, objective, bound, reason)
+    facts = {"status": status, "reason": reason, "seconds": progress.seconds, "mlus": mlus}
+    return replace(relaxed, routing=routing, objective=objective, lower_bound=bound, **facts)  # type: ignore[arg-type]
 
 
 def _optima(

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import fields
 
 import ssdo
+from ssdo.arrays import FloatArray
 from ssdo.cli.progress import MOST_ROWS
 from ssdo.demand import name_pairs
 from ssdo.demand_list import Demand, DemandList
@@ -21,9 +22,13 @@ _CHOICES = [each.name for each in fields(Choices)]
 READING_OPTIONS = ("capacity", "skip_unroutable", *_CHOICES)
 
 
-def read_inputs(arguments: Namespace) -> tuple[ssdo.Network, ssdo.Trace]:
+def read_network(arguments: Namespace) -> tuple[ssdo.Network, Choices]:
     choices = Choices(**{name: getattr(arguments, name) for name in _CHOICES})
-    network, _ = load_network(arguments.network, arguments.capacity, choices)
+    return load_network(arguments.network, arguments.capacity, choices)[0], choices
+
+
+def read_inputs(arguments: Namespace) -> tuple[ssdo.Network, ssdo.Trace]:
+    network, choices = read_network(arguments)
     return network, load_demands(arguments.demands, network, choices)[0]
 
 
@@ -57,7 +62,13 @@ def routable_demand(
 ) -> tuple[Demand, Demand]:
     """Return a snapshot's demand, and what has no path, if it may be left out."""
     _require_snapshot(arguments, trace, time)
-    demand, left_out = paths.split(trace[time])
+    return split_demand(arguments, paths, trace[time], time, objective)
+
+
+def split_demand(
+    arguments: Namespace, paths: ssdo.PathSet, matrix: FloatArray, time: int, objective: str
+) -> tuple[Demand, Demand]:
+    demand, left_out = paths.split(matrix)
     if left_out.any() and not (arguments.skip_unroutable or objective_named(objective).may_drop):
         pairs = name_pairs(paths.network, DemandList.of(left_out).pairs)
         raise FileError.at(

@@ -19,6 +19,9 @@ _BUG = 70  # EX_SOFTWARE in sysexits.h
 _SHORTEST_FORMS = {
     "--c": "--capacity",
     "--de": "--decimal",
+    "--g": "--gap",
+    "--m": "--method",
+    "--p": "--paths",
     "--o": "--out",
     "--t": "--time-limit",
     "--w": "--weight",
@@ -72,7 +75,7 @@ def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> Non
     add("--paths", metavar="K|all|two-hop|FILE", help="the paths to split over (default: 4)")
     add("--extra-hops", type=int, metavar="H", help="all routes up to H hops over the shortest")
     add("--edge-disjoint", action="store_true", help="take K paths that share no link")
-    add("--weight", metavar="NAME", help="rank paths by this link attribute, not by hops")
+    add("--weight", metavar="NAME", help="measure paths by this link attribute, not by hops")
     add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
     add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
 
@@ -85,7 +88,11 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ssdo {ssdo.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    solve = commands.add_parser("solve", help="find split ratios for a network and its traffic")
+    solve = commands.add_parser(
+        "solve",
+        help="find split ratios for a network and its traffic",
+        epilog="With - for DEMANDS, each line of standard input is a matrix, answered in JSON.",
+    )
     _add_solving(solve)
     add = solve.add_argument
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
@@ -100,6 +107,17 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="write NAME.csv for people, or NAME.ssdo for --init and verify",
     )
+    add = solve.add_argument_group("choosing among good routings").add_argument
+    add(
+        "--prefer", type=str.lower, metavar="short|steady", help="the shortest, or the least change"
+    )
+    add(
+        "--slack", type=float, metavar="S", help="how far the MLU may rise for that (default: 0.01)"
+    )
+    add("--max-utilization", "--max-utilisation", type=float, metavar="U", help="or how high")
+    add = solve.add_argument_group("fitting a switch").add_argument
+    add("--group-size", type=int, metavar="N", help="whole weights that sum to at most N a pair")
+    add("--max-paths", type=int, metavar="N", help="at most N paths a pair")
 
     failures = commands.add_parser("failures", help="fail each cable in turn, and list the worst")
     _add_solving(failures, "failure")

@@ -6,6 +6,13 @@ from pathlib import Path
 
 import ssdo
 from ssdo.errors import InputError
+from ssdo.objectives.preferences import Short
+
+
+def weight_name(arguments: Namespace, network: ssdo.Network) -> str | None:
+    """Return the link attribute that `--weight` names, in any letter case."""
+    weight = arguments.weight
+    return next((name for name in network.weights if name.lower() == str(weight).lower()), weight)
 
 
 def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
@@ -15,16 +22,12 @@ def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
     if extra_hops is not None and choice.lower() != "all":
         raise InputError("--extra-hops limits the routes of --paths all; leave out one of them")
     if choice.lstrip("+-").isdecimal():
-        weight = arguments.weight
-        weight = next(
-            (name for name in network.weights if name.lower() == str(weight).lower()), weight
-        )
         search = ssdo.edge_disjoint_paths if arguments.edge_disjoint else ssdo.k_shortest_paths
-        return search(network, int(choice[:18]), weight)
+        return search(network, int(choice[:18]), weight_name(arguments, network))
     if arguments.edge_disjoint:
         raise InputError("--edge-disjoint chooses K paths; use it with --paths K")
-    if arguments.weight:
-        raise InputError("--weight ranks the K shortest paths; use it with --paths K")
+    if arguments.weight and getattr(arguments, "prefer", None) != Short.name:
+        raise InputError("--weight measures paths; use it with --paths K or --prefer short")
     if choice.lower() == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice.lower() == "all":

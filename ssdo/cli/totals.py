@@ -1,7 +1,7 @@
 """What `ssdo solve` says about a whole trace."""
 
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,12 @@ _THROUGHPUT_FIGURES = {
     "upper_bound": ("upper bound", ".6g"),
     **{key: _FIGURES[key] for key in ("gap", "moved", "seconds")},
 }
+_WISHED_FIGURES = {
+    "cost_gap": ("cost gap", ".4%"),
+    "entries": ("entries", ",.0f"),
+    "most_entries": ("at fullest", ",.0f"),
+    "changed_pairs": ("changed", ",.1f"),
+}
 _BETTER_HIGH = ("throughput", "satisfied", "upper_bound")
 
 
@@ -34,14 +40,15 @@ class Totals:
 
     def __init__(self, may_drop: bool) -> None:
         self._may_drop, self._shown = may_drop, _THROUGHPUT_FIGURES if may_drop else _FIGURES
-        self._figures = {key: array("d") for key in (*self._shown, "unroutable_demand")}
+        self._figures: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._statuses: Counter[str] = Counter()
         self._busiest: Counter[str] = Counter()
         self._is_unseen = False
 
     def add(self, found: dict[str, Any]) -> None:
-        for key, values in self._figures.items():
-            values.append(found[key])
+        self._shown = self._shown | {key: x for key, x in _WISHED_FIGURES.items() if key in found}
+        for key in (*self._shown, "unroutable_demand"):
+            self._figures[key].append(found[key])
         self._statuses[found["status"]] += 1
         self._is_unseen = "window" in found
         for worst in found["losses" if self._may_drop else "busiest_links"][:1]:

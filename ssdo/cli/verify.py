@@ -18,6 +18,7 @@ from ssdo.formats.text.choices import flag
 from ssdo.formats.text.escaping import printable
 from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
 from ssdo.objectives.cheapest import least_hops
+from ssdo.rerouting import carry_link_values
 
 
 def run(arguments: Namespace) -> None:
@@ -52,6 +53,7 @@ def run(arguments: Namespace) -> None:
                     _require_carried(paths.network, ordered[time], dropped)
                 demand, left_out = routable_demand(arguments, paths, ordered, time, objective.name)
                 found = ssdo.verify(paths, demand, solution)
+                _require_lengths(network, solution)
             except VerificationError as error:
                 raise VerificationError(f"{arguments.solution}, snapshot {time}: {error}") from None
             widest = max(widest, (found.gap, time))
@@ -67,6 +69,7 @@ def run(arguments: Namespace) -> None:
                 print(
                     f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing} "
                     f"is {beyond} {bound:.6g} (gap {found.gap:.4%})."
+                    + _wishes_text(solution)
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
     if summed_up:
@@ -80,6 +83,28 @@ def run(arguments: Namespace) -> None:
     if adopted and not arguments.json:
         text = " ".join(_as_flag(name, value) for name, value in adopted.items())
         print(printable(f"This holds if the inputs are read as the solution file says: {text}"))
+
+
+def _wishes_text(solution: ssdo.Solution) -> str:
+    text, stated = "", solution.preference
+    if solution.group_size or solution.max_paths:
+        limits = {"--group-size": solution.group_size, "--max-paths": solution.max_paths}
+        flags = " ".join(f"{name} {value}" for name, value in limits.items() if value)
+        text += f" That is among those that fit {flags}, as this one does."
+    if stated:
+        text += (
+            f" The cost of preferring {stated.name} is {stated.cost:.6g}; with an MLU up to "
+            f"{stated.limit:.6g}, none is below {stated.lower_bound:.6g} (gap {stated.gap:.4%})."
+        )
+    return text
+
+
+def _require_lengths(given: ssdo.Network, solution: ssdo.Solution) -> None:
+    """A solution file's own network has no attributes."""
+    if (stated := solution.preference) and stated.weight and stated.lengths is not None:
+        lengths = carry_link_values(stated.lengths, solution.paths.network, given)
+        if not np.array_equal(lengths, given.weights.get(stated.weight, [])):
+            raise VerificationError(f"its lengths are not the links' {stated.weight!r:.60}")
 
 
 def _adopt(arguments: Namespace, options: Mapping[str, Any]) -> dict[str, Any]:

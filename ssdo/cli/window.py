@@ -10,7 +10,7 @@ from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
 from ssdo.objectives.catalogue import DEFAULT
-from ssdo.warmup import warm_up_window
+from ssdo.warmup import warm_up_window, warm_up_wishes
 
 Start = ssdo.Solution | ssdo.Routing | None
 
@@ -29,12 +29,17 @@ class Controller:
             raise InputError("the paper's SSDO routes one matrix; leave out --method or --window")
         if arguments.objective != DEFAULT.name:
             raise InputError("a window is routed for the MLU; leave out --objective or --window")
+        if (arguments.prefer, arguments.slack, arguments.max_utilization) != (None,) * 3:
+            raise InputError("a window has no second aim; leave out --prefer or --window")
         if isinstance(paths, ssdo.AllPaths):
             raise InputError(
                 "--window needs listed paths; give --paths a number, two-hop or a file"
             )
         if arguments.time_limit is not None:
             warm_up_window(paths)
+            warm_up_wishes(
+                paths.explicit(), None, bool(arguments.group_size or arguments.max_paths)
+            )
         self._arguments, self._paths, self._demand_at = arguments, paths, demand_at
         self._past: dict[int, FloatArray] = {}
         self._last: ssdo.WindowSolution | None = None
@@ -48,8 +53,9 @@ class Controller:
         times = range(max(time - arguments.window, 0), time)
         self._past = {at: known[at] if at in known else self._demand_at(at) for at in times}
         limits = {"gap": arguments.gap, "time_limit": arguments.time_limit}
+        switch = {"group_size": arguments.group_size, "max_paths": arguments.max_paths}
         self._last = found = ssdo.solve_window(
-            self._paths, self._past.values(), init=self._last or start, **limits
+            self._paths, self._past.values(), init=self._last or start, **limits, **switch
         )
         self._past[time] = demand = self._demand_at(time)
         with quiet():
@@ -66,6 +72,8 @@ class Controller:
             seconds=found.seconds,
             utilization=utilization,
             history=[(found.seconds, mlu)],
+            fractional_bound=min(best.lower_bound, mlu) if any(switch.values()) else None,
+            **switch,
         )
         return scored, best
 

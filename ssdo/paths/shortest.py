@@ -89,7 +89,8 @@ def _paths(
         first_hop, hops = yen.complete_graph_paths(size, k, salt)
         return ExplicitPaths(network, k * (1 - np.eye(size, dtype=np.int32)), first_hop, hops)
 
-    lengths = _link_lengths(network, weight)
+    lengths = checked_lengths(network, weight)
+    lengths = lengths / lengths.mean() if lengths.any() else lengths
     key = digest(_CACHE_VERSION, size, network.cells, lengths, k, salt, *["disjoint"] * disjoint)
     file = cache_folder("paths") / f"{key}.npz"
     if cache and (stored := _recall(file, network)):
@@ -102,7 +103,8 @@ def _paths(
     return paths
 
 
-def _link_lengths(network: Network, weight: str | ArrayLike | None) -> FloatArray:
+def checked_lengths(network: Network, weight: str | ArrayLike | None) -> FloatArray:
+    """Return each link's length: one, or its `weight`. Raises InputError for a bad one."""
     if weight is None:
         return np.ones(network.n_links)
     if isinstance(weight, str):
@@ -110,10 +112,13 @@ def _link_lengths(network: Network, weight: str | ArrayLike | None) -> FloatArra
             known = ", ".join(map(repr, network.weights)) or "none"
             raise InputError(f"not every link has a {weight!r}; attributes that all have: {known}")
         weight = network.weights[weight]
-    lengths = np.array(weight, np.float64)
+    try:
+        lengths = np.array(weight, np.float64)
+    except (TypeError, ValueError):
+        lengths = np.array(np.nan)
     if lengths.shape != (network.n_links,) or not ((lengths >= 0) & (lengths < np.inf)).all():
         raise InputError("the link weights must be one finite number a link, zero or more")
-    return lengths / lengths.mean() if lengths.any() else lengths
+    return lengths
 
 
 def _require_room(n_paths: float, n_hops: float) -> None:

@@ -12,6 +12,8 @@ from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
 from ssdo.algorithms.plus.engine import Engine
 from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
 from ssdo.algorithms.plus.listed.sweeps import Sweeps
+from ssdo.algorithms.plus.preference.generation import GeneratedPreference
+from ssdo.algorithms.plus.preference.listed import ListedPreference
 from ssdo.algorithms.plus.two_hop.products import Products
 from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
 
@@ -25,6 +27,8 @@ ENGINES: list[type[Engine]] = [
     ColumnPrimalDual,
     ListedAdmission,
     GeneratedAdmission,
+    ListedPreference,
+    GeneratedPreference,
 ]
 _chosen: ContextVar[tuple[type[Engine], ...]] = ContextVar("engines", default=())
 

@@ -91,7 +91,7 @@ class _Best:
         self.outcome = best = better.with_bound(other.bound, other.prices, self._objective)
         self.score, self.bound = self._outcome_score, best.bound
         prices = best.prices if found.latest_prices is None else found.latest_prices
-        return Start(best.routing, prices, best.bound, best.admitted)
+        return Start(best.routing, prices, best.bound, best.admitted, best.utilization)
 
 
 def _run_turn(

@@ -24,6 +24,7 @@ class Start(NamedTuple):
     prices: FloatArray | None = None
     bound: float = 0.0  # what has been proven already
     admitted: Demand | None = None  # what the routing carries, if not all; it may exceed the demand
+    utilization: FloatArray | None = None  # that of the routing, if it is known
 
 
 class Outcome(NamedTuple):
@@ -35,6 +36,7 @@ class Outcome(NamedTuple):
     prices: FloatArray
     latest_prices: FloatArray | None = None  # if they are a better start than those of the bound
     admitted: Demand | None = None  # what the routing carries, if it may drop some of the demand
+    value: float | None = None  # the score, if the engine has summed it, which may be far quicker
 
     @classmethod
     def of(cls, routing: Routing, demand: Demand) -> "Outcome":
@@ -50,6 +52,8 @@ class Outcome(NamedTuple):
         return self._replace(bound=bound, prices=prices) if is_tighter else self
 
     def score(self, objective: Objective, demand: Demand) -> float:
+        if self.value is not None:
+            return self.value
         carried = demand if self.admitted is None else self.admitted
         return objective.score(self.routing, carried, self.utilization)
 

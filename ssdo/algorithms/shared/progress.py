@@ -70,6 +70,12 @@ class Progress:
         """The time limit for a solve within this one."""
         return None if self._limit == math.inf else max(self._limit - self.seconds, 0.0)
 
+    def stage(self, objective: Objective) -> "Progress":
+        """Return the progress, on the same clock, of a stage that has another `objective`."""
+        later = Progress(None, objective)
+        later._start, later._limit = self._start, self._limit
+        return later
+
     def record(self, score: float) -> None:
         self.history.append((self.seconds, score))
 

@@ -26,10 +26,10 @@ def is_flattened(source: Source, order: RowOrder) -> bool:
     if source.choices.demand_ends:
         return False
     lines = [text for _, text in islice(source.filled_lines(), _TELLING_LINES)]
-    rows = [_cells(text, order.size**2) for text in lines if _is_numeric(text)]
+    rows = [_cells(text, order.size**2) for text in lines if is_numeric(text)]
     if not rows or any(len(row) <= order.size + 1 for row in rows):
         return False
-    width, titles = len(rows[0]), [text for text in lines if not _is_numeric(text)]
+    width, titles = len(rows[0]), [text for text in lines if not is_numeric(text)]
     is_headed = any(len(_cells(text, width)) >= width for text in titles)
     if is_headed or rows[0] == [*map(str, range(width))]:
         return False  # the headings may give the columns another order
@@ -57,7 +57,7 @@ def read_flattened(source: Source, order: RowOrder) -> Listed:
     return Listed(Trace(length, lambda time: held[time].copy()))
 
 
-def _is_numeric(line: str) -> bool:
+def is_numeric(line: str) -> bool:
     return bool(readings(re.split(r"[\s;,]", line[:99])[0].strip('"')))
 
 
@@ -85,7 +85,7 @@ class _Reader:
         begun = False
         for line, text in self._source.filled_lines():
             # A title or a header starts with a word.
-            if begun := begun or _is_numeric(text):
+            if begun := begun or is_numeric(text):
                 yield line, text
 
     def snapshot(self, time: int) -> FloatArray:

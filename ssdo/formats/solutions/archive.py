@@ -22,17 +22,21 @@ from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.runtime.storage import atomic_write
-from ssdo.solution import Solution
+from ssdo.solution import Preferred, Solution
 
 FORMAT = "ssdo-solution"
 # A file has the lowest version that can hold it, so that earlier releases read what they can.
 _LISTED_VERSION = 1  # is all that candidate paths need
 _ROUTES_VERSION = 2  # adds all routes
 _PARTIAL_VERSION = 3  # adds routings over all routes that list only some pairs
-VERSION = 4  # adds upper bounds, and the traffic that is admitted
+_ADMITTED_VERSION = 4  # adds upper bounds, and the traffic that is admitted
+VERSION = 5  # adds preferences, and the limits of a switch
 # Older files lack these, and older releases pass over them.
 _LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
 _LATER_FACTS |= {"throughput": float, "upper_bound": float}
+_LATER_FACTS |= {"group_size": int, "max_paths": int, "fractional_bound": float}
+_PREFERENCE_FACTS = {"name": str, "limit": float, "cost": float, "lower_bound": float}
+_PREFERENCE_FACTS |= {"slack": float, "max_utilization": float, "weight": str}
 
 
 class SolutionWriter:
@@ -50,20 +54,8 @@ class SolutionWriter:
             self._paths = paths
         if not self._paths.same_as(paths):
             raise InputError("the solutions are on different paths; write each to its own file")
-        routing, place = solution.routing, len(self._entries)
-        if solution.routes and isinstance(routing, PartialRouting):
-            pairs, (first_hop, hops), ratios = routing.paths.some
-            self._version = max(self._version, _PARTIAL_VERSION)
-            self._put(
-                f"{place}/", pairs=pairs, lengths=np.diff(first_hop), hops=hops, ratios=ratios
-            )
-        elif isinstance(routing, TwoHopRouting):
-            self._put(f"{place}/", row_of=routing.row_of, rows=routing.rows)
-        else:
-            self._put(f"{place}/", ratios=routing.ratios)
-            if solution.routes:
-                self._version = max(self._version, _ROUTES_VERSION)
-                self._put_paths(f"{place}/", solution.paths.explicit())
+        place = len(self._entries)
+        self._put_routing(f"{place}/", solution.routing)
         self._put(
             f"{place}/",
             utilization=solution.utilization,
@@ -74,9 +66,19 @@ class SolutionWriter:
             pairs = np.flatnonzero(solution.admitted)
             self._put(f"{place}/", admitted_pairs=pairs, admitted=solution.admitted.take(pairs))
         if solution.admitted is not None or solution.upper_bound is not None:
+            self._version = max(self._version, _ADMITTED_VERSION)
+        if solution.preference or solution.group_size or solution.max_paths:
             self._version = VERSION
         facts = ("mlu", "lower_bound", "status", "seconds", "method", *_LATER_FACTS)
         entry = {name: getattr(solution, name) for name in facts}
+        entry |= {"forced_by": solution.forced_by} if solution.forced_by else {}
+        if stated := solution.preference:
+            entry["preference"] = {name: getattr(stated, name) for name in _PREFERENCE_FACTS}
+            self._put(f"{place}/preference/", link_prices=stated.link_prices)
+            if stated.lengths is not None:
+                self._put(f"{place}/preference/", link_lengths=stated.lengths)
+            if stated.before:
+                self._put_routing(f"{place}/before/", stated.before)
         self._entries.append({"snapshot": place if snapshot is None else snapshot, **entry})
 
     def finish(self, options: Mapping[str, Any]) -> None:
@@ -98,6 +100,20 @@ class SolutionWriter:
         if isinstance(paths, AllPaths):
             header |= {"paths": "all", "extra_hops": paths.extra_hops}
         self._archive.writestr("header.json", json.dumps(header, default=str))
+
+    def _put_routing(self, prefix: str, routing: Routing) -> None:
+        has_own_paths = isinstance(self._paths, AllPaths)
+        if has_own_paths and isinstance(routing, PartialRouting):
+            pairs, (first_hop, hops), ratios = routing.paths.some
+            self._version = max(self._version, _PARTIAL_VERSION)
+            self._put(prefix, pairs=pairs, lengths=np.diff(first_hop), hops=hops, ratios=ratios)
+        elif isinstance(routing, TwoHopRouting):
+            self._put(prefix, row_of=routing.row_of, rows=routing.rows)
+        else:
+            self._put(prefix, ratios=routing.ratios)
+            if has_own_paths:
+                self._version = max(self._version, _ROUTES_VERSION)
+                self._put_paths(prefix, routing.paths.explicit())
 
     def _put_paths(self, prefix: str, paths: ExplicitPaths) -> None:
         self._put(prefix, counts=paths.counts, lengths=paths.lengths, hops=paths.hops)
@@ -206,13 +222,8 @@ class StoredSolutions(Sequence[Solution]):
             per_link = [self._array(f"{place}/{name}") for name in ("utilization", "link_prices")]
             if any(values.shape != (self.paths.network.n_links,) for values in per_link):
                 raise ValueError("it does not have one value a link")
-            later: dict[str, Any] = {
-                name: kind(entry[name])
-                for name, kind in _LATER_FACTS.items()
-                if entry.get(name) is not None
-            }
             return Solution(
-                self._routing(place),
+                self._routing(f"{place}/"),
                 float(entry["mlu"]),
                 float(entry["lower_bound"]),
                 entry["status"],
@@ -223,8 +234,22 @@ class StoredSolutions(Sequence[Solution]):
                 [(seconds, mlu) for seconds, mlu in self._array(f"{place}/history").tolist()],
                 self.paths if isinstance(self.paths, AllPaths) else None,
                 admitted=self._admitted(place),
-                **later,
+                preference=self._preference(place),
+                forced_by=_hashable(entry.get("forced_by")),
+                **_facts(entry, _LATER_FACTS),
             )
+
+    def _preference(self, place: int) -> Preferred | None:
+        if (entry := self._entries[place].get("preference")) is None:
+            return None
+        own, before = f"{place}/preference/", f"{place}/before/"
+        has_lengths = f"{own}link_lengths.npy" in self._names
+        return Preferred(
+            link_prices=self._array(f"{own}link_prices"),
+            lengths=self._array(f"{own}link_lengths") if has_lengths else None,
+            before=None if has_lengths else self._routing(before),
+            **_facts(entry, _PREFERENCE_FACTS),
+        )
 
     def _admitted(self, place: int) -> FloatArray | None:
         if f"{place}/admitted.npy" not in self._names:
@@ -237,17 +262,17 @@ class StoredSolutions(Sequence[Solution]):
             raise ValueError("some admitted traffic is negative or not finite")
         return DemandList(size, pairs.astype(np.int64), volumes).toarray()
 
-    def _routing(self, place: int) -> Routing:
+    def _routing(self, prefix: str) -> Routing:
         routing: Routing
         if isinstance(self.paths, TwoHopPaths):
-            rows = self._array(f"{place}/rows")
-            routing = TwoHopRouting(self.paths, self._array(f"{place}/row_of", "iu"), rows)
-        elif isinstance(self.paths, AllPaths) and f"{place}/pairs.npy" in self._names:
-            routing = PartialRouting.of(self.paths.network, self._some_pairs(f"{place}/"))
+            rows = self._array(f"{prefix}rows")
+            routing = TwoHopRouting(self.paths, self._array(f"{prefix}row_of", "iu"), rows)
+        elif isinstance(self.paths, AllPaths) and f"{prefix}pairs.npy" in self._names:
+            routing = PartialRouting.of(self.paths.network, self._some_pairs(prefix))
         else:
             is_own = isinstance(self.paths, AllPaths)
-            paths = self._listed(f"{place}/", self.paths.network) if is_own else self.paths
-            routing = ExplicitRouting(paths.explicit(), self._array(f"{place}/ratios"))
+            paths = self._listed(prefix, self.paths.network) if is_own else self.paths
+            routing = ExplicitRouting(paths.explicit(), self._array(f"{prefix}ratios"))
         try:
             routing.check(ratios=self._check)
         except InputError as error:
@@ -261,6 +286,10 @@ def read_solutions(file: FileName, check: bool = True) -> StoredSolutions:
     Raises FileError for a damaged file and, unless `check` is off, for ratios that are no split.
     """
     return StoredSolutions(Source(file), check)
+
+
+def _facts(entry: Mapping[str, Any], kinds: Mapping[str, type]) -> dict[str, Any]:
+    return {name: kind(entry[name]) for name, kind in kinds.items() if entry.get(name) is not None}
 
 
 def _hashable(node: Any) -> Any:

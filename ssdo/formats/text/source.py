@@ -156,9 +156,8 @@ class Source:
     @cached_property
     def _encoding(self) -> str:
         head = self.head()
-        for mark, encoding in _MARKS:
-            if head.startswith(mark):
-                return encoding
+        if marked := marked_encoding(head):
+            return marked
         given = self.choices.encoding
         if given and not _is_unicode(self.head(_PROBED_BYTES)):
             return given
@@ -172,6 +171,11 @@ class Source:
         if size > limits.MAX_DOCUMENT_BYTES:
             limit = limits.MAX_DOCUMENT_BYTES
             raise self.error(line, f"past the limit of {limit:,} bytes at a time; split it up")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """Return the encoding that a byte-order mark at the start of `head` stands for."""
+    return next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
 
 
 def _is_unicode(head: bytes) -> bool:

@@ -6,9 +6,9 @@ from abc import abstractmethod
 import numpy as np
 
 from ssdo.algorithms.plus.admission import repair
-from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
-from ssdo.algorithms.plus.admission.market import Market, Quote
+from ssdo.algorithms.plus.admission.quotes import AdmissionMarket, Quote
 from ssdo.algorithms.plus.engine import Engine, Patience, Stuck, Task
+from ssdo.algorithms.plus.market.allocation import Allocation, AlongPaths
 from ssdo.algorithms.shared.links import rounded
 from ssdo.algorithms.shared.outcome import Outcome, Start, out_of_range
 from ssdo.arrays import FloatArray
@@ -43,7 +43,7 @@ class AdmissionEngine(Engine):
     ) -> None:
         """Take the pairs' `volumes` and, from a start, what they send and their split ratios."""
         self._task, self._volumes, network = task, volumes, task.paths.network
-        self._unit, self.market = network.capacity_unit, Market(network)
+        self._unit, self.market = network.capacity_unit, AdmissionMarket(network)
         with np.errstate(all="ignore"):
             rounded(volumes, 1 / self._unit, volume := np.empty(len(volumes)))
             if not (0 < volume.sum() < math.inf and volumes.sum() < math.inf):
@@ -96,7 +96,7 @@ class AdmissionEngine(Engine):
             if self.bound <= self.score * factor or self._task.progress.expired:
                 return
             if self.rounds > 2:
-                market.steer(self.allocation, quote)
+                market.steer_by(self.allocation, quote)
             market.trade(self.allocation, quote.regrets, is_whole=is_first)
         self._score_flows()
 

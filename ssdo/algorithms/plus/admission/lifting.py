@@ -6,9 +6,9 @@ of that path's narrowest link costs the bound only what the link holds.
 
 import numpy as np
 
-from ssdo.algorithms.plus.admission.allocation import Allocation
-from ssdo.algorithms.plus.admission.sweeps import Links
-from ssdo.algorithms.plus.admission.working_set import Regrets
+from ssdo.algorithms.plus.market.allocation import Allocation
+from ssdo.algorithms.plus.market.sweeps import Links
+from ssdo.algorithms.plus.market.working_set import Regrets
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.runtime.compiler import inlined, lean_kernel
 

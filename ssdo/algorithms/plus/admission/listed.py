@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths, along_indexed_paths
 from ssdo.algorithms.plus.admission.base import AdmissionEngine
-from ssdo.algorithms.plus.admission.market import Quote
+from ssdo.algorithms.plus.admission.quotes import Quote
 from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.market.allocation import Allocation, AlongPaths, along_indexed_paths
 from ssdo.algorithms.shared.outcome import Start
 from ssdo.arrays import FloatArray
 from ssdo.demand_list import Demand, as_matrix

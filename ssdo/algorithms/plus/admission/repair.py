@@ -6,7 +6,7 @@ cross it loses no more than the sum of the excesses, so an engine knows beforeha
 
 import numpy as np
 
-from ssdo.algorithms.plus.admission.allocation import Allocation, AlongPaths
+from ssdo.algorithms.plus.market.allocation import Allocation, AlongPaths
 from ssdo.arrays import FloatArray
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle

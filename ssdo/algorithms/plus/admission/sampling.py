@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.admission.allocation import Allocation
-from ssdo.algorithms.plus.admission.sweeps import Links
-from ssdo.algorithms.plus.admission.working_set import drawn
+from ssdo.algorithms.plus.market.allocation import Allocation
+from ssdo.algorithms.plus.market.sweeps import Links
+from ssdo.algorithms.plus.market.working_set import drawn
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.explicit_layout import PathArrays, ranges
 from ssdo.paths.sequences import Sequences, taken

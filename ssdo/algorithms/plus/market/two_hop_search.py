@@ -33,20 +33,20 @@ class TwoHopSearch:
         inward = outward.T.copy()
         np.fill_diagonal(inward, 0.0)  # The direct path has no second hop.
 
-        def of_piece(span: tuple[int, int]) -> tuple[float, Offers]:
+        def of_piece(span: tuple[int, int]) -> tuple[float, float, Offers]:
             low, high = (0, 0) if self._progress.expired else span
             owner, via = np.empty((2, int(most[low:high].sum())), np.int32)
             given = handle(pairs), self._sources, outward, inward, np.empty(size), most
-            surplus, count = _search(*given, low, high, owner, via)
+            savings, surplus, count = _search(*given, low, high, owner, via)
             owner, via = owner[:count], via[:count]
             numbers = self._sources[owner] * size + pairs.target[owner]
-            return surplus, Offers(owner, through_vias(network, numbers, via))
+            return savings, surplus, Offers(owner, through_vias(network, numbers, via))
 
         count = len(pairs.volume)
-        surpluses, offers = zip(
+        savings, surpluses, offers = zip(
             *thread_map(of_piece, spans(count, count * size // _PIECE)), strict=True
         )
-        return Priced(0.0, 0.0, list(offers), 0, 0, sum(surpluses))
+        return Priced(0.0, sum(savings), list(offers), 0, 0, sum(surpluses))
 
 
 @vector_part
@@ -70,12 +70,13 @@ def _search(
     high: int,
     owner: IntArray,
     via: IntArray,
-) -> tuple[float, int]:
-    surplus, count = 0.0, 0
+) -> tuple[float, float, int]:
+    savings, surplus, count = 0.0, 0.0, 0
     for pair in range(low, high):
         least = 0.0
         if pairs.known[pair] > 0:
             least = _least_sum(outward[sources[pair]], inward[pairs.target[pair]], sums)
+        savings += pairs.volume[pair] * max(pairs.known[pair] - least, 0.0)
         surplus += pairs.volume[pair] * max(1 - least, 0.0)
         for _ in range(most[pair] if least < CHEAPER * pairs.known[pair] else 0):
             best = sums.argmin()
@@ -83,4 +84,4 @@ def _search(
                 break
             owner[count], via[count], sums[best] = pair, best, BARRED
             count += 1
-    return surplus, count
+    return savings, surplus, count

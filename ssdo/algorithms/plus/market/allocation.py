@@ -26,11 +26,12 @@ class Allocation(NamedTuple):
     volume: FloatArray
     dropped: FloatArray
     flow: FloatArray
+    cost: FloatArray  # of a unit on each path
 
     @classmethod
     def idle(cls, paths: PathArrays, volume: FloatArray) -> "Allocation":
         """Return the allocation that drops everything."""
-        return cls(*paths, volume, volume.copy(), np.zeros(len(paths.first_hop) - 1))
+        return cls(*paths, volume, volume.copy(), *np.zeros((2, len(paths.first_hop) - 1)))
 
     @classmethod
     def split(
@@ -38,7 +39,7 @@ class Allocation(NamedTuple):
     ) -> "Allocation":
         """Return the allocation in which each pair splits what is `sent` of its volume."""
         flow = np.repeat(sent, np.diff(paths.first_path)) * ratios
-        return cls(*paths, volume, volume - sent, flow)
+        return cls(*paths, volume, volume - sent, flow, np.zeros(len(flow)))
 
     def copy(self) -> "Allocation":
         return self._replace(dropped=self.dropped.copy(), flow=self.flow.copy())

@@ -1,14 +1,14 @@
 """A pricing pass over an allocation, and the choice of the pairs and paths that are swept next.
 
-Prices here are in units of the cost of dropping, so that a path is worth taking below one.
+A path's price here includes its cost. Dropping a unit costs the `ceiling`, which may be infinite.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.admission.allocation import Allocation
-from ssdo.algorithms.plus.admission.sweeps import WorkingSet
+from ssdo.algorithms.plus.market.allocation import Allocation
+from ssdo.algorithms.plus.market.sweeps import WorkingSet
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.runtime.compiler import kernel, lean_kernel, vector_part
 from ssdo.runtime.handles import handle
@@ -20,36 +20,39 @@ class Regrets(NamedTuple):
     """What a pricing pass has found. All but the first have an entry for each pair."""
 
     path_price: FloatArray
-    least: FloatArray  # the price of its cheapest path, or one if that is less
+    least: FloatArray  # the price of its cheapest path, or the ceiling if that is less
     paid: FloatArray  # for its flows and what it drops
     urgency: FloatArray  # zero if it has no choice to make
 
 
 def pricing_pass(
-    allocation: Allocation, path_price: FloatArray, margin: float, tie: float
+    allocation: Allocation, path_price: FloatArray, ceiling: float, margin: float, tie: float
 ) -> Regrets:
     """A pair's urgency is what it could save, and `tie` for each unit of its volume.
 
-    Here and below, an unused path is in play if it costs at most `margin` more than the cheapest.
+    Here and below, an unused path is in play if it costs at most `margin` more than the cheapest,
+    or that share more if the cheapest costs over one.
     """
     found = Regrets(path_price, *np.empty((3, len(allocation.volume))))
-    _price_pairs(handle(allocation), handle(found), len(found.least), margin, tie)
+    _price_pairs(handle(allocation), handle(found), len(found.least), ceiling, margin, tie)
     return found
 
 
 @lean_kernel
 def _price_pairs(
-    allocation: Allocation, found: Regrets, n_pairs: int, margin: float, tie: float
+    allocation: Allocation, found: Regrets, n_pairs: int, ceiling: float, margin: float, tie: float
 ) -> None:
     for pair in range(n_pairs):
-        volume, paid = allocation.volume[pair], allocation.dropped[pair]
-        least, second, n_used = 1.0, np.inf, int(paid > 0)
+        volume, dropped = allocation.volume[pair], allocation.dropped[pair]
+        least, second, n_used = ceiling, np.inf, int(dropped > 0)
+        paid = dropped * ceiling if dropped > 0 else 0.0
         for path in range(allocation.first_path[pair], allocation.first_path[pair + 1]):
             price, flow = found.path_price[path], allocation.flow[path]
             least, second = min(least, price), min(second, max(least, price))
             paid, n_used = paid + price * flow, n_used + (flow > 0)
         regret = max(paid - least * volume, 0.0)
-        has_choice = (n_used > 1) | (second <= least + margin) | (regret > margin * volume)
+        near = margin * max(least, 1.0)
+        has_choice = (n_used > 1) | (second <= least + near) | (regret > near * volume)
         weight = (_SPLIT if n_used > 1 else 1.0) * (has_choice & (paid > 0))
         found.least[pair], found.paid[pair] = least, paid
         found.urgency[pair] = weight * (regret + tie * volume)
@@ -110,18 +113,24 @@ def drawn(weights: FloatArray, most: float, dice: FloatArray) -> tuple[IntArray,
 
 
 def working_set(
-    allocation: Allocation, found: Regrets, pairs: IntArray, margin: float, toll: float
+    allocation: Allocation,
+    found: Regrets,
+    pairs: IntArray,
+    ceiling: float,
+    margin: float,
+    toll: float,
 ) -> tuple[WorkingSet, int]:
-    """Return the paths in play of `pairs`, and how many. Dropping a unit costs `toll`."""
+    """Return the paths in play of `pairs`, and how many. Costs are multiplied by `toll`."""
     low, high = allocation.first_path[pairs], allocation.first_path[pairs + 1]
     n_paths = int((high - low).sum()) + len(pairs)
     n_hops = int((allocation.first_hop[high] - allocation.first_hop[low]).sum())
-    first_hop, queue, queue_start, origin = np.empty((4, n_paths + 1), np.uint32)
-    flow, cost = np.empty((2, n_paths))
+    first_hop, queue, queue_start = np.empty((3, n_paths + 1), np.uint32)
+    (flow, cost), origin = np.empty((2, n_paths)), np.empty(n_paths, np.int64)
     work = WorkingSet(
         first_hop, np.empty(n_hops, np.uint32), flow, cost, queue, queue_start, origin
     )
-    return work, _gather(handle(allocation), handle(found), pairs, margin, toll, handle(work))
+    given = handle(allocation), handle(found), pairs
+    return work, _gather(*given, ceiling, margin, toll, handle(work))
 
 
 @lean_kernel
@@ -129,6 +138,7 @@ def _gather(
     allocation: Allocation,
     found: Regrets,
     pairs: IntArray,
+    ceiling: float,
     margin: float,
     toll: float,
     work: WorkingSet,
@@ -136,16 +146,20 @@ def _gather(
     count = end = work.first_hop[0] = work.queue_start[0] = 0
     for turn in range(len(pairs)):
         pair = pairs[turn]
-        highest = found.least[pair] + margin
-        if allocation.dropped[pair] > 0 or highest >= 1:
-            work.flow[count], work.cost[count] = allocation.dropped[pair], toll
-            work.queue[count], work.origin[count], work.first_hop[count + 1] = count, pair, end
+        highest = found.least[pair] + margin * max(found.least[pair], 1.0)
+        if allocation.dropped[pair] > 0 or highest >= ceiling:
+            work.flow[count], work.cost[count] = allocation.dropped[pair], toll * ceiling
+            work.queue[count], work.first_hop[count + 1] = count, end
+            work.origin[count] = -1 - np.int64(pair)
             count += 1
         for path in range(allocation.first_path[pair], allocation.first_path[pair + 1]):
             if allocation.flow[path] > 0 or found.path_price[path] <= highest:
                 for hop in range(allocation.first_hop[path], allocation.first_hop[path + 1]):
                     work.hops[end], end = allocation.hops[hop], end + 1
-                work.flow[count], work.cost[count] = allocation.flow[path], 0.0
+                work.flow[count], work.cost[count] = (
+                    allocation.flow[path],
+                    toll * allocation.cost[path],
+                )
                 work.queue[count], work.origin[count], work.first_hop[count + 1] = count, path, end
                 count += 1
         work.queue_start[turn + 1] = count
@@ -156,7 +170,7 @@ def _gather(
 def hand_back(work: WorkingSet, n_paths: int, allocation: Allocation) -> None:
     """Write the working set's flows into the allocation that it was taken from."""
     for path in range(n_paths):
-        if work.cost[path] > 0:
-            allocation.dropped[work.origin[path]] = work.flow[path]
+        if work.origin[path] < 0:
+            allocation.dropped[-1 - work.origin[path]] = work.flow[path]
         else:
             allocation.flow[work.origin[path]] = work.flow[path]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssdo.algorithms.plus.admission.sweeps import WorkingSet
+from ssdo.algorithms.plus.market.sweeps import WorkingSet
 from ssdo.algorithms.plus.pdhg.paths_in_play import RankedPaths, sums_by
 from ssdo.algorithms.plus.pdhg.steps import Point, Saddle
 from ssdo.arrays import FloatArray
@@ -13,7 +13,7 @@ _RESERVE = 4.0  # Of what a pair drops, this many times what its paths could car
 
 
 class Steps:
-    """The first `n_turns` pairs of `work`, as a `saddle` in which dropping a unit costs one.
+    """The first `n_turns` pairs of `work`, as a `saddle` whose costs are divided by `toll`.
 
     `start` has the flows and the links' `prices`, and `lengths` a step length for each. A link of
     infinite capacity has an `inverse` of zero.
@@ -26,11 +26,12 @@ class Steps:
         inverse: FloatArray,
         util: FloatArray,
         prices: FloatArray,
+        toll: float,
     ) -> None:
         self._work, self._util = work, util
         self._own = own = RankedPaths(work, n_turns, inverse, (util > 1) | (prices > 0))
         self._inverse, flow = inverse[own.links], work.flow[own.paths]
-        is_drop, hops = work.cost[own.paths] > 0, own.lengths
+        is_drop, hops = work.origin[own.paths] < 0, own.lengths
         held = np.minimum(
             hops / own.along(self._inverse), sums_by(own.owner, flow, n_turns)[own.owner]
         )
@@ -45,9 +46,8 @@ class Steps:
         capacity, self.start = 1 / self._inverse, Point(flow, prices[own.links])
         excess = (util[own.links] - 1) * capacity - own.load(flow)
         volume, no_matrices = sums_by(own.owner, flow, n_turns), np.empty(0, np.uint32)
-        self.saddle = Saddle(
-            own.ranks, volume, *own.hops, no_matrices, capacity, excess, is_drop.astype(np.float64)
-        )
+        cost = work.cost[own.paths] / toll
+        self.saddle = Saddle(own.ranks, volume, *own.hops, no_matrices, capacity, excess, cost)
         crowding = np.maximum(own.load(held), _LEAST_CROWDING * capacity)
         self.lengths = Point(held / hops, 1 / crowding)
         self.size = len(own.hops[0]) + len(own.links)

@@ -31,7 +31,9 @@ class WorkingSet(NamedTuple):
     cost: FloatArray  # of a unit of flow, in the unit of the prices
     queue: IntArray
     queue_start: IntArray
-    origin: IntArray  # each path's number in the allocation; with no links, its pair's
+    origin: (
+        IntArray  # each path's number in the allocation; for what is dropped, -1 less the pair's
+    )
 
 
 class Links(NamedTuple):
@@ -103,7 +105,7 @@ def sweep(work: WorkingSet, links: Links, move: Move, pace: Pace) -> None:
             first: Index = np.int64(work.queue_start[turn])
             end: Index = np.int64(work.queue_start[turn + 1])
             if end - first > hand + 1:
-                shuffle(work.queue, first + (work.cost[work.queue[first]] > 0), end, pace)
+                shuffle(work.queue, first + (work.origin[work.queue[first]] < 0), end, pace)
             low = first + 1
             while low < end:
                 _step(

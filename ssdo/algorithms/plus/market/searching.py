@@ -1,0 +1,133 @@
+"""Where paths are not listed: search for cheaper ones, and take them into an allocation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdo.algorithms.plus.columns.base import nudges_for
+from ssdo.algorithms.plus.columns.offers import Prices
+from ssdo.algorithms.plus.columns.pool import Offers, pairs_of
+from ssdo.algorithms.plus.columns.pricing import Priced, Pricer
+from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.market.allocation import Allocation
+from ssdo.algorithms.plus.market.market import Market
+from ssdo.algorithms.plus.market.two_hop_search import TwoHopSearch
+from ssdo.algorithms.plus.market.working_set import Regrets
+from ssdo.arrays import FloatArray, IntArray
+from ssdo.paths.all_routes import AllPaths
+from ssdo.paths.explicit_layout import path_arrays
+from ssdo.paths.sequences import Sequences, blank, joined
+from ssdo.runtime.compiler import lean_kernel
+from ssdo.runtime.handles import handle
+
+_OFFERS_PER_PAIR = 0.05  # A search aims to offer paths to this share of the pairs.
+# A pair is offered as many two-hop paths as it has, or this many for each widest link's worth that
+# it must move. Over all routes, one that would fill its cheapest is offered up to so many others.
+_SPREAD, _OTHERS = 4.0, 3
+_KEPT = 0.3  # An unused path stays listed if it costs at most this more than its pair's cheapest.
+
+
+class Searcher:
+    """It serves the ascending pair `numbers`, which may repeat. A widest link holds one `volume`.
+
+    With no `others`, a pair that would fill its cheapest route is offered one by each last link.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        numbers: IntArray,
+        volume: FloatArray,
+        others: int = _OTHERS,
+        share: float = _OFFERS_PER_PAIR,
+    ) -> None:
+        self._network = network = task.paths.network
+        self._pairs = pairs = pairs_of(numbers, volume, network.n_nodes)
+        self._search: TwoHopSearch | Pricer
+        if isinstance(task.paths, AllPaths):
+            self._search = Pricer(task.paths, pairs, task.progress, share, others)
+        else:
+            self._search = TwoHopSearch(network, pairs, task.progress)
+
+    def search(
+        self,
+        allocation: Allocation,
+        cost: FloatArray,
+        known: FloatArray,
+        paid: FloatArray,
+        homeless: FloatArray,
+    ) -> tuple[Priced, Offers]:
+        """Offer paths whose links `cost` less than `known`. `homeless` is what a pair must move."""
+        self._pairs.known[:], self._pairs.paid[:] = known, paid
+        if isinstance(self._search, TwoHopSearch):
+            wanted = np.minimum(_SPREAD * homeless, self._network.n_nodes).astype(np.int64)
+            found = self._search.search(cost, np.maximum(np.diff(allocation.first_path), wanted))
+        else:
+            with np.errstate(divide="ignore"):
+                prices = Prices(cost, cost, 1 / self._network.inverse_capacity)
+            found = self._search.search(prices, None, len(allocation.hops) / len(allocation.flow))
+        owners = np.concatenate([each.owner for each in found.offers])
+        return found, Offers(owners, joined([each.paths for each in found.offers]))
+
+
+def nudges(market: Market, total: float) -> FloatArray:
+    """Return small prices that send ties to spare room. The links' limits pay `total` for them."""
+    inverse = market.links.inverse_capacity
+    # Without the dice, all pairs would be offered the same few of the links that are free.
+    dice = market.random.uniform(0.5, 1.5, len(inverse))
+    return nudges_for(market.links.shifted_util, inverse, total) * inverse * dice
+
+
+class _Fresh(NamedTuple):
+    """Room for the paths of an allocation that takes in more."""
+
+    first_path: IntArray
+    paths: Sequences
+    flow: FloatArray
+    cost: FloatArray
+
+
+def with_offers(
+    old: Allocation, found: Regrets, offers: Offers, costs: FloatArray | None = None
+) -> Allocation:
+    """Return `old` with the new paths, and without the unused ones that are out of play."""
+    lengths = np.append(np.diff(old.first_hop), np.diff(offers.paths.first_hop))
+    new = _Fresh(np.empty_like(old.first_path), blank(lengths), *np.empty((2, len(lengths))))
+    costs = np.zeros(len(offers.owner)) if costs is None else costs
+    given = handle(old), handle(found), offers.owner, handle(offers.paths), costs
+    count = _merge(*given, handle(new), len(old.volume))
+    first_hop = new.paths.first_hop[: count + 1]
+    paths = path_arrays(new.first_path, first_hop, new.paths.hops[: first_hop[-1]])
+    return Allocation(*paths, old.volume, old.dropped, new.flow[:count], new.cost[:count])
+
+
+@lean_kernel
+def _merge(
+    old: Allocation,
+    found: Regrets,
+    owner: IntArray,
+    offered: Sequences,
+    costs: FloatArray,
+    new: _Fresh,
+    n_pairs: int,
+) -> int:
+    count = end = entry = new.first_path[0] = 0
+    for pair in range(n_pairs):
+        highest, last = (
+            found.least[pair] + _KEPT * max(found.least[pair], 1.0),
+            old.first_path[pair + 1],
+        )
+        for path in range(old.first_path[pair], last):
+            is_only = path + 1 == last and count == new.first_path[pair]
+            if old.flow[path] > 0 or found.path_price[path] <= highest or is_only:
+                for hop in range(old.first_hop[path], old.first_hop[path + 1]):
+                    new.paths.hops[end], end = old.hops[hop], end + 1
+                new.flow[count], new.paths.first_hop[count + 1] = old.flow[path], end
+                new.cost[count], count = old.cost[path], count + 1
+        while entry < len(owner) and owner[entry] == pair:
+            for hop in range(offered.first_hop[entry], offered.first_hop[entry + 1]):
+                new.paths.hops[end], end = offered.hops[hop], end + 1
+            new.flow[count], new.paths.first_hop[count + 1] = 0.0, end
+            new.cost[count], count, entry = costs[entry], count + 1, entry + 1
+        new.first_path[pair + 1] = count
+    return count

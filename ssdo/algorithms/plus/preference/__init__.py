@@ -1,0 +1,1 @@
+"""The engines that choose, of the routings under a given MLU, the shortest or the steadiest."""

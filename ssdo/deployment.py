@@ -1,0 +1,234 @@
+"""A solve in stages: the least MLU, then the preference, then weights that a switch can hold."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ssdo.algorithms.plus.catalogue import ENGINES
+from ssdo.algorithms.plus.driver import drive
+from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.weights import fitting
+from ssdo.algorithms.plus.weights.search import Search
+from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of
+from ssdo.algorithms.shared.progress import Progress
+from ssdo.demand_list import Demand, has_demand
+from ssdo.objectives.base import relative_gap
+from ssdo.objectives.catalogue import DEFAULT
+from ssdo.objectives.preferences import Preference
+from ssdo.paths.base import PathSet, Routing
+from ssdo.solution import Preferred, Solution, Status, status_of
+from ssdo.wishes import Wishes
+
+FIRST_SHARE = 2 / 3  # of the time that is left, which a solve for the least MLU may take
+_ROOM = 0.25  # The least MLU is found to this share of the slack, so that the rest is room.
+_FINEST, _MOST_TRIES = 1e-10, 20  # A limit that lies in the MLU's gap is settled by narrowing that.
+_ROUNDING = 4e-10  # An MLU may pass `max_utilization` by this share, if that is the optimum itself.
+# The slack counts from the bound, and the optimum may be higher. What that can add to the cost is
+# kept to this share of the gap, by solving for the MLU again, to no less than the second share.
+_DOUBT, _LEAST_GAP = 0.3, 1e-3
+_MOST_FULL = (
+    2000  # With more links at the MLU, a narrower gap could take minutes, and is not tried.
+)
+
+LeastMlu = Callable[..., Solution]  # a plain solve, which takes `gap`, `time_limit` and `init`
+
+
+class Deployment:
+    """The `anchor` is the fractional routing of least MLU, which has room under any limit."""
+
+    def __init__(
+        self,
+        paths: PathSet,
+        demand: Demand,
+        wishes: Wishes,
+        gap: float,
+        progress: Progress,
+        least_mlu: LeastMlu,
+    ) -> None:
+        self._task = Task(paths, demand, DEFAULT, factor_of(gap), progress)
+        self._wishes, self._gap, self._least_mlu = wishes, gap, least_mlu
+        self._slack = wishes.slack or gap  # No MLU is known to be optimal more finely.
+        self._ran_out, self._reason = False, ""
+
+    def solve(self, init: Solution | Routing | None, start: Routing | None) -> Solution:
+        """`start` is the routing of `init`, on these paths."""
+        task, wishes = self._task, self._wishes
+        wanted = wishes.preference(task.paths, start)
+        fine = min(self._gap, _ROOM * self._slack) if wanted else self._gap
+        # Whether weights are good enough rests on a search, which must not depend on them.
+        self._anchor = self._solved(fine, None if wanted and wishes.switch else init)
+        if not wishes.switch:
+            assert wanted
+            return self._solution(*self._fractional(wanted))
+        forced = fitting.forced_bound(
+            task.paths, task.demand, wishes.switch, self._anchor.lower_bound
+        )
+        enough = self._target(forced.bound) if wanted else forced.bound * task.factor
+        found = self._fitted(start, forced.bound, enough)
+        if wanted:
+            mlu = _mlu_of(found)
+            if mlu > enough * (1 + _ROUNDING):
+                enough = mlu * (1 + self._slack * (wishes.max_utilization is None))
+            wanted = replace(wanted, limit=max(enough, mlu))
+            found = self._cheapened(wanted, found)
+        return self._solution(found, wanted, forced)
+
+    def _solved(self, gap: float, init: Solution | Routing | None) -> Solution:
+        left = self._task.progress.left
+        found = self._least_mlu(gap=gap, time_limit=left and left * FIRST_SHARE, init=init)
+        self._ran_out = self._ran_out or found.status == "time-limit"
+        return found
+
+    def _narrow(self, gap: float) -> None:
+        old, new = self._anchor, self._solved(gap, self._anchor)
+        if old.lower_bound > new.lower_bound:
+            new = replace(
+                new, lower_bound=min(old.lower_bound, new.mlu), link_prices=old.link_prices
+            )
+        self._anchor = new
+
+    def _target(self, bound: float) -> float:
+        """Return the MLU that is allowed, where none is below `bound`."""
+        most = self._wishes.max_utilization
+        if most is None:
+            return bound * (1 + self._slack)
+        return most if most >= bound else bound * self._task.factor
+
+    def _fractional(self, wanted: Preference) -> tuple[Outcome, Preference]:
+        for _ in range(_MOST_TRIES):
+            anchor = self._anchor
+            room = relative_gap(self._target(anchor.lower_bound), anchor.lower_bound)
+            if anchor.gap <= max(room / 2, _FINEST) or anchor.status != "proven":
+                break
+            self._narrow(max(_ROOM * room, _FINEST))
+        found = self._cheapest(wanted := replace(wanted, limit=self._limit()))
+        while gap := self._gap_without_doubt(found, wanted):
+            self._narrow(gap / 2)
+            if self._limit() > wanted.limit * (1 + gap / 2):
+                found = self._cheapest(wanted := replace(wanted, limit=self._limit()))
+        return found, wanted
+
+    def _limit(self) -> float:
+        target, mlu = self._target(self._anchor.lower_bound), self._anchor.mlu
+        if mlu > target * (1 + _ROUNDING):  # The solve for the least MLU has fallen short.
+            return mlu * (1 + min(self._gap, self._slack))
+        return max(target, mlu * (1 + _ROUNDING))
+
+    def _gap_without_doubt(self, found: Outcome, wanted: Preference) -> float | None:
+        """Return the gap to which the least MLU must be known, unless it is, or cannot be."""
+        anchor, priced = self._anchor, np.flatnonzero(found.prices)
+        if self._wishes.max_utilization or anchor.status != "proven" or not len(priced):
+            return None
+        rent = wanted.limit * (found.prices[priced] * anchor.paths.network.capacity[priced]).sum()
+        gap = max(self._gap * max(_DOUBT * found.bound / rent, _LEAST_GAP), _FINEST)
+        is_hard = (
+            np.count_nonzero(anchor.utilization >= anchor.lower_bound / self._task.factor)
+            > _MOST_FULL
+        )
+        return None if anchor.gap <= gap or is_hard else float(gap)
+
+    def _cheapest(self, wanted: Preference) -> Outcome:
+        """Return the fractional routing of least cost, with the bound on that."""
+        task, anchor = self._task, self._anchor
+        if not (wanted.limit and has_demand(task.demand)):
+            found = Outcome.of(anchor.routing, task.demand)
+            return found._replace(bound=wanted.bound(task.paths, task.demand, found.prices))
+        factor, progress = factor_of((1 - _DOUBT) * self._gap), task.progress.stage(wanted)
+        stage = task._replace(objective=wanted, factor=factor, progress=progress)
+        start = Start(anchor.routing, utilization=anchor.utilization)
+        found, self._reason = drive(stage, start, ENGINES)
+        return found
+
+    def _fitted(self, start: Routing | None, bound: float, enough: float) -> Outcome:
+        task, switch, anchor = self._task, self._wishes.switch, self._anchor
+        if not has_demand(task.demand):
+            return Outcome.of(fitting.rounded(start or anchor.routing, switch), task.demand)
+        starts = [(anchor.routing, anchor.mlu)]
+        starts += [(start, _mlu_of(Outcome.of(start, task.demand)))] if start else []
+        return Outcome.of(fitting.least_mlu(task, switch, starts, bound, enough), task.demand)
+
+    def _cheapened(self, wanted: Preference, fitted: Outcome) -> Outcome:
+        """Search from the fractional routing of least cost and, if that fails, from `fitted`."""
+        task, relaxed, found = self._task._replace(objective=wanted), self._cheapest(wanted), fitted
+        for start in (relaxed.routing, fitted.routing) * bool(
+            wanted.limit and has_demand(task.demand)
+        ):
+            search = Search(task, start, self._wishes.switch, wanted.limit)
+            if routing := search.cheapen(wanted.limit, relaxed.bound * task.factor):
+                found = Outcome.of(routing, task.demand)
+                break
+        return found._replace(bound=relaxed.bound, prices=relaxed.prices)
+
+    def _solution(
+        self, found: Outcome, wanted: Preference | None, forced: fitting.Forced | None = None
+    ) -> Solution:
+        task, wishes, anchor, mlu = self._task, self._wishes, self._anchor, _mlu_of(found)
+        bound, preferred = min(forced.bound if forced else anchor.lower_bound, mlu), None
+        if wanted:
+            cost, name = found.score(wanted, task.demand), wishes.weight
+            preferred = Preferred(
+                wanted.name,
+                wanted.limit,
+                cost,
+                min(found.bound, cost),
+                found.prices,
+                self._slack,
+                wishes.max_utilization and float(wishes.max_utilization),
+                name if isinstance(name, str) else None,
+                getattr(wanted, "lengths", None),
+                getattr(wanted, "before", None),
+            )
+        status, reason = self._verdict(mlu, bound, preferred)
+        task.progress.log_end(status, mlu, bound, reason)
+        nodes = task.paths.network.nodes
+        ends = None if forced is None or forced.pair is None else divmod(forced.pair, len(nodes))
+        return replace(
+            anchor,
+            routing=found.routing,
+            mlu=mlu,
+            lower_bound=bound,
+            status=status,
+            reason=reason,
+            seconds=task.progress.seconds,
+            utilization=found.utilization,
+            history=[(task.progress.seconds, mlu)] if wanted else task.progress.levelled(mlu),
+            requested_gap=float(self._gap),
+            preference=preferred,
+            group_size=wishes.switch.group_size,
+            max_paths=wishes.switch.max_paths,
+            fractional_bound=forced and min(anchor.lower_bound, mlu),
+            forced_by=ends and (nodes[ends[0]], nodes[ends[1]]),
+        )
+
+    def _verdict(self, mlu: float, bound: float, preferred: Preferred | None) -> tuple[Status, str]:
+        most, has_switch = self._wishes.max_utilization, bool(self._wishes.switch)
+        if most is not None and bound > most:
+            least = (
+                f"is {mlu:.6g}"
+                if mlu <= bound * (1 + self._gap)
+                else f"lies from {bound:.6g} to {mlu:.6g}"
+            )
+            return "infeasible", f"no routing has an MLU of {most:g} or less; the least {least}"
+        allowed = (
+            self._target(bound) * (1 + 2 * _ROUNDING) if preferred else bound * (1 + self._gap)
+        )
+        is_held = max(mlu, preferred.limit if preferred else 0.0) <= allowed
+        is_proven = is_held and (not preferred or preferred.gap <= self._gap)
+        status = status_of(is_proven, self._ran_out or self._task.progress.expired)
+        if status != "stalled":
+            return status, ""
+        if not has_switch:
+            return status, (
+                self._reason if is_held else self._anchor.reason
+            ) or "what is left of the gap is rounding"
+        if most is not None and not is_held:
+            return (
+                status,
+                f"the search found no split that fits under {most:g}; its least MLU is {mlu:.6g}",
+            )
+        return status, fitting.NO_BETTER
+
+
+def _mlu_of(found: Outcome) -> float:
+    return float(found.utilization.max(initial=0.0))
