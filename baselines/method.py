@@ -35,6 +35,7 @@ class Setting:
     time_limit: float | None = None  # seconds for one matrix
     memory_limit: float | None = None  # bytes
     objective: str = DEFAULT.name
+    group_size: int | None = None  # Ratios that are not whole weights within it will be rounded.
 
 
 @dataclass

@@ -10,19 +10,27 @@ from baselines.method import Method, Result, Setting, Unavailable, as_routing, t
 from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
 from ssdo.objectives.catalogue import DEFAULT
-from ssdo.warmup import index_paths, warm_up
+from ssdo.warmup import index_paths, warm_up, warm_up_wishes
 
 
 class Ssdo(Method):
-    """`ssdo.solve` with `options`. With `follows`, it starts from the last snapshot's result."""
+    """`ssdo.solve` with `options`. With `follows`, it starts from the last snapshot's result.
+
+    With `fits`, it searches for weights of the scenario's group size.
+    """
 
     objectives: Collection[str] | None = None
     passes_settings_to = staticmethod(ssdo.solve)
 
     def __init__(
-        self, time_limit: float | None = None, follows: bool = False, **options: Any
+        self,
+        time_limit: float | None = None,
+        follows: bool = False,
+        fits: bool = False,
+        **options: Any,
     ) -> None:
         self.time_limit, self.follows, self.options = time_limit, follows, options
+        self.fits = fits
         self._last: Solution | None = None
         if type(self).objectives is None and options.get("method") == "ssdo":
             self.objectives = Method.objectives
@@ -33,7 +41,16 @@ class Ssdo(Method):
 
     def prepare(self, setting: Setting) -> None:
         self.options.setdefault("objective", setting.objective)
-        warm_up(setting.paths, *self._kind)
+        if self.fits and setting.group_size is None:
+            raise Unavailable("it finds whole weights, and so needs scenario.group_size")
+        if self.fits:
+            self.options["group_size"] = setting.group_size
+        self._warm_up(setting.paths)
+
+    def _warm_up(self, paths: PathSet) -> None:
+        warm_up(paths, *self._kind)
+        has_switch = any(map(self.options.get, ("group_size", "max_paths")))
+        warm_up_wishes(paths, self.options.get("prefer"), has_switch)
 
     def adapt(self, paths: PathSet) -> None:
         index_paths(paths, *self._kind)
@@ -72,7 +89,7 @@ class KShortest(Ssdo):
 
     def adapt(self, paths: PathSet) -> None:
         self._own = ssdo.k_shortest_paths(paths.network, self.k, None, self.ties, self.tie_seed)
-        warm_up(self._own, *self._kind)
+        self._warm_up(self._own)
         super().adapt(self._own)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:

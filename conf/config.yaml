@@ -22,6 +22,9 @@ scenario:
   unseen: null  # true to show methods only the matrices before the one that they route
   blind: null  # true to hide failures from methods, whose intact routing is then only rescaled
   load: null  # scale each matrix so that its optimal MLU is this
+  group_size: null  # make every method's ratios whole weights that sum to at most this
+  rounding: null  # by the rule nearest or wcmp
+  in_order: null  # true to measure change, and to let a method go on from its own last routing
 
 # And each of these replaces the topology's.
 demands: null  # a file or folder

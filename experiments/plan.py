@@ -56,6 +56,14 @@ class Scenario:
     blind: bool = False  # whether methods route the intact network, and are only rescaled
     load: float | None = None  # the optimal MLU to which each matrix is scaled
     objective: str = DEFAULT.name  # the study's, which here tells its rows from those of others
+    group_size: int | None = None  # that every method's ratios are made to fit
+    rounding: str = "nearest"  # by this rule
+    in_order: bool = False  # whether each routing replaces that of the snapshot before
+
+    @property
+    def is_tracked(self) -> bool:
+        """Whether change is measured, and a method that follows goes on from its own last."""
+        return self.in_order or self.group_size is not None
 
     @property
     def name(self) -> str:
@@ -68,6 +76,9 @@ class Scenario:
             parts += ["blind"] * self.blind
         if self.fluctuation:
             parts.append(f"variance x{self.fluctuation:g}")
+        if self.group_size:
+            parts += [f"groups of {self.group_size}", self.rounding]
+        parts += ["in order"] * (self.in_order and not self.group_size)
         return ", ".join(parts) or "base"
 
 

@@ -50,9 +50,12 @@ def run(plan: Plan, display: Display) -> None:
             return _Sweep(plan, instances[topology], load, objective, store, display)
 
         for study in plan.studies:
-            loads = dict.fromkeys(scenario.load for scenario in study.scenarios)
-            for topology, load in itertools.product(study.topologies, loads):
-                scenarios = tuple(each for each in study.scenarios if each.load == load)
+            # A method is prepared for one load and one group size.
+            kinds = dict.fromkeys((each.load, each.group_size) for each in study.scenarios)
+            for topology, (load, size) in itertools.product(study.topologies, kinds):
+                scenarios = tuple(
+                    x for x in study.scenarios if (x.load, x.group_size) == (load, size)
+                )
                 sweep(topology, load, study.objective).run(replace(study, scenarios=scenarios))
         store.publish()
         write_record(plan.out, record | {"seconds": round(time.monotonic() - began)})
@@ -80,7 +83,7 @@ class _Sweep:
         self._machine = machine_key()
         self._rows: dict[tuple[Scenario, int, str], Row] = {}
         self._fastest: dict[tuple[Scenario, int], float] = {}
-        self._missed: list[tuple[Scenario, int]] = []  # stored forecasts that the worker never made
+        self._missed: list[tuple[Scenario, int]] = []  # stored rows that the worker never made
 
     def run(self, study: Study) -> None:
         instance, traffic = self._instance, self._instance.traffic
@@ -106,6 +109,7 @@ class _Sweep:
                     self._plan.seed,
                     self._display.notice,
                     study.objective,
+                    study.scenarios[0].group_size,
                 )
                 with worker, contextlib.closing(self._references):
                     done: list[Row] = []
@@ -158,19 +162,22 @@ class _Sweep:
         if row := self._store.recall(key, identity):
             if row["status"] == "timeout":  # the process was killed, and began afresh
                 self._missed.clear()
-            elif scenario.unseen:
+            elif scenario.unseen or scenario.is_tracked:
                 self._missed.append(point)
         else:
-            case = self._cases.make(scenario, snapshot, bool(method.config.get("follows")))
+            case = self._cases.make(
+                scenario, snapshot, follows := bool(method.config.get("follows"))
+            )
             outcome = untried(study, scenario, done)
             if not outcome:
                 missed, self._missed = self._missed, []
-                if missed:
-                    worker.catch_up(
-                        itertools.starmap(self._cases.make, missed), study.limits.seconds
-                    )
+                if missed := [each for each in missed if scenario.unseen or each[0] == scenario]:
+                    cases = (self._cases.make(*each, follows) for each in missed)
+                    worker.catch_up(cases, study.limits.seconds)
                 outcome = self._measure(study, method, worker, case, point)
-                if method in study.exact and not (len(case.failed) or scenario.unseen):
+                if method in study.exact and not (
+                    len(case.failed) or scenario.unseen or scenario.group_size
+                ):
                     references.learn(case, outcome, last_resort=method == study.optimum)
             row = identity | make_row(instance, case, outcome, references.of(case, study))
             row |= {"load": scenario.load} if scenario.load else {}

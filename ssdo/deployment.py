@@ -8,6 +8,7 @@ import numpy as np
 from ssdo.algorithms.plus.catalogue import ENGINES
 from ssdo.algorithms.plus.driver import drive
 from ssdo.algorithms.plus.engine import Task
+from ssdo.algorithms.plus.preference.base import AT_LIMIT
 from ssdo.algorithms.plus.weights import fitting
 from ssdo.algorithms.plus.weights.search import Search
 from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of
@@ -23,7 +24,7 @@ from ssdo.wishes import Wishes
 FIRST_SHARE = 2 / 3  # of the time that is left, which a solve for the least MLU may take
 _ROOM = 0.25  # The least MLU is found to this share of the slack, so that the rest is room.
 _FINEST, _MOST_TRIES = 1e-10, 20  # A limit that lies in the MLU's gap is settled by narrowing that.
-_ROUNDING = 4e-10  # An MLU may pass `max_utilization` by this share, if that is the optimum itself.
+_ROUNDING = 2e-10  # A limit may be passed by this share, if it is the optimum itself.
 # The slack counts from the bound, and the optimum may be higher. What that can add to the cost is
 # kept to this share of the gap, by solving for the MLU again, to no less than the second share.
 _DOUBT, _LEAST_GAP = 0.3, 1e-3
@@ -144,9 +145,15 @@ class Deployment:
         task, switch, anchor = self._task, self._wishes.switch, self._anchor
         if not has_demand(task.demand):
             return Outcome.of(fitting.rounded(start or anchor.routing, switch), task.demand)
-        starts = [(anchor.routing, anchor.mlu)]
-        starts += [(start, _mlu_of(Outcome.of(start, task.demand)))] if start else []
-        return Outcome.of(fitting.least_mlu(task, switch, starts, bound, enough), task.demand)
+        starts, known = [(anchor.routing, anchor.mlu)], []
+        if start and self._wishes.prefer:  # To improve on it would raise the bar that it must meet.
+            known = [Outcome.of(fitting.rounded(start, switch), task.demand)]
+            if _mlu_of(known[0]) <= enough * (1 + _ROUNDING):
+                return known[0]
+        elif start:
+            starts.append((start, _mlu_of(Outcome.of(start, task.demand))))
+        found = Outcome.of(fitting.least_mlu(task, switch, starts, bound, enough), task.demand)
+        return min([*known, found], key=_mlu_of)
 
     def _cheapened(self, wanted: Preference, fitted: Outcome) -> Outcome:
         """Search from the fractional routing of least cost and, if that fails, from `fitted`."""
@@ -211,7 +218,9 @@ class Deployment:
             )
             return "infeasible", f"no routing has an MLU of {most:g} or less; the least {least}"
         allowed = (
-            self._target(bound) * (1 + 2 * _ROUNDING) if preferred else bound * (1 + self._gap)
+            self._target(bound) * (1 + 2 * _ROUNDING + AT_LIMIT)
+            if preferred
+            else bound * (1 + self._gap)
         )
         is_held = max(mlu, preferred.limit if preferred else 0.0) <= allowed
         is_proven = is_held and (not preferred or preferred.gap <= self._gap)

@@ -76,6 +76,8 @@ def warm_up_window(paths: PathSet) -> None:
 @quiet()
 def warm_up_wishes(paths: PathSet, prefer: str | None, has_switch: bool) -> None:
     """Do the same for a preference and for the search for weights, beyond what `warm_up` does."""
+    if not (prefer or has_switch):
+        return
     random, size = np.random.default_rng(0), _SAMPLE_NODES
     sample = _of_kind(paths, Network.from_matrix(np.ones((size, size))))
     demand = random.random((size, size)) ** 9

@@ -7,7 +7,7 @@ from baselines.method import Forecaster, Result
 from baselines.solver_free import Ssdo
 from ssdo import PathSet
 from ssdo.arrays import FloatArray
-from ssdo.warmup import index_paths, warm_up_window
+from ssdo.warmup import index_paths, warm_up_window, warm_up_wishes
 
 
 class SsdoLast(Forecaster, Ssdo):
@@ -25,16 +25,27 @@ class SsdoWindow(Forecaster):
 
     follows = True
 
-    def __init__(self, window: int, gap: float = 1e-3, time_limit: float | None = None) -> None:
+    def __init__(
+        self,
+        window: int,
+        gap: float = 1e-3,
+        time_limit: float | None = None,
+        group_size: int | None = None,
+        max_paths: int | None = None,
+    ) -> None:
         super().__init__(window)
         self.gap, self.time_limit = gap, time_limit
+        self.switch = {"group_size": group_size, "max_paths": max_paths}
         self._last: ssdo.WindowSolution | None = None
 
     def adapt(self, paths: PathSet) -> None:
         warm_up_window(paths)
+        warm_up_wishes(paths.explicit(), None, any(self.switch.values()))
         index_paths(paths)
         self._last = None
 
     def forecast(self, paths: PathSet, past: FloatArray) -> Result:
-        self._last = ssdo.solve_window(paths, past, self.gap, self.time_limit, self._last)
+        self._last = ssdo.solve_window(
+            paths, past, self.gap, self.time_limit, self._last, **self.switch
+        )
         return self._last.routing

@@ -10,6 +10,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from baselines.lp.backends.options import Options
+from baselines.rounding import RULES
 from experiments.config.catalogue import Catalogue
 from experiments.config.keys import MethodKeys
 from experiments.config.unread import refuse_unread
@@ -17,7 +18,14 @@ from experiments.config.values import build, is_amount, listed, plain, require, 
 from experiments.plan import Invocation, Limits, Plan, Scenario, Study, Topology
 from ssdo import InputError
 from ssdo.objectives.catalogue import DEFAULT, objective_named
+from ssdo.paths.weights import LARGEST_GROUP
 from ssdo.runtime.storage import digest
+from ssdo.wishes import DEFAULT_SLACK
+
+# The bound is on any split, whatever the user asks of SSDO+ as a method.
+_NO_WISHES = dict.fromkeys(("prefer", "weight", "max_utilization", "group_size", "max_paths")) | {
+    "slack": DEFAULT_SLACK
+}
 
 
 def make_plan(
@@ -89,7 +97,7 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         snapshots,
         build(Limits, limits, "limits"),
         optimum,
-        catalogue.method("ssdo-plus", **top["bound"]),
+        catalogue.method("ssdo-plus", **_NO_WISHES | top["bound"]),
         own.get("repeats", 1),
         tuple(own.get("race", ())),
         own.get("race_seconds", Study.race_seconds),
@@ -138,4 +146,31 @@ def _scenarios(chosen: dict[str, Any], objective: str) -> tuple[Scenario, ...]:
             loads, factors, blind, picks, failures
         )
     )
-    return tuple(dict.fromkeys(combined))
+    sizes, rules = (
+        listed(chosen.get("group_size")) or [None],
+        listed(chosen.get("rounding", "nearest")),
+    )
+    is_whole = all(
+        each is None or (type(each) is int and 0 < each <= LARGEST_GROUP) for each in sizes
+    )
+    require(is_whole, "scenario.group_size", f"a whole number from 1 to {LARGEST_GROUP:,}")
+    require(all(each in [*RULES] for each in rules), "scenario.rounding", " or ".join(RULES))
+    require(
+        any(sizes) or "rounding" not in chosen,
+        "scenario.group_size",
+        "set, if scenario.rounding is",
+    )
+    require(
+        isinstance(in_order := chosen.get("in_order", False), bool),
+        "scenario.in_order",
+        "true or false",
+    )
+    if (in_order or any(sizes)) and objective_named(objective).may_drop:
+        raise InputError(
+            f"scenario.group_size and scenario.in_order serve the objective {DEFAULT.name}; leave them out"
+        )
+    fitted = (
+        replace(each, group_size=size, rounding=rule) if size else replace(each, in_order=in_order)
+        for each, size, rule in itertools.product(combined, sizes, rules)
+    )
+    return tuple(dict.fromkeys(fitted))

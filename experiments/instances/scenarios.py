@@ -33,6 +33,7 @@ class Case:
     past: Sequence[FloatArray] | None = None  # if given, methods get this and never `demand`
     blind: bool = False  # if so, methods route `shown`, and their routing is rescaled onto `paths`
     objective: Objective = DEFAULT
+    tracked: Scenario | None = None  # its scenario, if that sets a group size or measures change
 
     @property
     def shown(self) -> "Case":
@@ -90,7 +91,16 @@ class Cases:
         if previous is not None:
             previous = split_unroutable(intact if scenario.blind else paths, previous)[0]
         given = previous, past, scenario.blind, objective_named(scenario.objective)
-        return Case(intact, whole, failed, paths, demand, share, *given)
+        return Case(
+            intact,
+            whole,
+            failed,
+            paths,
+            demand,
+            share,
+            *given,
+            scenario if scenario.is_tracked else None,
+        )
 
     @cached_property
     def _variance(self) -> FloatArray:

@@ -42,7 +42,7 @@ class Score(NamedTuple):
 
 def evaluate(
     case: Case,
-    splits: Splits,
+    splits: Splits | Routing,
     link_prices: FloatArray | None = None,
     admitted: FloatArray | None = None,
 ) -> Score:
@@ -51,11 +51,13 @@ def evaluate(
     Where demand may be dropped, they may sum to less, and no pair sends more than is `admitted`.
     """
     objective, shown, sent = case.objective, case.shown, case.demand
-    if objective.may_drop and not isinstance(splits, tuple):
+    if isinstance(splits, Routing):  # No method can send one, so it has been checked.
+        routing = splits
+    elif objective.may_drop and not isinstance(splits, tuple):
         routing, shares = routing_and_shares(shown.paths, _surviving_ratios(shown, splits))
         sent = sent * shares
     else:
-        routing = _routing(shown, splits)
+        routing = checked_routing(shown, splits)
     if case.blind:  # the method's prices are about the intact network
         routing, link_prices = carry_over(routing, case.paths), None
     carried, satisfied, cut_share = sent, None, None
@@ -91,7 +93,8 @@ def _checked(admitted: FloatArray, case: Case) -> FloatArray:
         raise InputError(f"in the admitted traffic, {error}") from None
 
 
-def _routing(case: Case, splits: Splits) -> Routing:
+def checked_routing(case: Case, splits: Splits) -> Routing:
+    """Return the routing that carries all the demand, or raise InputError."""
     if isinstance(case.paths, AllPaths):
         return _on_own_paths(case.paths, case.demand, *splits)
     if isinstance(splits, tuple) and isinstance(case.paths, TwoHopPaths):

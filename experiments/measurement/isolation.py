@@ -11,9 +11,10 @@ from baselines.method import Answer, Setting, Training
 from experiments.instances.loading import Instance
 from experiments.instances.scenarios import Case
 from experiments.measurement.evaluator import Score, evaluate
+from experiments.measurement.installing import install
 from experiments.measurement.processes import WorkerProcess
-from experiments.plan import Limits, MethodSpec
-from ssdo import InputError
+from experiments.plan import Limits, MethodSpec, Scenario
+from ssdo import InputError, Routing
 from ssdo.arrays import FloatArray
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.memory import allowance
@@ -36,6 +37,7 @@ class Outcome:
     costs: dict[str, float] = field(default_factory=dict)
     chosen: str = ""
     training_cut_short: bool = False
+    installed: dict[str, float | str] = field(default_factory=dict)  # further columns
 
 
 class _Failed(Exception):
@@ -53,9 +55,11 @@ class Worker:
         seed: int,
         notify: Callable[[str], None],
         objective: str = DEFAULT.name,
+        group_size: int | None = None,
     ) -> None:
         self._method, self._instance, self._limits, self._seed = method, instance, limits, seed
-        self._notify, self._objective = notify, objective
+        self._notify, self._objective, self._group_size = notify, objective, group_size
+        self._installed: dict[Scenario, Routing] = {}  # the last, where change is measured
         self._process: WorkerProcess | None = None
         self._unprepared: Outcome | None = None
         self._memory: float | None = None
@@ -73,10 +77,13 @@ class Worker:
         self._stop()
 
     def catch_up(self, cases: Iterable[Case], time_limit: float | None) -> None:
-        """Let a method that goes on from its last decision make those that are already stored."""
+        """Let a method that goes on from its last decision make those that are already stored.
+
+        Where change is measured, any other method makes the last of them.
+        """
         if self._process is None and self._unprepared is None:
             self._start()
-        for case in cases if self._follows else ():
+        for case in cases if self._follows else {x.tracked: x for x in cases if x.tracked}.values():
             self.measure(case, time_limit)
 
     def measure(
@@ -94,9 +101,13 @@ class Worker:
         if self._unprepared:
             return self._unprepared
         request: tuple[Any, ...]
-        shown = case.shown
+        shown, before = (
+            case.shown,
+            self._installed.pop(case.tracked, None) if case.tracked else None,
+        )
         if case.past is None:
             request = ("route", shown.failed, shown.demand, case.previous, repeats, solver_limit)
+            request += (before is not None,)
         else:  # the worker can fetch the past, and is sent nothing else
             request, self._traces["past"] = ("forecast", shown.failed, len(case.past)), case.past
         wall_limit = time_limit and time_limit + (solver_limit or 0.0)
@@ -110,13 +121,22 @@ class Worker:
         if answer.notice:
             self._notify(answer.notice)
         try:
-            score = evaluate(case, answer.splits, answer.link_prices, answer.admitted)
+            installed = install(case, answer.splits, before) if case.tracked else None
+            score = evaluate(
+                case,
+                installed.routing if installed else answer.splits,
+                answer.link_prices,
+                answer.admitted,
+            )
         except InputError as error:
             return Outcome("invalid", str(error), time_limit, seconds)
-        if case.blind:  # its history is of the intact network
+        columns = installed.columns if installed else {}
+        if installed and case.tracked:
+            self._installed[case.tracked] = installed.routing
+        if case.blind or "rounding" in columns:  # its history is of another routing
             answer = replace(answer, history=[])
         prepared = dict(self._costs), self._chosen, self.training.cut_short
-        return Outcome("ok", "", time_limit, seconds, answer, score, *prepared)
+        return Outcome("ok", "", time_limit, seconds, answer, score, *prepared, columns)
 
     def _start(self) -> None:
         instance, limits = self._instance, self._limits
@@ -132,6 +152,7 @@ class Worker:
             limits.seconds,
             self._memory,
             self._objective,
+            self._group_size,
         )
         self._traces: dict[str, Sequence[FloatArray]] = {
             "training": instance.traffic.training,

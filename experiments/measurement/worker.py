@@ -138,16 +138,22 @@ class _Host:
         previous: FloatArray | None,
         repeats: int,
         solver_limit: float | None,
+        goes_on: bool = False,
     ) -> tuple[Answer, float]:
+        """A method that follows first routes `previous`, unless it `goes_on` from its own last."""
+        is_same = self._failed is not None and np.array_equal(failed, self._failed)
+        goes_on = goes_on and is_same and getattr(self.method, "follows", False)
         self._use(failed)
         if solver_limit and hasattr(self.method, "limit_solver"):
             self.method.limit_solver(solver_limit)
         times: list[float] = []
         inside: list[float] = []
         result = None
-        while len(times) < repeats and max(times, default=0.0) < _REPEATED_BELOW:
+        while (
+            len(times) < (1 if goes_on else repeats) and max(times, default=0.0) < _REPEATED_BELOW
+        ):
             is_own, result = isinstance(result, Solution), None
-            if getattr(self.method, "follows", False):
+            if getattr(self.method, "follows", False) and not goes_on:
                 self.method.adapt(self._paths)  # forgets the last matrix
                 if previous is not None:
                     self.method.route(self._paths, previous.copy())

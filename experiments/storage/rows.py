@@ -33,8 +33,10 @@ TEXT = (
     "chosen",
     "training_stop",
     "objective",
+    "rounding",
 )
 _BY_OBJECTIVE = ("objective", "score", "normalized_score", "upper_bound", "satisfied", "cut_share")
+_INSTALLED = ("group_size", "rounding", "entries", "most_entries", "moved", "changed_pairs")
 COLUMNS = (
     "topology",
     "traffic",
@@ -73,9 +75,19 @@ COLUMNS = (
     "seed",
     "load",
     *_BY_OBJECTIVE,
+    *_INSTALLED,
 )
 # A run folder need not have these.
-OPTIONAL = ("gap", "training_steps", "chosen", "training_stop", "seed", "load", *_BY_OBJECTIVE)
+OPTIONAL = (
+    "gap",
+    "training_steps",
+    "chosen",
+    "training_stop",
+    "seed",
+    "load",
+    *_BY_OBJECTIVE,
+    *_INSTALLED,
+)
 _HISTORY_POINTS = 24
 
 
@@ -100,6 +112,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
     times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}
     if score and answer:
         row |= {**score._asdict(), "backend": answer.backend, "history": _thinned(answer.history)}
+        row |= outcome.installed
         times |= {
             "solver_seconds": answer.solver_seconds,
             "slowest_group_seconds": answer.slowest_group_seconds,

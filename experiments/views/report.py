@@ -16,6 +16,7 @@ from experiments.plan import snapshot_count
 from experiments.storage.folder import RECORD, read_record, read_rows, runs_of, write_record
 from experiments.views import (
     comparisons,
+    deploy,
     findings,
     forecast,
     objectives,
@@ -62,6 +63,8 @@ VIEWS: dict[str, tuple[str, View]] = {
     "throughput": ("Throughput against time", comparisons.wan),
     "throughput_scale": ("Throughput against the scale of the traffic", comparisons.tables_only),
     "throughput_failures": ("Throughput under failures", comparisons.failures),
+    "deploy": ("Whole weights", deploy.by_group_size),
+    "deploy_traces": ("Short paths and few changes", deploy.over_traces),
     "speed": ("Speed", speed.speed),
     "speed_throughput": ("Speed for throughput", speed.speed),
     "speed_hard": ("Speed where a solve takes seconds", speed_hard.speed_hard),
@@ -156,6 +159,7 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
             prefix = view + f"_{name}" * (not is_named)
             if name == DEFAULT.name or view.startswith("speed"):
                 yield from build(prefix, own)
+                yield from deploy.installed_tables(prefix, own) if view != "deploy" else ()
             else:
                 yield from objectives.report(prefix, own, objective_named(str(name)))
     for table in failure_table(selection.apply(rows)):

@@ -5,6 +5,7 @@ that relieves none of the chosen links has no variable. Detours that those links
 share one, and so do pairs whose detours are all alike.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +20,8 @@ from ssdo.arrays import BoolArray, FloatArray, IntArray
 
 class Demands:
     """`volumes` between `pairs`, all on their first paths, on top of `fixed_load`."""
+
+    costs: FloatArray = np.empty(0)  # If paths have any, the MLU is held at that of the `cut`.
 
     def __init__(
         self,
@@ -65,7 +68,7 @@ class Relaxation:
         paths, capacity = demands.paths, demands.network.capacity
         tags = np.zeros(len(capacity), np.uint64)
         tags[links] = np.random.default_rng(0).integers(1, 2**64, len(links), np.uint64)
-        self.detours, owners, keys = useful_detours(paths.arrays, pairs, tags)
+        self.detours, owners, keys = useful_detours(paths.arrays, pairs, tags, demands.costs)
         self.pairs = pairs[owners]
 
         kinds, kind_of = classes(keys, owners)
@@ -118,7 +121,11 @@ class Relaxation:
         shape = n_links + len(self.leaders), n_columns + 1
         upper = np.append(-self._start / self.unit, room[choosing])
         matrix = sparse.csc_array((values, tuple(places)), shape)
-        return Program(matrix, upper, ceiling, demands.cut[0] / self.unit)
+        program = Program(matrix, upper, ceiling, demands.cut[0] / self.unit)
+        if not len(demands.costs):
+            return program
+        costs = demands.costs[self.detours[self.heads]] / self._scale
+        return replace(program, costs=np.append(costs / (costs.mean() or 1.0), 0.0))
 
     @property
     def _start(self) -> FloatArray:

@@ -17,6 +17,7 @@ from ssdo.arrays import IntArray
 _SLACK = 1e-7  # the share by which a link that is not in the LP may exceed its value
 # Each later round doubles these. Fewer make for more rounds; more, for fewer pairs that are alike.
 _FIRST_LINKS = 8
+_OVERLOAD_COST = 1e4  # for each row, of an MLU over its limit. It is far above any price.
 _WIDE = 6  # columns for each row, from which sifting pays
 # With this many links in, and this share of them, nearly all are tight. The simplex method then
 # crawls, and the whole LP goes to interior point.
@@ -26,7 +27,7 @@ _SIMPLEX = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_w
 
 
 def generate_constraints(
-    demands: Demands, options: Options, time_limit: float | None
+    demands: Demands, options: Options, time_limit: float | None, first_links: int = _FIRST_LINKS
 ) -> tuple[Relaxation, Solved]:
     """Return the last LP and its solution, with the solver's seconds summed over the rounds."""
     capacity = demands.network.capacity
@@ -41,7 +42,7 @@ def generate_constraints(
             if last:
                 return last[0], last[1]._replace(seconds=seconds)
             over = np.array([util.argmax()])
-        added = over[np.argsort(-util[over], kind="stable")[: max(_FIRST_LINKS, len(links))]]
+        added = over[np.argsort(-util[over], kind="stable")[: max(first_links, len(links))]]
         dense = len(links) + len(added) > max(_DENSE_LINKS, _DENSE_SHARE * len(capacity))
         if dense:
             added = np.setdiff1d(np.flatnonzero(finite), links)
@@ -75,6 +76,8 @@ def _solve(
     n_rows, n_columns = program.matrix.shape
     if n_columns < _WIDE * n_rows:
         return highs.solve(program, chosen, time_limit, start)
+    if program.costs is not None:  # A few of the columns may not keep to the limit.
+        program = replace(program, costs=np.append(program.costs[:-1], _OVERLOAD_COST * n_rows))
     return sift(program, relaxation.group, start, chosen, time_limit)
 
 

@@ -35,12 +35,13 @@ def first_path_load(
 
 @kernel
 def useful_detours(
-    paths: PathArrays, pairs: IntArray, tags: IntArray
+    paths: PathArrays, pairs: IntArray, tags: IntArray, costs: FloatArray
 ) -> tuple[IntArray, IntArray, IntArray]:
     """Return the paths of `pairs` that an optimum may need, their places in `pairs`, and keys.
 
     A detour must leave a tagged link of its pair's first path. One that joins no tagged link, and
-    leaves all that any of the pair's paths leaves, makes every other kind needless.
+    leaves all that any of the pair's paths leaves, makes every other kind needless, unless one of
+    them costs less. `costs` has one for each path, or is empty.
     """
     total = np.int64(0)
     for pair in pairs:
@@ -52,7 +53,7 @@ def useful_detours(
     for place in range(len(pairs)):
         low = np.int64(paths.first_path[pairs[place]])
         high = np.int64(paths.first_path[pairs[place] + 1])
-        own, own_key, start = 0, np.uint64(0), found
+        own, own_key, start, least = 0, np.uint64(0), found, np.inf
         for hop in range(paths.first_hop[low], paths.first_hop[low + 1]):
             if tags[paths.hops[hop]]:
                 crossings[paths.hops[hop]] = 1
@@ -70,14 +71,16 @@ def useful_detours(
             if kept < own:
                 chosen[found], owners[found], keys[found] = path, place, _scrambled(key - own_key)
                 left[found] = -1 if joins else own - kept
-                found += 1
+                cost = costs[path] if len(costs) else 0.0
+                keys[found] += _scrambled(np.float64(cost).view(np.uint64))
+                found, least = found + 1, min(least, cost)
         avoidable = 0
         for hop in range(paths.first_hop[low], paths.first_hop[low + 1]):
             avoidable += 0 < crossings[paths.hops[hop]] < high - low
             crossings[paths.hops[hop]] = 0
         best = start
         for at in range(start, found):
-            if left[at] == avoidable:
+            if left[at] == avoidable and not (len(costs) and costs[chosen[at]] > least):
                 chosen[best], keys[best] = chosen[at], keys[at]
                 best += 1
         found = best if best > start else found

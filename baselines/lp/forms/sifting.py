@@ -24,12 +24,15 @@ def sift(
     while True:
         kept[:-1] |= _sample(wanted, groups, count)
         part = replace(program, matrix=program.matrix[:, kept], ceiling=program.ceiling[kept[:-1]])
+        part = part if program.costs is None else replace(part, costs=program.costs[kept])
         left = time_left(time_limit, seconds)
         solved = highs.solve(part, options, left, Basis(status[kept], rows))
         assert solved.basis
         status[kept], rows = solved.basis
         seconds, count = seconds + solved.seconds, 2 * count
-        wanted = ((program.matrix.T @ solved.row_prices < _WORTH_ADDING) & ~kept)[:-1]
+        wanted = ((program.cost + program.matrix.T @ solved.row_prices < _WORTH_ADDING) & ~kept)[
+            :-1
+        ]
         if not wanted.any():
             values = np.zeros(program.n_variables)
             values[kept] = solved.values

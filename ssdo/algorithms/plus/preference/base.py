@@ -20,7 +20,9 @@ from ssdo.arrays import BoolArray, FloatArray, IntArray
 from ssdo.objectives.preferences import Preference, Short
 from ssdo.paths.base import Routing
 
+AT_LIMIT = 4e-10  # A routing that is over the limit by this share needs no change.
 NOISE = 1e-11  # A load may pass its limit by this share, and a bound is lowered to cover as much.
+_BLUR = 4.0  # No gap gets below this many times what that takes off the bound.
 _CLEARANCE = 0.4  # It costs this share of the gap, and takes at most this share of the spare room.
 # Mixing in the start, which has room, cures any excess, but leaves slivers on its paths. So a
 # mixture is scored with a surcharge of this many times its share, and stands only as a last resort.
@@ -63,19 +65,25 @@ class PreferenceEngine(Engine):
         self._room = max(1 - float(start.utilization.max()) / wanted.limit, 0.0)
         self.home_load = self.find_homes()
         self._home_util = self.home_load / network.capacity
-        self.cost_unit, self._home_cost = 1.0, 0.0
+        # The start costs no more than the last of these.
+        self.cost_unit, self._home_cost, self._most = 1.0, 0.0, float(task.demand.sum())
         if isinstance(wanted, Short):
-            self._home_cost = float((self.home_load * wanted.lengths).sum())
-            self.cost_unit = float(
-                self._home_cost / self.home_load.sum() or wanted.lengths.max() or 1.0
+            is_plain = not network.has_infinite_links
+            load = (
+                start.utilization * network.capacity
+                if is_plain
+                else start.routing.load(task.demand)
             )
-        self._scale = self._home_cost or float(task.demand.sum()) * self.cost_unit
+            self._home_cost, self._most = (
+                float((x * wanted.lengths).sum()) for x in (self.home_load, load)
+            )
+            self.cost_unit = float(self._most / load.sum() or wanted.lengths.max() or 1.0)
         self.bound, self._prices = self._home_cost * (1 - NOISE), np.zeros(network.n_links)
         self._excess = float(self._home_util.max()) / wanted.limit - 1
         self.score, self._clearance = math.inf, 0.0
         self._best: _Kept | None = None
-        self._mark, self._marked_at = math.inf, 0.0
-        if self._excess <= NOISE:
+        self._mark, self._marked_at, self._rent = math.inf, 0.0, 0.0
+        if self._excess <= AT_LIMIT:
             self.score = self.bound = self._home_cost
             return
         self.market = Market(np.empty(0), network.n_nodes)
@@ -131,10 +139,11 @@ class PreferenceEngine(Engine):
         if self.bound < bound < math.inf:
             self.bound, self._prices = bound, np.zeros(len(self._prices))
             self._prices[self.links] = prices * self.cost_unit
+            self._rent = float((prices * self.market.capacity).sum()) * self.cost_unit * self.unit
 
     def advance(self) -> None:
-        if self._excess <= NOISE:
-            raise Stuck("every lot is at home")
+        if self.score - self.bound <= _BLUR * NOISE * self._rent:
+            raise Stuck("what is left of the gap is rounding")
         self.rounds += 1
         with np.errstate(all="ignore"):  # Each score and bound is checked.
             found = self.price()
@@ -168,7 +177,7 @@ class PreferenceEngine(Engine):
         if not math.isfinite((excess := float(util.max()) - 1) + cost):
             raise Stuck("a load is no longer finite")
         share = excess / (excess + self._room) if excess > NOISE else 0.0
-        score = cost + _RELUCTANCE * share * self._scale
+        score = cost + _RELUCTANCE * share * (self._most or self.cost_unit * self.unit)
         if score < self.score:
             self.score, self._best = (
                 score,

@@ -8,10 +8,11 @@ from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.market.allocation import Allocation
 from ssdo.algorithms.plus.market.working_set import Regrets
 from ssdo.algorithms.plus.preference.base import PreferenceEngine
+from ssdo.algorithms.plus.preference.homes import Homes
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.objectives.preferences import Preference, Short, Steady
+from ssdo.objectives.preferences import Preference
 from ssdo.paths.base import Routing
-from ssdo.paths.bundles import Bundles, bundle
+from ssdo.paths.bundles import Bundles
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.explicit_layout import PathArrays, path_arrays, ranges
 from ssdo.paths.sequences import Sequences, joined, taken
@@ -19,7 +20,6 @@ from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
 _WATCHED = 0.9  # Links above this share of the limit are watched too, which spares later scans.
-_TIED = 1 - 1e-12  # A path is no shorter unless it is under this share of the other's length.
 _ROUNDING = 1e-13  # No pair is split for this share of a volume.
 
 
@@ -40,30 +40,13 @@ class ListedPreference(PreferenceEngine):
         return isinstance(task.objective, Preference) and isinstance(task.paths, ExplicitPaths)
 
     def find_homes(self) -> FloatArray:
-        self._paths = paths = self.task.paths.explicit()
-        wanted, network = self.task.objective, paths.network
-        self._bundles = bundles = paths.bundles
-        if isinstance(wanted, Steady):
-            self._home = wanted.before
-        else:
-            assert isinstance(wanted, Short)
-            if network.has_infinite_links:  # They have a length like any other.
-                self._bundles = bundles = bundle(paths.arrays, np.ones(network.n_links, bool))
-            self._lengths = np.empty(len(bundles.paths.first_hop) - 1)
-            ratios, best = (
-                np.zeros(paths.n_paths),
-                np.empty(len(bundles.paths.first_path), np.int32),
-            )
-            _shortest(bundles.paths, wanted.lengths, self._lengths, best)
-            _send_home(paths.arrays, bundles.bundle_of, best, ratios)
-            self._home = ExplicitRouting(paths, ratios)
-        return self._home.load(self.task.matrix)
+        self._paths = self.task.paths.explicit()
+        self._homes = homes = Homes(self._paths, self.task.objective)
+        self._bundles, self._home = homes.bundles, homes.routing
+        return homes.routing.load(self.task.matrix)
 
     def open(self, is_over: BoolArray) -> None:
-        bundles, network = self._bundles, self._paths.network
-        self._waiting = np.zeros(len(bundles.paths.first_hop) - 1)  # the volume of each lot
-        given = self._paths.arrays, self._home.ratios, self.task.matrix.ravel()
-        _add_up(*given, handle(bundles), self._waiting)
+        network, self._waiting = self._paths.network, self._homes.volumes(self.task.matrix)
         self._is_watched = np.zeros(network.n_links, bool)
         self._place = np.full(network.n_links, -1, np.int32)  # among the market's links
         none, start = np.empty(0, np.uint32), np.zeros(1, np.uint32)
@@ -92,9 +75,7 @@ class ListedPreference(PreferenceEngine):
         self.set_market(np.append(self.links, added), load, np.append(market.prices, 0.0 * added))
 
         is_home = chosen == lots.home[owner]
-        cost = 1.0 - is_home
-        if isinstance(self.task.objective, Short):
-            cost = np.maximum(self._lengths[chosen] - self._lengths[lots.home][owner], 0.0)
+        cost = self._homes.costs(chosen, lots.home[owner])
         first_path = np.append(old.first_path, len(old.flow) + np.bincount(owner).cumsum())
         both = joined([Sequences(old.first_hop.view(np.int32), old.hops.view(np.int32)), paths])
         fresh = volume, 0.0 * volume, volume[owner] * is_home, cost / self.cost_unit
@@ -122,38 +103,6 @@ class ListedPreference(PreferenceEngine):
             assert self._start.routing
             ratios += start_share * (self._start.routing.ratios - ratios)
         return ExplicitRouting(self._paths, ratios)
-
-
-@lean_kernel
-def _shortest(paths: PathArrays, lengths: FloatArray, totals: FloatArray, best: IntArray) -> None:
-    """Find the length of each path, and the place of each bundle's shortest among its own."""
-    for owner in range(len(paths.first_path) - 1):
-        first, least = paths.first_path[owner], np.inf
-        for path in range(first, paths.first_path[owner + 1]):
-            total = 0.0
-            for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
-                total += lengths[paths.hops[hop]]
-            totals[path] = total
-            if total < _TIED * least:
-                best[owner], least = path - first, total
-
-
-@lean_kernel
-def _send_home(paths: PathArrays, bundle_of: IntArray, best: IntArray, ratios: FloatArray) -> None:
-    for pair, owner in enumerate(bundle_of):
-        if paths.first_path[pair] < paths.first_path[pair + 1]:
-            ratios[paths.first_path[pair] + (best[owner] if owner >= 0 else 0)] = 1.0
-
-
-@lean_kernel
-def _add_up(
-    paths: PathArrays, ratios: FloatArray, demand: FloatArray, bundles: Bundles, flow: FloatArray
-) -> None:
-    for pair in range(len(demand)):
-        if bundles.bundle_of[pair] >= 0:
-            own = bundles.paths.first_path[bundles.bundle_of[pair]]
-            for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
-                flow[own + path - paths.first_path[pair]] += ratios[path] * demand[pair]
 
 
 @lean_kernel

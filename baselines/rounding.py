@@ -1,0 +1,52 @@
+"""The rules that make split ratios fit a group size, one pair at a time and blind to the loads."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ssdo import Routing
+from ssdo.algorithms.plus.weights.rounding import nearest
+from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.paths.in_use import resplit_by
+from ssdo.paths.weights import Switch
+from ssdo.runtime.compiler import kernel
+
+
+def wcmp(first_path: IntArray, ratios: FloatArray, switch: Switch) -> FloatArray:
+    """Reduce weights as WCMP does (Zhou et al., EuroSys 2014), unless they fit.
+
+    Each path begins with one entry. Each further entry goes to the path that it oversubscribes
+    least, and the size with the least worst oversubscription is kept. The paper keeps every path,
+    which lets a sliver take a whole entry. Here paths with under half an entry are dropped first,
+    as are the smallest of more paths than there are entries.
+    """
+    reduced = ratios.copy()
+    _reduce(
+        first_path.astype(np.int64), switch.holds(first_path, ratios), switch.most_paths, reduced
+    )
+    return reduced
+
+
+@kernel
+def _reduce(first_path: IntArray, is_held: BoolArray, size: int, ratios: FloatArray) -> None:
+    for pair in np.flatnonzero(~is_held):
+        own = ratios[first_path[pair] : first_path[pair + 1]]
+        kept = np.argsort(-own, kind="mergesort")[:size]
+        kept = kept[own[kept] >= 0.5 / size * own[kept].sum()]
+        wanted, weights, least = own[kept], np.ones(len(kept)), np.inf
+        own[:] = 0.0
+        for total in range(len(kept), size + 1):
+            if (worst := (weights / wanted).max() / total) < least * (1 - 1e-12):
+                least, own[kept] = worst, weights / total
+            weights[((weights + 1) / wanted).argmin()] += 1
+
+
+RULES: dict[str, Callable[[IntArray, FloatArray, Switch], FloatArray]] = {
+    "nearest": nearest,
+    "wcmp": wcmp,
+}
+
+
+def rounded(routing: Routing, group_size: int, rule: str) -> Routing:
+    """Return `routing` with whole weights that sum to at most `group_size`, by one of `RULES`."""
+    return resplit_by(lambda *split: RULES[rule](*split, Switch(group_size)), routing)

@@ -1,0 +1,136 @@
+"""Time both preferences beside the best LP, whole call against whole call.
+
+The LP's call is LP-lazy for the least MLU, and then the quickest of several ways to the least cost
+within 1% of it. A way counts if its MLU and its cost are both within 0.1% of what SSDO+ proves.
+"steady" starts from the optimum for the same matrix under synthetic noise, a lognormal factor on
+each demand and on each node's. The racks' matrices are measured, and the WANs' are synthetic.
+"""
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import ssdo
+from baselines.lp.backends.options import Options
+from baselines.lp.exact import LpAll
+from baselines.lp.forms.preferences import least_cost
+from baselines.method import OutOfTime, Setting, Unavailable
+from experiments.instances.loading import load_instance
+from experiments.plan import Topology
+from experiments.views.display import errors_reported
+from experiments.views.estimates import digits, duration
+from ssdo.arrays import FloatArray
+from ssdo.objectives.preferences import Preference
+from ssdo.warmup import index_paths, warm_up, warm_up_wishes
+from ssdo.wishes import DEFAULT_SLACK, Wishes
+
+_GAP, _NOISE, _SEEDS, _REPEATS = 1e-3, 0.25, 3, 3
+_LIMIT, _LOST = 60.0, 1.5  # A solver has lost at this multiple of the best whole call so far.
+_NETWORKS = {
+    "155 racks": Topology("", public="parsimon/cluster_a.json", paths=4),
+    "324 racks": Topology("", public="parsimon/cluster_b.json", paths=4),
+    "365 racks": Topology("", public="parsimon/cluster_c.json", paths=4),
+    "UsCarrier": Topology("", public="teal/UsCarrier.json", paths=4, traffic="gravity", draws=True),
+    "Kdl, 2 paths": Topology("", public="teal/Kdl.json", paths=2, traffic="gravity", draws=True),
+    "Kdl, 4 paths": Topology("", public="teal/Kdl.json", paths=4, traffic="gravity", draws=True),
+}
+_ALL = 10**9
+_WAYS = {
+    "simplex, few links first": (Options("highs", "simplex"), 8),
+    "simplex, all overloads first": (Options("highs", "simplex"), _ALL),
+    "interior point, few links first": (Options("highs", "ipm", _GAP), 8),
+    "interior point, all overloads first": (Options("highs", "ipm", _GAP), _ALL),
+    "PDLP, all overloads first": (Options("pdlp", "ipm", _GAP / 10), _ALL),
+}
+
+
+def timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    """Return the result, and the median time. A call that takes a second is not repeated."""
+    times: list[float] = []
+    while len(times) < _REPEATS and max(times, default=0.0) < 1:
+        began = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - began)
+    return result, statistics.median(times)
+
+
+def _best_lp(
+    paths: ssdo.ExplicitPaths,
+    demand: FloatArray,
+    wanted: Preference,
+    ours: ssdo.Solution,
+    lp: LpAll,
+) -> tuple[float, str]:
+    answer, first = timed(lambda: lp.route(paths, demand))
+    limit = paths.routing(answer.splits).mlu(demand) * (1 + DEFAULT_SLACK)
+    wanted, best, stated = replace(wanted, limit=limit), (_LIMIT, "none"), ours.preference
+    assert stated
+    for name, (options, links) in _WAYS.items():
+        allowed = min(_LIMIT, _LOST * best[0])
+        try:
+            (ratios, _), seconds = timed(
+                partial(least_cost, paths, demand, wanted, options, allowed, links)
+            )
+        except (OutOfTime, Unavailable):
+            continue
+        routing = paths.routing(ratios)
+        cost = wanted.score(routing, demand, utilization := routing.utilization(demand))
+        if utilization.max() <= limit * (1 + _GAP) and cost <= stated.cost * (1 + _GAP):
+            best = min(best, (seconds, name))
+    return first + best[0], best[1]
+
+
+def _compare(title: str) -> None:
+    instance, lp = load_instance(_NETWORKS[title], 0), LpAll({"backend": "highs"}, "lazy")
+    paths, trace = instance.paths.explicit(), instance.traffic.test
+    lp.prepare(Setting(paths))
+    lp.adapt(paths)
+    warm_up(paths)
+    index_paths(paths)
+    for prefer in "short", "steady":
+        warm_up_wishes(paths, prefer, False)
+        results = []
+        for seed in range(_SEEDS if prefer == "steady" else min(_SEEDS, len(trace))):
+            demand, random = paths.split(trace[seed % len(trace)])[0], np.random.default_rng(seed)
+            assert isinstance(demand, np.ndarray)
+            noise = random.lognormal(0, _NOISE, demand.shape) * random.lognormal(
+                0, _NOISE, (len(demand), 1)
+            )
+            init = ssdo.solve(paths, demand * noise) if prefer == "steady" else None
+            ours, seconds = timed(partial(ssdo.solve, paths, demand, prefer=prefer, init=init))
+            ssdo.verify(paths, demand, ours)
+            if ours.status != "proven":
+                raise ssdo.SsdoError(f"{title}, {prefer}: the solve ended as {ours.status}")
+            wanted = Wishes(prefer).preference(paths, init.routing if init else None)
+            assert wanted
+            results.append((seconds, *_best_lp(paths, demand, wanted, ours, lp)))
+        ratios = [theirs / seconds for seconds, theirs, _ in results]
+        times = (duration(statistics.geometric_mean(each[at] for each in results)) for at in (0, 1))  # type: ignore[misc]
+        print(
+            f"| {title} | {prefer} | {' | '.join(times)} | "
+            f"{digits(statistics.geometric_mean(ratios), 2)}× | "
+            f"{digits(min(ratios), 2)}× | {statistics.mode(each[2] for each in results)} |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    print("| network | prefer | SSDO+ | best LP | speed-up | least | the LP's way |")
+    print("|---|---|--:|--:|--:|--:|---|")
+    with errors_reported():
+        for title in sys.argv[1:] or _NETWORKS:
+            if title not in _NETWORKS:
+                raise ssdo.InputError(
+                    f"there is no network {title!r}; choose from {list(_NETWORKS)}"
+                )
+            _compare(title)
+
+
+if __name__ == "__main__":
+    main()

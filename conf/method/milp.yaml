@@ -1,0 +1,4 @@
+# The least MLU for the scenario's group size, or the best that HiGHS has at the time limit.
+_target_: baselines.lp.milp.Milp
+gap: 0.001
+time_limit: 10
