@@ -49,4 +49,4 @@ RULES: dict[str, Callable[[IntArray, FloatArray, Switch], FloatArray]] = {
 
 def rounded(routing: Routing, group_size: int, rule: str) -> Routing:
     """Return `routing` with whole weights that sum to at most `group_size`, by one of `RULES`."""
-    return resplit_by(lambda *split: RULES[rule](*split, Switch(group_size)), routing)
+    return resplit_by(lambda first, ratios: RULES[rule](first, ratios, Switch(group_size)), routing)

@@ -16,7 +16,7 @@ from ssdo.algorithms.shared.progress import Progress
 from ssdo.demand_list import Demand, has_demand
 from ssdo.objectives.base import relative_gap
 from ssdo.objectives.catalogue import DEFAULT
-from ssdo.objectives.preferences import Preference
+from ssdo.objectives.preferences import Preference, Steady
 from ssdo.paths.base import PathSet, Routing
 from ssdo.solution import Preferred, Solution, Status, status_of
 from ssdo.wishes import Wishes
@@ -28,6 +28,7 @@ _ROUNDING = 2e-10  # A limit may be passed by this share, if it is the optimum i
 # The slack counts from the bound, and the optimum may be higher. What that can add to the cost is
 # kept to this share of the gap, by solving for the MLU again, to no less than the second share.
 _DOUBT, _LEAST_GAP = 0.3, 1e-3
+_STEADY_GAP = 0.02  # The traffic moved is so sensitive that it nearly always needs this share.
 _MOST_FULL = (
     2000  # With more links at the MLU, a narrower gap could take minutes, and is not tried.
 )
@@ -103,6 +104,9 @@ class Deployment:
             if anchor.gap <= max(room / 2, _FINEST) or anchor.status != "proven":
                 break
             self._narrow(max(_ROOM * room, _FINEST))
+        usual = max(_STEADY_GAP * self._gap, _FINEST)
+        if isinstance(wanted, Steady) and self._anchor.gap > usual and self._can_narrow:
+            self._narrow(usual)
         found = self._cheapest(wanted := replace(wanted, limit=self._limit()))
         while gap := self._gap_without_doubt(found, wanted):
             self._narrow(gap / 2)
@@ -116,18 +120,23 @@ class Deployment:
             return mlu * (1 + min(self._gap, self._slack))
         return max(target, mlu * (1 + _ROUNDING))
 
+    @property
+    def _can_narrow(self) -> bool:
+        """Whether the limit follows the least MLU, and that can soon be known more finely."""
+        anchor = self._anchor
+        n_full = np.count_nonzero(anchor.utilization >= anchor.lower_bound / self._task.factor)
+        return (
+            not self._wishes.max_utilization and anchor.status == "proven" and n_full <= _MOST_FULL
+        )
+
     def _gap_without_doubt(self, found: Outcome, wanted: Preference) -> float | None:
         """Return the gap to which the least MLU must be known, unless it is, or cannot be."""
         anchor, priced = self._anchor, np.flatnonzero(found.prices)
-        if self._wishes.max_utilization or anchor.status != "proven" or not len(priced):
+        if not (self._can_narrow and len(priced)):
             return None
         rent = wanted.limit * (found.prices[priced] * anchor.paths.network.capacity[priced]).sum()
         gap = max(self._gap * max(_DOUBT * found.bound / rent, _LEAST_GAP), _FINEST)
-        is_hard = (
-            np.count_nonzero(anchor.utilization >= anchor.lower_bound / self._task.factor)
-            > _MOST_FULL
-        )
-        return None if anchor.gap <= gap or is_hard else float(gap)
+        return None if anchor.gap <= gap else float(gap)
 
     def _cheapest(self, wanted: Preference) -> Outcome:
         """Return the fractional routing of least cost, with the bound on that."""

@@ -4,3 +4,5 @@ budget: ${training.seconds}
 window: [12, 1, 3, 6, 25, 50, 100, 200, 400, 800]
 gap: 0.001
 time_limit: null
+group_size: null
+max_paths: null

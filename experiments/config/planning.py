@@ -167,7 +167,8 @@ def _scenarios(chosen: dict[str, Any], objective: str) -> tuple[Scenario, ...]:
     )
     if (in_order or any(sizes)) and objective_named(objective).may_drop:
         raise InputError(
-            f"scenario.group_size and scenario.in_order serve the objective {DEFAULT.name}; leave them out"
+            f"scenario.group_size and scenario.in_order serve the objective {DEFAULT.name}; "
+            "leave them out"
         )
     fitted = (
         replace(each, group_size=size, rounding=rule) if size else replace(each, in_order=in_order)

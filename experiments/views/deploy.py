@@ -1,6 +1,7 @@
 """What a switch's limits cost: MLU against the group size, against stretch and against change."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 from matplotlib.artist import Artist
@@ -82,7 +83,7 @@ def _curves(name: str, groups: Groups, note: str) -> Plot:
             }
             if found := {x: each.middle for x, each in spans.items() if each}:
                 text, dashes, colour = _RULES.get(str(rule), ("", "-", ""))
-                style = plots.dot(str(method)) | (
+                style: dict[str, Any] = plots.dot(str(method)) | (
                     {"color": colour, "marker": "o", "ms": 3} if is_alone and rule else {}
                 )
                 key = ", ".join(filter(None, (plots.legend_title(str(method), groups), text)))

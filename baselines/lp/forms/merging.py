@@ -69,10 +69,10 @@ def useful_detours(
                 elif tags[link]:
                     joins = True
             if kept < own:
+                cost = costs[path] if len(costs) else 0.0
+                key += _scrambled(np.float64(cost).view(np.uint64))
                 chosen[found], owners[found], keys[found] = path, place, _scrambled(key - own_key)
                 left[found] = -1 if joins else own - kept
-                cost = costs[path] if len(costs) else 0.0
-                keys[found] += _scrambled(np.float64(cost).view(np.uint64))
                 found, least = found + 1, min(least, cost)
         avoidable = 0
         for hop in range(paths.first_hop[low], paths.first_hop[low + 1]):

@@ -29,7 +29,9 @@ _CLEARANCE = 0.4  # It costs this share of the gap, and takes at most this share
 _RELUCTANCE = 100.0
 # If the gap takes so many rounds to halve, sweeps take twice the care, up to the second figure.
 _HALVING_ROUNDS, _MOST_CARE = 12, 8
-_LEAST_TOLL = 1e-3  # of the first, which is in proportion to the overload
+# The first toll is this share of the market's, or less for a slight overload. None is under the
+# second share of that. Lower tolls suit many full links, and higher ones a few.
+_FIRST_TOLL, _LEAST_TOLL = 0.4, 1e-3
 _MOST_PEAK = 3.0  # The worst overload counts for at most this many times the gap, in steering.
 # Prices that rose while paths were lacking would fall only slowly. They are halved while the room
 # that is left unused pays over this share of the cost.
@@ -87,9 +89,10 @@ class PreferenceEngine(Engine):
             self.score = self.bound = self._home_cost
             return
         self.market = Market(np.empty(0), network.n_nodes)
-        self.market.toll *= min(self._excess, 1.0)
+        self.market.toll *= _FIRST_TOLL * min(self._excess, 1.0)
         self.market.least_toll = self.market.toll * _LEAST_TOLL
         self.open(self._home_util > wanted.limit)
+        self.market.links.price[:] = np.maximum(self.utilization - 1, 0.0)
         self._score_flows()
 
     @abstractmethod

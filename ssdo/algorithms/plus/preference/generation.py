@@ -60,7 +60,6 @@ class GeneratedPreference(PreferenceEngine):
             self._lengths = wanted.lengths / self.cost_unit
             self._offset = self.allocation.along_paths(self._lengths)
         self.set_market(np.arange(len(is_over)), self.home_load / self.unit, np.zeros(len(is_over)))
-        self.market.links.price[:] = np.maximum(self.utilization - 1, 0.0)
 
     def price(self) -> Regrets:
         market, own = self.market, self.allocation
