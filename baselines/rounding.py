@@ -29,14 +29,17 @@ def wcmp(first_path: IntArray, ratios: FloatArray, switch: Switch) -> FloatArray
 
 @kernel
 def _reduce(first_path: IntArray, is_held: BoolArray, size: int, ratios: FloatArray) -> None:
-    for pair in np.flatnonzero(~is_held):
+    for pair in range(len(is_held)):
+        if is_held[pair]:
+            continue
         own = ratios[first_path[pair] : first_path[pair + 1]]
-        kept = np.argsort(-own, kind="mergesort")[:size]
-        kept = kept[own[kept] >= 0.5 / size * own[kept].sum()]
+        largest = np.argsort(-own, kind="mergesort")[:size]
+        kept = largest[own[largest] >= 0.5 / size * own[largest].sum()]
         wanted, weights, least = own[kept], np.ones(len(kept)), np.inf
         own[:] = 0.0
         for total in range(len(kept), size + 1):
-            if (worst := (weights / wanted).max() / total) < least * (1 - 1e-12):
+            worst = np.max(weights / wanted) / total
+            if worst < least * (1 - 1e-12):
                 least, own[kept] = worst, weights / total
             weights[((weights + 1) / wanted).argmin()] += 1
 

@@ -164,7 +164,10 @@ class PreferenceEngine(Engine):
         market.links.shifted_util[:] += clearance - self._clearance
         self._clearance = clearance
         peak = max(float(over.max()), 0.0) / clearance if clearance else math.inf
-        misfit = float((rents * np.abs(over)).sum()) + allowed * min(_CLEARANCE * peak, _MOST_PEAK)
+        misfit = float((rents * np.abs(over)).sum())
+        if regret + misfit < allowed:  # Only an overload is left, which a low toll squeezes out.
+            market.least_toll = Market.least_toll
+        misfit += allowed * min(_CLEARANCE * peak, _MOST_PEAK)
         if self.rounds > 2:
             market.steer(regret, misfit)
         if -float((rents * over).sum()) > _OVERPRICED * total + regret > 0:

@@ -16,12 +16,15 @@ from ssdo.paths.weights import Switch
 from ssdo.runtime.handles import handle
 
 _TOTALS = 8  # A pair tries so many sums for its weights. With a group of 16, that is every split.
-_GROWTH, _MOST_PENALTY = 1.6, 1e12  # of a link's penalty, in each pass that leaves it overloaded
+_GROWTH, _MOST_PENALTY = 2.0, 1e12  # of a link's penalty, in each pass that leaves it overloaded
 # A level is given up after so many passes in which the overload has not fallen to this share.
 _PATIENCE, _HEADWAY = 40, 0.9
 # The next level is this share of the way from the best MLU to the bound, or to the last level that
 # was given up. The search ends with so many of those.
 _STRIDE, _MOST_FAILURES = 0.6, 4
+# Among fewer pairs than this, the search soon runs in circles. From so many passes with no headway,
+# the weights are shaken up after every so many. Among more, that would undo too much.
+_FEW_PAIRS, _FIRST_SHAKE, _SHAKE = 200, 20, 5
 _WIDENING = 8  # Over all routes, more are looked for after each so many passes with no headway.
 _TOLLS = (1e-1, 1e-2, 1e-3)  # A preference is tried at each of these, beside a penalty of one.
 _TIE = 1e-12  # What only settles ties counts for this much. Loads are known as finely.
@@ -104,6 +107,8 @@ class Search:
                 least, idle = overload, 0
             if idle > _PATIENCE or self._task.progress.expired:
                 return False
+            if idle >= _FIRST_SHAKE and idle % _SHAKE == 0 and len(self._pairs) < _FEW_PAIRS:
+                self._shake(level, toll)
             if idle % _WIDENING == _WIDENING - 1 and isinstance(self._task.paths, AllPaths):
                 self._widen()
             penalty[over] = np.minimum(penalty[over] * _GROWTH, _MOST_PENALTY)
@@ -116,6 +121,13 @@ class Search:
                 if self.score <= enough:
                     break
         return True
+
+    def _shake(self, level: FloatArray, toll: float) -> None:
+        """Make a pass under a far lower level, and random penalties."""
+        self._aim_at(level / 2)
+        self._penalty[:] = self._random.lognormal(0, 2, self._penalty.shape)
+        self._pass(self._totals, toll)
+        self._aim_at(level)
 
     def _settle(self, level: FloatArray, totals: Sequence[int], toll: float) -> None:
         self._aim_at(level)
