@@ -1,11 +1,12 @@
 """Time both preferences beside the best LP, whole call against whole call.
 
-The LP's call is LP-lazy for the least MLU, and then the quickest of several ways to the least cost
-within 1% of it. A way counts if its MLU and its cost are both within 0.1% of what SSDO+ proves.
+The LP's call is the quickest of several ways to the least MLU, and then of several to the least
+cost within 1% of it. A way counts if it ends within 0.1% of the limit, and of SSDO+'s cost.
 "steady" starts from the optimum for the same matrix under synthetic noise, a lognormal factor on
 each demand and on each node's. The racks' matrices are measured, and the WANs' are synthetic.
 """
 
+import math
 import statistics
 import sys
 import time
@@ -40,6 +41,15 @@ _NETWORKS = {
     "Kdl, 2 paths": Topology("", public="teal/Kdl.json", paths=2, traffic="gravity", draws=True),
     "Kdl, 4 paths": Topology("", public="teal/Kdl.json", paths=4, traffic="gravity", draws=True),
 }
+_FIRST_WAYS: dict[str, tuple[dict[str, Any], str]] = {
+    "lazy": ({"backend": "highs"}, "lazy"),
+    "lazy, to the gap": ({"backend": "highs", "tolerance": _GAP}, "lazy"),
+    "lazy PDLP": ({"backend": "pdlp", "tolerance": _GAP / 10}, "lazy"),
+    "interior point": (
+        {"backend": "highs", "tolerance": _GAP, "highs": {"presolve": "off"}},
+        "detours",
+    ),
+}
 _ALL = 10**9
 _WAYS = {
     "simplex, few links first": (Options("highs", "simplex"), 8),
@@ -60,16 +70,33 @@ def timed(call: Callable[[], Any]) -> tuple[Any, float]:
     return result, statistics.median(times)
 
 
-def _best_lp(
+def _least_mlu(
+    paths: ssdo.ExplicitPaths, demand: FloatArray, lps: dict[str, LpAll]
+) -> tuple[float, float]:
+    """Return the least MLU, and the quickest time to it. The `lps` that lose are removed."""
+    least, times = 0.0, dict[str, float]()
+    for name, lp in lps.items():
+        lp.limit_solver(min([_LIMIT, *(_LOST * each for each in times.values())]))
+        try:
+            answer, seconds = timed(partial(lp.route, paths, demand))
+        except (OutOfTime, Unavailable):
+            continue
+        mlu = paths.routing(answer.splits).mlu(demand)
+        least = least or mlu
+        times |= {name: seconds} if mlu <= least * (1 + _GAP) else {}
+    for name in [each for each in lps if times.get(each, _LIMIT) > _LOST * min(times.values())]:
+        del lps[name]
+    return least, min(times.values())
+
+
+def _least_cost(
     paths: ssdo.ExplicitPaths,
     demand: FloatArray,
     wanted: Preference,
+    limit: float,
     ours: ssdo.Solution,
-    lp: LpAll,
 ) -> tuple[float, str]:
-    answer, first = timed(lambda: lp.route(paths, demand))
-    limit = paths.routing(answer.splits).mlu(demand) * (1 + DEFAULT_SLACK)
-    wanted, best, stated = replace(wanted, limit=limit), (_LIMIT, "none"), ours.preference
+    wanted, best, stated = replace(wanted, limit=limit), (math.inf, "none"), ours.preference
     assert stated
     for name, (options, links) in _WAYS.items():
         allowed = min(_LIMIT, _LOST * best[0])
@@ -83,14 +110,19 @@ def _best_lp(
         cost = wanted.score(routing, demand, utilization := routing.utilization(demand))
         if utilization.max() <= limit * (1 + _GAP) and cost <= stated.cost * (1 + _GAP):
             best = min(best, (seconds, name))
-    return first + best[0], best[1]
+    return best
 
 
 def _compare(title: str) -> None:
-    instance, lp = load_instance(_NETWORKS[title], 0), LpAll({"backend": "highs"}, "lazy")
+    instance, firsts = load_instance(_NETWORKS[title], 0), dict[int, tuple[float, float]]()
+    lps = {name: LpAll(*settings) for name, settings in _FIRST_WAYS.items()}
     paths, trace = instance.paths.explicit(), instance.traffic.test
-    lp.prepare(Setting(paths))
-    lp.adapt(paths)
+    for name, lp in list(lps.items()):
+        try:
+            lp.prepare(Setting(paths))
+            lp.adapt(paths)
+        except Unavailable:
+            del lps[name]
     warm_up(paths)
     index_paths(paths)
     for prefer in "short", "steady":
@@ -109,7 +141,12 @@ def _compare(title: str) -> None:
                 raise ssdo.SsdoError(f"{title}, {prefer}: the solve ended as {ours.status}")
             wanted = Wishes(prefer).preference(paths, init.routing if init else None)
             assert wanted
-            results.append((seconds, *_best_lp(paths, demand, wanted, ours, lp)))
+            if (at := seed % len(trace)) not in firsts:
+                firsts[at] = _least_mlu(paths, demand, lps)
+            second, way = _least_cost(
+                paths, demand, wanted, firsts[at][0] * (1 + DEFAULT_SLACK), ours
+            )
+            results.append((seconds, firsts[at][1] + second, way))
         ratios = [theirs / seconds for seconds, theirs, _ in results]
         times = (duration(statistics.geometric_mean(each[at] for each in results)) for at in (0, 1))  # type: ignore[misc]
         print(

@@ -19,7 +19,7 @@ from ssdo.objectives.catalogue import DEFAULT
 from ssdo.objectives.preferences import Preference, Steady
 from ssdo.paths.base import PathSet, Routing
 from ssdo.solution import Preferred, Solution, Status, status_of
-from ssdo.wishes import Wishes
+from ssdo.wishes import DEFAULT_SLACK, Wishes
 
 FIRST_SHARE = 2 / 3  # of the time that is left, which a solve for the least MLU may take
 _ROOM = 0.25  # The least MLU is found to this share of the slack, so that the rest is room.
@@ -50,7 +50,7 @@ class Deployment:
     ) -> None:
         self._task = Task(paths, demand, DEFAULT, factor_of(gap), progress)
         self._wishes, self._gap, self._least_mlu = wishes, gap, least_mlu
-        self._slack = wishes.slack or gap  # No MLU is known to be optimal more finely.
+        self._slack = wishes.slack or min(gap, DEFAULT_SLACK)  # Optimal means within the gap.
         self._ran_out, self._reason = False, ""
 
     def solve(self, init: Solution | Routing | None, start: Routing | None) -> Solution:
@@ -124,7 +124,7 @@ class Deployment:
     def _can_narrow(self) -> bool:
         """Whether the limit follows the least MLU, and that can soon be known more finely."""
         anchor = self._anchor
-        n_full = np.count_nonzero(anchor.utilization >= anchor.lower_bound / self._task.factor)
+        n_full = int((anchor.utilization >= anchor.lower_bound / self._task.factor).sum())
         return (
             not self._wishes.max_utilization and anchor.status == "proven" and n_full <= _MOST_FULL
         )

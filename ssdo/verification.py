@@ -1,6 +1,6 @@
 """Check a solution from scratch, in plain NumPy and SciPy. No figure here comes from a kernel.
 
-A reader who trusts this file and `objectives/` need trust nothing else in the solver.
+A reader who trusts this file, `objectives/` and the lists of `paths/` need trust no engine.
 """
 
 import math

@@ -90,11 +90,12 @@ def environment():
     return os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1"}
 
 
-def python(*arguments, cwd=None, status=0):
+def python(*arguments, cwd=None, status=0, stdin=None):
     done = subprocess.run(
         [sys.executable, *map(str, arguments)],
         cwd=cwd,
         env=environment(),
+        input=stdin,
         capture_output=True,
         encoding="utf-8",
         timeout=600,

@@ -47,7 +47,9 @@ def test_the_commands_print_what_the_manual_shows(folder):
     }
     for lines, shown in examples:
         for line in lines.splitlines():
-            done = python("-m", *shlex.split(line, comments=True), cwd=folder)
+            command, _, fed = line.partition(" < ")
+            text = (folder / fed).read_text("utf-8") if fed else None
+            done = python("-m", *shlex.split(command, comments=True), cwd=folder, stdin=text)
             assert done.stdout and shown in done.stdout + done.stderr
 
 

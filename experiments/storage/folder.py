@@ -22,7 +22,8 @@ from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import write_text
 
 FORMAT = "ssdo-run"
-# In version 1, rows have no seed and no swept overrides. Up to version 2, all are for the MLU.
+# In version 1, rows have no seed and no swept overrides. Up to version 2, all are for the MLU,
+# and none has a group size.
 VERSION = 3
 METRICS = "metrics.csv"
 RECORD = "record.json"

@@ -68,10 +68,10 @@ def test_capacities_over_nine_orders_and_demands_without_end_are_proven(kind, se
 
 @pytest.mark.parametrize("kind", ["listed", "all"])
 def test_many_pairs_on_few_links_begin_with_a_sample(kind, monkeypatch):
-    from ssdo.algorithms.plus.admission import market
+    from ssdo.algorithms.plus.admission import quotes
 
-    network, calls, sample_of = ring_with_chords(110, 8, 1.0, 0), [], market.sample_of
-    monkeypatch.setattr(market, "sample_of", lambda *given: calls.append(1) or sample_of(*given))
+    network, calls, sample_of = ring_with_chords(110, 8, 1.0, 0), [], quotes.sample_of
+    monkeypatch.setattr(quotes, "sample_of", lambda *given: calls.append(1) or sample_of(*given))
     listed = ssdo.edge_disjoint_paths(network, 2)
     demand = family_matrix("gravity", network, 0)
     solution = carry(listed if kind == "listed" else ssdo.all_paths(network), 3 * demand)

@@ -18,7 +18,7 @@ for seed in {seeds}:
     two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
     demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
     kinds = two_hop, two_hop, listed, listed, routes, routes, ssdo.all_paths(network, seed % 3)
-    for paths, engine in zip(kinds, ENGINES[:-2], strict=True):
+    for paths, engine in zip(kinds, ENGINES[:-4], strict=True):
         with using(engine, *ENGINES):
             first = ssdo.solve(paths, demand, gap=0.01)
             second = ssdo.solve(paths, demand**2, gap=0.01, init=first)
@@ -27,6 +27,12 @@ for seed in {seeds}:
         first = ssdo.solve(paths, 30 * demand, gap=0.01, objective="throughput")
         second = ssdo.solve(paths, 30 * demand**2, gap=0.01, init=first, objective="throughput")
         print(ssdo.verify(paths, 30 * demand**2, second).gap)
+    for paths in (listed, two_hop, kinds[-1 - seed % 2])[seed % 3 :][:1]:
+        lengths = 1.0 + np.arange(network.n_links) % 3
+        first = ssdo.solve(paths, demand, gap=0.01, prefer="short", weight=lengths)
+        print(ssdo.verify(paths, demand, first).cost_gap)
+        wishes = [dict(group_size=2, prefer="steady", init=first), dict(max_paths=2)][seed % 2]
+        ssdo.verify(paths, demand**2, ssdo.solve(paths, demand**2, gap=0.2, **wishes))
     print(ssdo.solve_window(listed, [demand, demand**2], 0.01).gap)
     for paths in two_hop, listed:
         ssdo.verify(paths, demand, ssdo.solve(paths, demand, "ssdo"))
@@ -65,7 +71,7 @@ def test_a_solve_from_each_engine_is_proven(mode, monkeypatch):
     monkeypatch.setenv(mode, "1")
     seeds = range(25) if mode == "NUMBA_DISABLE_JIT" else range(60)
     gaps = [*map(float, python("-c", SOLVES.format(seeds=seeds)).stdout.split())]
-    assert len(gaps) == 18 * len(seeds) and max(gaps) <= 0.01
+    assert len(gaps) == 19 * len(seeds) and max(gaps) <= 0.01
 
 
 @pytest.mark.parametrize("mode", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])
