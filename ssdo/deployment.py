@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ssdo.algorithms.plus.catalogue import ENGINES
-from ssdo.algorithms.plus.driver import drive
+from ssdo.algorithms.plus.driver import ONLY_ROUNDING, drive
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.preference.base import AT_LIMIT
 from ssdo.algorithms.plus.weights import fitting
@@ -29,9 +29,7 @@ _ROUNDING = 2e-10  # A limit may be passed by this share, if it is the optimum i
 # kept to this share of the gap, by solving for the MLU again, to no less than the second share.
 _DOUBT, _LEAST_GAP = 0.3, 1e-3
 _STEADY_GAP = 0.02  # The traffic moved is so sensitive that it nearly always needs this share.
-_MOST_FULL = (
-    2000  # With more links at the MLU, a narrower gap could take minutes, and is not tried.
-)
+_MOST_FULL = 2000  # With more links at the MLU, a narrower gap could take minutes.
 
 LeastMlu = Callable[..., Solution]  # a plain solve, which takes `gap`, `time_limit` and `init`
 
@@ -125,9 +123,8 @@ class Deployment:
         """Whether the limit follows the least MLU, and that can soon be known more finely."""
         anchor = self._anchor
         n_full = int((anchor.utilization >= anchor.lower_bound / self._task.factor).sum())
-        return (
-            not self._wishes.max_utilization and anchor.status == "proven" and n_full <= _MOST_FULL
-        )
+        is_open = anchor.status == "proven" and n_full <= _MOST_FULL
+        return is_open and self._wishes.max_utilization is None
 
     def _gap_without_doubt(self, found: Outcome, wanted: Preference) -> float | None:
         """Return the gap to which the least MLU must be known, unless it is, or cannot be."""
@@ -138,9 +135,9 @@ class Deployment:
         gap = max(self._gap * max(_DOUBT * found.bound / rent, _LEAST_GAP), _FINEST)
         return None if anchor.gap <= gap else float(gap)
 
-    def _cheapest(self, wanted: Preference) -> Outcome:
+    def _cheapest(self, wanted: Preference, roomier: Outcome | None = None) -> Outcome:
         """Return the fractional routing of least cost, with the bound on that."""
-        task, anchor = self._task, self._anchor
+        task, anchor = self._task, roomier or self._anchor
         if not (wanted.limit and has_demand(task.demand)):
             found = Outcome.of(anchor.routing, task.demand)
             return found._replace(bound=wanted.bound(task.paths, task.demand, found.prices))
@@ -166,10 +163,10 @@ class Deployment:
 
     def _cheapened(self, wanted: Preference, fitted: Outcome) -> Outcome:
         """Search from the fractional routing of least cost and, if that fails, from `fitted`."""
-        task, relaxed, found = self._task._replace(objective=wanted), self._cheapest(wanted), fitted
-        for start in (relaxed.routing, fitted.routing) * bool(
-            wanted.limit and has_demand(task.demand)
-        ):
+        task, found = self._task._replace(objective=wanted), fitted
+        relaxed = self._cheapest(wanted, fitted if _mlu_of(fitted) < self._anchor.mlu else None)
+        is_loaded = wanted.limit and has_demand(task.demand)
+        for start in (relaxed.routing, fitted.routing) if is_loaded else ():
             search = Search(task, start, self._wishes.switch, wanted.limit)
             if routing := search.cheapen(wanted.limit, relaxed.bound * task.factor):
                 found = Outcome.of(routing, task.demand)
@@ -218,33 +215,22 @@ class Deployment:
         )
 
     def _verdict(self, mlu: float, bound: float, preferred: Preferred | None) -> tuple[Status, str]:
-        most, has_switch = self._wishes.max_utilization, bool(self._wishes.switch)
+        most, is_near = self._wishes.max_utilization, relative_gap(mlu, bound) <= self._gap
         if most is not None and bound > most:
-            least = (
-                f"is {mlu:.6g}"
-                if mlu <= bound * (1 + self._gap)
-                else f"lies from {bound:.6g} to {mlu:.6g}"
-            )
+            least = f"is {mlu:.6g}" if is_near else f"lies from {bound:.6g} to {mlu:.6g}"
             return "infeasible", f"no routing has an MLU of {most:g} or less; the least {least}"
-        allowed = (
-            self._target(bound) * (1 + 2 * _ROUNDING + AT_LIMIT)
-            if preferred
-            else bound * (1 + self._gap)
-        )
-        is_held = max(mlu, preferred.limit if preferred else 0.0) <= allowed
-        is_proven = is_held and (not preferred or preferred.gap <= self._gap)
+        is_held = is_proven = is_near
+        if preferred:
+            allowed = self._target(bound) * (1 + 2 * _ROUNDING + AT_LIMIT)
+            is_held = max(mlu, preferred.limit) <= allowed
+            is_proven = is_held and preferred.gap <= self._gap
         status = status_of(is_proven, self._ran_out or self._task.progress.expired)
         if status != "stalled":
             return status, ""
-        if not has_switch:
-            return status, (
-                self._reason if is_held else self._anchor.reason
-            ) or "what is left of the gap is rounding"
+        if not self._wishes.switch:
+            return status, (self._reason if is_held else self._anchor.reason) or ONLY_ROUNDING
         if most is not None and not is_held:
-            return (
-                status,
-                f"the search found no split that fits under {most:g}; its least MLU is {mlu:.6g}",
-            )
+            return status, f"the search found no split that fits under an MLU of {most:g}"
         return status, fitting.NO_BETTER
 
 

@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -180,42 +180,32 @@ def _fitted(
     relaxed: WindowSolution, stack: FloatArray, switch: Switch, gap: float, progress: Progress
 ) -> WindowSolution:
     """Search from the `relaxed` routing for one that `switch` holds."""
-    paths, loaded = relaxed.paths, np.flatnonzero(relaxed.optima)
+    paths, loaded, objective = relaxed.paths, np.flatnonzero(relaxed.optima), 1.0
     routing, bound = fitting.rounded(relaxed.routing, switch), relaxed.lower_bound
     if len(loaded):
-        known = relaxed._memory.optima
-        high = np.array([known[hashlib.sha256(stack[at]).digest()].high for at in loaded])
-        forced = (
-            fitting.forced_bound(paths, each, switch, 1.0)
-            for each in stack[loaded] / high[:, None, None]
-        )
-        bound, listed = (
-            max(bound, float(np.mean([each.bound for each in forced]))),
-            paths.explicit(),
-        )
-        task = Task(
-            listed,
-            stack[loaded] / relaxed.optima[loaded, None, None],
-            Mlu(),
-            factor_of(gap),
-            progress,
-        )
-        starts: list[tuple[Routing, float]] = [
-            (ExplicitRouting(listed, relaxed.routing.ratios), relaxed.objective)
-        ]
-        routing = paths.routing(
-            fitting.least_mlu(task, switch, starts, bound, bound * task.factor).ratios
-        )
+        known, forced = relaxed._memory.optima, 0.0
+        for matrix in stack[loaded]:
+            high = known[hashlib.sha256(matrix).digest()].high
+            forced += fitting.forced_bound(paths, matrix / high, switch, 1.0).bound / len(loaded)
+        bound, listed = max(bound, forced), paths.explicit()
+        scaled = stack[loaded] / relaxed.optima[loaded, None, None]
+        task = Task(listed, scaled, Mlu(), factor_of(gap), progress)
+        start = ExplicitRouting(listed, relaxed.routing.ratios), relaxed.objective
+        found = fitting.least_mlu(task, switch, [start], bound, bound * task.factor)
+        routing = paths.routing(found.ratios)
+        objective = max(float(np.mean([routing.mlu(matrix) for matrix in scaled])), 1.0)
     mlus = np.array([routing.mlu(matrix) for matrix in stack])
-    objective = (
-        max(float(np.mean(mlus[loaded] / relaxed.optima[loaded])), 1.0) if len(loaded) else 1.0
-    )
     ran_out, bound = relaxed.status == "time-limit" or progress.expired, min(bound, objective)
     status = status_of(relative_gap(objective, bound) <= gap, ran_out)
     reason = fitting.NO_BETTER * (status == "stalled")
     progress.log_end(status, objective, bound, reason)
-    facts = {"status": status, "reason": reason, "seconds": progress.seconds, "mlus": mlus}
-    return replace(relaxed, routing=routing, objective=objective, lower_bound=bound, **facts)  # type: ignore[arg-type]
+    facts: dict[str, Any] = {
+        "status": status,
+        "reason": reason,
+        "seconds": progress.seconds,
+        "mlus": mlus,
+    }
+    return replace(relaxed, routing=routing, objective=objective, lower_bound=bound, **facts)
 
 
 def _optima(

@@ -14,7 +14,7 @@ from ssdo.errors import InputError
 _MOST_IDLE_TURNS = 3
 _LEAST_ROUNDS = 0.01  # A call counts as at least this, so that an engine that does nothing ends.
 _FINEST = 1 + 3e-11  # No score comes much nearer to its bound, which is lowered to cover rounding.
-_ROUNDING = "what is left of the gap is rounding"
+ONLY_ROUNDING = "what is left of the gap is rounding"
 _SLOW = "it was slow"
 
 
@@ -44,7 +44,7 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
         if best.is_within(task.factor) or task.progress.expired:
             return best.outcome, ""
         if best.is_within(_FINEST):
-            return best.outcome, _ROUNDING
+            return best.outcome, ONLY_ROUNDING
         idle_turns += 1
         if best.shortfall < kind.patience.headway * mark:
             mark, idle_turns = best.shortfall, 0
@@ -115,4 +115,4 @@ def _run_turn(
             best.follow(engine)
         if best.shortfall < patience.headway * mark:
             mark, marked_at, idle_calls = best.shortfall, engine.rounds, 0
-    return _ROUNDING, True  # This counts only if the recomputed score misses the gap.
+    return ONLY_ROUNDING, True  # This counts only if the recomputed score misses the gap.

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssdo.algorithms.plus.driver import ONLY_ROUNDING
 from ssdo.algorithms.plus.engine import Engine, Patience, Stuck, Task
 from ssdo.algorithms.plus.market.allocation import Allocation
 from ssdo.algorithms.plus.market.market import Market
@@ -70,15 +71,12 @@ class PreferenceEngine(Engine):
         # The start costs no more than the last of these.
         self.cost_unit, self._home_cost, self._most = 1.0, 0.0, float(task.demand.sum())
         if isinstance(wanted, Short):
-            is_plain = not network.has_infinite_links
-            load = (
-                start.utilization * network.capacity
-                if is_plain
-                else start.routing.load(task.demand)
-            )
-            self._home_cost, self._most = (
-                float((x * wanted.lengths).sum()) for x in (self.home_load, load)
-            )
+            if network.has_infinite_links:
+                load = start.routing.load(task.demand)
+            else:
+                load = start.utilization * network.capacity
+            self._home_cost = float((self.home_load * wanted.lengths).sum())
+            self._most = float((load * wanted.lengths).sum())
             self.cost_unit = float(self._most / load.sum() or wanted.lengths.max() or 1.0)
         self.bound, self._prices = self._home_cost * (1 - NOISE), np.zeros(network.n_links)
         self._excess = float(self._home_util.max()) / wanted.limit - 1
@@ -146,7 +144,7 @@ class PreferenceEngine(Engine):
 
     def advance(self) -> None:
         if self.score - self.bound <= _BLUR * NOISE * self._rent:
-            raise Stuck("what is left of the gap is rounding")
+            raise Stuck(ONLY_ROUNDING)
         self.rounds += 1
         with np.errstate(all="ignore"):  # Each score and bound is checked.
             found = self.price()
@@ -185,10 +183,8 @@ class PreferenceEngine(Engine):
         share = excess / (excess + self._room) if excess > NOISE else 0.0
         score = cost + _RELUCTANCE * share * (self._most or self.cost_unit * self.unit)
         if score < self.score:
-            self.score, self._best = (
-                score,
-                _Kept(self.allocation.copy(), self.links, util, cost, share),
-            )
+            self.score = score
+            self._best = _Kept(self.allocation.copy(), self.links, util, cost, share)
 
     def finish(self) -> Outcome:
         util, demand = self._home_util.copy(), self.task.demand

@@ -37,7 +37,7 @@ class Menu:
         self._task, self._switch, self._unit, paths = task, switch, unit, task.paths
         self._is_listed = isinstance(paths, ExplicitPaths)
         if isinstance(paths, ExplicitPaths):
-            some = SomePairs(paths.pair_of, Sequences(paths.first_hop, paths.hops), start.ratios)  # type: ignore[arg-type]
+            some = SomePairs.of(ExplicitRouting(paths, start.ratios))
         else:
             pairs = np.union1d(stated_pairs(start), DemandList.of(task.demand).pairs)
             if isinstance(task.objective, Steady):
