@@ -33,10 +33,8 @@ class Milp(LpMethod):
         if not len(pairs):
             return Answer(ratios)
         model, n_links = build_model(listed, pairs, demand.ravel()[pairs]), paths.network.n_links
-        matrix, sums = (
-            model.program.matrix.tocsr(),
-            np.arange(self.group_size // 2, self.group_size) + 1,
-        )
+        matrix = model.program.matrix.tocsr()
+        sums = np.arange(self.group_size // 2, self.group_size) + 1
         usage, owners, mlu = matrix[:n_links, :-1], matrix[n_links:, :-1], matrix[:n_links, -1:]
         each_pair = sparse.eye_array(len(pairs))
         rows = sparse.block_array(

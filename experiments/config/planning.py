@@ -146,10 +146,8 @@ def _scenarios(chosen: dict[str, Any], objective: str) -> tuple[Scenario, ...]:
             loads, factors, blind, picks, failures
         )
     )
-    sizes, rules = (
-        listed(chosen.get("group_size")) or [None],
-        listed(chosen.get("rounding", "nearest")),
-    )
+    sizes = listed(chosen.get("group_size")) or [None]
+    rules = listed(chosen.get("rounding", "nearest"))
     is_whole = all(
         each is None or (type(each) is int and 0 < each <= LARGEST_GROUP) for each in sizes
     )

@@ -101,10 +101,8 @@ class Worker:
         if self._unprepared:
             return self._unprepared
         request: tuple[Any, ...]
-        shown, before = (
-            case.shown,
-            self._installed.pop(case.tracked, None) if case.tracked else None,
-        )
+        shown = case.shown
+        before = self._installed.pop(case.tracked, None) if case.tracked else None
         if case.past is None:
             request = ("route", shown.failed, shown.demand, case.previous, repeats, solver_limit)
             request += (before is not None,)

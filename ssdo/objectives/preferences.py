@@ -72,10 +72,8 @@ class Steady(Preference):
 
     def least_paid(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
         listed = DemandList.of(demand)
-        old, (volumes, least) = (
-            in_use(self.before, listed.pairs),
-            volumes_and_costs(paths, demand, prices),
-        )
+        old = in_use(self.before, listed.pairs)
+        (volumes, least) = volumes_and_costs(paths, demand, prices)
         pair = np.searchsorted(listed.pairs, old.pair_of)
         paid = np.minimum(along(old.paths, prices), 1 + least[pair])
         return float((volumes[pair] * old.ratios * paid).sum())

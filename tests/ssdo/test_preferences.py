@@ -63,10 +63,8 @@ def test_both_agree_with_an_lp(kind, seed):
     for weight, lengths in (None, 1 + 0 * delays), ("delay", delays):
         found = solved(paths, demand, prefer="short", weight=weight, **wishes)
         assert_least(found, demand, limit, least_cost(listed, demand, limit, lengths))
-    found, before = (
-        solved(paths, demand, prefer="steady", init=init, **wishes),
-        ssdo.carry_over(init, listed),
-    )
+    found = solved(paths, demand, prefer="steady", init=init, **wishes)
+    before = ssdo.carry_over(init, listed)
     assert_least(found, demand, limit, least_cost(listed, demand, limit, before=before.ratios))
     moved = ssdo.moved_share(init, found, demand) * demand.sum()
     assert found.preference.cost == pytest.approx(moved, abs=1e-9 * demand.sum())

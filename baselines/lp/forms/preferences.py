@@ -37,10 +37,8 @@ class _Lots(Demands):
         )
         self.bundle, self.home = np.append(np.arange(len(first)), owners), np.append(first, others)
         self.origin, self.first = np.append(np.arange(len(volumes)), chosen), first
-        counts, self.volume = (
-            np.append(counts, counts[owners]),
-            np.append(self.volume, volumes[others]),
-        )
+        counts = np.append(counts, counts[owners])
+        self.volume = np.append(self.volume, volumes[others])
         self.costs = homes.costs(self.origin, np.repeat(self.home, counts))
         every = Sequences(own.first_hop.view(np.int32), own.hops.view(np.int32))
         counts = np.pad(counts, (0, -len(counts) % paths.network.n_nodes))
@@ -74,10 +72,8 @@ def least_cost(
     bundle = lots.bundle[lot]
     places, move = ranges(start[bundle], start[bundle + 1])
     shift = paths.first_path[members[places]] - lots.first[bundle][move]
-    left, joined_path = (
-        lots.home[lot][move] + shift,
-        lots.origin[relaxation.detours[used]][move] + shift,
-    )
+    left = lots.home[lot][move] + shift
+    joined_path = lots.origin[relaxation.detours[used]][move] + shift
     moved, result = ratios[left] * shares[used][move], ratios.copy()
     np.add.at(result, joined_path, moved)
     np.subtract.at(result, left, moved)

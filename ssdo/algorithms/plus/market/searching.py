@@ -113,10 +113,8 @@ def _merge(
 ) -> int:
     count = end = entry = new.first_path[0] = 0
     for pair in range(n_pairs):
-        highest, last = (
-            found.least[pair] + _KEPT * max(found.least[pair], 1.0),
-            old.first_path[pair + 1],
-        )
+        highest = found.least[pair] + _KEPT * max(found.least[pair], 1.0)
+        last = old.first_path[pair + 1]
         for path in range(old.first_path[pair], last):
             is_only = path + 1 == last and count == new.first_path[pair]
             if old.flow[path] > 0 or found.path_price[path] <= highest or is_only:

@@ -156,10 +156,8 @@ def _gather(
             if allocation.flow[path] > 0 or found.path_price[path] <= highest:
                 for hop in range(allocation.first_hop[path], allocation.first_hop[path + 1]):
                     work.hops[end], end = allocation.hops[hop], end + 1
-                work.flow[count], work.cost[count] = (
-                    allocation.flow[path],
-                    toll * allocation.cost[path],
-                )
+                work.flow[count] = allocation.flow[path]
+                work.cost[count] = toll * allocation.cost[path]
                 work.queue[count], work.origin[count], work.first_hop[count + 1] = count, path, end
                 count += 1
         work.queue_start[turn + 1] = count

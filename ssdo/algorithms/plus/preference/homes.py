@@ -29,10 +29,8 @@ class Homes:
         if paths.network.has_infinite_links:  # They have a length like any other.
             self.bundles = bundle(paths.arrays, np.ones(paths.network.n_links, bool))
         own, ratios = self.bundles.paths, np.zeros(paths.n_paths)
-        self._lengths, best = (
-            np.empty(len(own.first_hop) - 1),
-            np.empty(len(own.first_path), np.int32),
-        )
+        self._lengths = np.empty(len(own.first_hop) - 1)
+        best = np.empty(len(own.first_path), np.int32)
         _shortest(own, wanted.lengths, self._lengths, best)
         _send_home(paths.arrays, self.bundles.bundle_of, best, ratios)
         self.routing = ExplicitRouting(paths, ratios)

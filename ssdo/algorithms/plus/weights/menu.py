@@ -103,14 +103,10 @@ class Menu:
             0, np.minimum(counts + spare, paths.counts.ravel()[self.pairs]).cumsum()
         )
         places, count = ranges(first_path[:-1], first_path[:-1] + counts)[0], first_path[-1]
-        first_hop, hops = (
-            np.arange(0, 2 * count, 2, dtype=np.uint32),
-            np.zeros(2 * count, np.uint32),
-        )
-        hops[2 * places], hops[2 * places + 1] = (
-            old.hops[old.first_hop[kept]],
-            old.hops[old.end_hop[kept] - 1],
-        )
+        first_hop = np.arange(0, 2 * count, 2, dtype=np.uint32)
+        hops = np.zeros(2 * count, np.uint32)
+        hops[2 * places] = old.hops[old.first_hop[kept]]
+        hops[2 * places + 1] = old.hops[old.end_hop[kept] - 1]
         end_hop, columns = first_hop.copy(), np.zeros((3, count))
         end_hop[places] += (old.end_hop - old.first_hop)[kept]
         columns[:, places] = old.ratio[kept], old.cost[kept], old.free[kept]

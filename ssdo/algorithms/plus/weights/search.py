@@ -52,10 +52,8 @@ class Search:
         self._level, self._random = np.zeros(count), np.random.default_rng(0)
         size = 1 if switch.most_paths == 1 else switch.group_size
         large = range(max(size // 2, size - _TOTALS) + 1, size + 1) if size else [FINE]
-        self._totals, self._small_totals = (
-            sorted({1, *large}),
-            range(1, min(size or 1, _TOTALS) + 1),
-        )
+        self._totals = sorted({1, *large})
+        self._small_totals = range(1, min(size or 1, _TOTALS) + 1)
         self._take_menu()
         self._sum_loads()
 
