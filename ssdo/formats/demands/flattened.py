@@ -61,6 +61,11 @@ def is_numeric(line: str) -> bool:
     return bool(readings(re.split(r"[\s;,]", line[:99])[0].strip('"')))
 
 
+def has_decimal_comma(line: str, count: int) -> bool:
+    """Say whether a line of `count` numbers has one that only a decimal comma makes sense of."""
+    return any("," in cell and readings(cell).keys() == {","} for cell in _cells(line, count))
+
+
 def _cells(text: str, count: int) -> list[str]:
     cells = text.replace(";", " ").replace('"', " ").split()
     if len(cells) != count or cells[0].endswith(","):

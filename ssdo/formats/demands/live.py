@@ -3,7 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 from ssdo import limits
@@ -11,7 +11,7 @@ from ssdo.arrays import FloatArray
 from ssdo.errors import FileError
 from ssdo.formats.demands.conversion import converted
 from ssdo.formats.demands.documents import read_json
-from ssdo.formats.demands.flattened import is_numeric, read_flattened
+from ssdo.formats.demands.flattened import has_decimal_comma, is_numeric, read_flattened
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
@@ -57,7 +57,7 @@ class LiveDemands:
             while len(rest) > limits.MAX_DOCUMENT_BYTES and not rest.endswith("\n"):
                 rest = text.readline(limits.MAX_DOCUMENT_BYTES + 1)
             number += 1
-            if (content := whole.strip("\ufeff\x1a \t\n")) and not content.startswith("#"):
+            if (content := whole.strip("\ufeff\x1a,; \t\n")) and not content.startswith("#"):
                 data = whole.encode(errors="surrogateescape")
                 yield Line(NAME, self._choices, self.account, number, data)
 
@@ -70,4 +70,6 @@ class LiveDemands:
         listed = (read_flattened if is_numeric(text) else read_json)(line, self._order)
         if len(listed.trace) != 1:
             raise line.error(None, f"it holds {len(listed.trace):,} matrices; give one a line")
+        if is_numeric(text) and "," in text and has_decimal_comma(text, self._order.size**2):
+            self._choices = replace(self._choices, decimal=",")  # so that 1.000 is a thousand
         return converted(line, listed, self._order.network)[0]

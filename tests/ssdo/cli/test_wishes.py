@@ -148,6 +148,11 @@ def test_a_line_as_people_write_it(loop, data):
     assert found["mlu"] == pytest.approx(110 / 180, 1e-3)
 
 
+def test_an_earlier_line_settles_the_decimal_mark(loop):
+    lines = (LINE.replace(" ", ";").replace("90", each) for each in ("90,5", "1.000"))
+    assert [x["mlu_before"] for x in loop("\n;;\n".join(lines), "--paths", 1)] == [90.5 / 40, 25]
+
+
 def test_each_line_is_answered_before_the_next_is_sent():
     command = sys.executable, "-m", "ssdo", "solve", NETWORK, "-", "--paths", "2"
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
