@@ -32,6 +32,7 @@ from ssdo.warmup import index_paths, warm_up, warm_up_wishes
 from ssdo.wishes import DEFAULT_SLACK, Wishes
 
 _GAP, _NOISE, _SEEDS, _REPEATS = 1e-3, 0.25, 3, 3
+_ROUNDING = 1e-12
 _LIMIT, _LOST = 60.0, 1.5  # A solver has lost at this multiple of the best whole call so far.
 _NETWORKS = {
     "155 racks": Topology("", public="parsimon/cluster_a.json", paths=4),
@@ -98,6 +99,7 @@ def _least_cost(
 ) -> tuple[float, str]:
     wanted, best, stated = replace(wanted, limit=limit), (math.inf, "none"), ours.preference
     assert stated
+    most = stated.cost * (1 + _GAP) + _ROUNDING * demand.sum()
     for name, (options, links) in _WAYS.items():
         allowed = min(_LIMIT, _LOST * best[0])
         try:
@@ -108,8 +110,10 @@ def _least_cost(
             continue
         routing = paths.routing(ratios)
         cost = wanted.score(routing, demand, utilization := routing.utilization(demand))
-        if utilization.max() <= limit * (1 + _GAP) and cost <= stated.cost * (1 + _GAP):
+        if utilization.max() <= limit * (1 + _GAP) and cost <= most:
             best = min(best, (seconds, name))
+    if best[0] == math.inf:
+        raise ssdo.SsdoError("no LP has reached the accuracy")
     return best
 
 
@@ -152,14 +156,15 @@ def _compare(title: str) -> None:
         print(
             f"| {title} | {prefer} | {' | '.join(times)} | "
             f"{digits(statistics.geometric_mean(ratios), 2)}× | "
-            f"{digits(min(ratios), 2)}× | {statistics.mode(each[2] for each in results)} |",
+            f"{digits(min(ratios), 2)}× | {duration(max(each[1] for each in results))} | "
+            f"{statistics.mode(each[2] for each in results)} |",
             flush=True,
         )
 
 
 def main() -> None:
-    print("| network | prefer | SSDO+ | best LP | speed-up | least | the LP's way |")
-    print("|---|---|--:|--:|--:|--:|---|")
+    print("| network | prefer | SSDO+ | best LP | speed-up | least | its longest | the LP's way |")
+    print("|---|---|--:|--:|--:|--:|--:|---|")
     with errors_reported():
         for title in sys.argv[1:] or _NETWORKS:
             if title not in _NETWORKS:

@@ -14,7 +14,7 @@ from experiments.instances.traffic import family_matrix
 from ssdo.objectives.preferences import Short, Steady
 from ssdo.paths.weights import Switch
 from tests.preferences import few_demands, instance, least_cost, least_whole_mlu
-from tests.samples import SEEDS, optimum, random_routing, routed
+from tests.samples import SEEDS, complete, optimum, random_routing, routed
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,15 @@ def test_a_rule(rule, given, size, weights):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_milp_finds_the_best_of_all_splits(seed):
     (paths, demand), size = few_demands(seed), 1 + seed % 4
-    found = routed(Milp(gap=0), paths, demand, group_size=size)
+    found = routed(Milp(gap=0, hot=seed > 3), paths, demand, group_size=size)
     assert found.mlu(demand) == pytest.approx(least_whole_mlu(paths, demand, size), 1e-6)
+
+
+def test_a_hot_milp_with_no_time_has_the_weights_of_the_search():
+    paths = ssdo.two_hop_paths(complete(8))
+    demand = family_matrix("uniform", paths.network, 0)
+    found = routed(Milp(time_limit=0.05, hot=True), paths, demand, group_size=16)
+    assert found.mlu(demand) <= ssdo.solve(paths.explicit(), demand, group_size=16).mlu * (1 + 1e-9)
 
 
 @settings(max_examples=30)
