@@ -35,8 +35,9 @@ _HALVING_ROUNDS, _MOST_CARE = 12, 8
 _FIRST_TOLL, _LEAST_TOLL = 0.4, 1e-3
 _MOST_PEAK = 3.0  # The worst overload counts for at most this many times the gap, in steering.
 # Prices that rose while paths were lacking would fall only slowly. They are halved while the room
-# that is left unused pays over this share of the cost.
-_OVERPRICED = 0.1
+# that is left unused pays over this share of the cost, or their bound lies below the cost by over
+# the second figure times it.
+_OVERPRICED, _WILD = 0.1, 2.0
 _EXACT = 1e3  # From a home with a higher utilisation, changes in load leave too few digits.
 
 
@@ -168,7 +169,9 @@ class PreferenceEngine(Engine):
         misfit += allowed * min(_CLEARANCE * peak, _MOST_PEAK)
         if self.rounds > 2:
             market.steer(regret, misfit)
-        if -float((rents * over).sum()) > _OVERPRICED * total + regret > 0:
+        unused = -float((rents * over).sum())
+        is_wild = self.rounds > 2 and regret + unused > _WILD * total > 0
+        if is_wild or unused > _OVERPRICED * total + regret > 0:
             market.scale_multipliers(0.5)
         market.gap = max(regret + misfit, 0.0) / total if total else math.inf
         is_crawling = self.rounds > self._marked_at + _HALVING_ROUNDS
