@@ -15,7 +15,9 @@ from ssdo.paths.base import Routing
 from ssdo.paths.weights import Switch
 from ssdo.runtime.handles import handle
 
-_TOTALS = 8  # A pair tries so many sums for its weights. With a group of 16, that is every split.
+# A pair tries so many sums for its weights, which covers every split of a group of 16. The second
+# figure covers 64 and is slower, so it serves only a search that is stuck this far from its bound.
+_TOTALS, _MOST_TOTALS, _FAR = 8, 32, 1.006
 _GROWTH, _MOST_PENALTY = 2.0, 1e12  # of a link's penalty, in each pass that leaves it overloaded
 # A level is given up after so many passes in which the overload has not fallen to this share.
 _PATIENCE, _HEADWAY = 40, 0.9
@@ -51,8 +53,7 @@ class Search:
         self._loads = Loads(self._excess.ravel(), self._penalty.ravel(), network.inverse_capacity)
         self._level, self._random = np.zeros(count), np.random.default_rng(0)
         size = 1 if switch.most_paths == 1 else switch.group_size
-        large = range(max(size // 2, size - _TOTALS) + 1, size + 1) if size else [FINE]
-        self._totals = sorted({1, *large})
+        self._totals, self._all_totals = (_totals(size, most) for most in (_TOTALS, _MOST_TOTALS))
         self._small_totals = range(1, min(size or 1, _TOTALS) + 1)
         self._take_menu()
         self._sum_loads()
@@ -70,7 +71,10 @@ class Search:
                 break
             level = self._peaks - _STRIDE * (best - floor)
             if not self._clear(level, 0.0, enough):
-                floor, failures = float(level.mean()), failures + 1
+                if self._totals != self._all_totals and self._peaks.mean() > _FAR * floor:
+                    self._totals = self._all_totals
+                else:
+                    floor, failures = float(level.mean()), failures + 1
             progress.log("weights", self.score, bound)
         self._restore()
 
@@ -163,7 +167,9 @@ class Search:
         groups, detours = self.menu.groups, self.menu.detours
         counts = np.diff(groups.first_path)
         self._pairs, size = np.flatnonzero(counts > 1), max(counts.max(), self._rules.n_nodes)
-        self._room = Room(np.empty(size, np.int64), np.empty(size), np.empty(_TOTALS + 1, np.int64))
+        self._room = Room(
+            np.empty(size, np.int64), np.empty(size), np.empty(_MOST_TOTALS + 1, np.int64)
+        )
         self._state = (
             handle(groups),
             handle(self._loads),
@@ -190,3 +196,8 @@ class Search:
         for kept, now in zip(self._kept, self._changing, strict=True):
             now[:] = kept
         self._sum_loads()
+
+
+def _totals(size: int | None, most: int) -> list[int]:
+    """Return 1 and the `most` largest sums. One under half the `size` can be doubled."""
+    return sorted({1, *(range(max(size // 2, size - most) + 1, size + 1) if size else [FINE])})
