@@ -13,7 +13,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,7 +61,7 @@ _WAYS = {
 }
 
 
-def timed(call: Callable[[], Any]) -> tuple[Any, float]:
+def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
     """Return the result, and the median time. A call that takes a second is not repeated."""
     times: list[float] = []
     while len(times) < _REPEATS and max(times, default=0.0) < 1:
@@ -71,23 +71,30 @@ def timed(call: Callable[[], Any]) -> tuple[Any, float]:
     return result, statistics.median(times)
 
 
+class _Time(NamedTuple):
+    whole: float
+    solver: float
+    way: str
+
+
 def _least_mlu(
     paths: ssdo.ExplicitPaths, demand: FloatArray, lps: dict[str, LpAll]
-) -> tuple[float, float]:
-    """Return the least MLU, and the quickest time to it. The `lps` that lose are removed."""
-    least, times = 0.0, dict[str, float]()
+) -> tuple[float, _Time]:
+    """Return the least MLU, and the quickest way to it. The `lps` that lose are removed."""
+    least, times = 0.0, list[_Time]()
     for name, lp in lps.items():
-        lp.limit_solver(min([_LIMIT, *(_LOST * each for each in times.values())]))
+        lp.limit_solver(min([_LIMIT, *(_LOST * each.whole for each in times)]))
         try:
-            answer, seconds = timed(partial(lp.route, paths, demand))
+            answer, seconds = _timed(partial(lp.route, paths, demand))
         except (OutOfTime, Unavailable):
             continue
         mlu = paths.routing(answer.splits).mlu(demand)
         least = least or mlu
-        times |= {name: seconds} if mlu <= least * (1 + _GAP) else {}
-    for name in [each for each in lps if times.get(each, _LIMIT) > _LOST * min(times.values())]:
+        if mlu <= least * (1 + _GAP):
+            times.append(_Time(seconds, answer.solver_seconds, name))
+    for name in lps.keys() - {each.way for each in times if each.whole <= _LOST * min(times).whole}:
         del lps[name]
-    return least, min(times.values())
+    return least, min(times)
 
 
 def _least_cost(
@@ -96,14 +103,18 @@ def _least_cost(
     wanted: Preference,
     limit: float,
     ours: ssdo.Solution,
-) -> tuple[float, str]:
-    wanted, best, stated = replace(wanted, limit=limit), (math.inf, "none"), ours.preference
+) -> _Time:
+    wanted, best, stated = (
+        replace(wanted, limit=limit),
+        _Time(math.inf, math.inf, ""),
+        ours.preference,
+    )
     assert stated
     most = stated.cost * (1 + _GAP) + _ROUNDING * demand.sum()
     for name, (options, links) in _WAYS.items():
-        allowed = min(_LIMIT, _LOST * best[0])
+        allowed = min(_LIMIT, _LOST * best.whole)
         try:
-            (ratios, _), seconds = timed(
+            (ratios, inside), seconds = _timed(
                 partial(least_cost, paths, demand, wanted, options, allowed, links)
             )
         except (OutOfTime, Unavailable):
@@ -111,14 +122,14 @@ def _least_cost(
         routing = paths.routing(ratios)
         cost = wanted.score(routing, demand, utilization := routing.utilization(demand))
         if utilization.max() <= limit * (1 + _GAP) and cost <= most:
-            best = min(best, (seconds, name))
-    if best[0] == math.inf:
+            best = min(best, _Time(seconds, inside, name))
+    if best.whole == math.inf:
         raise ssdo.SsdoError("no LP has reached the accuracy")
     return best
 
 
 def _compare(title: str) -> None:
-    instance, firsts = load_instance(_NETWORKS[title], 0), dict[int, tuple[float, float]]()
+    instance, firsts = load_instance(_NETWORKS[title], 0), dict[int, tuple[float, _Time]]()
     lps = {name: LpAll(*settings) for name, settings in _FIRST_WAYS.items()}
     paths, trace = instance.paths.explicit(), instance.traffic.test
     for name, lp in list(lps.items()):
@@ -135,11 +146,10 @@ def _compare(title: str) -> None:
         for seed in range(_SEEDS if prefer == "steady" else min(_SEEDS, len(trace))):
             demand, random = paths.split(trace[seed % len(trace)])[0], np.random.default_rng(seed)
             assert isinstance(demand, np.ndarray)
-            noise = random.lognormal(0, _NOISE, demand.shape) * random.lognormal(
-                0, _NOISE, (len(demand), 1)
-            )
+            noise = random.lognormal(0, _NOISE, demand.shape)
+            noise *= random.lognormal(0, _NOISE, (len(demand), 1))
             init = ssdo.solve(paths, demand * noise) if prefer == "steady" else None
-            ours, seconds = timed(partial(ssdo.solve, paths, demand, prefer=prefer, init=init))
+            ours, seconds = _timed(partial(ssdo.solve, paths, demand, prefer=prefer, init=init))
             ssdo.verify(paths, demand, ours)
             if ours.status != "proven":
                 raise ssdo.SsdoError(f"{title}, {prefer}: the solve ended as {ours.status}")
@@ -147,24 +157,18 @@ def _compare(title: str) -> None:
             assert wanted
             if (at := seed % len(trace)) not in firsts:
                 firsts[at] = _least_mlu(paths, demand, lps)
-            second, way = _least_cost(
-                paths, demand, wanted, firsts[at][0] * (1 + DEFAULT_SLACK), ours
-            )
-            results.append((seconds, firsts[at][1] + second, way))
-        ratios = [theirs / seconds for seconds, theirs, _ in results]
-        times = (duration(statistics.geometric_mean(each[at] for each in results)) for at in (0, 1))  # type: ignore[misc]
-        print(
-            f"| {title} | {prefer} | {' | '.join(times)} | "
-            f"{digits(statistics.geometric_mean(ratios), 2)}× | "
-            f"{digits(min(ratios), 2)}× | {duration(max(each[1] for each in results))} | "
-            f"{statistics.mode(each[2] for each in results)} |",
-            flush=True,
-        )
+            least, first = firsts[at]
+            second = _least_cost(paths, demand, wanted, least * (1 + DEFAULT_SLACK), ours)
+            results.append((seconds, first.whole + second.whole, first.solver + second.solver))
+        own, whole, inside = np.exp(np.log(results).mean(axis=0))
+        ratios = whole / own, min(theirs / mine for mine, theirs, _ in results), inside / own
+        cells = duration(own), duration(whole), *(f"{digits(each, 2)}×" for each in ratios)
+        print(f"| {title} | {prefer} | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
-    print("| network | prefer | SSDO+ | best LP | speed-up | least | its longest | the LP's way |")
-    print("|---|---|--:|--:|--:|--:|--:|---|")
+    print("| network | prefer | SSDO+ | best LP | speed-up | least | over its solver alone |")
+    print("|---|---|--:|--:|--:|--:|--:|")
     with errors_reported():
         for title in sys.argv[1:] or _NETWORKS:
             if title not in _NETWORKS:
