@@ -37,6 +37,17 @@ TEXT = (
 )
 _BY_OBJECTIVE = ("objective", "score", "normalized_score", "upper_bound", "satisfied", "cut_share")
 _INSTALLED = ("group_size", "rounding", "entries", "most_entries", "moved", "changed_pairs")
+# A run folder need not have these.
+OPTIONAL = (
+    "gap",
+    "training_steps",
+    "chosen",
+    "training_stop",
+    "seed",
+    "load",
+    *_BY_OBJECTIVE,
+    *_INSTALLED,
+)
 COLUMNS = (
     "topology",
     "traffic",
@@ -68,25 +79,7 @@ COLUMNS = (
     "paths",
     "paths_per_pair",
     "history",
-    "gap",
-    "training_steps",
-    "chosen",
-    "training_stop",
-    "seed",
-    "load",
-    *_BY_OBJECTIVE,
-    *_INSTALLED,
-)
-# A run folder need not have these.
-OPTIONAL = (
-    "gap",
-    "training_steps",
-    "chosen",
-    "training_stop",
-    "seed",
-    "load",
-    *_BY_OBJECTIVE,
-    *_INSTALLED,
+    *OPTIONAL,
 )
 _HISTORY_POINTS = 24
 

@@ -18,8 +18,6 @@ from ssdo.paths.explicit_layout import PathArrays
 
 _SAFETY = 1 + 1e-11  # A bound is raised by this factor, to cover rounding.
 _OVERLOADED = 4.0  # A start with a higher utilisation is cut first, or its loads would lose digits.
-# If the gap takes so many rounds to halve, sweeps take twice the care, up to the second figure.
-_HALVING_ROUNDS, _MOST_CARE = 12, 8
 # While no loss has been proven, a solve that has reached its gap gets so many more rounds to carry
 # everything, so that it seldom reports a loss that need not be.
 _LAST_ROUNDS = 10
@@ -54,7 +52,7 @@ class AdmissionEngine(Engine):
             sent = np.where(routed[0] < volumes, np.minimum(routed[0] / self._unit, volume), volume)
             self.allocation = Allocation.split(paths, volume, sent, routed[1])
             self._sum_loads(self._prices if start.prices is None else start.prices)
-        self._mark, self._marked_at, self.score = math.inf, 0.0, -math.inf
+        self.score = -math.inf
         self._score_flows()
 
     @abstractmethod
@@ -115,11 +113,7 @@ class AdmissionEngine(Engine):
             raise Stuck("a load is no longer finite")
         if (score := max(score, 0.0)) > self.score or not self.score:
             self.score, self._best = score, self.allocation.copy()
-        market.gap = self.bound / self.score - 1 if self.score else math.inf
-        is_crawling = self.rounds > self._marked_at + _HALVING_ROUNDS
-        if market.gap < self._mark / 2 or is_crawling:
-            self._mark, self._marked_at = market.gap, self.rounds
-            market.care = min(market.care * (1 + is_crawling), _MOST_CARE)
+        market.set_gap(self.bound / self.score - 1 if self.score else math.inf, self.rounds)
 
     def finish(self) -> Outcome:
         capacity, progress = self._task.paths.network.capacity, self._task.progress

@@ -43,13 +43,15 @@ _FEW_PAIRS, _NEAR = 1.0, 0.1
 # A round has this share of all the steps so far, between these counts. More keep their momentum for
 # longer, and fewer find new paths and the proof sooner.
 _STEPS_SHARE, _LEAST_STEPS, _MOST_STEPS = 0.2, 24, 150
+# If the gap takes so many rounds to halve, sweeps take twice the care, up to the second figure.
+_HALVING_ROUNDS, _MOST_CARE = 12, 8
 _WEIGHT, _WIDEST = 0.6, 30.0  # The steps are scaled so that the primal weight need not go far.
 
 
 class Market:
-    """A flow times `inverse` is a share of a link's limit. The owner keeps `gap` up to date.
+    """A flow times `inverse` is a share of a link's limit. The owner calls `set_gap` each round.
 
-    It may raise `care`, which multiplies the working set, the sweeps, and those between two
+    That may raise `care`, which multiplies the working set, the sweeps, and those between two
     updates of the multipliers. That is slower, and surer to converge.
     """
 
@@ -60,6 +62,7 @@ class Market:
         self._move, self._pace = handle(room_for_move(2 * n_nodes)), Pace.zeros()
         self.toll, self.gap, self.care = _FIRST_TOLL, math.inf, 1
         self.has_few_pairs, self._halpern = False, Halpern(_WEIGHT, _WIDEST)
+        self._mark, self._marked_at = math.inf, 0.0
         self.random = np.random.default_rng(0)
         self.set_links(inverse)
 
@@ -86,6 +89,13 @@ class Market:
     def prices(self) -> FloatArray:
         """In units of the toll. No traffic would pay more than the ceiling."""
         return np.minimum(self.links.price / self.toll, self.ceiling)
+
+    def set_gap(self, gap: float, rounds: float) -> None:
+        """Take the gap after so many `rounds`, and take more care if it is slow to halve."""
+        self.gap, is_crawling = gap, rounds > self._marked_at + _HALVING_ROUNDS
+        if gap < self._mark / 2 or is_crawling:
+            self._mark, self._marked_at = gap, rounds
+            self.care = min(self.care * (1 + is_crawling), _MOST_CARE)
 
     def set_state(self, load: FloatArray, prices: FloatArray) -> None:
         links = self.links

@@ -28,8 +28,6 @@ _CLEARANCE = 0.4  # It costs this share of the gap, and takes at most this share
 # Mixing in the start, which has room, cures any excess, but leaves slivers on its paths. So a
 # mixture is scored with a surcharge of this many times its share, and stands only as a last resort.
 _RELUCTANCE = 100.0
-# If the gap takes so many rounds to halve, sweeps take twice the care, up to the second figure.
-_HALVING_ROUNDS, _MOST_CARE = 12, 8
 # The first toll is this share of the market's, or less for a slight overload. None is under the
 # second share of that. Lower tolls suit many full links, and higher ones a few.
 _FIRST_TOLL, _LEAST_TOLL = 0.4, 1e-3
@@ -83,7 +81,7 @@ class PreferenceEngine(Engine):
         self._excess = float(self._home_util.max()) / wanted.limit - 1
         self.score, self._clearance = math.inf, 0.0
         self._best: _Kept | None = None
-        self._mark, self._marked_at, self._rent = math.inf, 0.0, 0.0
+        self._rent = 0.0
         if self._excess <= AT_LIMIT:
             self.score = self.bound = self._home_cost
             return
@@ -173,11 +171,7 @@ class PreferenceEngine(Engine):
         is_wild = self.rounds > 2 and regret + unused > _WILD * total > 0
         if is_wild or unused > _OVERPRICED * total + regret > 0:
             market.scale_multipliers(0.5)
-        market.gap = max(regret + misfit, 0.0) / total if total else math.inf
-        is_crawling = self.rounds > self._marked_at + _HALVING_ROUNDS
-        if market.gap < self._mark / 2 or is_crawling:
-            self._mark, self._marked_at = market.gap, self.rounds
-            market.care = min(market.care * (1 + is_crawling), _MOST_CARE)
+        market.set_gap(max(regret + misfit, 0.0) / total if total else math.inf, self.rounds)
 
     def _score_flows(self) -> None:
         util, cost = self.utilization, self.total * self.cost_unit * self.unit
