@@ -9,12 +9,16 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from ssdo.bottleneck import Bottleneck as Bottleneck
+    from ssdo.bottleneck import find_bottleneck as find_bottleneck
     from ssdo.errors import FileError as FileError
     from ssdo.errors import InputError as InputError
     from ssdo.errors import NoPathError as NoPathError
     from ssdo.errors import SsdoError as SsdoError
     from ssdo.errors import TooLargeError as TooLargeError
     from ssdo.errors import VerificationError as VerificationError
+    from ssdo.evaluation import Evaluation as Evaluation
+    from ssdo.evaluation import evaluate as evaluate
     from ssdo.failures import Failure as Failure
     from ssdo.failures import sweep_failures as sweep_failures
     from ssdo.formats.demands.reading import read_demands as read_demands
@@ -23,7 +27,9 @@ if TYPE_CHECKING:
     from ssdo.formats.path_writing import write_paths as write_paths
     from ssdo.formats.solutions.archive import read_solutions as read_solutions
     from ssdo.formats.solutions.archive import write_solutions as write_solutions
+    from ssdo.formats.solutions.routings import read_routings as read_routings
     from ssdo.formats.tunnels import read_paths as read_paths
+    from ssdo.igp import Igp as Igp
     from ssdo.network import Network as Network
     from ssdo.paths.all_routes import AllPaths as AllPaths
     from ssdo.paths.all_routes import all_paths as all_paths
@@ -45,6 +51,7 @@ if TYPE_CHECKING:
     from ssdo.window import solve_window as solve_window
 
 _NAMES = {
+    "bottleneck": ["Bottleneck", "find_bottleneck"],
     "errors": [
         "FileError",
         "InputError",
@@ -53,13 +60,16 @@ _NAMES = {
         "TooLargeError",
         "VerificationError",
     ],
+    "evaluation": ["Evaluation", "evaluate"],
     "failures": ["Failure", "sweep_failures"],
     "formats.groups": ["read_groups"],
     "formats.demands.reading": ["read_demands"],
     "formats.networks.reading": ["read_network"],
     "formats.path_writing": ["write_paths"],
     "formats.solutions.archive": ["read_solutions", "write_solutions"],
+    "formats.solutions.routings": ["read_routings"],
     "formats.tunnels": ["read_paths"],
+    "igp": ["Igp"],
     "network": ["Network"],
     "paths.all_routes": ["AllPaths", "all_paths"],
     "paths.base": ["PathSet", "Routing", "split_unroutable"],

@@ -6,12 +6,14 @@ import difflib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray, IntArray, places_in
+from ssdo.circuits import Circuits
 from ssdo.errors import InputError
 from ssdo.limits import require_node_count
 from ssdo.matrices import counts_from_zero, table_of
@@ -20,6 +22,7 @@ from ssdo.runtime.storage import digest
 
 Node: TypeAlias = Hashable
 Link: TypeAlias = tuple[Node, Node]
+Circuit: TypeAlias = tuple[Node, Node, str]  # one of several parallel links, by its name
 _VAST = 1e30  # No real link is this many times as wide as the median one.
 _WIDEST = 1e305  # A larger ratio of two capacities overflows in the solver's sums.
 
@@ -28,8 +31,9 @@ class Network:
     """Named nodes, and directed links sorted by (tail, head).
 
     `tails`, `heads`, `capacity` and each array in `weights` hold one value a link, in `links`
-    order. Parallel links add their capacities and keep their least weight; self-loops and links
-    of zero capacity are left out. A capacity may be infinite. A network never changes.
+    order. Parallel links add their capacities and keep their least weight, and `circuits` has them
+    apart, under any `circuit_names`. Self-loops and links of zero capacity are left out. A capacity
+    may be infinite. A network never changes.
 
     >>> Network.from_matrix([[0, 5], [0, 0]]).links
     ((0, 1),)
@@ -44,6 +48,7 @@ class Network:
         weights: Mapping[str, ArrayLike] | None = None,
         labels: Sequence[str] | None = None,
         origin: Origin | None = None,
+        circuit_names: Sequence[str] | None = None,
     ) -> None:
         self.origin = origin or Origin()
         self.nodes: tuple[Node, ...] = tuple(nodes)
@@ -73,10 +78,18 @@ class Network:
         self.heads: IntArray = (cells % max(size, 1)).astype(np.int32)
         self.capacity: FloatArray = np.bincount(link, value[kept], len(cells)).astype(np.float64)
         self.capacity.flags.writeable = False
+        if circuit_names is not None and len(circuit_names) != len(kept):
+            raise InputError("circuit_names must hold one text a link")
+        self.circuits = Circuits(
+            link,
+            value[kept],
+            {name: np.asarray(each, np.float64)[kept] for name, each in (weights or {}).items()},
+            None if circuit_names is None else [*compress(circuit_names, kept.tolist())],
+        )
         self.weights: dict[str, FloatArray] = {}
-        for name, values in (weights or {}).items():
+        for name, values in self.circuits.weights.items():
             self.weights[name] = np.full(len(cells), np.inf)
-            np.minimum.at(self.weights[name], link, np.asarray(values, np.float64)[kept])
+            np.minimum.at(self.weights[name], link, values)
 
     @classmethod
     def from_matrix(cls, capacity: ArrayLike) -> Network:
@@ -232,18 +245,39 @@ class Network:
         tail, head = self.names[self.tails[first]], self.names[self.heads[first]]
         return f"{tail} {'--' if back else '->'} {head}"
 
-    def without(self, links: Iterable[Link]) -> Network:
-        """Return this network after the directed `links` have failed."""
-        kept = np.ones(self.n_links, bool)
-        for tail, head in links:
-            link = self.links_between(self.position(tail), self.position(head))
+    def circuit(self, one: Node, other: Node, name: str) -> list[int]:
+        """Return the rows in `circuits` of one between two nodes, or raise InputError."""
+        links = sorted(self.cable(one, other))
+        if rows := [row for _, own in self.circuits.called(str(name), links) for row in own]:
+            return rows
+        known = ", ".join(map(repr, self.circuits.of_cable(links)))
+        raise InputError(
+            f"{self.cable_name(one, other)} has no circuit {name!r:.60}; it has {known:.200}"
+        )
+
+    def without(self, links: Iterable[Link | Circuit]) -> Network:
+        """Return this network after the directed `links` have failed.
+
+        (tail, head, name) is one of several parallel links.
+        """
+        whole, rows = [], []
+        for tail, head, *name in links:
+            link = int(self.links_between(self.position(tail), self.position(head)))
             if link < 0:
                 raise InputError(f"there is no link {tail!r} -> {head!r} to remove")
-            kept[link] = False
-        capacity = np.where(kept, self.capacity, 0.0)
-        return Network(
-            self.nodes, self.tails, self.heads, capacity, self.weights, self.labels, self.origin
-        )
+            if name:
+                own = self.circuit(tail, head, *name)
+                rows += [row for row in own if self.circuits.link[row] == link]
+            else:
+                whole.append(link)
+        failed = np.append(self.circuits.rows_of(whole), rows).astype(np.int64)
+        return self.with_circuits(self.circuits.capacity_without(failed))
+
+    def with_circuits(self, capacity: FloatArray) -> Network:
+        """Return this network with another `capacity` for each row of `circuits`."""
+        link, _, weights, names = self.circuits
+        ends = self.tails[link], self.heads[link]
+        return Network(self.nodes, *ends, capacity, weights, self.labels, self.origin, names)
 
     def __repr__(self) -> str:
         return f"Network({self.n_nodes} nodes, {self.n_links} links)"

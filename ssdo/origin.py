@@ -12,7 +12,7 @@ class Unit(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """All that the readers of demands and paths need to know of it."""
+    """What other readers, the IGP and the pictures need to know of it."""
 
     file: str = ""
     account: str = ""
@@ -22,3 +22,6 @@ class Origin(NamedTuple):
     ids: tuple[str, ...] = ()  # the file's own, where its labels have taken their place
     rows: tuple[int, ...] = ()  # the nodes' places, in the order of those ids
     doubt: str = ""  # why the order of the nodes need not be that of a matrix's rows
+    capacity_keys: tuple[str, ...] = ()  # the attributes that the capacities came from
+    incomplete: tuple[str, ...] = ()  # the attributes that are a number on some links only
+    places: tuple[tuple[float, float], ...] = ()  # each node's x and y, or NaN if it has none

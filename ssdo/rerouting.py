@@ -13,6 +13,7 @@ from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.explicit_layout import path_arrays
+from ssdo.paths.in_use import in_use
 from ssdo.paths.keeping import Renumbering
 from ssdo.paths.matching import match_paths
 from ssdo.paths.partial import PartialRouting, listed_pairs
@@ -54,6 +55,27 @@ def carry_solution(solution: Solution, paths: PathSet) -> Solution:
     admitted = solution.admitted if paths.network.nodes == solution.paths.network.nodes else None
     routing = carry_over(solution, paths)
     return replace(solution, routing=routing, link_prices=prices, routes=routes, admitted=admitted)
+
+
+def same_splits(routing: Routing, network: Network, pairs: IntArray) -> SomePairs:
+    """Return the paths that `routing` uses for some ascending `pairs`, as links of `network`.
+
+    Nodes are matched by name. Raises InputError if `network` lacks a link of those paths.
+    """
+    old = routing.paths.network
+    if old.fingerprint == network.fingerprint:
+        return in_use(routing, pairs)
+    sources, targets = _old_nodes(network, old)[np.array(np.divmod(pairs, network.n_nodes))]
+    twins = (sources * old.n_nodes + targets)[(sources >= 0) & (targets >= 0)]
+    some = in_use(routing, np.sort(twins))
+    link = _old_links(old, network).astype(np.int32)
+    if (lacking := some.paths.hops[link[some.paths.hops] < 0]).size:
+        tail, head = (old.names[ends[lacking[0]]] for ends in (old.tails, old.heads))
+        raise InputError(
+            f"the routing sends traffic over {tail} -> {head}, and the network has no such link; "
+            "give the network that it was made for"
+        )
+    return _carry_some(some, AllPaths(network), link)
 
 
 def carry_link_values(values: FloatArray, old: Network, new: Network) -> FloatArray:

@@ -16,6 +16,8 @@ from ssdo.algorithms.shared.outcome import Start
 from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
 from ssdo.demand import FEW_NODES
+from ssdo.failures import sweep_failures
+from ssdo.igp import Igp
 from ssdo.network import Network
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.objectives.mlu import Mlu
@@ -111,6 +113,15 @@ def warm_up_everything() -> None:
         warm_up(routes, objective=Throughput.name)
         warm_up_wishes(routes, Short.name, True)
     warm_up_routings(routes)
+    warm_up_failures()
+
+
+def warm_up_failures() -> None:
+    """Do so for the IGP, and for what a sweep of failures adds to its solves."""
+    network = Network.from_matrix(np.ones((3, 3)))
+    Igp(network).routing({(0, 1): 1.0})
+    for paths in AllPaths(network), _listed(TwoHopPaths(network)):
+        sweep_failures(paths, np.eye(3, k=1), react="igp")
 
 
 @quiet()

@@ -10,7 +10,7 @@ import numpy as np
 from experiments.instances.loading import Instance
 from experiments.instances.scaling import load_factor
 from experiments.plan import Scenario
-from ssdo import InputError, Network, PathSet, split_unroutable
+from ssdo import InputError, PathSet, split_unroutable
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.objectives.base import Objective
 from ssdo.objectives.catalogue import DEFAULT, objective_named
@@ -57,11 +57,8 @@ def surviving(paths: PathSet, failed: IntArray) -> PathSet:
     """Return what is left of `paths` without the links numbered in `failed`."""
     if not len(failed):
         return paths
-    network, capacity = paths.network, paths.network.capacity.copy()
-    capacity[failed] = 0.0
-    rest = Network(
-        network.nodes, network.tails, network.heads, capacity, network.weights, network.labels
-    )
+    circuits = paths.network.circuits
+    rest = paths.network.with_circuits(circuits.capacity_without(circuits.rows_of(failed)))
     return paths.surviving(rest)
 
 

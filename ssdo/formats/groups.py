@@ -1,18 +1,20 @@
-"""Read shared-risk groups: a table with a row for each cable or node of each group."""
+"""Read shared-risk groups: a table with a row for each cable, circuit or node of each group."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
-from ssdo.formats.recognition import format_of
+from ssdo.formats.tables import plain_table
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import Choices
-from ssdo.formats.text.delimited import delimited_table
-from ssdo.formats.text.headings import meaning_of
+from ssdo.formats.text.headings import circuit_rank, meaning_of
 from ssdo.formats.text.source import FileName, Source
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import Row, Table, is_marked
-from ssdo.network import Link, Network
+from ssdo.network import Circuit, Link, Network
+
+Members = dict[str, tuple[Link | Circuit, ...]]
 
 _GROUP_WORDS = {"group", "groups", "srlg", "srg", "risk", "failure", "scenario", "duct", "conduit"}
 _NODE_WORDS = {"node", "nodes", "router", "switch", "site", "pop", "device"}
@@ -25,40 +27,42 @@ class _Columns(NamedTuple):
     source: int | None
     target: int | None
     node: int | None
+    circuit: int | None
 
 
 def read_groups(
     file: FileName, network: Network, *, encoding: str | None = None, names: str | None = None
-) -> dict[str, tuple[Link, ...]]:
+) -> Members:
     """Return the directed links that fail with each group of a table, for `sweep_failures`.
 
-    A row has a `group`, and either a cable's `source` and `destination` or a `node`. Raises
-    FileError, with the line and the cause, for a node or a cable that is not in the network.
+    A row has a `group`, and either a cable's `source` and `destination` or a `node`. A
+    `circuit` is one of several parallel links, and comes as (tail, head, its name). Raises
+    FileError, with the line and the cause, for any of these that is not in the network.
     """
     groups, account = load_groups(file, network, Choices(encoding=encoding, names=names))
     account.log()
     return groups
 
 
-def load_groups(
-    file: FileName, network: Network, choices: Choices
-) -> tuple[dict[str, tuple[Link, ...]], Account]:
+def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Members, Account]:
     """As `read_groups`, for a caller that shows the account itself."""
     source = Source(file, choices)
-    table = _table(source)
+    table = plain_table(source, _has_groups, f"save the groups as CSV, and {_HEADER}")
+    source.require_small()
     if not (header := _header(table)):
         raise source.error(table.body()[0].line, f"no heading names the links or nodes; {_HEADER}")
-    columns, rows = _columns(source, header), _rows(table, header)
+    rows = _rows(table, header)
+    columns, circuits = _columns(source, header, rows, network), _Circuits(network)
     names = NodeNames(network, source)
-    names.mentions = lambda: (row.cell(at) for row in rows for at in columns[1:] if at is not None)
-    groups: dict[str, set[int]] = {}
+    names.mentions = lambda: (row.cell(at) for row in rows for at in columns[1:4] if at is not None)
+    groups: dict[str, set[tuple[int, str]]] = {}
     spellings: dict[str, str] = {}
     for row in rows:
         try:
             if any(row.cells[len(header.cells) :]):
                 raise InputError("the row has more cells than headings; give each member a row")
             group, *members = ("" if at is None else row.cell(at) for at in columns)
-            name, links = _member(network, names, *members)
+            name, links = _member(circuits, names, *members)
             if columns.group is not None:
                 name = _group_name(tidy(group), spellings)
         except InputError as error:
@@ -69,19 +73,14 @@ def load_groups(
     if columns.group is None:
         source.account.assume("each row fails alone; a column headed 'group' would join them")
     source.account.size = counted(len(groups), "group")
-    found = {name: tuple(network.links[at] for at in sorted(own)) for name, own in groups.items()}
+    found: Members = {
+        name: tuple(
+            (*network.links[link], circuit) if circuit else network.links[link]
+            for link, circuit in sorted(own)
+        )
+        for name, own in groups.items()
+    }
     return found, source.account
-
-
-def _table(source: Source) -> Table:
-    if (kind := format_of(source)) == "workbook":
-        from ssdo.formats.text.workbook import sheet_table  # openpyxl is slow to import
-
-        return sheet_table(source, None, lambda _, table: _has_groups(table))
-    if kind != "CSV":
-        raise source.error(None, f"its format is {kind}; save the groups as CSV, and {_HEADER}")
-    source.require_small()
-    return delimited_table(source)
 
 
 def _kind(heading: str) -> str | None:
@@ -90,13 +89,15 @@ def _kind(heading: str) -> str | None:
         return "node"
     if meaning.role in ("source", "target"):
         return meaning.role
+    if circuit_rank(heading) > 1:
+        return "circuit"
     return "group" if meaning.words & _GROUP_WORDS else None
 
 
 def _header(table: Table) -> Row | None:
     for row in table.sample:
         kinds = set(map(_kind, row.cells))
-        if {"source", "target"} <= kinds or "node" in kinds:
+        if {"source", "target"} <= kinds or kinds & {"node", "circuit"}:
             return row
     return None
 
@@ -106,11 +107,19 @@ def _has_groups(table: Table) -> bool:
     return bool(header and "group" in map(_kind, header.cells))
 
 
-def _columns(source: Source, header: Row) -> _Columns:
+def _columns(source: Source, header: Row, rows: list[Row], network: Network) -> _Columns:
     kinds = [_kind(cell) for cell in header.cells]
     if "group" not in kinds:
         named = (meaning_of(cell).words == {"name"} for cell in header.cells)
         kinds = ["group" if is_name else kind for is_name, kind in zip(named, kinds, strict=True)]
+    known = {name.casefold() for name in network.circuits.names or ()}
+    for at, heading in enumerate(header.cells):
+        # A heading such as "id" stands for circuits only if its cells do.
+        cells = {tidy(row.cell(at)).casefold() for row in rows} - {""}
+        is_free = not kinds[at] and "circuit" not in kinds and circuit_rank(heading)
+        if is_free and cells and cells <= known:
+            source.account.assume(f"{heading!r:.40} names circuits; if not, head it otherwise")
+            kinds[at] = "circuit"
     for kind in _Columns._fields:
         if len(rivals := [header.cells[at] for at, own in enumerate(kinds) if own == kind]) > 1:
             raise source.error(header.line, f"any of {some(rivals)} could be the {kind}; keep one")
@@ -138,19 +147,46 @@ def _rows(table: Table, header: Row) -> list[Row]:
 
 
 def _member(
-    network: Network, names: NodeNames, source: str, target: str, node: str
-) -> tuple[str, list[int]]:
-    """Return the name and the links of a row's cable or node."""
+    circuits: "_Circuits", names: NodeNames, source: str, target: str, node: str, circuit: str
+) -> tuple[str, list[tuple[int, str]]]:
+    """Return the name of what a row fails, and its links, each with its circuit or else ""."""
+    network, circuit = circuits.network, tidy(circuit)
     if node and not (source or target):
         place = names.position(node)
         own = network.links_at(network.nodes[place])
-        return network.names[place], [link for ends in own for link in network.cable(*ends)]
-    if source and target and not node:
-        ends = [network.nodes[names.position(end)] for end in (source, target)]
-        return network.cable_name(*ends), network.cable(*ends)
-    raise InputError(
-        "a row needs either a source and a destination, or a node under the heading 'node'"
+        return network.names[place], [(link, "") for ends in own for link in network.cable(*ends)]
+    if node or bool(source) != bool(target) or not (source or circuit):
+        raise InputError(
+            "a row needs either a source and a destination, or a node under the heading 'node'"
+        )
+    one, other = (
+        (network.nodes[names.position(end)] for end in (source, target))
+        if source
+        else circuits.ends(circuit)
     )
+    name, links = network.cable_name(one, other), network.cable(one, other)
+    if not circuit or len(network.circuits.rows_of(links)) == len(links):
+        return name, [(link, "") for link in links]
+    failed = network.circuits.link[network.circuit(one, other, circuit)].tolist()
+    return f"{name} ({circuit})", [(link, circuit) for link in failed]
+
+
+class _Circuits:
+    """Finds the cable of a circuit that a row gives by its name alone."""
+
+    def __init__(self, network: Network) -> None:
+        self.network, self._links = network, defaultdict[str, list[Link]](list)
+        for name, link in zip(network.circuits.names or (), network.circuits.link, strict=False):
+            self._links[name.casefold()].append(network.links[link])
+
+    def ends(self, name: str) -> Link:
+        links = self._links[name.casefold()]
+        if (count := len({*map(frozenset, links)})) != 1:
+            raise InputError(
+                f"{count or 'no'} cables have a circuit {name!r:.40}; check its name, or give its "
+                "source and destination"
+            )
+        return links[0]
 
 
 def _group_name(name: str, spellings: dict[str, str]) -> str:

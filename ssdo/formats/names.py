@@ -10,6 +10,7 @@ from ssdo.formats.text.source import Source, as_windows_text
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.network import Network
 
+MOST_PIECES = 8  # between spaces or dashes, that are joined into one name
 _CODE_PAGES = (
     *(f"cp{number}" for number in (437, 850, 852, 866, 874, 932, 949, 950, *range(1250, 1259))),
     *("gb18030", "euc_jp", "koi8_r", "iso8859_2", "iso8859_5", "iso8859_15", "mac_roman"),
@@ -80,6 +81,16 @@ class NodeNames:
                 raise InputError(f"several nodes are called {name!r}; use an id instead: {listed}")
             self._known[text] = min(places) if places else self._missing(name)
         return self._known[text]
+
+    def along(self, pieces: list[str], joint: str) -> list[int]:
+        """Return the nodes in `pieces`. A name may itself hold the `joint`, as "tor-1" does."""
+        stops, start = [], 0
+        while start < len(pieces):
+            ends = range(start + 1, min(start + MOST_PIECES, len(pieces)) + 1)
+            end = next((at for at in ends if joint.join(pieces[start:at]) in self), start + 1)
+            stops.append(self.position(joint.join(pieces[start:end])))
+            start = end
+        return stops
 
     def distinct(self, entries: Iterable[tuple[int | None, str]], cure: str = "") -> list[int]:
         """Return the places of (line, name) entries, or raise FileError, with `cure` at its end."""

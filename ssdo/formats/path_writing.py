@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ssdo.errors import FileError, InputError
+from ssdo.formats.names import MOST_PIECES
 from ssdo.formats.text.source import FileName
 from ssdo.formats.text.spelling import loosely, tidy
-from ssdo.formats.tunnels import MOST_PIECES
 from ssdo.network import Network
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths

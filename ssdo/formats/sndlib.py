@@ -13,7 +13,7 @@ from ssdo.origin import Unit
 _ENDS = r"[^\s()]++ ?\( ?([^\s()]++) ([^\s()]++) ?\) ?"
 _FORMS = {
     "META": (re.compile(r"(\w+) ?= ?(.*)"), "name = value"),
-    "NODES": (re.compile(r"([^\s()]++) ?(?:\(.*\))?"), "id ( x y )"),
+    "NODES": (re.compile(r"([^\s()]++) ?(\(.*\))?"), "id ( x y )"),
     "LINKS": (
         re.compile(_ENDS + r"([^\s()]++) [^\s()]++ ([^\s()]++) [^\s()]++ ?\(([^()]*+)\)"),
         "id ( source target ) capacity cost routing_cost setup_cost ( modules )",
@@ -47,6 +47,7 @@ class Document:
 
     unit: Unit | None = None
     nodes: list[tuple[int, str]] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)  # each node's "x y"
     links: list[Link] = field(default_factory=list)
     demands: list[Demand] = field(default_factory=list)
     limits_paths: bool = False
@@ -86,6 +87,7 @@ def _native(source: Source) -> Document:
 def _add(document: Document, section: str, line: int, parts: tuple[str, ...]) -> None:
     if section == "NODES":
         document.nodes.append((line, parts[0]))
+        document.places[parts[0]] = parts[1] or ""
     elif section == "LINKS":
         document.links.append(Link(line, *parts[:4]))
     elif section == "DEMANDS":
@@ -99,7 +101,8 @@ def _xml(source: Source) -> Document:
     root = parse_xml(source)
     document = Document(unit_in_cell(root.text_of("meta", "unit")))
     for node in root.all("networkstructure", "nodes", "node"):
-        document.nodes.append((node.line, tidy(node.attributes.get("id", ""))))
+        document.nodes.append((node.line, name := tidy(node.attributes.get("id", ""))))
+        document.places[name] = " ".join(node.text_of("coordinates", axis) for axis in "xy")
     for link in root.all("networkstructure", "links", "link"):
         ends = tidy(link.text_of("source")), tidy(link.text_of("target"))
         capacity = link.text_of("preinstalledmodule", "capacity")

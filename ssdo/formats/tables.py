@@ -2,10 +2,11 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import takewhile
 from typing import Any
 
+from ssdo.formats.recognition import format_of
 from ssdo.formats.text.delimited import delimited_table
 from ssdo.formats.text.documents import require_shallow
 from ssdo.formats.text.headings import meaning_of, role_of
@@ -34,6 +35,17 @@ def table_of(source: Source, amount: str) -> Table:
         return _pyntm_table(source, "INTERFACES_TABLE" if amount == "capacity" else "DEMANDS_TABLE")
     if source.account.format == "NetworkX edge list":
         return Table.of_records(source, list(_edges(source)))
+    return delimited_table(source)
+
+
+def plain_table(source: Source, fits: Callable[[Table], bool], cure: str) -> Table:
+    """Return a CSV file's table, or the sheet of a workbook that `fits`."""
+    if (kind := format_of(source)) == "workbook":
+        from ssdo.formats.text.workbook import sheet_table  # openpyxl is slow to import
+
+        return sheet_table(source, None, lambda _, table: fits(table))
+    if kind != "CSV":
+        raise source.error(None, f"its format is {kind}; {cure}")
     return delimited_table(source)
 
 

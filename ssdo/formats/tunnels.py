@@ -13,8 +13,6 @@ from ssdo.limits import MAX_PATHS_PER_PAIR
 from ssdo.network import Network, Node
 from ssdo.paths.explicit import ExplicitPaths, path_links
 
-MOST_PIECES = 8  # between spaces or dashes, that are joined into one name
-
 
 def read_paths(
     file: FileName, network: Network, *, encoding: str | None = None, names: str | None = None
@@ -52,9 +50,9 @@ def _paths(source: Source, network: Network) -> Iterator[list[Node]]:
         try:
             if not colon:
                 raise InputError("the line has no ':'; write it like '0 1:0-1,0-2-1'")
-            ends = _stops(words, " ", names)
+            ends = names.along(words, " ")
             for written in filter(str.strip, re.split("[,;\t]", listed)):
-                stops = _stops(written.strip().split("-"), "-", names)
+                stops = names.along(written.strip().split("-"), "-")
                 if [stops[0], stops[-1]] != ends:
                     raise InputError(f"path {written!r:.60} does not join {pair!r:.60}; move it")
                 nodes = [network.nodes[stop] for stop in stops]
@@ -62,14 +60,3 @@ def _paths(source: Source, network: Network) -> Iterator[list[Node]]:
                 yield nodes
         except InputError as error:
             raise source.error(line, error) from None
-
-
-def _stops(pieces: list[str], joint: str, names: NodeNames) -> list[int]:
-    """Return the nodes in `pieces`. A name may itself hold the `joint`, as "tor-1" does."""
-    stops, start = [], 0
-    while start < len(pieces):
-        ends = range(start + 1, min(start + MOST_PIECES, len(pieces)) + 1)
-        end = next((at for at in ends if joint.join(pieces[start:at]) in names), start + 1)
-        stops.append(names.position(joint.join(pieces[start:end])))
-        start = end
-    return stops

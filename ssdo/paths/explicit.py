@@ -124,14 +124,9 @@ class ExplicitPaths(PathSet):
         return np.logical_or.reduceat(links[self.hops], self.first_hop[:-1])
 
     def surviving(self, network: Network) -> ExplicitPaths:
-        renumbered = network.link_matrix.ravel()[self.network.cells]
-        alive = ~self.crossing(renumbered < 0)
-        return ExplicitPaths(
-            network,
-            np.bincount(self.pair_of[alive], minlength=self.counts.size),
-            np.concatenate(([0], np.cumsum(self.lengths[alive]))),
-            renumbered[self.hops[np.repeat(alive, self.lengths)]],
-        )
+        new_link = network.link_matrix.ravel()[self.network.cells]
+        first_path, first_hop, hops = explicit_layout.surviving(self.arrays, new_link)
+        return ExplicitPaths(network, np.diff(first_path), first_hop, hops.view(np.int32))
 
     def shortest_routing(self) -> ExplicitRouting:
         return ExplicitRouting(self, NO_MOVES)

@@ -84,6 +84,23 @@ def index_links(paths: PathArrays, n_links: int) -> LinkIndex:
     return LinkIndex(start, crossing, owners)
 
 
+@kernel
+def surviving(paths: PathArrays, new_link: IntArray) -> PathArrays:
+    """Return the paths whose links all have a `new_link`, which is -1 for one that has failed."""
+    first_path, first_hop = np.zeros_like(paths.first_path), np.zeros_like(paths.first_hop)
+    hops, count = np.empty_like(paths.hops), 0
+    for pair in range(len(first_path) - 1):
+        for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
+            end, least = np.int64(first_hop[count]), 0
+            for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
+                link = new_link[paths.hops[hop]]
+                hops[end], end, least = link, end + 1, min(least, link)
+            if least == 0:
+                first_hop[count + 1], count = end, count + 1
+        first_path[pair + 1] = count
+    return PathArrays(first_path, first_hop[: count + 1], hops[: first_hop[count]])
+
+
 def link_load(
     paths: PathArrays, ratios: FloatArray, demand: FloatArray, n_links: int
 ) -> FloatArray:

@@ -84,20 +84,50 @@ def _pop(search: _Search, count: int) -> int:
 
 
 @lean_kernel
-def _grow_tree(graph: Graph, search: _Search, target: int, onward: IntArray) -> None:
-    """Dijkstra's algorithm, backwards: fill in `remaining`, and each node's `onward` link."""
+def _grow_tree(
+    graph: Graph, search: _Search, target: int, onward: IntArray, order: IntArray
+) -> int:
+    """Dijkstra's algorithm, backwards: fill in `remaining`, and each node's `onward` link.
+
+    Return how many nodes reach the target. They are written to `order`, the nearest first.
+    """
     search.remaining[target] = 0.0
-    count = _push(search, 0, 0.0, target)
+    count, reached = _push(search, 0, 0.0, target), 0
     while count:
         distance, node = search.keys[0], search.nodes[0]
         count = _pop(search, count)
         if distance > search.remaining[node]:
             continue
+        order[reached], reached = node, reached + 1
         for link in graph.inbound[graph.first_in[node] : graph.first_in[node + 1]]:
             tail, total = graph.tails[link], distance + search.length[link]
             if total < search.remaining[tail]:
                 search.remaining[tail], onward[tail] = total, link
                 count = _push(search, count, total, tail)
+    return reached
+
+
+@kernel
+def _room_for_search(size: int, lengths: FloatArray) -> _Search:
+    return _Search(
+        lengths.copy(),
+        np.full(size, np.inf),
+        np.empty(size),
+        np.empty(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(len(lengths), np.int64),
+        np.empty(len(lengths) + 1),
+        np.empty(len(lengths) + 1, np.int64),
+    )
+
+
+@kernel
+def nearest_first(graph: Graph, lengths: FloatArray, target: int) -> tuple[FloatArray, IntArray]:
+    """Return each node's distance to `target`, and the nodes that reach it, the nearest first."""
+    size = len(graph.first_out) - 1
+    search, order = _room_for_search(size, lengths), np.empty(size, np.int64)
+    reached = _grow_tree(graph, search, target, np.empty(size, np.int64), order)
+    return search.remaining, order[:reached]
 
 
 @lean_kernel
@@ -208,21 +238,12 @@ def paths_towards(
     If they are to be `disjoint`, each is the shortest without the links of those before it.
     """
     size, n_links = len(graph.first_out) - 1, len(lengths)
-    search = _Search(
-        lengths.copy(),
-        np.full(size, np.inf),
-        np.empty(size),
-        np.empty(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(n_links, np.int64),
-        np.empty(n_links + 1),
-        np.empty(n_links + 1, np.int64),
-    )
+    search = _room_for_search(size, lengths)
     for link in range(n_links):
         tie = (graph.heads[link] + 1) / size if seed < 0 else _draw(seed, target, link)
         search.length[link] += _NUDGE * tie
     onward = np.empty(size, np.int64)
-    _grow_tree(graph, search, target, onward)
+    _grow_tree(graph, search, target, onward, np.empty(size, np.int64))
     best = _Candidates(
         np.empty((k, size), np.int32),
         np.zeros(k, np.int64),

@@ -7,8 +7,10 @@ combined in order, so the count never changes a result.
 import contextlib
 import math
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import ContextVar, copy_context
 from functools import cache
 from typing import TypeVar
 
@@ -20,6 +22,7 @@ Result = TypeVar("Result")
 
 # For each version of cgroups, the files that hold a quota of CPU time and then its period.
 _QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
+_is_worker = ContextVar("is_worker", default=False)
 
 
 @cache  # every solve asks
@@ -52,11 +55,35 @@ def thread_count() -> int:
 
 def thread_map(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
     """Return `work` of every piece, in order. Ctrl-C waits only for the pieces under way."""
-    if len(pieces) < 2 or thread_count() < 2:
+    if len(pieces) < 2:
         return [work(piece) for piece in pieces]
-    pool = ThreadPoolExecutor(min(thread_count(), len(pieces)))
+    return list(thread_stream(work, pieces, len(pieces), ahead=len(pieces)))
+
+
+def thread_stream(
+    work: Callable[[Piece], Result], pieces: Iterable[Piece], most_threads: int, ahead: int
+) -> Generator[Result, None, None]:
+    """Yield the same, with at most `ahead` pieces for each thread begun and not yet yielded.
+
+    The work sees the caller's context variables, and starts no threads of its own.
+    """
+    count = 1 if _is_worker.get() else min(thread_count(), most_threads)
+    if count < 2:
+        yield from map(work, pieces)
+        return
+
+    def as_worker(piece: Piece) -> Result:
+        _is_worker.set(True)
+        return work(piece)
+
+    pool, begun = ThreadPoolExecutor(count), deque[Future[Result]]()
     try:
-        return list(pool.map(work, pieces))
+        for piece in pieces:
+            begun.append(pool.submit(copy_context().run, as_worker, piece))
+            if len(begun) >= ahead * count:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -11,8 +11,10 @@ from ssdo.errors import InputError, TooLargeError
 from ssdo.formats.listing import directions
 from ssdo.formats.listing.capacities import Capacities, is_real, is_reverse_capacity
 from ssdo.formats.listing.identity import identities, ordered
+from ssdo.formats.listing.places import NOWHERE, Place, place_in
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import NONE, Choices
+from ssdo.formats.text.headings import circuit_rank
 from ssdo.formats.text.numerals import readings
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
@@ -30,6 +32,7 @@ class Parts(NamedTuple):
     weights: dict[str, FloatArray]
     labels: list[str]
     origin: Origin
+    circuit_names: list[str] | None
 
 
 class _Link(NamedTuple):
@@ -38,6 +41,7 @@ class _Link(NamedTuple):
     attributes: Mapping[str, Any]
     line: int | None
     one_way: bool | None
+    name: str
 
 
 class LinkList:
@@ -60,6 +64,7 @@ class LinkList:
         self._first_lines: dict[Hashable, int | None] = {}
         self._declared: set[Hashable] = set()
         self._links: list[_Link] = []
+        self._places: dict[Hashable, Place] = {}
 
     def error(self, line: int | None, cause: object) -> InputError:
         return self.source.error(line, cause) if self.source else InputError(str(cause))
@@ -71,6 +76,11 @@ class LinkList:
         self._declared.add(node)
         if label not in (None, ""):
             self.labels[node] = tidy(str(label))
+
+    def locate(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
+        """Note where a node is, if its `attributes` say so."""
+        if node not in self._places and (place := place_in(attributes)):
+            self._places[node] = place
 
     def mention(self, node: Hashable, line: int | None) -> None:
         """Add a node that the file uses and need not declare."""
@@ -88,8 +98,9 @@ class LinkList:
         attributes: Mapping[str, Any],
         line: int | None = None,
         one_way: bool | None = None,
+        name: str = "",
     ) -> None:
-        """Add a link whose `attributes` may hold its capacity and direction, under usual names."""
+        """Add a link. Its `attributes` may hold its capacity, its direction and a better `name`."""
         self.mention(tail, line)
         self.mention(head, line)
         if tail == head:
@@ -106,7 +117,7 @@ class LinkList:
                 one_way = found[1]
         except InputError as error:
             raise self.error(line, f"link {tail!r:.60} -> {head!r:.60}: {error}") from None
-        self._links.append(_Link(tail, head, attributes, line, one_way))
+        self._links.append(_Link(tail, head, attributes, line, one_way, name))
 
     def parts(self, capacity: float | None) -> Parts:
         """Return the network's parts, with `capacity` on each link that has none."""
@@ -131,14 +142,39 @@ class LinkList:
         pairs = np.concatenate((pairs, pairs[two_way, ::-1]))
         listed = np.concatenate((np.arange(len(ends)), two_way))
         weights = self._weights() | dict.fromkeys(self.capacities.keys, values)
+        weights = {key: column[listed] for key, column in weights.items() if (column < 1e300).all()}
+        where = {node_of[name]: place for name, place in self._places.items() if name in node_of}
+        origin = self.origin._replace(
+            unit=unit,
+            spelled=self.capacities.spelled,
+            capacity_keys=tuple(self.capacities.keys),
+            incomplete=self._incomplete(weights),
+            places=tuple(where.get(node, NOWHERE) for node in nodes if where),
+        )
+        names = self._circuit_names()
         return Parts(
             nodes,
             pairs[:, 0],
             pairs[:, 1],
             values[listed],
-            {key: column[listed] for key, column in weights.items() if (column < 1e300).all()},
+            weights,
             [labels[node] for node in nodes],
-            self.origin._replace(unit=unit, spelled=self.capacities.spelled),
+            origin,
+            [names[link] for link in listed] if any(names) else None,
+        )
+
+    def _circuit_names(self) -> list[str]:
+        key = max(filter(circuit_rank, self._keys()), key=circuit_rank, default="")
+        given = (link.attributes.get(key, link.name) for link in self._links)
+        return ["" if name is None else tidy(str(name)) for name in given]
+
+    def _incomplete(self, weights: Mapping[str, FloatArray]) -> tuple[str, ...]:
+        """Return the attributes that are a number on some links only."""
+        return tuple(
+            key
+            for key in self._keys()
+            if key not in weights
+            and any(self._number(link.attributes.get(key)) < np.inf for link in self._links)
         )
 
     def _keys(self) -> list[str]:
@@ -212,6 +248,7 @@ def from_graph(graph: Any) -> LinkList:
     links = LinkList(None, graph.is_directed())
     for node, attributes in graph.nodes(data=True):
         links.add_node(node, attributes.get("label", attributes.get("name")))
+        links.locate(node, attributes)
     defaults = graph.graph.get("edge_default")
     for tail, head, attributes in graph.edges(data=True):
         links.add_link(

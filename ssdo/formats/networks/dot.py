@@ -50,6 +50,7 @@ def read_dot(source: Source) -> LinkList:
             links.mention(name, line)
         else:
             links.add_node(name, attributes.get("label", "").replace("\\N", name), line)
+            links.locate(name, attributes)
     for tail, head, attributes, line in parser.edges.values():
         arrows = attributes.get("dir")
         ends = (head, tail) if arrows == "back" else (tail, head)

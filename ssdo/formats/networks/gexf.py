@@ -24,14 +24,16 @@ def read_gexf(source: Source) -> LinkList:
     holders = list(_holders(graph))
     for node in holders[1:]:
         links.add_node(name_in(source, node, "id"), node.attributes.get("label"), node.line)
+        for position in node.all("position"):
+            links.locate(name_in(source, node, "id"), position.attributes)
     for edge in (edge for holder in holders for edge in holder.all("edges", "edge")):
         data = {key: text for key, text in edge.attributes.items() if key in ("weight", "label")}
         for value in edge.all("attvalues", "attvalue"):
             key = value.attributes.get("for", value.attributes.get("id", ""))
             data[titles.get(key, key)] = value.attributes.get("value", "")
         ends = name_in(source, edge, "source"), name_in(source, edge, "target")
-        one_way = _direction(source, edge, "type")
-        links.add_link(*ends, without_nan(defaults | data), edge.line, one_way)
+        one_way, name = _direction(source, edge, "type"), edge.attributes.get("id", "")
+        links.add_link(*ends, without_nan(defaults | data), edge.line, one_way, name)
     return links
 
 

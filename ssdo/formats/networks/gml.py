@@ -48,12 +48,15 @@ def read_gml(source: Source) -> LinkList:
     names = dict(zip(ids, _names(links, nodes, ids), strict=True))
     for node, known in zip(nodes, ids, strict=True):
         links.add_node(names[known], node.get("label") or node.get("name"), node.line)
+        for block in (node, *node.blocks):  # yEd and Gephi have x and y in a block, `graphics`
+            links.locate(names[known], block.values)
     for edge in (block for block in graph.blocks if block.key == "edge"):
         tail, head = _id(source, edge, "source"), _id(source, edge, "target")
         if unknown := [end for end in (tail, head) if end not in names]:
             raise source.error(edge.line, f"no node has the id {unknown[0]!r:.60}; add it")
         data = {k: v for k, v in edge.values.items() if k.lower() not in _SYNTAX}
-        links.add_link(names[tail], names[head], without_nan(data), edge.line)
+        name = edge.get("key") or ""
+        links.add_link(names[tail], names[head], without_nan(data), edge.line, None, name)
     return links
 
 

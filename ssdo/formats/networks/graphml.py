@@ -37,13 +37,15 @@ def read_graphml(source: Source) -> LinkList:
             groups.append(name)
         else:
             links.add_node(name, data.get("label") or data.get("name"), node.line)
+            links.locate(name, data)
     if groups:
         source.account.leave_out(f"the groups {some(groups)}, but not what they hold")
     for edge, one_way in edges:
         ends = name_in(source, edge, "source"), name_in(source, edge, "target")
         own = {key: value for key, value in edge.attributes.items() if key not in _SYNTAX}
         one_way = _direction(source, edge, "directed", one_way)
-        links.add_link(*ends, without_nan(own | keys.data(edge)), edge.line, one_way)
+        data, name = without_nan(own | keys.data(edge)), edge.attributes.get("id", "")
+        links.add_link(*ends, data, edge.line, one_way, name)
     return links
 
 
@@ -101,6 +103,8 @@ class _Keys:
                 found[self._names.get(key, key)] = data.text
             elif label := _drawn_label(data):
                 found["label"] = label
+            for box in data.all("shapenode", "geometry"):  # yEd's
+                found = box.attributes | found
         return found
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from ssdo.errors import InputError
 from ssdo.formats.listing.directions import tells_direction
 from ssdo.formats.listing.links import LinkList
+from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.choices import NONE
@@ -37,6 +38,8 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
             key, (row.cell(at) for row in columns.sample)
         ):
             columns.consulted.add(at)
+    axes = {at: found for at, key in keys.items() if (found := end_and_axis(key))}
+    columns.consulted.update(axes)
     rows = list(columns.records())
     for row in rows if columns.header else _without_counts(table, rows):
         try:
@@ -44,6 +47,10 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
         except InputError as error:
             raise source.error(row.line, error) from None
         links.add_link(start, end, {key: row.cell(at) for at, key in keys.items()}, row.line)
+        for role, node in (("source", start), ("target", end)) if axes else ():
+            links.locate(
+                node, {axis: row.cell(at) for at, (of, axis) in axes.items() if of == role}
+            )
     return links
 
 

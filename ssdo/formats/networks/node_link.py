@@ -32,7 +32,8 @@ def read_node_link(source: Source) -> LinkList:
         fields = _fields(entry) if isinstance(entry, dict) else {"id": entry}
         label = fields.get("label", fields.get("name"))
         name = fields.get("id", fields.get("name", place if label is None else label))
-        links.add_node(_node(source, None, name, "a node's 'id'"), label)
+        links.add_node(node := _node(source, None, name, "a node's 'id'"), label)
+        links.locate(node, fields)
     lines = _lines_of_links(text, len(entries))
     split = [_split(source, entry, line) for entry, line in zip(entries, lines, strict=True)]
     ids = list(links.labels)

@@ -9,7 +9,8 @@ from ssdo.formats.text.source import Source
 def read_graph(source: Source) -> LinkList:
     links, numerals = LinkList(source, directed=True), numerals_of(source)
     for _, row in section(source, "NODES", "label x y"):
-        links.add_node(len(links.labels), row["label"])
+        links.add_node(node := len(links.labels), row["label"])
+        links.locate(node, row)
     size = len(links.labels)
     for line, row in section(source, "EDGES", "label src dest weight bw delay"):
         try:

@@ -1,4 +1,4 @@
-"""Split ratios as CSV, for people."""
+"""Write split ratios as CSV, for people."""
 
 import csv
 import io
@@ -12,6 +12,8 @@ from ssdo.formats.text.escaping import as_text
 from ssdo.paths.weights import Switch
 from ssdo.solution import Solution
 
+COLUMNS = ("snapshot", "source", "destination", "path", "ratio", "traffic")
+JOINT = " > "  # between the nodes of a path
 _ROWS_AT_ONCE = 2_000  # These are held as text.
 
 
@@ -27,7 +29,7 @@ class SplitsWriter:
         self, stream: IO[bytes], may_drop: bool = False, switch: Switch | None = None
     ) -> None:
         self._stream, self._may_drop = stream, may_drop
-        columns = "snapshot,source,destination,path,ratio,traffic" + ",demand,admitted" * may_drop
+        columns = ",".join(COLUMNS) + ",demand,admitted" * may_drop
         self._switch = switch
         columns += ",weight" * bool(switch and switch.group_size)
         # Without a byte-order mark, Excel misreads accented names.
@@ -45,7 +47,7 @@ class SplitsWriter:
         volumes = DemandList.of(demand).at(pairs).tolist()
         for volume, (_, routes) in zip(volumes, routes_of(solution, pairs), strict=True):
             for nodes, ratio, weight in routes:
-                cells = map(as_text, (nodes[0], nodes[-1], " > ".join(nodes)))
+                cells = map(as_text, (nodes[0], nodes[-1], JOINT.join(nodes)))
                 yield *cells, ratio, ratio * volume, *([weight] if weight else [])
 
     def _traffic_rows(self, solution: Solution, demand: Demand) -> Iterator[tuple[Any, ...]]:
@@ -57,5 +59,5 @@ class SplitsWriter:
             sent = volume if solution.admitted is None else solution.admitted.flat[pair]
             rest = (volume, sent) * self._may_drop
             for path, ratio in (solution.splits(source, target) if sent else {(): 0.0}).items():
-                cells = names[source], names[target], " > ".join(names[node] for node in path)
+                cells = names[source], names[target], JOINT.join(names[node] for node in path)
                 yield *map(as_text, cells), ratio, ratio * sent, *rest

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ssdo.formats.text.escaping import printable
 
-_LISTED = 4
+_LISTED, _MOST_COLUMNS = 4, 12
 
 
 @dataclass
@@ -21,6 +21,7 @@ class Account:
     assumed: dict[str, None] = field(default_factory=dict)
     is_generated: bool = False  # of a kind whose published demands are all synthetic
     left_out: dict[str, set[int]] = field(default_factory=dict)
+    spare: dict[str, str] = field(default_factory=dict)  # unused columns, and how each is shown
 
     def state(self, fact: str) -> None:
         self.facts[fact] = None
@@ -31,15 +32,20 @@ class Account:
     def leave_out(self, what: str, line: int | None = None) -> None:
         self.left_out.setdefault(what, set()).update([line] if line else [])
 
+    def use(self, attribute: str, job: str) -> None:
+        """Say that a column or an attribute has found a `job` since the file was read."""
+        self.state(f"{job} from {self.spare.pop(attribute, f'{attribute!r:.40}')}")
+
     def lines(self) -> list[str]:
-        omitted = (
+        omitted = [
             f"{what} (line{'s' * (len(lines) > 1)} {some(sorted(lines))})" if lines else what
             for what, lines in self.left_out.items()
-        )
+        ]
+        omitted += [", ".join(islice(self.spare.values(), _MOST_COLUMNS))] if self.spare else []
         lines = [
             f"{self.file}: " + "; ".join([f"{self.format}, {self.size}", *self.facts]),
             *(f"  assumed: {what}" for what in self.assumed),
-            *(["  left out: " + "; ".join(omitted)] if self.left_out else []),
+            *(["  left out: " + "; ".join(omitted)] if omitted else []),
         ]
         return [*map(printable, lines)]
 

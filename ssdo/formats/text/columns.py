@@ -175,8 +175,8 @@ class Columns:
         if self._given or getattr(choices, amount):  # the user has seen the other columns
             width = max(width, self.width)
         spare = [at for at in range(width) if at not in self.used and at not in self.consulted]
-        if spare := [at for at in spare if any(row.cell(at) for row in self.sample)]:
-            account.leave_out(", ".join(map(self.name, spare[:12])))
+        for at in (at for at in spare if any(row.cell(at) for row in self.sample)):
+            account.spare[self.heading(at).lower() or self.name(at)] = self.name(at)
         ends = [at for at, job in self.used.items() if job in ("source", "target")]
         for row in self.table.rows(self._top):
             if self.header and row.cells == self.header.cells:

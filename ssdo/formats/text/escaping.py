@@ -13,3 +13,8 @@ def as_text(cell: str) -> str:
         if cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")
         else cell
     )
+
+
+def unescaped(cell: str) -> str:
+    """Undo `as_text`."""
+    return cell[1:] if cell == as_text(cell[1:]) != cell[1:] else cell

@@ -55,6 +55,9 @@ DESCRIPTIVE = _words(
     "info text memo desc flags ttl"
 )
 COUNTERS = _words("id index idx no nr num number")
+_CIRCUITS = _words("circuit circuits ckt cct circuitid")
+_LINKS = _words("link edge cable linkid interface member")
+_NAMING = _words("id name label key no nr number ref")
 BANDWIDTH = _words("bandwidth bw throughput datarate bitrate")
 
 
@@ -135,6 +138,14 @@ def _end(words: set[str]) -> tuple[str | None, int]:
         if roles in ({"source"}, {"target"}):
             return roles.pop(), rank if words & _USUAL.keys() else 1
     return None, 0
+
+
+def circuit_rank(heading: str) -> int:
+    """Return 2 if a column names a circuit, 1 if it might, as "id" does, and otherwise 0."""
+    words = meaning_of(heading).words
+    if rest := words - _NAMING:
+        return 2 * (rest <= _CIRCUITS | _LINKS and bool(rest & _CIRCUITS)) or int(rest <= _LINKS)
+    return int(bool(words))
 
 
 def mentions(heading: str, role: str) -> bool:
