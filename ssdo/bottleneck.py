@@ -80,7 +80,7 @@ def find_bottleneck(
 def _fewest_prices(
     paths: PathSet, demand: Demand, prices: FloatArray, gap: float
 ) -> tuple[FloatArray, float]:
-    """Return prices on few links that prove as much as `prices` to within `gap`, and their bound."""
+    """Return prices on few links that prove as much as `prices`, within `gap`, and their bound."""
     capacity = paths.network.capacity
     prices = np.where(capacity < np.inf, prices, 0.0)
     whole, costs = DEFAULT.bound(paths, demand, prices), prices * paths.network.inverse_capacity

@@ -136,7 +136,7 @@ class Forwarding:
 
 
 class Igp(Forwarding):
-    """Shortest paths by the link attribute `weight`, split equally among the next hops at each node.
+    """Shortest paths by the link attribute `weight`, split equally among each node's next hops.
 
     `weight` may be "hops". By default it is the attribute with a name such as "metric" or "weight"
     or, if there is none, hops. Of parallel links, each of the least weight is a next hop, and the

@@ -116,10 +116,17 @@ def warm_up_everything() -> None:
     warm_up_failures()
 
 
+def warm_up_igp() -> None:
+    """Compile or load the kernels that forward traffic hop by hop, and that list its paths."""
+    igp = Igp(Network.from_matrix(np.ones((3, 3))))
+    igp.mlu({(0, 1): 1.0})
+    igp.routing({(0, 1): 1.0})
+
+
 def warm_up_failures() -> None:
-    """Do so for the IGP, and for what a sweep of failures adds to its solves."""
+    """Do so for what a sweep of failures adds to its solves."""
+    warm_up_igp()
     network = Network.from_matrix(np.ones((3, 3)))
-    Igp(network).routing({(0, 1): 1.0})
     for paths in AllPaths(network), _listed(TwoHopPaths(network)):
         sweep_failures(paths, np.eye(3, k=1), react="igp")
 

@@ -6,8 +6,9 @@ from collections import Counter
 from typing import IO, Any, NamedTuple
 
 import ssdo
+from ssdo.cli.igp_choice import igp_name
 from ssdo.cli.progress import MOST_ROWS
-from ssdo.cli.summary import size_of
+from ssdo.cli.summary import FULL, size_of
 from ssdo.formats.text.account import counted
 from ssdo.formats.text.escaping import as_text as as_cell
 from ssdo.formats.text.escaping import printable
@@ -15,6 +16,11 @@ from ssdo.formats.text.escaping import printable
 Facts = dict[str, Any]
 
 _MOST_CUTS = 5
+_REACTIONS = {
+    "mlu_local": ("local", "before the controller reacts"),
+    "mlu_igp": ("IGP", "with no TE"),
+}
+_OPTIONAL = ("lost", "throughput", "upper_bound", "intact_throughput", *_REACTIONS)
 _HEADING = "       MLU  lower bound  of intact     cut off  failure"
 _THROUGHPUT_HEADING = "      lost  of intact  throughput  upper bound     cut off  failure"
 
@@ -26,27 +32,40 @@ class Worst(NamedTuple):
     snapshot: int
 
 
-def facts(worst: Worst, intact: ssdo.Solution) -> Facts:
-    failure, network = worst.failure, intact.paths.network
+class Intact(NamedTuple):
+    """The network with no failure: its solution, and its IGP if a reaction needs that."""
+
+    solution: ssdo.Solution
+    igp_weight: str | None
+    mlu_igp: float | None
+
+
+def facts(worst: Worst, intact: Intact) -> Facts:
+    failure, solution = worst.failure, intact.solution
+    network = solution.paths.network
 
     def named(link: tuple[Any, ...]) -> list[str]:
-        return [network.names[network.position(end)] for end in link]
+        return [*(network.names[network.position(end)] for end in link[:2]), *link[2:]]
 
-    keys = ("lost", "throughput", "upper_bound", "intact_throughput")
-    return {
+    found = {
         "name": failure.name,
-        "failed": [named(link) for link in failure.failed],
+        "failed": [named(link) for link in failure.failed if len(link) == 2],
         "mlu": failure.mlu,
         "lower_bound": failure.lower_bound,
         "unroutable_demand": failure.unroutable_demand,
         "gap": failure.gap,
         "status": failure.status,
-        "covers": intact.covers,
-        "intact_mlu": intact.mlu,
+        "covers": solution.covers,
+        "intact_mlu": solution.mlu,
         "busiest_link": failure.busiest_link and named(failure.busiest_link),
         "snapshot": worst.snapshot,
         "seconds": failure.seconds,
-    } | {key: getattr(failure, key) for key in keys if failure.lost is not None}
+    }
+    optional = {key: getattr(failure, key) for key in _OPTIONAL}
+    optional |= {"intact_mlu_igp": intact.mlu_igp, "igp_weight": intact.igp_weight}
+    if len(network.circuits.link) > network.n_links:
+        optional["circuits"] = [named(link) for link in failure.failed if len(link) > 2]
+    return found | {key: value for key, value in optional.items() if value is not None}
 
 
 def write_table(stream: IO[bytes], found: list[Facts]) -> None:
@@ -58,21 +77,25 @@ def write_table(stream: IO[bytes], found: list[Facts]) -> None:
             "failed": "; ".join(map(" > ".join, each["failed"])),
             "busiest_link": " > ".join(each["busiest_link"] or ()),
         }
+        if "circuits" in each:
+            row["circuits"] = "; ".join("{} > {} ({})".format(*x) for x in each["circuits"])
         writer.writerow({key: as_cell(x) if isinstance(x, str) else x for key, x in row.items()})
     # Without a byte-order mark, Excel misreads accented names.
     stream.write(text.getvalue().encode("utf-8-sig"))
 
 
-def as_text(found: list[Facts], intact: ssdo.Solution, n_snapshots: int, is_whole: bool) -> str:
+def as_text(found: list[Facts], intact: Intact, n_snapshots: int, is_whole: bool) -> str:
     """List the first of `found`, or with `is_whole` all, and then those that cut most off."""
     statuses = Counter(each["status"] for each in found)
     shown = found if is_whole else found[:MOST_ROWS]
     lines = [
-        size_of(intact.routes or intact.paths),
+        size_of(intact.solution.routes or intact.solution.paths)
+        + (f"; the IGP is {igp_name(intact.igp_weight)}" if intact.igp_weight else ""),
         f"{counted(len(found), 'failure')}"
         + f", each at its worst in {n_snapshots:,} snapshots" * (n_snapshots > 1)
         + f": {', '.join(f'{count:,} {status}' for status, count in statuses.items())}",
-        *_opening(intact),
+        *_overloads(found),
+        *_opening(intact, found[0]),
         *map(_row, shown),
     ]
     if len(shown) < len(found):
@@ -84,12 +107,32 @@ def as_text(found: list[Facts], intact: ssdo.Solution, n_snapshots: int, is_whol
     return "\n".join(map(printable, lines))
 
 
-def _opening(intact: ssdo.Solution) -> tuple[str, str]:
+def _overloads(found: list[Facts]) -> list[str]:
+    if "lost" in found[0]:
+        return []
+    whens = {key: when for key, (_, when) in _REACTIONS.items() if key in found[0]}
+    counts = (
+        f"{sum(each[key] > FULL for each in found):,} {when}"
+        for key, when in (whens | {"mlu": "after re-optimising"}).items()
+    )
+    return [f"a link is overloaded in {', '.join(counts)}"]
+
+
+def _opening(intact: Intact, example: Facts) -> tuple[str, str]:
     """Return the heading, and the row of the intact network."""
-    if intact.throughput is None:
-        return _HEADING, f"{intact.mlu:10.6g}  {intact.lower_bound:11.6g}  {'':21}  none"
-    figures = f"{intact.throughput:10.6g}  {intact.upper_bound:11.6g}"
-    return _THROUGHPUT_HEADING, f"{'':21}  {figures}  {'':10}  none"
+    solution = intact.solution
+    if solution.throughput is not None:
+        figures = f"{solution.throughput:10.6g}  {solution.upper_bound:11.6g}"
+        return _THROUGHPUT_HEADING, f"{'':21}  {figures}  {'':10}  none"
+    own = {"mlu_local": solution.mlu, "mlu_igp": intact.mlu_igp}
+    own = {key: value for key, value in own.items() if key in example}
+    titles = "".join(f"{_REACTIONS[key][0]:>10}  " for key in own)
+    figures = f"{solution.mlu:10.6g}  {solution.lower_bound:11.6g}"
+    return titles + _HEADING, f"{_reactions(own)}{figures}  {'':21}  none"
+
+
+def _reactions(found: Facts) -> str:
+    return "".join(f"{found[key]:10.6g}  " for key in _REACTIONS if key in found)
 
 
 def _row(found: Facts) -> str:
@@ -102,4 +145,6 @@ def _row(found: Facts) -> str:
         ratio = f"{found['mlu'] / found['intact_mlu']:.2f}x" if found["intact_mlu"] else "-"
         figures = f"{found['mlu']:10.6g}  {found['lower_bound']:11.6g}  {ratio:>9}"
     status = f" ({found['status']})" * (found["status"] != "proven")
-    return f"{figures}  {found['unroutable_demand']:10.6g}  {found['name']}{status}"
+    return (
+        f"{_reactions(found)}{figures}  {found['unroutable_demand']:10.6g}  {found['name']}{status}"
+    )

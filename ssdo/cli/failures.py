@@ -1,58 +1,66 @@
-"""`ssdo failures`: what the loss of each cable, or of each group, does to the optimum."""
+"""`ssdo failures`: what the loss of each cable, or of each other set of links, does."""
 
 import sys
 from argparse import Namespace
-from contextlib import ExitStack
+from collections.abc import Generator
+from contextlib import ExitStack, closing
 from dataclasses import replace
-from itertools import product
-from pathlib import Path
 
 import ssdo
-from ssdo.arrays import IntArray
-from ssdo.cli import failure_report
-from ssdo.cli.failure_report import Worst
-from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_demand
-from ssdo.cli.outputs import output
+from ssdo.cli import failure_report, panels
+from ssdo.cli.failure_report import Intact, Worst
+from ssdo.cli.igp_choice import network_at_fault, weight_name
+from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_demand, table_choices
+from ssdo.cli.outputs import output, painter
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.progress import shown
 from ssdo.cli.summary import as_json
 from ssdo.errors import FileError
-from ssdo.failures import failure_cases, severity, solve_failure
+from ssdo.failures.cases import Case, failure_cases
+from ssdo.failures.result import severity
+from ssdo.failures.sweep import Rules, Sweep, checked_reactions, routers
 from ssdo.formats.groups import load_groups
-from ssdo.formats.text.choices import Choices
 from ssdo.objectives.catalogue import objective_named
 from ssdo.warmup import warm_up
 
-_PICTURES = (".png", ".pdf", ".svg")
+_HIGHEST = ("mlu_local", "mlu_igp", "unroutable_demand", "unroutable_pairs")
 
 
 def run(arguments: Namespace) -> None:
     objective_named(arguments.objective)  # A misspelling is reported before the files are read.
-    network, trace = read_inputs(arguments)
+    reactions = checked_reactions(arguments.react, arguments.objective)
+    is_listed = str(arguments.paths).lower() != "all" and arguments.extra_hops is None
+    falls_back = arguments.fallback == "on"
+    network, trace = read_inputs(arguments, uses_igp=bool(reactions) or (falls_back and is_listed))
     accounts, groups = [network.account, trace.account], None
     if arguments.groups:
-        choices = Choices(encoding=arguments.encoding, names=arguments.names)
-        groups, account = load_groups(arguments.groups, network, choices)
+        groups, account = load_groups(arguments.groups, network, table_choices(arguments))
         accounts.append(str(account))
-    _check_picture(arguments)
+    weight = weight_name(arguments, network)
+    with network_at_fault(arguments):
+        igp = routers(network, weight, bool(reactions)) if falls_back or reactions else None
+    rules = Rules(arguments.gap, arguments.time_limit, igp, falls_back, reactions)
     with ExitStack() as files:
-        table, picture = (
-            getattr(arguments, option) and files.enter_context(output(arguments, option))
-            for option in ("out", "picture")
-        )
+        paint = files.enter_context(painter(arguments))
+        table = arguments.out and files.enter_context(output(arguments, "out"))
         paths = chosen_paths(arguments, network)
-        cases, times = failure_cases(network, groups), chosen_times(arguments, trace)
-        if not cases:
-            raise FileError.at(arguments.network, None, "it has no links, so none can fail")
+        cases, times = (
+            failure_cases(network, groups, arguments.fail),
+            chosen_times(arguments, trace),
+        )
+        if not cases or not network.n_links:
+            cause = (
+                "it has no two cables" if network.n_links else "it has no links, so none can fail"
+            )
+            raise FileError.at(arguments.network, None, cause)
         with accounted(len(cases) * len(times), *accounts):
-            intact, worst = _sweep(arguments, paths, trace, times, cases)
+            intact, worst = _Sweeps(arguments, paths, trace, rules).worst(times, cases)
             facts = [failure_report.facts(each, intact) for each in worst]
             if table:
                 failure_report.write_table(table, facts)
-            if picture:
-                from ssdo.cli.picture import draw  # Matplotlib is slow to import
-
-                draw(picture, Path(arguments.picture).suffix.lower()[1:], intact, worst)
+            if paint:
+                failures = [each.failure for each in worst]
+                paint(network, panels.of_failures(intact.solution, failures, arguments.fail))
             files.close()
             if arguments.json:
                 print(*map(as_json, facts), sep="\n")
@@ -60,61 +68,68 @@ def run(arguments: Namespace) -> None:
                 print(failure_report.as_text(facts, intact, len(times), arguments.each))
     if not isinstance(paths, ssdo.AllPaths):
         sys.stdout.flush()
+        fallback = ", or else the shortest that is left" * falls_back
         print(
-            "ssdo: only the candidate paths that survive a failure were used; --paths all finds "
-            "new routes",
+            f"ssdo: each pair had only its candidate paths that survive a failure{fallback}; "
+            "--paths all finds new routes",
             file=sys.stderr,
         )
 
 
-def _check_picture(arguments: Namespace) -> None:
-    if picture := arguments.picture:
-        if Path(picture).suffix.lower() not in _PICTURES:
-            raise FileError.at(picture, None, "end the name of a --picture in .png, .pdf or .svg")
-        if arguments.out and Path(picture).resolve() == Path(arguments.out).resolve():
-            raise FileError.at(picture, None, "this is --out too; give each its own file")
+class _Sweeps:
+    """Sweeps one snapshot after another."""
+
+    def __init__(
+        self, arguments: Namespace, paths: ssdo.PathSet, trace: ssdo.Trace, rules: Rules
+    ) -> None:
+        self._arguments, self._paths, self._trace, self._rules = arguments, paths, trace, rules
+        self._busiest: ssdo.Solution | None = None
+        self._igp_mlus: list[float] = []
+        if arguments.time_limit is not None:  # or compiling could use it all up
+            warm_up(paths, objective=arguments.objective)
+
+    def worst(self, times: range, cases: list[Case]) -> tuple[Intact, list[Worst]]:
+        """Return the intact network at its busiest, and each failure at its worst."""
+        worst: dict[int, Worst] = {}
+        with (
+            closing(self._results(times, cases)) as results,
+            shown(results, len(times) * len(cases), "cases") as stream,
+        ):
+            for place, found in stream:
+                worst[place] = _worse(worst[place], found) if place in worst else found
+        assert self._busiest
+        rules = self._rules
+        weight = rules.igp.weight if rules.igp and rules.reactions else None
+        intact = Intact(self._busiest, weight, max(self._igp_mlus, default=None))
+        return intact, sorted(worst.values(), key=lambda each: severity(each.failure))
+
+    def _results(self, times: range, cases: list[Case]) -> Generator[tuple[int, Worst], None, None]:
+        paths, rules, objective, intact = self._paths, self._rules, self._arguments.objective, None
+        for time in times:
+            demand = routable_demand(self._arguments, paths, self._trace, time, objective)[0]
+            intact = ssdo.solve(
+                paths, demand, "ssdo-plus", rules.gap, rules.time_limit, intact, objective=objective
+            )
+            if self._busiest is None or intact.score > self._busiest.score:
+                self._busiest = intact
+            if isinstance(rules.igp, ssdo.Igp) and "igp" in rules.reactions:
+                self._igp_mlus.append(rules.igp.mlu(demand))
+            with closing(Sweep(paths, self._trace[time], intact, rules).run(cases)) as results:
+                for place, result in enumerate(results):
+                    yield place, Worst(result.failure, time)
 
 
-def _sweep(
-    arguments: Namespace,
-    paths: ssdo.PathSet,
-    trace: ssdo.Trace,
-    times: range,
-    cases: list[tuple[str, IntArray]],
-) -> tuple[ssdo.Solution, list[Worst]]:
-    """Return the intact network's busiest solution, and each failure at its worst."""
-    limits, objective = (arguments.gap, arguments.time_limit), arguments.objective
-    worst: dict[int, Worst] = {}
-    if arguments.time_limit is not None:  # or compiling could use it all up
-        warm_up(paths, objective=objective)
-    intact = busiest = None
-    with shown(product(times, enumerate(cases)), len(times) * len(cases), "cases") as stream:
-        for time, (place, (name, links)) in stream:
-            if intact is None or place == 0:
-                demand = routable_demand(arguments, paths, trace, time, objective)[0]
-                intact = ssdo.solve(
-                    paths, demand, "ssdo-plus", *limits, intact, objective=objective
-                )
-                busiest = intact if busiest is None or intact.score > busiest.score else busiest
-                whole = trace[time]
-            failure, _ = solve_failure(paths, whole, intact, name, links, *limits)
-            worst[place] = _worse(worst.get(place), Worst(failure, time))
-    assert busiest
-    return busiest, sorted(worst.values(), key=lambda each: severity(each.failure))
-
-
-def _worse(known: Worst | None, new: Worst) -> Worst:
-    """Return the case that does more harm, with the most demand that either cuts off."""
-    if known is None:
-        return new
-    higher, pair = max(known, new, key=lambda each: each.failure.harm), (known.failure, new.failure)
+def _worse(known: Worst, new: Worst) -> Worst:
+    """Return the highest of each figure, and the snapshot that does more harm."""
+    pair = known.failure, new.failure
+    higher = max(pair, key=lambda each: each.mlu if each.lost is None else each.lost)
     # The highest MLU is at least each snapshot's bound. No such thing holds for a loss.
-    bounded = pair if higher.failure.lost is None else [higher.failure]
+    bounded = pair if higher.lost is None else [higher]
+    keys = (key for key in _HIGHEST if getattr(higher, key) is not None)
     failure = replace(
-        higher.failure,
+        higher,
         lower_bound=max(each.lower_bound for each in bounded),
-        unroutable_demand=max(each.unroutable_demand for each in pair),
-        unroutable_pairs=max(each.unroutable_pairs for each in pair),
         seconds=sum(each.seconds for each in pair),
+        **{key: max(getattr(each, key) for each in pair) for key in keys},
     )
-    return Worst(failure, higher.snapshot)
+    return Worst(failure, max(known, new, key=lambda each: each.failure.harm).snapshot)

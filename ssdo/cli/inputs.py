@@ -3,18 +3,20 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 
 import ssdo
 from ssdo.arrays import FloatArray
+from ssdo.cli.igp_choice import weight_name
 from ssdo.cli.progress import MOST_ROWS
 from ssdo.demand import name_pairs
 from ssdo.demand_list import Demand, DemandList
-from ssdo.errors import FileError
+from ssdo.errors import FileError, InputError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
 from ssdo.formats.text.choices import Choices
+from ssdo.igp import igp_weight
 from ssdo.objectives.catalogue import objective_named
 
 _CHOICES = [each.name for each in fields(Choices)]
@@ -22,14 +24,27 @@ _CHOICES = [each.name for each in fields(Choices)]
 READING_OPTIONS = ("capacity", "skip_unroutable", *_CHOICES)
 
 
-def read_network(arguments: Namespace) -> tuple[ssdo.Network, Choices]:
+def read_network(arguments: Namespace, uses_igp: bool = False) -> tuple[ssdo.Network, Choices]:
+    """The network's account names the attribute that the command takes for the links' weights."""
     choices = Choices(**{name: getattr(arguments, name) for name in _CHOICES})
-    return load_network(arguments.network, arguments.capacity, choices)[0], choices
+    network, account = load_network(arguments.network, arguments.capacity, choices)
+    weight = weight_name(arguments, network)
+    with suppress(InputError):  # The command reports a doubtful weight, if it needs one.
+        weight = weight or (igp_weight(network) if uses_igp else None)
+    if weight in network.weights:
+        account.use(weight, "weights")
+        network.origin = network.origin._replace(account=str(account))
+    return network, choices
 
 
-def read_inputs(arguments: Namespace) -> tuple[ssdo.Network, ssdo.Trace]:
-    network, choices = read_network(arguments)
+def read_inputs(arguments: Namespace, uses_igp: bool = False) -> tuple[ssdo.Network, ssdo.Trace]:
+    network, choices = read_network(arguments, uses_igp)
     return network, load_demands(arguments.demands, network, choices)[0]
+
+
+def table_choices(arguments: Namespace) -> Choices:
+    """Return the flags that hold for a table of groups or of splits too."""
+    return Choices(encoding=arguments.encoding, names=arguments.names)
 
 
 @contextmanager

@@ -62,22 +62,31 @@ def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None
     parser.add_argument("--each", action="store_true", help=f"print every {case}, however many")
 
 
-def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
-    _add_inputs(parser, case)
-    add = parser.add_argument
-    add(
+def _add_objective(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--objective",
         default="mlu",
         type=str.lower,
         metavar="mlu|throughput",
         help="the least MLU (default), or the most traffic within the capacities",
     )
-    add("--paths", metavar="K|all|two-hop|FILE", help="the paths to split over (default: 4)")
+
+
+def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot", paths: str = "4") -> None:
+    _add_inputs(parser, case)
+    parser.set_defaults(usual_paths=paths)
+    add = parser.add_argument
+    add("--paths", metavar="K|all|two-hop|FILE", help=f"the paths to split over (default: {paths})")
     add("--extra-hops", type=int, metavar="H", help="all routes up to H hops over the shortest")
     add("--edge-disjoint", action="store_true", help="take K paths that share no link")
-    add("--weight", metavar="NAME", help="measure paths by this link attribute, not by hops")
+    add(
+        "--weight",
+        metavar="NAME",
+        help="the link attribute that the IGP and lengths go by, or hops",
+    )
     add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
     add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
+    add("--picture", metavar="FILE", help="draw the result on the network: .png, .pdf or .svg")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -88,20 +97,38 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ssdo {ssdo.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    solve = commands.add_parser(
-        "solve",
-        help="find split ratios for a network and its traffic",
-        epilog="With - for DEMANDS, each line of standard input is a matrix, answered in JSON.",
+    _add_solve(
+        commands.add_parser(
+            "solve",
+            help="find split ratios for a network and its traffic",
+            epilog="With - for DEMANDS, each line of standard input is a matrix, answered in JSON.",
+        )
     )
+    _add_evaluate(commands.add_parser("evaluate", help="score the IGP, or splits of your own"))
+    _add_failures(
+        commands.add_parser("failures", help="fail each cable in turn, and list the worst")
+    )
+
+    verify = commands.add_parser("verify", help="check a solution's splits, score and bound")
+    _add_inputs(verify)
+    verify.add_argument("solution", metavar="SOLUTION", help="a file from solve --out NAME.ssdo")
+
+    commands.add_parser("compile", help="compile the solver now, and not on its first use")
+    return parser
+
+
+def _add_solve(solve: argparse.ArgumentParser) -> None:
     _add_solving(solve)
+    _add_objective(solve)
     add = solve.add_argument
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
     add("--route-check", default="on", choices=["on", "off"], help="try routes that are not listed")
+    add("--bottleneck", choices=["on", "off"], help="name the links that limit the MLU")
     add("--window", type=int, metavar="N", help="route each snapshot from the N before it")
     add(
         "--verbose", action="store_true", help="print time, engine, score, bound and gap as it goes"
     )
-    add("--init", metavar="SOLUTION", help="start from the last solution in this file")
+    add("--init", metavar="SOLUTION", help="start from the last splits in a file from --out")
     add(
         "--out",
         metavar="FILE",
@@ -119,19 +146,42 @@ def build_parser() -> argparse.ArgumentParser:
     add("--group-size", type=int, metavar="N", help="whole weights that sum to at most N a pair")
     add("--max-paths", type=int, metavar="N", help="at most N paths a pair")
 
-    failures = commands.add_parser("failures", help="fail each cable in turn, and list the worst")
+
+def _add_evaluate(evaluate: argparse.ArgumentParser) -> None:
+    add = evaluate.add_argument
+    add("--igp", action="store_true", help="score shortest paths with ECMP at each router")
+    add("--routing", metavar="FILE", help="score these splits; with --igp, other pairs follow it")
+    _add_solving(evaluate, paths="all")
+    add("--out", metavar="FILE", help="write the routing as NAME.csv or NAME.ssdo")
+
+
+def _add_failures(failures: argparse.ArgumentParser) -> None:
     _add_solving(failures, "failure")
+    _add_objective(failures)
     add = failures.add_argument
+    add(
+        "--fail",
+        default="cables",
+        type=str.lower,
+        choices=["cables", "circuits", "nodes", "pairs"],
+        help="each cable (default), each of parallel links, each node, or each two cables",
+    )
     add("--groups", metavar="FILE", help="fail these groups of links or nodes, and not each cable")
+    add(
+        "--react",
+        action="extend",
+        default=[],
+        type=lambda names: names.lower().split(","),
+        metavar="local|igp",
+        help="add the MLU before the controller reacts, or with no TE; local,igp gives both",
+    )
+    add(
+        "--fallback",
+        default="on",
+        choices=["on", "off"],
+        help="give a pair that loses all its paths the shortest that is left (default: on)",
+    )
     add("--out", metavar="FILE", help="write every failure as CSV")
-    add("--picture", metavar="FILE", help="draw hot links and worst failures: .png, .pdf or .svg")
-
-    verify = commands.add_parser("verify", help="check a solution's splits, score and bound")
-    _add_inputs(verify)
-    verify.add_argument("solution", metavar="SOLUTION", help="a file from solve --out NAME.ssdo")
-
-    commands.add_parser("compile", help="compile the solver now, and not on its first use")
-    return parser
 
 
 def _spelled_out(argument: str) -> str:

@@ -5,33 +5,25 @@ from argparse import Namespace
 from pathlib import Path
 
 import ssdo
+from ssdo.cli.igp_choice import length_name
 from ssdo.errors import InputError
-from ssdo.objectives.preferences import Short
-
-
-def weight_name(arguments: Namespace, network: ssdo.Network) -> str | None:
-    """Return the link attribute that `--weight` names, in any letter case."""
-    weight = arguments.weight
-    return next((name for name in network.weights if name.lower() == str(weight).lower()), weight)
 
 
 def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
     choice, extra_hops = arguments.paths, arguments.extra_hops
     if choice is None:
-        choice = "4" if extra_hops is None else "all"
+        choice = arguments.usual_paths if extra_hops is None else "all"
     if extra_hops is not None and choice.lower() != "all":
         raise InputError("--extra-hops limits the routes of --paths all; leave out one of them")
     if choice.lstrip("+-").isdecimal():
         search = ssdo.edge_disjoint_paths if arguments.edge_disjoint else ssdo.k_shortest_paths
-        return search(network, int(choice[:18]), weight_name(arguments, network))
+        return search(network, int(choice[:18]), length_name(arguments, network))
     if arguments.edge_disjoint:
         raise InputError("--edge-disjoint chooses K paths; use it with --paths K")
-    if arguments.weight and getattr(arguments, "prefer", None) != Short.name:
-        raise InputError("--weight measures paths; use it with --paths K or --prefer short")
     if choice.lower() == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice.lower() == "all":
-        if extra_hops is not None or not Path(choice).is_file():
+        if extra_hops is not None or not (arguments.paths and Path(choice).is_file()):
             return ssdo.all_paths(network, extra_hops)
         logging.getLogger("ssdo").warning(
             "taking the paths in the file %r; rename it to solve over all routes", choice

@@ -1,24 +1,26 @@
-"""Draw a network twice: with its hot links, and with its worst failures."""
+"""Draw a network once for each panel."""
 
 import logging
+import textwrap
 import warnings
+from collections.abc import Sequence
 from typing import IO, Any
 
 import matplotlib as mpl
-import networkx
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from scipy.sparse import csgraph, csr_array
 
 import ssdo
-from ssdo.arrays import FloatArray, IntArray
-from ssdo.cli.failure_report import Worst
+from ssdo.arrays import FloatArray
+from ssdo.cli.layout import layout
+from ssdo.cli.panels import MARKED, Panel
+from ssdo.cli.summary import FULL
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import objective_named
 
 _STYLE: Any = {
     "font.size": 8,
@@ -27,123 +29,90 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
 }
-_HEAT = LinearSegmentedColormap.from_list("heat", ["#c9d3dc", "#f2c14e", "#e8590c", "#7a0019"])
-_MARKED, _LONGEST_NAME = 5, 44
+_IDLE = "#d3d9de"
+_FITS = LinearSegmentedColormap.from_list("fits", [_IDLE, "#8fbbd9", "#1c5d99"])
+_OVERLOAD = LinearSegmentedColormap.from_list("overload", ["#ff9214", "#e0201b", "#7a0019"])
+_LOSS = LinearSegmentedColormap.from_list("loss", [_IDLE, "#ff9214", "#e0201b", "#7a0019"])
+_BOTH = ListedColormap(np.vstack([part(np.linspace(0, 1, 128)) for part in (_FITS, _OVERLOAD)]))
+_LEAST_TOP = 1.25  # A slight overload should not get the darkest red.
+_TITLE_LETTERS, _LEGEND_LETTERS, _NAME_LETTERS = 70, 78, 22  # in a line, before it wraps
 _MOST_NAMED = 30  # nodes; a larger network names none
-_MOST_RELAXED = 800  # nodes; beyond that the layout stays at its first guess
-_CUT = "#0072B2"
+_MOST_NUMBERED = 8  # cables of one mark
 _BACKING = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
 _RING = {"boxstyle": "circle,pad=0.18", "fc": "white", "lw": 0.6}
 _LEADER = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
 _LEADER_POINTS = 20  # a number stands this far from its link, which it would otherwise hide
 
 
-def draw(stream: IO[bytes], kind: str, intact: ssdo.Solution, worst: list[Worst]) -> None:
-    """Write the picture. `worst` is in order."""
-    network, failures = intact.paths.network, [each.failure for each in worst]
+def draw(stream: IO[bytes], kind: str, network: ssdo.Network, panels: Sequence[Panel]) -> None:
+    """Write the picture. Panels that show the same quantity share a scale."""
     logging.getLogger("fontTools").setLevel(logging.WARNING)  # it narrates every embedded font
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure, places = Figure(figsize=(12, 6.4), layout="constrained"), _layout(network)
-        left, right = figure.subplots(1, 2)
-        label = objective_named(intact.objective).label
-        left.set_title(f"Hot links of the intact network: {label} {intact.score:.4g}")
-        _links(left, network, places, intact.utilization, 0.0, "utilisation, the busier way")
-        busiest = np.argsort(-intact.utilization, kind="stable")[:_MARKED]
-        ends = (
-            map(network.names.__getitem__, (network.tails[at], network.heads[at])) for at in busiest
-        )
-        texts = [
-            f"{intact.utilization[at]:.4g}  {' -> '.join(own)}"
-            for at, own in zip(busiest, ends, strict=True)
-        ]
-        _legend(left, _mark(left, network, places, [np.array([at]) for at in busiest], texts))
-
-        right.set_title(f"Worst failures, over {intact.covers}")
-        _failures(right, network, places, failures, intact)
-        figure.savefig(stream, format=kind)
+        figure, (places, note) = Figure(figsize=(12, 6.4), layout="constrained"), layout(network)
+        for axes, panel in zip(figure.subplots(1, len(panels)), panels, strict=True):
+            top = max(each.values.max(initial=0.0) for each in panels if each.scale == panel.scale)
+            colours = _colours(axes, panel, top)
+            _network(axes, network, places, panel, colours, top)
+            _marks(axes, network, places, panel)
+            axes.set_title(_wrapped(panel.title, _TITLE_LETTERS))
+            axes.set_axis_off()
+            axes.set_aspect("equal", "datalim")
+            axes.margins(0.1)
+        figure.supxlabel(note, size=7, color="0.4")
+        figure.savefig(stream, format=kind, bbox_inches="tight")
 
 
-def _failures(
+def _colours(axes: Axes, panel: Panel, top: float) -> ScalarMappable:
+    """Draw the scale. Blue is within the capacity, and from orange on is over it."""
+    ticks = None
+    if not panel.can_overload:
+        colours = ScalarMappable(Normalize(0, top or 1.0), _LOSS)
+    elif top <= FULL:
+        colours = ScalarMappable(Normalize(0, 1), _FITS)
+    else:
+        top = max(top, _LEAST_TOP)
+        colours = ScalarMappable(TwoSlopeNorm(FULL, 0, top), _BOTH)
+        ticks = [0, 0.5, 1, (1 + top) / 2, top]
+    bar = axes.figure.colorbar(colours, ax=axes, shrink=0.7, label=panel.scale)
+    if ticks:
+        bar.set_ticks(ticks, labels=[f"{x:.3g}" + " (full)" * (x == 1) for x in ticks])
+    return colours
+
+
+def _network(
     axes: Axes,
     network: ssdo.Network,
     places: FloatArray,
-    failures: list[ssdo.Failure],
-    intact: ssdo.Solution,
+    panel: Panel,
+    colours: ScalarMappable,
+    top: float,
 ) -> None:
-    number = {link: at for at, link in enumerate(network.links)}
-    links = [np.array([number[link] for link in each.failed], int) for each in failures]
-    harm, cuts = np.zeros(network.n_links), np.zeros(network.n_links, bool)
-    for failure, own in zip(failures, links, strict=True):
-        harm[own] = np.maximum(harm[own], failure.harm)
-        cuts[own] |= failure.unroutable_demand > 0
-    least, label = (intact.mlu, "MLU") if intact.throughput is None else (0.0, "traffic lost")
-    _links(axes, network, places, harm, least, f"{label} once the link has failed")
-    texts = [f"{each.harm:.4g}  {each.name}" for each in failures[:_MARKED]]
-    keys = _mark(axes, network, places, links[:_MARKED], texts)
-    if cuts.any():
-        middles = _segments(network, places)[cuts].mean(axis=1)
-        keys += axes.plot(*middles.T, "x", color=_CUT, ms=4, label="demand is cut off")
-    _legend(axes, keys)
-
-
-def _layout(network: ssdo.Network) -> FloatArray:
-    """Place nodes so that distance follows hops: by classical scaling, then Kamada and Kawai's."""
-    size = network.n_nodes
-    graph = csr_array((np.ones(network.n_links), (network.tails, network.heads)), (size, size))
-    hops = csgraph.shortest_path(graph, directed=False, unweighted=True)
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() / 2 + 1
-    squares = hops**2 - (hops**2).mean(axis=0)
-    values, vectors = np.linalg.eigh((squares.mean(axis=1, keepdims=True) - squares) / 2)
-    places = vectors[:, :-3:-1] * np.sqrt(np.abs(values[:-3:-1]))
-    places += np.random.default_rng(0).normal(0, 0.1, places.shape)  # parts nodes that coincide
-    if size > _MOST_RELAXED:
-        return places
-    distances = {node: dict(enumerate(row)) for node, row in enumerate(hops)}
-    relaxed = networkx.kamada_kawai_layout(
-        networkx.empty_graph(size), distances, dict(enumerate(places))
-    )
-    return np.array([relaxed[node] for node in range(size)])
-
-
-def _segments(network: ssdo.Network, places: FloatArray) -> FloatArray:
-    return np.stack((places[network.tails], places[network.heads]), axis=1)
-
-
-def _links(
-    axes: Axes,
-    network: ssdo.Network,
-    places: FloatArray,
-    values: FloatArray,
-    coldest: float,
-    label: str,
-) -> None:
-    order, hottest = np.argsort(values, kind="stable"), max(values.max(), 1.01 * coldest) or 1.0
-    heat = ((values[order] - coldest) / (hottest - coldest)).clip(0, 1)
-    segments = list(_segments(network, places)[order])
-    lines = LineCollection(segments, cmap=_HEAT, linewidths=0.9 + 2.6 * heat**2, zorder=1)
-    lines.set(array=values[order], clim=(coldest, hottest))
-    axes.add_collection(lines)
-    is_named = network.n_nodes <= _MOST_NAMED
-    axes.plot(*places.T, "o", color="0.25", ms=4 if is_named else 1.4)
+    order, is_named = np.argsort(panel.values, kind="stable"), network.n_nodes <= _MOST_NAMED
+    values, segments = panel.values[order], _segments(network, places)
+    heat = ((values - panel.usual) / max(top - panel.usual, 0.05 * top, 1e-300)).clip(0, 1)
+    paint = colours.to_rgba(values)
+    if panel.on_nodes:
+        axes.add_collection(LineCollection(list(segments), colors=_IDLE, linewidths=0.9, zorder=1))
+        sizes = (60 if is_named else 12) + 110 * heat
+        axes.scatter(places[order, 0], places[order, 1], s=sizes, c=paint, zorder=2)
+    else:
+        widths = (1.6 if is_named else 0.9) + 3 * heat**2
+        lines = LineCollection(list(segments[order]), colors=paint, linewidths=widths, zorder=1)
+        axes.add_collection(lines)
+        axes.plot(*places.T, "o", color="0.25", ms=4 if is_named else 1.2)
     for name, place in zip(network.names * is_named, places, strict=False):
-        text = printable(name)[:_LONGEST_NAME]
-        axes.annotate(text, place, (0, 6), textcoords="offset points", ha="center", bbox=_BACKING)
-    axes.set_axis_off()
-    axes.set_aspect("equal", "datalim")
-    axes.margins(0.08)
-    axes.figure.colorbar(lines, ax=axes, label=label, shrink=0.6)
+        text = _wrapped(printable(name), _NAME_LETTERS)
+        axes.annotate(text, place, (0, 7), textcoords="offset points", ha="center", bbox=_BACKING)
 
 
-def _mark(
-    axes: Axes, network: ssdo.Network, places: FloatArray, links: list[IntArray], texts: list[str]
-) -> list[Line2D]:
-    """Number each set of `links`, and return the keys that give the numbers their `texts`."""
-    segments, keys = _segments(network, places), []
-    for rank, (own, text) in enumerate(zip(links, texts, strict=True), 1):
-        cables = {frozenset(network.links[link]): link for link in own}
-        turn = _LEADER_POINTS * np.exp(2j * np.pi * rank / _MARKED)  # so that neighbours all show
-        for middle in segments[list(cables.values())].mean(axis=1):
+def _marks(axes: Axes, network: ssdo.Network, places: FloatArray, panel: Panel) -> None:
+    """Number what the panel marks, and give the numbers their texts in a legend."""
+    middles, keys = places if panel.on_nodes else _segments(network, places).mean(axis=1), []
+    for rank, (text, own) in enumerate(panel.marks, 1):
+        # Each number leans another way, so that those of neighbours all show. A name is above.
+        turn = _LEADER_POINTS * np.exp(2j * np.pi * (0.25 + rank / (MARKED + 1)))
+        for middle in np.unique(middles[own], axis=0)[:_MOST_NUMBERED]:
             axes.annotate(
                 str(rank),
                 middle,
@@ -155,9 +124,25 @@ def _mark(
                 va="center",
                 size=7,
             )
-        keys.append(Line2D([], [], ls="", label=f"{rank}:  {printable(text)[:_LONGEST_NAME]}"))
-    return keys
+        label = _wrapped(f"{rank}:  {printable(text)}", _LEGEND_LETTERS)
+        keys.append(Line2D([], [], ls="", label=label))
+    if panel.cuts is not None and len(panel.cuts):
+        keys += axes.plot(*middles[panel.cuts].T, "kx", ms=4, mew=0.8, label="demand is cut off")
+    if keys:
+        axes.legend(
+            handles=keys,
+            title=_wrapped(panel.heading, _LEGEND_LETTERS),
+            alignment="left",
+            loc="upper left",
+            bbox_to_anchor=(0, 0),
+            frameon=False,
+            handlelength=0.6,
+        )
 
 
-def _legend(axes: Axes, keys: list[Line2D]) -> None:
-    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(0, 0), frameon=False)
+def _segments(network: ssdo.Network, places: FloatArray) -> FloatArray:
+    return np.stack((places[network.tails], places[network.heads]), axis=1)
+
+
+def _wrapped(text: str, letters: int) -> str:
+    return "\n".join(textwrap.fill(line, letters) for line in text.splitlines())

@@ -2,74 +2,147 @@
 
 import sys
 from argparse import Namespace
+from typing import Any, NamedTuple
 
 import ssdo
 from ssdo.arrays import FloatArray
-from ssdo.cli import summary
-from ssdo.cli.inputs import (
-    accounted,
-    chosen_times,
-    read_inputs,
-    routable_demand,
-)
+from ssdo.cli import bottleneck, panels, summary
+from ssdo.cli.igp_choice import igp_name
+from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_demand
 from ssdo.cli.other_routes import advice
+from ssdo.cli.outputs import Save, painter, saver
 from ssdo.cli.progress import MOST_ROWS, is_summed_up, tracked
 from ssdo.cli.serve import serve
 from ssdo.cli.solver_log import solver_log
-from ssdo.cli.stepper import Stepper, saver
+from ssdo.cli.stepper import Start, Stepper
 from ssdo.cli.totals import Totals
 from ssdo.cli.window import Controller
 from ssdo.demand import checked_form
-from ssdo.demand_list import as_matrix
+from ssdo.demand_list import Demand, as_matrix
 from ssdo.objectives.catalogue import DEFAULT, objective_named
+from ssdo.paths.weights import Switch
 
 
 def run(arguments: Namespace) -> None:
     if arguments.demands == "-":
         serve(arguments)
         return
-    objective = objective_named(arguments.objective)
-    network, trace = read_inputs(arguments)
-    times, results = chosen_times(arguments, trace), {}
-    totals = Totals(objective.may_drop) if is_summed_up(arguments, len(times)) else None
-    with saver(arguments, objective.may_drop) as save:
-        stepper = Stepper(arguments, network)
-        paths = stepper.paths
+    may_drop = objective_named(arguments.objective).may_drop
+    network, trace = read_inputs(arguments, uses_igp=not may_drop)
+    switch = Switch(arguments.group_size, arguments.max_paths)
+    times = chosen_times(arguments, trace)
+    with painter(arguments) as paint:
+        with saver(arguments, may_drop, switch) as save:
+            loop = _Loop(arguments, network, trace, times)
+            with accounted(len(times), *loop.accounts):
+                loop.run(save)
+                found = loop.conclude()
+        if paint:
+            paint(network, loop.panels(found))
+    sys.stdout.flush()
+    if text := loop.advice():
+        print(f"ssdo: {text}", file=sys.stderr)
 
-        def demand_at(time: int) -> FloatArray:
-            return as_matrix(routable_demand(arguments, paths, trace, time, objective.name)[0])
 
-        controller = None if arguments.window is None else Controller(arguments, paths, demand_at)
+class _Solved(NamedTuple):
+    time: int
+    start: Start
+    solution: ssdo.Solution
+    demand: Demand
+
+
+class _Loop:
+    """Solves and reports each snapshot. The busiest is kept for the bottleneck and the picture."""
+
+    def __init__(
+        self, arguments: Namespace, network: ssdo.Network, trace: ssdo.Trace, times: range
+    ) -> None:
+        self._arguments, self._trace, self._times = arguments, trace, times
+        self._stepper = stepper = Stepper(arguments, network)
+        self._paths, self._objective = stepper.paths, stepper.objective
+        self.accounts = [stepper.accounts[0], trace.account, *stepper.accounts[1:]]
+        is_summed, is_listed = is_summed_up(arguments, len(times)), len(times) <= MOST_ROWS
+        self._totals = Totals(stepper.objective.may_drop) if is_summed else None
+        self._limits = bottleneck.Limits(arguments, stepper.paths, is_listed or not arguments.json)
+        self._controller = (
+            None if arguments.window is None else Controller(arguments, self._paths, self._matrix)
+        )
+        self._results: dict[int, tuple[float, float]] = {}
+        self._busiest: _Solved | None = None
         if arguments.time_limit is not None:  # or compiling could use it all up
             stepper.warm_up()
+
+    def _demands(self, time: int) -> tuple[Demand, Demand]:
+        return routable_demand(
+            self._arguments, self._paths, self._trace, time, self._objective.name
+        )
+
+    def _matrix(self, time: int) -> FloatArray:
+        return as_matrix(self._demands(time)[0])
+
+    def run(self, save: Save) -> None:
+        arguments, times = self._arguments, self._times
         with (
-            accounted(len(times), network.account, trace.account),
             tracked(arguments, times) as stream,
             solver_log(arguments.verbose, sys.stderr.isatty() and len(times) <= MOST_ROWS),
         ):
             for time in stream:
-                demand, left_out = routable_demand(arguments, paths, trace, time, objective.name)
-                if controller:
-                    solution, best = controller.solve(time, stepper.start)
-                else:
-                    solution = best = stepper.solve(demand)
-                has_rows = objective.may_drop and left_out.any()  # What has no path is a loss too.
-                save(solution, time, checked_form(trace[time], network) if has_rows else demand)
-                facts = stepper.take(time, solution, demand, left_out, arguments.json)
-                facts |= controller.facts() if controller else {}
-                if totals:
-                    totals.add(facts)
+                facts = self._step(time, save)
+                if self._totals:
+                    self._totals.add(facts)
                 elif arguments.json:
                     print(summary.as_json(facts), flush=True)
                 else:
-                    heading = paths if time == times[0] else None
+                    heading = self._paths if time == times[0] else None
                     print(summary.as_text(facts, heading, len(times) == 1))
-                results[time] = best.mlu, best.lower_bound
-    if totals:
-        print(totals.as_text(paths))
-    sys.stdout.flush()
-    could_gain = objective is DEFAULT and not (isinstance(paths, ssdo.AllPaths) or stepper.wished)
-    if arguments.route_check == "on" and could_gain:
-        text = advice(paths, demand_at, results)
-        if text:
-            print(f"ssdo: {text}", file=sys.stderr)
+
+    def _step(self, time: int, save: Save) -> dict[str, Any]:
+        arguments, stepper, controller = self._arguments, self._stepper, self._controller
+        (demand, left_out), start = self._demands(time), stepper.start
+        if controller:
+            solution, best = controller.solve(time, start)
+        else:
+            solution = best = stepper.solve(demand)
+        has_rows = self._objective.may_drop and left_out.any()  # What has no path is a loss too.
+        whole = checked_form(self._trace[time], self._paths.network) if has_rows else demand
+        save(solution, time, whole)
+        facts = stepper.take(time, solution, demand, left_out, arguments.json)
+        facts |= controller.facts() if controller else {}
+        if arguments.json:
+            facts |= self._limits.facts(self._limits.find(solution, demand))
+        self._results[time] = best.mlu, best.lower_bound
+        if not self._busiest or solution.score > self._busiest.solution.score:
+            self._busiest = _Solved(time, start if arguments.picture else None, solution, demand)
+        return facts
+
+    def conclude(self) -> ssdo.Bottleneck | None:
+        """Print what follows the snapshots, and return the busiest one's bottleneck, if needed."""
+        arguments, busiest = self._arguments, self._busiest
+        if self._totals:
+            print(self._totals.as_text(self._paths), flush=True)
+        if not busiest or (arguments.json and not arguments.picture):
+            return None
+        found = self._limits.find(busiest.solution, busiest.demand)
+        if found and not arguments.json:
+            snapshot = busiest.time if len(self._times) > 1 else None
+            print(bottleneck.as_text(self._limits.facts(found)["bottleneck"], snapshot))
+        return found
+
+    def panels(self, found: ssdo.Bottleneck | None) -> list[panels.Panel]:
+        assert self._busiest
+        (time, start, solution, demand), igp = self._busiest, self._stepper.igp
+        if igp:
+            name, before = f"IGP, {igp_name(igp.weight)}", igp.utilization(demand)
+        else:
+            name = summary.start_name(start).capitalize()
+            before = summary.routing_before(start, self._paths).utilization(demand)
+        return panels.compared(
+            name, before, solution, found, time if len(self._trace) > 1 else None
+        )
+
+    def advice(self) -> str:
+        """Return what to say of routes that the paths lack, if anything."""
+        is_fixed = isinstance(self._paths, ssdo.AllPaths) or self._stepper.wished
+        if self._arguments.route_check == "off" or self._objective is not DEFAULT or is_fixed:
+            return ""
+        return advice(self._paths, self._matrix, self._results)

@@ -1,29 +1,23 @@
 """What `ssdo solve` does with each snapshot, whether it comes from a file or a pipe."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import ssdo
 from ssdo.cli import losses, summary, wishes
-from ssdo.cli.inputs import (
-    READING_OPTIONS,
-)
-from ssdo.cli.outputs import output
+from ssdo.cli.igp_choice import igp_if_any
+from ssdo.cli.inputs import table_choices
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.demand_list import Demand
 from ssdo.errors import FileError, InputError
-from ssdo.formats.solutions.archive import solution_writer
-from ssdo.formats.solutions.splits_table import SplitsWriter
+from ssdo.formats.solutions.routings import is_solution_file, load_routings
+from ssdo.formats.text.source import Source
 from ssdo.objectives.catalogue import objective_named
 from ssdo.paths.in_use import changed_pairs
-from ssdo.paths.weights import Switch
 from ssdo.rerouting import carry_solution
-from ssdo.warmup import index_paths, warm_up, warm_up_wishes
+from ssdo.warmup import index_paths, warm_up, warm_up_igp, warm_up_wishes
 
-Save = Callable[[ssdo.Solution, int, Demand], None]
+Start = ssdo.Solution | ssdo.Routing | None
 _SOLVING_OPTIONS = ("method", "gap", "time_limit", "objective")
 
 
@@ -32,17 +26,29 @@ class Stepper:
 
     def __init__(self, arguments: Namespace, network: ssdo.Network) -> None:
         self._arguments, self.objective = arguments, objective_named(arguments.objective)
-        self.stored = ssdo.read_solutions(arguments.init)[-1] if arguments.init else None
+        self.accounts = [network.account]
+        self.stored = self._stored(network) if arguments.init else None
         self.paths = paths = chosen_paths(arguments, network)
         self.start = _start(arguments, self.stored, paths)
+        self.igp = None if self.objective.may_drop else igp_if_any(arguments, network)
         self.wished = wishes.options(arguments, network)
         self.options = {name: getattr(arguments, name) for name in _SOLVING_OPTIONS} | self.wished
+
+    def _stored(self, network: ssdo.Network) -> Start:
+        source = Source(self._arguments.init, table_choices(self._arguments))
+        if is_solution_file(source):
+            return ssdo.read_solutions(self._arguments.init)[-1]
+        routings = load_routings(source, network, may_lack=True)
+        self.accounts.append(str(source.account))
+        return routings[max(routings)]
 
     def warm_up(self) -> None:
         arguments, paths = self._arguments, self.paths
         warm_up(paths, arguments.method, self.objective.name)
         warm_up_wishes(paths, arguments.prefer, bool(arguments.group_size or arguments.max_paths))
         index_paths(paths, arguments.method, self.objective.name)
+        if self.igp:
+            warm_up_igp()
 
     def solve(self, demand: Demand) -> ssdo.Solution:
         return ssdo.solve(self.paths, demand, init=self.start, **self.options)
@@ -51,40 +57,27 @@ class Stepper:
         self, time: int, solution: ssdo.Solution, demand: Demand, left_out: Demand, is_whole: bool
     ) -> dict[str, Any]:
         """Make `solution` the next start, and return what there is to say of it."""
-        before, self.start = summary.routing_before(self.start, self.paths), solution
+        before = summary.routing_before(self.start, self.paths)
         facts = summary.facts(time, before, solution, demand, left_out) | wishes.facts(solution)
+        facts["before"], self.start = summary.start_name(self.start), solution
+        if self.igp:
+            facts |= {"mlu_igp": self.igp.mlu(demand), "igp_weight": self.igp.weight}
         if self.wished:
             facts["changed_pairs"] = len(changed_pairs(before, solution.routing))
         if self.objective.may_drop:
-            facts |= losses.facts(solution, demand, left_out, is_whole=is_whole)
-        return facts
+            return facts | losses.facts(solution, demand, left_out, is_whole=is_whole)
+        return facts | {"growth": summary.growth(solution.mlu)}
 
 
-def _start(
-    arguments: Namespace, stored: ssdo.Solution | None, paths: ssdo.PathSet
-) -> ssdo.Solution | ssdo.Routing | None:
-    if stored is None or paths.same_as(stored.paths):
+def _start(arguments: Namespace, stored: Start, paths: ssdo.PathSet) -> Start:
+    is_solution = isinstance(stored, ssdo.Solution)
+    if stored is None or (is_solution and paths.same_as(stored.paths)):
         return stored
     try:
-        if isinstance(paths, ssdo.AllPaths) or stored.admitted is not None:
+        if isinstance(stored, ssdo.Solution) and (
+            isinstance(paths, ssdo.AllPaths) or stored.admitted is not None
+        ):
             return carry_solution(stored, paths)
         return ssdo.carry_over(stored, paths)
     except InputError as error:
         raise FileError.at(arguments.init, None, f"{error}; leave out --init") from None
-
-
-@contextmanager
-def saver(arguments: Namespace, may_drop: bool) -> Iterator[Save]:
-    """Yield the function that saves a solution. The file appears only if every snapshot solves."""
-    if arguments.out is None:
-        yield lambda *_: None
-        return
-    with output(arguments, "out") as stream:
-        if Path(arguments.out).suffix.lower() == ".csv":
-            yield SplitsWriter(
-                stream, may_drop, Switch(arguments.group_size, arguments.max_paths)
-            ).add
-            return
-        options = {name: getattr(arguments, name) for name in READING_OPTIONS}
-        with solution_writer(stream, options) as writer:
-            yield lambda solution, time, _: writer.add(solution, time)

@@ -8,15 +8,24 @@ import numpy as np
 
 import ssdo
 from ssdo.algorithms.plus.weights.fitting import NO_BETTER
+from ssdo.arrays import FloatArray
 from ssdo.cli import losses, wishes
+from ssdo.cli.igp_choice import igp_name
 from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.solutions.routes import routed_pairs, routes_of
 from ssdo.formats.text.escaping import printable
 from ssdo.paths.in_use import changed_pairs
 
+FULL = 1 + 1e-9  # A higher utilisation is an overload, and not rounding.
 _LISTED = 5
 UNSEEN = "routed from earlier snapshots alone; the bound and the gap are in hindsight"
-_COLUMNS = "snapshot  MLU before   MLU after  lower bound       gap   moved   seconds"
+ONE_PATH, LAST_SPLITS = "one path", "last splits"
+_STARTS = {ONE_PATH: "each pair on its first path alone", LAST_SPLITS: "the splits from before"}
+_COLUMNS = "   MLU after  lower bound       gap   moved   seconds"
+
+
+def start_name(start: ssdo.Solution | ssdo.Routing | None) -> str:
+    return ONE_PATH if start is None else LAST_SPLITS
 
 
 def routing_before(start: ssdo.Solution | ssdo.Routing | None, paths: ssdo.PathSet) -> ssdo.Routing:
@@ -33,9 +42,6 @@ def facts(
     demand: Demand,
     left_out: Demand,
 ) -> dict[str, Any]:
-    network = solution.paths.network
-    names, busiest = network.names, np.argsort(-solution.utilization, kind="stable")[:_LISTED]
-    lost = np.divmod(DemandList.of(left_out).pairs, network.n_nodes)
     return {
         "snapshot": time,
         "objective": solution.objective,
@@ -50,11 +56,20 @@ def facts(
         "moved": ssdo.moved_share(
             before, solution, demand if solution.admitted is None else solution.admitted
         ),
+        **link_facts(solution.paths.network, solution.utilization, left_out),
+    }
+
+
+def link_facts(network: ssdo.Network, utilization: FloatArray, left_out: Demand) -> dict[str, Any]:
+    """Return the busiest links, and the demand that has no path."""
+    names, busiest = network.names, np.argsort(-utilization, kind="stable")[:_LISTED]
+    lost = np.divmod(DemandList.of(left_out).pairs, network.n_nodes)
+    return {
         "busiest_links": [
             {
                 "source": names[network.tails[link]],
                 "target": names[network.heads[link]],
-                "utilization": float(solution.utilization[link]),
+                "utilization": float(utilization[link]),
             }
             for link in busiest
         ],
@@ -63,6 +78,11 @@ def facts(
             [names[source], names[target]] for source, target in zip(*lost, strict=True)
         ],
     }
+
+
+def growth(mlu: float) -> float:
+    """Return the factor by which all traffic can grow, on the same splits, until a link is full."""
+    return 1 / mlu if mlu else math.inf
 
 
 def changes(installed: ssdo.Routing | None, solution: ssdo.Solution) -> dict[str, Any]:
@@ -97,42 +117,75 @@ def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> s
     """Return a block for a snapshot that stands `alone`, else a row. `paths` adds the heading."""
     lines = [size_of(paths)] if paths else []
     lines += [UNSEEN] if paths and "window" in found else []
-    links = [f"{link['source']} -> {link['target']}" for link in found["busiest_links"]]
     if "losses" in found and alone:
         lines += losses.block(found)
     elif "losses" in found:
         lines += [f"{losses.COLUMNS}      loses most"] * bool(paths) + [losses.row(found)]
-    elif alone:
-        lines += [
-            f"MLU before   {found['mlu_before']:.6g}",
-            f"MLU after    {found['mlu']:.6g}",
-            f"lower bound  {found['lower_bound']:.6g}",
-            f"gap          {found['gap']:.4%}" + f" ({found['status']})" * ("prefer" not in found),
-            *wishes.block(found),
-            *[f"status       {found['status']}"] * ("prefer" in found),
-            f"moved        {found['moved']:.1%} of the traffic",
-            f"bound covers {found['covers']}",
-            f"time         {found['seconds']:.3g} s",
-            "busiest links",
-        ]
-        for link, name in zip(found["busiest_links"], links, strict=True):
-            lines.append(f"  {link['utilization']:<10.6g} {name}")
     else:
-        extra = wishes.columns(found)
-        titles, cells = ("".join(f"{x:>10}" for x in each) for each in (extra, extra.values()))
-        lines += [f"{_COLUMNS}{titles}  status      busiest link"] if paths else []
-        lines.append(
-            "{snapshot:8}  {mlu_before:10.6g}  {mlu:10.6g}  {lower_bound:11.6g}  {gap:8.4%}  "
-            "{moved:6.1%}  {seconds:8.4f}{cells}  {status:10}  ".format(cells=cells, **found)
-            + "".join(links[:1])
-        )
+        lines += _block(found) if alone else _row(found, has_heading=bool(paths))
     # Weights nearly always end for the same reason, which is not worth a line in every row.
     if found["reason"] and (alone or found["reason"] != NO_BETTER):
         lines.append(f"{found['status']:13}{found['reason']}")
-    if pairs := found["unroutable_pairs"]:
-        named = ", ".join(f"{source} -> {target}" for source, target in pairs[:_LISTED])
-        more = f" and {len(pairs) - _LISTED:,} more pairs" if len(pairs) > _LISTED else ""
-        lines.append(
-            f"left out     demand of {found['unroutable_demand']:.6g} with no path: {named}{more}"
-        )
-    return "\n".join(map(printable, lines))
+    return "\n".join(map(printable, lines + left_out_lines(found)))
+
+
+def _block(found: dict[str, Any]) -> list[str]:
+    start, weight = found["before"], found.get("igp_weight")
+    lines = [f"{start:13}{found['mlu_before']:.6g} (the MLU with {_STARTS[start]})"]
+    if weight:
+        lines.append(f"IGP          {found['mlu_igp']:.6g} (the MLU with {igp_name(weight)})")
+    return [
+        *lines,
+        f"MLU after    {found['mlu']:.6g}",
+        f"lower bound  {found['lower_bound']:.6g}",
+        f"gap          {found['gap']:.4%}" + f" ({found['status']})" * ("prefer" not in found),
+        *wishes.block(found),
+        *[f"status       {found['status']}"] * ("prefer" in found),
+        f"moved        {found['moved']:.1%} of the traffic",
+        f"bound covers {found['covers']}",
+        f"time         {found['seconds']:.3g} s",
+        *busiest_lines(found),
+        growth_line(found["growth"]),
+    ]
+
+
+def _row(found: dict[str, Any], has_heading: bool) -> list[str]:
+    extra, igp = wishes.columns(found), found.get("mlu_igp")
+    titles, cells = ("".join(f"{x:>10}" for x in each) for each in (extra, extra.values()))
+    igp_title, igp_cell = ("", "") if igp is None else (f"{'IGP':>12}", f"{igp:12.6g}")
+    heading = f"snapshot  start           its MLU{igp_title}{_COLUMNS}{titles}  status      "
+    row = (
+        "{snapshot:8}  {before:11}  {mlu_before:10.6g}{0}  {mlu:10.6g}  {lower_bound:11.6g}  "
+        "{gap:8.4%}  {moved:6.1%}  {seconds:8.4f}{1}  {status:10}  "
+    ).format(igp_cell, cells, **found)
+    return [f"{heading}busiest link"] * has_heading + [row + busiest_name(found)]
+
+
+def link_name(link: dict[str, Any]) -> str:
+    return f"{link['source']} -> {link['target']}"
+
+
+def busiest_name(found: dict[str, Any]) -> str:
+    return "".join(map(link_name, found["busiest_links"][:1]))
+
+
+def busiest_lines(found: dict[str, Any]) -> list[str]:
+    links = found["busiest_links"]
+    return ["busiest links", *(f"  {x['utilization']:<10.6g} {link_name(x)}" for x in links)]
+
+
+def growth_line(factor: float) -> str:
+    if factor == math.inf:
+        return "growth       any: no link with a limit carries traffic"
+    opening = f"growth       {factor:.4g}x: all traffic"
+    if factor * FULL < 1:
+        return f"{opening} must fall by {1 - factor:.1%} to fit"
+    return f"{opening} can grow by {abs(factor - 1):,.1%} before a link is full"
+
+
+def left_out_lines(found: dict[str, Any]) -> list[str]:
+    if not (pairs := found["unroutable_pairs"]):
+        return []
+    named = ", ".join(f"{source} -> {target}" for source, target in pairs[:_LISTED])
+    more = f" and {len(pairs) - _LISTED:,} more pairs" if len(pairs) > _LISTED else ""
+    return [f"left out     demand of {found['unroutable_demand']:.6g} with no path: {named}{more}"]

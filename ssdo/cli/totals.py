@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 import ssdo
-from ssdo.cli.summary import UNSEEN, size_of
+from ssdo.cli.summary import LAST_SPLITS, ONE_PATH, UNSEEN, size_of
 from ssdo.formats.text.escaping import printable
+
+Figures = dict[str, tuple[str, str]]
 
 _LISTED = 5
 _FIGURES = {
-    "mlu_before": ("MLU before", ".6g"),
+    "mlu_before": (LAST_SPLITS, ".6g"),
+    "mlu_igp": ("IGP", ".6g"),
     "mlu": ("MLU after", ".6g"),
     "lower_bound": ("lower bound", ".6g"),
     "gap": ("gap", ".4%"),
@@ -36,18 +39,24 @@ _BETTER_HIGH = ("throughput", "satisfied", "upper_bound")
 
 
 class Totals:
-    """Takes the `facts` of every snapshot, in order from the first."""
+    """Takes the `facts` of every snapshot, in order from the first.
 
-    def __init__(self, may_drop: bool) -> None:
-        self._may_drop, self._shown = may_drop, _THROUGHPUT_FIGURES if may_drop else _FIGURES
+    `figures` has the title and the format of each fact to show, if they are not those of a solve.
+    """
+
+    def __init__(self, may_drop: bool = False, figures: Figures | None = None) -> None:
+        usual = _THROUGHPUT_FIGURES if may_drop else _FIGURES
+        self._may_drop, self._shown = may_drop, (figures or usual) | _WISHED_FIGURES
         self._figures: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._statuses: Counter[str] = Counter()
         self._busiest: Counter[str] = Counter()
         self._is_unseen = False
 
     def add(self, found: dict[str, Any]) -> None:
-        self._shown = self._shown | {key: x for key, x in _WISHED_FIGURES.items() if key in found}
-        for key in (*self._shown, "unroutable_demand"):
+        self._shown = {key: shown for key, shown in self._shown.items() if key in found}
+        if found.get("before") == ONE_PATH:  # The first snapshot has no last splits.
+            found = found | {"mlu_before": np.nan}
+        for key in {*self._shown, "unroutable_demand", "seconds"}:
             self._figures[key].append(found[key])
         self._statuses[found["status"]] += 1
         self._is_unseen = "window" in found
@@ -67,8 +76,10 @@ class Totals:
         ]
         for key, (title, form) in self._shown.items():
             values = np.asarray(self._figures[key])
-            at = values.argmin() if key in _BETTER_HIGH else values.argmax()
-            cells = (f"{each:13{form}}" for each in (values.mean(), np.median(values), values[at]))
+            at = np.nanargmin(values) if key in _BETTER_HIGH else np.nanargmax(values)
+            cells = (
+                f"{x:13{form}}" for x in (np.nanmean(values), np.nanmedian(values), values[at])
+            )
             lines.append(f"{title:11}{''.join(cells)}  {at}")
         worst = "the pair that loses most" if self._may_drop else "the busiest link"
         lines += [f"most often {worst}"] if self._busiest else []

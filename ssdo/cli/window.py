@@ -8,11 +8,10 @@ from typing import Any
 import ssdo
 from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
+from ssdo.cli.stepper import Start
 from ssdo.errors import InputError
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.warmup import warm_up_window, warm_up_wishes
-
-Start = ssdo.Solution | ssdo.Routing | None
 
 
 class Controller:

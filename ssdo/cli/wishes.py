@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 import ssdo
-from ssdo.cli.path_choice import weight_name
+from ssdo.cli.igp_choice import length_name
 from ssdo.formats.text.account import counted
 from ssdo.objectives.preferences import Short
 
@@ -14,7 +14,7 @@ _FLAGS = ("prefer", "slack", "max_utilization", "group_size", "max_paths")
 def options(arguments: Namespace, network: ssdo.Network) -> dict[str, Any]:
     """Return the arguments of `ssdo.solve` that these flags give."""
     given = {name: getattr(arguments, name) for name in _FLAGS}
-    given["weight"] = weight_name(arguments, network) if arguments.prefer == Short.name else None
+    given["weight"] = length_name(arguments, network) if arguments.prefer == Short.name else None
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -66,7 +66,8 @@ def _case(network: Network, name: str, rows: IntArray) -> Case:
         if left[link]:
             lost = set(rows[circuits.link[rows] == link].tolist())
             cable = circuits.of_cable(sorted(network.cable(*network.links[link])))
-            failed += [(*network.links[link], x) for x, own in cable.items() if lost & set(own)]
+            tail, head = network.links[link]
+            failed += [(tail, head, x) for x, own in cable.items() if lost & set(own)]
         else:
             failed.append(network.links[link])
     return Case(name, tuple(failed), rows)

@@ -174,7 +174,8 @@ class Sweep:
         else:
             failure, solution, _ = self._solved(case)
         shown = solution if self._rules.wants_solutions else None
-        return Result(replace(failure, **self._reactions(case, capacity)), shown)
+        mlus = self._reactions(case, capacity)
+        return Result(replace(failure, mlu_local=mlus.get("local"), mlu_igp=mlus.get("igp")), shown)
 
     def _as_part(self, case: Case) -> Known | None:
         return self._settled(case, self._capacity(case)) or self._known(*self._solved(case))
@@ -262,15 +263,15 @@ class Sweep:
         )
 
     def _reactions(self, case: Case, capacity: FloatArray) -> dict[str, float]:
-        """Return the MLU under each, by its field of `Failure`."""
+        """Return the MLU under each."""
         rules, found = self._rules, {}
         if rules.igp and rules.reactions:
             igp = rules.igp.without(case.rows)
             if "local" in rules.reactions:
                 load, stranded = self._traffic.rescaled(np.flatnonzero(capacity == 0))
-                found["mlu_local"] = _over(load, capacity) + igp.load(stranded) / igp.capacity
+                found["local"] = _over(load, capacity) + igp.load(stranded) / igp.capacity
             if "igp" in rules.reactions:
-                found["mlu_igp"] = igp.load(self._demand) / igp.capacity
+                found["igp"] = igp.load(self._demand) / igp.capacity
         return {name: float(each.max(initial=0.0)) for name, each in found.items()}
 
 

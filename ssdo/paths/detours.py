@@ -14,7 +14,7 @@ from ssdo.runtime.compiler import kernel, lean_kernel
 
 @kernel
 def round_links(graph: Graph, links: WideArray, volumes: FloatArray, room: FloatArray) -> bool:
-    """Send each of `volumes` from its link's tail to its head, by the fewest hops that have room."""
+    """Send each of `volumes` from its link's tail to its head, by the fewest hops with room."""
     size = len(graph.first_out) - 1
     arrival, queue = np.empty(size, np.int64), np.empty(size, np.int64)
     for place in range(len(links)):

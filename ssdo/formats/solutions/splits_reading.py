@@ -71,8 +71,8 @@ def _columns(source: Source, header: Row) -> _Columns:
     for kind in _Columns._fields:
         if len(rivals := [header.cells[at] for at, own in enumerate(kinds) if own == kind]) > 1:
             raise source.error(header.line, f"any of {some(rivals)} could be the {kind}; keep one")
-    for cell, kind in zip(header.cells, kinds, strict=True):
-        if cell and not kind:
+    for cell, own in zip(header.cells, kinds, strict=True):
+        if cell and not own:
             source.account.spare[cell] = f"{cell!r:.40}"
     others = (kinds.index(kind) if kind in kinds else None for kind in _Columns._fields[1:])
     return _Columns(kinds.index("path"), *others)
@@ -192,8 +192,8 @@ class _Reader:
                 at = pair[bad[0]]
                 raise self._source.error(
                     int(rows[first[bad[0]], 3]),
-                    f"{name_pairs(self._network, pairs[[at]])}: the ratios sum to {totals[at]:.6g}; "
-                    "make them sum to one, or head the column 'weight' to have them scaled",
+                    f"{name_pairs(self._network, pairs[[at]])}: the ratios sum to "
+                    f"{totals[at]:.6g}; make that one, or head the column 'weight' to scale them",
                 )
             if np.abs(totals - 1).max() > SUM_TOLERANCE:
                 self._source.account.assume(

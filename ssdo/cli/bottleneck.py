@@ -1,0 +1,90 @@
+"""What `ssdo solve` says of the links that limit the network."""
+
+from argparse import Namespace
+from typing import Any
+
+import ssdo
+from ssdo.algorithms.shared.progress import quiet
+from ssdo.cli.summary import link_name
+from ssdo.demand_list import Demand
+from ssdo.errors import InputError
+from ssdo.formats.text.account import counted
+from ssdo.formats.text.escaping import printable
+from ssdo.objectives.catalogue import objective_named
+
+_LISTED = 5
+# Unless it was asked for, a solve with doubled links gets this many times the first solve's
+# seconds, and at least the second figure.
+_PATIENCE, _LEAST_SECONDS = 1.0, 1.0
+
+
+class Limits:
+    """Finds bottlenecks if `--bottleneck` is on or, where that `is_usual`, after a plain solve."""
+
+    def __init__(self, arguments: Namespace, paths: ssdo.PathSet, is_usual: bool) -> None:
+        self._arguments, self._paths = arguments, paths
+        self._is_asked = arguments.bottleneck == "on"
+        may_drop = objective_named(arguments.objective).may_drop
+        if self._is_asked and may_drop:
+            raise InputError(
+                "a bottleneck is that of the MLU; leave out --objective or --bottleneck"
+            )
+        others = (arguments.prefer, arguments.group_size, arguments.max_paths, arguments.window)
+        self._is_plain = arguments.method == "ssdo-plus" and not (may_drop or any(others))
+        self.is_on = self._is_asked or (is_usual and self._is_plain and not arguments.bottleneck)
+
+    def find(self, solution: ssdo.Solution, demand: Demand) -> ssdo.Bottleneck | None:
+        gap, seconds = self._arguments.gap, self._arguments.time_limit
+        if not (self._is_asked or (self.is_on and solution.status == "proven")):
+            return None
+        if not self._is_plain:
+            with quiet():
+                solution = ssdo.solve(self._paths, demand, gap=gap, time_limit=seconds)
+        if not self._is_asked and seconds is None:
+            seconds = max(_PATIENCE * solution.seconds, _LEAST_SECONDS)
+        return ssdo.find_bottleneck(solution, demand, seconds)
+
+    def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:
+        if found is None:
+            return {}
+        network = self._paths.network
+        names = dict(zip(network.nodes, network.names, strict=True))
+        links = [
+            {"source": names[tail], "target": names[head], "share": share}
+            for (tail, head), share in zip(found.links, found.shares, strict=True)
+        ]
+        facts = {"links": links, "lower_bound": found.lower_bound}
+        for key in "doubled", "doubled_both_ways":
+            solution = getattr(found, key)
+            facts[key] = {
+                name: getattr(solution, name) for name in ("mlu", "lower_bound", "status")
+            }
+        return {"bottleneck": facts}
+
+
+def as_text(facts: dict[str, Any], snapshot: int | None = None) -> str:
+    """Return the lines for a "bottleneck", which name the `snapshot` if it is one of a trace."""
+    links, where = (
+        facts["links"],
+        "" if snapshot is None else f" in snapshot {snapshot}, the busiest,",
+    )
+    if not links:
+        return "bottleneck   none"
+    lines = [
+        f"bottleneck  {where} the bound rests on {counted(len(links), 'link')}",
+        *(f"  {link['share']:<10.1%} {link_name(link)}" for link in links[:_LISTED]),
+    ]
+    if len(links) > _LISTED:
+        lines.append(f"  and {len(links) - _LISTED:,} more, which --json lists")
+    one_way, both_ways = _mlu_of(facts["doubled"]), _mlu_of(facts["doubled_both_ways"])
+    lines.append(
+        f"if doubled   the MLU is {one_way}"
+        + f", or {both_ways} with the links back doubled too" * (both_ways != one_way)
+    )
+    return "\n".join(map(printable, lines))
+
+
+def _mlu_of(solved: dict[str, Any]) -> str:
+    if solved["status"] == "proven":
+        return f"{solved['mlu']:.4g}"
+    return f"between {solved['lower_bound']:.4g} and {solved['mlu']:.4g}"
