@@ -8,6 +8,7 @@ import numpy as np
 from baselines.method import NO_TRAINING, Method, Result, Setting, Unavailable
 from ssdo import (
     AllPaths,
+    Igp,
     PathSet,
     Routing,
     TooLargeError,
@@ -47,6 +48,20 @@ class Ecmp(_Fixed):
         starts, counts = listed.first_path[pairs], listed.counts.ravel()[pairs]
         shortest = listed.lengths == np.repeat(np.minimum.reduceat(listed.lengths, starts), counts)
         return shortest / np.repeat(np.add.reduceat(shortest, starts, dtype=np.int64), counts)
+
+
+class IgpEcmp(_Fixed):
+    """What routers do with no TE: ECMP at each hop, by the links' `weight`, on any route."""
+
+    def __init__(self, weight: str | None = None) -> None:
+        self.weight = weight
+
+    def prepare(self, setting: Setting) -> None:
+        self.weight = Igp(setting.paths.network, self.weight).weight
+        self.chosen = f"weight={self.weight}"
+
+    def route(self, paths: PathSet, demand: FloatArray) -> Result:
+        return Igp(paths.network, self.weight)
 
 
 class EvenSplit(_Fixed):

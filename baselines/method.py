@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ssdo import InputError, PathSet, Routing, Solution, SsdoError
+from ssdo import Igp, InputError, PathSet, Routing, Solution, SsdoError, carry_over
 from ssdo.arrays import FloatArray
 from ssdo.objectives.catalogue import DEFAULT
 
@@ -42,7 +42,7 @@ class Setting:
 class Answer:
     """Split ratios, with what a method has to say about how it found them."""
 
-    splits: Routing | FloatArray
+    splits: Routing | FloatArray | Igp
     solver_seconds: float | None = None
     slowest_group_seconds: float | None = None
     backend: str = ""
@@ -60,7 +60,7 @@ class Checkpoint(NamedTuple):
     validation_mlu: float  # for throughput, the share of the demand that is lost
 
 
-Result: TypeAlias = Answer | Solution | Routing | FloatArray
+Result: TypeAlias = Answer | Solution | Routing | FloatArray | Igp
 
 
 class Method(ABC):
@@ -87,7 +87,8 @@ class Method(ABC):
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         """Return one split ratio for each of `paths`, or a Routing, Solution or Answer.
 
-        If the objective may drop demand, a pair's ratios may sum to less than one.
+        If the objective may drop demand, a pair's ratios may sum to less than one. An Igp is
+        scored hop by hop, by the network's own weights, and need not keep to `paths`.
         """
 
     def close(self) -> None:  # noqa: B027
@@ -156,4 +157,6 @@ def as_answer(result: Result) -> Answer:
 def as_routing(result: Result, paths: PathSet) -> Routing:
     """Return the routing in any form of result."""
     splits = as_answer(result).splits
+    if isinstance(splits, Igp):
+        return carry_over(splits.routing(paths.counts > 0), paths)
     return splits if isinstance(splits, Routing) else paths.routing(splits)

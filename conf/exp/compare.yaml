@@ -6,4 +6,4 @@ studies:
                meta_racks_155_all_varied, meta_racks_365_all_varied, uscarrier, kdl]
     methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, teal-direct, fixed-routing, ssdo,
               ssdo-plus, ssdo-hot, ssdo-hybrid, ssdo-lp, ssdo-lp-m, ssdo-static, ecmp,
-              shortest-path]
+              igp-ecmp, shortest-path]

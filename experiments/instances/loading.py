@@ -18,6 +18,7 @@ from ssdo.formats.networks.reading import load_network, network_file
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.source import FileName, Source, natural_order
+from ssdo.igp import attribute_of
 from ssdo.runtime.storage import digest
 
 _READERS_VERSION = 2  # raise it when a file comes to mean other demands, so that rows are redone
@@ -221,7 +222,13 @@ def _paths(topology: Topology, network: Network, tunnels: Path | None) -> PathSe
     choice = usual if topology.paths is None else topology.paths
     if isinstance(choice, int):
         search = ssdo.edge_disjoint_paths if topology.edge_disjoint else ssdo.k_shortest_paths
-        return search(network, choice, topology.weight, topology.ties, topology.tie_seed)
+        return search(
+            network,
+            choice,
+            attribute_of(network, topology.weight),
+            topology.ties,
+            topology.tie_seed,
+        )
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice == "all" and not Path(choice).is_file():

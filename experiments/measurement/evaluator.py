@@ -1,6 +1,7 @@
 """The one place where any method's split ratios are checked and scored."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from baselines.dropping import routing_and_shares
 from experiments.instances.scenarios import Case
 from experiments.measurement.cutting import cut_overloads
-from ssdo import AllPaths, InputError, PathSet, Routing, TwoHopPaths, carry_over
+from ssdo import AllPaths, Igp, InputError, PathSet, Routing, TwoHopPaths, carry_over
 from ssdo.arrays import FloatArray, places_in
 from ssdo.demand import checked_matrix
 from ssdo.objectives.base import checked_prices
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.base import checked_demand, refuse_stranded
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
@@ -42,15 +44,22 @@ class Score(NamedTuple):
 
 def evaluate(
     case: Case,
-    splits: Splits | Routing,
+    splits: Splits | Routing | str,
     link_prices: FloatArray | None = None,
     admitted: FloatArray | None = None,
 ) -> Score:
     """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link.
 
     Where demand may be dropped, they may sum to less, and no pair sends more than is `admitted`.
+    A text names the weights of an IGP, which finds its way round failures even in a blind case.
     """
     objective, shown, sent = case.objective, case.shown, case.demand
+    if isinstance(splits, str):
+        igp = Igp(case.paths.network, splits)
+        if objective is DEFAULT:  # Its paths can be too many to list.
+            load, mlu = igp.load(sent), igp.mlu(sent)
+            return Score(mlu, _stretch(case, load, sent), None, mlu)
+        return evaluate(replace(case, blind=False), igp.routing(sent))
     if isinstance(splits, Routing):  # No method can send one, so it has been checked.
         routing = splits
     elif objective.may_drop and not isinstance(splits, tuple):
@@ -70,9 +79,8 @@ def evaluate(
     load = routing.load(carried)
     utilization = load / case.paths.network.capacity
     value = objective.score(routing, carried, utilization)
-    shortest = float((_fewest_hops(case.paths) * carried).sum())
-    stretch, mlu = float(load.sum()) / shortest if shortest else 1.0, utilization.max(initial=0.0)
-    score = Score(float(mlu), stretch, None, value, None, satisfied, cut_share)
+    mlu = float(utilization.max(initial=0.0))
+    score = Score(mlu, _stretch(case, load, carried), None, value, None, satisfied, cut_share)
     if link_prices is None:
         return score
     lower, upper = objective.bracket(value, proven_bound(case, link_prices))
@@ -130,6 +138,11 @@ def _on_own_paths(routes: AllPaths, demand: FloatArray, *arrays: np.ndarray) -> 
         raise InputError(f"a path is over {routes.extra_hops} hops longer than the shortest")
     refuse_stranded(network, wanted[places_in(some.pair_of, wanted) < 0])
     return PartialRouting.of(network, some)
+
+
+def _stretch(case: Case, load: FloatArray, carried: FloatArray) -> float:
+    shortest = float((_fewest_hops(case.paths) * carried).sum())
+    return float(load.sum()) / shortest if shortest else 1.0
 
 
 def _fewest_hops(paths: PathSet) -> FloatArray:

@@ -119,10 +119,12 @@ class Worker:
         if answer.notice:
             self._notify(answer.notice)
         try:
-            installed = install(case, answer.splits, before) if case.tracked else None
+            splits: Any = answer.splits
+            is_installed = case.tracked and not isinstance(splits, str)  # An IGP has no table.
+            installed = install(case, splits, before) if is_installed else None
             score = evaluate(
                 case,
-                installed.routing if installed else answer.splits,
+                installed.routing if installed else splits,
                 answer.link_prices,
                 answer.admitted,
             )

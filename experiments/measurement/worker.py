@@ -29,6 +29,7 @@ from experiments.instances.scenarios import NO_LINKS, surviving
 from experiments.measurement.evaluator import Splits
 from ssdo import (
     AllPaths,
+    Igp,
     InputError,
     PathSet,
     Routing,
@@ -188,6 +189,8 @@ def _portable(
     splits: Any = answer.splits
     if answer.admitted is not None:
         answer = replace(answer, admitted=_as_array(answer.admitted, "admitted traffic"))
+    if isinstance(splits, Igp):
+        return replace(answer, splits=splits.weight)  # type: ignore[arg-type]
     if isinstance(paths, AllPaths):
         return replace(answer, splits=_with_own_paths(splits, paths, demand))  # type: ignore[arg-type]
     if isinstance(splits, Routing):

@@ -9,7 +9,7 @@ from experiments.views.style import LOOKS, naming, untagged
 
 _PAPERS = ("pop", "teal", "lp-all", "dote-m", "lp-top", "ssdo", "ssdo-plus")
 # These return a routing that they had before, so their time would only stretch the axis.
-_FIXED = ("fixed-routing", "ecmp", "shortest-path", "even-split", "last-path")
+_FIXED = ("fixed-routing", "ecmp", "igp-ecmp", "shortest-path", "even-split", "last-path")
 _MOST_METHODS = 7  # in one figure, before a second takes the rest
 
 

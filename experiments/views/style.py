@@ -94,6 +94,7 @@ LOOKS = {
     "ssdo-plus-steady-16": Look("steady, 5%, groups of 16", "#882255", "s"),
     "ssdo-plus-follow": Look("SSDO+, hot", "#56B4E9", "p"),
     "ecmp": Look("ECMP", "#333333", "H"),
+    "igp-ecmp": Look("IGP with ECMP", "#5C4B8C", "8"),
     "shortest-path": Look("Shortest path", "#8C564B", "s"),
     "even-split": Look("Even split", "#999999", "D"),
     "dote-m-untrained": Look("DOTE-m, untrained", "#A6DCC8", "d"),

@@ -12,7 +12,7 @@ from ssdo.formats.text.account import counted
 from ssdo.network import Node
 from ssdo.objectives.catalogue import objective_named
 
-MARKED = 5
+_MARKED = 5
 _UTILIZATION = "utilisation, the busier way"
 
 
@@ -49,7 +49,7 @@ def compared(
     before = _loads(f"{name}{when}: MLU {utilization.max(initial=0.0):.4g}", network, utilization)
     after = _solved(f"Optimised{when}", solution)
     if bottleneck and bottleneck.links:
-        links = _numbers(network, bottleneck.links[:MARKED])
+        links = _numbers(network, bottleneck.links[:_MARKED])
         shares = (f"{share:.0%}" for share in bottleneck.shares)
         after = after._replace(
             heading=f"Bottleneck of {counted(len(bottleneck.links), 'link')}, by share of the "
@@ -79,11 +79,11 @@ def of_failures(intact: ssdo.Solution, failures: list[ssdo.Failure], fail: str) 
         f"Failures of {fail}, over {intact.covers}"
         + f"\n{count:,} of {len(failures):,} overload a link" * is_mlu,
         harm,
-        f"{measure}, in the worst failure of the {'node' if on_nodes else 'link'}",
+        f"{measure}, if the {'node' if on_nodes else 'link'} fails",
         f"Worst failures, by {measure}",
         [
             Mark(f"{x.harm:.4g}  {x.name}", own)
-            for x, own in zip(failures[:MARKED], places, strict=False)
+            for x, own in zip(failures[:_MARKED], places, strict=False)
         ],
         usual=min(each.harm for each in failures),
         can_overload=is_mlu,
@@ -108,7 +108,8 @@ def _solved(name: str, solution: ssdo.Solution) -> Panel:
 
 
 def _loads(title: str, network: ssdo.Network, utilization: FloatArray) -> Panel:
-    busiest, count = np.argsort(-utilization, kind="stable")[:MARKED], (utilization > FULL).sum()
+    busiest = np.argsort(-utilization, kind="stable")[:_MARKED]
+    count = int((utilization > FULL).sum())
     marks = [_link_mark(network, at, f"{utilization[at]:.4g}") for at in busiest if utilization[at]]
     overloaded = f"{counted(count, 'link') if count else 'no link'} overloaded"
     return Panel(f"{title}\n{overloaded}", utilization, _UTILIZATION, "Busiest links", marks)

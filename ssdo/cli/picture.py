@@ -3,6 +3,7 @@
 import logging
 import textwrap
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import IO, Any
 
@@ -18,7 +19,7 @@ from matplotlib.lines import Line2D
 import ssdo
 from ssdo.arrays import FloatArray
 from ssdo.cli.layout import layout
-from ssdo.cli.panels import MARKED, Panel
+from ssdo.cli.panels import Panel
 from ssdo.cli.summary import FULL
 from ssdo.formats.text.escaping import printable
 
@@ -41,7 +42,7 @@ _MOST_NUMBERED = 8  # cables of one mark
 _BACKING = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
 _RING = {"boxstyle": "circle,pad=0.18", "fc": "white", "lw": 0.6}
 _LEADER = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
-_LEADER_POINTS = 20  # a number stands this far from its link, which it would otherwise hide
+_ASIDE = 0.06 * np.exp(-2j * np.pi * np.arange(7) / 12)  # as a share of the map; names are above
 
 
 def draw(stream: IO[bytes], kind: str, network: ssdo.Network, panels: Sequence[Panel]) -> None:
@@ -76,7 +77,7 @@ def _colours(axes: Axes, panel: Panel, top: float) -> ScalarMappable:
         ticks = [0, 0.5, 1, (1 + top) / 2, top]
     bar = axes.figure.colorbar(colours, ax=axes, shrink=0.7, label=panel.scale)
     if ticks:
-        bar.set_ticks(ticks, labels=[f"{x:.3g}" + " (full)" * (x == 1) for x in ticks])
+        bar.set_ticks(ticks, labels=["1 (full)" if x == 1 else f"{x:.3g}" for x in ticks])
     return colours
 
 
@@ -109,23 +110,28 @@ def _network(
 def _marks(axes: Axes, network: ssdo.Network, places: FloatArray, panel: Panel) -> None:
     """Number what the panel marks, and give the numbers their texts in a legend."""
     middles, keys = places if panel.on_nodes else _segments(network, places).mean(axis=1), []
+    numbers = defaultdict[complex, list[str]](list)
     for rank, (text, own) in enumerate(panel.marks, 1):
-        # Each number leans another way, so that those of neighbours all show. A name is above.
-        turn = _LEADER_POINTS * np.exp(2j * np.pi * (0.25 + rank / (MARKED + 1)))
-        for middle in np.unique(middles[own], axis=0)[:_MOST_NUMBERED]:
-            axes.annotate(
-                str(rank),
-                middle,
-                (turn.real, turn.imag),
-                textcoords="offset points",
-                arrowprops=_LEADER,
-                bbox=_RING,
-                ha="center",
-                va="center",
-                size=7,
-            )
+        for middle in np.unique(middles[own] @ [1, 1j])[:_MOST_NUMBERED]:
+            numbers[middle].append(str(rank))
         label = _wrapped(f"{rank}:  {printable(text)}", _LEGEND_LETTERS)
         keys.append(Line2D([], [], ls="", label=label))
+    # A number would hide a node or a short link, so there it stands aside, away from the others.
+    is_aside = panel.on_nodes or network.n_nodes > _MOST_NAMED
+    steps, taken = _ASIDE * is_aside * np.ptp(places, axis=0).max(), [*numbers]
+    for middle, ranks in numbers.items():
+        spots = middle + steps
+        taken.append(spot := spots[np.abs(spots[:, None] - taken).min(axis=1).argmax()])
+        axes.annotate(
+            ",".join(ranks),
+            (middle.real, middle.imag),
+            (spot.real, spot.imag),
+            arrowprops=_LEADER if is_aside else None,
+            bbox=_RING,
+            ha="center",
+            va="center",
+            size=7,
+        )
     if panel.cuts is not None and len(panel.cuts):
         keys += axes.plot(*middles[panel.cuts].T, "kx", ms=4, mew=0.8, label="demand is cut off")
     if keys:
