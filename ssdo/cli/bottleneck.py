@@ -13,9 +13,9 @@ from ssdo.formats.text.escaping import printable
 from ssdo.objectives.catalogue import objective_named
 
 _LISTED = 5
-# Unless it was asked for, a solve with doubled links gets this many times the first solve's
-# seconds, and at least the second figure.
-_PATIENCE, _LEAST_SECONDS = 1.0, 1.0
+_NOTICEABLE = 1.01  # the ratio of two MLUs
+# Unless it was asked for, a solve with doubled links gets as long as the first took, or this.
+_LEAST_SECONDS = 1.0
 
 
 class Limits:
@@ -41,7 +41,7 @@ class Limits:
             with quiet():
                 solution = ssdo.solve(self._paths, demand, gap=gap, time_limit=seconds)
         if not self._is_asked and seconds is None:
-            seconds = max(_PATIENCE * solution.seconds, _LEAST_SECONDS)
+            seconds = max(solution.seconds, _LEAST_SECONDS)
         return ssdo.find_bottleneck(solution, demand, seconds)
 
     def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:
@@ -76,11 +76,13 @@ def as_text(facts: dict[str, Any], snapshot: int | None = None) -> str:
     ]
     if len(links) > _LISTED:
         lines.append(f"  and {len(links) - _LISTED:,} more, which --json lists")
-    one_way, both_ways = _mlu_of(facts["doubled"]), _mlu_of(facts["doubled_both_ways"])
-    lines.append(
-        f"if doubled   the MLU is {one_way}"
-        + f", or {both_ways} with the links back doubled too" * (both_ways != one_way)
-    )
+    one_way, both_ways = facts["doubled"], facts["doubled_both_ways"]
+    gain = f"if doubled   the MLU is {_mlu_of(one_way)}"
+    if both_ways["mlu"] < one_way["lower_bound"]:
+        gain += f", or {_mlu_of(both_ways)} with the links back doubled too"
+    if both_ways["lower_bound"] * _NOTICEABLE > facts["lower_bound"]:
+        gain += "; other links are about as tight"
+    lines.append(gain)
     return "\n".join(map(printable, lines))
 
 

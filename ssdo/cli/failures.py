@@ -59,8 +59,8 @@ def run(arguments: Namespace) -> None:
             if table:
                 failure_report.write_table(table, facts)
             if paint:
-                failures = [each.failure for each in worst]
-                paint(network, panels.of_failures(intact.solution, failures, arguments.fail))
+                failures, kind = [x.failure for x in worst], "groups" if groups else arguments.fail
+                paint(network, panels.of_failures(intact.solution, failures, kind))
             files.close()
             if arguments.json:
                 print(*map(as_json, facts), sep="\n")

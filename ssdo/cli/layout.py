@@ -11,6 +11,7 @@ from ssdo.arrays import FloatArray
 _MOST_RELAXED = 800  # nodes; beyond that the layout stays at its first guess
 _PIVOTS = 100  # The first guess keeps the distances to this many nodes.
 _LEAST_PLACED = 0.5  # With coordinates for a smaller share of the nodes, none are used.
+_FEWEST_FOR_A_MAP = 8  # Fewer nodes do not show where a map ends.
 _SPREAD = 0.012  # Nodes in one place stand on a circle, whose radius is this share of the map.
 _PULL = 1e-6  # towards the middle, which places nodes that no located one is joined to
 
@@ -20,16 +21,25 @@ def layout(network: ssdo.Network) -> tuple[FloatArray, str]:
     size = network.n_nodes
     graph = csr_array((np.ones(network.n_links), (network.tails, network.heads)), (size, size))
     places = np.array(network.origin.places).reshape(-1, 2)
-    is_known = np.isfinite(places).all(axis=1)
+    is_known = _is_known(places)
     if is_known.sum() < _LEAST_PLACED * size or not np.ptp(places[is_known], axis=0).any():
         return _by_hops(graph), "Nodes are placed by hops, not by geography."
     note = "Nodes are at the file's coordinates."
     if count := size - is_known.sum():
         places = _among_neighbours(graph + graph.T, places, is_known)
-        note = f"Nodes are at the file's coordinates, but for {count:,} that have none."
+        note = f"{note} The {count:,} that have none are among their neighbours."
     if (np.abs(places) <= (180, 90)).all():  # If they are degrees, those of longitude are shorter.
         places[:, 0] *= max(np.cos(np.radians(places[:, 1].mean())), 0.3)
     return _spread(places), note
+
+
+def _is_known(places: FloatArray) -> np.ndarray:
+    """Files often say (0, 0) for "unknown". It is taken so if it is far from all the rest."""
+    is_finite = np.isfinite(places).all(axis=1)
+    others = places[is_other := is_finite & places.any(axis=1)]
+    if len(others) >= _FEWEST_FOR_A_MAP and np.hypot(*others.T).min() > np.ptp(others, 0).max() / 2:
+        return is_other
+    return is_finite
 
 
 def _by_hops(graph: csr_array) -> FloatArray:

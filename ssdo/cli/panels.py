@@ -53,7 +53,7 @@ def compared(
         shares = (f"{share:.0%}" for share in bottleneck.shares)
         after = after._replace(
             heading=f"Bottleneck of {counted(len(bottleneck.links), 'link')}, by share of the "
-            f"proof; doubled, the MLU is {bottleneck.doubled.mlu:.4g}",
+            f"proof; doubled both ways, the MLU is {bottleneck.doubled_both_ways.mlu:.4g}",
             marks=[_link_mark(network, *each) for each in zip(links, shares, strict=False)],
         )
     return [before, after]
@@ -76,10 +76,11 @@ def of_failures(intact: ssdo.Solution, failures: list[ssdo.Failure], fail: str) 
     measure = _measure(first)
     count = sum(each.harm > FULL for each in failures)
     worst = Panel(
-        f"Failures of {fail}, over {intact.covers}"
+        f"Failures of {fail}{' of cables' * (fail == 'pairs')}, over {intact.covers}"
         + f"\n{count:,} of {len(failures):,} overload a link" * is_mlu,
         harm,
-        f"{measure}, if the {'node' if on_nodes else 'link'} fails",
+        f"{measure}, if the {'node' if on_nodes else 'link'} fails"
+        + " with another" * (fail == "pairs"),
         f"Worst failures, by {measure}",
         [
             Mark(f"{x.harm:.4g}  {x.name}", own)

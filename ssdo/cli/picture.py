@@ -40,7 +40,7 @@ _TITLE_LETTERS, _LEGEND_LETTERS, _NAME_LETTERS = 70, 78, 22  # in a line, before
 _MOST_NAMED = 30  # nodes; a larger network names none
 _MOST_NUMBERED = 8  # cables of one mark
 _BACKING = {"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
-_RING = {"boxstyle": "circle,pad=0.18", "fc": "white", "lw": 0.6}
+_RING = {"boxstyle": "round,pad=0.3,rounding_size=0.6", "fc": "white", "lw": 0.6}
 _LEADER = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 0}
 _ASIDE = 0.06 * np.exp(-2j * np.pi * np.arange(7) / 12)  # as a share of the map; names are above
 
@@ -95,13 +95,13 @@ def _network(
     paint = colours.to_rgba(values)
     if panel.on_nodes:
         axes.add_collection(LineCollection(list(segments), colors=_IDLE, linewidths=0.9, zorder=1))
-        sizes = (60 if is_named else 12) + 110 * heat
+        sizes = (60 if is_named else 10) * (1 + 3 * heat)
         axes.scatter(places[order, 0], places[order, 1], s=sizes, c=paint, zorder=2)
     else:
         widths = (1.6 if is_named else 0.9) + 3 * heat**2
         lines = LineCollection(list(segments[order]), colors=paint, linewidths=widths, zorder=1)
         axes.add_collection(lines)
-        axes.plot(*places.T, "o", color="0.25", ms=4 if is_named else 1.2)
+        axes.plot(*places.T, "o", color="0.25", ms=4 if is_named else 1.6, mew=0)
     for name, place in zip(network.names * is_named, places, strict=False):
         text = _wrapped(printable(name), _NAME_LETTERS)
         axes.annotate(text, place, (0, 7), textcoords="offset points", ha="center", bbox=_BACKING)
@@ -133,7 +133,9 @@ def _marks(axes: Axes, network: ssdo.Network, places: FloatArray, panel: Panel) 
             size=7,
         )
     if panel.cuts is not None and len(panel.cuts):
-        keys += axes.plot(*middles[panel.cuts].T, "kx", ms=4, mew=0.8, label="demand is cut off")
+        ends = np.sort([network.tails[panel.cuts], network.heads[panel.cuts]], axis=0)
+        crosses = 0.7 * places[ends[0]] + 0.3 * places[ends[1]]  # clear of a number in the middle
+        keys += axes.plot(*crosses.T, "kx", ms=4, mew=0.8, label="demand is cut off")
     if keys:
         axes.legend(
             handles=keys,

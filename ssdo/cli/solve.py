@@ -61,9 +61,11 @@ class _Loop:
         self._stepper = stepper = Stepper(arguments, network)
         self._paths, self._objective = stepper.paths, stepper.objective
         self.accounts = [stepper.accounts[0], trace.account, *stepper.accounts[1:]]
-        is_summed, is_listed = is_summed_up(arguments, len(times)), len(times) <= MOST_ROWS
+        is_summed = is_summed_up(arguments, len(times))
         self._totals = Totals(stepper.objective.may_drop) if is_summed else None
-        self._limits = bottleneck.Limits(arguments, stepper.paths, is_listed or not arguments.json)
+        self._limits = bottleneck.Limits(
+            arguments, self._paths, len(times) == 1 or not arguments.json
+        )
         self._controller = (
             None if arguments.window is None else Controller(arguments, self._paths, self._matrix)
         )
