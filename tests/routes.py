@@ -87,3 +87,42 @@ def repetita(data, name):
     (graph,), (demands,) = (data.glob(f"repetita/{name}*.{end}") for end in ("graph", "demands"))
     network = ssdo.read_network(graph)
     return network, ssdo.read_demands(demands, network)[0]
+
+
+def metric_wan(seed, most_nodes=8):
+    """Circuits (tail, head, capacity, metric) with many parallels and ties, a network, a demand."""
+    random = np.random.default_rng(seed)
+    size = int(random.integers(3, most_nodes + 1))
+    circuits = []
+    for _ in range(random.integers(size, 3 * size)):
+        tail, head = random.choice(size, 2, replace=False).tolist()
+        capacity, metric = random.integers(1, 4, 2).tolist()
+        circuits.append((tail, head, capacity, metric))
+        if random.random() < 0.9:
+            circuits.append((head, tail, capacity, metric + int(random.random() < 0.2)))
+    tails, heads, capacity, metric = np.transpose(circuits)
+    unit = random.choice([1, 0.1, 1e6])  # 0.1 + 0.2 must tie with 0.3
+    network = ssdo.Network(range(size), tails, heads, capacity, {"metric": metric * unit})
+    demand = random.lognormal(0, 1, (size, size)) * (random.random((size, size)) < 0.7)
+    return circuits, network, demand * reachable(network)
+
+
+def walked(circuits, demand):
+    """Each circuit's utilisation, from following each pair's next hops one router at a time."""
+    graph, load = nx.empty_graph(len(demand), nx.MultiDiGraph), np.zeros(len(circuits))
+    graph.add_weighted_edges_from((tail, head, metric) for tail, head, _, metric in circuits)
+
+    def send(node, left, volume):
+        hops = [
+            (at, head)
+            for at, (tail, head, _, metric) in enumerate(circuits)
+            if tail == node and head in left and left[head] + metric == left[node]
+        ]
+        for at, head in hops:
+            load[at] += volume / len(hops)
+            send(head, left, volume / len(hops))
+
+    for source, target in np.argwhere(demand).tolist():
+        if source in (left := nx.shortest_path_length(graph, target=target, weight="weight")):
+            send(source, left, demand[source, target])
+    return load / [capacity for _, _, capacity, _ in circuits]

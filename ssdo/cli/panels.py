@@ -53,7 +53,7 @@ def compared(
         shares = (f"{share:.0%}" for share in bottleneck.shares)
         after = after._replace(
             heading=f"Bottleneck of {counted(len(bottleneck.links), 'link')}, by share of the "
-            f"proof; doubled both ways, the MLU is {bottleneck.doubled_both_ways.mlu:.4g}",
+            f"proof\nDoubled both ways, the MLU is {bottleneck.doubled_both_ways.mlu:.4g}",
             marks=[_link_mark(network, *each) for each in zip(links, shares, strict=False)],
         )
     return [before, after]

@@ -159,3 +159,22 @@ def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, tmp_
     # ECMP splits evenly over what is left. Blind, it has no traffic there, and falls back on one.
     assert mlu["1 busiest failed", "ecmp"] == pytest.approx(4)
     assert mlu["1 busiest failed, blind", "ecmp"] == pytest.approx(8 / 3)
+
+
+@pytest.mark.parametrize(
+    ("more", "mlu"),
+    [
+        ((), 1),
+        (("paths=all", "weight=hops"), 2),
+        (("paths=1", "scenario.group_size=1"), 1),
+        (("scenario.failures=1", "scenario.pick=busiest", "scenario.blind=true"), 2 / 3),
+        (("objective=throughput",), 1),
+    ],
+)
+def test_the_igp_is_scored_hop_by_hop_on_any_route(harness, tmp_path, more, mlu):
+    links = "source,target,capacity,metric\na,b,10,2\na,c,30,1\nc,b,30,1\n"
+    (tmp_path / "net.csv").write_text(links)
+    (tmp_path / "load.csv").write_text("source,target,demand\na,b,20\n")
+    own = "topology=net.csv", "demands=load.csv", "directed=true"
+    rows = harness("+exp=compare", *own, "methods=[igp-ecmp]", *more)
+    assert list(rows["status"]) == ["ok"] and rows["mlu"][0] == pytest.approx(mlu)

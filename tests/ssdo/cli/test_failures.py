@@ -63,3 +63,47 @@ def test_bad_input_leaves_every_file_as_it_was(run, files, tmp_path):
     run("failures", *files, "--out", files[1], status=2)
     run("failures", *files, "--gap", -1, "--out", old, status=2)
     assert (old.read_text(), files[1].read_text()) == ("old", before)
+
+
+def test_a_pair_that_loses_its_paths_takes_the_shortest_left_unless_told_not_to(run, files):
+    worst = run("failures", *files, "--paths", 1, "--json")[0]
+    assert (worst["name"], worst["mlu"], worst["unroutable_demand"]) == ("a -- b", 2, 0)
+    last = run("failures", *files, "--paths", 1, "--fallback", "off", "--json")[-1]
+    assert (last["name"], last["mlu"], last["unroutable_demand"]) == ("a -- b", 0.05, 20)
+
+
+def test_the_reactions_stand_beside_the_optimum_each_at_its_worst(run, tmp_path):
+    command = "failures", *EXAMPLE, "--paths", "all", "--react", "local,IGP"
+    whole, *parts = (
+        {line["name"]: line for line in run(*command, *more, "--json")}
+        for more in ((), ("--snapshot", 0), ("--snapshot", 1))
+    )
+    for name, line in whole.items():
+        for key in "mlu", "mlu_igp":
+            assert line[key] == pytest.approx(max(part[name][key] for part in parts), rel=2e-3)
+        assert line["mlu_local"] >= line["lower_bound"] and line["intact_mlu_igp"] == 2.5
+    text = run(*command, "--out", tmp_path / "f.csv")
+    assert "local         IGP         MLU" in text and "2 after re-optimising" in text
+    assert "mlu_local" in (tmp_path / "f.csv").read_text("utf-8-sig")
+
+
+@pytest.mark.parametrize(("fail", "count"), [("circuits", 4), ("nodes", 4), ("pairs", 6)])
+def test_what_else_can_fail(run, files, tmp_path, fail, count):
+    picture = "--picture", tmp_path / "f.svg"
+    assert len(run("failures", *files, "--fail", fail, "--json", *picture)) == count
+
+
+@pytest.mark.parametrize(
+    "groups", ["group,circuit,source,target\nduct,k1,a,b\n", "SRLG;Circuit ID\nduct;K1\n"]
+)
+def test_a_risk_group_takes_one_of_parallel_circuits(run, files, tmp_path, groups):
+    files[0].write_text(
+        "circuit,source,target,capacity\nk1,a,b,10\nk2,a,b,10\nk3,a,c,10\nk4,c,b,10\n"
+    )
+    files[1].write_text("source,target,demand\na,b,10\n")
+    command = "failures", *files, "--groups", write(tmp_path, "g.csv", groups)
+    (found,) = run(*command, "--json", "--out", tmp_path / "f.csv")
+    assert found["mlu"] == pytest.approx(0.5, rel=1e-3) and found["failed"] == []
+    assert [circuit[:2] for circuit in found["circuits"]] == [["a", "b"], ["b", "a"]]
+    command[-1].write_text(groups.replace("1", "9"))
+    assert "g.csv, line 2" in run(*command, status=2)
