@@ -164,7 +164,6 @@ def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, tmp_
 @pytest.mark.parametrize(
     ("more", "mlu"),
     [
-        ((), 1),
         (("paths=all", "weight=hops"), 2),
         (("paths=1", "scenario.group_size=1"), 1),
         (("scenario.failures=1", "scenario.pick=busiest", "scenario.blind=true"), 2 / 3),

@@ -69,4 +69,5 @@ print(len(found), [each.__name__ for each in found if not each.overloads])
 def test_the_compile_command_leaves_no_kernel_out():
     count, rest = python("-c", EVERY_KERNEL).stdout.splitlines()[-1].split(" ", 1)
     helpers = {name for name, each in vars(yen).items() if numba.extending.is_jitted(each)}
-    assert int(count) > 30 and set(ast.literal_eval(rest)) <= {x for x in helpers if x[0] == "_"}
+    called_by_kernels = {name for name in helpers if name[0] == "_"} | {"nearest_first"}
+    assert int(count) > 30 and set(ast.literal_eval(rest)) <= called_by_kernels

@@ -156,8 +156,8 @@ class _Parser:
         own = self._attributes()
         for name in groups[0] if len(groups) == 1 and first is not None else ():
             first_line, known = self.nodes[name]
-            label = {key: own[key] for key in ("label",) if key in own}
-            self.nodes[name] = first_line, (known or {}) | label
+            kept = {key: own[key] for key in ("label", "pos") if key in own}
+            self.nodes[name] = first_line, (known or {}) | kept
         for tails, heads in pairwise(groups):
             self._join(tails, heads, defaults, own, line)
         return [name for group in groups for name in group]

@@ -16,25 +16,37 @@ def read_gexf(source: Source) -> LinkList:
     if len(graphs) != 1 or graphs[0].attributes.get("mode", "static") == "dynamic":
         raise source.error(None, "this GEXF is not one static graph; export a single moment")
     graph, titles, defaults = graphs[0], {}, dict[str, str]()
-    for group in graph.all("attributes"):
-        for each in group.all("attribute") if group.attributes.get("class") == "edge" else ():
-            title = titles[each.attributes.get("id")] = name_in(source, each, "title")
-            defaults[title] = each.text_of("default")
+    for each in _declared(graph, "edge"):
+        title = titles[each.attributes.get("id")] = name_in(source, each, "title")
+        defaults[title] = each.text_of("default")
+    declared = (each.attributes for each in _declared(graph, "node"))
+    node_titles = {each.get("id"): each.get("title", "") for each in declared}
     links = LinkList(source, _direction(source, graph, "defaultedgetype"), usually_two_way=True)
     holders = list(_holders(graph))
     for node in holders[1:]:
         links.add_node(name_in(source, node, "id"), node.attributes.get("label"), node.line)
-        for position in node.all("position"):
-            links.locate(name_in(source, node, "id"), position.attributes)
+        for place in _values(node, node_titles), *(x.attributes for x in node.all("position")):
+            links.locate(name_in(source, node, "id"), place)
     for edge in (edge for holder in holders for edge in holder.all("edges", "edge")):
         data = {key: text for key, text in edge.attributes.items() if key in ("weight", "label")}
-        for value in edge.all("attvalues", "attvalue"):
-            key = value.attributes.get("for", value.attributes.get("id", ""))
-            data[titles.get(key, key)] = value.attributes.get("value", "")
+        data |= _values(edge, titles)
         ends = name_in(source, edge, "source"), name_in(source, edge, "target")
         one_way, name = _direction(source, edge, "type"), edge.attributes.get("id", "")
         links.add_link(*ends, without_nan(defaults | data), edge.line, one_way, name)
     return links
+
+
+def _declared(graph: Element, kind: str) -> Iterator[Element]:
+    for group in graph.all("attributes"):
+        if group.attributes.get("class") == kind:
+            yield from group.all("attribute")
+
+
+def _values(element: Element, titles: dict[str | None, str]) -> dict[str, str]:
+    """Return the attributes of a node or an edge, by their `titles`."""
+    values = (each.attributes for each in element.all("attvalues", "attvalue"))
+    by_id = {each.get("for", each.get("id", "")): each.get("value", "") for each in values}
+    return {titles.get(key, key): text for key, text in by_id.items()}
 
 
 def _holders(element: Element) -> Iterator[Element]:

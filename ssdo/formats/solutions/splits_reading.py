@@ -14,6 +14,7 @@ from ssdo.formats.names import NodeNames
 from ssdo.formats.solutions.splits_table import COLUMNS, JOINT
 from ssdo.formats.tables import plain_table
 from ssdo.formats.text.account import some
+from ssdo.formats.text.delimited import delimited_table
 from ssdo.formats.text.escaping import unescaped
 from ssdo.formats.text.headings import meaning_of
 from ssdo.formats.text.numerals import Numerals
@@ -42,6 +43,8 @@ _ROUNDING, _MOST_ROUNDING = 0.005 + SUM_TOLERANCE, 0.03
 def read_splits(source: Source, network: Network, may_lack: bool) -> Splits:
     """Return the snapshots' numbers, and the function that builds the routing in each place."""
     table = plain_table(source, lambda table: _header(table) is not None, _CURE)
+    if table.separator == " ":  # There is one column, and its paths have spaces.
+        table = delimited_table(source, ",")
     return _Reader(table, network, may_lack).read()
 
 

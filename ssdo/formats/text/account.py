@@ -37,11 +37,11 @@ class Account:
         self.state(f"{job} from {self.spare.pop(attribute, f'{attribute!r:.40}')}")
 
     def lines(self) -> list[str]:
-        omitted = [
+        omitted = [", ".join(islice(self.spare.values(), _MOST_COLUMNS))] if self.spare else []
+        omitted += [
             f"{what} (line{'s' * (len(lines) > 1)} {some(sorted(lines))})" if lines else what
             for what, lines in self.left_out.items()
         ]
-        omitted += [", ".join(islice(self.spare.values(), _MOST_COLUMNS))] if self.spare else []
         lines = [
             f"{self.file}: " + "; ".join([f"{self.format}, {self.size}", *self.facts]),
             *(f"  assumed: {what}" for what in self.assumed),

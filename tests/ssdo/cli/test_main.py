@@ -28,7 +28,7 @@ def test_a_time_limit_of_zero_leaves_the_shortest_paths(run):
 
 def test_the_summary_names_the_busiest_links(run):
     text = run("solve", *EXAMPLE, "--snapshot", 0)
-    assert "MLU before   2.25" in text and "(proven)" in text and "Berlin -> Köln" in text
+    assert "one path     2.25" in text and "(proven)" in text and "Berlin -> Köln" in text
 
 
 def test_each_snapshot_starts_from_the_last(run, tmp_path):

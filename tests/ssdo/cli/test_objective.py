@@ -62,7 +62,7 @@ def test_failures_are_listed_by_the_traffic_lost(run, inputs, tmp_path):
     assert [each["name"] for each in found] == ["b -> c", "a -> b", "d -> a"]
     assert [each["lost"] for each in found] == pytest.approx([4, 2, 0])
     text = run("failures", *inputs, *THROUGHPUT, "--picture", picture := tmp_path / "f.svg")
-    assert "66.67%" in text and "traffic lost once" in picture.read_text("utf-8")
+    assert "66.67%" in text and "traffic lost, if" in picture.read_text("utf-8")
 
 
 @pytest.mark.parametrize(

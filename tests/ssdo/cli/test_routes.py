@@ -69,7 +69,7 @@ def test_where_it_cannot_search_it_claims_nothing(run, files, monkeypatch):
     [
         (["--paths", 4, "--extra-hops", 1], "leave out one"),
         (["--extra-hops", -1], "zero or more"),
-        (["--paths", "all", "--weight", "km"], "--paths K"),
+        (["--paths", "all", "--weight", "km"], "not every link has"),
         (["--paths", "all", "--method", "ssdo"], "listed paths"),
     ],
 )

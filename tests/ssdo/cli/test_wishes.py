@@ -84,7 +84,7 @@ def test_a_window_gets_weights(run, tmp_path):
     [
         ([DEMANDS, "--window", 2, "--prefer", "short"], "leave out --prefer or --window"),
         ([DEMANDS, "--group-size", 0], "group_size is 0"),
-        ([DEMANDS, "--paths", "all", "--weight", "x"], "--prefer short"),
+        ([DEMANDS, "--paths", "all", "--weight", "x"], "not every link has"),
         (["-", "--window", 2], "need a file"),
     ],
 )
