@@ -1,14 +1,18 @@
-"""Solve Kdl over every route, and fail each cable of UsCarrier, beside LPs on a sample.
+"""Solve Kdl over every route, and fail one and two cables of UsCarrier, beside LPs on a sample.
 
 The traffic is synthetic: gravity on Kdl, and REPETITA's matrix on UsCarrier.
 """
 
+import os
 import resource
 import statistics
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
+from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +26,11 @@ from experiments.instances.traffic import family_matrix
 from experiments.views.display import errors_reported
 from experiments.views.estimates import duration
 from ssdo.arrays import FloatArray
-from ssdo.warmup import warm_up
+from ssdo.runtime.threads import thread_count
+from ssdo.warmup import warm_up, warm_up_failures
 
 _GAP, _REPEATS, _SAMPLE = 1e-4, 3, 30
+_MOST_COLD = 1_000  # Of more cases than this, a sample is solved from cold.
 _UNSCALED = {"simplex_scale_strategy": 0}
 _PRIMAL = _UNSCALED | {"simplex_strategy": 4}
 _DUAL = _UNSCALED | {"simplex_dual_edge_weight_strategy": 1}  # Devex
@@ -39,6 +45,16 @@ def _median_seconds(work: Callable[[], object]) -> float:
     return statistics.median(times)
 
 
+def _peak() -> str:
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6:,.0f} MB"
+
+
+def _apart(work: Callable[..., None], *arguments: Any) -> None:
+    """Run `work` in a new process, so that the peak of memory is its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pool.submit(work, *arguments).result()
+
+
 def _solve(
     network: ssdo.Network, demand: FloatArray, extra_hops: int | None = None
 ) -> ssdo.Solution:
@@ -47,7 +63,6 @@ def _solve(
 
 
 def _kdl() -> None:
-    """It runs first, since the peak of memory is the whole process's so far."""
     (file,) = fetch("teal/Kdl.json").values()
     network = ssdo.read_network(file)
     demand = family_matrix("gravity", network, 0)
@@ -59,8 +74,7 @@ def _kdl() -> None:
         covers = solution.covers
         del solution
         seconds = duration(_median_seconds(partial(_solve, network, demand, extra_hops)))
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-        print(f"| {covers} | {found.mlu:.4f} | {found.gap:.4%} | {seconds} | {peak:,.0f} MB |")
+        print(f"| {covers} | {found.mlu:.4f} | {found.gap:.4%} | {seconds} | {_peak()} |")
 
 
 class _EdgeLps:
@@ -115,21 +129,68 @@ def _tree_lp(
     return answer.solver_seconds, seconds
 
 
-def _us_carrier() -> None:
+def _us_carrier() -> tuple[ssdo.Network, FloatArray]:
     files = {file.suffix: file for file in fetch("repetita/UsCarrier").values()}
     network = ssdo.read_network(files[".graph"])
     (demand,) = ssdo.read_demands(files[".demands"], network)
+    return network, demand
+
+
+def _sweep(fail: str, count: int | None, threads: int, react: tuple[str, ...] = ()) -> None:
+    """Print a row for one sweep, on `count` paths a pair or else on all routes."""
+    os.environ["SSDO_THREADS"] = str(threads)
+    network, demand = _us_carrier()
+    paths = ssdo.k_shortest_paths(network, count) if count else ssdo.all_paths(network)
+    warm_up(paths)
+    warm_up_failures()
+    times: list[float] = []
+    while len(times) < (1 if fail == "pairs" else _REPEATS):
+        began = time.perf_counter()
+        found = ssdo.sweep_failures(paths, demand, gap=_GAP, fail=fail, fallback=True, react=react)
+        times.append(time.perf_counter() - began)
+    cells = [
+        fail + ", with both reactions" * bool(react),
+        count or "all",
+        threads,
+        f"{sum(each.status == 'proven' for each in found):,} of {len(found):,}",
+        f"{sum(each.settled for each in found):,}",
+        duration(statistics.median(times)),
+        _peak(),
+        "" if react or threads > 1 else duration(_from_cold(paths, demand, found)),
+    ]
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def _from_cold(paths: ssdo.PathSet, demand: FloatArray, failures: list[ssdo.Failure]) -> float:
+    """Return the time of a plain loop, which drops the demand that has lost its paths."""
+    sample = np.random.default_rng(0).permutation(len(failures))[:_MOST_COLD]
+
+    def loop() -> None:
+        for place in sample:
+            rest = paths.surviving(paths.network.without(failures[place].failed))
+            ssdo.solve(rest, ssdo.split_unroutable(rest, demand)[0], gap=_GAP)
+
+    return _median_seconds(loop) * len(failures) / len(sample)
+
+
+def _sweeps() -> None:
+    print("\n| failing | paths | threads | proven | settled | time | peak memory | from cold |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|", flush=True)
+    for fail, count in ("cables", None), ("cables", 4), ("pairs", None):
+        for threads in sorted({1, thread_count()}):
+            _apart(_sweep, fail, count, threads)
+    _apart(_sweep, "cables", None, thread_count(), ("local", "igp"))
+
+
+def _against_lps() -> None:
+    """Each LP solves one case at a time, so the sweep gets one thread."""
+    os.environ["SSDO_THREADS"] = "1"
+    network, demand = _us_carrier()
     failures = ssdo.sweep_failures(ssdo.all_paths(network), demand, gap=_GAP)
-    proven = sum(each.status == "proven" for each in failures)
     hot = _median_seconds(lambda: ssdo.sweep_failures(ssdo.all_paths(network), demand, gap=_GAP))
-    cold = _median_seconds(
-        lambda: [_solve(network.without(each.failed), demand).mlu for each in failures]
-    )
     count = len(failures)
-    print(f"\nUsCarrier: {proven} of {count} proven; the worst MLU is {failures[0].mlu:.4f}")
     print("\n| method | failures | time | a failure |\n|---|--:|--:|--:|")
     _print_row("The sweep", count, hot)
-    _print_row("SSDO+, each from cold", count, cold)
     lps = _EdgeLps(network, demand)
     sample = np.random.default_rng(0).choice(count, _SAMPLE, replace=False)
     rows = [lps.seconds(failures[place]) for place in sample]
@@ -154,5 +215,6 @@ def _print_row(name: str, count: int, seconds: float) -> None:
 
 if __name__ == "__main__":
     with errors_reported():
-        _kdl()
-        _us_carrier()
+        _apart(_kdl)
+        _sweeps()
+        _against_lps()

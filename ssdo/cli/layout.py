@@ -35,7 +35,7 @@ def layout(network: ssdo.Network) -> tuple[FloatArray, str]:
 
 def _is_known(places: FloatArray) -> np.ndarray:
     """Files often say (0, 0) for "unknown". It is taken so if it is far from all the rest."""
-    is_finite = np.isfinite(places).all(axis=1)
+    is_finite = np.isfinite(places.sum(axis=1))
     others = places[is_other := is_finite & places.any(axis=1)]
     if len(others) >= _FEWEST_FOR_A_MAP and np.hypot(*others.T).min() > np.ptp(others, 0).max() / 2:
         return is_other

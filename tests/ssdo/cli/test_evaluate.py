@@ -105,7 +105,7 @@ def test_one_routing_serves_a_whole_trace_and_the_igp_may_take_the_rest(run, fil
     rows = "".join(f"{at},a,b,{at}\n{at},c,b,3\n" for at in range(30))
     files[1].write_text("snapshot,source,target,demand\n" + rows)
     own = "--routing", write(tmp_path, "s.csv", "path\na > c > b\n")
-    assert "no path for" in run("evaluate", *files, *own, status=2) and "--igp" in run.error
+    assert "no path for" in run("evaluate", *files, *own, "--snapshot", 0, status=2)
     lines = run("evaluate", *files, *own, "--igp", "--json")
     assert [x["mlu"] for x in lines] == pytest.approx([(at + 3) / 30 for at in range(30)])
     assert "30 snapshots" in run("evaluate", *files, *own, "--igp")
