@@ -4,14 +4,13 @@ import gc
 import sys
 
 from ssdo.cli.main import main
+from ssdo.cli.scipy_blas import hide_blas
 
 
 def run() -> None:
     """Run the command, with two savings that only the owner of the process may make."""
-    # Numba would import SciPy's BLAS, which no kernel uses, just to see whether it is there.
-    # The other commands and --picture need it, for SciPy's graph searches.
-    if sys.argv[1:2] == ["solve"] and not any(word.startswith("--pi") for word in sys.argv):
-        sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
+    if sys.argv[1:2] == ["solve"]:  # The other commands use SciPy's graph searches throughout.
+        hide_blas()
     # Numba's imports make very many objects that live to the end, and are not worth searching.
     gc.set_threshold(100_000)
     status = main()

@@ -42,6 +42,7 @@ def test_the_commands_print_what_the_manual_shows(folder):
     examples = re.findall(r"```sh\n(.*?)```(?:\n\n```text\n(.*?)```)?", page, re.S)
     assert {lines.split()[1] for lines, shown in examples if shown} == {
         "solve",
+        "evaluate",
         "failures",
         "verify",
     }

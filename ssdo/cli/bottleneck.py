@@ -1,10 +1,12 @@
 """What `ssdo solve` says of the links that limit the network."""
 
+import math
 from argparse import Namespace
 from typing import Any
 
 import ssdo
 from ssdo.algorithms.shared.progress import quiet
+from ssdo.cli.scipy_blas import reveal_blas
 from ssdo.cli.summary import link_name
 from ssdo.demand_list import Demand
 from ssdo.errors import InputError
@@ -15,6 +17,7 @@ from ssdo.objectives.catalogue import objective_named
 _LISTED = 5
 _NOTICEABLE = 1.01  # the ratio of two MLUs
 # Unless it was asked for, a solve with doubled links gets as long as the first took, or this.
+# The two share what is left of a time limit.
 _LEAST_SECONDS = 1.0
 
 
@@ -40,8 +43,10 @@ class Limits:
         if not self._is_plain:
             with quiet():
                 solution = ssdo.solve(self._paths, demand, gap=gap, time_limit=seconds)
-        if not self._is_asked and seconds is None:
-            seconds = max(solution.seconds, _LEAST_SECONDS)
+        if not self._is_asked:
+            left = math.inf if seconds is None else max(seconds - solution.seconds, 0.0)
+            seconds = min(max(solution.seconds, _LEAST_SECONDS), left / 2)
+        reveal_blas()
         return ssdo.find_bottleneck(solution, demand, seconds)
 
     def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:
