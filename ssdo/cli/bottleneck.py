@@ -38,7 +38,7 @@ class Limits:
 
     def find(self, solution: ssdo.Solution, demand: Demand) -> ssdo.Bottleneck | None:
         gap, seconds = self._arguments.gap, self._arguments.time_limit
-        if not (self._is_asked or (self.is_on and solution.status == "proven")):
+        if not (self._is_asked or (self.is_on and solution.status != "time-limit")):
             return None
         if not self._is_plain:
             with quiet():

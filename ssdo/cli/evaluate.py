@@ -21,6 +21,7 @@ from ssdo.formats.text.account import some
 from ssdo.formats.text.escaping import printable
 from ssdo.formats.text.source import Source
 from ssdo.objectives.catalogue import DEFAULT
+from ssdo.solver import check_options
 from ssdo.warmup import warm_up
 
 _FIGURES = {
@@ -40,7 +41,7 @@ def run(arguments: Namespace) -> None:
     times = chosen_times(arguments, trace)
     with painter(arguments) as paint:
         with saver(arguments) as save:
-            scorer = _Scorer(arguments, network, times)
+            scorer = _Scorer(arguments, network, trace, times)
             with accounted(len(times), network.account, trace.account, *scorer.accounts):
                 time, worst, demand = _report(arguments, scorer, trace, times, save)
         if paint:
@@ -55,7 +56,9 @@ def run(arguments: Namespace) -> None:
 class _Scorer:
     """Scores the routing that the flags ask for. Each optimum starts from the last."""
 
-    def __init__(self, arguments: Namespace, network: ssdo.Network, times: range) -> None:
+    def __init__(
+        self, arguments: Namespace, network: ssdo.Network, trace: ssdo.Trace, times: range
+    ) -> None:
         self._arguments, self.accounts = arguments, list[str]()
         weight, self._length = weight_name(arguments, network), length_name(arguments, network)
         with network_at_fault(arguments):
@@ -64,20 +67,22 @@ class _Scorer:
         if arguments.routing:
             source = Source(arguments.routing, table_choices(arguments))
             self._routings = load_routings(source, network)
-            self._require_snapshots(source, times)
+            self._require_snapshots(source, trace, times)
             self.accounts.append(str(source.account))
         names = [arguments.routing, f"IGP, {igp_name(self._igp.weight)}" if self._igp else ""]
         self.name = "; other pairs on the ".join(filter(None, names))
         self.paths = chosen_paths(arguments, network)
+        check_options(self.paths, "ssdo-plus", arguments.gap, arguments.time_limit)
         self._last: ssdo.Solution | None = None
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(self.paths)
 
-    def _require_snapshots(self, source: Source, times: range) -> None:
+    def _require_snapshots(self, source: Source, trace: ssdo.Trace, times: range) -> None:
+        """A table has no rows for a snapshot with no traffic."""
         known = list(self._routings)
         if len(known) == 1 and list(times) != known:
             source.account.state("used for each snapshot" if len(times) > 1 else "used as it is")
-        elif lacking := [time for time in times if time not in self._routings]:
+        elif lacking := [at for at in times if at not in self._routings and trace[at].any()]:
             raise source.error(
                 None,
                 f"it has no routing for snapshot {lacking[0]}, only for {some(known)}; choose one "
@@ -100,10 +105,11 @@ class _Scorer:
                 others=self._igp,
                 weight=self._length,
             )
-        except NoPathError as error:
-            raise FileError.at(
-                arguments.routing, None, f"snapshot {time}: {error} (--igp)"
-            ) from None
+        except InputError as error:
+            if own is None:
+                raise
+            cause = f"snapshot {time}: {error}" + " (--igp)" * isinstance(error, NoPathError)
+            raise FileError.at(arguments.routing, None, cause) from None
         self._last = found.best
         return found
 

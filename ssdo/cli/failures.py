@@ -50,9 +50,9 @@ def run(arguments: Namespace) -> None:
         )
         if not cases or not network.n_links:
             cause = (
-                "it has no two cables" if network.n_links else "it has no links, so none can fail"
+                "it has one cable, so no pair" if network.n_links else "it has no links, so none"
             )
-            raise FileError.at(arguments.network, None, cause)
+            raise FileError.at(arguments.network, None, f"{cause} can fail")
         with accounted(len(cases) * len(times), *accounts):
             intact, worst = _Sweeps(arguments, paths, trace, rules).worst(times, cases)
             facts = [failure_report.facts(each, intact) for each in worst]

@@ -132,3 +132,17 @@ def test_the_picture_marks_overload_and_keeps_long_names(files, tmp_path, comman
     for text in "MLU 1.5", "1 link overloaded", "no link overloaded", "Bottleneck of", name:
         assert text in drawn
     assert drawn.count("stroke: #7a0019") == 1
+
+
+def test_a_snapshot_with_no_traffic_needs_no_rows(run, files, tmp_path):
+    files[1].write_text("snapshot,source,target,demand\n0,a,b,20\n1,a,b,0\n2,c,b,4\n")
+    solved = run("solve", *files, "--out", tmp_path / "s.csv", "--json")
+    scored = run("evaluate", *files, "--routing", tmp_path / "s.csv", "--json")
+    assert [x["mlu"] for x in scored] == pytest.approx([x["mlu"] for x in solved])
+
+
+def test_a_solution_for_another_network_is_named(run, files, tmp_path):
+    run("solve", *files, "--out", tmp_path / "s.ssdo")
+    files[0].write_text(LINKS.replace("a,b,10,2,1\n", ""))
+    error = run("evaluate", *files, "--routing", tmp_path / "s.ssdo", status=2)
+    assert "s.ssdo: snapshot 0: the routing sends traffic over a -> b" in error
