@@ -52,7 +52,7 @@ def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Mem
     if not (header := _header(table)):
         raise source.error(table.body()[0].line, f"no heading names the links or nodes; {_HEADER}")
     rows = _rows(table, header)
-    columns, circuits = _columns(source, header, rows, network), _Circuits(network)
+    columns, circuits = _columns(source, header, rows, network), _Circuits(network, source)
     names = NodeNames(network, source)
     names.mentions = lambda: (row.cell(at) for row in rows for at in columns[1:4] if at is not None)
     groups: dict[str, set[tuple[int, str]]] = {}
@@ -165,7 +165,7 @@ def _member(
         else circuits.ends(circuit)
     )
     name, links = network.cable_name(one, other), network.cable(one, other)
-    if not circuit or len(network.circuits.rows_of(links)) == len(links):
+    if not circuit or circuits.is_whole(circuit, links):
         return name, [(link, "") for link in links]
     failed = network.circuits.link[network.circuit(one, other, circuit)].tolist()
     return f"{name} ({circuit})", [(link, circuit) for link in failed]
@@ -174,10 +174,22 @@ def _member(
 class _Circuits:
     """Finds the cable of a circuit that a row gives by its name alone."""
 
-    def __init__(self, network: Network) -> None:
-        self.network, self._links = network, defaultdict[str, list[Link]](list)
+    def __init__(self, network: Network, source: Source) -> None:
+        self.network, self._account = network, source.account
+        self._links = defaultdict[str, list[Link]](list)
         for name, link in zip(network.circuits.names or (), network.circuits.link, strict=False):
             self._links[name.casefold()].append(network.links[link])
+
+    def is_whole(self, name: str, links: list[int]) -> bool:
+        """Say whether the cable of `links` has just one circuit, which `name` must then mean."""
+        circuits = self.network.circuits
+        is_single = len(circuits.rows_of(links)) == len(links)
+        if is_single and not any(circuits.called(name, links)):
+            self._account.assume(
+                "a cable that the network lists once fails whole, whichever circuit is named; list "
+                "each circuit there to fail it alone"
+            )
+        return is_single
 
     def ends(self, name: str) -> Link:
         links = self._links[name.casefold()]

@@ -77,3 +77,10 @@ def test_with_no_group_column_each_row_fails_alone(read):
 def test_what_is_unclear_is_refused(read, text, message):
     with pytest.raises(ssdo.FileError, match=message):
         read(text)
+
+
+def test_a_circuit_of_a_cable_that_is_listed_once_is_the_whole_cable_with_a_notice(read, caplog):
+    assert read("group,from,to,circuit\nduct,Berlin,Köln,k1\n") == {
+        "duct": both_ways(("Berlin", "Köln"))
+    }
+    assert "fails whole" in caplog.text
