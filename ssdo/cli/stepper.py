@@ -10,6 +10,7 @@ from ssdo.cli.inputs import table_choices
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.demand_list import Demand
 from ssdo.errors import FileError, InputError
+from ssdo.formats.solutions.archive import StoredSolutions
 from ssdo.formats.solutions.routings import is_solution_file, load_routings
 from ssdo.formats.text.source import Source
 from ssdo.objectives.catalogue import objective_named
@@ -37,7 +38,7 @@ class Stepper:
     def _stored(self, network: ssdo.Network) -> Start:
         source = Source(self._arguments.init, table_choices(self._arguments))
         if is_solution_file(source):
-            return ssdo.read_solutions(self._arguments.init)[-1]
+            return StoredSolutions(source, check=True)[-1]
         routings = load_routings(source, network, may_lack=True)
         self.accounts.append(str(source.account))
         return routings[max(routings)]
