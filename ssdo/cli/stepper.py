@@ -63,11 +63,13 @@ class Stepper:
         facts["before"], self.start = summary.start_name(self.start), solution
         if self.igp:
             facts |= {"mlu_igp": self.igp.mlu(demand), "igp_weight": self.igp.weight}
+        if self.objective.may_drop:
+            facts |= losses.facts(solution, demand, left_out, is_whole=is_whole)
+        else:
+            facts["growth"] = summary.growth(solution.mlu)
         if self.wished:
             facts["changed_pairs"] = len(changed_pairs(before, solution.routing))
-        if self.objective.may_drop:
-            return facts | losses.facts(solution, demand, left_out, is_whole=is_whole)
-        return facts | {"growth": summary.growth(solution.mlu)}
+        return facts
 
 
 def _start(arguments: Namespace, stored: Start, paths: ssdo.PathSet) -> Start:
