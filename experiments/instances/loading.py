@@ -21,7 +21,7 @@ from ssdo.formats.text.source import FileName, Source, natural_order
 from ssdo.igp import attribute_of
 from ssdo.runtime.storage import digest
 
-_READERS_VERSION = 2  # raise it when a file comes to mean other demands, so that rows are redone
+_READERS_VERSION = 3  # raise it when a file comes to mean other demands, so that rows are redone
 _SYNTHETIC_TESTS = 10_000
 _SHORTEST_SPLIT = 20  # a shorter trace is all test snapshots
 

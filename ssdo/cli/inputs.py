@@ -44,7 +44,9 @@ def read_inputs(arguments: Namespace, uses_igp: bool = False) -> tuple[ssdo.Netw
 
 def table_choices(arguments: Namespace) -> Choices:
     """Return the flags that hold for a table of groups or of splits too."""
-    return Choices(encoding=arguments.encoding, names=arguments.names)
+    return Choices(
+        encoding=arguments.encoding, names=arguments.names, similar_names=arguments.similar_names
+    )
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import NoReturn
 import ssdo
 from ssdo.errors import SsdoError, VerificationError
 from ssdo.formats.streams import checked_streams
-from ssdo.formats.text.choices import Choices, flag
+from ssdo.formats.text.choices import NAMES, TESTS, Choices, flag
 from ssdo.formats.text.escaping import printable
 
 _BUG = 70  # EX_SOFTWARE in sysexits.h
@@ -31,6 +31,14 @@ _SHORTEST_FORMS = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {printable(message)} (see {self.prog} --help)\n")
+
+
+class _Joined(argparse.Action):
+    """A flag that is given again adds to its list."""
+
+    def __call__(self, _: object, arguments: object, value: object, *rest: object) -> None:
+        earlier = getattr(arguments, self.dest)
+        setattr(arguments, self.dest, value if earlier is None else f"{earlier},{value}")
 
 
 def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
@@ -57,6 +65,7 @@ def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None
                 choices=form if isinstance(form, tuple) else None,
                 metavar="|".join(form) if isinstance(form, tuple) else form,
                 help=choice.metadata["meaning"],
+                action=_Joined if form in (TESTS, NAMES) else "store",
             )
     parser.add_argument("--json", action="store_true", help=f"print one JSON object a {case}")
     parser.add_argument("--each", action="store_true", help=f"print every {case}, however many")

@@ -9,6 +9,7 @@ from ssdo.formats.tables import plain_table
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.headings import circuit_rank, meaning_of
+from ssdo.formats.text.lists import Lists
 from ssdo.formats.text.source import FileName, Source
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import Row, Table, is_marked
@@ -17,6 +18,7 @@ from ssdo.network import Circuit, Link, Network
 Members = dict[str, tuple[Link | Circuit, ...]]
 
 _GROUP_WORDS = {"group", "groups", "srlg", "srg", "risk", "failure", "scenario", "duct", "conduit"}
+_GROUP_WORDS |= {"srlgs", "srgs", "risks", "ducts", "conduits"}
 _NODE_WORDS = {"node", "nodes", "router", "switch", "site", "pop", "device"}
 _PADDING = {"id", "name", "failed"}
 _HEADER = "begin the table with group,source,destination or group,node, or with all four"
@@ -57,17 +59,21 @@ def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Mem
     names.mentions = lambda: (row.cell(at) for row in rows for at in columns[1:4] if at is not None)
     groups: dict[str, set[tuple[int, str]]] = {}
     spellings: dict[str, str] = {}
+    named = () if (at := columns.group) is None else (row.cell(at) for row in rows)
+    lists = Lists(named, source.account)
     for row in rows:
         try:
             if any(row.cells[len(header.cells) :]):
                 raise InputError("the row has more cells than headings; give each member a row")
             group, *members = ("" if at is None else row.cell(at) for at in columns)
             name, links = _member(circuits, names, *members)
+            own = [name]
             if columns.group is not None:
-                name = _group_name(tidy(group), spellings)
+                own = [_group_name(each, spellings) for each in lists.names_in(group)]
         except InputError as error:
             raise source.error(row.line, error) from None
-        groups.setdefault(name, set()).update(links)
+        for name in own:
+            groups.setdefault(name, set()).update(links)
     if not groups:
         raise source.error(header.line, "there are no rows under the headings; add some")
     if columns.group is None:

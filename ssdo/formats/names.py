@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ssdo.errors import InputError
 from ssdo.formats.text.source import Source, as_windows_text
-from ssdo.formats.text.spelling import loosely, tidy
+from ssdo.formats.text.spelling import loosely, tidy, without_domain
 from ssdo.network import Network
 
 MOST_PIECES = 8  # between spaces or dashes, that are joined into one name
@@ -64,7 +64,23 @@ class NodeNames:
             if found := self._misread.get(name) or found:
                 return found, found
         ids, labels = (group.get(loosely(name), set()) for group in self._loose)
+        if not (ids or labels) and self._source.choices.similar_names == "same":
+            ids = labels = self._by_domain(name)
         return ids, labels
+
+    @cached_property
+    def _shortened(self) -> dict[str, set[int]]:
+        names = self._spellings
+        return _grouped(
+            (at, short) for at, name in names for short in without_domain(loosely(name))
+        )
+
+    def _by_domain(self, name: str) -> set[int]:
+        """Return the nodes that `name` is with a domain added, or taken away."""
+        shorter = (
+            group.get(each) for each in without_domain(loosely(name)) for group in self._loose
+        )
+        return self._shortened.get(loosely(name)) or next(filter(None, shorter), set())
 
     def __contains__(self, text: str) -> bool:
         return text in self._known or any(self._meanings(tidy(text)))
@@ -109,7 +125,11 @@ class NodeNames:
             return self._network.position(name)
         except InputError as error:
             cure = "; if a file is not Unicode, give its code page with --encoding"
-            raise InputError(f"{error}{cure * (not name.isascii())}") from None
+            cure *= not name.isascii()
+            cure += "; to match it but for a domain, say --similar-names same" * bool(
+                self._by_domain(name)
+            )
+            raise InputError(f"{error}{cure}") from None
 
     def _system(self, name: str) -> str:
         if self.system is None:

@@ -23,6 +23,11 @@ _BINARY = (
 )
 _WEB_PAGE = "a saved web page (HTML), not the data that it shows; download the raw file"
 _LINKS = "give its links as CSV, with the header source,target,capacity"
+_WAE_TITLE = re.compile(r'^"?<[A-Z]\w*>"?[,;]*\n(?!\s*<)', re.MULTILINE)
+_WAE = (
+    "a Cisco WAE text plan, whose tables refer to one another; save <Circuits> as the network and "
+    "<DemandTraffic> as the demands, each in a file, less the demands that <Demands> has inactive"
+)
 _ROOTS = {"graphml": "GraphML", "gexf": "GEXF"}
 _FOREIGN_ROOTS = {
     "html": _WEB_PAGE,
@@ -119,7 +124,13 @@ def _text_format(source: Source) -> str:
         return "CSV"
     is_table = source.suffix in (".csv", ".tsv")
     whole = "\n".join(opening)
-    if whole[0] == "<" and (found := _xml_format(source, whole, is_table)):
+    if len(titles := _WAE_TITLE.findall(whole)) > 1 and whole.count("<") < 2 * len(titles):
+        raise source.error(None, f"this is {_WAE}")
+    if (
+        whole[0] == "<"
+        and not _WAE_TITLE.match(whole)
+        and (found := _xml_format(source, whole, is_table))
+    ):
         return found
     bare = re.sub(r"(?m)\A(\s|#.*|//.*|/\*(?s:.*?)\*/)*+", "", whole).split("\n")
     lines = [

@@ -3,15 +3,15 @@
 import ast
 import re
 from collections.abc import Callable, Iterator
-from itertools import takewhile
 from typing import Any
 
 from ssdo.formats.recognition import format_of
+from ssdo.formats.stacked import pyntm_table, section_of
 from ssdo.formats.text.delimited import delimited_table
 from ssdo.formats.text.documents import require_shallow
 from ssdo.formats.text.headings import meaning_of, role_of
 from ssdo.formats.text.source import Source
-from ssdo.formats.text.table import Row, Table, is_header
+from ssdo.formats.text.table import Table, is_header
 
 TABLES = ("CSV", "workbook", "NetworkX edge list", "pyNTM")
 
@@ -21,7 +21,6 @@ _SHEET_NAMES = {
     "capacity": {"links", "link", "edges", "network", "topology", "circuits", "capacity"},
     "demand": {"demands", "demand", "traffic", "matrix", "tm", "flows", "trace"},
 }
-_PYNTM_ENDS = {"node_object_name": "source", "remote_node_object_name": "target"}
 
 
 def table_of(source: Source, amount: str) -> Table:
@@ -32,10 +31,10 @@ def table_of(source: Source, amount: str) -> Table:
         choice = "network_sheet" if amount == "capacity" else "demand_sheet"
         return sheet_table(source, choice, lambda name, table: _fitness(name, table, amount))
     if source.account.format == "pyNTM":
-        return _pyntm_table(source, "INTERFACES_TABLE" if amount == "capacity" else "DEMANDS_TABLE")
+        return pyntm_table(source, amount)
     if source.account.format == "NetworkX edge list":
         return Table.of_records(source, list(_edges(source)))
-    return delimited_table(source)
+    return section_of(delimited_table(source), amount)
 
 
 def plain_table(source: Source, fits: Callable[[Table], bool], cure: str) -> Table:
@@ -55,32 +54,6 @@ def _fitness(name: str, table: Table, amount: str) -> int:
     said = {role for role, words in _SHEET_NAMES.items() if meaning_of(name).words & words}
     said = said or {role for role in _SHEET_NAMES if role in map(role_of, headings)}
     return 1 if amount in said else -len(said)
-
-
-def _pyntm_table(source: Source, name: str) -> Table:
-    source.require_small()
-    # pyNTM puts tabs in a .csv, so a spreadsheet may have saved each line as one cell.
-    is_wrapped = any(
-        re.match(r'sep=,|"[^"]*\t|[^,]*\t.*,\w*$', line) for line in source.opening()[:4]
-    )
-    whole = delimited_table(source, "," if is_wrapped else None)
-    rows = [
-        Row(row.line, [cell.strip() for cell in row.cell(0).split("\t")]) if is_wrapped else row
-        for row in whole.all_rows()
-    ]
-    titles = {row.cell(0).upper(): at for at, row in enumerate(rows) if _is_title(row)}
-    if name not in titles:
-        raise source.error(None, f"this pyNTM model has no {name}; add one")
-    if "RSVP_LSP_TABLE" in titles:
-        source.account.leave_out("RSVP_LSP_TABLE")
-    rows = list(takewhile(lambda row: not _is_title(row), rows[titles[name] + 1 :]))
-    for row in rows[:1]:
-        row.cells[:] = [_PYNTM_ENDS.get(cell.lower(), cell) for cell in row.cells]
-    return Table(source, rows.__iter__, whole.separator)
-
-
-def _is_title(row: Row) -> bool:
-    return row.filled <= 2 and row.cell(0).upper().endswith("_TABLE")
 
 
 def _edges(source: Source) -> Iterator[tuple[int, dict[str, Any]]]:

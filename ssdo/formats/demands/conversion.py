@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from ssdo.arrays import FloatArray
 from ssdo.formats.text.amounts import LEAST_SHARE
+from ssdo.formats.text.choices import flag
+from ssdo.formats.text.fields import DEMANDS
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.units import BIT_RATE, RATE, VOLUME, chosen_unit
 from ssdo.network import Network
@@ -13,6 +15,8 @@ from ssdo.trace import Trace
 SELF_DEMAND = "demand from a node to itself"
 # Where the network's format puts demands in bit/s, they are doubted only below this share.
 _LEAST_SHARE_BY_FORMAT = 1e-5
+# Outside these shares of a capacity, the largest demand is unlikely to be in the same unit.
+_LIKELY_SHARES = 1e-6, 1e4
 _PROBED = 16  # the snapshots in which to look for any demand
 
 
@@ -24,6 +28,7 @@ class Listed(NamedTuple):
     spelled: bool = False
     timed: bool = False  # the rows had times, which --interval has grouped
     both_ways: bool = False  # by the convention of the format
+    has_columns: bool = False  # it was a list, among whose rows and columns flags can choose
 
     @classmethod
     def single(
@@ -33,6 +38,9 @@ class Listed(NamedTuple):
 
 
 def converted(source: Source, listed: Listed, network: Network) -> Trace:
+    for choice in () if listed.has_columns else (DEMANDS.rows, DEMANDS.ignore):
+        if getattr(source.choices, choice) is not None:
+            raise source.error(None, f"it is no list with columns; leave out {flag(choice)}")
     factor, model = _factor(source, listed, network), source.choices.demand_model
     both_ways = model == "undirected" if model else listed.both_ways
     if listed.trace[0].diagonal().any():
@@ -62,6 +70,7 @@ def _factor(source: Source, listed: Listed, network: Network) -> float:
     if choices.interval is not None and not (listed.timed or is_spread):
         account.leave_out("--interval, since no column holds times")
     if ours is None or theirs is None:
+        _require_like_sizes(source, listed, ours or theirs, network)
         if ours:
             account.assume(f"the capacities are in {ours.name}, as these are (--capacity-unit)")
         elif theirs:
@@ -87,6 +96,25 @@ def _factor(source: Source, listed: Listed, network: Network) -> float:
 
 def _largest(listed: Listed) -> float:
     return next(filter(None, (float(matrix.max()) for matrix in listed.trace[:_PROBED])), 0.0)
+
+
+def _require_like_sizes(
+    source: Source, listed: Listed, unit: Unit | None, network: Network
+) -> None:
+    """Refuse to give one file's unit to the other's bare numbers, if their size belies it."""
+    if not unit or unit.kind != RATE:
+        return
+    least, most = (share * network.capacity_unit for share in _LIKELY_SHARES)
+    sizes = [float(listed.trace[0].max())]
+    if sizes[0] < least:
+        sizes += (float(matrix.max()) for matrix in listed.trace[1:_PROBED])
+    if max(sizes) and not least <= max(sizes) <= most:
+        bare = "demand" if network.origin.unit else "capacity"
+        raise source.error(
+            None,
+            f"the largest demand is {max(sizes):g} and capacities reach {network.capacity_unit:g}, "
+            f"so they can hardly both be in {unit.name:.20}; give the other unit with --{bare}-unit",
+        )
 
 
 def _bare_demands(source: Source, listed: Listed, network: Network) -> Unit:

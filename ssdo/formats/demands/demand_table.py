@@ -1,5 +1,6 @@
 """Demand in a table: rows of source, target and demand, with or without times; or a matrix."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ssdo.errors import InputError
 from ssdo.formats.demands.conversion import Listed
+from ssdo.formats.demands.counters import require_no_counter
 from ssdo.formats.demands.layout import demand_column, is_matrix
 from ssdo.formats.demands.matrix_table import read_matrix
 from ssdo.formats.demands.order import RowOrder
@@ -15,13 +17,16 @@ from ssdo.formats.demands.records import Records
 from ssdo.formats.demands.snapshots import Intervals
 from ssdo.formats.demands.suspects import Suspects
 from ssdo.formats.demands.timeline import snapshots_of
+from ssdo.formats.demands.totals import Totals
 from ssdo.formats.listing.directions import stated_direction, tells_direction
 from ssdo.formats.names import NodeNames
-from ssdo.formats.text.amounts import Amounts, unit_in_cell
+from ssdo.formats.text.amounts import Amounts
 from ssdo.formats.text.columns import Columns
-from ssdo.formats.text.headings import is_unit_of, role_of
+from ssdo.formats.text.fields import Terms
+from ssdo.formats.text.headings import role_of
+from ssdo.formats.text.measure import Measure
+from ssdo.formats.text.states import States
 from ssdo.formats.text.table import Table, ends
-from ssdo.formats.text.units import chosen_unit
 from ssdo.network import Network
 
 
@@ -41,40 +46,68 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     start, end = columns.ends()
     if not columns.sample:
         raise source.error(None, "the file has no demand rows; check that it was saved whole")
-    demand = demand_column(columns)
-    columns.used[demand] = "demand"
-    units = [at for at in columns.unused() if is_unit_of(columns.heading(at), "demand", "capacity")]
-    columns.used |= dict.fromkeys(units[:1], "unit")
+    terms = columns.formula("demand_column") or [[demand_column(columns)]]
+    demand, places = terms[0][0], [at for term in terms for at in term]
+    columns.used |= dict.fromkeys(places, "demand")
     ways = [] if source.choices.demand_model else _direction_columns(columns)
     columns.consulted.update(ways)
-    amounts = Amounts("demand", chosen_unit(source.choices.demand_unit, columns.unit(demand)))
-    numerals, snapshots = table.numerals([demand]), snapshots_of(columns, demand)
-    suspects = Suspects(columns)
+    stated = next(filter(None, map(columns.unit, places)), None)
+    amounts = Amounts("demand", source.choices.demand_unit, stated)
+    measure, snapshots = _measure(columns, terms, amounts), snapshots_of(columns, demand)
+    survey = columns.fields.survey((row.line, row.cell) for row in columns.chosen())
+    states = States(columns.fields, survey, source.error)
+    suspects, totals = Suspects(columns, survey), Totals(columns, survey)
     names.mentions = lambda: (row.cell(at) for row in table.rows() for at in (start, end))
 
     def records() -> Iterator[tuple[int, int, float]]:
+        is_empty = True
         for row in columns.records():
+            if states and states.is_out(row.cell, row.line):
+                continue
             try:
                 tail, head = map(names.position, ends(row, start, end))
-                if not row.cell(demand):
+                if math.isnan(volume := measure.read(row.cell)):
                     raise InputError("the row has no demand; write 0 for none")
-                unit = unit_in_cell(row.cell(units[0])) if units else None
-                volume = amounts.read(row.cell(demand), numerals, unit)
                 key = snapshots.key(row, pair := tail * network.n_nodes + head)
                 suspects.check(row, key, pair)
                 way = ways and stated_direction({columns.heading(at): row.cell(at) for at in ways})
             except InputError as error:
                 raise source.error(row.line, error) from None
-            yield key, pair, volume
+            pairs, is_empty = [pair], False
             if way and not way[1]:
                 source.account.state(f"both ways where {way[0]!r:.40} says so")
-                yield key, head * network.n_nodes + tail, volume
+                pairs.append(head * network.n_nodes + tail)
+            for pair in pairs:
+                if not (totals and totals.holds_back(row, key, pair, volume)):
+                    yield key, pair, volume
+        if is_empty and states:
+            raise source.error(None, states.all_out())
+        yield from totals.without_parts()
 
-    trace = snapshots.trace(Records(source, records(), network.n_nodes), amounts.unit)
-    listed = Listed(trace, amounts.unit, amounts.spelled, isinstance(snapshots, Intervals))
+    stored = Records(source, records(), network.n_nodes)
+    require_no_counter(columns, demand, stored, amounts.unit, network)
+    trace = snapshots.trace(stored, amounts.unit)
+    is_timed = isinstance(snapshots, Intervals)
+    listed = Listed(trace, amounts.unit, amounts.spelled, is_timed, has_columns=True)
     if not source.choices.demand_column and role_of(columns.heading(demand)) != "demand":
         _refuse_copy(columns, listed, network)
     return listed
+
+
+def _measure(columns: Columns, terms: Terms, amounts: Amounts) -> Measure:
+    fields, has_named = columns.fields, bool(columns.table.source.choices.demand_column)
+    numerals = columns.table.numerals([at for term in terms for at in term])
+    try:
+        return Measure(
+            fields,
+            terms,
+            amounts,
+            numerals,
+            lambda: (row.cell for row in columns.chosen()),
+            has_named,
+        )
+    except InputError as error:
+        raise columns.error(str(error)) from None
 
 
 def _direction_columns(columns: Columns) -> list[int]:

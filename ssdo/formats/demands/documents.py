@@ -15,14 +15,15 @@ from ssdo.formats.names import NodeNames
 from ssdo.formats.sndlib import Demand, read_document
 from ssdo.formats.text.amounts import Amounts, bare_demand
 from ssdo.formats.text.documents import lowered, parse_json
+from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Table, as_cell
-from ssdo.formats.text.units import chosen_unit
 from ssdo.origin import Unit
 
 # Among fewer demands, a pair is often not listed both ways by chance. SNDlib's fewest are 22.
 _TELLING_COUNT = 20
+_VALUES = ("v", "values", "volumes", "rates", "series", "bandwidth")
 
 
 def is_undirected(matrix: FloatArray) -> bool:
@@ -52,7 +53,8 @@ def read_json(source: Source, order: RowOrder) -> Listed:
     if not demands or (demands is document and top.keys() & {"nodes", "links", "edges"}):
         raise source.error(None, "this JSON has no 'demands'; give a file of demands")
     if isinstance(demands, list) and all(isinstance(entry, dict) for entry in demands):
-        return read_demand_table(Table.of_records(source, [(0, each) for each in demands]), order)
+        records = [(0, each) for each in _by_slot(source, demands, top.get("num_time_slots"))]
+        return read_demand_table(Table.of_records(source, records), order)
     if isinstance(demands, list):
         with source.damage_reported("matrix of numbers"):
             return Listed(array_trace(source, np.array(demands, np.float64), order))
@@ -67,6 +69,34 @@ def read_json(source: Source, order: RowOrder) -> Listed:
     ]
     listed = _summed(source, names, order, entries, None)
     return _with_model(source, listed) if "graph" in top else listed
+
+
+def _by_slot(source: Source, demands: list[dict[str, Any]], count: Any) -> list[dict[str, Any]]:
+    """Return a record for each time slot, if each demand has a list of values.
+
+    The ROADEF 2026 challenge calls the ends `s` and `t`, and the list `v`.
+    """
+    amounts = [key for key in demands[0] if role_of(key) == "demand" or key.lower() in _VALUES]
+    named = [
+        key for key in demands[0] if key.lower() == (source.choices.demand_column or "").lower()
+    ]
+    if len(keys := named or amounts) != 1 or not isinstance(demands[0][key := keys[0]], list):
+        return demands
+    count = count if isinstance(count, int) else len(demands[0][key])
+    names = {} if named or role_of(key) == "demand" else {key: "demand"}
+    if {"s", "t"} <= demands[0].keys() and not source.choices.demand_ends:
+        names |= {"s": "source", "t": "target"}
+    records: list[dict[str, Any]] = []
+    for number, demand in enumerate(demands, 1):
+        if not isinstance(values := demand.get(key), list) or len(values) != count:
+            cause = f"demand {number:,} does not have {count:,} values in {key!r:.40}"
+            raise source.error(None, f"{cause}; give one for each time slot")
+        fields = {names.get(name, name): each for name, each in demand.items()}
+        records += (
+            fields | {names.get(key, key): value, "snapshot": slot}
+            for slot, value in enumerate(values)
+        )
+    return records
 
 
 def _names_of_ids(nodes: Any, names: NodeNames) -> dict[str, str]:
@@ -84,7 +114,7 @@ def _summed(
     source: Source, names: NodeNames, order: RowOrder, demands: Iterable[Demand], unit: Unit | None
 ) -> Listed:
     names.mentions = lambda: (end for each in demands for end in (each.source, each.target))
-    amounts = Amounts("demand", chosen_unit(source.choices.demand_unit, unit))
+    amounts = Amounts("demand", source.choices.demand_unit, unit)
     numerals = Numerals(source.choices.decimal, lambda: (each.value for each in demands))
     matrix = np.zeros((order.network.n_nodes,) * 2)
     for demand in demands:

@@ -4,8 +4,8 @@ from ssdo.formats.names import NodeNames
 from ssdo.formats.text.account import some
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.columns import Columns
-from ssdo.formats.text.headings import BANDWIDTH, DESCRIPTIVE, meaning_of, role_of
-from ssdo.formats.text.numerals import is_zero, readings
+from ssdo.formats.text.headings import BANDWIDTH, DESCRIPTIVE, is_no_amount, meaning_of, role_of
+from ssdo.formats.text.numerals import Share, is_zero, readings
 from ssdo.formats.text.table import Row, is_header
 
 _ROWS = {"flow", "demand"}  # what a row is, and so what its number may be headed
@@ -71,13 +71,26 @@ def demand_column(columns: Columns) -> int:
     # REPETITA and others call a demand its bandwidth.
     rates = [at for at in free if _is_bandwidth(columns.heading(at)) and at not in said]
     _refuse_links(columns, said, [at for at in free if at not in rates])
-    numeric = [at for at in said if any(is_amount(row.cell(at)) for row in columns.sample)]
-    said = _without_ids(columns, numeric if numeric or rates else said, rates)
+    numeric = [at for at in said if any(_is_traffic(row.cell(at)) for row in columns.sample)]
+    said = numeric if numeric or rates else said
+    amounts = [at for at in said if not _counts_packets(columns.heading(at))]
+    said = _without_ids(columns, amounts if amounts or rates else said, rates)
     if (found := columns.best("demand", "demand_column", said or rates)) is None:
         others = some(columns.heading(at) for at in free if columns.heading(at))
         cure = f"if one of {others} is, name it with --demand-column" if others else "add one"
-        raise columns.error(f"no column is headed as the demand; {cure}")
+        shares = [at for at in free if is_no_amount(columns.heading(at))]
+        why = " (a percentage or a price is none)" * bool(shares)
+        raise columns.error(f"no column is headed as the demand{why}; {cure}")
     return found
+
+
+def _counts_packets(heading: str) -> bool:
+    unit = meaning_of(heading).unit
+    return bool(unit and "packet" in unit.kind)
+
+
+def _is_traffic(cell: str) -> bool:
+    return is_amount(cell) and not isinstance(cell, Share)
 
 
 def _refuse_links(columns: Columns, said: list[int], others: list[int]) -> None:
@@ -112,4 +125,5 @@ def _without_ids(columns: Columns, said: list[int], rates: list[int]) -> list[in
 def _is_bandwidth(heading: str) -> bool:
     words = meaning_of(heading).words
     is_rate = bool(words & BANDWIDTH) or words in ({"data", "rate"}, {"bit", "rate"})
-    return is_rate and not words & (DESCRIPTIVE - {"flow"}) and role_of(heading) != "unit"
+    is_other = words & (DESCRIPTIVE - {"flow"}) or role_of(heading) == "unit"
+    return is_rate and not is_other and not is_no_amount(heading)

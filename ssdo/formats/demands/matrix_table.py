@@ -11,7 +11,6 @@ from ssdo.formats.margins import framed
 from ssdo.formats.names import NodeNames
 from ssdo.formats.text.amounts import Amounts, is_amount
 from ssdo.formats.text.table import Row, Table
-from ssdo.formats.text.units import chosen_unit
 
 
 def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
@@ -59,7 +58,7 @@ def read_matrix(table: Table, names: NodeNames, order: RowOrder) -> Listed:
         order.use(source)
 
     stated = table.unit_above(first.line, first.cells[0] * (top and side))
-    amounts = Amounts("demand", chosen_unit(source.choices.demand_unit, stated))
+    amounts = Amounts("demand", source.choices.demand_unit, stated)
     matrix = np.zeros((order.network.n_nodes if is_named else size,) * 2)
     numerals = table.numerals(range(side, width + 1))
     for row, start in zip(body, sources, strict=True):

@@ -1,28 +1,40 @@
 """Columns of unknown meaning, which may tell snapshots apart, so that rows must not be added."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Mapping
 
 from ssdo.errors import InputError
 from ssdo.formats.demands.moments import part_of
+from ssdo.formats.text.choices import NONE
 from ssdo.formats.text.columns import Columns
+from ssdo.formats.text.fields import Values
 from ssdo.formats.text.headings import (
     BANDWIDTH,
     COUNTERS,
     DESCRIPTIVE,
+    HISTORY,
     meaning_of,
     mentions,
     role_of,
 )
+from ssdo.formats.text.neighbours import is_sampling
+from ssdo.formats.text.states import holds_states
 from ssdo.formats.text.table import Row
 from ssdo.formats.text.times import MONTHS, is_date
+from ssdo.formats.text.units import unit_named
 
 _SERIES = {
     *("snapshot", "slot", "interval", "window", "bin", "round", "iteration", "sample", "frame"),
     *("tm", "matrix", "period", "scenario", "tick", "hour", "hr", "day", "week", "month", "year"),
 }
 _BARE_TIMES = [{word} for word in ("t", "start", "when", "seconds", "secs", "sec")]
-_HISTORY = {"created", "updated", "modified", "installed", "install", "expires", "expiry", "due"}
+# Values that are each a view of the same traffic, and not a part of it.
+_VIEWS = re.compile(
+    r"\b(avg|average|mean|median|peak|max|maximum|min|minimum|percentile|p[59][059]|9[059](th|%)"
+    r"|busy hour|std|stdev|actual|measured|estimated|simulated|forecast|forecasted|predicted"
+    r"|projected|baseline|offered|carried|dropped|standby)(\b|$)",
+    re.IGNORECASE,
+)
 _CALENDAR = re.compile(
     rf"\b({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun|morning|noon|afternoon|evening|night"
     r"|day|week|peak|off|busy|summer|winter|am\b|pm\b)",
@@ -43,9 +55,15 @@ def is_headed_as_time(columns: Columns, column: int) -> bool:
 
 def _looks_like_time(columns: Columns, column: int) -> bool:
     words = meaning_of(columns.heading(column)).words
-    if words & _HISTORY or not any(row.cell(column) for row in columns.sample):
+    is_other = words & HISTORY or is_sampling(columns.heading(column))
+    if is_other or not any(row.cell(column) for row in columns.sample):
         return False
-    if words & _SERIES or holds_dates(columns, column) or is_headed_as_time(columns, column):
+    if (
+        words & _SERIES
+        or words == {"traffic", "level"}
+        or holds_dates(columns, column)
+        or is_headed_as_time(columns, column)
+    ):
         return True
     is_calendar = all(_CALENDAR.match(row.cell(column)) for row in columns.sample)
     return is_calendar and not words & DESCRIPTIVE
@@ -57,6 +75,8 @@ def could_be_time(columns: Columns, column: int) -> bool:
         return True
     heading, cells = columns.heading(column), [row.cell(column) for row in columns.sample]
     meaning = meaning_of(heading)
+    if holds_states(heading, cells) or is_sampling(heading):
+        return False
     if meaning.words <= COUNTERS | {"unnamed", "0"} and not meaning.unit:
         return any(cells) and len({*cells}) < len(cells)  # or else it numbers the rows
     is_known = meaning.unit or any(
@@ -65,13 +85,21 @@ def could_be_time(columns: Columns, column: int) -> bool:
     return any(cells) and not (is_known or meaning.words & (DESCRIPTIVE | BANDWIDTH))
 
 
+def _holds_views(cells: Collection[str]) -> bool:
+    """Say whether labels differ as "average" and "peak" do, or as "bytes" and "packets"."""
+    labels = [cell.replace("_", " ") for cell in cells if len(cell) < 30]
+    is_view = any(_VIEWS.search(cell) or (len(cell) > 2 and unit_named(cell)) for cell in labels)
+    return len(cells) > 1 and is_view
+
+
 class Suspects:
     """Refuses to add up rows of one pair that differ in a column which could be a time.
 
+    Nor are an average and a peak added, whatever their column is called.
     One that holds dates, or is headed as a time, may not differ within a snapshot at all.
     """
 
-    def __init__(self, columns: Columns) -> None:
+    def __init__(self, columns: Columns, survey: Mapping[int, Values]) -> None:
         jobs = {*columns.used.values()}
         is_suspect = _looks_like_time if jobs & {"time", "snapshot"} else could_be_time
         is_settled = columns.table.source.choices.time_column or any(
@@ -80,7 +108,10 @@ class Suspects:
         )
         others = [at for at in columns.unused() if at not in columns.consulted]
         found = [] if is_settled else [at for at in others if is_suspect(columns, at)]
-        self._columns, self._firsts = columns, {at: dict[Hashable, str]() for at in found}
+        is_added = columns.table.source.choices.time_column == NONE
+        self._views = {at for at in others if _holds_views(survey.get(at, {})) and not is_added}
+        self._columns, self._unknown = columns, {*found}
+        self._firsts = {at: dict[Hashable, str]() for at in (*sorted(self._views), *found)}
         self._timely = {
             at for at in found if is_headed_as_time(columns, at) or holds_dates(columns, at)
         }
@@ -88,7 +119,16 @@ class Suspects:
     def check(self, row: Row, key: int, pair: int) -> None:
         for at, firsts in self._firsts.items():
             place = key if at in self._timely else (key, pair)
-            if firsts.setdefault(place, row.cell(at)) != row.cell(at):
+            if (first := firsts.setdefault(place, row.cell(at))) == row.cell(at):
+                continue
+            if at in self._views and _holds_views([first, row.cell(at)]):
+                fields = self._columns.fields
+                raise InputError(
+                    f"{fields.name(at)} is {first!r:.30} and {row.cell(at)!r:.30} for one pair, "
+                    f"which do not add up; choose, as in {fields.to_choose(at, row.cell(at))}, or "
+                    f"make a snapshot of each with {fields.as_flag('time_column', '{}', at)}"
+                )
+            if at in self._unknown:
                 raise InputError(
                     f"{self._columns.name(at)} may tell snapshots apart; name the columns that do "
                     "with --time-column, and group times with --interval, or to add up all the "

@@ -1,78 +1,106 @@
 """Which of a link's attributes is its capacity, and in what unit."""
 
 import math
-from collections.abc import Iterable, Mapping
-from numbers import Real
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
+from ssdo.formats.listing.entries import Entry, is_given
 from ssdo.formats.text.account import Account, some
-from ssdo.formats.text.amounts import LEAST_SHARE, Amounts, is_amount, unit_in_cell
+from ssdo.formats.text.amounts import LEAST_SHARE, Amounts, is_amount
 from ssdo.formats.text.choices import NONE, Choices
-from ssdo.formats.text.headings import clearest, is_unit_of, meaning_of, mentions, role_of
+from ssdo.formats.text.fields import Fields, Key, Terms
+from ssdo.formats.text.headings import clearest, is_unit_of, meaning_of, role_of
+from ssdo.formats.text.measure import Measure
 from ssdo.formats.text.numerals import Numerals
-from ssdo.formats.text.table import as_cell
-from ssdo.formats.text.units import BIT_RATE, RATE, chosen_unit, unit_named
+from ssdo.formats.text.states import Complain
+from ssdo.formats.text.units import BIT_RATE, RATE, unit_named
 from ssdo.origin import Unit
-
-_REVERSE = {"reverse", "rev", "back", "backward", "return", "ba", "za", "bwd"}
 
 
 class Capacities:
-    """Reads each link's capacity as it is listed. `keys` are the attributes that held one."""
+    """Reads the links' capacities. `keys` are the attributes that held one.
+
+    A table sets `terms`, its columns of capacity. In a graph each link has its own attributes.
+    """
 
     def __init__(self, choices: Choices, account: Account) -> None:
         self.numerals = Numerals(choices.decimal, tuple)
-        self.key = choices.capacity_column  # once it is known, whether given or found
+        self.terms: Terms | None = None
         self.keys: dict[str, None] = {}
+        self.way_back: Key | None = None  # a column that gives it a capacity, and was not named
         self._choices, self._account = choices, account
-        self._values: list[float] = []  # NaN where there is none
         self.declare(None)
 
     def declare(self, unit: Unit | None) -> None:
-        """Give the unit that the file states for all its links, before any is added."""
-        self._amounts = Amounts("capacity", chosen_unit(self._choices.capacity_unit, unit))
+        """Give the unit that the file states for all its links."""
+        self._amounts = Amounts("capacity", self._choices.capacity_unit, unit)
 
-    def add(self, attributes: Mapping[str, Any]) -> None:
-        given = {str(key): value for key, value in attributes.items() if _is_given(value)}
-        values = {key: self._read(key, given) for key in self._candidates(given)}
+    def read(self, fields: Fields, links: Sequence[Entry], complain: Complain) -> FloatArray:
+        """Return each link's capacity there and back, as a row. NaN is none."""
+        measures: dict[Key, Measure] = {}
+        has_named = bool(self._choices.capacity_column)
+
+        def measure(key: Key, terms: Terms, has_named: bool) -> Measure:
+            if key not in measures:
+                rows = lambda: (link.cells for link in links)  # noqa: E731
+                measures[key] = Measure(
+                    fields, terms, self._amounts, self.numerals, rows, has_named
+                )
+            return measures[key]
+
+        back = self._choices.reverse_column and [
+            fields.key(self._choices.reverse_column, "reverse_column")
+        ]
+        for key in back or ():
+            fields.use(key, "the way back")
+        terms = self.terms
+        if terms is None and (terms := fields.formula("capacity_column")):
+            self.keys["capacity"] = None
+            for key in (key for term in terms for key in term):
+                fields.use(key, "capacity")
+        values = np.full((len(links), 2), math.nan)
+        for row, link in zip(values, links, strict=True):
+            try:
+                if terms is None:
+                    keys = self._candidates(link.attributes, back or ())
+                    found = {key: measure(key, [[key]], has_named).read(link.cells) for key in keys}
+                    row[:] = self._agreed(found)
+                elif terms:
+                    row[:] = measure(None, terms, has_named).read(link.cells)
+                if back and link.cells(back[0]):
+                    row[1] = measure(back[0], [back], True).read(link.cells)
+            except InputError as error:
+                raise complain(link.line, f"{link}: {error}") from None
+        ways = (each.way_back for each in measures.values())
+        self.way_back = next((key for key in ways if key is not None), None)
+        return values
+
+    def _candidates(self, attributes: Mapping[str, Any], taken: Sequence[Key]) -> list[str]:
+        given = {key: value for key, value in attributes.items() if is_given(value)}
+        if (named := self._choices.capacity_column) is not None:
+            wanted = named.strip().casefold()
+            return [key for key in given if key.strip().casefold() == wanted != NONE]
+        keys = (key for key in given if role_of(key) == "capacity" and key not in taken)
+        return clearest(key for key in keys if not _is_vague_speed(key, given))
+
+    def _agreed(self, values: Mapping[str, float]) -> float:
         if len(set(values.values())) > 1:
             names = " and ".join(map(repr, list(values)[:3]))
             raise InputError(f"{names} could each be the capacity; choose with --capacity-column")
         self.keys |= dict.fromkeys(values)
-        self._values.append(next(iter(values.values()), math.nan))
-
-    def _candidates(self, given: Mapping[str, Any]) -> list[str]:
-        if self.key is not None:
-            wanted = self.key.strip().casefold()
-            return [key for key in given if key.strip().casefold() == wanted != NONE]
-        keys = (key for key in given if role_of(key) == "capacity")
-        return clearest(key for key in keys if not _is_vague_speed(key, given))
-
-    def _read(self, key: str, given: Mapping[str, Any]) -> float:
-        unit = None if self._choices.capacity_unit else meaning_of(key).unit
-        if unit is not BIT_RATE:  # the Zoo's LinkSpeedUnits are not those of its LinkSpeedRaw
-            for other in given:
-                if is_unit_of(other, "capacity"):
-                    unit = unit_in_cell(as_cell(given[other]))
-                    self._account.state(f"units from {other!r:.40}")
-        value = given[key]
-        text = as_cell(float(value) if is_real(value) else value)
-        return self._amounts.read(text, self.numerals, unit)
+        return next(iter(values.values()), math.nan)
 
     @property
     def spelled(self) -> bool:
         return self._amounts.spelled
 
-    def missing(self) -> list[int]:
-        return [link for link, value in enumerate(self._values) if math.isnan(value)]
-
-    def filled(self, capacity: float | None) -> tuple[FloatArray, Unit | None]:
-        """Return the capacities, with `capacity` where there is none, and their unit."""
-        values, unit, spelled = np.array(self._values), self._amounts.unit, self.spelled
+    def filled(self, values: FloatArray, capacity: float | None) -> tuple[FloatArray, Unit | None]:
+        """Return the `values`, with `capacity` where there is none, and their unit."""
+        unit, spelled = self._amounts.unit, self.spelled
         if unit and spelled and unit.kind == RATE:
             values, unit = values * unit.size, BIT_RATE
         gaps = np.isnan(values)
@@ -84,7 +112,8 @@ class Capacities:
                     "give it with --capacity-unit"
                 )
             values[gaps] = capacity
-            self._account.state(f"--capacity {capacity:g} for {gaps.sum():,} of {len(gaps):,}")
+            count = gaps[:, 0].sum()
+            self._account.state(f"--capacity {capacity:g} for {count:,} of {len(gaps):,}")
         elif capacity is not None:
             self._account.leave_out("--capacity, since every link has its own")
         return values, unit
@@ -110,22 +139,8 @@ def without_nan(attributes: Mapping[str, str]) -> dict[str, str]:
     return {key: text for key, text in attributes.items() if text.lower() != "nan"}
 
 
-def is_reverse_capacity(key: str) -> bool:
-    return mentions(key, "capacity") and bool(meaning_of(key).words & _REVERSE)
-
-
-def is_real(value: Any) -> bool:
-    """Say whether `value` is a number that a float can hold."""
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and abs(value) < 1e300
-
-
 def _is_vague_speed(key: str, given: Mapping[str, Any]) -> bool:
     """The Topology Zoo's LinkSpeed may be a range, and means nothing without LinkSpeedUnits."""
     if key.lower() != "linkspeed":
         return False
     return "linkspeedunits" not in map(str.lower, given) or not is_amount(str(given[key]))
-
-
-def _is_given(value: Any) -> bool:
-    return value is not None and not (isinstance(value, str) and not value.strip())

@@ -6,20 +6,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
-from ssdo.errors import InputError, TooLargeError
+from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.errors import FileError, InputError, TooLargeError
 from ssdo.formats.listing import directions
-from ssdo.formats.listing.capacities import Capacities, is_real, is_reverse_capacity
+from ssdo.formats.listing.attributes import circuit_names, keys_of, weights_of
+from ssdo.formats.listing.capacities import Capacities
+from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.identity import identities, ordered
 from ssdo.formats.listing.places import NOWHERE, Place, place_in
+from ssdo.formats.listing.repeats import Listed, costlier, repeated
+from ssdo.formats.listing.service import Service
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import NONE, Choices
-from ssdo.formats.text.headings import circuit_rank
-from ssdo.formats.text.numerals import readings
+from ssdo.formats.text.fields import Fields
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
+from ssdo.formats.text.table import Row
 from ssdo.limits import MAX_ATTRIBUTES, require_node_count
 from ssdo.origin import Origin
+
+_Ends = tuple[Hashable, Hashable]
 
 
 class Parts(NamedTuple):
@@ -33,15 +39,6 @@ class Parts(NamedTuple):
     labels: list[str]
     origin: Origin
     circuit_names: list[str] | None
-
-
-class _Link(NamedTuple):
-    tail: Hashable
-    head: Hashable
-    attributes: Mapping[str, Any]
-    line: int | None
-    one_way: bool | None
-    name: str
 
 
 class LinkList:
@@ -63,7 +60,8 @@ class LinkList:
         self.is_multigraph = source is None  # so links listed both ways are parallel on purpose
         self._first_lines: dict[Hashable, int | None] = {}
         self._declared: set[Hashable] = set()
-        self._links: list[_Link] = []
+        self.service = Service(self._choices, self.account, self.error)
+        self._links: list[Entry] = []
         self._places: dict[Hashable, Place] = {}
 
     def error(self, line: int | None, cause: object) -> InputError:
@@ -77,8 +75,9 @@ class LinkList:
         if label not in (None, ""):
             self.labels[node] = tidy(str(label))
 
-    def locate(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
-        """Note where a node is, if its `attributes` say so."""
+    def describe(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
+        """Note where a node is, and what state it is in, if its `attributes` say so."""
+        self.service.note(node, attributes)
         if node not in self._places and (place := place_in(attributes)):
             self._places[node] = place
 
@@ -99,25 +98,25 @@ class LinkList:
         line: int | None = None,
         one_way: bool | None = None,
         name: str = "",
+        row: Row | None = None,
     ) -> None:
-        """Add a link. Its `attributes` may hold its capacity, its direction and a better `name`."""
-        self.mention(tail, line)
-        self.mention(head, line)
-        if tail == head:
+        """Add a link. Its `attributes` may hold its capacity, its direction and a better `name`.
+
+        A table's `row` may lack an end, which is an error unless the link is out of service.
+        """
+        for end in (end for end in (tail, head) if end != "" or not row):
+            self.mention(end, line)
+        link = Entry(
+            tail, head, attributes, line, self.directed if one_way is None else one_way, name, row
+        )
+        if tail == head and (tail != "" or not row):
             self.account.leave_out("self-loops", line)
-            return
-        try:
-            if self.source and len(attributes) > MAX_ATTRIBUTES:
-                raise InputError(f"past the limit of {MAX_ATTRIBUTES} attributes; drop some")
-            self.capacities.add(attributes)
-            one_way = self.directed if one_way is None else one_way
-            is_open = one_way is None and self._choices.directed is None
-            if is_open and (found := directions.stated_direction(attributes)):
-                self.account.state(f"direction from {found[0]!r:.40}")
-                one_way = found[1]
-        except InputError as error:
-            raise self.error(line, f"link {tail!r:.60} -> {head!r:.60}: {error}") from None
-        self._links.append(_Link(tail, head, attributes, line, one_way, name))
+        elif self.source and len(attributes) > MAX_ATTRIBUTES:
+            raise self.error(
+                line, f"{link}: past the limit of {MAX_ATTRIBUTES} attributes; drop some"
+            )
+        else:
+            self._links.append(link)
 
     def parts(self, capacity: float | None) -> Parts:
         """Return the network's parts, with `capacity` on each link that has none."""
@@ -125,82 +124,104 @@ class LinkList:
             raise InputError(f"the capacity is {capacity!r}; give a positive number")
         if not self._links and self.source:
             raise self.error(None, "the file lists no links; check that it is the network")
-        self._require_capacities(capacity)
         try:
-            values, unit = self.capacities.filled(capacity)
-            node_of = self._nodes()
-            nodes = ordered(node_of.values())
-            places = {node: place for place, node in enumerate(nodes)}
-            ends = [(node_of[link.tail], node_of[link.head]) for link in self._links]
-            two_way = np.flatnonzero(np.logical_not(self._one_way(ends)))
+            return self._parts(capacity)
+        except FileError:
+            raise
         except InputError as error:
             units = "; its capacities have units, so demands with none may need --demand-unit"
             raise self.error(None, f"{error}{units * self.capacities.spelled}") from None
-        self._account_for(ends, values)
+
+    def _parts(self, capacity: float | None) -> Parts:
+        fields, links, is_up = self.service.sorted(self._links, is_file=bool(self.source))
+        values = np.zeros((len(links), 2))
+        values[is_up] = self.capacities.read(
+            fields, [links[at] for at in np.flatnonzero(is_up)], self.error
+        )
+        if not self.capacities.keys:  # which is likelier to be the fault than any that follows
+            self._require_capacities(links, values, capacity)
+        node_of = self._nodes(links)
+        ends = [(node_of[link.tail], node_of[link.head]) for link in links]
+        one_way = self._one_way(fields, links, ends)
+        kept = np.flatnonzero(is_up & ~self._are_spare(fields, links, ends, one_way, values))
+        links, ends = [links[at] for at in kept], [ends[at] for at in kept]
+        self._require_capacities(links, values[kept], capacity)
+        values, unit = self.capacities.filled(values[kept], capacity)
+        self._account_for(links, ends, values[:, 0])
+
+        nodes, two_way = ordered(node_of.values()), np.flatnonzero(~one_way[kept])
+        places = {node: place for place, node in enumerate(nodes)}
         labels = {node_of[name]: label for name, label in reversed(self.labels.items())}
         pairs = np.array([[places[end] for end in link] for link in ends]).reshape(-1, 2)
         pairs = np.concatenate((pairs, pairs[two_way, ::-1]))
         listed = np.concatenate((np.arange(len(ends)), two_way))
-        weights = self._weights() | dict.fromkeys(self.capacities.keys, values)
-        weights = {key: column[listed] for key, column in weights.items() if (column < 1e300).all()}
+        values = np.concatenate((values[:, 0], values[two_way, 1]))
+        keys, numerals = self.capacities.keys, self.capacities.numerals if self.source else None
+        weights, incomplete = weights_of(links, keys, numerals)
+        weights = {key: column[listed] for key, column in weights.items()}
         where = {node_of[name]: place for name, place in self._places.items() if name in node_of}
         origin = self.origin._replace(
             unit=unit,
             spelled=self.capacities.spelled,
-            capacity_keys=tuple(self.capacities.keys),
-            incomplete=self._incomplete(weights),
+            capacity_keys=tuple(keys),
+            incomplete=incomplete,
             places=tuple(where.get(node, NOWHERE) for node in nodes if where),
         )
-        names = self._circuit_names()
+        names = circuit_names(links)
         return Parts(
             nodes,
             pairs[:, 0],
             pairs[:, 1],
-            values[listed],
-            weights,
+            values,
+            weights | dict.fromkeys(keys if (values < 1e300).all() else (), values),
             [labels[node] for node in nodes],
             origin,
             [names[link] for link in listed] if any(names) else None,
         )
 
-    def _circuit_names(self) -> list[str]:
-        key = max(filter(circuit_rank, self._keys()), key=circuit_rank, default="")
-        given = (link.attributes.get(key, link.name) for link in self._links)
-        return ["" if name is None else tidy(str(name)) for name in given]
+    def _are_spare(
+        self,
+        fields: Fields,
+        links: list[Entry],
+        ends: list[_Ends],
+        one_way: BoolArray,
+        values: FloatArray,
+    ) -> BoolArray:
+        """Say of each link whether it is left out for another with the same ends."""
+        spare, choice = np.zeros(len(links), bool), self._choices.parallel
+        if self.source and choice != "all":
+            rows = zip(links, ends, one_way.tolist(), values[:, 0].tolist(), strict=True)
+            listed = [Listed(place, *row) for place, row in enumerate(rows)]
+            spare[[*repeated(fields, listed, self.error)]] = True
+            if choice:
+                rest = [link for link in listed if link.capacity and not spare[link.place]]
+                spare[costlier(fields, rest, choice, self.capacities.numerals)] = True
+        return spare
 
-    def _incomplete(self, weights: Mapping[str, FloatArray]) -> tuple[str, ...]:
-        """Return the attributes that are a number on some links only."""
-        return tuple(
-            key
-            for key in self._keys()
-            if key not in weights
-            and any(self._number(link.attributes.get(key)) < np.inf for link in self._links)
-        )
-
-    def _keys(self) -> list[str]:
-        return list(dict.fromkeys(str(key) for link in self._links for key in link.attributes))
-
-    def _require_capacities(self, capacity: float | None) -> None:
-        named, missing = self._choices.capacity_column, self.capacities.missing()
+    def _require_capacities(
+        self, links: list[Entry], values: FloatArray, capacity: float | None
+    ) -> None:
+        named, missing = self._choices.capacity_column, np.flatnonzero(np.isnan(values[:, 0]))
         if named not in (None, NONE) and not self.capacities.keys:
             cause = f"no link has a value for {named!r:.40}, which --capacity-column names"
-            raise self.error(None, f"{cause}; they have {some(self._keys(), 8) or 'nothing'}")
-        if missing and capacity is None:
-            link = self._links[missing[0]]
+            raise self.error(None, f"{cause}; they have {some(keys_of(links), 8) or 'nothing'}")
+        if missing.size and capacity is None:
+            link = links[missing[0]]
             raise self.error(
                 link.line,
-                f"{len(missing):,} of {len(self._links):,} links have no capacity, the first being "
-                f"{link.tail!r:.60} -> {link.head!r:.60}; {self.capacities.cure(self._keys())}",
+                f"{len(missing):,} of {len(links):,} links have no capacity, the first being "
+                f"{link.tail!r:.60} -> {link.head!r:.60}; {self.capacities.cure(keys_of(links))}",
             )
 
-    def _nodes(self) -> dict[Hashable, Hashable]:
+    def _nodes(self, links: list[Entry]) -> dict[Hashable, Hashable]:
         if not self.source:
             return {node: node for node in self.labels}
-        similar = self._choices.similar_names
-        return identities(self._first_lines, self._declared, similar, self.account)
+        similar, linked = self._choices.similar_names, {link[:2] for link in links}
+        return identities(self._first_lines, self._declared, linked, similar, self.account)
 
-    def _one_way(self, ends: list[tuple[Hashable, Hashable]]) -> list[bool]:
-        chosen, stated = self._choices.directed, [link.one_way for link in self._links]
+    def _one_way(self, fields: Fields, links: list[Entry], ends: list[_Ends]) -> BoolArray:
+        """Links that are out of service count too, since they show how the file lists links."""
+        chosen, stated = self._choices.directed, [*map(self._stated_direction, links)]
         found = directions.one_way(ends, stated, chosen, self._usually_two_way, self.account)
         two_way = [link for link, one_way in zip(ends, found, strict=True) if not one_way]
         if chosen is None and not self.is_multigraph and directions.is_mirrored(two_way):
@@ -209,38 +230,35 @@ class LinkList:
                 "their capacities; say --directed if each is one direction, or --undirected if "
                 "they are parallel cables"
             )
-        reverse = [key for key in self._keys() if is_reverse_capacity(key)]
-        if self.source and two_way and reverse and not self._choices.capacity_column:
+        if two_way and (key := self.capacities.way_back) is not None:
             raise InputError(
-                f"{reverse[0]!r:.40} gives the way back a capacity of its own; list each direction "
-                "as a link, or name the one for both with --capacity-column"
+                f"{fields.name(key)} may give the way back a capacity of its own; say so with "
+                f"{fields.as_flag('reverse_column', '{}', key)}, or name the one for both ways "
+                "with --capacity-column"
             )
-        return found
+        if self._choices.reverse_column and not two_way:
+            raise InputError("the links are one-way, and so have no way back for --reverse-column")
+        return np.array(found, bool)
 
-    def _account_for(self, ends: list[tuple[Hashable, Hashable]], values: FloatArray) -> None:
+    def _stated_direction(self, link: Entry) -> bool | None:
+        if link.one_way is not None or self._choices.directed is not None:
+            return link.one_way
+        try:
+            found = directions.stated_direction(link.attributes)
+        except InputError as error:
+            raise self.error(link.line, f"{link}: {error}") from None
+        if found:
+            self.account.spare.pop(found[0], None)
+            self.account.state(f"direction from {found[0]!r:.40}")
+        return found and found[1]
+
+    def _account_for(self, links: list[Entry], ends: list[_Ends], values: FloatArray) -> None:
         for link in np.flatnonzero(values == 0):
-            self.account.leave_out("links of capacity 0", self._links[link].line)
-        if self.capacities.keys and self.capacities.key in (None, self._choices.capacity_column):
-            self.account.state(f"capacity from {some(self.capacities.keys)}")
+            self.account.leave_out("links of capacity 0", links[link].line)
+        if keys := [key for key in self.capacities.keys if self.account.spare.pop(key, None)]:
+            self.account.state(f"capacity from {some(keys)}")
         if parallel := len(ends) - len(set(ends)):
             self.account.state(f"{counted(parallel, 'parallel link')} added to another")
-
-    def _weights(self) -> dict[str, FloatArray]:
-        """Return the attributes that are a number on every link."""
-        return {
-            key: np.array([self._number(link.attributes.get(key)) for link in self._links])
-            for key in (self._links[0].attributes if self._links else ())
-            if key not in self.capacities.keys
-            and self._number(self._links[0].attributes[key]) < np.inf
-        }
-
-    def _number(self, value: Any) -> float:
-        if self.source and isinstance(value, str) and readings(value):
-            try:
-                value = self.capacities.numerals.read(value, "weight")
-            except InputError:
-                return np.inf
-        return float(value) if is_real(value) else np.inf
 
 
 def from_graph(graph: Any) -> LinkList:
@@ -248,10 +266,9 @@ def from_graph(graph: Any) -> LinkList:
     links = LinkList(None, graph.is_directed())
     for node, attributes in graph.nodes(data=True):
         links.add_node(node, attributes.get("label", attributes.get("name")))
-        links.locate(node, attributes)
+        links.describe(node, attributes)
     defaults = graph.graph.get("edge_default")
     for tail, head, attributes in graph.edges(data=True):
-        links.add_link(
-            tail, head, defaults | attributes if isinstance(defaults, dict) else attributes
-        )
+        given = defaults | attributes if isinstance(defaults, dict) else attributes
+        links.add_link(tail, head, {str(key): value for key, value in given.items()})
     return links

@@ -4,8 +4,9 @@ pydot's time doubles with each level of subgraphs, and it leaves their defaults 
 """
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise, product
+from collections import ChainMap
+from collections.abc import Collection, Iterator
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 from ssdo import limits
@@ -14,6 +15,7 @@ from ssdo.formats.listing.links import LinkList
 from ssdo.formats.text.documents import too_deep
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
+from ssdo.formats.text.states import is_state
 from ssdo.formats.text.units import BIT_RATE
 
 _TOKEN = re.compile(
@@ -40,6 +42,19 @@ class _Edge(NamedTuple):
     line: int
 
 
+class _Scope(NamedTuple):
+    """A graph or a subgraph. One that is opened again has all of this as it was left."""
+
+    edge_defaults: ChainMap[str, str]
+    node_defaults: ChainMap[str, str]
+    members: dict[str, None]
+    subgraphs: dict[str, "_Scope"]  # A name is known only in the graph right around it.
+
+    def inner(self, name: str | None) -> "_Scope":
+        scope = _Scope(self.edge_defaults.new_child(), self.node_defaults.new_child(), {}, {})
+        return scope if name is None else self.subgraphs.setdefault(name, scope)
+
+
 def read_dot(source: Source) -> LinkList:
     parser = _Parser(source)
     parser.graph()
@@ -50,11 +65,13 @@ def read_dot(source: Source) -> LinkList:
             links.mention(name, line)
         else:
             links.add_node(name, attributes.get("label", "").replace("\\N", name), line)
-            links.locate(name, attributes)
+        links.describe(name, parser.inherited[name] | (attributes or {}))
     for tail, head, attributes, line in parser.edges.values():
         arrows = attributes.get("dir")
         ends = (head, tail) if arrows == "back" else (tail, head)
-        links.add_link(*ends, attributes, line, arrows in ("forward", "back") if arrows else None)
+        one_way = arrows in ("forward", "back") if arrows else None
+        own = {key: text for key, text in attributes.items() if key not in ("dir", "key")}
+        links.add_link(*ends, own, line, one_way, attributes.get("key", ""))
     return links
 
 
@@ -86,6 +103,10 @@ def _html_end(text: str, start: int) -> int:
     return len(text)
 
 
+def _states(attributes: dict[str, str]) -> dict[str, str]:
+    return {key: text for key, text in attributes.items() if is_state(key)}
+
+
 def _invalid(source: Source, line: int, fault: str) -> FileError:
     return source.error(line, f"this is not valid DOT ({fault}); mend it or export it again")
 
@@ -95,10 +116,10 @@ class _Parser:
 
     def __init__(self, source: Source) -> None:
         self.nodes: dict[str, tuple[int, dict[str, str] | None]] = {}
+        self.inherited: dict[str, dict[str, str]] = {}  # the states that nodes have by default
         self.edges: dict[object, _Edge] = {}
         self.directed = self._strict = False
         self._source, self._rest, self._implied = source, _tokens(source), 0
-        self._subgraphs: dict[str, dict[str, str]] = {}  # the edge defaults of those with names
         self._next = next(self._rest)
 
     def _accept(self, *kinds: str) -> _Token | None:
@@ -124,66 +145,71 @@ class _Parser:
         self._strict = bool(self._accept("strict"))
         self.directed = self._expect("digraph", "graph").kind == "digraph"
         self._accept("id")
-        self._block({}, 1)
+        self._block(_Scope(ChainMap(), ChainMap(), {}, {}), 1)
         self._accept(";")
         self._expect("end")
 
-    def _block(self, defaults: dict[str, str], depth: int) -> list[str]:
-        """Read statements in braces, which may change the edge `defaults`. Return their nodes."""
+    def _block(self, scope: _Scope, depth: int) -> None:
+        """Read statements in braces."""
         if depth > limits.MAX_NESTING:
             raise too_deep(self._source, self._next.line)
         self._expect("{")
-        members: list[str] = []
         while not self._accept("}"):
             if keyword := self._accept("graph", "node", "edge"):
                 attributes = self._attributes()
-                defaults |= attributes if keyword.kind == "edge" else {}
-                self._require_few(defaults)
+                if keyword.kind == "edge":
+                    scope.edge_defaults.update(attributes)
+                    scope.edge_defaults.pop("key", None)
+                    self._require_few(dict(scope.edge_defaults))
+                elif keyword.kind == "node":
+                    scope.node_defaults.update(_states(attributes))
             elif not self._accept(";"):
-                members += self._statement(defaults, depth)
-        return list(dict.fromkeys(members))
+                self._statement(scope, depth)
 
-    def _statement(self, defaults: dict[str, str], depth: int) -> list[str]:
+    def _statement(self, scope: _Scope, depth: int) -> None:
         line, first = self._next.line, self._id() if self._next.kind == "id" else None
         if first is not None and self._accept("="):
             self._id()
-            return []
-        groups = [self._group(defaults, depth, first)]
+            return
+        groups = [self._group(scope, depth, first)]
         while arrow := self._accept("->", "--"):
             if (arrow.kind == "->") != self.directed:
                 raise _invalid(self._source, arrow.line, "a digraph has ->, and a graph has --")
-            groups.append(self._group(defaults, depth, None))
+            groups.append(self._group(scope, depth, None))
         own = self._attributes()
         for name in groups[0] if len(groups) == 1 and first is not None else ():
             first_line, known = self.nodes[name]
             kept = {key: own[key] for key in ("label", "pos") if key in own}
-            self.nodes[name] = first_line, (known or {}) | kept
+            self.nodes[name] = first_line, (known or {}) | kept | _states(own)
         for tails, heads in pairwise(groups):
-            self._join(tails, heads, defaults, own, line)
-        return [name for group in groups for name in group]
+            self._join(tails, heads, dict(scope.edge_defaults), own, line)
 
-    def _group(self, defaults: dict[str, str], depth: int, first: str | None) -> list[str]:
+    def _group(self, scope: _Scope, depth: int, first: str | None) -> Collection[str]:
         """Read one end of an edge: a subgraph, or nodes with commas between them."""
         if first is None and self._next.kind in ("subgraph", "{"):
-            name = self._accept("subgraph") and self._accept("id")
-            own = self._subgraphs.get(name.text, {}) if name else {}
-            members = self._block(inner := defaults | own, depth + 1)
-            if name:
-                self._subgraphs[name.text] = dict(inner.items() - defaults.items())
-            return members
+            title = self._accept("subgraph") and self._accept("id")
+            inner = scope.inner(title.text if title else None)
+            known = len(inner.members)
+            self._block(inner, depth + 1)
+            scope.members.update(
+                dict.fromkeys(islice(reversed(inner.members), len(inner.members) - known))
+            )
+            return inner.members
         names: list[str] = []
         while not names or self._accept(","):
             line = self._next.line
-            names.append(tidy(first if first is not None and not names else self._id()))
-            self.nodes.setdefault(names[-1], (line, None))
+            names.append(name := tidy(first if first is not None and not names else self._id()))
+            if name not in self.nodes:
+                self.nodes[name], self.inherited[name] = (line, None), dict(scope.node_defaults)
+            scope.members[name] = None
             while self._accept(":"):  # a port
                 self._id()
         return names
 
     def _join(
         self,
-        tails: list[str],
-        heads: list[str],
+        tails: Collection[str],
+        heads: Collection[str],
         defaults: dict[str, str],
         own: dict[str, str],
         line: int,
@@ -192,18 +218,17 @@ class _Parser:
         if self._implied > limits.MAX_IMPLIED_LINKS:
             cause = f"edges between subgraphs are past the limit of {limits.MAX_IMPLIED_LINKS:,}"
             raise self._source.error(line, f"{cause}; write them out")
-        attributes = defaults | own
-        for ends in product(tails, heads):
-            # In a strict graph, a second statement of an edge changes the first.
-            key = (
-                len(self.edges) if not self._strict else ends if self.directed else frozenset(ends)
-            )
-            known = self.edges.get(key)
-            self.edges[key] = (
-                known._replace(attributes=self._require_few(known.attributes | own))
-                if known
-                else _Edge(*ends, attributes, line)
-            )
+        attributes, name = defaults | own, own.get("key")
+        for ends in product(tails, heads) if tails and heads else ():
+            # A second statement changes the first, if it has its key or the graph is strict.
+            pair = ends if self.directed else frozenset(ends)
+            key = pair if self._strict else len(self.edges) if name is None else (pair, name)
+            if not (known := self.edges.get(key)):
+                self.edges[key] = _Edge(*ends, attributes, line)
+            elif name in (None, known.attributes.get("key")):
+                self.edges[key] = known._replace(
+                    attributes=self._require_few(known.attributes | own)
+                )
 
     def _attributes(self) -> dict[str, str]:
         found = {}

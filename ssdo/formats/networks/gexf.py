@@ -26,7 +26,7 @@ def read_gexf(source: Source) -> LinkList:
     for node in holders[1:]:
         links.add_node(name_in(source, node, "id"), node.attributes.get("label"), node.line)
         for place in _values(node, node_titles), *(x.attributes for x in node.all("position")):
-            links.locate(name_in(source, node, "id"), place)
+            links.describe(name_in(source, node, "id"), place)
     for edge in (edge for holder in holders for edge in holder.all("edges", "edge")):
         data = {key: text for key, text in edge.attributes.items() if key in ("weight", "label")}
         data |= _values(edge, titles)

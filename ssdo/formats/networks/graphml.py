@@ -37,7 +37,7 @@ def read_graphml(source: Source) -> LinkList:
             groups.append(name)
         else:
             links.add_node(name, data.get("label") or data.get("name"), node.line)
-            links.locate(name, data)
+            links.describe(name, data)
     if groups:
         source.account.leave_out(f"the groups {some(groups)}, but not what they hold")
     for edge, one_way in edges:

@@ -8,11 +8,10 @@ from ssdo.formats.listing.links import LinkList
 from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
 from ssdo.formats.text.amounts import is_amount
-from ssdo.formats.text.choices import NONE
 from ssdo.formats.text.columns import Columns
-from ssdo.formats.text.headings import is_unit_of
+from ssdo.formats.text.fields import Terms
 from ssdo.formats.text.spelling import is_integer, tidy
-from ssdo.formats.text.table import Row, Table, ends, is_marked
+from ssdo.formats.text.table import Row, Table, checked, is_marked
 
 
 def read_link_table(table: Table, has_filler: bool) -> LinkList:
@@ -23,35 +22,49 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
         return links
     columns = Columns(table, "link_ends")
     tail, head = columns.ends()
-    capacity = _capacity_column(columns, has_filler)
+    terms = _capacity_terms(columns, has_filler)
+    amounts = [at for term in terms for at in term]
     keys = {at: columns.heading(at).lower() for at in columns.unused() if columns.heading(at)}
+    keys = {
+        at: key
+        for at, key in keys.items()
+        if not terms or (key != "capacity" and at not in amounts)
+    }
     links = LinkList(source, True if source.account.format == "pyNTM" else None)
-    links.capacities.numerals = table.numerals([*keys, *([] if capacity is None else [capacity])])
-    links.capacities.key = NONE
-    if capacity is not None:
-        columns.used[capacity] = "capacity"
-        keys = {at: key for at, key in keys.items() if key != "capacity"} | {capacity: "capacity"}
-        links.capacities.key = "capacity"
-        links.capacities.declare(columns.unit(capacity))
+    links.service.fields, links.capacities.terms = columns.fields, terms
+    links.capacities.numerals = table.numerals([*keys, *amounts])
+    if terms:
+        columns.used |= dict.fromkeys(amounts, "capacity")
+        links.capacities.keys["capacity"] = None
+        links.capacities.declare(next(filter(None, map(columns.unit, amounts)), None))
     for at, key in keys.items():
-        if is_unit_of(key, "capacity") or tells_direction(
-            key, (row.cell(at) for row in columns.sample)
-        ):
+        if tells_direction(key, (row.cell(at) for row in columns.sample)):
             columns.consulted.add(at)
     axes = {at: found for at, key in keys.items() if (found := end_and_axis(key))}
     columns.consulted.update(axes)
+    # A matrix's rows follow a table of nodes, but for pyNTM's, which need not list them all.
+    if source.account.format != "pyNTM":
+        _declare_nodes(table, links)
     rows = list(columns.records())
     for row in rows if columns.header else _without_counts(table, rows):
         try:
-            start, end = map(tidy, ends(row, tail, head))
+            start, end = (tidy(checked(row.cell(at))) for at in (tail, head))
         except InputError as error:
             raise source.error(row.line, error) from None
-        links.add_link(start, end, {key: row.cell(at) for at, key in keys.items()}, row.line)
+        attributes = {key: row.cell(at) for at, key in keys.items()}
+        links.add_link(start, end, attributes, row.line, row=row)
         for role, node in (("source", start), ("target", end)) if axes else ():
-            links.locate(
-                node, {axis: row.cell(at) for at, (of, axis) in axes.items() if of == role}
-            )
+            place = {axis: row.cell(at) for at, (of, axis) in axes.items() if of == role}
+            links.describe(node, place)
+    if source.account.format == "pyNTM":
+        _declare_nodes(table, links)
     return links
+
+
+def _declare_nodes(table: Table, links: LinkList) -> None:
+    for line, name, attributes in table.nodes:
+        links.add_node(name, line=line)
+        links.describe(name, attributes)
 
 
 def _keep_marked_names(table: Table) -> None:
@@ -62,6 +75,15 @@ def _keep_marked_names(table: Table) -> None:
         return any(is_marked(row.cell(1)) and row.cells[1][1:2].strip() for row in table.all_rows())
 
     table.keep_marked(lambda _: are_names())
+
+
+def _capacity_terms(columns: Columns, has_filler: bool) -> Terms:
+    if (back := columns.named("reverse_column")) is not None:
+        columns.used[back] = "the way back"
+    if terms := columns.formula("capacity_column"):
+        return terms
+    column = _capacity_column(columns, has_filler)
+    return [] if column is None else [[column]]
 
 
 def _capacity_column(columns: Columns, has_filler: bool) -> int | None:

@@ -28,12 +28,13 @@ def read_node_link(source: Source) -> LinkList:
     links = LinkList(source, _truth(source, top, "directed"), usually_two_way=True)
     links.is_multigraph = bool(_truth(source, top, "multigraph"))
     links.capacities.declare(declared_unit(top | lowered(top.get("graph"))))
+    links.service.spellings = _spellings(entries)
     for place, entry in enumerate(nodes):
         fields = _fields(entry) if isinstance(entry, dict) else {"id": entry}
         label = fields.get("label", fields.get("name"))
         name = fields.get("id", fields.get("name", place if label is None else label))
         links.add_node(node := _node(source, None, name, "a node's 'id'"), label)
-        links.locate(node, fields)
+        links.describe(node, fields)
     lines = _lines_of_links(text, len(entries))
     split = [_split(source, entry, line) for entry, line in zip(entries, lines, strict=True)]
     ids = list(links.labels)
@@ -53,6 +54,12 @@ def _fields(entry: Any) -> dict[str, Any]:
     """Return an object's fields, with those that Cytoscape and NetJSON keep one level down."""
     fields = lowered(entry)
     return lowered(fields.get("data")) | lowered(fields.get("properties")) | fields
+
+
+def _spellings(entries: list[Any]) -> dict[str, str]:
+    """Return the links' fields as they are written, whose case may part words, as in "ifName"."""
+    keys = {key: None for entry in entries if isinstance(entry, dict) for key in entry}
+    return {key.strip().lower(): key.strip() for key in keys}
 
 
 def _truth(source: Source, top: dict[str, Any], key: str) -> bool | None:

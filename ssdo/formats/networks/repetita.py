@@ -10,7 +10,7 @@ def read_graph(source: Source) -> LinkList:
     links, numerals = LinkList(source, directed=True), numerals_of(source)
     for _, row in section(source, "NODES", "label x y"):
         links.add_node(node := len(links.labels), row["label"])
-        links.locate(node, row)
+        links.describe(node, row)
     size = len(links.labels)
     for line, row in section(source, "EDGES", "label src dest weight bw delay"):
         try:

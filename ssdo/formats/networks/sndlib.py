@@ -15,7 +15,7 @@ def read_sndlib(source: Source) -> LinkList:
     links.capacities.declare(document.unit)
     for line, name in document.nodes:
         links.add_node(name, line=line)
-        links.locate(name, {"pos": document.places[name]})
+        links.describe(name, {"pos": document.places[name]})
     for link in document.links:
         if unknown := [end for end in (link.source, link.target) if end not in links.labels]:
             raise source.error(link.line, f"node {unknown[0]!r:.60} is not among the nodes; add it")

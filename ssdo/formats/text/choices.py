@@ -14,6 +14,7 @@ from ssdo.errors import InputError
 from ssdo.formats.text.units import SECONDS, unit_named
 
 NONE = "none"  # in place of a column's name: the file has no such column
+TESTS, NAMES = "NAME=VALUE,...", "NAME,..."  # the forms of the flags that may be given again
 
 
 def _choice(file: str, form: str | tuple[str, ...], meaning: str) -> Any:
@@ -31,17 +32,29 @@ class Choices:
         "network", "FROM,TO", "the columns of a link's ends; for JSON, ids or positions"
     )
     capacity_column: str | None = _choice(
-        "network", "NAME", "the column or attribute of the capacities, or none"
+        "network", "NAME", "the column or attribute of the capacities; or A+B, A*B or none"
+    )
+    reverse_column: str | None = _choice(
+        "network", "NAME", "that of the capacities of the way back"
+    )
+    link_rows: str | None = _choice("network", TESTS, "read only such links; != leaves them out")
+    link_ignore: str | None = _choice("network", NAMES, "columns or attributes that mean nothing")
+    parallel: str | None = _choice(
+        "network", "all|NAME", "add up all parallel links, or keep those that are least in NAME"
     )
     capacity_unit: str | None = _choice("network", "UNIT", "the unit of bare capacities")
     network_sheet: str | None = _choice("network", "NAME", "the workbook's sheet of links")
     similar_names: str | None = _choice(
-        "network", ("same", "distinct"), "whether names such as Ams and AMS are one node"
+        "network", ("same", "distinct"), "whether Ams, AMS and ams.example.net are one node"
     )
 
     interval: float | None = None
     demand_ends: str | None = _choice("demands", "FROM,TO", "the columns of a demand's ends")
-    demand_column: str | None = _choice("demands", "NAME", "the column of the demands")
+    demand_column: str | None = _choice(
+        "demands", "NAME", "the column of the demands; or A+B or A*B"
+    )
+    demand_rows: str | None = _choice("demands", TESTS, "read only such rows; != leaves them out")
+    demand_ignore: str | None = _choice("demands", NAMES, "columns that mean nothing")
     demand_unit: str | None = _choice("demands", "UNIT", "the unit of bare demands, such as Mbps")
     demand_sheet: str | None = _choice("demands", "NAME", "the workbook's sheet of demands")
     demand_model: str | None = _choice(

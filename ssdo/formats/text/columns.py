@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
-from ssdo.errors import FileError
+from ssdo.errors import FileError, InputError
 from ssdo.formats.text.account import some
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.choices import NONE, flag
+from ssdo.formats.text.fields import DEMANDS, LINKS, Fields, Terms
 from ssdo.formats.text.headings import clearest, meaning_of, role_of
 from ssdo.formats.text.spelling import tidy
-from ssdo.formats.text.table import TOTAL, Row, Table, is_header
+from ssdo.formats.text.table import SAMPLE, TOTAL, Row, Table, is_header
 from ssdo.formats.text.units import SECONDS, unit_named
 from ssdo.origin import Unit
 
@@ -37,9 +39,34 @@ class Columns:
         self._add_units_row()
 
     @cached_property
+    def fields(self) -> Fields:
+        """Its `jobs` are the columns that are `used`."""
+        source, side = self._source, LINKS if self._ends == "link_ends" else DEMANDS
+        headings = {at: self.heading(at) for at in range(self.width)}
+        try:
+            fields = Fields(source.choices, source.account, side, headings)
+        except InputError as error:
+            raise self.error(str(error)) from None
+        fields.jobs = self.used
+        return fields
+
+    @cached_property
     def sample(self) -> list[Row]:
-        """The first rows of data."""
-        return [row for row in self.table.sample if row.line > self._top]
+        """The first rows of data, of those that the user has chosen."""
+        rows = [row for row in self.table.sample if row.line > self._top]
+        if rows and getattr(self._source.choices, self.fields.side.rows):
+            rows = list(islice(self.chosen(), SAMPLE))
+            if not rows:
+                raise self.error(self.fields.none_chosen(row.cell for row in self._data()))
+        return rows
+
+    def _data(self) -> Iterator[Row]:
+        headings = self.header and self.header.cells
+        return (row for row in self.table.rows() if row.line > self._top and row.cells != headings)
+
+    def chosen(self) -> Iterator[Row]:
+        """Yield the rows that the user has chosen, to be looked at. `records` reads them."""
+        return (row for row in self._data() if self.fields.is_chosen(row.cell))
 
     @property
     def _first_line(self) -> int:
@@ -100,7 +127,7 @@ class Columns:
         return len(self.headings) or self.table.filled_width()
 
     def unused(self) -> list[int]:
-        return [column for column in range(self.width) if column not in self.used]
+        return self.fields.free()
 
     def named(self, choice: str, name: str | None = None) -> int | None:
         """Return the column that the user has named by its heading or its number, if any."""
@@ -118,6 +145,14 @@ class Columns:
                 f"number from 1 to {self.width}"
             )
         return found[0]
+
+    def formula(self, choice: str) -> Terms | None:
+        """Return the columns that the user has asked to add or multiply, if any."""
+        fields = self.fields
+        try:
+            return fields.formula(choice)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def several(self, choice: str) -> list[int]:
         """Return the columns that the user has named, with commas between them."""
@@ -171,12 +206,12 @@ class Columns:
         else:
             account.assume(f"there is no header, so {jobs}")
         choices = self._source.choices
-        amount = "capacity_column" if self._ends == "link_ends" else "demand_column"
+        amount = self.fields.side.column
         if self._given or getattr(choices, amount):  # the user has seen the other columns
             width = max(width, self.width)
         spare = [at for at in range(width) if at not in self.used and at not in self.consulted]
         for at in (at for at in spare if any(row.cell(at) for row in self.sample)):
-            account.spare[self.heading(at).lower() or self.name(at)] = self.name(at)
+            account.spare[self.fields.spare_name(at)] = self.name(at)
         ends = [at for at, job in self.used.items() if job in ("source", "target")]
         for row in self.table.rows(self._top):
             if self.header and row.cells == self.header.cells:
@@ -191,7 +226,8 @@ class Columns:
                     "around names and numbers that hold the separator, or say what the columns "
                     f"are, in a header or with {flag(self._ends)} and {flag(amount)}",
                 )
-            yield row
+            if self.fields.is_chosen(row.cell):
+                yield row
 
 
 def _plain(heading: str) -> str:

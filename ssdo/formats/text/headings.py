@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from ssdo.formats.text.units import BIT_RATE, split_unit
+from ssdo.formats.text.units import BIT_RATE, split_unit, unit_named
 from ssdo.origin import Unit
 
 
-def _words(text: str) -> frozenset[str]:
+def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
@@ -33,19 +33,21 @@ _RARE = _roles(
     capacity="linerate datarate bitrate",
     demand="flow",
 )
-_PADDING = _words("node router switch rack tor pod site link in")
-_END_PADDING = _words("id name")
-_RARE_END_PADDING = _words(
+_PADDING = vocabulary("node router switch rack tor pod site link in")
+_END_PADDING = vocabulary("id name")
+_RARE_END_PADDING = vocabulary(
     "end side point endpoint ip addr address host hostname device pop city location loc as asn"
 )
-_CAPACITY_PADDING = _words("max maximum total installed nominal port interface if circuit line")
-_TIME_PADDING = _words(
+_CAPACITY_PADDING = vocabulary(
+    "max maximum total installed nominal port interface if circuit line per each"
+)
+_TIME_PADDING = vocabulary(
     "first event flow sample measurement record unix utc local bin interval window slot period "
     "of day at s sec secs seconds ms millis us ns min"
 )
-_STARTS = _words("start begin seen stamp")
+_STARTS = vocabulary("start begin seen stamp")
 # A column with one of these words describes its row, and is neither an amount nor a time.
-DESCRIPTIVE = _words(
+DESCRIPTIVE = vocabulary(
     "id uid no nr num number index idx key name label tag type kind class cos qos dscp tos color "
     "colour priority prio service app application protocol proto port sport dport vlan vpn vrf "
     "customer tenant owner lsp tunnel path route flow flows note notes comment comments remark "
@@ -54,11 +56,27 @@ DESCRIPTIVE = _words(
     "category group tier sla user client team project department provider domain region zone ref "
     "info text memo desc flags ttl"
 )
-COUNTERS = _words("id index idx no nr num number")
-_CIRCUITS = _words("circuit circuits ckt cct circuitid")
-_LINKS = _words("link edge cable linkid interface member")
-_NAMING = _words("id name label key no nr number ref")
-BANDWIDTH = _words("bandwidth bw throughput datarate bitrate")
+# A date under one of these is that of its row's own life, and not of a snapshot.
+HISTORY = vocabulary(
+    "created updated modified changed installed install installation built commissioned activated "
+    "activation rfs expires expiry due contract renewal"
+)
+COUNTERS = vocabulary("id index idx no nr num number")
+_CIRCUITS = vocabulary("circuit circuits ckt cct circuitid")
+_LINKS = vocabulary("link edge cable linkid interface member")
+_NAMING = vocabulary("id name label key no nr number ref")
+BANDWIDTH = vocabulary("bandwidth bw throughput datarate bitrate")
+# A share, a price or a sampling rate is no traffic, whatever else its heading says.
+_NO_AMOUNT = re.compile(
+    r"[%$€£¥]|\b(percent(age)?|pct|share|fraction|price|tariff|fee|revenue|usd|eur|gbp|chf|jpy"
+    r"|dollars?|euros?|sampling|samples? rate|utili[sz]ation(?! *[(\[]? *[kmgt]?b))\b"
+)
+_PERCENTILE = re.compile(r"9[059](\.9+)?(th)? ?(%(ile)?|pct)")  # a statistic, and no share
+_JOINED = re.compile(  # as in "operstatus" and "numlinks"
+    r"(?<=[a-z]{2})(?=(status|state|speed|count|capacity|bandwidth|traffic|units?)$)"
+    r"|(?<=^if)(?=name|index|oper|admin|high)|(?<=^num)(?=[a-z]+s$)(?!ber)|(?<=^is)(?=active|up)"
+    r"|(?<=^local)(?=port|int)|(?<=^remote)(?=port|int)"
+)
 
 
 class Meaning(NamedTuple):
@@ -87,8 +105,29 @@ def meaning_of(heading: str) -> Meaning:
         role, rank = "demand", 2 if {*words} <= _PADDING and "packet" not in unit.kind else 1
     if "".join(words) == "linkspeedraw":  # the Topology Zoo's
         rank, unit = 4, BIT_RATE
+    if "".join(words) == "ifhighspeed":  # SNMP's
+        role, rank, unit = "capacity", 0, unit or unit_named("Mbit/s")
+    if role in ("capacity", "demand") and is_no_amount(heading):
+        role, rank = None, 0
     rank += heading.strip().casefold() == role
     return Meaning(role, rank, frozenset(words), unit)
+
+
+@lru_cache(maxsize=4096)
+def words_of(heading: str) -> tuple[str, ...]:
+    """Return a heading's words in order, without its unit. A remark in brackets is part of it.
+
+    >>> words_of("ifOperStatus"), words_of("Speed (per port, Gbps)"), words_of("numlinks")
+    (('if', 'oper', 'status'), ('speed', 'per', 'port'), ('num', 'links'))
+    """
+    stem = split_unit(re.sub(r"[()\[\]]", " ", heading[:200]))[0]
+    words = re.findall(r"[^\W\d_]+|\d+", stem.casefold())
+    return tuple(part for word in words for part in _JOINED.sub(" ", word).split())
+
+
+def is_no_amount(heading: str) -> bool:
+    spaced = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", heading[:200]).casefold()
+    return bool(_NO_AMOUNT.search(_PERCENTILE.sub("", spaced)))
 
 
 def role_of(heading: str) -> str | None:

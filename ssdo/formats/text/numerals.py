@@ -23,6 +23,24 @@ class Exact(str):
     """A number that came as one, from a workbook or JSON, and so has only one reading."""
 
 
+class Share(Exact):
+    """A number that a workbook shows as a percentage or a price."""
+
+
+class Scaled(Exact):
+    """A number that a workbook shows in thousands or millions, with no unit."""
+
+
+class Uncalculated(str):
+    """The place of a workbook's cell whose formula no program has worked out."""
+
+    def error(self) -> InputError:
+        return InputError(
+            f"{self} has a formula and no value; open the workbook in a spreadsheet program, "
+            "recalculate it and save it"
+        )
+
+
 def readings(text: str) -> dict[str, float]:
     """Return what `text` means under each decimal mark that makes it a number.
 
@@ -70,6 +88,8 @@ class Numerals:
         found = readings(text)
         if self._decimal:
             found = {mark: value for mark, value in found.items() if mark == self._decimal}
+        if isinstance(text, Uncalculated):
+            raise text.error()
         if not found:
             cure = "write digits" + ", with a unit such as Gbps or none" * (what in _AMOUNTS)
             raise InputError(f"the {what} {text!r:.40} is not a number; {cure}")

@@ -22,6 +22,17 @@ def loosely(name: str) -> str:
     return whole_number(name) or name.casefold().rstrip(".")
 
 
+def without_domain(name: str) -> list[str]:
+    """Return what a host's name may be shortened to, the longest first.
+
+    >>> without_domain("cr1.ams.example"), without_domain("10.0.0.1"), without_domain("St. Louis")
+    (['cr1.ams', 'cr1'], [], [])
+    """
+    if len(name) > 253 or not re.fullmatch(r"[\w.-]+\.[^\W\d_]{2,}", name):
+        return []
+    return [name[:at] for at in range(len(name) - 1, 0, -1) if name[at] == "."]
+
+
 def whole_number(text: str) -> str | None:
     """Return "7" for "7", and for "7.0" and "7e+00" as a program writes it among decimals."""
     if is_integer(text):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ssdo.errors import InputError
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.headings import role_of
-from ssdo.formats.text.numerals import Exact, Numerals
+from ssdo.formats.text.numerals import Exact, Numerals, Uncalculated
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.units import rates_mentioned
 from ssdo.limits import MAX_ATTRIBUTES
@@ -19,6 +19,7 @@ SAMPLE = 60  # the rows from which a table's layout is told
 _MARK = re.compile(r"(#|//|%)(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's errors start with # too
 _TOP = -2  # above every row; those with no line in a file have -1 or 0
 _RULE = re.compile("[-:=]*")  # an empty row, or a line drawn across the table
+NO_END = "the row lacks a source or a target; fill it in or remove the row"
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
@@ -46,6 +47,8 @@ class Table:
         self, source: Source, rows: Callable[[], Iterable[Row]], separator: str = ""
     ) -> None:
         self.source, self.separator, self.all_rows = source, separator, rows
+        # The line, name and attributes of each node, if the file lists those beside the links.
+        self.nodes: list[tuple[int, str, dict[str, str]]] = []
         self._is_data: Callable[[Row], bool] = lambda _: False
         if not any(row.filled for row in rows()):
             raise source.error(None, "the file is empty; check that it was saved")
@@ -158,8 +161,15 @@ def as_cell(value: Any) -> str:
 def ends(row: Row, source: int, target: int) -> tuple[str, str]:
     """Return the two node names of a row."""
     if not (row.cell(source) and row.cell(target)):
-        raise InputError("the row lacks a source or a target; fill it in or remove the row")
-    return row.cells[source], row.cells[target]
+        raise InputError(NO_END)
+    return checked(row.cells[source]), checked(row.cells[target])
+
+
+def checked(cell: str) -> str:
+    """Return a cell, unless it is a formula that has no value."""
+    if isinstance(cell, Uncalculated):
+        raise cell.error()
+    return cell
 
 
 def is_header(row: Row) -> bool:

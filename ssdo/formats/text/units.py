@@ -69,7 +69,7 @@ def split_unit(heading: str) -> tuple[str, Unit | None]:
     >>> [(stem, unit.name) for stem, unit in map(split_unit, ("Demand (Mb/s)", "bwGbps"))]
     [('Demand', 'Mb/s'), ('bw', 'Gbps')]
     """
-    heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading[:200])
+    heading = re.sub(r"(?:(?<=[a-z]{2})|(?<=In))(?=[A-Z])", " ", heading[:200])
     stem, *rest = re.split(r"[(\[]", heading, maxsplit=1)
     remark = "".join(rest)
     unit = unit_named(remark) or next(iter(_units_within(remark).values()), None)

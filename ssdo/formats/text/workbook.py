@@ -8,20 +8,24 @@ import datetime
 import io
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import openpyxl
-from openpyxl.utils import column_index_from_string
+from openpyxl.utils import column_index_from_string, get_column_letter
 
 from ssdo import limits
 from ssdo.formats.text.account import some
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.choices import flag
 from ssdo.formats.text.documents import scan_xml
+from ssdo.formats.text.number_formats import shown
+from ssdo.formats.text.numerals import Uncalculated, is_zero
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Row, Table, as_cell
-from ssdo.formats.text.units import unit_named
+from ssdo.formats.text.units import split_amount
 
 _LAST_ROW = 2**20  # as in Excel
 _MOST_REPEATS = 16
@@ -34,10 +38,10 @@ def sheet_table(source: Source, choice: str | None, fitness: Callable[[str, Tabl
     if wanted is not None:
         names = [name for name in sheets if name.strip().casefold() == wanted.strip().casefold()]
     elif len(sheets) > 1:
-        shown = [name for name in sheets if name not in hidden] or names
+        visible = [name for name in sheets if name not in hidden] or names
         ranks = {
             name: (choice and _has_data(sheets[name]), fitness(name, sheets[name]))
-            for name in shown
+            for name in visible
         }
         names = [name for name, rank in ranks.items() if rank == max(ranks.values())]
     if not sheets:
@@ -61,10 +65,11 @@ def _sheets(source: Source) -> tuple[dict[str, Table], set[str]]:
     data, tables = source.whole(), {}
     with source.damage_reported("workbook"):
         # Cells may share a string, and sheets their cells, so the size is no bound on the text.
-        budget = _MOST_REPEATS * _inspected_size(source, data) + limits.MAX_EMPTY_CELLS
-        book = openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-        )
+        size, is_uncalculated = _inspected(source, data)
+        budget = _MOST_REPEATS * size + limits.MAX_EMPTY_CELLS
+        load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+        book = load(io.BytesIO(data), data_only=True)
+        formulas = load(io.BytesIO(data)) if is_uncalculated else None
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
             rows = []
@@ -74,6 +79,8 @@ def _sheets(source: Source) -> tuple[dict[str, Table], set[str]]:
                     cause = "its cells repeat far more text than it stores; save it as CSV"
                     raise source.error(line, cause)
                 rows += [row] * bool(row.filled)
+            if formulas:
+                _mark_uncalculated(formulas[sheet.title], rows)
             if rows:
                 tables[sheet.title] = Table(source, _squared(source, rows).__iter__)
     return tables, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
@@ -91,12 +98,24 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
-    text = as_cell(value)
-    # A number's format may show a unit that its value lacks.
-    shown = isinstance(value, int | float) and re.fullmatch(
-        r'[#,0.]*0\W*"(.+)"', cell.number_format
-    )
-    return f"{value:.17e} {shown[1].strip()}" if shown and unit_named(shown[1]) else text
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return shown(value, cell.number_format) if is_number else as_cell(value)
+
+
+def _mark_uncalculated(sheet: Any, rows: list[Row]) -> None:
+    """Mark the formulas of each column in which all are 0. `sheet` has them, and `rows` values.
+
+    A program that cannot calculate stores 0, and asks for the workbook to be calculated on loading.
+    """
+    sheet.reset_dimensions()
+    by_line, formulas = {row.line: row for row in rows}, defaultdict[int, list[Row]](list)
+    for line, cells in enumerate(sheet.rows, 1):
+        for at in (at for at, cell in enumerate(cells) if cell.data_type == "f"):
+            formulas[at] += [by_line[line]] if line in by_line else []
+    for at, own in formulas.items():
+        if all(is_zero(split_amount(row.cell(at))[0]) for row in own):
+            for row in own:
+                row.cells[at] = Uncalculated(f"cell {get_column_letter(at + 1)}{row.line}")
 
 
 def _require_compact(source: Source, area: int, filled: int) -> None:
@@ -108,8 +127,11 @@ def _require_compact(source: Source, area: int, filled: int) -> None:
         )
 
 
-def _inspected_size(source: Source, data: bytes) -> int:
-    """Return the unpacked size. Refuse what would cost openpyxl more, or be read as empty."""
+def _inspected(source: Source, data: bytes) -> tuple[int, bool]:
+    """Return the unpacked size, and whether it has formulas and asks for them to be calculated.
+
+    Refuse what would cost openpyxl more, or be read as empty.
+    """
     archive, cells = zipfile.ZipFile(io.BytesIO(data)), _Cells(source)
     if (size := sum(each.file_size for each in archive.infolist())) > limits.MAX_WORKBOOK_BYTES:
         limit = f"{limits.MAX_WORKBOOK_BYTES:,} bytes"
@@ -118,7 +140,7 @@ def _inspected_size(source: Source, data: bytes) -> int:
         part = archive.read(member)
         if member.filename.lower().endswith((".xml", ".rels")) or b"<?xml" in part[:9]:
             scan_xml(source, part, cells.start, cells.end, cells.add_text)
-    return size
+    return size, cells.has_formulas and cells.wants_calculation
 
 
 class _Cells:
@@ -127,6 +149,7 @@ class _Cells:
     def __init__(self, source: Source) -> None:
         self._source, self._area, self._count, self._column, self._row = source, 0, 0, 0, 0
         self._tag, self._cell, self._unsolved = "", "", False
+        self.has_formulas = self.wants_calculation = False
 
     def start(self, tag: str, attributes: dict[str, str], _: int) -> None:
         self._tag = tag
@@ -141,7 +164,10 @@ class _Cells:
             self._cell = attributes["r"] * (attributes.get("t") != "str")  # text may be empty
             _require_compact(self._source, self._area, self._count)
         elif tag == "f":
-            self._unsolved = bool(self._cell)
+            self._unsolved, self.has_formulas = bool(self._cell), True
+        elif tag == "calcpr":
+            given = {key.lower(): value for key, value in attributes.items()}
+            self.wants_calculation = given.get("fullcalconload") in ("1", "true")
 
     def add_text(self, text: str) -> None:
         self._unsolved &= self._tag != "v"
@@ -150,9 +176,5 @@ class _Cells:
         if tag != "c":
             return
         if self._unsolved:
-            raise self._source.error(
-                self._row,
-                f"cell {self._cell:.12} has a formula and no value; open the workbook in a "
-                "spreadsheet program and save it",
-            )
+            raise self._source.error(self._row, Uncalculated(f"cell {self._cell:.12}").error())
         self._cell = ""

@@ -3,6 +3,8 @@ import pytest
 
 import ssdo
 from tests.samples import ROOT
+from tests.ssdo.formats import triangle
+from tests.ssdo.formats.files import write
 
 NETWORK = ssdo.read_network(ROOT / "examples" / "network.csv")
 CLEAN = (ROOT / "examples" / "groups.csv").read_text("utf-8")
@@ -84,3 +86,30 @@ def test_a_circuit_of_a_cable_that_is_listed_once_is_the_whole_cable_with_a_noti
         "duct": both_ways(("Berlin", "Köln"))
     }
     assert "fails whole" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "names"),
+    [
+        ("101;102", "102", ["101", "102"]),
+        ("101, 102", "103", ["101", "102", "103"]),
+        ("101 102", "102", ["101", "102"]),
+        ("['north', 'east']", "[east]", ["north", "east"]),
+        ("north duct | east duct", "west", ["north duct", "east duct", "west"]),
+        ("north duct, bridge", "bridge", ["north duct", "bridge"]),
+        ("Rhine duct, north", "duct 7", ["Rhine duct, north", "duct 7"]),
+        ("Köln/Bonn", "A1 bridge", ["Köln/Bonn", "A1 bridge"]),
+    ],
+)
+def test_a_cell_that_lists_groups(tmp_path, first, second, names):
+    file = write(tmp_path, "g.csv", f'source,target,srlgs\nA,B,"{first}"\nB,C,"{second}"\n')
+    groups = ssdo.read_groups(file, triangle.network(tmp_path))
+    assert [*groups] == names
+    assert all((("A", "B") in groups[name]) == (name in first) for name in names)
+    assert all((("B", "C") in groups[name]) == (name in second) for name in names)
+
+
+def test_a_cell_that_may_list_groups(tmp_path):
+    file = write(tmp_path, "g.csv", 'source,target,srlg\nA,B,"east, north"\nB,C,"east, south"\n')
+    with triangle.refused("line 2.*one name or a list.*semicolons"):
+        ssdo.read_groups(file, triangle.network(tmp_path))

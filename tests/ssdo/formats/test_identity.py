@@ -108,3 +108,27 @@ def test_legacy_code_pages(tmp_path, page, names):
     # The flag is for whichever file is not Unicode.
     for content in (net, net.encode(page)):
         assert network(tmp_path, content, encoding=page).nodes == tuple(names.split())
+
+
+def test_a_name_with_and_without_its_domain(tmp_path):
+    content = "device,neighbor,speed\nA,b.example.net,10\nB,C.example.net,20\nC,a.example.net,30\n"
+    with refused("differ only by a domain.*--similar-names"):
+        network(tmp_path, content)
+    assert network(tmp_path, content, similar_names="same").nodes == ("A", "B", "C")
+    assert network(tmp_path, content, similar_names="distinct").n_nodes == 6
+
+
+@pytest.mark.parametrize(
+    "rows", ["a,a.edge\nb,b.edge\na,b\n", "pod,x\npod.east,x\npod.west,x\n", "a,x\na.1,x\nb,x\n"]
+)
+def test_names_with_dots_that_are_other_nodes(tmp_path, rows):
+    assert network(tmp_path, "source,target\n" + rows, capacity=1).n_nodes == 4
+
+
+def test_a_domain_in_one_file_only(tmp_path):
+    content = "src,dst,demand\nA.example.net,c.example.net,20\n"
+    with refused("--similar-names same"):
+        sent(tmp_path, content)
+    assert sent(tmp_path, content, similar_names="same") == [20]
+    long = "source,target,capacity\nA.lab,B.lab,1\nB.lab,C.lab,1\n"
+    assert sent(tmp_path, "src,dst,demand\na,C,20\n", long, similar_names="same") == [20]

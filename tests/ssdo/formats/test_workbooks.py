@@ -1,4 +1,6 @@
 import io
+import re
+import zipfile
 from datetime import date, time
 
 import openpyxl
@@ -55,3 +57,73 @@ def test_a_unit_that_only_the_cells_format_shows(tmp_path):
     book.save(stream)
     found = links(tmp_path, stream.getvalue())
     assert [found["A", "B"], found["B", "C"]] == pytest.approx([10e6, 20e9])
+
+
+def formatted(rows, number_format):
+    """Return a workbook whose third column has this format."""
+    book, stream = openpyxl.load_workbook(io.BytesIO(workbook(Sheet=rows))), io.BytesIO()
+    for cell in book.active["C"][1:]:
+        cell.number_format = number_format
+    book.save(stream)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format"),
+    [
+        (1e10, '0.0,,," Gbps"'),
+        (1e10, '#,##0,,"Mbit/s";[Red]-#,##0,,"Mbit/s"'),
+        (1e4, r"0,\ \G\b\p\s"),
+        (1e10, '0,,,.0"G"'),
+        (10, 'General" Gbps"'),
+        (10, '_(* #,##0.0" Gbps"_)'),
+        (1e10, '[>=1000000000]0.0,,," Gbps";[>=1000000]0.0,," Mbps";0" bps"'),
+        (1e4, '[>=100000]0.0,," Tbps";0" Mbps"'),
+    ],
+)
+def test_a_format_that_scales_the_number_to_its_unit(tmp_path, value, number_format):
+    content = formatted([LINKS[0], ("A", "B", value)], number_format)
+    assert links(tmp_path, content)["A", "B"] == pytest.approx(1e10)
+
+
+def test_a_format_that_scales_and_shows_no_unit(tmp_path):
+    assert links(tmp_path, formatted(LINKS, "0,,,")) == TWO_WAY
+    rows = [("source", "target", "capacity (Mbps)"), *LINKS[1:]]
+    assert links(tmp_path, formatted(rows, '0.0,"K"')) == TWO_WAY
+    with refused("line 2.*either figure could be in Mbps.*--capacity-unit"):
+        links(tmp_path, formatted(rows, "0,,"))
+    assert links(tmp_path, formatted(rows, "0,,"), capacity_unit="bit/s") == TWO_WAY
+
+
+@pytest.mark.parametrize("number_format", ["0%", '"$"#,##0.00', "#,##0 [$€-407]"])
+def test_a_percentage_or_a_price_is_no_demand(tmp_path, number_format):
+    with refused("shown as a percentage or a price"):
+        sent(tmp_path, formatted(demands(0.8), number_format))
+    rows = [("src", "dst", "load", "Mbps"), ("A", "C", 0.8, 20)]
+    assert sent(tmp_path, formatted(rows, number_format)) == [20]
+
+
+def stored(rows, *values):
+    """Return a workbook whose formulas have these values, and that asks to be calculated."""
+    source, stream = zipfile.ZipFile(io.BytesIO(workbook(Sheet=rows))), io.BytesIO()
+    assert b'fullCalcOnLoad="1"' in source.read("xl/workbook.xml")
+    rest = iter(values)
+    with zipfile.ZipFile(stream, "w") as copy:
+        for name in source.namelist():
+            part = re.sub(
+                rb"<v ?/>|<v></v>", lambda _: b"<v>%d</v>" % next(rest), source.read(name)
+            )
+            copy.writestr(name, part)
+    return stream.getvalue()
+
+
+def test_formulas_that_are_stored_as_zero(tmp_path):
+    matrix = [(None, "A", "B", "C"), ("A", 0, 0, "=4*5"), ("B", 0, 0, 0), ("C", 0, 0, 0)]
+    for rows in demands("=4*5"), matrix:
+        with refused("line 2: cell [CD]2 has a formula and no value"):
+            sent(tmp_path, stored(rows, 0))
+        assert sent(tmp_path, stored(rows, 20)) == [20]
+    with refused("line 2.*cell C2 has a formula"):
+        links(tmp_path, stored([LINKS[0], ("A", "B", "=2*5"), *LINKS[2:]], 0))
+    assert sent(tmp_path, stored([*demands("=4*5"), ("A", "C", "=1-1")], 20, 0)) == [20]
+    assert sent(tmp_path, stored([*demands(20), ("Total", None, "=SUM(C2:C2)")], 0)) == [20]

@@ -14,6 +14,28 @@ import numpy as np
 import openpyxl
 
 NAMES = ["Köln", "Łódź", "東京", "NA", "007", "tor-1", "Bonn", "x_2"]
+STATES = [("status", "up", "down"), ("Enabled", "yes", "no"), ("oper_state", "Active", "Retired")]
+# Columns that change nothing, with their values.
+OF_LINKS = {
+    "owner": ("us", "leased"),
+    "latency_ms": (3, 12),
+    "installed": ("2019-03-01", "2022-11-30"),
+    "used_capacity": (1, 2),
+    "utilization": (35, 80),
+    "price_per_Mbps": (2, 5),
+    "members": (1,),
+    "fiber_count": (48, 96),
+    "region_state": ("TX", "OK"),
+}
+OF_DEMANDS = {
+    "class": ("voice", "data"),
+    "packets": (100, 2000),
+    "sampling_rate": (1,),
+    "share (%)": (5, 20),
+    "price": (10, 99),
+    "traffic class": (0, 5),
+    "comment": ("", "was down in May"),
+}
 
 
 class Instance(NamedTuple):
@@ -94,6 +116,25 @@ def workbook(**sheets):
     return _saved(book.save)
 
 
+def _harmless(it, columns):
+    return [each for each in columns.items() if it.pick(True, False, False)]
+
+
+def _down_pairs(it):
+    return [it.random.permutation(np.array(it.names, object))[:2] for _ in range(it.pick(0, 1, 3))]
+
+
+def _cluttered(it, rows, columns):
+    """Return a table with columns that change nothing, and perhaps rows that are down."""
+    header, *body = rows
+    extra, (state, up, down) = _harmless(it, columns), it.pick(*STATES)
+    if it.pick(True, True, False):
+        header, again = (*header, state), [it.pick(*body) for _ in range(it.pick(0, 1, 3))]
+        body = [(*row, up) for row in body] + [(*row, down) for row in again]
+    body = [(*row, *(it.pick(*values) for _, values in extra)) for row in body]
+    return _shuffled(it, [(*header, *dict(extra)), *body])
+
+
 def _graph(it, key="capacity"):
     directed = it.pick(False, True)
     graph = (
@@ -101,6 +142,12 @@ def _graph(it, key="capacity"):
     )
     graph.add_nodes_from(it.random.permutation(np.array(it.names, object)).tolist())
     graph.add_weighted_edges_from(it.arcs if directed else it.links, weight=key)
+    harmless, (state, up, down) = _harmless(it, OF_LINKS), it.pick(*STATES)
+    for *_, attributes in graph.edges(data=True):
+        attributes |= {name: it.pick(*values) for name, values in harmless} | {state: up}
+    for a, b in _down_pairs(it):
+        if graph.is_multigraph() or not graph.has_edge(a, b):
+            graph.add_edge(a, b, **{key: 50.0, state: down})
     return graph
 
 
@@ -124,13 +171,13 @@ def _shuffled(it, rows):
 def _link_rows(it):
     heading = it.pick("capacity", "Bandwidth", "bw", "Link Speed", "max_capacity")
     rows = [(f"c{at}", *link, 7) for at, link in enumerate(it.pick(it.links, it.arcs))]
-    return _shuffled(it, [("circuit", *_ends(it), heading, "cost"), *rows])
+    return _cluttered(it, [("circuit", *_ends(it), heading, "cost"), *rows], OF_LINKS)
 
 
 def _demand_rows(it):
     heading = it.pick("demand", "Traffic", "volume", "bandwidth", "Peak Load")
     rows = [(at + 1, *pair) for at, pair in enumerate(it.pairs())]
-    return _shuffled(it, [("flow_id", *_ends(it), heading), *rows])
+    return _cluttered(it, [("flow_id", *_ends(it), heading), *rows], OF_DEMANDS)
 
 
 def _with_unit(it, value):

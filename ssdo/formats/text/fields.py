@@ -1,0 +1,173 @@
+"""A table's columns or a graph's link attributes, and the flags that choose among them."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from ssdo.errors import InputError
+from ssdo.formats.text.account import Account, some
+from ssdo.formats.text.choices import Choices, flag
+from ssdo.formats.text.spelling import loosely, tidy
+
+Key = Any  # a column's place, or an attribute's name
+Cells = Callable[[Key], str]  # one row, with "" where it has no value
+Terms = list[list[Key]]  # a sum of products
+Values = dict[str, int | None]  # a column's distinct cells, each with its first line
+
+_MOST_VALUES = 1000  # A column with more holds ids or measurements, and sorts no rows into kinds.
+
+
+class Side(NamedTuple):
+    """The links or the demands: what their `amount` is called, and the names of their choices."""
+
+    amount: str
+    column: str
+    unit: str
+    rows: str
+    ignore: str
+
+
+LINKS = Side("capacity", "capacity_column", "capacity_unit", "link_rows", "link_ignore")
+DEMANDS = Side("demand", "demand_column", "demand_unit", "demand_rows", "demand_ignore")
+
+
+class _Condition(NamedTuple):
+    key: Key
+    is_wanted: bool
+    values: set[str]
+
+
+class Fields:
+    """`jobs` has the columns that are used. Raises InputError if a flag names one that is not here.
+
+    The flags may name a column by its number too, if it is one of a table.
+    """
+
+    def __init__(
+        self, choices: Choices, account: Account, side: Side, headings: Mapping[Key, str]
+    ) -> None:
+        self.choices, self.account, self.side, self.headings = choices, account, side, headings
+        self.jobs: dict[Key, str] = {}
+        self.ignored = {*self._listed(side.ignore)}
+        self._conditions = self._read_conditions(getattr(choices, side.rows))
+
+    def key(self, name: str, choice: str) -> Key:
+        """Return the column that the flag of `choice` calls `name`."""
+        if len(found := self._called(name)) != 1:
+            held = some(filter(None, self.headings.values()), 8) or "the columns' numbers"
+            raise InputError(
+                f"{flag(choice)} names {name.strip()!r:.40}, which is not one column; give one of "
+                + held
+            )
+        return found[0]
+
+    def _called(self, name: str) -> list[Key]:
+        wanted = tidy(name).casefold()
+        found = [
+            key for key, text in self.headings.items() if tidy(text).casefold() == wanted != ""
+        ]
+        if not found and re.fullmatch("[0-9]{1,9}", wanted) and int(wanted) - 1 in self.headings:
+            return [int(wanted) - 1]
+        return found
+
+    def _listed(self, choice: str) -> list[Key]:
+        if (given := getattr(self.choices, choice)) is None:
+            return []
+        return self._called(given) or [self.key(name, choice) for name in given.split(",")]
+
+    def _read_conditions(self, given: str | None) -> list[_Condition]:
+        """Read such as `status=up,testing,type!=lag`, where a bare value joins the one before."""
+        conditions: list[_Condition] = []
+        for piece in [] if given is None else given.split(","):
+            if match := re.fullmatch("(?s)(.*?)(!?)==?(.*)", piece):
+                conditions.append(
+                    _Condition(self.key(match[1], self.side.rows), not match[2], set())
+                )
+            elif not conditions:
+                cure = "write COLUMN=VALUE or COLUMN!=VALUE"
+                raise InputError(f"{flag(self.side.rows)} is {given!r:.60}; {cure}")
+            conditions[-1].values.add(loosely(tidy(match[3] if match else piece)))
+        if conditions:
+            self.account.state(f"only rows with {given:.80}")
+        return conditions
+
+    def formula(self, choice: str) -> Terms | None:
+        """Return the columns in a flag such as `voice+data` or `speed*count`, if it is one."""
+        given = getattr(self.choices, choice)
+        if not given or self._called(given) or not re.search("[+*]", given):
+            return None
+        terms = [[self.key(name, choice) for name in term.split("*")] for term in given.split("+")]
+        if len({term[0] for term in terms}) < len(terms) and all(len(term) == 1 for term in terms):
+            raise InputError(f"{flag(choice)} adds a column twice; name each once")
+        return terms
+
+    def is_chosen(self, cells: Cells) -> bool:
+        return not self._conditions or all(
+            (loosely(tidy(cells(key))) in values) == is_wanted
+            for key, is_wanted, values in self._conditions
+        )
+
+    def is_settled(self, key: Key) -> bool:
+        """Say whether the user has listed the values of a column that are to count."""
+        return any(each.key == key and each.is_wanted for each in self._conditions)
+
+    def none_chosen(self, rows: Iterable[Cells]) -> str:
+        """Say why no row is chosen, with the values that there are."""
+        keys = {each.key: dict[str, None]() for each in self._conditions}
+        for cells in rows:
+            for key, values in keys.items():
+                values[cells(key)] = None
+        held = "; ".join(f"{self.name(key)} has {some(values, 6)}" for key, values in keys.items())
+        return f"no row meets {flag(self.side.rows)}; {held}"
+
+    def free(self) -> list[Key]:
+        return [key for key in self.headings if key not in self.jobs and key not in self.ignored]
+
+    def survey(self, rows: Iterable[tuple[int | None, Cells]]) -> dict[Key, Values]:
+        """Return the values of each free column that has few."""
+        found: dict[Key, Values] = {key: {} for key in self.free()}
+        for line, cells in rows:
+            for key, values in list(found.items()):
+                values.setdefault(cells(key), line)
+                if len(values) > _MOST_VALUES:
+                    del found[key]
+            if not found:
+                break
+        return found
+
+    def use(self, key: Key, job: str) -> None:
+        """Give a column its job, and mend the account if that has it as left out."""
+        if key not in self.jobs:
+            self.jobs[key] = job
+            if self.account.spare.pop(self.spare_name(key), None):
+                self.account.state(f"{job} from {self.name(key)}")
+
+    def spare_name(self, key: Key) -> str:
+        """Return the name under which the account lists a column that is left out."""
+        return key if isinstance(key, str) else self.heading(key).lower() or self.name(key)
+
+    def heading(self, key: Key) -> str:
+        return self.headings.get(key, "")
+
+    def name(self, key: Key) -> str:
+        heading = self.heading(key)
+        return f"{heading!r:.40}" if heading or isinstance(key, str) else f"column {key + 1}"
+
+    def as_flag(self, choice: str, form: str, *keys: Key) -> str:
+        """Return a flag as it is typed, with the columns' names in place of each {} of `form`."""
+        pieces = form.split("{}", len(keys))
+        names = [self._typed(key) for key in keys]
+        text = "".join(piece + name for piece, name in zip(pieces, [*names, ""], strict=True))
+        return f"{flag(choice)} {shlex.quote(text)}"
+
+    def _typed(self, key: Key) -> str:
+        heading = self.heading(key)
+        is_plain = re.fullmatch("[^,=+*]{1,40}", heading) and len(self._called(heading)) == 1
+        return heading[:40] if is_plain or isinstance(key, str) else str(key + 1)
+
+    def to_choose(self, key: Key, value: str, sign: str = "=") -> str:
+        return self.as_flag(self.side.rows, f"{{}}{sign}{value:.40}", key)
+
+    def to_ignore(self, key: Key) -> str:
+        return self.as_flag(self.side.ignore, "{}", key)
