@@ -113,7 +113,7 @@ def _require_like_sizes(
         raise source.error(
             None,
             f"the largest demand is {max(sizes):g} and capacities reach {network.capacity_unit:g}, "
-            f"so they can hardly both be in {unit.name:.20}; give the other unit with --{bare}-unit",
+            f"so they can hardly both be in {unit.name:.20}; give the other with --{bare}-unit",
         )
 
 

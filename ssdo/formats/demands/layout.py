@@ -68,6 +68,8 @@ def demand_column(columns: Columns) -> int:
             raise columns.error("there is no header; give the demand's number with --demand-column")
         return free[0] if free else len(columns.used)
     said = [at for at in free if role_of(columns.heading(at)) == "demand"]
+    if any("currency" in meaning_of(columns.heading(at)).words for at in free):
+        said = [at for at in said if not _may_be_money(columns.heading(at))]
     # REPETITA and others call a demand its bandwidth.
     rates = [at for at in free if _is_bandwidth(columns.heading(at)) and at not in said]
     _refuse_links(columns, said, [at for at in free if at not in rates])
@@ -82,6 +84,11 @@ def demand_column(columns: Columns) -> int:
         why = " (a percentage or a price is none)" * bool(shares)
         raise columns.error(f"no column is headed as the demand{why}; {cure}")
     return found
+
+
+def _may_be_money(heading: str) -> bool:
+    meaning = meaning_of(heading)
+    return not meaning.unit and meaning.words <= {"amount", "value", "rate"}
 
 
 def _counts_packets(heading: str) -> bool:

@@ -50,11 +50,11 @@ def read_demands(
     `trace[t]` is an n×n array in `network.nodes` order, in the unit of the capacities. A folder's
     files follow one another in the order of the numbers in their names. Timestamped records are
     summed over `interval` seconds. `choices` settle what the file leaves open, as the command's
-    flags of the same names do: `demand_ends`, `demand_column`, `demand_unit`, `demand_sheet`,
-    `demand_model`, `nodes` (a file or a list), `names`, `time_column`, `time_unit`, `date_order`
-    and `combine`. `trace.account` says what was understood. Raises FileError, with the line and
-    the cause, for a file whose meaning is not determined; a long trace is read as it is used, and
-    raises when the fault is reached.
+    flags of the same names do: `demand_ends`, `demand_column`, `demand_unit`, `demand_rows`,
+    `demand_ignore`, `demand_sheet`, `demand_model`, `nodes` (a file or a list), `names`,
+    `similar_names`, `time_column`, `time_unit`, `date_order` and `combine`. `trace.account` says
+    what was understood. Raises FileError, with the line and the cause, for a file whose meaning is
+    not determined; a long trace is read as it is used, and raises when the fault is reached.
     """
     chosen = Choices(interval=interval, decimal=decimal, encoding=encoding, **choices)
     trace, account = load_demands(file, network, chosen)

@@ -16,6 +16,8 @@ from ssdo.formats.text.headings import (
     meaning_of,
     mentions,
     role_of,
+    vocabulary,
+    words_of,
 )
 from ssdo.formats.text.neighbours import is_sampling
 from ssdo.formats.text.states import holds_states
@@ -28,13 +30,14 @@ _SERIES = {
     *("tm", "matrix", "period", "scenario", "tick", "hour", "hr", "day", "week", "month", "year"),
 }
 _BARE_TIMES = [{word} for word in ("t", "start", "when", "seconds", "secs", "sec")]
-# Values that are each a view of the same traffic, and not a part of it.
-_VIEWS = re.compile(
-    r"\b(avg|average|mean|median|peak|max|maximum|min|minimum|percentile|p[59][059]|9[059](th|%)"
-    r"|busy hour|std|stdev|actual|measured|estimated|simulated|forecast|forecasted|predicted"
-    r"|projected|baseline|offered|carried|dropped|standby)(\b|$)",
-    re.IGNORECASE,
+# Labels for views of the same traffic, which are not parts of it, and words that go with them.
+_VIEWS = vocabulary(
+    "avg average mean median peak max maximum min minimum percentile busy std stdev typical "
+    "worst actual measured estimated simulated forecast forecasted predicted projected baseline "
+    "current future offered carried dropped standby secondary ingress egress inbound outbound rx "
+    "tx weekday weekend mon monday tue tuesday"
 )
+_VIEW_PADDING = vocabulary("hour hourly daily weekly monthly case traffic rate load pct off time")
 _CALENDAR = re.compile(
     rf"\b({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun|morning|noon|afternoon|evening|night"
     r"|day|week|peak|off|busy|summer|winter|am\b|pm\b)",
@@ -87,9 +90,14 @@ def could_be_time(columns: Columns, column: int) -> bool:
 
 def _holds_views(cells: Collection[str]) -> bool:
     """Say whether labels differ as "average" and "peak" do, or as "bytes" and "packets"."""
-    labels = [cell.replace("_", " ") for cell in cells if len(cell) < 30]
-    is_view = any(_VIEWS.search(cell) or (len(cell) > 2 and unit_named(cell)) for cell in labels)
-    return len(cells) > 1 and is_view
+    return len(cells) > 1 and any(map(_is_view, cells))
+
+
+def _is_view(label: str) -> bool:
+    words = {word for word in words_of(label) if not word.isdigit()}
+    is_percentile = re.fullmatch(r"(?i)p(50|9[059])|9[059](th|%).*", label)
+    is_unit = len(label) > 2 and unit_named(label)
+    return bool(is_percentile or is_unit or (words & _VIEWS and words <= _VIEWS | _VIEW_PADDING))
 
 
 class Suspects:

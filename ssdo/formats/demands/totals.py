@@ -6,14 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ssdo.errors import FileError
 from ssdo.formats.text.columns import Columns
 from ssdo.formats.text.fields import Values
 from ssdo.formats.text.headings import vocabulary, words_of
 from ssdo.formats.text.table import TOTAL, Row
 
 _WHOLE = re.compile(
-    rf"(.{{1,30}}[ _-])?({TOTAL.pattern})([ _(-].{{1,30}})?|all([ _-]\w+)?|\(all\)|\*|Σ"
-    r"|overall|aggregated?|combined",
+    rf"(.{{1,30}}[ _-])?({TOTAL.pattern})( ?\(.*)?|insgesamt|totaal|totale|\(all\)|any|\*|Σ|overall"
+    r"|aggregated?|combined|(all|total)([ _-](classes|services|types|apps|protocols|traffic))?",
     re.IGNORECASE,
 )
 # Under these, a pivot table leaves the cell of a total empty.
@@ -58,27 +59,33 @@ class Totals:
 
     def without_parts(self) -> Iterator[tuple[int, int, float]]:
         """Yield the rows held back that no others stand for. Refuse a total that is not theirs."""
-        source, fields = self._columns.table.source, self._columns.fields
         for place, held in self._totals.items():
             count, volume = self._parts[place]
-            named, blank = ([each for each in held if bool(each.label) == way] for way in (1, 0))
-            if named:  # beside which a row with no class is one more part
-                count, volume = count + len(blank), volume + sum(each.volume for each in blank)
-            totals = [each.volume for each in named or blank]
-            is_sum = any(
-                math.isclose(own, volume, rel_tol=_ROUNDING) for own in (max(totals), sum(totals))
-            )
-            is_spare = is_sum and count > (0 if named else 1)
-            if named and count and not is_sum:
-                line, at, label, _ = named[0]
-                raise source.error(
-                    line,
-                    f"{fields.name(at)} is {label!r:.40}, but the pair's other rows add up to "
-                    f"something else; take the totals with {fields.to_choose(at, label)}, the parts "
-                    f"with {fields.to_choose(at, label, '!=')}, or both with {fields.to_ignore(at)}",
-                )
-            for each in held:
-                if is_spare and (each.label or not named):
-                    source.account.leave_out("totals", each.line)
-                else:
-                    yield *place, each.volume
+            named = [each for each in held if each.label]
+            rest = [each for each in held if not each.label]
+            if not named:  # A row with no class is one more part, unless it adds the others up.
+                if count > 1 and _is_sum(rest, volume):
+                    raise self._doubt(rest[0], "and the row may be the total of its pair's others")
+            elif not (count or rest):
+                rest = named
+            elif _is_sum(named, volume + sum(each.volume for each in rest)):
+                for each in named:
+                    self._columns.table.source.account.leave_out("totals", each.line)
+            else:
+                raise self._doubt(named[0], "but the pair's other rows add up to something else")
+            yield from ((*place, each.volume) for each in rest)
+
+    def _doubt(self, total: _Total, cause: str) -> FileError:
+        fields, (line, at, label, _) = self._columns.fields, total
+        return self._columns.table.source.error(
+            line,
+            f"{fields.name(at)} is {label!r:.40}, {cause}; take the totals with "
+            f"{fields.to_choose(at, label)}, the parts with {fields.to_choose(at, label, '!=')}, "
+            f"or both with {fields.to_ignore(at)}",
+        )
+
+
+def _is_sum(totals: list[_Total], volume: float) -> bool:
+    """Say whether `volume` is the largest of the `totals`, or else all of them together."""
+    own = [each.volume for each in totals]
+    return any(math.isclose(each, volume, rel_tol=_ROUNDING) for each in (max(own), sum(own)))

@@ -13,8 +13,9 @@ from ssdo.formats.listing.attributes import circuit_names, keys_of, weights_of
 from ssdo.formats.listing.capacities import Capacities
 from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.identity import identities, ordered
+from ssdo.formats.listing.naming import Listed
 from ssdo.formats.listing.places import NOWHERE, Place, place_in
-from ssdo.formats.listing.repeats import Listed, costlier, repeated
+from ssdo.formats.listing.repeats import costlier, repeated
 from ssdo.formats.listing.service import Service
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import NONE, Choices

@@ -16,7 +16,7 @@ from ssdo.formats.text.fields import LINKS, Fields
 from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.states import Complain, States, is_state
 from ssdo.formats.text.table import NO_END
-from ssdo.limits import MAX_ATTRIBUTES
+from ssdo.limits import MAX_ATTRIBUTES, MAX_EMPTY_CELLS
 
 
 class Service:
@@ -60,10 +60,11 @@ class Service:
     def _of_graph(self, links: list[Entry]) -> tuple[Fields, list[Entry]]:
         if self._nodes:
             links = [link._replace(attributes=self._with_ends(link)) for link in links]
-        if len(keys := keys_of(links)) > MAX_ATTRIBUTES:
-            raise InputError(
-                f"its links are past the limit of {MAX_ATTRIBUTES} attributes; drop some"
-            )
+        if (
+            len(keys := keys_of(links)) > MAX_ATTRIBUTES
+            and len(keys) * len(links) > MAX_EMPTY_CELLS
+        ):
+            raise InputError(f"its links are past the limit of {MAX_ATTRIBUTES} attributes in all")
         headings = {key: self.spellings.get(key, key) for key in keys}
         fields = Fields(self._choices, self._account, LINKS, headings)
         self._account.spare |= {key: fields.name(key) for key in keys}

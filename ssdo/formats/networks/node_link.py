@@ -53,7 +53,8 @@ def read_node_link(source: Source) -> LinkList:
 def _fields(entry: Any) -> dict[str, Any]:
     """Return an object's fields, with those that Cytoscape and NetJSON keep one level down."""
     fields = lowered(entry)
-    return lowered(fields.get("data")) | lowered(fields.get("properties")) | fields
+    inner = [fields.pop(key) for key in ("data", "properties") if isinstance(fields.get(key), dict)]
+    return {key: value for each in inner for key, value in lowered(each).items()} | fields
 
 
 def _spellings(entries: list[Any]) -> dict[str, str]:

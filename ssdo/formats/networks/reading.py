@@ -48,9 +48,10 @@ def read_network(
 
     `capacity` fills in for links that have none; without it they are an error. The keywords
     settle what the file leaves open, as the command's flags of the same names do: `choices` are
-    `link_ends`, `capacity_column`, `capacity_unit`, `network_sheet` and `similar_names`. A folder
-    stands for the one JSON file in it. `network.account` says what was understood. Raises
-    FileError, with the line and the cause, for a file whose meaning is not determined.
+    `link_ends`, `capacity_column`, `reverse_column`, `capacity_unit`, `link_rows`, `link_ignore`,
+    `parallel`, `network_sheet` and `similar_names`. A folder stands for the one JSON file in it.
+    `network.account` says what was understood. Raises FileError, with the line and the cause, for
+    a file whose meaning is not determined.
     """
     chosen = Choices(directed=directed, decimal=decimal, encoding=encoding, **choices)
     network, account = load_network(file, capacity, chosen)

@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ssdo.errors import InputError
@@ -127,13 +128,12 @@ class Fields:
     def survey(self, rows: Iterable[tuple[int | None, Cells]]) -> dict[Key, Values]:
         """Return the values of each free column that has few."""
         found: dict[Key, Values] = {key: {} for key in self.free()}
-        for line, cells in rows:
-            for key, values in list(found.items()):
-                values.setdefault(cells(key), line)
-                if len(values) > _MOST_VALUES:
-                    del found[key]
-            if not found:
-                break
+        rest = iter(rows)
+        while found and (batch := list(islice(rest, _MOST_VALUES))):
+            for key, values in found.items():
+                firsts = {cells(key): line for line, cells in reversed(batch)}
+                values |= {cell: firsts[cell] for cell in sorted(firsts.keys() - values.keys())}
+            found = {key: values for key, values in found.items() if len(values) <= _MOST_VALUES}
         return found
 
     def use(self, key: Key, job: str) -> None:

@@ -68,7 +68,7 @@ _NAMING = vocabulary("id name label key no nr number ref")
 BANDWIDTH = vocabulary("bandwidth bw throughput datarate bitrate")
 # A share, a price or a sampling rate is no traffic, whatever else its heading says.
 _NO_AMOUNT = re.compile(
-    r"[%$€£¥]|\b(percent(age)?|pct|share|fraction|price|tariff|fee|revenue|usd|eur|gbp|chf|jpy"
+    r"[%$€£¥]|\b(percent(age)?|pct|share|fraction|price|currency|tariff|fee|revenue|usd|eur|gbp|chf|jpy"
     r"|dollars?|euros?|sampling|samples? rate|utili[sz]ation(?! *[(\[]? *[kmgt]?b))\b"
 )
 _PERCENTILE = re.compile(r"9[059](\.9+)?(th)? ?(%(ile)?|pct)")  # a statistic, and no share

@@ -24,9 +24,9 @@ class Bearing(Enum):
     BACK = "the capacity of the way back"
 
 
-_COUNTS = vocabulary("count cnt qty quantity multiplicity parallel")
+_COUNTS = vocabulary("count cnt qty quantity multiplicity parallel anzahl cantidad")
 _NUMBERS = vocabulary("number num no nr nb n size")
-_COUNT_PADDING = vocabulary("of in active up physical lag bundle total")
+_COUNT_PADDING = vocabulary("of in active up physical lag bundle total service g ge")
 _COUNTED = {
     "capacity": vocabulary(
         "circuit link member port interface cable line trunk wavelength wave lambda channel"
@@ -39,7 +39,7 @@ _WHOLES = vocabulary(
     "normalized normalised extrapolated"
 )
 _NOUNS = {
-    "capacity": vocabulary("capacity cap bandwidth bw speed cir pir shaper policer commit"),
+    "capacity": vocabulary("capacity cap bandwidth bw speed cir cdr pir shaper policer commit"),
     "demand": vocabulary("demand demands traffic volume throughput"),
 }
 _VAGUE_NOUNS = vocabulary("rate load value amount size flow bandwidth bw")
@@ -48,8 +48,8 @@ _PLAIN = vocabulary("link edge circuit flow data bit")
 _ASIDES = vocabulary(
     "peak avg average mean median min minimum p percentile std stdev variance planned future "
     "forecast projected upgrade target next previous last old prior growth change delta "
-    "threshold alert lost loss dropped drop drops error errors retransmitted mtu packet frame burst "
-    "buffer queue memory reserved allocated used"
+    "threshold alert lost loss dropped drop drops error errors retransmitted mtu packet frame "
+    "burst buffer queue memory reserved allocated used cost rank year reference"
 )
 _ASIDES_OF = {
     "capacity": vocabulary(
@@ -105,12 +105,11 @@ def _counted(heading: str) -> set[str] | None:
     """Return what a column counts, if it does. "circuit number" names one, and counts nothing."""
     ordered = words_of(heading)
     words = {*ordered}
-    nouns = words - _COUNTS - _NUMBERS - _COUNT_PADDING
+    nouns = {word for word in words - _COUNTS - _NUMBERS - _COUNT_PADDING if not word.isdigit()}
     things = {noun.removesuffix("s") for noun in nouns}
-    is_size = words in ({"lag", "size"}, {"bundle", "size"})
-    is_count = (
-        words & _COUNTS or things != nouns or is_size or (nouns and ordered[0] in ("num", "n"))
-    )
+    if words in ({"lag", "size"}, {"bundle", "size"}, {"units"}, {"n"}):
+        return set()
+    is_count = words & _COUNTS or things != nouns or (nouns and ordered[0] in ("num", "n"))
     return things if is_count and not meaning_of(heading).unit else None
 
 

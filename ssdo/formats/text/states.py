@@ -1,18 +1,20 @@
 """Which rows are out of service, from a column such as `status` or `enabled`."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 from ssdo.errors import InputError
 from ssdo.formats.text.fields import Cells, Fields, Key, Values
 from ssdo.formats.text.headings import vocabulary, words_of
+from ssdo.formats.text.times import is_date
 
 Complain = Callable[[int | None, str], InputError]
 
 # Cells are compared without their spaces. These say what they say under any heading.
 _PLAINLY_DOWN = vocabulary(
-    "down admindown linkdown shutdown offline outofservice inactive decommissioned retired"
+    "down admindown linkdown shutdown offline outofservice inactive decommissioned retired "
+    "notinservice unavailable inaktiv inactif inactivo"
 )
 _PLAINLY_UNSURE = vocabulary(
     "planned proposed underconstruction unbuilt notbuilt standby drained decommissioning"
@@ -36,14 +38,14 @@ _TRUTHS = dict.fromkeys(vocabulary("true t yes y 1 x"), True) | dict.fromkeys(
 )
 _PADDING = vocabulary(
     "is link edge circuit cable line port interface if node device router service demand lsp "
-    "tunnel a b z local remote source target peer neighbor side end current flag"
+    "tunnel a b z local remote source target peer neighbor side end current flag code date at"
 )
 _OF_STATES = vocabulary("oper operational admin administrative physical phy protocol install ospf")
 # Headings that ask a question, and whether a row is in service if the answer is yes.
 _QUESTIONS = (
     dict.fromkeys(_UP - {"current", "full", "on", "is", "committed", "working", "normal"}, True)
-    | dict.fromkeys(("in", "include", "included", "adminup", "operup"), True)
-    | dict.fromkeys(_DOWN | {"out", "exclude", "excluded"}, False)
+    | dict.fromkeys(vocabulary("include included adminup operup alive usable reachable"), True)
+    | dict.fromkeys(_DOWN | {"exclude", "excluded", "decommission", "cease"}, False)
     | dict.fromkeys(_PLAINLY_UNSURE | {"maintenance", "inmaintenance"}, None)
 )
 _WAYS = vocabulary("direction dir way trend stream")  # under which "down" is no state
@@ -84,13 +86,30 @@ def _in_service(cell: str, kind: str) -> bool | None:
     return False if whole in _DOWN or is_denied or ("down" in words and len(words) < 4) else None
 
 
-def holds_states(heading: str, cells: Iterable[str]) -> bool:
+def holds_states(heading: str, cells: Sequence[str]) -> bool:
     """Say whether a column's cells bear its heading out. "state" may hold TX, and "up" a speed."""
     kind, said = _kind(heading), {"".join(_plain(cell)) for cell in cells if cell}
     known = said & (_UP | _DOWN | _UNSURE | {"upup", "updown", "downdown"}) - {"ok", "on", "is"}
     if kind in _QUESTIONS:
-        return bool(known) or said <= _TRUTHS.keys() or bool(said & _TRUTHS.keys() - {"0", "1"})
-    return kind == "status" or (kind == "state" and bool(known))
+        is_answered = said <= _TRUTHS.keys() or bool(said & _TRUTHS.keys() - {"0", "1"})
+        is_dated = _QUESTIONS[kind] is False and any(map(is_date, cells))  # as under "deleted at"
+        return bool(known) or is_answered or is_dated
+    is_coded = "state" in words_of(heading) and said <= _TRUTHS.keys()
+    return kind == "status" or (kind == "state" and (bool(known) or is_coded))
+
+
+def _alarming(heading: str, cells: list[str]) -> list[str]:
+    """Return the cells that speak of a row out of service, in a column that is no plain state."""
+    words, telling = {*words_of(heading)}, _PLAINLY_DOWN | _PLAINLY_UNSURE
+    if words & {"status", "state"}:  # of something else, perhaps, which may well be switched off
+        telling |= (_DOWN | _UNSURE) - {"disabled", "disable", "off"}
+    openings = (re.split(" - |[:;,(]", cell[:80])[0] for cell in cells)
+    found = (
+        cell
+        for cell, start in zip(cells, openings, strict=True)
+        if "".join(_plain(start)) in telling
+    )
+    return [] if words & _WAYS else list(found)
 
 
 class States:
@@ -110,18 +129,14 @@ class States:
                 verdicts = {cell: _in_service(cell, kind) for cell in cells}
                 self._down[key] = {cell for cell in cells if verdicts[cell] is False}
                 unsure = [cell for cell in cells if verdicts[cell] is None]
-            elif _WAYS & {*words_of(fields.headings[key])}:
-                continue
             else:
-                telling = _PLAINLY_DOWN | _PLAINLY_UNSURE
-                unsure = [cell for cell in cells if "".join(_plain(cell)) in telling]
+                unsure = _alarming(fields.headings[key], cells)
             if unsure and len({cell.casefold() for cell in values}) > 1:
-                others = [cell for cell in values if cell not in unsure]
-                value = min(unsure, key=lambda cell: bool(others) and cell not in _UNSURE)
+                value = min(unsure, key=lambda cell: "".join(_plain(cell)) not in _UNSURE)
                 raise complain(
                     values[value],
                     f"{fields.name(key)} is {value!r:.40}, which may mean out of service; list "
-                    f"the values that count, or leave such rows out, as in "
+                    "the values that count, or leave such rows out, as in "
                     f"{fields.to_choose(key, value, '!=')}, or keep all with "
                     + fields.to_ignore(key),
                 )

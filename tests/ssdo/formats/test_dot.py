@@ -17,11 +17,13 @@ KNOWN = [
     ("digraph { edge [key=0, capacity=10]; a -> b; a -> b }", 20),
     ("digraph { subgraph s { { b } } a -> subgraph s {} [capacity=20] }", 20),
     (
-        "digraph { edge [capacity=20]; subgraph s { edge [capacity=20] } edge [capacity=5]; subgraph s { a -> b } }",
+        "digraph { edge [capacity=20]; subgraph s { edge [capacity=20] } edge [capacity=5]; "
+        "subgraph s { a -> b } }",
         20,
     ),
     (
-        "digraph { edge [capacity=20]; subgraph t { subgraph s { edge [capacity=5] } } subgraph s { a -> b } }",
+        "digraph { edge [capacity=20]; subgraph t { subgraph s { edge [capacity=5] } } "
+        "subgraph s { a -> b } }",
         20,
     ),
 ]

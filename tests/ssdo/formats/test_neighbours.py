@@ -118,6 +118,7 @@ def test_a_demand_with_one_meaning(tmp_path, headings, cells):
         ("priority traffic,best effort traffic", "5,15", "could each be", "3+4"),
         ("voice (Gbps),data (Mbps)", "5,15000", "could each be", "3+4"),
         ("Load (%),level", "80,20", "a percentage or a price is none", "level"),
+        ("amount,currency", "20,EUR", "a percentage or a price is none", "amount"),
         ("price per Mbps,level", "3,20", "a percentage or a price is none", "level"),
     ],
 )

@@ -55,6 +55,10 @@ def test_a_link_that_is_down(tmp_path, heading, down, up):
         ("type", "Under construction", "leased"),
         ("planned", "yes", "no"),
         ("BFD state", "down", "up"),
+        ("provisioning status", "Ordered", "Complete"),
+        ("remarks", "DOWN - fibre cut", "fine"),
+        ("deleted_at", "2024-01-01", ""),
+        ("state", "0", "1"),
     ],
 )
 def test_a_state_with_no_one_meaning(tmp_path, heading, odd, usual):

@@ -25,6 +25,7 @@ def between(folder, headings, rows, **choices):
         ("local port,remote port,via", "20,Gi0/1,e4,lldp 20,GigabitEthernet0/1,00:aa:01,cdp"),
         ("id,ifName", "20,1,xe-0/0/1 20,2,xe-0/0/1"),
         ("circuit,protocol", "20,k1,lldp 20,k1,cdp"),
+        ("port", "20,xe-0/0/0 20,xe-0/0/0.0"),
         ("slot,port", "10,1,1 10,2,1"),
         ("interface", "10,10GBASE-LR 10,10GBASE-LR"),
         ("port,status", "20,e1,up 10,e1,retired"),
@@ -61,6 +62,9 @@ def test_links_with_one_meaning(tmp_path, headings, rows):
         ("id,timestamp", "10,1,1700000000 20,2,1700000300", "several values", "id=2"),
         ("year", "10,2025 20,2026", "several values of 'year'", "year=2026"),
         ("Stand", "10,01.02.2025 20,01.03.2025", "several values", "stand=01.03.2025"),
+        ("collected", "10,1700000000 20,1700000300", "several values", "4=1700000300"),
+        ("af", "20,IPv4 20,IPv6", "several values", "af=ipv4"),
+        ("port,is_lag", "20,x1,yes 10,x2,no 10,x3,no", "the bundle or the total", "is_lag=no"),
         ("scenario", "10,base 20,upgrade", "several values", "scenario=upgrade"),
     ],
 )
@@ -110,11 +114,12 @@ def labelled(heading, rows):
         ("class", "TOTAL,20|voice,5|data,15"),
         ("service", "voice,6.7|data,13.3|All,20.01"),
         ("cos", "voice,5|data,15|A total,20"),
-        ("class", "voice,5|data,15|,20"),
         ("class", "voice,10|,10"),
         ("class", "total,20"),
         ("customer,class", "x,a,5|x,b,5|x,total,10|y,a,10|y,total,10|all,total,20"),
-        ("priority", "low,5|high,15"),
+        ("priority", "P1,5|P2,15"),
+        ("customer", "Total Energies,5|all-hands,15"),
+        ("note", "peak hour video,5|web,15"),
         ("type", "peak,5|peak,15"),
     ],
 )
@@ -131,6 +136,7 @@ def test_a_total_is_that_of_its_own_pair_and_snapshot(tmp_path):
     ("heading", "rows", "cause"),
     [
         ("class", "total,20|voice,5", "add up to something else"),
+        ("class", ",20|voice,2|data,3|video,15", "may be the total"),
         ("type", "peak,20|avg,5", "do not add up"),
         ("metric", "p95,20|mean,5", "do not add up"),
         ("kind", "Forecast,20|Actual,5", "do not add up"),
@@ -139,11 +145,11 @@ def test_a_total_is_that_of_its_own_pair_and_snapshot(tmp_path):
     ],
 )
 def test_demands_with_two(tmp_path, heading, rows, cause):
-    content = labelled(heading, rows)
+    content, total = labelled(heading, rows), sum(int(x.split(",")[1]) for x in rows.split("|"))
     with refused(f"{cause}.*--demand-rows"):
         sent(tmp_path, content)
     assert sent(tmp_path, content, demand_rows=f"{heading}={rows.split(',')[0]}") == [20]
-    assert sent(tmp_path, content, demand_ignore=heading) == [25]
+    assert sent(tmp_path, content, demand_ignore=heading) == [total]
 
 
 def test_an_average_and_a_peak_at_each_time(tmp_path):

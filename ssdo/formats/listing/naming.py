@@ -1,0 +1,137 @@
+"""Which columns of a listing name a link, say how it was seen, or tie it to a bundle."""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from ssdo.formats.listing.entries import Entry
+from ssdo.formats.text.fields import Fields, Key
+from ssdo.formats.text.headings import (
+    COUNTERS,
+    HISTORY,
+    circuit_rank,
+    role_of,
+    vocabulary,
+    words_of,
+)
+from ssdo.formats.text.numerals import readings
+from ssdo.formats.text.table import TOTAL
+from ssdo.formats.text.times import is_date
+
+_PORTS = vocabulary("port interface intf intrfce int iface if ifname")
+_FAR = vocabulary("target dst dest destination to remote peer neighbor neighbour b z 2 far head")
+_PORT_PADDING = _FAR | vocabulary(
+    "name id index descr no number side end source src from local a 1 near out outgoing tail"
+)
+# These tell apart two links that have one port's name.
+_PLACES = vocabulary(
+    "slot card module chassis shelf fpc pic device router switch host hostname vlan subinterface "
+    "unit channel wavelength lambda lane"
+)
+_PARENTS = vocabulary(
+    "lag bundle parent aggregate aggregator aggregation master trunk bond lacp ae portchannel "
+    "channel etherchannel member memberof"
+)
+_OBSERVERS = vocabulary("lldp cdp fdp edp ndp arp snmp isis is-is ospf bgp bgp-ls ipv4 ipv6")
+_OBSERVED = vocabulary("protocol proto discovered discovery method via seen age ttl hold holdtime")
+_VIEWS = vocabulary(
+    "scenario snapshot version revision year quarter month week day hour period poll polled run "
+    "plan horizon layer data source"
+)
+_TAKEN = vocabulary("at time collected observed recorded captured seen updated when t")
+_EPOCH = re.compile(r"1[0-9]{9}([0-9]{3})?")  # seconds or milliseconds since 1970
+_MEDIUM = re.compile(r"(?i)base|sfp|^[0-9.]+ ?[gm]|^\D*$")  # a kind of port, and not its name
+_BUNDLE = re.compile(
+    r"(?i)(ae|po|be|bond|lag|trk|port[ -]?channel|bundle([ -]?ether)?|eth-trunk)[ -]?[0-9]+(\.0)?"
+)
+_BUNDLE_TYPE = re.compile(
+    r"(?i)lag|bundle|aggregated?|bond|port[ -]?channel|ieee8023adlag|link aggregation group.*"
+)
+
+
+class Listed(NamedTuple):
+    """A link with its place in the file. Its capacity is NaN if it has none, and 0 if it is out."""
+
+    place: int
+    entry: Entry
+    ends: tuple[Hashable, Hashable]
+    is_one_way: bool
+    capacity: float
+
+
+def short_port(text: str) -> str:
+    """Return a port's name in short, so that Gi0/1 is GigabitEthernet0/1, and ae0.0 is ae0."""
+    match = re.fullmatch(r"([a-z]{2})[a-z -]*([0-9][0-9/:.]*)", text := text.casefold())
+    return match[1] + match[2].removesuffix(".0") if match else text
+
+
+class Naming:
+    """`words` has the free columns. `asides` may differ between two rows for one link."""
+
+    def __init__(self, fields: Fields, links: Sequence[Listed]) -> None:
+        self._fields, self._links = fields, links
+        keys = [key for key in fields.free() if fields.headings[key]]
+        self.words = words = {key: {*words_of(fields.headings[key])} for key in keys}
+        ports = [*filter(self._holds_ports, keys)]
+        far = [key for key in ports if words[key] & _FAR]
+        near = [key for key in ports if key not in far]
+        sides = enumerate((near[:1], far[:1] or near[1:2]))
+        self._ports = [(end, key) for end, side in sides for key in side if self._is_name(key, end)]
+        named = [key for key in keys if key not in ports and circuit_rank(fields.headings[key])]
+        self.ids = [key for key in named if words[key] <= COUNTERS]
+        self._circuits = [key for key in named if key not in self.ids and self._holds_circuits(key)]
+        self._places = [key for key in keys if words[key] & _PLACES and key not in ports]
+        self.names = [*near[:1], *named]
+        self.parents = [key for key in keys if words[key] & _PARENTS and key not in ports]
+        self.observers = {key for key in keys if self._values(key) <= _OBSERVERS}
+        self.asides = {*ports, *self.ids, *self.observers}
+        self.asides |= {key for key in keys if words[key] & (_OBSERVED | HISTORY)}
+
+    def _values(self, key: Key) -> set[str]:
+        return {link.entry.cells(key).casefold() for link in self._links} - {""}
+
+    def _holds_ports(self, key: Key) -> bool:
+        is_headed = self.words[key] & _PORTS and self.words[key] <= _PORTS | _PORT_PADDING
+        return bool(is_headed) and not all(map(_MEDIUM.search, self._values(key)))
+
+    def _holds_circuits(self, key: Key) -> bool:
+        is_headed = circuit_rank(self._fields.headings[key]) > 1 or self.words[key] & COUNTERS
+        return bool(is_headed) and self._is_name(key, None)
+
+    def _is_name(self, key: Key, end: int | None) -> bool:
+        """Say whether a column's value, at one `end` or anywhere, mostly stands for one cable."""
+        uses = {
+            (None if end is None else link.ends[end], link.entry.cells(key), frozenset(link.ends))
+            for link in self._links
+            if link.entry.cells(key)
+        }
+        return 2 * len({use[:2] for use in uses}) > len(uses)
+
+    def identity(self, link: Listed, group: list[Listed]) -> tuple[Hashable, ...]:
+        """Return a link's port and circuit, or () if it has neither.
+
+        The port is at the end where the `group` starts, if that one is known.
+        """
+        cells = link.entry.cells
+        ports = ((link.ends[end], short_port(cells(key))) for end, key in self._ports if cells(key))
+        port = min(ports, key=lambda port: port[0] != group[0].ends[0], default=None)
+        circuits = [cells(key).casefold() for key in self._circuits if cells(key)]
+        return (port, *circuits, *map(cells, self._places)) if port or circuits else ()
+
+    def is_view(self, key: Key) -> bool:
+        """Say whether a column may tell when, or by what means, the network was listed."""
+        words, values = self.words[key] - COUNTERS, self._values(key)
+        if key in self.observers or role_of(self._fields.headings[key]) == "time":
+            return True
+        if words & _TAKEN and all(map(_EPOCH.fullmatch, values)):
+            return True
+        is_dated = all(is_date(cell) and not readings(cell) for cell in values)
+        return is_dated or (bool(words) and words <= _VIEWS)
+
+    def is_whole(self, link: Listed, key: Key) -> bool:
+        """Say whether a link is called a bundle or a total in one column."""
+        cell = link.entry.cells(key)
+        if self.words[key] - {"is"} in ({"lag"}, {"bundle"}, {"aggregate"}):
+            return cell.casefold() in ("yes", "true", "y")
+        is_named = key in self.names and _BUNDLE.fullmatch(cell)
+        return bool(is_named or TOTAL.fullmatch(cell) or _BUNDLE_TYPE.fullmatch(cell))
