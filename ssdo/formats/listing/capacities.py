@@ -1,7 +1,7 @@
 """Which of a link's attributes is its capacity, and in what unit."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from ssdo.formats.listing.entries import Entry, is_given
 from ssdo.formats.text.account import Account, some
 from ssdo.formats.text.amounts import LEAST_SHARE, Amounts, is_amount
 from ssdo.formats.text.choices import NONE, Choices
-from ssdo.formats.text.fields import Fields, Key, Terms
+from ssdo.formats.text.fields import Cells, Fields, Key, Terms
 from ssdo.formats.text.headings import clearest, is_unit_of, meaning_of, role_of
 from ssdo.formats.text.measure import Measure
 from ssdo.formats.text.numerals import Numerals
@@ -41,43 +41,45 @@ class Capacities:
 
     def read(self, fields: Fields, links: Sequence[Entry], complain: Complain) -> FloatArray:
         """Return each link's capacity there and back, as a row. NaN is none."""
+        back, terms = self._named_columns(fields)
         measures: dict[Key, Measure] = {}
-        has_named = bool(self._choices.capacity_column)
 
-        def measure(key: Key, terms: Terms, has_named: bool) -> Measure:
+        def rows() -> Iterator[Cells]:
+            return (link.cells for link in links)
+
+        def read(link: Entry, key: Key, terms: Terms) -> float:
             if key not in measures:
-                rows = lambda: (link.cells for link in links)  # noqa: E731
-                measures[key] = Measure(
-                    fields, terms, self._amounts, self.numerals, rows, has_named
-                )
-            return measures[key]
+                is_named = bool(self._choices.capacity_column) or key in back
+                measures[key] = Measure(fields, terms, self._amounts, self.numerals, rows, is_named)
+            return measures[key].read(link.cells)
 
-        back = self._choices.reverse_column and [
-            fields.key(self._choices.reverse_column, "reverse_column")
-        ]
-        for key in back or ():
-            fields.use(key, "the way back")
-        terms = self.terms
-        if terms is None and (terms := fields.formula("capacity_column")):
-            self.keys["capacity"] = None
-            for key in (key for term in terms for key in term):
-                fields.use(key, "capacity")
         values = np.full((len(links), 2), math.nan)
         for row, link in zip(values, links, strict=True):
             try:
                 if terms is None:
-                    keys = self._candidates(link.attributes, back or ())
-                    found = {key: measure(key, [[key]], has_named).read(link.cells) for key in keys}
-                    row[:] = self._agreed(found)
+                    keys = self._candidates(link.attributes, back)
+                    row[:] = self._agreed({key: read(link, key, [[key]]) for key in keys})
                 elif terms:
-                    row[:] = measure(None, terms, has_named).read(link.cells)
-                if back and link.cells(back[0]):
-                    row[1] = measure(back[0], [back], True).read(link.cells)
+                    row[:] = read(link, None, terms)
+                for key in filter(link.cells, back):
+                    row[1] = read(link, key, [back])
             except InputError as error:
                 raise complain(link.line, f"{link}: {error}") from None
         ways = (each.way_back for each in measures.values())
         self.way_back = next((key for key in ways if key is not None), None)
         return values
+
+    def _named_columns(self, fields: Fields) -> tuple[list[Key], Terms | None]:
+        """Return the column of the way back, if any, and the terms, if all links have the same."""
+        given, terms = self._choices.reverse_column, self.terms
+        back = [fields.key(given, "reverse_column")] if given else []
+        for key in back:
+            fields.use(key, "the way back")
+        if terms is None and (terms := fields.formula("capacity_column")):
+            self.keys["capacity"] = None
+            for key in (key for term in terms for key in term):
+                fields.use(key, "capacity")
+        return back, terms
 
     def _candidates(self, attributes: Mapping[str, Any], taken: Sequence[Key]) -> list[str]:
         given = {key: value for key, value in attributes.items() if is_given(value)}

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import islice
 
 from ssdo.errors import InputError
 from ssdo.formats.listing.naming import Listed, Naming, short_port
@@ -146,7 +147,7 @@ class _Judge:
             link.place: key
             for link in group
             for key in self._naming.words
-            if self._naming.is_whole(link, key)
+            if self._naming.is_whole(link, key) or self._is_parentless(link, key, group)
         }
         speeds = Counter(
             link.capacity for link in group if link.place not in marks and link.capacity > 0
@@ -157,3 +158,11 @@ class _Judge:
             if is_sum or any(share.is_integer() and 1 <= share <= count for share, count in shares):
                 cure = self._to_choose(marks[link.place], link, "!=")
                 raise self._doubt(link, "may be the bundle or the total of other rows", cure)
+
+    def _is_parentless(self, link: Listed, key: Key, group: list[Listed]) -> bool:
+        """Say whether a row has no name and no bundle, beside several that have a bundle."""
+        if key not in self._naming.parents or any(
+            map(link.entry.cells, (key, *self._naming.names))
+        ):
+            return False
+        return len([*islice((each for each in group if each.entry.cells(key)), 2)]) == 2

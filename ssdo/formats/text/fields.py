@@ -132,7 +132,8 @@ class Fields:
         while found and (batch := list(islice(rest, _MOST_VALUES))):
             for key, values in found.items():
                 firsts = {cells(key): line for line, cells in reversed(batch)}
-                values |= {cell: firsts[cell] for cell in sorted(firsts.keys() - values.keys())}
+                new = sorted((firsts[cell] or 0, cell) for cell in firsts.keys() - values.keys())
+                values |= {cell: firsts[cell] for _, cell in new}
             found = {key: values for key, values in found.items() if len(values) <= _MOST_VALUES}
         return found
 

@@ -50,6 +50,8 @@ class Measure:
             if (kind := neighbours.factor_kind(other, heading, amount))
             and not (is_product and kind == Bearing.EACH)
         }
+        if len(counts := [key for key, kind in self._factors.items() if kind == Bearing.EACH]) > 1:
+            self._factors |= dict.fromkeys(counts, Bearing.DOUBT)  # as of members, and active ones
         self._rivals = {
             key: kind
             for key, other in free.items()

@@ -71,6 +71,13 @@ def test_a_capacity_with_two(tmp_path, headings, cells, cause, column):
     assert capacity(tmp_path, headings, cells, link_ignore=second) == float(cells.split(",")[0])
 
 
+def test_two_counts(tmp_path):
+    row = "port speed,members,active members", "10,5,4"
+    with refused("'members' is 5"):
+        capacity(tmp_path, *row)
+    assert capacity(tmp_path, *row, capacity_column="port speed*active members") == 40
+
+
 def test_the_way_back(tmp_path):
     content = "a end,z end,speed,upstream speed\nA,B,20,5\nB,C,20,\n"
     with refused("'upstream speed' may give the way back.*--reverse-column"):

@@ -63,6 +63,7 @@ def test_links_with_one_meaning(tmp_path, headings, rows):
         ("year", "10,2025 20,2026", "several values of 'year'", "year=2026"),
         ("Stand", "10,01.02.2025 20,01.03.2025", "several values", "stand=01.03.2025"),
         ("collected", "10,1700000000 20,1700000300", "several values", "4=1700000300"),
+        ("lag", "20, 10,ae0 10,ae0", "the bundle or the total", "lag!="),
         ("af", "20,IPv4 20,IPv6", "several values", "af=ipv4"),
         ("port,is_lag", "20,x1,yes 10,x2,no 10,x3,no", "the bundle or the total", "is_lag=no"),
         ("scenario", "10,base 20,upgrade", "several values", "scenario=upgrade"),
