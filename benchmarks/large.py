@@ -1,7 +1,4 @@
-"""Time the largest solves: a sparse network of 10,000 nodes, and the steps on a large fabric.
-
-python -m benchmarks.large
-"""
+"""Time the largest solves: a sparse network of 10,000 nodes, and the steps on a large fabric."""
 
 import resource
 import statistics

@@ -1,4 +1,8 @@
-"""`python -m benchmarks.readers`: each reader's time and memory, and at ten times the size."""
+"""Measure each reader's time and memory, and their growth with ten times the links or the pairs.
+
+The networks are random, with 300 nodes and about 1,200 cables, and the demands are synthetic, among
+100 nodes. Times are the least of three, and memory is the most that Python allocates.
+"""
 
 import logging
 import tempfile

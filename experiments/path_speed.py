@@ -1,4 +1,4 @@
-"""`python -m experiments.path_speed`: time Kdl's path search beside NetworkX's."""
+"""Time the search for Kdl's two shortest paths a pair, beside NetworkX's on a sample."""
 
 import time
 from itertools import islice
@@ -31,9 +31,11 @@ def main() -> None:
         list(map(len, own)) == list(map(len, paths.between(*pair)))
         for pair, own in zip(sample, found, strict=True)
     )
-    print(f"ssdo      {ours * 1e6:8.1f} µs a pair, over all {len(pairs):,} pairs")
-    print(f"NetworkX  {theirs * 1e6:8.1f} µs a pair, over {_SAMPLE}: {theirs / ours:,.0f}× as long")
-    print(f"the lengths are equal for {equal} of the {_SAMPLE} pairs")
+    print(f"- ssdo: {ours * 1e6:.1f} µs a pair, over all {len(pairs):,} pairs")
+    print(
+        f"- NetworkX: {theirs * 1e6:.1f} µs a pair, over {_SAMPLE}: {theirs / ours:,.0f}× as long"
+    )
+    print(f"- The lengths are equal for {equal} of the {_SAMPLE} pairs.")
 
 
 if __name__ == "__main__":

@@ -46,7 +46,7 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
         "swept": override_columns(plan.overrides, plan.invocation.swept),
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "seed": plan.seed,
-        "commit": _commit(),
+        "commit": commit(),
         "versions": versions,
         "hardware": hardware(),
         "lp_backend": plan.config["lp"]["backend"],
@@ -105,7 +105,7 @@ def machine_key() -> str:
     return digest(found["processor"], found["system"], found["cores"], found["threads"])
 
 
-def _commit() -> str | None:
+def commit() -> str | None:
     """Return the checkout's commit, or the one that pip installed from, if either is known."""
     root = Path(__file__).parents[2]
     with contextlib.suppress(OSError, subprocess.SubprocessError):
