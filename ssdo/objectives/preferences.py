@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssdo.arrays import FloatArray
-from ssdo.demand_list import Demand, DemandList
+from ssdo.demand_list import Demand, DemandList, as_matrix
 from ssdo.objectives.base import Objective
 from ssdo.objectives.cheapest import volumes_and_costs
 from ssdo.paths.base import PathSet, Routing
+from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.in_use import along, in_use, ratios_in
 
 
@@ -65,6 +66,10 @@ class Steady(Preference):
     def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
         if routing is self.before:
             return 0.0
+        if isinstance(routing, ExplicitRouting) and routing.paths is self.before.paths:
+            more = np.flatnonzero(routing.ratios > self.before.ratios)
+            volumes = as_matrix(demand).ravel()[routing.paths.pair_of[more]]
+            return float((volumes * (routing.ratios[more] - self.before.ratios[more])).sum())
         listed = DemandList.of(demand)
         old, new = in_use(self.before, listed.pairs), in_use(routing, listed.pairs)
         gained = np.maximum(new.ratios - ratios_in(old, new), 0.0)

@@ -222,3 +222,20 @@ def test_a_stored_file_of_version_5_opens():
     assert ssdo.verify(stored.paths, ladder()[1], short).cost == pytest.approx(6, 1e-3)
     assert ssdo.verify(stored.paths, ladder()[1], steady).mlu == 1
     assert [*steady.weights(0, 1).values()] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("kind", ["two-hop", "listed", "all"])
+def test_traffic_that_takes_the_place_of_its_own_pairs_has_not_moved(kind):
+    """A wide gap ends the solve while some parts of a pair still trade paths."""
+    network = complete(32)
+    paths = ssdo.all_paths(network) if kind == "all" else ssdo.two_hop_paths(network)
+    paths = paths.explicit() if kind == "listed" else paths
+    for seed in range(6):
+        earlier = family_matrix("jobs", network, seed)
+        demand = earlier * np.random.default_rng(seed).lognormal(0, 0.25, earlier.shape)
+        init = ssdo.solve(paths, earlier)
+        found, moved = solved(paths, demand, init=init, prefer="steady", gap=0.3), 0.0
+        for pair in zip(*np.nonzero(demand), strict=True):
+            old, new = (each.splits(*pair) for each in (init, found))
+            moved += demand[pair] * sum(max(new[path] - old.get(path, 0), 0) for path in new)
+        assert found.preference.cost == pytest.approx(moved, rel=1e-9)

@@ -18,7 +18,7 @@ from ssdo.algorithms.plus.market.market import Market
 from ssdo.algorithms.plus.market.working_set import Regrets
 from ssdo.algorithms.shared.outcome import Outcome, Start
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.objectives.preferences import Preference, Short
+from ssdo.objectives.preferences import Preference, Short, Steady
 from ssdo.paths.base import Routing
 
 AT_LIMIT = 4e-10  # A routing that is over the limit by this share needs no change.
@@ -192,4 +192,6 @@ class PreferenceEngine(Engine):
         if share or self._excess > _EXACT:
             return Outcome.of(routing, demand).with_bound(self.bound, self._prices)
         util[links] = np.maximum(changed, 0.0) * self._limit
+        if isinstance(self.task.objective, Steady):  # Lots of one pair may have traded homes.
+            cost = self.task.objective.score(routing, demand, util)
         return Outcome(routing, util, self.bound, self._prices, value=cost)
