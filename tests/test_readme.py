@@ -78,8 +78,8 @@ def test_the_window_beside_the_learned_methods():
 def test_groups_of_16():
     rows = solved("deploy").query("group_size == 16 and topology.str.contains('racks')")
     searched = rows.query("method == 'ssdo-plus-weights'")["normalized_mlu"] - 1
-    nearest = rows.query("method == 'ssdo-plus' and rounding == 'nearest'")["normalized_mlu"]
+    plain = rows.query("method == 'ssdo-plus'").groupby("topology")["normalized_mlu"].min()
     assert (
-        f"{searched.min():.0%} to {searched.max():.0%} above the fractional optimum, where "
-        f"rounding gives {nearest.min():.1f} to {nearest.max():.1f} times it"
+        f"{searched.min():.0%} to {searched.max():.0%} above the fractional optimum, where the "
+        f"better of two roundings gives {plain.min():.2f} to {plain.max():.2f} times it"
     ) in README
