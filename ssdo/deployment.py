@@ -9,6 +9,7 @@ from ssdo.algorithms.plus.catalogue import ENGINES
 from ssdo.algorithms.plus.driver import ONLY_ROUNDING, drive
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.preference.base import AT_LIMIT
+from ssdo.algorithms.plus.preference.slivers import without_slivers
 from ssdo.algorithms.plus.weights import fitting
 from ssdo.algorithms.plus.weights.search import Search
 from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of
@@ -16,9 +17,9 @@ from ssdo.algorithms.shared.progress import Progress
 from ssdo.demand_list import Demand, has_demand
 from ssdo.objectives.base import relative_gap
 from ssdo.objectives.catalogue import DEFAULT
-from ssdo.objectives.preferences import Preference, Steady
+from ssdo.objectives.preferences import Preference, Short, Steady
 from ssdo.paths.base import PathSet, Routing
-from ssdo.solution import Preferred, Solution, Status, status_of
+from ssdo.solution import Preferred, Solution, Status, no_routing, status_of
 from ssdo.wishes import DEFAULT_SLACK, Wishes
 
 FIRST_SHARE = 2 / 3  # of the time that is left, which a solve for the least MLU may take
@@ -30,6 +31,14 @@ _ROUNDING = 2e-10  # A limit may be passed by this share, if it is the optimum i
 _DOUBT, _LEAST_GAP = 0.3, 1e-3
 _STEADY_GAP = 0.02  # The traffic moved is so sensitive that it nearly always needs this share.
 _MOST_FULL = 2000  # With more links at the MLU, a narrower gap could take minutes.
+# To be shortened, a routing is solved to the first share of the gap. It may then rise to the second,
+# which leaves the rest for taking out slivers.
+_BEFORE_SHORTENING, _AFTER_SHORTENING = 0.5, 0.8
+_SHORT_ENOUGH = 0.01  # the gap of its length. A narrower one takes longer, and gains little.
+# That may take so many times as long as the least MLU did, or these seconds if they are more.
+_PATIENCE, _LEAST_SECONDS = 3.0, 2.0
+
+NOT_SHORTENED = "the routing may be longer than it need be; a preference for short takes the time"
 
 LeastMlu = Callable[..., Solution]  # a plain solve, which takes `gap`, `time_limit` and `init`
 
@@ -49,22 +58,30 @@ class Deployment:
         self._task = Task(paths, demand, DEFAULT, factor_of(gap), progress)
         self._wishes, self._gap, self._least_mlu = wishes, gap, least_mlu
         self._slack = wishes.slack or min(gap, DEFAULT_SLACK)  # Optimal means within the gap.
-        self._ran_out, self._reason = False, ""
+        self._ran_out, self._reason, self._notice = False, "", ""
 
     def solve(self, init: Solution | Routing | None, start: Routing | None) -> Solution:
         """`start` is the routing of `init`, on these paths."""
         task, wishes = self._task, self._wishes
         wanted = wishes.preference(task.paths, start)
         fine = min(self._gap, _ROOM * self._slack) if wanted else self._gap
+        fine *= _BEFORE_SHORTENING if wishes.shorten else 1.0
         # Whether weights are good enough rests on a search, which must not depend on them.
         self._anchor = self._solved(fine, None if wanted and wishes.switch else init)
-        if not wishes.switch:
-            assert wanted
+        if wanted and not wishes.switch:
             return self._solution(*self._fractional(wanted))
+        if not wanted:
+            self._settle_limit()
+        if wishes.shorten:
+            self._shorten(wishes.short(task.paths))
+        if not wishes.switch:
+            anchor = self._anchor
+            found = Outcome(anchor.routing, anchor.utilization, 0.0, anchor.link_prices)
+            return self._solution(found, None)
         forced = fitting.forced_bound(
             task.paths, task.demand, wishes.switch, self._anchor.lower_bound
         )
-        enough = self._target(forced.bound) if wanted else forced.bound * task.factor
+        enough = self._target(forced.bound) if wanted else self._within_gap(forced.bound)
         found = self._fitted(start, forced.bound, enough)
         if wanted:
             mlu = _mlu_of(found)
@@ -75,8 +92,9 @@ class Deployment:
         return self._solution(found, wanted, forced)
 
     def _solved(self, gap: float, init: Solution | Routing | None) -> Solution:
-        left = self._task.progress.left
-        found = self._least_mlu(gap=gap, time_limit=left and left * FIRST_SHARE, init=init)
+        left, wishes = self._task.progress.left, self._wishes
+        share = FIRST_SHARE if wishes.prefer or wishes.switch else 1.0
+        found = self._least_mlu(gap=gap, time_limit=left and left * share, init=init)
         self._ran_out = self._ran_out or found.status == "time-limit"
         return found
 
@@ -87,6 +105,39 @@ class Deployment:
                 new, lower_bound=min(old.lower_bound, new.mlu), link_prices=old.link_prices
             )
         self._anchor = new
+
+    def _settle_limit(self) -> None:
+        """Narrow the gap for as long as `max_utilization` lies in it."""
+        most = self._wishes.max_utilization
+        for _ in range(_MOST_TRIES):
+            anchor = self._anchor
+            is_open = most and anchor.lower_bound <= most < anchor.mlu / (1 + _ROUNDING)
+            if not (is_open and anchor.status == "proven"):
+                break
+            self._narrow(max(_ROOM * anchor.gap, _FINEST))
+
+    def _within_gap(self, bound: float) -> float:
+        """Return the highest MLU that counts as optimal, and misses no limit that can be met."""
+        most, highest = self._wishes.max_utilization, bound * self._task.factor
+        return min(most, highest) if most and most >= bound else highest
+
+    def _shorten(self, wanted: Short) -> None:
+        """Put a shorter routing in the anchor's place, with the same bound on the MLU."""
+        task, anchor = self._task, self._anchor
+        if task.progress.expired or not anchor.mlu:
+            return
+        highest = max(self._within_gap(anchor.lower_bound), anchor.mlu * (1 + _ROUNDING))
+        lower = anchor.lower_bound + _AFTER_SHORTENING * (highest - anchor.lower_bound)
+        wanted = replace(wanted, limit=max(lower, (anchor.mlu + highest) / 2))
+        progress = task.progress.stage(wanted, max(_PATIENCE * anchor.seconds, _LEAST_SECONDS))
+        stage = task._replace(objective=wanted, factor=1 + _SHORT_ENOUGH, progress=progress)
+        found = drive(stage, Start(anchor.routing, utilization=anchor.utilization), ENGINES)[0]
+        if found.score(wanted, task.demand) > found.bound * stage.factor:
+            self._notice = NOT_SHORTENED
+        found = without_slivers(task, found, highest)
+        self._anchor = replace(
+            anchor, routing=found.routing, mlu=_mlu_of(found), utilization=found.utilization
+        )
 
     def _target(self, bound: float) -> float:
         """Return the MLU that is allowed, where none is below `bound`."""
@@ -194,7 +245,7 @@ class Deployment:
             )
         status, reason = self._verdict(mlu, bound, preferred)
         task.progress.log_end(status, mlu, bound, reason)
-        nodes = task.paths.network.nodes
+        nodes, seconds = task.paths.network.nodes, task.progress.seconds
         ends = None if forced is None or forced.pair is None else divmod(forced.pair, len(nodes))
         return replace(
             anchor,
@@ -203,14 +254,15 @@ class Deployment:
             lower_bound=bound,
             status=status,
             reason=reason,
-            seconds=task.progress.seconds,
+            seconds=seconds,
             utilization=found.utilization,
-            history=[(task.progress.seconds, mlu)] if wanted else task.progress.levelled(mlu),
+            history=task.progress.levelled(mlu) if forced and not wanted else [(seconds, mlu)],
             requested_gap=float(self._gap),
             preference=preferred,
             group_size=wishes.switch.group_size,
             max_paths=wishes.switch.max_paths,
             fractional_bound=forced and min(anchor.lower_bound, mlu),
+            max_utilization=wishes.max_utilization and float(wishes.max_utilization),
             forced_by=ends and (nodes[ends[0]], nodes[ends[1]]),
         )
 
@@ -218,17 +270,19 @@ class Deployment:
         most, is_near = self._wishes.max_utilization, relative_gap(mlu, bound) <= self._gap
         if most is not None and bound > most:
             least = f"is {mlu:.6g}" if is_near else f"lies from {bound:.6g} to {mlu:.6g}"
-            return "infeasible", f"no routing has an MLU of {most:g} or less; the least {least}"
-        is_held = is_proven = is_near
+            none = no_routing(self._task.paths, self._wishes.switch)
+            return "infeasible", f"{none} has an MLU of {most:g} or less; the least {least}"
+        is_held = most is None or mlu <= most * (1 + 2 * _ROUNDING)
+        is_proven = is_held and is_near
         if preferred:
             allowed = self._target(bound) * (1 + 2 * _ROUNDING + AT_LIMIT)
             is_held = max(mlu, preferred.limit) <= allowed
             is_proven = is_held and preferred.gap <= self._gap
         status = status_of(is_proven, self._ran_out or self._task.progress.expired)
         if status != "stalled":
-            return status, ""
+            return status, self._notice
         if not self._wishes.switch:
-            return status, (self._reason if is_held else self._anchor.reason) or ONLY_ROUNDING
+            return status, (self._reason if is_held and preferred else self._anchor.reason) or ONLY_ROUNDING
         if most is not None and not is_held:
             return status, f"the search found no split that fits under an MLU of {most:g}"
         return status, fitting.NO_BETTER

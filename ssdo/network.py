@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray, places_in
+from ssdo.arrays import BoolArray, FloatArray, IntArray, places_in
 from ssdo.circuits import Circuits
 from ssdo.errors import InputError
 from ssdo.limits import require_node_count
@@ -35,6 +35,9 @@ class Network:
     apart, under any `circuit_names`. Self-loops and links of zero capacity are left out. A capacity
     may be infinite. A network never changes.
 
+    The nodes in `no_transit`, such as hosts, send and receive, but no path passes through them.
+    `transit` says of each node whether one may.
+
     >>> Network.from_matrix([[0, 5], [0, 0]]).links
     ((0, 1),)
     """
@@ -49,6 +52,7 @@ class Network:
         labels: Sequence[str] | None = None,
         origin: Origin | None = None,
         circuit_names: Sequence[str] | None = None,
+        no_transit: Iterable[Node] = (),
     ) -> None:
         self.origin = origin or Origin()
         self.nodes: tuple[Node, ...] = tuple(nodes)
@@ -60,6 +64,11 @@ class Network:
         self._positions = {node: position for position, node in enumerate(self.nodes)}
         if len(self._positions) != size:
             raise InputError("two nodes have the same name; give each its own")
+        if isinstance(no_transit, str) or not isinstance(no_transit, Iterable):
+            raise InputError(f"no_transit is {no_transit!r:.60}; give a list of nodes")
+        self.transit: BoolArray = np.ones(size, bool)
+        self.transit[[self.position(node) for node in no_transit]] = False
+        self.no_transit: tuple[Node, ...] = tuple(compress(self.nodes, ~self.transit))
         tail, head = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
         value = np.asarray(capacity, np.float64)
         if tail.ndim != 1 or not tail.shape == head.shape == value.shape:
@@ -92,7 +101,7 @@ class Network:
             np.minimum.at(self.weights[name], link, values)
 
     @classmethod
-    def from_matrix(cls, capacity: ArrayLike) -> Network:
+    def from_matrix(cls, capacity: ArrayLike, no_transit: Iterable[Node] = ()) -> Network:
         """Return the network on nodes 0…n-1 whose link i → j has `capacity[i][j]`; 0 is no link.
 
         A table's columns are matched to its rows by label, and the rows' labels name the nodes.
@@ -107,17 +116,22 @@ class Network:
                 names = numbers
             matrix = matrix[np.ix_(*(_order_of(names, side) for side in (rows, columns)))]
         tails, heads = np.nonzero(matrix)
-        return cls(range(len(matrix)), tails, heads, matrix[tails, heads], labels=names)
+        links = tails, heads, matrix[tails, heads]
+        return cls(range(len(matrix)), *links, labels=names, no_transit=no_transit)
 
     @classmethod
-    def from_networkx(cls, graph: Any, capacity: float | None = None) -> Network:
+    def from_networkx(
+        cls, graph: Any, capacity: float | None = None, no_transit: Iterable[Node] | None = None
+    ) -> Network:
         """Return the network of a NetworkX graph; an undirected edge becomes two links.
 
         `capacity` fills in for edges with no capacity attribute. Without it they are an error.
+        `no_transit` takes the place of what the nodes' attributes say, as a file's would.
         """
         from ssdo.formats.listing.links import from_graph  # only this needs the readers' rules
 
-        return Network(*from_graph(graph).parts(capacity))
+        network = Network(*from_graph(graph).parts(capacity))
+        return network if no_transit is None else network.with_no_transit(no_transit)
 
     @property
     def account(self) -> str:
@@ -147,8 +161,18 @@ class Network:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A key for the nodes and links, whatever their capacities."""
-        return digest(tuple(map(str, self.nodes)), self.cells)
+        """A key for the nodes, the links and where transit is barred, whatever the capacities."""
+        barred = [self.transit] if self.no_transit else []
+        return digest(tuple(map(str, self.nodes)), self.cells, *barred)
+
+    @cached_property
+    def departures(self) -> IntArray:
+        """Each link's tail, plus n if that carries no transit.
+
+        A search for routes leaves such a node from this copy of it, which no link enters, and so
+        only if it began there.
+        """
+        return np.where(self.transit[self.tails], self.tails, self.tails + self.n_nodes)
 
     @cached_property
     def link_matrix(self) -> IntArray:
@@ -275,9 +299,16 @@ class Network:
 
     def with_circuits(self, capacity: FloatArray) -> Network:
         """Return this network with another `capacity` for each row of `circuits`."""
+        return self._rebuilt(capacity, self.no_transit)
+
+    def with_no_transit(self, nodes: Iterable[Node]) -> Network:
+        """Return this network with just these `nodes` carrying no transit."""
+        return self._rebuilt(self.circuits.capacity, nodes)
+
+    def _rebuilt(self, capacity: FloatArray, no_transit: Iterable[Node]) -> Network:
         link, _, weights, names = self.circuits
-        ends = self.tails[link], self.heads[link]
-        return Network(self.nodes, *ends, capacity, weights, self.labels, self.origin, names)
+        links = self.tails[link], self.heads[link], capacity
+        return Network(self.nodes, *links, weights, self.labels, self.origin, names, no_transit)
 
     def __repr__(self) -> str:
         return f"Network({self.n_nodes} nodes, {self.n_links} links)"

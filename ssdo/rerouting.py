@@ -11,7 +11,7 @@ from ssdo.errors import InputError
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, in_transit, refuse_transit
 from ssdo.paths.explicit_layout import path_arrays
 from ssdo.paths.in_use import in_use
 from ssdo.paths.keeping import Renumbering
@@ -60,7 +60,8 @@ def carry_solution(solution: Solution, paths: PathSet) -> Solution:
 def same_splits(routing: Routing, network: Network, pairs: IntArray) -> SomePairs:
     """Return the paths that `routing` uses for some ascending `pairs`, as links of `network`.
 
-    Nodes are matched by name. Raises InputError if `network` lacks a link of those paths.
+    Nodes are matched by name. Raises InputError if `network` lacks a link of those paths, or bars
+    transit through one of their nodes.
     """
     old = routing.paths.network
     if old.fingerprint == network.fingerprint:
@@ -75,6 +76,7 @@ def same_splits(routing: Routing, network: Network, pairs: IntArray) -> SomePair
             f"the routing sends traffic over {tail} -> {head}, and the network has no such link; "
             "give the network that it was made for"
         )
+    refuse_transit(network, some.paths.first_hop, link[some.paths.hops])
     return _carry_some(some, AllPaths(network), link)
 
 
@@ -120,6 +122,8 @@ def _carry_routes(routing: Routing, routes: AllPaths) -> Routing:
 def _carry_some(some: SomePairs, routes: AllPaths, new_link: IntArray) -> SomePairs:
     """Return the paths that are still routes. A pair that is left with none drops out."""
     network, first_hop, hops = routes.network, some.paths.first_hop, new_link[some.paths.hops]
+    if network.no_transit and network.n_links:
+        hops[in_transit(network, first_hop, hops)] = -1
     alive = np.flatnonzero((np.minimum.reduceat(hops, first_hop[:-1]) >= 0) & (some.ratios > 0))
     first, last = hops[first_hop[alive]], hops[first_hop[alive + 1] - 1]
     pair_of = some.pair_of.copy()

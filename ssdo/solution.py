@@ -9,7 +9,7 @@ from ssdo.objectives.base import relative_gap
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.weights import Entries, entries_of, split_weights
+from ssdo.paths.weights import Entries, Switch, entries_of, split_weights
 
 Status = Literal["proven", "time-limit", "stalled", "unseen", "infeasible"]
 
@@ -88,6 +88,7 @@ class Solution:
     max_paths: int | None = None
     fractional_bound: float | None = None
     forced_by: tuple[Node, Node] | None = None
+    max_utilization: float | None = None
 
     def __repr__(self) -> str:
         is_mlu = self.upper_bound is None
@@ -114,7 +115,11 @@ class Solution:
     @property
     def covers(self) -> str:
         """What the bound holds for, in words."""
-        return (self.routes or self.paths).covers
+        return (self.routes or self.paths).covers + self.switch.covers
+
+    @property
+    def switch(self) -> Switch:
+        return Switch(self.group_size, self.max_paths)
 
     def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
         """Return the ratio of each path that the pair uses, keyed by the path's nodes."""
@@ -128,6 +133,17 @@ class Solution:
     def entries(self) -> Entries:
         """The table entries that the weights take or, with no `group_size`, the paths in use."""
         return entries_of(self.routing, self.routes or self.paths, bool(self.group_size))
+
+
+def no_routing(paths: PathSet, switch: Switch) -> str:
+    """Return the subject of a sentence about a bound, which says whom the bound holds for.
+
+    >>> import ssdo
+    >>> no_routing(ssdo.all_paths(ssdo.Network("ab", [0], [1], [1]), 0), Switch(max_paths=2))
+    'no routing over every shortest route with at most 2 paths a pair'
+    """
+    where = f"over {paths.covers}" if isinstance(paths, AllPaths) else f"on {paths.covers}"
+    return f"no routing {where}{switch.covers}"
 
 
 def status_of(is_proven: bool, ran_out: bool) -> Status:

@@ -52,6 +52,7 @@ def solve(
     max_utilization: float | None = None,
     group_size: int | None = None,
     max_paths: int | None = None,
+    shorten: bool = False,
 ) -> Solution:
     """Return split ratios over `paths` that minimise the maximum link utilisation of `demand`.
 
@@ -67,6 +68,10 @@ def solve(
     `prefer` chooses among the routings whose MLU is within `slack` of the optimum, or else under
     `max_utilization`. "short" has the least Σ flow × length, by hops or by `weight`: a link
     attribute's name, or one value a link. "steady" moves the least traffic from the start.
+    With no preference, `max_utilization` only asks whether the least MLU is under it.
+
+    `shorten` is what the command does by default over all routes: of the routings within `gap` of
+    the optimum, it takes one within about 1% of the shortest, unless that would take too long.
 
     With a `group_size`, each pair's ratios are whole weights that sum to at most that. With
     `max_paths`, it uses at most so many. These are found by search, and are seldom "proven".
@@ -92,12 +97,14 @@ def solve(
     rules, wanted = Rules(band, patience, tolerance, order), objective_named(objective)
     if method == "ssdo" and wanted is not DEFAULT:
         raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
-    wishes = Wishes(prefer, weight, slack, max_utilization, Switch(group_size, max_paths))
+    wishes = Wishes(prefer, weight, slack, max_utilization, Switch(group_size, max_paths), shorten)
     if wishes and (method == "ssdo" or wanted is not DEFAULT):
         raise InputError(
-            "prefer, group_size and max_paths serve the method 'ssdo-plus' and the objective "
-            f"{DEFAULT.name!r}; choose those, or leave them out"
+            "prefer, max_utilization, group_size, max_paths and shorten serve the method "
+            f"'ssdo-plus' and the objective {DEFAULT.name!r}; choose those, or leave them out"
         )
+    if shorten and not isinstance(paths, AllPaths):
+        raise InputError("shorten is for all routes; on candidate paths, give prefer='short'")
     progress, start = Progress(time_limit, wanted), start_of(init, paths)
     matrix = paths.routable(demand) if wanted.may_drop else paths.checked(demand)
     if wishes:

@@ -22,9 +22,10 @@ from ssdo.objectives.forced import forced_mlu
 from ssdo.objectives.preferences import Preference, Short, Steady
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, refuse_transit
 from ssdo.paths.in_use import in_use, stated_pairs
 from ssdo.paths.partial import PartialRouting
+from ssdo.paths.sequences import taken
 from ssdo.paths.shortest import checked_lengths
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
@@ -325,6 +326,8 @@ def _listed_load(network: Network, some: SomePairs, volumes: FloatArray) -> Floa
         raise InputError("the solution does not have one split ratio a path")
     least, total = (each.reduceat(ratios, first_path[:-1]) for each in (np.minimum, np.add))
     _require_split(network, pairs, least, total)
+    if network.no_transit:
+        refuse_transit(network, *taken(some.paths, np.flatnonzero(ratios)))
     flows = np.repeat(
         ratios * np.repeat(volumes, np.diff(first_path)), np.diff(some.paths.first_hop)
     )

@@ -24,6 +24,7 @@ class Wishes:
     slack: float = DEFAULT_SLACK
     max_utilization: float | None = None
     switch: Switch = field(default_factory=Switch)
+    shorten: bool = False
 
     def __post_init__(self) -> None:
         prefer, slack, most = self.prefer, self.slack, self.max_utilization
@@ -37,21 +38,25 @@ class Wishes:
             raise InputError(
                 f"max_utilization is {most!r:.60}; give a number above zero, such as 0.9"
             )
-        if prefer is None and (most is not None or slack != DEFAULT_SLACK):
+        if prefer is None and slack != DEFAULT_SLACK:
             raise InputError(
-                "slack and max_utilization say what a preference may cost; prefer 'short' or "
-                "'steady', or leave them out"
+                "slack says what a preference may cost; prefer 'short' or 'steady', or leave it out"
             )
-        if self.weight is not None and prefer != Short.name:
+        if self.shorten and prefer:
+            raise InputError("shorten takes the place of a preference; leave out one of them")
+        if self.weight is not None and not (prefer == Short.name or self.shorten):
             raise InputError(
                 "weight gives the lengths for prefer='short'; add that, or leave it out"
             )
 
     def __bool__(self) -> bool:
-        return bool(self.prefer or self.switch)
+        return bool(self.prefer or self.switch or self.max_utilization or self.shorten)
 
     def preference(self, paths: PathSet, start: Routing | None) -> Preference | None:
         """Return the second aim, whose limit is yet to be set."""
         if self.prefer == Short.name:
-            return Short(math.inf, checked_lengths(paths.network, self.weight))
+            return self.short(paths)
         return Steady(math.inf, start or paths.shortest_routing()) if self.prefer else None
+
+    def short(self, paths: PathSet) -> Short:
+        return Short(math.inf, checked_lengths(paths.network, self.weight))

@@ -62,9 +62,8 @@ def with_speeds(network: Network, speeds: Sequence[float], seed: int) -> Network
     ends = np.sort([tails, heads], axis=0).astype(np.int64)
     cables, cable_of = np.unique(ends[0] * network.n_nodes + ends[1], return_inverse=True)
     capacity = np.random.default_rng([seed, 1]).choice(speeds, len(cables))[cable_of]
-    return Network(
-        network.nodes, tails, heads, capacity, network.weights, network.labels, network.origin
-    )
+    rest = network.weights, network.labels, network.origin
+    return Network(network.nodes, tails, heads, capacity, *rest, no_transit=network.no_transit)
 
 
 def deadlock_ring(size: int) -> tuple[ExplicitPaths, FloatArray]:

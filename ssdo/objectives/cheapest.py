@@ -56,9 +56,9 @@ def cheapest_routes(routes: AllPaths, costs: FloatArray, pairs: IntArray) -> Flo
     for first in range(0, len(sources), count):
         own = sources[first : first + count]
         if routes.extra_hops is None:
-            rows = _distances(network, costs, own)
+            rows = dijkstra(network, costs, own)[0]
         else:
-            limits = _distances(network, np.ones(network.n_links), own) + routes.slack
+            limits = dijkstra(network, np.ones(network.n_links), own)[0] + routes.slack
             rows = np.array(
                 [_within(network, costs, *row) for row in zip(own, limits, strict=True)]
             )
@@ -72,17 +72,26 @@ def least_hops(network: Network, pairs: IntArray) -> FloatArray:
     return cheapest_routes(AllPaths(network), np.ones(network.n_links), pairs)
 
 
-def _distances(network: Network, costs: FloatArray, sources: IntArray) -> FloatArray:
+def dijkstra(network: Network, costs: FloatArray, sources: IntArray) -> tuple[FloatArray, IntArray]:
+    """Return a row for each source: each node's distance, and the node before it or below zero."""
     from scipy.sparse import csgraph, csr_array
 
+    size = network.n_nodes
+    shape = (2 * size if network.no_transit else size,) * 2
     # A stored zero is a link that costs nothing.
-    graph = csr_array((costs, (network.tails, network.heads)), (network.n_nodes,) * 2)
-    return csgraph.dijkstra(graph, indices=sources)
+    graph = csr_array((costs, (network.departures, network.heads)), shape)
+    starts = np.where(network.transit[sources], sources, sources + size)
+    found = csgraph.dijkstra(graph, indices=starts, return_predecessors=True)
+    distances, before = (each[:, :size] for each in found)
+    before[before >= size] -= size
+    before[np.arange(len(sources)), sources] = -1
+    return distances, before
 
 
 def _within(network: Network, costs: FloatArray, source: int, most_hops: FloatArray) -> FloatArray:
     """This is Bellman-Ford from one source, at one hop a round."""
     least = np.full(network.n_nodes, np.inf)
+    costs = np.where(network.transit[network.tails] | (network.tails == source), costs, np.inf)
     cost = np.where(np.arange(network.n_nodes) == source, 0.0, np.inf)
     for hops in range(1, network.n_nodes):
         last, cost = cost, cost.copy()

@@ -68,10 +68,10 @@ class AllPaths(PathSet):
 
     @cached_property
     def is_connected(self) -> bool:
-        """Whether every pair has a route."""
-        root = np.zeros(1, np.int64)
-        depths = (shortest_trees(self.network, root, backward).depth for backward in (False, True))
-        return all(depth[1:].all() for depth in depths)
+        """Whether every pair has a route, as one node shows that all can reach and pass through."""
+        hub, others = np.flatnonzero(self.network.transit)[:1], self.network.n_nodes - 1
+        depths = (shortest_trees(self.network, hub, backward).depth for backward in (False, True))
+        return all(np.count_nonzero(depth) == others for depth in depths)
 
     def has_route(self, pairs: IntArray) -> BoolArray:
         """Say it of each of some ascending `pairs`, with no table of them all."""

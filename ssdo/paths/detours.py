@@ -25,7 +25,8 @@ def round_links(graph: Graph, links: WideArray, volumes: FloatArray, room: Float
             while done < count and arrival[target] < 0:
                 for link in range(graph.first_out[queue[done]], graph.first_out[queue[done] + 1]):
                     head = graph.heads[link]
-                    if room[link] > 0 and arrival[head] < 0 and head != source:
+                    is_open = head == target or (head != source and graph.transit[head] > 0)
+                    if room[link] > 0 and arrival[head] < 0 and is_open:
                         arrival[head], queue[count], count = link, head, count + 1
                 done += 1
             if arrival[target] < 0:

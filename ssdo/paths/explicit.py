@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
 from ssdo.demand_list import Demand
 from ssdo.errors import InputError, TooLargeError
 from ssdo.limits import MAX_HOPS
@@ -44,7 +44,8 @@ class ExplicitPaths(PathSet):
         """Return the set of `paths`, each given as its nodes.
 
         Each pair's paths are put in order of hop count, and repeats count once. A path that
-        loops, or uses a link that the network lacks, raises InputError.
+        loops, uses a link that the network lacks, or passes through a node that carries no
+        transit, raises InputError.
         """
         size = network.n_nodes
         found = {path_links(network, path): None for path in paths}
@@ -125,7 +126,8 @@ class ExplicitPaths(PathSet):
 
     def surviving(self, network: Network) -> ExplicitPaths:
         new_link = network.link_matrix.ravel()[self.network.cells]
-        first_path, first_hop, hops = explicit_layout.surviving(self.arrays, new_link)
+        onward = np.where(network.transit[self.network.tails], new_link, np.int32(-1))
+        first_path, first_hop, hops = explicit_layout.surviving(self.arrays, new_link, onward)
         return ExplicitPaths(network, np.diff(first_path), first_hop, hops.view(np.int32))
 
     def shortest_routing(self) -> ExplicitRouting:
@@ -205,6 +207,29 @@ def check_paths(network: Network, pair_of: IntArray, first_hop: IntArray, hops: 
         visits = np.repeat(rows, np.diff(own)) + heads[hops[own[0] : own[-1]]]
         if not np.diff(np.sort(np.append(visits, rows + tails[hops[own[:-1]]]))).all():
             raise InputError("a path visits a node twice")
+    refuse_transit(network, first_hop, hops)
+
+
+def in_transit(network: Network, first_hop: IntArray, hops: IntArray) -> BoolArray:
+    """Say of each hop whether it goes on from a node that carries no transit."""
+    is_barred = (~network.transit)[network.tails][hops]
+    is_barred[first_hop[:-1]] = False
+    return is_barred
+
+
+def refuse_transit(network: Network, first_hop: IntArray, hops: IntArray) -> None:
+    """Raise InputError if a path passes through a node that carries no transit."""
+    if network.no_transit and (barred := np.flatnonzero(in_transit(network, first_hop, hops))).size:
+        path = np.searchsorted(first_hop, barred[0], "right") - 1
+        stops = nodes_along(network, hops[first_hop[path] : first_hop[path + 1]])
+        raise _transit_error(network, stops, network.tails[hops[barred[0]]])
+
+
+def _transit_error(network: Network, nodes: Sequence[Node], place: Index) -> InputError:
+    return InputError(
+        f"path {tuple(nodes)} passes through {network.names[place]!r}, which carries no transit; "
+        "remove the path, or let that node forward"
+    )
 
 
 def nodes_along(network: Network, links: IntArray) -> tuple[Node, ...]:
@@ -225,4 +250,6 @@ def path_links(network: Network, nodes: Sequence[Node]) -> tuple[int, ...]:
             f"path {tuple(nodes)} uses the link {tail!r} -> {head!r}, which the network lacks; "
             "remove the path or add the link"
         )
+    if barred := [stop for stop in stops[1:-1] if not network.transit[stop]]:
+        raise _transit_error(network, nodes, barred[0])
     return links

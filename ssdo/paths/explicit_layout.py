@@ -85,15 +85,18 @@ def index_links(paths: PathArrays, n_links: int) -> LinkIndex:
 
 
 @kernel
-def surviving(paths: PathArrays, new_link: IntArray) -> PathArrays:
-    """Return the paths whose links all have a `new_link`, which is -1 for one that has failed."""
+def surviving(paths: PathArrays, new_link: IntArray, onward: IntArray) -> PathArrays:
+    """Return the paths whose links all have a `new_link`, which is -1 for one that has failed.
+
+    `onward` is the same for any hop but a path's first.
+    """
     first_path, first_hop = np.zeros_like(paths.first_path), np.zeros_like(paths.first_hop)
     hops, count = np.empty_like(paths.hops), 0
     for pair in range(len(first_path) - 1):
         for path in range(paths.first_path[pair], paths.first_path[pair + 1]):
             end, least = np.int64(first_hop[count]), 0
             for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
-                link = new_link[paths.hops[hop]]
+                link = (new_link if hop == paths.first_hop[path] else onward)[paths.hops[hop]]
                 hops[end], end, least = link, end + 1, min(least, link)
             if least == 0:
                 first_hop[count + 1], count = end, count + 1

@@ -18,13 +18,18 @@ _PAIRS_AT_ONCE = 250_000  # A batch's trees have about this many entries, and st
 
 
 class Graph(NamedTuple):
-    """Node v sends on links `first_out[v]:first_out[v + 1]`; `inbound` lists links by head."""
+    """Node v sends on links `first_out[v]:first_out[v + 1]`; `inbound` lists links by head.
+
+    `transit` and `departures` are the network's.
+    """
 
     tails: IntArray
     heads: IntArray
     first_out: IntArray
     first_in: IntArray
     inbound: IntArray
+    transit: IntArray
+    departures: IntArray
 
 
 class Trees(NamedTuple):
@@ -40,7 +45,9 @@ def graph_of(network: Network) -> Graph:
     tails, heads, nodes = network.tails, network.heads, np.arange(network.n_nodes + 1)
     inbound = np.argsort(heads, kind="stable")
     firsts = np.searchsorted(tails, nodes), np.searchsorted(heads[inbound], nodes)
-    return Graph(tails, heads, *(each.astype(np.int32) for each in (*firsts, inbound)))
+    first_out, first_in, inbound = (each.astype(np.int32) for each in (*firsts, inbound))
+    transit = network.transit.view(np.uint8)
+    return Graph(tails, heads, first_out, first_in, inbound, transit, network.departures)
 
 
 @part
@@ -60,6 +67,7 @@ class _Frontier(NamedTuple):
     links: IntArray  # in the order in which they are tried
     tails: IntArray
     heads: IntArray
+    transit: IntArray
     seen: IntArray
     last: IntArray  # first seen at the last depth
     new: IntArray
@@ -77,7 +85,8 @@ def shortest_trees(
     roots = np.arange(size) if sources is None else sources.astype(np.int64)
     require_memory(_BYTES_PER_PAIR * len(roots) * size, f"a search for routes among {size:,} nodes")
     ends = [network.tails[links], network.heads[links]][:: -1 if backward else 1]
-    front = _Frontier(roots, links, ends[0], ends[1], *np.empty((4, size + _BITS), np.int64))
+    transit, room = network.transit.view(np.uint8), np.empty((4, size + _BITS), np.int64)
+    front = _Frontier(roots, links, ends[0], ends[1], transit, *room)
     trees = Trees(*np.zeros((3, len(roots) * size), np.int32))
     _search(handle(front), handle(trees), len(roots), size, network.n_links)
     return trees
@@ -116,7 +125,8 @@ def _search(front: _Frontier, trees: Trees, n_sources: int, size: int, n_links: 
         while has_grown:
             depth, has_grown = depth + 1, False
             for node in range(size):
-                front.last[node], front.new[node] = front.new[node], 0
+                goes_on = depth == 1 or front.transit[node] > 0
+                front.last[node], front.new[node] = front.new[node] * goes_on, 0
             for entry in range(n_links):
                 head = front.heads[entry]
                 bits = front.last[front.tails[entry]] & ~front.seen[head]

@@ -47,18 +47,24 @@ def kept_routing(
 
 @part
 def _keep_pair(
-    old: Listing, numbers: Renumbering, new: Listing, pair: Index, first: int, most_hops: Index
+    graph: Graph,
+    old: Listing,
+    numbers: Renumbering,
+    new: Listing,
+    pair: Index,
+    first: int,
+    most_hops: Index,
 ) -> int:
     """Write the old pair's paths from number `first` on, and return the next number."""
     end, total = first, 0.0
     for path in range(old.first_path[pair], old.first_path[pair + 1]):
         start, place = old.first_hop[path], new.first_hop[end]
-        length, signs = old.first_hop[path + 1] - start, 0
+        length, is_route = old.first_hop[path + 1] - start, True
         if old.ratios[path] > 0 and length <= most_hops:
             for hop in range(length):
                 link = new.hops[place + hop] = numbers.new_link[old.hops[start + hop]]
-                signs |= link
-            if signs >= 0:
+                is_route &= link >= 0 and (hop == 0 or graph.transit[graph.tails[link]] > 0)
+            if is_route:
                 new.first_hop[end + 1], new.ratios[end] = place + length, old.ratios[path]
                 end, total = end + 1, total + old.ratios[path]
     for path in range(first, end):
@@ -84,7 +90,8 @@ def _keep(
             depth = trees.depth[pair]
             tail, head = numbers.old_node[source], numbers.old_node[target]
             if tail >= 0 and head >= 0:
-                count = _keep_pair(old, numbers, new, tail * old_size + head, first, depth + slack)
+                twin = tail * old_size + head
+                count = _keep_pair(graph, old, numbers, new, twin, first, depth + slack)
             if count == first and depth > 0:
                 write_shortest(graph, trees, new.hops, new.first_hop[count], source * size, target)
                 new.first_hop[count + 1], new.ratios[count] = new.first_hop[count] + depth, 1.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray, WideArray
 from ssdo.paths.graph import Graph
-from ssdo.paths.yen import nearest_first
+from ssdo.paths.yen import lengths_towards, nearest_first
 from ssdo.runtime.compiler import kernel, lean_kernel
 
 _TIE = 1e-12  # Sums of weights that differ by a smaller share are equal, as 0.1 + 0.2 and 0.3 are.
@@ -34,21 +34,51 @@ class Walks(NamedTuple):
 
 
 @kernel
+def _after_next_hops(
+    graph: Graph, lengths: FloatArray, distance: FloatArray, order: IntArray
+) -> IntArray:
+    """Return the nodes of `order`, each after its next hops, which a length of zero leaves as near.
+
+    This is Kahn's algorithm. A loop of no length is broken at the node that comes first in `order`.
+    """
+    is_next, waiting = np.zeros(len(lengths), np.bool_), np.zeros(len(distance), np.int64)
+    for node in order[1:]:
+        for link in range(graph.first_out[node], graph.first_out[node + 1]):
+            onward = lengths[link] + distance[graph.heads[link]]
+            is_next[link] = onward <= distance[node] * (1 + _TIE)
+            waiting[node] += is_next[link]
+    placed, count, first = order.copy(), 1, 0
+    for done in range(len(order)):
+        if done == count:
+            while waiting[order[first]] <= 0:
+                first += 1
+            placed[count], waiting[order[first]], count = order[first], 0, count + 1
+        for link in graph.inbound[graph.first_in[placed[done]] : graph.first_in[placed[done] + 1]]:
+            waiting[graph.tails[link]] -= is_next[link]
+            if is_next[link] and waiting[graph.tails[link]] == 0:
+                placed[count], count = graph.tails[link], count + 1
+    return placed
+
+
+@kernel
 def next_hops(
     graph: Graph, lengths: FloatArray, widths: FloatArray, targets: WideArray
 ) -> NextHops:
     """A link counts as `widths` next hops, and one of infinite length is down."""
     first, count = np.zeros(len(targets) + 1, np.int64), 0
     links = np.empty(len(targets) * len(lengths), np.int32)
-    shares = np.empty(len(links))
+    shares, has_zeros = np.empty(len(links)), (lengths == 0).any()
     for row in range(len(targets)):
-        distance, order = nearest_first(graph, lengths, targets[row])
+        own = lengths_towards(graph, lengths, targets[row])
+        distance, order = nearest_first(graph, own, targets[row])
+        if has_zeros:
+            order = _after_next_hops(graph, own, distance, order)
         for place in range(len(order) - 1, 0, -1):
             node, start, total = order[place], count, 0.0
             # A node that has been passed is barred, so that a link of no length makes no loop.
             longest, distance[node] = distance[node] * (1 + _TIE), np.inf
             for link in range(graph.first_out[node], graph.first_out[node + 1]):
-                if lengths[link] + distance[graph.heads[link]] <= longest:
+                if own[link] + distance[graph.heads[link]] <= longest:
                     links[count], count, total = link, count + 1, total + widths[link]
             for entry in range(start, count):
                 shares[entry] = widths[links[entry]] / total

@@ -83,7 +83,8 @@ def _paths(
         raise InputError(f"seed is {seed!r}; give a whole number, zero or more")
     size, k = network.n_nodes, int(k)
     salt = int(seed) if ties == "spread" else -1
-    if weight is None and network.n_links == size * (size - 1) and k < size:
+    is_complete = network.n_links == size * (size - 1) and not network.no_transit
+    if weight is None and is_complete and k < size:
         # A pair's direct link and its two-hop paths share no link as it is.
         _require_room(network.n_links * k, network.n_links * (2 * k - 1))
         first_hop, hops = yen.complete_graph_paths(size, k, salt)
@@ -91,7 +92,7 @@ def _paths(
 
     lengths = checked_lengths(network, weight)
     lengths = lengths / lengths.mean() if lengths.any() else lengths
-    key = digest(_CACHE_VERSION, size, network.cells, lengths, k, salt, *["disjoint"] * disjoint)
+    key = digest(_CACHE_VERSION, network.transit, network.cells, lengths, k, salt, disjoint)
     file = cache_folder("paths") / f"{key}.npz"
     if cache and (stored := _recall(file, network)):
         return stored

@@ -20,12 +20,16 @@ from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
 
-def two_hop_paths(network: Network) -> TwoHopPaths:
+def two_hop_paths(network: Network) -> PathSet:
     """Return each pair's direct link, then its paths through one other node, in node order.
+
+    If some nodes carry no transit, the paths are listed, and otherwise they are `TwoHopPaths`.
 
     >>> two_hop_paths(Network.from_matrix(np.ones((3, 3)))).between(0, 2)
     [(0, 2), (0, 1, 2)]
     """
+    if network.no_transit:
+        return TwoHopPaths(network.with_no_transit(())).explicit().surviving(network)
     return TwoHopPaths(network)
 
 
@@ -33,6 +37,8 @@ class TwoHopPaths(PathSet):
     """A path is known by the node that it goes via. The direct path's is its target."""
 
     def __init__(self, network: Network) -> None:
+        if network.no_transit:
+            raise InputError("some nodes carry no transit; get the paths from ssdo.two_hop_paths")
         size = network.n_nodes
         require_memory(64 * size**2, f"a table of the pairs of {size:,} nodes")
         self.network = network
@@ -88,8 +94,8 @@ class TwoHopPaths(PathSet):
         first_hop, hops = two_hop_layout.list_paths(self.network.link_matrix, self.n_paths)
         return ExplicitPaths(self.network, self.counts, first_hop, hops)
 
-    def surviving(self, network: Network) -> TwoHopPaths:
-        return TwoHopPaths(network)
+    def surviving(self, network: Network) -> PathSet:
+        return two_hop_paths(network)
 
     def shortest_routing(self) -> TwoHopRouting:
         size = self.network.n_nodes

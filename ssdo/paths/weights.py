@@ -39,6 +39,14 @@ class Switch:
         return bool(self.group_size or self.max_paths)
 
     @property
+    def covers(self) -> str:
+        """What follows the routes in the words for a bound that holds only under these limits."""
+        limits = [f"whole weights that sum to at most {self.group_size}"] * bool(self.group_size)
+        if count := self.max_paths:
+            limits.append(f"at most {count} path{'s' * (count > 1)} a pair")
+        return f" with {' and '.join(limits)}" if limits else ""
+
+    @property
     def most_paths(self) -> int:
         """The most paths that a pair can use under both limits."""
         return min(self.group_size or 2**31, self.max_paths or 2**31)

@@ -108,9 +108,19 @@ def _grow_tree(
 
 
 @kernel
+def lengths_towards(graph: Graph, lengths: FloatArray, target: int) -> FloatArray:
+    """Return `lengths`, with infinity into every other node that carries no transit."""
+    own = lengths.copy()
+    for link, head in enumerate(graph.heads):
+        if head != target and not graph.transit[head]:
+            own[link] = np.inf
+    return own
+
+
+@kernel
 def _room_for_search(size: int, lengths: FloatArray) -> _Search:
     return _Search(
-        lengths.copy(),
+        lengths,
         np.full(size, np.inf),
         np.empty(size),
         np.empty(size, np.int64),
@@ -238,7 +248,7 @@ def paths_towards(
     If they are to be `disjoint`, each is the shortest without the links of those before it.
     """
     size, n_links = len(graph.first_out) - 1, len(lengths)
-    search = _room_for_search(size, lengths)
+    search = _room_for_search(size, lengths_towards(graph, lengths, target))
     for link in range(n_links):
         tie = (graph.heads[link] + 1) / size if seed < 0 else _draw(seed, target, link)
         search.length[link] += _NUDGE * tie

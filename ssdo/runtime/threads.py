@@ -9,9 +9,10 @@ import math
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextvars import ContextVar, copy_context
 from functools import cache
+from threading import Event
 from typing import TypeVar
 
 from ssdo.errors import InputError
@@ -22,7 +23,8 @@ Result = TypeVar("Result")
 
 # For each version of cgroups, the files that hold a quota of CPU time and then its period.
 _QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
-_is_worker = ContextVar("is_worker", default=False)
+# In a worker thread, this is set once its results are no longer wanted.
+_cancelled: ContextVar[Event | None] = ContextVar("cancelled", default=None)
 
 
 @cache  # every solve asks
@@ -65,15 +67,16 @@ def thread_stream(
 ) -> Generator[Result, None, None]:
     """Yield the same, with at most `ahead` pieces for each thread begun and not yet yielded.
 
-    The work sees the caller's context variables, and starts no threads of its own.
+    The work sees the caller's context variables, and starts no threads of its own. If the stream is
+    closed or interrupted, the pieces under way end at their next `stop_if_cancelled`.
     """
-    count = 1 if _is_worker.get() else min(thread_count(), most_threads)
+    count, cancelled = 1 if _cancelled.get() else min(thread_count(), most_threads), Event()
     if count < 2:
         yield from map(work, pieces)
         return
 
     def as_worker(piece: Piece) -> Result:
-        _is_worker.set(True)
+        _cancelled.set(cancelled)
         return work(piece)
 
     pool, begun = ThreadPoolExecutor(count), deque[Future[Result]]()
@@ -85,7 +88,14 @@ def thread_stream(
         while begun:
             yield begun.popleft().result()
     finally:
+        cancelled.set()
         pool.shutdown(cancel_futures=True)
+
+
+def stop_if_cancelled() -> None:
+    """Ctrl-C reaches only the main thread, so long work in another must call this often."""
+    if (cancelled := _cancelled.get()) and cancelled.is_set():
+        raise CancelledError
 
 
 def spans(count: int, pieces: int) -> list[tuple[int, int]]:

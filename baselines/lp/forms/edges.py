@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from baselines.lp.backends.highs import AT_LOWER, AT_UPPER, BASIC
 from baselines.lp.backends.options import Basis
@@ -12,6 +11,7 @@ from baselines.lp.backends.program import Program
 from baselines.lp.forms.trees import tree_flows
 from ssdo import AllPaths
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.objectives.cheapest import dijkstra
 from ssdo.objectives.mlu import tightest_cut
 
 _FREE_LINK = 1e-9  # the length of a link of infinite capacity, where the widest other has 1
@@ -43,9 +43,9 @@ class EdgeModel(NamedTuple):
     def tree_basis(self, length: str) -> Basis:
         """Return the vertex at which all traffic takes shortest paths, by "hops" or "capacity"."""
         network, demand = self.routes.network, self.demand
-        lengths = np.maximum(network.inverse_capacity, _FREE_LINK) if length == "capacity" else None
-        graph = sparse.csr_array(network.matrix(1.0 if lengths is None else lengths))
-        _, before = csgraph.dijkstra(graph, return_predecessors=True)
+        lengths = np.maximum(network.inverse_capacity, _FREE_LINK)
+        lengths = lengths if length == "capacity" else np.ones(network.n_links)
+        before = dijkstra(network, lengths, np.arange(network.n_nodes))[1]
         on_tree = before[self.sources, network.heads[self.links]] == network.tails[self.links]
         load = tree_flows(network, demand, before).sum(axis=0)
         rows, n_finite = np.full(self.program.matrix.shape[0], AT_LOWER), len(self.program.upper)
@@ -66,7 +66,7 @@ def build_edge_model(routes: AllPaths, demand: FloatArray) -> EdgeModel:
     """
     network, unit = routes.network, float(demand[demand > 0].mean())
     reached = (routes.counts > 0) & demand.any(axis=1, keepdims=True)
-    passed = reached | np.eye(network.n_nodes, dtype=bool)
+    passed = (reached & network.transit) | np.eye(network.n_nodes, dtype=bool)
     sources, links = np.nonzero(passed[:, network.tails] & reached[:, network.heads])
     finite, columns = np.isfinite(network.capacity), np.arange(len(links))
     n_finite = int(finite.sum())

@@ -5,21 +5,21 @@ from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from ssdo import Network, Routing
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand_list import DemandList
+from ssdo.objectives.cheapest import dijkstra
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
 
 
-def cheapest_paths(network: Network, demand: DemandList, graph: sparse.csr_array) -> Sequences:
-    """Return each demand's shortest path in `graph`, which has the network's links."""
+def cheapest_paths(network: Network, demand: DemandList, lengths: FloatArray) -> Sequences:
+    """Return each demand's shortest path by the links' `lengths`."""
     sources, nodes = np.divmod(demand.pairs, network.n_nodes)
     senders, rows = np.unique(sources, return_inverse=True)
-    before = csgraph.dijkstra(graph, indices=senders, return_predecessors=True)[1]
+    before = dijkstra(network, lengths, senders)[1]
     walking, steps = np.arange(len(nodes)), []
     while len(walking):  # Each demand walks back a hop.
         tails = before[rows[walking], nodes]

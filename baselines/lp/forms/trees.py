@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from baselines.lp.backends import highs
 from baselines.lp.backends.options import time_left
@@ -18,6 +17,7 @@ from ssdo import AllPaths, Network, Routing
 from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand_list import Demand, DemandList
+from ssdo.objectives.cheapest import dijkstra
 
 _FIRST_LINKS = 8  # each later round may double them
 _WORTH_ADDING = -1e-7  # a reduced cost, at HiGHS's own tolerance
@@ -50,18 +50,17 @@ class _Part(NamedTuple):
     prices: FloatArray
 
 
-def _graph(network: Network, prices: FloatArray) -> sparse.csr_array:
+def _lengths(network: Network, prices: FloatArray) -> FloatArray:
     """Return the links' lengths, given `prices` of their utilisations."""
-    lengths = np.maximum(prices * network.inverse_capacity, _SHORTEST)
-    return sparse.csr_array((lengths, (network.tails, network.heads)), (network.n_nodes,) * 2)
+    return np.maximum(prices * network.inverse_capacity, _SHORTEST)
 
 
 def _cheapest_flows(network: Network, demand: Demand, prices: FloatArray) -> Any:
     """Return each source's flows on its cheapest routes: sparse if the demand is a list."""
-    graph = _graph(network, prices)
+    lengths = _lengths(network, prices)
     if isinstance(demand, DemandList):
-        return flows_on(network, demand, cheapest_paths(network, demand, graph))
-    return tree_flows(network, demand, csgraph.dijkstra(graph, return_predecessors=True)[1])
+        return flows_on(network, demand, cheapest_paths(network, demand, lengths))
+    return tree_flows(network, demand, dijkstra(network, lengths, np.arange(network.n_nodes))[1])
 
 
 def _routing(routes: AllPaths, demand: Demand, parts: list[_Part], first_flows: Any) -> Routing:
@@ -71,7 +70,7 @@ def _routing(routes: AllPaths, demand: Demand, parts: list[_Part], first_flows: 
     """
     network, rest = routes.network, (parts[0].shares - sum(x.shares for x in parts[1:])).clip(0.0)
     if isinstance(demand, DemandList):
-        found = (cheapest_paths(network, demand, _graph(network, x.prices)) for x in parts)
+        found = (cheapest_paths(network, demand, _lengths(network, x.prices)) for x in parts)
         return mixed_routing(
             network, demand, zip([rest, *(x.shares for x in parts[1:])], found, strict=True)
         )

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from ssdo.algorithms.plus.admission.generation import GeneratedAdmission
 from ssdo.algorithms.plus.admission.listed import ListedAdmission
 from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
+from ssdo.algorithms.plus.all_routes.short_flows import ShortFlows
 from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
 from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
 from ssdo.algorithms.plus.engine import Engine
@@ -28,6 +29,7 @@ ENGINES: list[type[Engine]] = [
     ListedAdmission,
     GeneratedAdmission,
     ListedPreference,
+    ShortFlows,
     GeneratedPreference,
 ]
 _chosen: ContextVar[tuple[type[Engine], ...]] = ContextVar("engines", default=())

@@ -32,10 +32,10 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
     turns: Iterator[type[Engine]] = chain(suitable, cycle(k for k in suitable if k.comes_back))
     best, untried, reasons = _Best(task), suitable, {}
     rounds: dict[type[Engine], float] = defaultdict(float)  # of the turns that made headway
-    mark, idle_turns, successor = math.inf, 0, None
+    mark, idle_turns, successor, first = math.inf, 0, None, start
     while idle_turns < _MOST_IDLE_TURNS and (kind := next(turns, None)):
         untried = [other for other in untried if other is not kind]
-        engine = successor or kind(task, start)
+        engine = successor or kind(task, start if kind.goes_on else first)
         reasons[kind.name], is_own_end = _run_turn(task, engine, best, rounds[kind], bool(untried))
         if successor := (untried[0].take_over(engine) if reasons[kind.name] == _SLOW else None):
             rounds[kind] += engine.rounds

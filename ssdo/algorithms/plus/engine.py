@@ -48,6 +48,7 @@ class Engine(ABC):
     name: ClassVar[str]
     patience: ClassVar[Patience]
     comes_back: ClassVar[bool] = False  # whether it gets further turns once all have had one
+    goes_on: ClassVar[bool] = True  # from the best routing so far, and not from the solve's start
 
     score: float
     bound: float = 0.0

@@ -44,6 +44,12 @@ def best_amount(move: Move, shifted: FloatArray, target: float, count: Index, mo
 
 
 @inlined
+def set_kinks(move: Move, shifted: FloatArray, target: float, count: Index) -> None:
+    for place in range(count):
+        move.kink[place] = (target - shifted[move.link[place]]) / move.rise[place]
+
+
+@inlined
 def balance(move: Move, count: Index, moved: float, most: float, fixed_saving: float) -> float:
     """Go on from the flow `moved` until a further unit saves nothing. The kinks have been set.
 

@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from ssdo.arrays import IntArray
 from ssdo.objectives.base import Objective
 from ssdo.objectives.catalogue import DEFAULT
+from ssdo.runtime.threads import stop_if_cancelled
 
 NOISE = 1e-10  # Rounding alone can change an MLU by this share.
 _GRACE = 0.4  # seconds past a time limit, for writing the result
@@ -49,6 +50,7 @@ class Progress:
 
     @property
     def expired(self) -> bool:
+        stop_if_cancelled()
         self.ran_out = self.ran_out or self.seconds + self._reserved >= self._limit
         return self.ran_out
 
@@ -70,10 +72,10 @@ class Progress:
         """The time limit for a solve within this one."""
         return None if self._limit == math.inf else max(self._limit - self.seconds, 0.0)
 
-    def stage(self, objective: Objective) -> "Progress":
-        """Return the progress, on the same clock, of a stage that has another `objective`."""
+    def stage(self, objective: Objective, seconds: float = math.inf) -> "Progress":
+        """Return the progress, on the same clock, of a stage that may have its own time limit."""
         later = Progress(None, objective)
-        later._start, later._limit = self._start, self._limit
+        later._start, later._limit = self._start, min(self._limit, self.seconds + seconds)
         return later
 
     def record(self, score: float) -> None:

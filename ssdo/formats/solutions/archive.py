@@ -30,11 +30,13 @@ _LISTED_VERSION = 1  # is all that candidate paths need
 _ROUTES_VERSION = 2  # adds all routes
 _PARTIAL_VERSION = 3  # adds routings over all routes that list only some pairs
 _ADMITTED_VERSION = 4  # adds upper bounds, and the traffic that is admitted
-VERSION = 5  # adds preferences, and the limits of a switch
+_WISHES_VERSION = 5  # adds preferences, and the limits of a switch
+VERSION = 6  # adds nodes that carry no transit
 # Older files lack these, and older releases pass over them.
 _LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
 _LATER_FACTS |= {"throughput": float, "upper_bound": float}
 _LATER_FACTS |= {"group_size": int, "max_paths": int, "fractional_bound": float}
+_LATER_FACTS |= {"max_utilization": float}
 _PREFERENCE_FACTS = {"name": str, "limit": float, "cost": float, "lower_bound": float}
 _PREFERENCE_FACTS |= {"slack": float, "max_utilization": float, "weight": str}
 
@@ -68,7 +70,7 @@ class SolutionWriter:
         if solution.admitted is not None or solution.upper_bound is not None:
             self._version = max(self._version, _ADMITTED_VERSION)
         if solution.preference or solution.group_size or solution.max_paths:
-            self._version = VERSION
+            self._version = _WISHES_VERSION
         facts = ("mlu", "lower_bound", "status", "seconds", "method", *_LATER_FACTS)
         entry = {name: getattr(solution, name) for name in facts}
         entry |= {"forced_by": solution.forced_by} if solution.forced_by else {}
@@ -99,6 +101,8 @@ class SolutionWriter:
         }
         if isinstance(paths, AllPaths):
             header |= {"paths": "all", "extra_hops": paths.extra_hops}
+        if network.no_transit:
+            header |= {"version": VERSION, "no_transit": network.no_transit}
         self._archive.writestr("header.json", json.dumps(header, default=str))
 
     def _put_routing(self, prefix: str, routing: Routing) -> None:
@@ -174,7 +178,8 @@ class StoredSolutions(Sequence[Solution]):
         ends = self._array("tails", "iu"), self._array("heads", "iu")
         nodes, labels = map(_hashable, header["nodes"]), [*map(str, header["labels"])]
         try:
-            network = Network(nodes, *ends, self._array("capacity"), labels=labels)
+            capacity, barred = self._array("capacity"), map(_hashable, header.get("no_transit", ()))
+            network = Network(nodes, *ends, capacity, labels=labels, no_transit=barred)
             if header["paths"] == "two-hop":
                 return TwoHopPaths(network)
             if header["paths"] == "all":

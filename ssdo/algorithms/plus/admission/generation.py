@@ -45,7 +45,7 @@ class GeneratedAdmission(AdmissionEngine):
 
     def __init__(self, task: Task, start: Start) -> None:
         paths, network = task.paths, task.paths.network
-        is_dense = network.n_links > _DENSE * network.n_nodes**2
+        is_dense = network.n_links > _DENSE * network.n_nodes**2 and not network.no_transit
         if is_dense and isinstance(paths, AllPaths) and paths.extra_hops != 0 and not start.routing:
             start = _from_two_hops(task)
         began = task.progress.seconds

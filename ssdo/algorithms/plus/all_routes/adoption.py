@@ -30,7 +30,7 @@ def routing_of_flows(routes: AllPaths, demand: FloatArray, flows: FloatArray) ->
     whole = (np.nan_to_num(net) * work.scale).clip(0.0, volume.sum()).astype(np.int64)
     is_dust = whole < _DUST * volume.sum(axis=1, keepdims=True)
     reached = routes.counts > 0
-    passed = reached | np.eye(size, dtype=bool)
+    passed = (reached & network.transit) | np.eye(size, dtype=bool)
     whole[is_dust | ~(passed[:, network.tails] & reached[:, network.heads])] = 0
     np.add.at(volume.T, network.tails, whole.T)
     np.subtract.at(volume.T, network.heads, whole.T)

@@ -13,7 +13,10 @@ from ssdo.runtime.compiler import inlined, lean_kernel
 
 @inlined
 def _pair_links(state: FlowState, status: FlowStatus) -> None:
-    """Find each link's opposite, and one link of each cable."""
+    """Find each link's opposite, and one link of each cable.
+
+    A link at a node that carries no transit gets none, or a push could turn flow through that node.
+    """
     graph, link_to = state.graph, state.search.place
     for node in range(status.n_nodes):
         for link in range(graph.first_out[node], graph.first_out[node + 1]):
@@ -22,6 +25,7 @@ def _pair_links(state: FlowState, status: FlowStatus) -> None:
             link = graph.inbound[entry]
             back = link_to[graph.tails[link]]
             is_back = graph.tails[back] == node and graph.heads[back] == graph.tails[link]
+            is_back &= graph.transit[node] > 0 and graph.transit[graph.tails[link]] > 0
             state.links.opposite[link] = back if is_back else status.n_links
     for link in range(status.n_links):
         state.sets.cables[status.n_cables] = link

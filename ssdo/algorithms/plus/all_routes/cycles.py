@@ -11,7 +11,7 @@ import numpy as np
 
 from ssdo.algorithms.plus.all_routes.pricing import Search
 from ssdo.algorithms.plus.all_routes.state import FlowLinks, FlowStatus, SourceFlows, column_of
-from ssdo.algorithms.plus.line_search import Move, best_amount
+from ssdo.algorithms.plus.line_search import Move, balance, best_amount, set_kinks
 from ssdo.arrays import Index, IntArray, WideArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, part
@@ -177,7 +177,8 @@ def push(
         forward = backward = 0.0
         for step in range(first, end):
             along, against = cycles.along[step], cycles.against[step]
-            ahead, behind = max(shifted[along] - target, 0.0), max(shifted[against] - target, 0.0)
+            ahead = max(shifted[along] - target, 0.0) + links.toll[along]
+            behind = max(shifted[against] - target, 0.0) + links.toll[against]
             forward += -behind if flow[column + against * WIDTH] > 0 else ahead
             backward += -ahead if flow[column + along * WIDTH] > 0 else behind
         status.work += 2 * (end - first)
@@ -185,7 +186,7 @@ def push(
             return moved
         onto = cycles.along if forward < 0 else cycles.against
         off = cycles.against if forward < 0 else cycles.along
-        count, most = 0, np.inf
+        count, most, saving = 0, np.inf, 0.0
         for step in range(first, end):
             carried = flow[column + off[step] * WIDTH]
             link = move.link[count] = off[step] if carried > 0 else onto[step]
@@ -193,8 +194,14 @@ def push(
                 -links.inverse_capacity[link] if carried > 0 else links.inverse_capacity[link]
             )
             most = min(most, carried if carried > 0 else np.inf)
+            saving += links.toll[link] if carried > 0 else -links.toll[link]
             count += links.inverse_capacity[link] > 0
-        amount = np.float64(int(best_amount(move, shifted, target, count, most)))
+        if saving == 0:
+            amount = best_amount(move, shifted, target, count, most)
+        else:
+            set_kinks(move, shifted, target, count)
+            amount = balance(move, count, 0.0, most, saving)
+        amount = np.float64(int(amount))
         status.work += _PUSH_WORK + 4 * count
         if not amount > 0:
             return moved

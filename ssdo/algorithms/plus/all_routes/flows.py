@@ -25,7 +25,7 @@ from ssdo.runtime.memory import require_memory
 
 # Flows take nodes × links numbers. Up to the first figure they start sooner than a pool of paths.
 # Up to the second they stay ahead if a path has more hops than the third times a node's links.
-_FEW_FLOWS, _MOST_FLOWS, _LONG = 1_000_000, 25_000_000, 2.0
+FEW_FLOWS, MOST_FLOWS, _LONG = 1_000_000, 25_000_000, 2.0
 _TRIAL_ROUNDS = 8  # With fewer demands than links, flows are slow after this many.
 _WORK = 3_000_000  # This much comes between two looks at the clock, which may copy the flows.
 _SECONDS_PER_HOP = 3e-8  # about what it takes to list the paths, which a time limit allows for
@@ -36,9 +36,9 @@ def suits_flows(routes: AllPaths) -> bool:
     """Say whether a solve over `routes` begins by moving flows."""
     network = routes.network
     size, n_flows = network.n_nodes, network.n_nodes * network.n_links
-    if routes.slack < size or n_flows > _MOST_FLOWS:
+    if routes.slack < size or n_flows > MOST_FLOWS:
         return False
-    return n_flows <= _FEW_FLOWS or mean_hops(network) > _LONG * network.n_links / size
+    return n_flows <= FEW_FLOWS or mean_hops(network) > _LONG * network.n_links / size
 
 
 class FlowsBySource(Engine):
@@ -101,15 +101,18 @@ class FlowsBySource(Engine):
         """Return the flows as a routing, and the loads that it makes of the caller's demand."""
         return list_flows(self._routes.network, self._handles, self._status, self._demand)
 
-    def finish(self) -> Outcome:
-        capacity, price = self._routes.network.capacity, self.links.best_price[:-1]
+    def best_routing(self) -> tuple[ExplicitRouting, FloatArray]:
+        """Return the same for the flows that have the best score, which may be the start's."""
         if self.score == self._first_score and (self._start or self.rounds):
             routing = self._start or self._routes.shortest_routing()
-            load = routing.load(self._demand)
-        else:
-            if self._saved is not None:
-                self.flows.flow[:] = self._saved
-            routing, load = self.listed()
+            return routing, routing.load(self._demand)
+        if self._saved is not None:
+            self.flows.flow[:] = self._saved
+        return self.listed()
+
+    def finish(self) -> Outcome:
+        capacity, price = self._routes.network.capacity, self.links.best_price[:-1]
+        routing, load = self.best_routing()
         weights = np.multiply(
             price, self.links.capacity[:-1], np.zeros(len(price)), where=price > 0
         )

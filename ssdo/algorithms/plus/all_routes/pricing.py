@@ -25,9 +25,9 @@ _PASS_WORK, _REGRET_WORK = 2, 10  # These are the work of one link in all lanes.
 
 
 class Search(NamedTuple):
-    """ListingRoom for one block's search."""
+    """Room for one block's search."""
 
-    distance: FloatArray  # a row of lanes for each node
+    distance: FloatArray  # a row of lanes for each node, and for the copy that its links may leave
     arrival: FloatArray  # and the link by which the cheapest route comes in
     regret: FloatArray  # on each link, of all lanes
     order: IntArray  # the nodes from one end of the network to the other
@@ -38,7 +38,7 @@ class Search(NamedTuple):
 
 def room_for_search(status: FlowStatus) -> Search:
     size = status.n_nodes
-    rows, order = (zero_rows(size), zero_rows(size)), np.empty(size, np.int32)
+    rows, order = (zero_rows(2 * size), zero_rows(size)), np.empty(size, np.int32)
     marks = np.zeros(size + 1, np.int64), *np.zeros((2, size + 1), np.int32)
     return Search(*rows, np.empty(status.n_links), order, *marks)
 
@@ -60,8 +60,11 @@ def find_distances(
     size, distance = status.n_nodes, search.distance
     for node in range(size):
         store(distance, node, spread(_UNREACHED))
+        if not graph.transit[node]:
+            store(distance, size + node, spread(_UNREACHED))
     for source in range(block * WIDTH, min((block + 1) * WIDTH, size)):
-        distance[source * WIDTH + source % WIDTH] = 0.0
+        lane = source % WIDTH
+        distance[source * WIDTH + lane] = distance[(size + source) * WIDTH + lane] = 0.0
     place, step, has_fallen = 0, 1, True
     while has_fallen:
         has_fallen = False
@@ -70,7 +73,7 @@ def find_distances(
             best = load(distance, node)
             for entry in range(graph.first_in[node], graph.first_in[node + 1]):
                 link = graph.inbound[entry]
-                offered = load(distance, graph.tails[link]) + spread(links.cost[link])
+                offered = load(distance, graph.departures[link]) + spread(links.cost[link])
                 best = choose(offered, best, offered, best)
             has_fallen |= any_below(best, load(distance, node))
             store(distance, node, best)
@@ -85,7 +88,7 @@ def find_distances(
 @part
 def surcharge(graph: Graph, links: FlowLinks, search: Search, link: Index) -> Lanes:
     """Return how much more it costs to reach a link's head by that link than by the cheapest."""
-    offered = load(search.distance, graph.tails[link]) + spread(links.cost[link])
+    offered = load(search.distance, graph.departures[link]) + spread(links.cost[link])
     return offered - load(search.distance, graph.heads[link])
 
 
@@ -106,7 +109,7 @@ def find_arrivals(
         arrival = spread(0.0)
         for entry in range(graph.first_in[node], graph.first_in[node + 1]):
             link = graph.inbound[entry]
-            offered = load(search.distance, graph.tails[link]) + spread(links.cost[link])
+            offered = load(search.distance, graph.departures[link]) + spread(links.cost[link])
             arrival = choose(load(search.distance, node), offered, arrival, spread(link))
         store(search.arrival, node, arrival)
     regrets = squares = 0.0

@@ -51,13 +51,18 @@ class FlowState(NamedTuple):
 
 
 @part
-def _is_proven(links: FlowLinks, status: FlowStatus) -> bool:
-    """Find the MLU, and say whether it is within the gap."""
+def find_mlu(links: FlowLinks, status: FlowStatus) -> float:
     mlu = 0.0
     for link in range(status.n_links):
         mlu = max(mlu, links.load[link] * links.inverse_capacity[link])
     status.current_mlu = mlu
-    return mlu <= status.bound * status.factor
+    return mlu
+
+
+@part
+def _is_proven(links: FlowLinks, status: FlowStatus) -> bool:
+    """Find the MLU, and say whether it is within the gap."""
+    return find_mlu(links, status) <= status.bound * status.factor
 
 
 @part
@@ -81,7 +86,7 @@ def _set_costs(links: FlowLinks, status: FlowStatus, nudge: float) -> None:
 
 
 @inlined
-def _price_block(state: FlowState, status: FlowStatus, block: Index, noticeable: float) -> float:
+def price_block(state: FlowState, status: FlowStatus, block: Index, noticeable: float) -> float:
     """Push round each cycle that pays, and queue it. Return the block's bill on cheapest routes."""
     graph, flows, links, search, cycles = (
         state.graph,
@@ -128,7 +133,7 @@ def _pricing_pass(state: FlowState, status: FlowStatus) -> None:
             if _is_proven(links, status):
                 return
             _set_costs(links, status, nudges / status.n_nodes)
-        least += _price_block(state, status, turn, nudges)
+        least += price_block(state, status, turn, nudges)
     if status.multiplier_sum > 0:
         status.mean_util, status.regret = paid / price_sum, (paid - least) / price_sum
         _offer(links, status, least / price_sum)

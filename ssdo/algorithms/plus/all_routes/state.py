@@ -62,6 +62,7 @@ class FlowLinks(NamedTuple):
     price: FloatArray  # of a unit of flow, to be tried as a bound
     best_price: FloatArray
     cost: FloatArray  # what the search for cheapest routes adds up
+    toll: FloatArray  # what a unit of flow pays beside the price, if a short routing is wanted
 
 
 def empty_flows(network: Network) -> tuple[SourceFlows, FlowLinks, FlowStatus]:
@@ -71,7 +72,7 @@ def empty_flows(network: Network) -> tuple[SourceFlows, FlowLinks, FlowStatus]:
     status.n_blocks = blocks = -(-size // WIDTH)
     rows = zero_rows(blocks * size), zero_rows(blocks * (n_links + 1))
     numbers = np.empty(n_links, np.int32), np.arange(n_links, dtype=np.int32)
-    links = FlowLinks(*numbers, *np.zeros((8, n_links + 1)))
+    links = FlowLinks(*numbers, *np.zeros((9, n_links + 1)))
     links.inverse_capacity[:-1] = network.inverse_capacity
     return SourceFlows(*rows, np.zeros(2 * size), np.empty(size)), links, status
 

@@ -34,14 +34,14 @@ class Block(NamedTuple):
     sources: IntArray
     order: IntArray  # the nodes from one end of the network to the other
     is_due: IntArray  # for each node: whether a link into it may now offer less
-    distance: FloatArray  # a row of lanes for each node
+    distance: FloatArray  # a row of lanes for each node, and for the copy that its links may leave
     arrival: FloatArray  # and the link by which the cheapest route comes in
 
 
 def room_for_block(order: IntArray) -> Block:
     size = len(order)
     marks = np.zeros(size, np.uint8)
-    return Block(np.empty(WIDTH, np.int64), order, marks, zero_rows(size), zero_rows(size))
+    return Block(np.empty(WIDTH, np.int64), order, marks, zero_rows(2 * size), zero_rows(size))
 
 
 @part
@@ -59,9 +59,12 @@ def _find_trees(graph: Graph, cost: FloatArray, block: Block, tally: Tally, coun
     size, distance = tally.n_nodes, block.distance
     for node in range(size):
         store(distance, node, spread(_UNREACHED))
+        if not graph.transit[node]:
+            store(distance, size + node, spread(_UNREACHED))
     for lane in range(count):
-        distance[block.sources[lane] * WIDTH + lane] = 0.0
-        _wake_neighbours(graph, block, block.sources[lane])
+        source = block.sources[lane]
+        distance[source * WIDTH + lane] = distance[(size + source) * WIDTH + lane] = 0.0
+        _wake_neighbours(graph, block, source)
     place, step, has_fallen = 0, 1, True
     while has_fallen:
         has_fallen = False
@@ -73,7 +76,7 @@ def _find_trees(graph: Graph, cost: FloatArray, block: Block, tally: Tally, coun
             best, arrival = load(distance, node), load(block.arrival, node)
             for entry in range(graph.first_in[node], graph.first_in[node + 1]):
                 link = graph.inbound[entry]
-                offered = load(distance, graph.tails[link]) + spread(cost[np.uint32(link)])
+                offered = load(distance, graph.departures[link]) + spread(cost[np.uint32(link)])
                 arrival = choose(offered, best, spread(link), arrival)
                 best = choose(offered, best, offered, best)
             tally.work += _LINK_WORK * (graph.first_in[node + 1] - graph.first_in[node])
@@ -137,7 +140,7 @@ def _serve_block(
             most = tally.n_paths + tally.most_others
             for entry in range(end - first):
                 link = np.int64(graph.inbound[first + (entry + shift) % (end - first)])
-                cost = block.distance[graph.tails[link] * WIDTH + lane] + prices.cost[link]
+                cost = block.distance[graph.departures[link] * WIDTH + lane] + prices.cost[link]
                 if link != last and cost < CHEAPER * pairs.known[pair]:
                     _offer_by(graph, prices, block, found, tally, pair, lane, link)
                     if tally.most_others > 0 and tally.n_paths == most:

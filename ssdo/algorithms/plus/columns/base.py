@@ -167,7 +167,8 @@ def _on_free_routes(routes: AllPaths, some: SomePairs, demand: DemandList) -> So
     """Put each pair that has a route of infinite capacity on it, since that loads no other link."""
     network, links = routes.network, np.flatnonzero(np.isinf(routes.network.capacity))
     ends = network.tails[links], network.heads[links]
-    free = NO_PAIRS.including(Network(network.nodes, *ends, network.capacity[links]), demand.pairs)
+    unlimited = Network(network.nodes, *ends, network.capacity[links], no_transit=network.no_transit)
+    free = NO_PAIRS.including(unlimited, demand.pairs)
     free.paths.hops[:] = links[free.paths.hops]
     free = free.within(network, routes.slack)
     return free.merged(some.only(np.flatnonzero(places_in(free.pair_of, some.pair_of) < 0)))

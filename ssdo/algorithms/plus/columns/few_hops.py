@@ -55,6 +55,8 @@ def _find_labels(graph: Graph, cost: FloatArray, labels: Labels, tally: Tally, s
         high, hops = count, hops + 1
         for label in range(low, high):
             node = graph.heads[labels.link[label]] if label > 0 else source
+            if label > 0 and not graph.transit[node]:
+                continue
             for link in range(graph.first_out[node], graph.first_out[node + 1]):
                 head, offered = graph.heads[link], labels.cost[label] + cost[np.uint32(link)]
                 last = labels.last[head]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.algorithms.plus.line_search import Move, balance
+from ssdo.algorithms.plus.line_search import Move, balance, set_kinks
 from ssdo.algorithms.plus.moves import Dice, separate, shuffle
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.runtime.compiler import inlined, lean_kernel, vector_part
@@ -78,8 +78,7 @@ def _step(
         dear, highest = path if price > highest else dear, max(price, highest)
     if highest > lowest + tolerance:
         count, saving = separate(work, links, move, dear, cheap), work.cost[dear] - work.cost[cheap]
-        for place in range(count):
-            move.kink[place] = (1.0 - links.shifted_util[move.link[place]]) / move.rise[place]
+        set_kinks(move, links.shifted_util, 1.0, count)
         moved = balance(move, count, 0.0, work.flow[dear], saving)
         for place in range(count):
             links.shifted_util[move.link[place]] += moved * move.rise[place]

@@ -55,7 +55,7 @@ class PreferenceEngine(Engine):
     The market has the network's `links`, and the allocation's costs are those beyond the homes'.
     """
 
-    patience = Patience(200)
+    patience, goes_on = Patience(200), False  # It needs the room that the start has.
     allocation: Allocation
     links: IntArray
 

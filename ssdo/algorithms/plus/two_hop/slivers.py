@@ -23,7 +23,7 @@ from ssdo.runtime.threads import spans
 _ROUNDING = 1e-11  # The MLU may rise by this share, so that a ratio of mere rounding goes.
 # A ratio below the first figure is dust. It goes even if that raises the MLU, by up to the second.
 _DUST, _LEEWAY = 1e-6, 1e-5
-_SLIVER = 1e-3  # A first path with room for a smaller share of its pair is dropped like any other.
+SLIVER = 1e-3  # A first path with room for a smaller share of its pair is dropped like any other.
 # Paths are ranked by their room, in this many classes. Each has a quarter of an octave.
 _CLASSES, _CLASS_BITS = 64, 50
 # One pair's move makes room for another's. A pass that drops under this share of the paths is the
@@ -143,13 +143,13 @@ def _thin_pair(
     count, first = _list_paths(spare, lists.used, ratios, volume, pair), pair.first
     own = ratios[first] * volume + min(spare.outward[first], spare.inward[pair.target, first])
     own, room = min(max(own, 0.0), volume), spare.room[:count]
-    if own < _SLIVER * volume and room.sum() >= volume:
+    if own < SLIVER * volume and room.sum() >= volume:
         own = 0.0
     total = _keep_roomiest(room, lists.classes, volume - own) if own < volume else 0.0
     if not own + total > 0:
         return count, count
     # What the first path cannot take is no sliver either, where there is room for more.
-    rest = min(max(volume - own, min(_SLIVER * volume, total)), volume) if total > 0 else 0.0
+    rest = min(max(volume - own, min(SLIVER * volume, total)), volume) if total > 0 else 0.0
     scale, kept = rest / (total * volume) if total > 0 else 0.0, 0
     for place in range(count):
         _set_ratio(spare, ratios, volume, pair.target, lists.used[place], room[place] * scale)
