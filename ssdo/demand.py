@@ -1,9 +1,7 @@
 """Check a demand matrix against a network."""
 
-import logging
 from decimal import Decimal
 from difflib import get_close_matches
-from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -77,7 +75,9 @@ def is_list(demand: Any, network: Network) -> bool:
     """
     if type(demand) not in (list, tuple):
         return isinstance(demand, DemandList | dict)
-    if not (demand and isinstance(first := demand[0], list | tuple) and len(first) == 3):
+    if not demand:
+        return True
+    if not (isinstance(first := demand[0], list | tuple) and len(first) == 3):
         return False
     is_matrix = len(demand) == network.n_nodes == 3
     try:
@@ -159,8 +159,10 @@ def _places(rows: list[str], columns: list[str], network: Network) -> list[list[
         return None
     is_unnamed = counts_from_zero(ids) and counts_from_zero(network.names)
     if is_unnamed and rows == columns and len(rows) == size and set(rows).isdisjoint(ids):
-        _say_once("the network's nodes have no names, so the demand's labels were not used")
-        return None
+        raise InputError(
+            f"the demand is labelled, as with {rows[0]!r:.60}, and the network's nodes have no "
+            "names; name them, or pass `.to_numpy()` if it is in their order"
+        )
     namings = [{name: at for at, name in enumerate(names)} for names in (ids, network.names)]
     places, in_order, has_bare_side = [], list(range(size)), False
     for side, labels in (("row", rows), ("column", columns)):
@@ -181,11 +183,6 @@ def _places(rows: list[str], columns: list[str], network: Network) -> list[list[
     if has_bare_side and places != [in_order] * 2:
         raise InputError(f"only one side of the demand is labelled, and not in node order; {_CURE}")
     return places
-
-
-@cache
-def _say_once(text: str) -> None:
-    logging.getLogger("ssdo").warning(text)
 
 
 def name_pairs(network: Network, pairs: ArrayLike) -> str:

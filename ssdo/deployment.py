@@ -11,13 +11,14 @@ from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.preference.base import AT_LIMIT
 from ssdo.algorithms.plus.preference.slivers import without_slivers
 from ssdo.algorithms.plus.weights import fitting
-from ssdo.algorithms.plus.weights.search import Search
+from ssdo.algorithms.plus.weights.search import Search, can_search
 from ssdo.algorithms.shared.outcome import Outcome, Start, factor_of
 from ssdo.algorithms.shared.progress import Progress
 from ssdo.demand_list import Demand, has_demand
 from ssdo.objectives.base import relative_gap
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.objectives.preferences import Preference, Short, Steady
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.solution import Preferred, Solution, Status, no_routing, status_of
 from ssdo.wishes import DEFAULT_SLACK, Wishes
@@ -31,8 +32,8 @@ _ROUNDING = 2e-10  # A limit may be passed by this share, if it is the optimum i
 _DOUBT, _LEAST_GAP = 0.3, 1e-3
 _STEADY_GAP = 0.02  # The traffic moved is so sensitive that it nearly always needs this share.
 _MOST_FULL = 2000  # With more links at the MLU, a narrower gap could take minutes.
-# To be shortened, a routing is solved to the first share of the gap. It may then rise to the second,
-# which leaves the rest for taking out slivers.
+# To be shortened, a routing is solved to the first share of the gap. It may then rise to the
+# second, which leaves the rest for taking out slivers.
 _BEFORE_SHORTENING, _AFTER_SHORTENING = 0.5, 0.8
 _SHORT_ENOUGH = 0.01  # the gap of its length. A narrower one takes longer, and gains little.
 # That may take so many times as long as the least MLU did, or these seconds if they are more.
@@ -73,7 +74,7 @@ class Deployment:
         if not wanted:
             self._settle_limit()
         if wishes.shorten:
-            self._shorten(wishes.short(task.paths))
+            self._shorten(wishes.short(task.paths), start)
         if not wishes.switch:
             anchor = self._anchor
             found = Outcome(anchor.routing, anchor.utilization, 0.0, anchor.link_prices)
@@ -121,7 +122,7 @@ class Deployment:
         most, highest = self._wishes.max_utilization, bound * self._task.factor
         return min(most, highest) if most and most >= bound else highest
 
-    def _shorten(self, wanted: Short) -> None:
+    def _shorten(self, wanted: Short, start: Routing | None) -> None:
         """Put a shorter routing in the anchor's place, with the same bound on the MLU."""
         task, anchor = self._task, self._anchor
         if task.progress.expired or not anchor.mlu:
@@ -132,8 +133,10 @@ class Deployment:
         progress = task.progress.stage(wanted, max(_PATIENCE * anchor.seconds, _LEAST_SECONDS))
         stage = task._replace(objective=wanted, factor=1 + _SHORT_ENOUGH, progress=progress)
         found = drive(stage, Start(anchor.routing, utilization=anchor.utilization), ENGINES)[0]
-        if found.score(wanted, task.demand) > found.bound * stage.factor:
+        if found.score(wanted, task.demand) > (enough := found.bound * stage.factor):
             self._notice = NOT_SHORTENED
+        elif start and _mlu_of(before := Outcome.of(start, task.demand)) <= highest:
+            found = before if before.score(wanted, task.demand) <= enough else found
         found = without_slivers(task, found, highest)
         self._anchor = replace(
             anchor, routing=found.routing, mlu=_mlu_of(found), utilization=found.utilization
@@ -161,6 +164,10 @@ class Deployment:
             self._narrow(gap / 2)
             if self._limit() > wanted.limit * (1 + gap / 2):
                 found = self._cheapest(wanted := replace(wanted, limit=self._limit()))
+        if isinstance(wanted, Short) and isinstance(self._task.paths, AllPaths):
+            tidy, demand = without_slivers(self._task, found, wanted.limit), self._task.demand
+            if tidy is not found and tidy.score(wanted, demand) <= found.bound * self._task.factor:
+                found = tidy
         return found, wanted
 
     def _limit(self) -> float:
@@ -196,6 +203,7 @@ class Deployment:
         stage = task._replace(objective=wanted, factor=factor, progress=progress)
         start = Start(anchor.routing, utilization=anchor.utilization)
         found, self._reason = drive(stage, start, ENGINES)
+        self._ran_out = self._ran_out or progress.ran_out
         return found
 
     def _fitted(self, start: Routing | None, bound: float, enough: float) -> Outcome:
@@ -215,9 +223,13 @@ class Deployment:
     def _cheapened(self, wanted: Preference, fitted: Outcome) -> Outcome:
         """Search from the fractional routing of least cost and, if that fails, from `fitted`."""
         task, found = self._task._replace(objective=wanted), fitted
+        if not can_search(task, fitted.routing):
+            return fitted
         relaxed = self._cheapest(wanted, fitted if _mlu_of(fitted) < self._anchor.mlu else None)
         is_loaded = wanted.limit and has_demand(task.demand)
         for start in (relaxed.routing, fitted.routing) if is_loaded else ():
+            if not can_search(task, start):
+                break
             search = Search(task, start, self._wishes.switch, wanted.limit)
             if routing := search.cheapen(wanted.limit, relaxed.bound * task.factor):
                 found = Outcome.of(routing, task.demand)
@@ -242,6 +254,7 @@ class Deployment:
                 name if isinstance(name, str) else None,
                 getattr(wanted, "lengths", None),
                 getattr(wanted, "before", None),
+                isinstance(wanted, Short) and name is None,
             )
         status, reason = self._verdict(mlu, bound, preferred)
         task.progress.log_end(status, mlu, bound, reason)
@@ -282,7 +295,8 @@ class Deployment:
         if status != "stalled":
             return status, self._notice
         if not self._wishes.switch:
-            return status, (self._reason if is_held and preferred else self._anchor.reason) or ONLY_ROUNDING
+            reason = self._reason if is_held and preferred else self._anchor.reason
+            return status, reason or ONLY_ROUNDING
         if most is not None and not is_held:
             return status, f"the search found no split that fits under an MLU of {most:g}"
         return status, fitting.NO_BETTER

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ssdo.arrays import FloatArray, places_in
-from ssdo.demand import name_pairs
 from ssdo.demand_list import DemandLike, DemandList
-from ssdo.errors import InputError, NoPathError
+from ssdo.errors import InputError
 from ssdo.igp import Igp, attribute_of
 from ssdo.objectives.base import relative_gap
 from ssdo.objectives.catalogue import DEFAULT
@@ -18,7 +17,7 @@ from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.shortest import checked_lengths
 from ssdo.paths.some_pairs import NO_PAIRS, SomePairs
-from ssdo.rerouting import same_splits
+from ssdo.rerouting import same_splits, unlisted
 from ssdo.solution import Solution
 from ssdo.solver import solve
 
@@ -103,10 +102,7 @@ def evaluate(
     some = same_splits(own, network, listed.pairs) if own else NO_PAIRS
     rest = listed.where(places_in(some.pair_of, listed.pairs) < 0)
     if rest.any() and not igp:
-        raise NoPathError(
-            f"the routing has no path for {name_pairs(network, rest.pairs)}, which has demand; "
-            "add it, or have the IGP route what is not listed"
-        )
+        raise unlisted(network, rest.pairs)
     load = some.load(listed, network.n_links)
     utilization = load / network.capacity
     if igp:

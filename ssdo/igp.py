@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from copy import copy
 
@@ -13,6 +12,7 @@ from ssdo.demand_list import Demand, DemandLike, DemandList
 from ssdo.errors import InputError, TooLargeError
 from ssdo.limits import MAX_HOPS
 from ssdo.network import Network, Node
+from ssdo.origin import metric_rank
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.next_hops import NextHops, Walks, forward, next_hops, walk
 from ssdo.paths.partial import PartialRouting
@@ -22,36 +22,56 @@ from ssdo.paths.some_pairs import NO_PAIRS, SomePairs
 from ssdo.runtime.memory import require_memory
 
 HOPS = "hops"  # in place of an attribute's name: every link has the weight one
-# What files call the IGP's weights. The first kind is preferred.
-_NAMES = (
-    re.compile(r"(link)?(igp|ospf|isis)(metric|weight|cost)?"),
-    re.compile(r"(link)?(metric|weight|cost)"),
-)
+_CURE = "name the IGP's metric with --igp-metric NAME (weight=NAME), which may be hops"
 _ENTRIES_AT_ONCE = 2_000_000  # A batch has about this many targets × links.
 _MOST_KEPT = 10_000_000  # targets × nodes, whose next hops are kept for the next matrix
 _BYTES_PER_HOP = 16  # of listed paths, with the copies that sort them
 
 
 def igp_weight(network: Network) -> str:
-    """Return the link attribute that holds the IGP's weights, or `HOPS` if none does.
+    """Return the link attribute that holds the IGP's metric, or `HOPS` if none can.
 
-    Raises InputError if several that differ might, or if some links lack it.
+    Raises InputError if several that differ might, if some links lack it, or if no attribute is
+    called a metric and yet one could be.
     """
     origin = network.origin
+    if origin.metric:
+        return weight_named(network, origin.metric)
     known = [x for x in (*network.weights, *origin.incomplete) if x not in origin.capacity_keys]
-    for usual in _NAMES:
-        names = [x for x in known if usual.fullmatch(re.sub(r"[\W_]", "", str(x).lower()))]
-        if lacking := [name for name in names if name not in network.weights]:
-            raise InputError(
-                f"not every link has a number for {lacking[0]!r}; fill it in, or name the IGP's "
-                f"weight, which may be {HOPS!r}"
-            )
-        if any((network.weights[name] != network.weights[names[0]]).any() for name in names):
-            listed = " and ".join(map(repr, names))
-            raise InputError(f"{listed} could each be the IGP's weight; name the one that is")
-        if names:
-            return names[0]
-    return HOPS
+    best = max(map(metric_rank, known), default=0)
+    names = [name for name in known if best and metric_rank(name) == best]
+    if lacking := [name for name in names if name not in network.weights]:
+        raise InputError(f"not every link has a number for {lacking[0]!r}; fill it in, or {_CURE}")
+    if any((network.weights[name] != network.weights[names[0]]).any() for name in names):
+        raise InputError(f"{' and '.join(map(repr, names))} could each be the metric; {_CURE}")
+    if not names and (others := [name for name in known if _could_be_metric(network, name)]):
+        raise InputError(f"{' or '.join(map(repr, others[:5]))} could be the metric; {_CURE}")
+    return names[0] if names else HOPS
+
+
+def _could_be_metric(network: Network, name: str) -> bool:
+    """A weight that is the same on every link gives the routes that hops do."""
+    if name in network.origin.no_metrics:
+        return False
+    values = network.circuits.weights.get(name)
+    return values is None or bool(len(values) and 0 <= values.min() < values.max())
+
+
+def weight_or_hops(network: Network) -> str:
+    """Return the same, but `HOPS` if it is in doubt. That will do where no IGP is scored."""
+    try:
+        return igp_weight(network)
+    except InputError:
+        return HOPS
+
+
+def weight_named(network: Network, given: str) -> str:
+    """Return the attribute, or `HOPS`, that a user has named in any letter case."""
+    known = {name.lower(): name for name in (HOPS, *network.weights)}
+    name = given if given in network.weights else known.get(given.lower())
+    name = name or known.get(f"column {given}", given)
+    checked_lengths(network, attribute_of(network, name))
+    return name
 
 
 def attribute_of(network: Network, weight: str | None) -> str | None:
@@ -139,8 +159,9 @@ class Igp(Forwarding):
     """Shortest paths by the link attribute `weight`, split equally among each node's next hops.
 
     `weight` may be "hops". By default it is the attribute with a name such as "metric" or "weight"
-    or, if there is none, hops. Of parallel links, each of the least weight is a next hop, and the
-    utilisation is that of the fullest. Raises InputError unless every weight is above zero.
+    or else hops, but InputError is raised if another of the links' attributes could be it. Of
+    parallel links, each of the least weight is a next hop, and the utilisation is that of the
+    fullest. A weight may be zero, as from a LAN to its routers.
 
     >>> square = Network(range(4), [0, 0, 1, 2], [1, 2, 3, 3], [1, 1, 1, 1])
     >>> Igp(square).mlu({(0, 3): 1}), Igp(square).splits(0, 3)
@@ -151,12 +172,6 @@ class Igp(Forwarding):
         if not (isinstance(network, Network) and isinstance(weight, str | None)):
             raise InputError("an IGP takes an ssdo.Network, and the name of a link attribute")
         super().__init__(network, igp_weight(network) if weight is None else weight)
-        if (free := np.flatnonzero(self._lengths == 0)).size:
-            tail, head = (network.names[ends[free[0]]] for ends in (network.tails, network.heads))
-            raise InputError(
-                f"the link {tail} -> {head} has a {self.weight!r} of 0, and an IGP's weights are "
-                f"above zero; mend it, or name another weight, which may be {HOPS!r}"
-            )
 
     def utilization(self, demand: DemandLike) -> FloatArray:
         """Return each link's utilisation. Raises NoPathError for demand that has no route."""

@@ -1,6 +1,20 @@
 """What a network keeps of the file that it came from."""
 
+import re
+from collections.abc import Hashable
 from typing import NamedTuple
+
+# What files call the IGP's metric. The second kind is preferred.
+_METRICS = (
+    re.compile(r"(link)?(metric|weight|cost)s?"),
+    re.compile(r"(link)?(igp|ospf|isis)(metric|weight|cost)?s?"),
+)
+
+
+def metric_rank(name: str) -> int:
+    """Return how clearly an attribute's name says that it is the IGP's metric: 0, 1 or 2."""
+    plain = re.sub(r"[\W_]", "", str(name).lower())
+    return next((rank for rank, form in enumerate(_METRICS, 1) if form.fullmatch(plain)), 0)
 
 
 class Unit(NamedTuple):
@@ -9,6 +23,15 @@ class Unit(NamedTuple):
     kind: str
     size: float
     name: str
+
+
+class Port(NamedTuple):
+    """Where a file has one end of a circuit."""
+
+    node: Hashable
+    name: str
+    neighbour: Hashable
+    circuit: str
 
 
 class Origin(NamedTuple):
@@ -24,4 +47,7 @@ class Origin(NamedTuple):
     doubt: str = ""  # why the order of the nodes need not be that of a matrix's rows
     capacity_keys: tuple[str, ...] = ()  # the attributes that the capacities came from
     incomplete: tuple[str, ...] = ()  # the attributes that are a number on some links only
+    metric: str = ""  # the attribute that the user has named as the IGP's metric
+    no_metrics: tuple[str, ...] = ()  # the attributes that are known not to be, such as ids
+    ports: tuple[Port, ...] = ()
     places: tuple[tuple[float, float], ...] = ()  # each node's x and y, or NaN if it has none

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray, places_in
-from ssdo.demand import checked_list, checked_matrix
+from ssdo.demand import checked_list, checked_matrix, name_pairs
 from ssdo.demand_list import DemandLike, DemandList
-from ssdo.errors import InputError
+from ssdo.errors import InputError, NoPathError
 from ssdo.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
@@ -78,6 +78,13 @@ def same_splits(routing: Routing, network: Network, pairs: IntArray) -> SomePair
         )
     refuse_transit(network, some.paths.first_hop, link[some.paths.hops])
     return _carry_some(some, AllPaths(network), link)
+
+
+def unlisted(network: Network, pairs: IntArray) -> NoPathError:
+    """Return the error for `pairs` that have demand, and no path in a user's routing."""
+    return NoPathError(
+        f"the routing has no path for {name_pairs(network, pairs)}, which has demand; add it"
+    )
 
 
 def carry_link_values(values: FloatArray, old: Network, new: Network) -> FloatArray:

@@ -19,8 +19,9 @@ class Preferred:
     """The second aim of a solve: no routing with an MLU up to `limit` costs under `lower_bound`.
 
     For "short", the `cost` is Σ flow × length, by the links' `lengths`, which are those of the
-    attribute `weight` if one was named. For "steady", it is the traffic that has left its path in
-    `before`. `link_prices` prove the bound. `max_utilization` or else `slack` sets the limit.
+    attribute `weight` if one was named, and all one if it goes `by_hops`. For "steady", it is the
+    traffic that has left its path in `before`. `link_prices` prove the bound. `max_utilization` or
+    else `slack` sets the limit.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Preferred:
     weight: str | None = None
     lengths: FloatArray | None = field(default=None, repr=False)
     before: Routing | None = field(default=None, repr=False)
+    by_hops: bool = False
 
     @property
     def gap(self) -> float:
@@ -59,8 +61,8 @@ class Solution:
     are those of the admitted traffic, and `history` lists throughputs.
 
     With `prefer`, the `preference` has the second aim. "proven" then says that the MLU is within
-    its limit and that the cost is within the gap. "infeasible" says that no routing is under the
-    `max_utilization` asked for, and that this one has the least MLU.
+    its limit and that the cost is within the gap. "infeasible" says that no routing which the bound
+    `covers` is under the `max_utilization` asked for, and that this one has the least MLU.
 
     With a `group_size` or `max_paths`, `lower_bound` holds for the routings that fit them, and
     `fractional_bound` for any. The first is higher if the pair `forced_by` alone makes it so.

@@ -34,6 +34,7 @@ from ssdo.solution import Preferred, Solution, Status
 
 TOLERANCE = 1e-9
 _RATIO_NOISE = 1e-13
+_WIDEST_PROOF = 0.05  # The oldest files do not say what gap was asked for. No wider one is a proof.
 
 
 class Verified(NamedTuple):
@@ -135,7 +136,7 @@ def verify(
     if solution.preference:
         with _rejecting():
             return _preferred(allowed, used, matrix, solution, found)
-    _require_status(solution, gap)
+    _require_status(solution, gap, found, solution.max_utilization)
     if not objective.may_drop:
         return found
     throughput = float(carried.sum())
@@ -206,6 +207,8 @@ def _second_aim(paths: PathSet, used: PathSet, demand: Demand, stated: Preferred
     lengths = checked_lengths(network, stated.lengths)
     if not np.array_equal(lengths, network.weights.get(stated.weight or "", lengths)):
         raise InputError(f"the lengths are not the links' {stated.weight!r:.60}")
+    if stated.by_hops and (lengths != 1).any():
+        raise InputError("it is short by hops, and yet not every length is one")
     return Short(stated.limit, lengths)
 
 
@@ -234,8 +237,7 @@ def _preferred(
             f"the status is 'proven', but the limit is {stated.limit:.10g}, and "
             f"{allowed:.10g} is allowed"
         )
-    is_infeasible = most is not None and found.lower_bound * (1 + TOLERANCE) > most
-    _require_status(solution, relative_gap(cost, bound + noise), is_infeasible)
+    _require_status(solution, relative_gap(cost, bound + noise), found, most)
     return VerifiedPreference(
         *found, stated.limit, cost, min(bound, cost), relative_gap(cost, bound)
     )
@@ -255,20 +257,21 @@ def _require_equal(what: str, found: float, stated: float) -> None:
         raise VerificationError(f"the splits give {what} of {found:.10g}, not {stated:.10g}")
 
 
-def _require_status(solution: Solution, gap: float, is_infeasible: bool = False) -> None:
-    if solution.status == "infeasible" and not is_infeasible:
+def _require_status(solution: Solution, gap: float, found: Verified, most: float | None) -> None:
+    """`most` is the highest MLU that was asked for, if any."""
+    status, asked = solution.status, solution.requested_gap
+    if status not in get_args(Status):
+        raise VerificationError(f"the status is {status!r:.60}, which no solve gives")
+    if status == "infeasible" and not (most and found.lower_bound * (1 + TOLERANCE) > most):
         raise VerificationError("the status is 'infeasible', but no bound is over a limit")
-    if solution.status not in get_args(Status):
-        raise VerificationError(f"the status is {solution.status!r:.60}, which no solve gives")
-    asked = solution.requested_gap
-    if (
-        solution.status == "proven"
-        and asked is not None
-        and not gap <= asked + TOLERANCE * (1 + asked)
-    ):
-        raise VerificationError(
-            f"the status is 'proven', but the gap is {gap:.4%}, and {asked:.4%} was asked for"
-        )
+    if status != "proven":
+        return
+    if most and not found.mlu <= most * (1 + TOLERANCE):
+        raise VerificationError(f"the status is 'proven', but the MLU is over the {most:g} allowed")
+    widest = _WIDEST_PROOF if asked is None else asked
+    if not gap <= widest + TOLERANCE * (1 + widest):
+        other = "no such gap is recorded" if asked is None else f"{asked:.4%} was asked for"
+        raise VerificationError(f"the status is 'proven', but the gap is {gap:.4%}, and {other}")
 
 
 def _checked_routes(routing: Routing, routes: AllPaths, listed: DemandList) -> SomePairs:

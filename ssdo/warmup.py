@@ -15,7 +15,6 @@ from ssdo.algorithms.plus.two_hop.products import FEWEST_NODES, Products
 from ssdo.algorithms.shared.outcome import Start
 from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
-from ssdo.demand import FEW_NODES
 from ssdo.failures import sweep_failures
 from ssdo.igp import Igp
 from ssdo.network import Network
@@ -34,7 +33,7 @@ from ssdo.rerouting import carry_over, moved_share
 from ssdo.solver import solve
 from ssdo.window import solve_window
 
-_SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
+_SAMPLE_NODES, _SAMPLE_GAP, _NARROW_GAP = 8, 0.01, 1e-6
 _RING_NODES = 80  # A smaller ring has too few pairs for a solve to take a sample of them.
 
 
@@ -86,6 +85,8 @@ def warm_up_wishes(paths: PathSet, prefer: str | None, has_switch: bool) -> None
     if prefer:
         weight = 1 + random.random(sample.network.n_links) if prefer == Short.name else None
         solve(sample, demand, prefer=prefer, weight=weight)
+    if prefer == Short.name and isinstance(sample, AllPaths):  # Flows may give way to columns.
+        solve(sample, demand, gap=_NARROW_GAP, prefer=prefer, weight=weight)
     if has_switch:
         found = solve(sample, demand, gap=_SAMPLE_GAP, group_size=2)
         changed_pairs(sample.shortest_routing(), found.routing)
@@ -129,15 +130,6 @@ def warm_up_failures() -> None:
     network = Network.from_matrix(np.ones((3, 3)))
     for paths in AllPaths(network), _listed(TwoHopPaths(network)):
         sweep_failures(paths, np.eye(3, k=1), react="igp")
-
-
-@quiet()
-def warm_up_cold_start(routes: AllPaths) -> None:
-    """Compile or load what a cold solve begins with, which on a small network is flows alone."""
-    if routes.network.n_nodes > FEW_NODES or not suits_flows(routes):
-        warm_up(routes)
-    else:
-        solve(AllPaths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=2))
 
 
 def _warm_up_routes(paths: AllPaths, sample: Network, demand: FloatArray, method: str) -> None:

@@ -85,6 +85,7 @@ def topohub_network(key: str, capacity: float) -> tuple[Network, FloatArray]:
 
     document = topohub.get(key)
     links = LinkList(None, bool(document.get("directed")))
+    links.origin = links.origin._replace(no_metrics=("dist",))  # TopoHub's own, from coordinates
     for node in document["nodes"]:
         links.add_node(node["id"], node.get("name"))
     for edge in document["edges"]:

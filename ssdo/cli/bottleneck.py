@@ -6,8 +6,8 @@ from typing import Any
 
 import ssdo
 from ssdo.algorithms.shared.progress import quiet
-from ssdo.cli.scipy_blas import reveal_blas
 from ssdo.cli.summary import link_name
+from ssdo.cli.wishes import preference
 from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.formats.text.account import counted
@@ -32,7 +32,12 @@ class Limits:
             raise InputError(
                 "a bottleneck is that of the MLU; leave out --objective or --bottleneck"
             )
-        others = (arguments.prefer, arguments.group_size, arguments.max_paths, arguments.window)
+        others = (
+            preference(arguments),
+            arguments.group_size,
+            arguments.max_paths,
+            arguments.window,
+        )
         self._is_plain = arguments.method == "ssdo-plus" and not (may_drop or any(others))
         self.is_on = self._is_asked or (is_usual and self._is_plain and not arguments.bottleneck)
 
@@ -46,7 +51,6 @@ class Limits:
         if not self._is_asked:
             left = math.inf if seconds is None else max(seconds - solution.seconds, 0.0)
             seconds = min(max(solution.seconds, _LEAST_SECONDS), left / 2)
-        reveal_blas()
         return ssdo.find_bottleneck(solution, demand, seconds)
 
     def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:

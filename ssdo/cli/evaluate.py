@@ -3,23 +3,21 @@
 import logging
 import sys
 from argparse import Namespace
-from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import ssdo
 from ssdo.cli import panels, summary
-from ssdo.cli.igp_choice import igp_name, length_name, network_at_fault, weight_name
-from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_demand, table_choices
+from ssdo.cli.igp_choice import igp_name, length_name, network_at_fault
+from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_demand
 from ssdo.cli.outputs import Save, painter, saver
+from ssdo.cli.own_routing import OwnRouting
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.totals import Totals
 from ssdo.demand_list import Demand
-from ssdo.errors import FileError, InputError, NoPathError
-from ssdo.formats.solutions.routings import load_routings
-from ssdo.formats.text.account import some
+from ssdo.errors import InputError
 from ssdo.formats.text.escaping import printable
-from ssdo.formats.text.source import Source
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.solver import check_options
 from ssdo.warmup import warm_up
@@ -59,16 +57,11 @@ class _Scorer:
     def __init__(
         self, arguments: Namespace, network: ssdo.Network, trace: ssdo.Trace, times: range
     ) -> None:
-        self._arguments, self.accounts = arguments, list[str]()
-        weight, self._length = weight_name(arguments, network), length_name(arguments, network)
+        self._arguments, self._length = arguments, length_name(arguments, network)
         with network_at_fault(arguments):
-            self._igp = ssdo.Igp(network, weight) if arguments.igp else None
-        self._routings: Mapping[int, ssdo.Routing] = {}
-        if arguments.routing:
-            source = Source(arguments.routing, table_choices(arguments))
-            self._routings = load_routings(source, network)
-            self._require_snapshots(source, trace, times)
-            self.accounts.append(str(source.account))
+            self._igp = ssdo.Igp(network) if arguments.igp else None
+        self._own = OwnRouting(arguments, network, trace, times) if arguments.routing else None
+        self.accounts = [self._own.account] if self._own else []
         names = [arguments.routing, f"IGP, {igp_name(self._igp.weight)}" if self._igp else ""]
         self.name = "; other pairs on the ".join(filter(None, names))
         self.paths = chosen_paths(arguments, network)
@@ -77,39 +70,12 @@ class _Scorer:
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(self.paths)
 
-    def _require_snapshots(self, source: Source, trace: ssdo.Trace, times: range) -> None:
-        """A table has no rows for a snapshot with no traffic."""
-        known = list(self._routings)
-        if len(known) == 1 and list(times) != known:
-            source.account.state("used for each snapshot" if len(times) > 1 else "used as it is")
-        elif lacking := [at for at in times if at not in self._routings and trace[at].any()]:
-            raise source.error(
-                None,
-                f"it has no routing for snapshot {lacking[0]}, only for {some(known)}; choose one "
-                "of those with --snapshot, or give a file with one routing, which serves for all",
-            )
-
     def score(self, time: int, demand: Demand) -> ssdo.Evaluation:
-        arguments, routings = self._arguments, self._routings
-        own = routings[time if time in routings else next(iter(routings))] if routings else None
-        routing = own or self._igp
-        assert routing
-        limits = arguments.gap, arguments.time_limit
-        try:
-            found = ssdo.evaluate(
-                routing,
-                demand,
-                self.paths,
-                *limits,
-                self._last,
-                others=self._igp,
-                weight=self._length,
-            )
-        except InputError as error:
-            if own is None:
-                raise
-            cause = f"snapshot {time}: {error}" + " (--igp)" * isinstance(error, NoPathError)
-            raise FileError.at(arguments.routing, None, cause) from None
+        given = self.paths, self._arguments.gap, self._arguments.time_limit, self._last
+        cure = ", or have the IGP route what is not listed (--igp)"
+        with self._own.at(time, cure) if self._own else nullcontext(self._igp) as routing:
+            assert routing
+            found = ssdo.evaluate(routing, demand, *given, others=self._igp, weight=self._length)
         self._last = found.best
         return found
 
@@ -118,7 +84,8 @@ class _Scorer:
         return {
             "snapshot": time,
             "routing": self._arguments.routing or "igp",
-            "weight": self._igp.weight if self._igp else self._length,
+            "weight": self._length or (self._igp and self._igp.weight),
+            "igp_weight": self._igp and self._igp.weight,
             **{key: getattr(found, key) for key in (*keys, "weighted_stretch")},
             "growth": summary.growth(found.mlu),
             **{key: getattr(found.best, key) for key in ("status", "covers", "seconds")},

@@ -8,14 +8,15 @@ from typing import IO, Any, NamedTuple
 import ssdo
 from ssdo.cli.igp_choice import igp_name
 from ssdo.cli.progress import MOST_ROWS
-from ssdo.cli.summary import FULL, size_of
+from ssdo.cli.summary import size_of
+from ssdo.cli.target import Target
 from ssdo.formats.text.account import counted
 from ssdo.formats.text.escaping import as_text as as_cell
 from ssdo.formats.text.escaping import printable
 
 Facts = dict[str, Any]
 
-_MOST_CUTS = 5
+_MOST_HIGHEST = 5
 _REACTIONS = {
     "mlu_local": ("local", "before the controller reacts"),
     "mlu_igp": ("IGP", "with no TE"),
@@ -37,7 +38,13 @@ class Intact(NamedTuple):
 
     solution: ssdo.Solution
     igp_weight: str | None
+    mlu_local: float | None
     mlu_igp: float | None
+
+    @property
+    def harm(self) -> float:
+        """The MLU that stands beside a failure's `harm`."""
+        return next(x for x in (self.mlu_local, self.mlu_igp, self.solution.mlu) if x is not None)
 
 
 def facts(worst: Worst, intact: Intact) -> Facts:
@@ -63,6 +70,7 @@ def facts(worst: Worst, intact: Intact) -> Facts:
     }
     optional = {key: getattr(failure, key) for key in _OPTIONAL}
     optional |= {"intact_mlu_igp": intact.mlu_igp, "igp_weight": intact.igp_weight}
+    optional |= {"intact_mlu_local": intact.mlu_local, "stranded_demand": failure.stranded_demand}
     if len(network.circuits.link) > network.n_links:
         optional["circuits"] = [named(link) for link in failure.failed if len(link) > 2]
     return found | {key: value for key, value in optional.items() if value is not None}
@@ -84,8 +92,10 @@ def write_table(stream: IO[bytes], found: list[Facts]) -> None:
     stream.write(text.getvalue().encode("utf-8-sig"))
 
 
-def as_text(found: list[Facts], intact: Intact, n_snapshots: int, is_whole: bool) -> str:
-    """List the first of `found`, or with `is_whole` all, and then those that cut most off."""
+def as_text(
+    found: list[Facts], intact: Intact, n_snapshots: int, is_whole: bool, target: Target
+) -> str:
+    """List the first of `found`, or with `is_whole` all, and then the highest MLUs of the rest."""
     statuses = Counter(each["status"] for each in found)
     shown = found if is_whole else found[:MOST_ROWS]
     lines = [
@@ -94,28 +104,30 @@ def as_text(found: list[Facts], intact: Intact, n_snapshots: int, is_whole: bool
         f"{counted(len(found), 'failure')}"
         + f", each at its worst in {n_snapshots:,} snapshots" * (n_snapshots > 1)
         + f": {', '.join(f'{count:,} {status}' for status, count in statuses.items())}",
-        *_overloads(found),
+        *_overloads(found, target),
         *_opening(intact, found[0]),
         *map(_row, shown),
     ]
     if len(shown) < len(found):
         lines.append(f"and {len(found) - len(shown):,} more; --each, --json or --out gives all")
-        cuts = [each for each in found if each["unroutable_demand"]]
-        cuts.sort(key=lambda each: -each["unroutable_demand"])
-        lines += [f"demand is cut off in {len(cuts):,} of them, and most in these"] * bool(cuts)
-        lines += map(_row, cuts[:_MOST_CUTS])
+        if "lost" not in found[0] and shown[-1]["unroutable_demand"]:
+            key = next(key for key in (*_REACTIONS, "mlu") if key in found[0])
+            highest = sorted(found[len(shown) :], key=lambda each: -each[key])[:_MOST_HIGHEST]
+            lines += ["of those, these have the highest MLU", *map(_row, highest)]
     return "\n".join(map(printable, lines))
 
 
-def _overloads(found: list[Facts]) -> list[str]:
+def _overloads(found: list[Facts], target: Target) -> list[str]:
     if "lost" in found[0]:
         return []
     whens = {key: when for key, (_, when) in _REACTIONS.items() if key in found[0]}
     counts = (
-        f"{sum(each[key] > FULL for each in found):,} {when}"
+        f"{sum(target.is_over(each[key]) for each in found):,} {when}"
         for key, when in (whens | {"mlu": "after re-optimising"}).items()
     )
-    return [f"a link is overloaded in {', '.join(counts)}"]
+    over = f"over {target.limit:g}" if target.limit else "overloaded"
+    cuts = sum(bool(each["unroutable_demand"]) for each in found)
+    return [f"a link is {over} in {', '.join(counts)}" + f"; {cuts:,} cut demand off" * bool(cuts)]
 
 
 def _opening(intact: Intact, example: Facts) -> tuple[str, str]:
@@ -124,7 +136,7 @@ def _opening(intact: Intact, example: Facts) -> tuple[str, str]:
     if solution.throughput is not None:
         figures = f"{solution.throughput:10.6g}  {solution.upper_bound:11.6g}"
         return _THROUGHPUT_HEADING, f"{'':21}  {figures}  {'':10}  none"
-    own = {"mlu_local": solution.mlu, "mlu_igp": intact.mlu_igp}
+    own = {"mlu_local": intact.mlu_local, "mlu_igp": intact.mlu_igp}
     own = {key: value for key, value in own.items() if key in example}
     titles = "".join(f"{_REACTIONS[key][0]:>10}  " for key in own)
     figures = f"{solution.mlu:10.6g}  {solution.lower_bound:11.6g}"

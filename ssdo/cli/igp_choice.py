@@ -1,4 +1,4 @@
-"""The link weights that `--weight` asks for or the file holds, and the IGP that they make."""
+"""The lengths that `--weight` asks for, and the IGP that the file or `--igp-metric` gives."""
 
 import logging
 from argparse import Namespace
@@ -7,44 +7,51 @@ from contextlib import contextmanager
 
 import ssdo
 from ssdo.errors import FileError, InputError
-from ssdo.igp import HOPS, attribute_of, igp_weight
-from ssdo.paths.shortest import checked_lengths
+from ssdo.igp import HOPS, attribute_of, weight_named, weight_or_hops
 
 
 def weight_name(arguments: Namespace, network: ssdo.Network) -> str | None:
-    """Return the link attribute that `--weight` names, in any letter case, or else `HOPS`."""
+    """Return the link attribute that `--weight` names, or `HOPS`, if the flag is given."""
     if not (given := getattr(arguments, "weight", None)):
         return None
-    names = (name for name in (given, *network.weights) if name in network.weights)
-    weight = next((name for name in (*names, HOPS) if name.lower() == given.lower()), given)
-    with network_at_fault(arguments):
-        checked_lengths(network, attribute_of(network, weight))
-    return weight
+    with network_at_fault(arguments, " (--weight)"):
+        return weight_named(network, given)
 
 
 def length_name(arguments: Namespace, network: ssdo.Network) -> str | None:
-    """Return the attribute that paths are measured by, or None for hops."""
+    """Return the attribute that `--weight` measures paths by, or None for hops."""
     return attribute_of(network, weight_name(arguments, network))
 
 
-def igp_if_any(arguments: Namespace, network: ssdo.Network) -> ssdo.Igp | None:
-    """Return the IGP to show beside a solve, if there are weights. The solve needs none."""
+def usual_length_name(arguments: Namespace, network: ssdo.Network) -> str | None:
+    """Do the same for a short routing, which with no `--weight` goes by the IGP's metric."""
+    if arguments.weight:
+        return length_name(arguments, network)
+    metric = attribute_of(network, weight_or_hops(network))
+    return metric if metric and network.weights[metric].any() else None
+
+
+def igp_if_any(network: ssdo.Network) -> ssdo.Igp | None:
+    """Return the IGP to show beside a solve, unless its metric is in doubt."""
     try:
-        weight = weight_name(arguments, network) or attribute_of(network, igp_weight(network))
-        return ssdo.Igp(network, weight) if weight else None
+        return ssdo.Igp(network)
     except InputError as error:
-        logging.getLogger("ssdo").warning("the IGP is not shown: %s (--weight)", error)
+        logging.getLogger("ssdo").warning("the IGP is not shown: %s", error)
         return None
 
 
 @contextmanager
-def network_at_fault(arguments: Namespace) -> Iterator[None]:
-    """Give an error about the links' weights its file and its flag."""
+def network_at_fault(arguments: Namespace, ending: str = "") -> Iterator[None]:
+    """Give an error about the links' weights its file."""
     try:
         yield
     except InputError as error:
-        raise FileError.at(arguments.network, None, f"{error} (--weight)") from None
+        raise FileError.at(arguments.network, None, f"{error}{ending}") from None
 
 
 def igp_name(weight: str) -> str:
-    return f"ECMP by {weight if weight == HOPS else repr(weight)}"
+    return f"ECMP by {by_name(weight)}"
+
+
+def by_name(weight: str) -> str:
+    return weight if weight == HOPS else repr(weight)

@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import fields
 
 import ssdo
@@ -12,11 +12,11 @@ from ssdo.cli.igp_choice import weight_name
 from ssdo.cli.progress import MOST_ROWS
 from ssdo.demand import name_pairs
 from ssdo.demand_list import Demand, DemandList
-from ssdo.errors import FileError, InputError
+from ssdo.errors import FileError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
 from ssdo.formats.text.choices import Choices
-from ssdo.igp import igp_weight
+from ssdo.igp import weight_or_hops
 from ssdo.objectives.catalogue import objective_named
 
 _CHOICES = [each.name for each in fields(Choices)]
@@ -25,15 +25,14 @@ READING_OPTIONS = ("capacity", "skip_unroutable", *_CHOICES)
 
 
 def read_network(arguments: Namespace, uses_igp: bool = False) -> tuple[ssdo.Network, Choices]:
-    """The network's account names the attribute that the command takes for the links' weights."""
+    """The network's account names the attributes that the command takes for weights."""
     choices = Choices(**{name: getattr(arguments, name) for name in _CHOICES})
     network, account = load_network(arguments.network, arguments.capacity, choices)
-    weight = weight_name(arguments, network)
-    with suppress(InputError):  # The command reports a doubtful weight, if it needs one.
-        weight = weight or (igp_weight(network) if uses_igp else None)
-    if weight in network.weights:
-        account.use(weight, "weights")
-        network.origin = network.origin._replace(account=str(account))
+    metric = weight_or_hops(network) if uses_igp else None
+    for weight, job in (metric, "the IGP's metric"), (weight_name(arguments, network), "lengths"):
+        if weight in network.weights:
+            account.use(weight, job)
+    network.origin = network.origin._replace(account=str(account))
     return network, choices
 
 

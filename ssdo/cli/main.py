@@ -10,6 +10,8 @@ from importlib import import_module
 from typing import NoReturn
 
 import ssdo
+from ssdo.cli.signals import Terminated
+from ssdo.cli.target import MissedTarget
 from ssdo.errors import SsdoError, VerificationError
 from ssdo.formats.streams import checked_streams
 from ssdo.formats.text.choices import NAMES, TESTS, Choices, flag
@@ -21,6 +23,7 @@ _SHORTEST_FORMS = {
     "--de": "--decimal",
     "--g": "--gap",
     "--m": "--method",
+    "--no": "--nodes",
     "--p": "--paths",
     "--o": "--out",
     "--t": "--time-limit",
@@ -79,20 +82,22 @@ def _add_objective(parser: argparse.ArgumentParser) -> None:
         metavar="mlu|throughput",
         help="the least MLU (default), or the most traffic within the capacities",
     )
+    parser.add_argument(
+        "--max-utilization",
+        "--max-utilisation",
+        type=float,
+        metavar="U",
+        help="the highest MLU that will do; if it is missed, the exit status is 3",
+    )
 
 
-def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot", paths: str = "4") -> None:
+def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
     _add_inputs(parser, case)
-    parser.set_defaults(usual_paths=paths)
     add = parser.add_argument
-    add("--paths", metavar="K|all|two-hop|FILE", help=f"the paths to split over (default: {paths})")
+    add("--paths", metavar="K|all|two-hop|FILE", help="the paths to split over (default: all)")
     add("--extra-hops", type=int, metavar="H", help="all routes up to H hops over the shortest")
     add("--edge-disjoint", action="store_true", help="take K paths that share no link")
-    add(
-        "--weight",
-        metavar="NAME",
-        help="the link attribute that the IGP and lengths go by, or hops",
-    )
+    add("--weight", metavar="NAME", help="the link attribute that lengths go by, or hops")
     add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
     add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
     add("--picture", metavar="FILE", help="draw the result on the network: .png, .pdf or .svg")
@@ -131,7 +136,6 @@ def _add_solve(solve: argparse.ArgumentParser) -> None:
     _add_objective(solve)
     add = solve.add_argument
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
-    add("--route-check", default="on", choices=["on", "off"], help="try routes that are not listed")
     add("--bottleneck", choices=["on", "off"], help="name the links that limit the MLU")
     add("--window", type=int, metavar="N", help="route each snapshot from the N before it")
     add(
@@ -145,12 +149,14 @@ def _add_solve(solve: argparse.ArgumentParser) -> None:
     )
     add = solve.add_argument_group("choosing among good routings").add_argument
     add(
-        "--prefer", type=str.lower, metavar="short|steady", help="the shortest, or the least change"
+        "--prefer",
+        type=str.lower,
+        choices=["short", "steady", "none"],
+        help="the shortest, the least change, or any (default: a short one within the gap)",
     )
     add(
         "--slack", type=float, metavar="S", help="how far the MLU may rise for that (default: 0.01)"
     )
-    add("--max-utilization", "--max-utilisation", type=float, metavar="U", help="or how high")
     add = solve.add_argument_group("fitting a switch").add_argument
     add("--group-size", type=int, metavar="N", help="whole weights that sum to at most N a pair")
     add("--max-paths", type=int, metavar="N", help="at most N paths a pair")
@@ -160,7 +166,7 @@ def _add_evaluate(evaluate: argparse.ArgumentParser) -> None:
     add = evaluate.add_argument
     add("--igp", action="store_true", help="score shortest paths with ECMP at each router")
     add("--routing", metavar="FILE", help="score these splits; with --igp, other pairs follow it")
-    _add_solving(evaluate, paths="all")
+    _add_solving(evaluate)
     add("--out", metavar="FILE", help="write the routing as NAME.csv or NAME.ssdo")
 
 
@@ -184,6 +190,7 @@ def _add_failures(failures: argparse.ArgumentParser) -> None:
         metavar="local|igp",
         help="add the MLU before the controller reacts, or with no TE; local,igp gives both",
     )
+    add("--routing", metavar="FILE", help="the splits that are installed; implies --react local")
     add(
         "--fallback",
         default="on",
@@ -203,7 +210,7 @@ def _spelled_out(argument: str) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0 on success, 1 only if `verify` rejects the solution, and 2 for bad input."""
+    """Return 0, or 1 if `verify` rejects the solution, 2 for bad input, 3 for a missed target."""
     logging.basicConfig(format="ssdo: %(message)s")
     with checked_streams():
         return _run([*map(_spelled_out, sys.argv[1:] if argv is None else argv)])
@@ -218,10 +225,14 @@ def _run(argv: list[str]) -> int:
             sys.stdout.flush()
     except VerificationError as error:
         return _fail(1, f"rejected: {error}")
+    except MissedTarget as error:
+        return _fail(3, str(error))
     except SsdoError as error:
         return _fail(2, str(error))
     except MemoryError:
         return _fail(2, "out of memory; use fewer paths or more memory")
+    except Terminated:
+        return _fail(143, "terminated")
     except KeyboardInterrupt:
         return _fail(130, "interrupted")
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.

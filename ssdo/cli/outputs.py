@@ -9,7 +9,6 @@ from typing import IO
 import ssdo
 from ssdo.cli.inputs import READING_OPTIONS
 from ssdo.cli.panels import Panel
-from ssdo.cli.scipy_blas import reveal_blas
 from ssdo.demand_list import Demand
 from ssdo.errors import FileError
 from ssdo.formats.demands.reading import demand_files
@@ -72,7 +71,6 @@ def painter(arguments: Namespace) -> Iterator[Paint | None]:
         raise FileError.at(picture, None, "end the name of a --picture in .png, .pdf or .svg")
     if arguments.out and Path(picture).resolve() == Path(arguments.out).resolve():
         raise FileError.at(picture, None, "this is --out too; give each its own file")
-    reveal_blas()
     from ssdo.cli.picture import draw  # Matplotlib is slow to import
 
     with output(arguments, "picture") as stream:

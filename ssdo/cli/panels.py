@@ -81,9 +81,9 @@ def of_failures(intact: ssdo.Solution, failures: list[ssdo.Failure], fail: str) 
         harm,
         f"{measure}, if the {'node' if on_nodes else 'link'} fails"
         + " with another" * (fail == "pairs"),
-        f"Worst failures, by {measure}",
+        f"Worst failures, with their {measure}",
         [
-            Mark(f"{x.harm:.4g}  {x.name}", own)
+            Mark(f"{x.harm:.4g}  {x.name}" + " (cuts demand off)" * bool(x.stranded_demand), own)
             for x, own in zip(failures[:_MARKED], places, strict=False)
         ],
         usual=min(each.harm for each in failures),

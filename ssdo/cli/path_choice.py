@@ -12,11 +12,13 @@ import ssdo
 from ssdo.cli.igp_choice import length_name
 from ssdo.errors import FileError, InputError
 
+_USUAL_COUNT = "4"  # the paper's
+
 
 def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
     choice, extra_hops = arguments.paths, arguments.extra_hops
     if choice is None:
-        choice = arguments.usual_paths if extra_hops is None else "all"
+        choice = _USUAL_COUNT if extra_hops is None and _needs_list(arguments) else "all"
     if extra_hops is not None and choice.lower() != "all":
         raise InputError("--extra-hops limits the routes of --paths all; leave out one of them")
     if choice.lstrip("+-").isdecimal():
@@ -42,6 +44,12 @@ def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
             f"--paths is {choice!r}; give a number, all, two-hop or a file that exists"
         )
     return ssdo.read_paths(choice, network, encoding=arguments.encoding, names=arguments.names)
+
+
+def _needs_list(arguments: Namespace) -> bool:
+    given = vars(arguments)
+    is_window = given.get("window") is not None
+    return bool(arguments.edge_disjoint) or is_window or given.get("method") == "ssdo"
 
 
 def _require_no_costed_out(

@@ -1,23 +1,23 @@
 """`ssdo solve NETWORK -`: a controller's loop."""
 
 import sys
+import traceback
 from argparse import Namespace
+from contextlib import ExitStack
 from io import BufferedReader
-from typing import cast
+from typing import Any, cast
 
 import ssdo
 from ssdo.cli import summary
 from ssdo.cli.bottleneck import Limits
-from ssdo.cli.inputs import (
-    read_network,
-    split_demand,
-)
-from ssdo.cli.outputs import saver
+from ssdo.cli.inputs import read_network, split_demand
+from ssdo.cli.outputs import Save, saver
+from ssdo.cli.signals import uninterrupted
 from ssdo.cli.solver_log import solver_log
 from ssdo.cli.stepper import Stepper
 from ssdo.demand import checked_form
 from ssdo.errors import InputError, SsdoError
-from ssdo.formats.demands.live import LiveDemands
+from ssdo.formats.demands.live import Line, LiveDemands
 from ssdo.objectives.catalogue import objective_named
 from ssdo.paths.weights import Switch
 
@@ -30,31 +30,68 @@ def serve(arguments: Namespace) -> None:
         )
     if sys.stdin is None:
         raise InputError("standard input is closed; give a file of demands")
-    network, choices = read_network(arguments, not objective_named(arguments.objective).may_drop)
-    stepper, time = Stepper(arguments, network), 0
-    paths, objective, stored = stepper.paths, stepper.objective, stepper.stored
-    # Nothing says what the switches hold, unless it is a solution for this very network.
-    is_known = stored and stored.paths.network.fingerprint == network.fingerprint
-    installed = stored.routing if isinstance(stored, ssdo.Solution) and is_known else None
-    limits = Limits(arguments, paths, is_usual=False)
-    demands = LiveDemands(cast(BufferedReader, sys.stdin.buffer), network, choices)
-    ssdo.solve(paths, {}, **stepper.options)  # A bad flag is no line's fault.
-    stepper.warm_up()
-    print(*stepper.accounts, sep="\n", file=sys.stderr, flush=True)
+    server = _Server(arguments)
     switch = Switch(arguments.group_size, arguments.max_paths)
-    with saver(arguments, objective.may_drop, switch) as save, solver_log(arguments.verbose, False):
-        for line in demands.lines():
+    with ExitStack() as files, solver_log(arguments.verbose, False):
+        save = files.enter_context(saver(arguments, server.stepper.objective.may_drop, switch))
+        try:
+            server.run(save)
+        finally:
+            if server.count:  # Whatever has ended the loop, the answers so far are kept.
+                with uninterrupted():
+                    files.close()
+    server.stepper.target.require_met("matrices")
+
+
+class _Server:
+    """A line that fails changes nothing. `count` is that of the lines which have not."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self._arguments, self.count = arguments, 0
+        may_drop = objective_named(arguments.objective).may_drop
+        network, choices = read_network(arguments, uses_igp=not may_drop)
+        self.stepper = stepper = Stepper(arguments, network)
+        # Nothing says what the switches hold, unless it is a solution for this very network.
+        self._installed, stored = None, stepper.stored
+        if isinstance(stored, ssdo.Solution):
+            is_known = stored.paths.network.fingerprint == network.fingerprint
+            self._installed = stored.routing if is_known else None
+        self._limits = Limits(arguments, stepper.paths, is_usual=False)
+        self._demands = LiveDemands(cast(BufferedReader, sys.stdin.buffer), network, choices)
+        ssdo.solve(stepper.paths, {}, **stepper.options)  # A bad flag is no line's fault.
+        stepper.warm_up()
+        print(*stepper.accounts, sep="\n", file=sys.stderr, flush=True)
+
+    def run(self, save: Save) -> None:
+        for line in self._demands.lines():
+            start = self.stepper.start
             try:
-                matrix = demands.matrix(line)
-                demand, left_out = split_demand(arguments, paths, matrix, time, objective.name)
-                solution = stepper.solve(demand)
-            except SsdoError as error:
-                print(summary.as_json({"line": line.number, "error": str(error)}), flush=True)
-                continue
-            facts = {"line": line.number} | stepper.take(time, solution, demand, left_out, True)
-            facts |= limits.facts(limits.find(solution, demand))
-            print(summary.as_json(facts | summary.changes(installed, solution)), flush=True)
-            save(solution, time, checked_form(matrix, network) if objective.may_drop else demand)
-            if not time:
-                print(demands.account, file=sys.stderr, flush=True)
-            installed, time = solution.routing, time + 1
+                answer = self._answer(line, save)
+            except Exception as error:
+                self.stepper.start, answer = start, {"error": _cause(error)}
+            print(summary.as_json({"line": line.number} | answer), flush=True)
+            if self.count == 1 and "error" not in answer:
+                print(self._demands.account, file=sys.stderr, flush=True)
+
+    def _answer(self, line: Line, save: Save) -> dict[str, Any]:
+        stepper, time, matrix = self.stepper, self.count, self._demands.matrix(line)
+        paths, objective = stepper.paths, stepper.objective
+        demand, left_out = split_demand(self._arguments, paths, matrix, time, objective.name)
+        solution = stepper.solve(demand)
+        facts = stepper.take(time, solution, demand, left_out, True)
+        facts |= self._limits.facts(self._limits.find(solution, demand))
+        facts |= summary.changes(self._installed, solution)
+        whole = checked_form(matrix, paths.network) if objective.may_drop else demand
+        with uninterrupted():
+            save(solution, time, whole)
+            self._installed, self.count = solution.routing, time + 1
+        return facts
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, SsdoError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    traceback.print_exception(error)
+    return f"this is a fault in ssdo, and says nothing of the line: {error!r:.200}"

@@ -9,7 +9,6 @@ from ssdo.arrays import FloatArray
 from ssdo.cli import bottleneck, panels, summary
 from ssdo.cli.igp_choice import igp_name
 from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_demand
-from ssdo.cli.other_routes import advice
 from ssdo.cli.outputs import Save, painter, saver
 from ssdo.cli.progress import MOST_ROWS, is_summed_up, tracked
 from ssdo.cli.serve import serve
@@ -19,7 +18,8 @@ from ssdo.cli.totals import Totals
 from ssdo.cli.window import Controller
 from ssdo.demand import checked_form
 from ssdo.demand_list import Demand, as_matrix
-from ssdo.objectives.catalogue import DEFAULT, objective_named
+from ssdo.igp import HOPS
+from ssdo.objectives.catalogue import objective_named
 from ssdo.paths.weights import Switch
 
 
@@ -39,9 +39,7 @@ def run(arguments: Namespace) -> None:
                 found = loop.conclude()
         if paint:
             paint(network, loop.panels(found))
-    sys.stdout.flush()
-    if text := loop.advice():
-        print(f"ssdo: {text}", file=sys.stderr)
+    loop.target.require_met("snapshots")
 
 
 class _Solved(NamedTuple):
@@ -59,7 +57,7 @@ class _Loop:
     ) -> None:
         self._arguments, self._trace, self._times = arguments, trace, times
         self._stepper = stepper = Stepper(arguments, network)
-        self._paths, self._objective = stepper.paths, stepper.objective
+        self._paths, self._objective, self.target = stepper.paths, stepper.objective, stepper.target
         self.accounts = [stepper.accounts[0], trace.account, *stepper.accounts[1:]]
         is_summed = is_summed_up(arguments, len(times))
         self._totals = Totals(stepper.objective.may_drop) if is_summed else None
@@ -69,7 +67,6 @@ class _Loop:
         self._controller = (
             None if arguments.window is None else Controller(arguments, self._paths, self._matrix)
         )
-        self._results: dict[int, tuple[float, float]] = {}
         self._busiest: _Solved | None = None
         if arguments.time_limit is not None:  # or compiling could use it all up
             stepper.warm_up()
@@ -101,10 +98,7 @@ class _Loop:
     def _step(self, time: int, save: Save) -> dict[str, Any]:
         arguments, stepper, controller = self._arguments, self._stepper, self._controller
         (demand, left_out), start = self._demands(time), stepper.start
-        if controller:
-            solution, best = controller.solve(time, start)
-        else:
-            solution = best = stepper.solve(demand)
+        solution = controller.solve(time, start) if controller else stepper.solve(demand)
         has_rows = self._objective.may_drop and left_out.any()  # What has no path is a loss too.
         whole = checked_form(self._trace[time], self._paths.network) if has_rows else demand
         save(solution, time, whole)
@@ -112,7 +106,6 @@ class _Loop:
         facts |= controller.facts() if controller else {}
         if arguments.json:
             facts |= self._limits.facts(self._limits.find(solution, demand))
-        self._results[time] = best.mlu, best.lower_bound
         if not self._busiest or solution.score > self._busiest.solution.score:
             self._busiest = _Solved(time, start if arguments.picture else None, solution, demand)
         return facts
@@ -135,16 +128,11 @@ class _Loop:
         (time, start, solution, demand), igp = self._busiest, self._stepper.igp
         if igp:
             name, before = f"IGP, {igp_name(igp.weight)}", igp.utilization(demand)
-        else:
-            name = summary.start_name(start).capitalize()
+        elif start:
+            name = summary.LAST_SPLITS.capitalize()
             before = summary.routing_before(start, self._paths).utilization(demand)
+        else:
+            name, before = igp_name(HOPS), ssdo.Igp(self._paths.network, HOPS).utilization(demand)
         return panels.compared(
             name, before, solution, found, time if len(self._trace) > 1 else None
         )
-
-    def advice(self) -> str:
-        """Return what to say of routes that the paths lack, if anything."""
-        is_fixed = isinstance(self._paths, ssdo.AllPaths) or self._stepper.wished
-        if self._arguments.route_check == "off" or self._objective is not DEFAULT or is_fixed:
-            return ""
-        return advice(self._paths, self._matrix, self._results)

@@ -8,12 +8,14 @@ from ssdo.cli import losses, summary, wishes
 from ssdo.cli.igp_choice import igp_if_any
 from ssdo.cli.inputs import table_choices
 from ssdo.cli.path_choice import chosen_paths
+from ssdo.cli.target import Target
 from ssdo.demand_list import Demand
 from ssdo.errors import FileError, InputError
 from ssdo.formats.solutions.archive import StoredSolutions
 from ssdo.formats.solutions.routings import is_solution_file, load_routings
 from ssdo.formats.text.source import Source
 from ssdo.objectives.catalogue import objective_named
+from ssdo.objectives.preferences import Short
 from ssdo.paths.in_use import changed_pairs
 from ssdo.rerouting import carry_solution
 from ssdo.warmup import index_paths, warm_up, warm_up_igp, warm_up_wishes
@@ -27,13 +29,15 @@ class Stepper:
 
     def __init__(self, arguments: Namespace, network: ssdo.Network) -> None:
         self._arguments, self.objective = arguments, objective_named(arguments.objective)
-        self.accounts = [network.account]
+        self.accounts, self.target = [network.account], Target(arguments)
         self.stored = self._stored(network) if arguments.init else None
         self.paths = paths = chosen_paths(arguments, network)
         self.start = _start(arguments, self.stored, paths)
-        self.igp = None if self.objective.may_drop else igp_if_any(arguments, network)
-        self.wished = wishes.options(arguments, network)
-        self.options = {name: getattr(arguments, name) for name in _SOLVING_OPTIONS} | self.wished
+        self.igp = None if self.objective.may_drop else igp_if_any(network)
+        self.options = {name: getattr(arguments, name) for name in _SOLVING_OPTIONS}
+        self.options |= wishes.options(arguments, paths)
+        self._prefer = Short.name if "shorten" in self.options else wishes.preference(arguments)
+        self._has_switch = bool(arguments.group_size or arguments.max_paths)
 
     def _stored(self, network: ssdo.Network) -> Start:
         source = Source(self._arguments.init, table_choices(self._arguments))
@@ -46,7 +50,7 @@ class Stepper:
     def warm_up(self) -> None:
         arguments, paths = self._arguments, self.paths
         warm_up(paths, arguments.method, self.objective.name)
-        warm_up_wishes(paths, arguments.prefer, bool(arguments.group_size or arguments.max_paths))
+        warm_up_wishes(paths, self._prefer, self._has_switch)
         index_paths(paths, arguments.method, self.objective.name)
         if self.igp:
             warm_up_igp()
@@ -67,9 +71,11 @@ class Stepper:
             facts |= losses.facts(solution, demand, left_out, is_whole=is_whole)
         else:
             facts["growth"] = summary.growth(solution.mlu)
-        if self.wished:
+        if self._prefer == Short.name:
+            facts |= wishes.length_facts(solution, demand, self.options.get("weight"))
+        if solution.preference or self._has_switch:
             facts["changed_pairs"] = len(changed_pairs(before, solution.routing))
-        return facts
+        return facts | self.target.judge(solution.mlu)
 
 
 def _start(arguments: Namespace, stored: Start, paths: ssdo.PathSet) -> Start:

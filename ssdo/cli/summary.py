@@ -20,7 +20,6 @@ FULL = 1 + 1e-9  # A higher utilisation is an overload, and not rounding.
 _LISTED = 5
 UNSEEN = "routed from earlier snapshots alone; the bound and the gap are in hindsight"
 ONE_PATH, LAST_SPLITS = "one path", "last splits"
-_STARTS = {ONE_PATH: "each pair on its first path alone", LAST_SPLITS: "the splits from before"}
 _COLUMNS = "   MLU after  lower bound       gap   moved   seconds"
 
 
@@ -125,14 +124,18 @@ def as_text(found: dict[str, Any], paths: ssdo.PathSet | None, alone: bool) -> s
         lines += _block(found) if alone else _row(found, has_heading=bool(paths))
     # Weights nearly always end for the same reason, which is not worth a line in every row.
     if found["reason"] and (alone or found["reason"] != NO_BETTER):
-        lines.append(f"{found['status']:13}{found['reason']}")
+        title = "note" if found["status"] == "proven" else found["status"]
+        lines.append(f"{title:13}{found['reason']}")
     return "\n".join(map(printable, lines + left_out_lines(found)))
 
 
 def _block(found: dict[str, Any]) -> list[str]:
-    start, weight = found["before"], found.get("igp_weight")
-    lines = [f"{start:13}{found['mlu_before']:.6g} (the MLU with {_STARTS[start]})"]
-    if weight:
+    lines = []
+    if found["before"] == LAST_SPLITS:
+        lines.append(
+            f"last splits  {found['mlu_before']:.6g} (the MLU with the splits from before)"
+        )
+    if weight := found.get("igp_weight"):
         lines.append(f"IGP          {found['mlu_igp']:.6g} (the MLU with {igp_name(weight)})")
     return [
         *lines,
@@ -153,11 +156,12 @@ def _row(found: dict[str, Any], has_heading: bool) -> list[str]:
     extra, igp = wishes.columns(found), found.get("mlu_igp")
     titles, cells = ("".join(f"{x:>10}" for x in each) for each in (extra, extra.values()))
     igp_title, igp_cell = ("", "") if igp is None else (f"{'IGP':>12}", f"{igp:12.6g}")
-    heading = f"snapshot  start           its MLU{igp_title}{_COLUMNS}{titles}  status      "
+    last = f"{found['mlu_before']:.6g}" if found["before"] == LAST_SPLITS else "-"
+    heading = f"snapshot  {LAST_SPLITS}{igp_title}{_COLUMNS}{titles}  status      "
     row = (
-        "{snapshot:8}  {before:11}  {mlu_before:10.6g}{0}  {mlu:10.6g}  {lower_bound:11.6g}  "
+        "{snapshot:8}  {2:>11}{0}  {mlu:10.6g}  {lower_bound:11.6g}  "
         "{gap:8.4%}  {moved:6.1%}  {seconds:8.4f}{1}  {status:10}  "
-    ).format(igp_cell, cells, **found)
+    ).format(igp_cell, cells, last, **found)
     return [f"{heading}busiest link"] * has_heading + [row + busiest_name(found)]
 
 

@@ -13,11 +13,14 @@ from ssdo.cli.inputs import READING_OPTIONS, accounted, read_inputs, routable_de
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.summary import as_json
 from ssdo.demand import name_pairs
-from ssdo.errors import FileError, VerificationError
+from ssdo.errors import FileError, InputError, VerificationError
+from ssdo.formats.text.account import some
 from ssdo.formats.text.choices import flag
 from ssdo.formats.text.escaping import printable
 from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
 from ssdo.objectives.cheapest import least_hops
+from ssdo.paths.explicit import refuse_transit
+from ssdo.paths.in_use import in_use, stated_pairs
 from ssdo.rerouting import carry_link_values
 
 
@@ -39,7 +42,7 @@ def run(arguments: Namespace) -> None:
     dropped = None if user_skips else _dropped_pairs(paths)
     is_unlisted = isinstance(paths, ssdo.AllPaths)
     scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
-    nothing = f"over {scope}, no routing" if is_unlisted else f"no routing on {scope}"
+    barred, limits, infeasible = _further_barred(arguments, network, paths.network), set(), 0
     summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), set()
     with (
         accounted(len(places), network.account, trace.account),
@@ -54,21 +57,26 @@ def run(arguments: Namespace) -> None:
                 demand, left_out = routable_demand(arguments, paths, ordered, time, objective.name)
                 found = ssdo.verify(paths, demand, solution)
                 _require_lengths(network, solution)
+                _require_no_transit(barred, solution)
             except VerificationError as error:
                 raise VerificationError(f"{arguments.solution}, snapshot {time}: {error}") from None
             widest = max(widest, (found.gap, time))
             incomplete |= {time} if left_out.any() else set()
+            limits.add(fit := solution.switch.covers)
+            infeasible += solution.status == "infeasible"
             if arguments.json:
                 facts = {"snapshot": time, **found._asdict(), "status": "verified"}
-                facts |= {"unroutable_demand": float(left_out.sum()), "covers": paths.covers}
+                facts |= {"unroutable_demand": float(left_out.sum()), "covers": paths.covers + fit}
+                facts |= {"solution_status": solution.status, "max_utilization": _most(solution)}
                 print(as_json(facts | {"options_from_solution": adopted}))
             elif not summed_up:
                 beyond = "above" if objective.maximises else "below"
                 score = found.mlu if solution.objective_value is None else solution.score
                 bound = getattr(found, "upper_bound", found.lower_bound)
+                nothing = f"over {scope}, no routing" if is_unlisted else f"no routing on {scope}"
                 print(
-                    f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing} "
-                    f"is {beyond} {bound:.6g} (gap {found.gap:.4%})."
+                    f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing}"
+                    f"{fit} is {beyond} {bound:.6g} (gap {found.gap:.4%})."
                     + _wishes_text(solution)
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
@@ -76,8 +84,10 @@ def run(arguments: Namespace) -> None:
         count = len({stored.snapshots[place] for place in places})
         share = f"all {count:,}" if count == len(trace) else f"{count:,} of the {len(trace):,}"
         print(
-            f"{share} snapshots verified. On {scope} "
+            f"{share} snapshots verified. On {scope}{','.join(sorted(limits))} "
             f"the widest gap is {widest[0]:.4%}, at snapshot {widest[1]}."
+            + f" The MLU asked for is infeasible there in {infeasible:,} of them."
+            * bool(infeasible)
             + (f" Some demand has no path in {len(incomplete):,} of them." if incomplete else "")
         )
     if adopted and not arguments.json:
@@ -85,12 +95,15 @@ def run(arguments: Namespace) -> None:
         print(printable(f"This holds if the inputs are read as the solution file says: {text}"))
 
 
+def _most(solution: ssdo.Solution) -> float | None:
+    stated = solution.preference
+    return stated.max_utilization if stated else solution.max_utilization
+
+
 def _wishes_text(solution: ssdo.Solution) -> str:
     text, stated = "", solution.preference
-    if solution.group_size or solution.max_paths:
-        limits = {"--group-size": solution.group_size, "--max-paths": solution.max_paths}
-        flags = " ".join(f"{name} {value}" for name, value in limits.items() if value)
-        text += f" That is among those that fit {flags}, as this one does."
+    if solution.status == "infeasible":
+        text += f" So the MLU of {_most(solution):g} that was asked for is infeasible for those."
     if stated:
         text += (
             f" The cost of preferring {stated.name} is {stated.cost:.6g}; with an MLU up to "
@@ -100,11 +113,42 @@ def _wishes_text(solution: ssdo.Solution) -> str:
 
 
 def _require_lengths(given: ssdo.Network, solution: ssdo.Solution) -> None:
-    """A solution file's own network has no attributes."""
-    if (stated := solution.preference) and stated.weight and stated.lengths is not None:
-        lengths = carry_link_values(stated.lengths, solution.paths.network, given)
-        if not np.array_equal(lengths, given.weights.get(stated.weight, [])):
-            raise VerificationError(f"its lengths are not the links' {stated.weight!r:.60}")
+    """A solution file's own network has no attributes, and its own lengths prove nothing."""
+    if not (stated := solution.preference) or stated.lengths is None:
+        return
+    lengths = carry_link_values(stated.lengths, solution.paths.network, given)
+    if stated.weight and not np.array_equal(lengths, given.weights.get(stated.weight, [])):
+        raise VerificationError(f"its lengths are not the links' {stated.weight!r:.60}")
+    if not stated.weight and (lengths != 1).any():
+        raise VerificationError(
+            "its lengths are neither hops nor a link attribute that it names; only ssdo.verify "
+            "checks a solution by lengths of its own"
+        )
+
+
+def _further_barred(
+    arguments: Namespace, given: ssdo.Network, stored: ssdo.Network
+) -> ssdo.Network | None:
+    """Return `stored` with the nodes of `given` that carry no transit, if those are more.
+
+    A bound still holds with fewer routes, so only the routing then needs another look.
+    """
+    ours, theirs = ({*map(str, each.no_transit)} for each in (given, stored))
+    if extra := sorted(theirs - ours):
+        raise VerificationError(
+            f"{arguments.solution} has no transit through {some(extra)}, so its bound leaves out "
+            f"routes that {arguments.network} has; if that is meant, say so with --no-transit"
+        )
+    barred = (node for node in stored.nodes if str(node) in ours)
+    return stored.with_no_transit(barred) if ours != theirs else None
+
+
+def _require_no_transit(network: ssdo.Network | None, solution: ssdo.Solution) -> None:
+    if network:
+        try:
+            refuse_transit(network, *in_use(solution.routing, stated_pairs(solution.routing)).paths)
+        except InputError as error:
+            raise VerificationError(str(error)) from None
 
 
 def _adopt(arguments: Namespace, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import ssdo
 from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.cli.stepper import Start
+from ssdo.cli.wishes import preference
 from ssdo.errors import InputError
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.warmup import warm_up_window, warm_up_wishes
@@ -28,7 +29,7 @@ class Controller:
             raise InputError("the paper's SSDO routes one matrix; leave out --method or --window")
         if arguments.objective != DEFAULT.name:
             raise InputError("a window is routed for the MLU; leave out --objective or --window")
-        if (arguments.prefer, arguments.slack, arguments.max_utilization) != (None,) * 3:
+        if preference(arguments) or arguments.slack is not None:
             raise InputError("a window has no second aim; leave out --prefer or --window")
         if isinstance(paths, ssdo.AllPaths):
             raise InputError(
@@ -43,10 +44,10 @@ class Controller:
         self._past: dict[int, FloatArray] = {}
         self._last: ssdo.WindowSolution | None = None
 
-    def solve(self, time: int, start: Start) -> tuple[ssdo.Solution, ssdo.Solution]:
-        """Return the routing for snapshot `time`, scored on it, and the best in hindsight.
+    def solve(self, time: int, start: Start) -> ssdo.Solution:
+        """Return the routing for snapshot `time`, scored on it.
 
-        The bound of both is the snapshot's own, so the first's gap is the cost of not seeing it.
+        The bound is the snapshot's own, so the gap is the cost of not seeing it.
         """
         arguments, known = self._arguments, self._past
         times = range(max(time - arguments.window, 0), time)
@@ -61,7 +62,7 @@ class Controller:
             best = ssdo.solve(self._paths, demand, **limits)
         utilization = found.routing.utilization(demand)
         mlu = float(utilization.max(initial=0.0))
-        scored = replace(
+        return replace(
             best,
             routing=found.routing,
             mlu=mlu,
@@ -74,7 +75,6 @@ class Controller:
             fractional_bound=min(best.lower_bound, mlu) if any(switch.values()) else None,
             **switch,
         )
-        return scored, best
 
     def facts(self) -> dict[str, Any]:
         """Return what is known of the last window itself."""

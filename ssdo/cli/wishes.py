@@ -4,18 +4,44 @@ from argparse import Namespace
 from typing import Any
 
 import ssdo
-from ssdo.cli.igp_choice import length_name
+from ssdo.cli.igp_choice import by_name, usual_length_name
+from ssdo.demand_list import Demand
 from ssdo.formats.text.account import counted
+from ssdo.igp import HOPS
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.objectives.preferences import Short
+from ssdo.paths.shortest import checked_lengths
 
-_FLAGS = ("prefer", "slack", "max_utilization", "group_size", "max_paths")
+_FLAGS = ("slack", "max_utilization", "group_size", "max_paths")
 
 
-def options(arguments: Namespace, network: ssdo.Network) -> dict[str, Any]:
-    """Return the arguments of `ssdo.solve` that these flags give."""
-    given = {name: getattr(arguments, name) for name in _FLAGS}
-    given["weight"] = length_name(arguments, network) if arguments.prefer == Short.name else None
+def preference(arguments: Namespace) -> str | None:
+    return None if arguments.prefer == "none" else arguments.prefer
+
+
+def options(arguments: Namespace, paths: ssdo.PathSet) -> dict[str, Any]:
+    """Return the arguments of `ssdo.solve` that these flags give, or that their absence does."""
+    given = {name: getattr(arguments, name) for name in _FLAGS} | {"prefer": preference(arguments)}
+    if arguments.method != "ssdo-plus":  # Its result is only compared with the target.
+        given["max_utilization"] = None
+    if given["prefer"] == Short.name:
+        given["weight"] = usual_length_name(arguments, paths.network)
+    elif not arguments.prefer:
+        given |= shortening(arguments, paths)
     return {name: value for name, value in given.items() if value is not None}
+
+
+def shortening(arguments: Namespace, paths: ssdo.PathSet) -> dict[str, Any]:
+    """Return those that keep a routing of least MLU over all routes from going the long way."""
+    if not isinstance(paths, ssdo.AllPaths) or arguments.objective != DEFAULT.name:
+        return {}
+    return {"shorten": True, "weight": usual_length_name(arguments, paths.network)}
+
+
+def length_facts(solution: ssdo.Solution, demand: Demand, weight: str | None) -> dict[str, Any]:
+    lengths = checked_lengths(solution.paths.network, weight)
+    total = float(solution.routing.load(demand) @ lengths)
+    return {"total_length": total, "length_weight": weight or HOPS}
 
 
 def facts(solution: ssdo.Solution) -> dict[str, Any]:
@@ -40,12 +66,19 @@ def facts(solution: ssdo.Solution) -> dict[str, Any]:
 def block(found: dict[str, Any]) -> list[str]:
     """Return the lines for a snapshot that stands alone."""
     lines = []
+    by = f" by {by_name(found['length_weight'])}" if "length_weight" in found else ""
     if "prefer" in found:
         title = "total length" if found["prefer"] == Short.name else "volume moved"
         lines += [
             "MLU allowed  {limit:.6g}".format(**found),
-            title + " {cost:.6g}, at least {cost_bound:.6g} (gap {cost_gap:.4%})".format(**found),
+            f"{title} {found['cost']:.6g}{by}, at least {found['cost_bound']:.6g} "
+            f"(gap {found['cost_gap']:.4%})",
         ]
+    elif by:
+        lines.append(f"total length {found['total_length']:.6g}{by}")
+    if "target_met" in found:
+        verdict = "met" if found["target_met"] else "missed"
+        lines.append(f"target       {found['max_utilization']:g} ({verdict})")
     if "entries" in found:
         forced = (
             "; {} -> {} alone forces the rest".format(*ends) if (ends := found["forced_by"]) else ""

@@ -23,6 +23,7 @@ class Case(NamedTuple):
     failed: tuple[Link | Circuit, ...]
     rows: IntArray
     parts: tuple["Case", ...] = ()  # smaller cases that it includes
+    node: int | None = None  # the place of the node that fails, if the case is one
 
 
 def failure_cases(network: Network, groups: Groups | None, fail: str = "cables") -> list[Case]:
@@ -96,7 +97,7 @@ def _circuits(network: Network) -> Iterator[Case]:
 def _nodes(network: Network) -> Iterator[Case]:
     for place, name in enumerate(network.names):
         links = np.flatnonzero((network.tails == place) | (network.heads == place))
-        yield _case(network, name, network.circuits.rows_of(links))
+        yield _case(network, name, network.circuits.rows_of(links))._replace(node=place)
 
 
 def _pairs(network: Network) -> Iterator[Case]:

@@ -16,7 +16,8 @@ class Failure:
     One of several parallel links is given as (tail, head, the circuit's name).
 
     `mlu` and `lower_bound` are for the demand that still has a path. The rest, that of
-    `unroutable_pairs` pairs, comes to `unroutable_demand`.
+    `unroutable_pairs` pairs, comes to `unroutable_demand`. `stranded_demand` is the part of it that
+    had a path before, and neither starts nor ends at a node that has failed.
 
     `mlu_local` and `mlu_igp` are the MLUs under those reactions, if they were asked for. A case is
     `settled` if the routing and the bound of a smaller one answer it, so that it took no solve.
@@ -40,6 +41,7 @@ class Failure:
     mlu_local: float | None = None
     mlu_igp: float | None = None
     settled: bool = False
+    stranded_demand: float = 0.0
 
     @property
     def gap(self) -> float:
@@ -57,11 +59,17 @@ class Failure:
 
     @property
     def harm(self) -> float:
-        """What failures are ranked by: the first there is of `lost`, the reactions and `mlu`."""
+        """The first there is of `lost`, the MLUs under the reactions, and `mlu`."""
         figures = self.lost, self.mlu_local, self.mlu_igp, self.mlu
         return next(figure for figure in figures if figure is not None)
 
 
-def severity(failure: Failure) -> tuple[float, float]:
-    """Return the key that puts the most harm first, and of equals the most demand cut off."""
-    return -failure.harm, -failure.unroutable_demand
+def severity(failure: Failure) -> tuple[float, ...]:
+    """Return the key that puts the worst first.
+
+    An MLU leaves out the traffic that is cut off, so that counts for more. A loss includes it.
+    """
+    if failure.lost is not None:
+        return -failure.lost, -failure.unroutable_demand
+    cut_off = failure.unroutable_demand
+    return -failure.stranded_demand, -bool(cut_off), -failure.harm, -cut_off

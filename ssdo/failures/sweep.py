@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ssdo.algorithms.shared.progress import quiet
-from ssdo.arrays import FloatArray
+from ssdo.arrays import FloatArray, places_in
 from ssdo.demand import FEW_NODES
 from ssdo.demand_list import Demand, DemandLike, DemandList
 from ssdo.errors import InputError
@@ -17,15 +17,15 @@ from ssdo.failures.cases import Case, Groups, failure_cases
 from ssdo.failures.result import Failure, severity
 from ssdo.failures.settling import Known, onto_candidates, round_any_route
 from ssdo.failures.traffic import PathTraffic
-from ssdo.igp import HOPS, Forwarding, Igp, igp_weight
+from ssdo.igp import Forwarding, Igp, weight_or_hops
 from ssdo.network import Network
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
-from ssdo.paths.base import PathSet
+from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitRouting
-from ssdo.paths.partial import listed_pairs
+from ssdo.paths.partial import PartialRouting, listed_pairs
 from ssdo.paths.some_pairs import SomePairs
-from ssdo.rerouting import carry_link_values, carry_solution
+from ssdo.rerouting import carry_link_values, carry_solution, same_splits, unlisted
 from ssdo.runtime.memory import available_memory
 from ssdo.runtime.threads import thread_stream
 from ssdo.solution import Solution
@@ -47,9 +47,10 @@ def sweep_failures(
     *,
     objective: str = DEFAULT.name,
     fail: str = "cables",
-    fallback: bool = False,
+    fallback: bool = True,
     react: str | Iterable[str] = (),
     weight: str | None = None,
+    routing: Solution | Routing | None = None,
 ) -> list[Failure]:
     """Return what the loss of each cable does to the optimum, worst first.
 
@@ -57,16 +58,17 @@ def sweep_failures(
     for each of parallel links alone, "nodes", or "pairs" of cables. `groups` names other sets of
     cables (a, b) or circuits (a, b, name) to fail.
 
-    Candidate paths that cross a failed link are lost. A pair that has none left is cut off or,
-    with `fallback`, gets the IGP's shortest. `all_paths` finds new routes. `react` names what else
-    to score: "local", where sources rescale the intact solution over the paths that survive and
-    the rest follow the IGP, and "igp", where all do. `weight` is the IGP's, as in `Igp`.
+    Candidate paths that cross a failed link are lost. A pair that has none left gets the IGP's
+    shortest or, without `fallback`, is cut off. `all_paths` finds new routes. `react` names what
+    else to score: "local", where sources rescale the intact solution over the paths that survive
+    and the rest follow the IGP, and "igp", where all do. `weight` is the IGP's, as in `Igp`. A
+    `routing` is scored under "local", in place of the intact solution.
 
     The intact network's solve starts from `init`. No solution is kept, but `on_failure` is shown
     each; every case is then solved, from the intact solution. Raises what `solve` does.
 
-    The worst has the highest MLU, under a reaction if there is one, or, with
-    `objective="throughput"`, loses the most traffic.
+    The worst cut off most traffic. The others follow by their MLU, under a reaction if there is
+    one. With `objective="throughput"`, the worst lose the most traffic.
 
     >>> import numpy as np, ssdo
     >>> net = ssdo.Network.from_matrix([[0, 3, 1], [3, 0, 2], [1, 2, 0]])
@@ -75,13 +77,14 @@ def sweep_failures(
     (((0, 1), (1, 0)), 2.0)
     """
     intact = solve(paths, demand, gap=gap, time_limit=time_limit, init=init, objective=objective)
-    reactions = checked_reactions(react, objective)
+    reactions = checked_reactions(react, objective, routing is not None)
     igp = (
         routers(paths.network, weight, bool(reactions)) if fallback or reactions or weight else None
     )
     rules = Rules(gap, time_limit, igp, fallback, reactions, on_failure is not None)
     cases, failures = failure_cases(paths.network, groups, fail), []
-    with closing(Sweep(paths, demand, intact, rules).run(cases)) as results:
+    installed = None if routing is None else installed_on(paths, demand, routing)
+    with closing(Sweep(paths, demand, intact, rules, installed).run(cases)) as results:
         for failure, solution in results:
             failures.append(failure)
             if on_failure and solution:
@@ -89,9 +92,12 @@ def sweep_failures(
     return sorted(failures, key=severity)
 
 
-def checked_reactions(react: str | Iterable[str], objective: str) -> tuple[str, ...]:
+def checked_reactions(
+    react: str | Iterable[str], objective: str, has_routing: bool
+) -> tuple[str, ...]:
     """Return the reactions that `react` names, in their usual order, or raise InputError."""
     names = [react] if isinstance(react, str) else list(react or ())
+    names += ["local"] * has_routing
     if unknown := [name for name in names if name not in REACTIONS]:
         raise InputError(f"the reaction is {unknown[0]!r}; choose 'local', 'igp' or both")
     if names and objective_named(objective).may_drop:
@@ -103,9 +109,19 @@ def routers(network: Network, weight: str | None, is_scored: bool) -> Forwarding
     """Return the IGP. If it only offers paths to a solve, hops stand in for a doubtful weight."""
     if is_scored:
         return Igp(network, weight)
-    with suppress(InputError):
-        weight = weight or igp_weight(network)
-    return Forwarding(network, weight or HOPS)
+    return Forwarding(network, weight or weight_or_hops(network))
+
+
+def installed_on(paths: PathSet, demand: DemandLike, given: Solution | Routing) -> Routing:
+    """Return a user's routing on the network of `paths`. It must serve the demand that they do."""
+    routing = given.routing if isinstance(given, Solution) else given
+    if not isinstance(routing, Routing):
+        raise InputError(f"routing is a {type(given).__name__}; give a Solution or a Routing")
+    network, pairs = paths.network, DemandList.of(paths.split(demand)[0]).pairs
+    some = same_splits(routing, network, pairs)
+    if (lacking := pairs[places_in(some.pair_of, pairs) < 0]).size:
+        raise unlisted(network, lacking)
+    return PartialRouting.of(network, some)
 
 
 @dataclass(frozen=True)
@@ -118,6 +134,7 @@ class Rules:
     fallback: bool
     reactions: tuple[str, ...]
     wants_solutions: bool = False
+    max_utilization: float | None = None  # Each solve settles whether its MLU can be under it.
 
 
 class Result(NamedTuple):
@@ -128,7 +145,14 @@ class Result(NamedTuple):
 class Sweep:
     """The failures under one matrix. Demand that `paths` never served stays cut off in each."""
 
-    def __init__(self, paths: PathSet, demand: DemandLike, intact: Solution, rules: Rules) -> None:
+    def __init__(
+        self,
+        paths: PathSet,
+        demand: DemandLike,
+        intact: Solution,
+        rules: Rules,
+        installed: Routing | None = None,
+    ) -> None:
         self._paths, self._network, self._intact, self._rules = paths, paths.network, intact, rules
         self._demand, never = paths.split(demand)
         self._never = DemandList.of(never)
@@ -149,6 +173,7 @@ class Sweep:
         self._smaller: dict[int, Known | None] = {}
         if "local" in rules.reactions or (self._whole and not is_unlisted):
             self._traffic = PathTraffic(intact.routing, _carried(intact, self._demand))
+            self._installed = PathTraffic(installed, self._demand) if installed else self._traffic
 
     def run(self, cases: Sequence[Case]) -> Generator[Result, None, None]:
         """Yield the result of each case, in order."""
@@ -238,6 +263,7 @@ class Sweep:
                 rules.time_limit,
                 start,
                 objective=intact.objective,
+                max_utilization=rules.max_utilization,
             )
         return self._described(case, solution, cut_off), solution, routable
 
@@ -260,6 +286,7 @@ class Sweep:
             solution.throughput,
             solution.upper_bound,
             self._intact.throughput,
+            stranded_demand=sum((_passing(each, case.node) for each in lost[1:]), 0.0),
         )
 
     def _reactions(self, case: Case, capacity: FloatArray) -> dict[str, float]:
@@ -268,11 +295,17 @@ class Sweep:
         if rules.igp and rules.reactions:
             igp = rules.igp.without(case.rows)
             if "local" in rules.reactions:
-                load, stranded = self._traffic.rescaled(np.flatnonzero(capacity == 0))
+                load, stranded = self._installed.rescaled(np.flatnonzero(capacity == 0))
                 found["local"] = _over(load, capacity) + igp.load(stranded) / igp.capacity
             if "igp" in rules.reactions:
                 found["igp"] = igp.load(self._demand) / igp.capacity
         return {name: float(each.max(initial=0.0)) for name, each in found.items()}
+
+
+def _passing(demand: DemandList, node: int | None) -> float:
+    """Return how much of `demand` neither starts nor ends at the node in that place."""
+    sources, targets = np.divmod(demand.pairs, demand.n_nodes)
+    return float(demand.volumes[(sources != node) & (targets != node)].sum())
 
 
 def _carried(solution: Solution, demand: Demand) -> Demand:

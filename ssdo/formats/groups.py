@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ssdo.errors import InputError
+from ssdo.formats.listing.naming import is_part_of_node, short_port
 from ssdo.formats.names import NodeNames
 from ssdo.formats.tables import plain_table
 from ssdo.formats.text.account import Account, counted, some
@@ -13,7 +14,7 @@ from ssdo.formats.text.lists import Lists
 from ssdo.formats.text.source import FileName, Source
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import Row, Table, is_marked
-from ssdo.network import Circuit, Link, Network
+from ssdo.network import Circuit, Link, Network, Node
 
 Members = dict[str, tuple[Link | Circuit, ...]]
 
@@ -30,6 +31,7 @@ class _Columns(NamedTuple):
     target: int | None
     node: int | None
     circuit: int | None
+    port: int | None
 
 
 def read_groups(
@@ -38,8 +40,9 @@ def read_groups(
     """Return the directed links that fail with each group of a table, for `sweep_failures`.
 
     A row has a `group`, and either a cable's `source` and `destination` or a `node`. A
-    `circuit` is one of several parallel links, and comes as (tail, head, its name). Raises
-    FileError, with the line and the cause, for any of these that is not in the network.
+    `circuit` is one of several parallel links, and comes as (tail, head, its name). A node's
+    `port` stands for the circuit there. Raises FileError, with the line and the cause, for any of
+    these that is not in the network.
     """
     groups, account = load_groups(file, network, Choices(encoding=encoding, names=names))
     account.log()
@@ -66,7 +69,7 @@ def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Mem
             if any(row.cells[len(header.cells) :]):
                 raise InputError("the row has more cells than headings; give each member a row")
             group, *members = ("" if at is None else row.cell(at) for at in columns)
-            name, links = _member(circuits, names, *members)
+            name, links = _member(circuits, names, members)
             own = [name]
             if columns.group is not None:
                 own = [_group_name(each, spellings) for each in lists.names_in(group)]
@@ -97,6 +100,8 @@ def _kind(heading: str) -> str | None:
         return meaning.role
     if circuit_rank(heading) > 1:
         return "circuit"
+    if is_part_of_node(heading):
+        return "port"
     return "group" if meaning.words & _GROUP_WORDS else None
 
 
@@ -153,10 +158,14 @@ def _rows(table: Table, header: Row) -> list[Row]:
 
 
 def _member(
-    circuits: "_Circuits", names: NodeNames, source: str, target: str, node: str, circuit: str
+    circuits: "_Circuits", names: NodeNames, cells: list[str]
 ) -> tuple[str, list[tuple[int, str]]]:
     """Return the name of what a row fails, and its links, each with its circuit or else ""."""
-    network, circuit = circuits.network, tidy(circuit)
+    network, (source, target, node, circuit, port) = circuits.network, cells
+    circuit, port = tidy(circuit), tidy(port)
+    if node and not (source or target) and (port or circuit):
+        one = network.nodes[names.position(node)]
+        return circuits.member(one, *circuits.at_node(one, port, circuit))
     if node and not (source or target):
         place = names.position(node)
         own = network.links_at(network.nodes[place])
@@ -170,11 +179,7 @@ def _member(
         if source
         else circuits.ends(circuit)
     )
-    name, links = network.cable_name(one, other), network.cable(one, other)
-    if not circuit or circuits.is_whole(circuit, links):
-        return name, [(link, "") for link in links]
-    failed = network.circuits.link[network.circuit(one, other, circuit)].tolist()
-    return f"{name} ({circuit})", [(link, circuit) for link in failed]
+    return circuits.member(one, other, circuit or circuits.on_cable(one, other, port))
 
 
 class _Circuits:
@@ -185,8 +190,37 @@ class _Circuits:
         self._links = defaultdict[str, list[Link]](list)
         for name, link in zip(network.circuits.names or (), network.circuits.link, strict=False):
             self._links[name.casefold()].append(network.links[link])
+        self._ports = defaultdict[tuple[Node, str], dict[Node, str]](dict)
+        for port in network.origin.ports:
+            self._ports[port.node, port.name][port.neighbour] = port.circuit
 
-    def is_whole(self, name: str, links: list[int]) -> bool:
+    def member(self, one: Node, other: Node, circuit: str) -> tuple[str, list[tuple[int, str]]]:
+        name, links = self.network.cable_name(one, other), self.network.cable(one, other)
+        if not circuit or self._is_whole(circuit, links):
+            return name, [(link, "") for link in links]
+        failed = self.network.circuits.link[self.network.circuit(one, other, circuit)].tolist()
+        return f"{name} ({circuit})", [(link, circuit) for link in failed]
+
+    def at_node(self, node: Node, port: str, circuit: str) -> tuple[Node, str]:
+        """Return the neighbour and the circuit that a node's port, or else circuit, stands for."""
+        if port:
+            found = self._ports[node, short_port(port)]
+        else:
+            cables = (ends for ends in self._links[circuit.casefold()] if node in ends)
+            found = {ends[ends[0] == node]: circuit for ends in cables}
+        if len(found) != 1:
+            raise InputError(
+                f"the network has {len(found) or 'no'} cables at {port or circuit!r:.40} of "
+                f"{node!r:.40}; give the source and destination of each, or the node alone"
+            )
+        return next(iter(found.items()))
+
+    def on_cable(self, one: Node, other: Node, port: str) -> str:
+        """Return the circuit that has this `port` at either end, or else the port's own name."""
+        near, far = (self._ports[end, short_port(port)] for end in (one, other))
+        return near.get(other) or far.get(one) or port
+
+    def _is_whole(self, name: str, links: list[int]) -> bool:
         """Say whether the cable of `links` has just one circuit, which `name` must then mean."""
         circuits = self.network.circuits
         is_single = len(circuits.rows_of(links)) == len(links)

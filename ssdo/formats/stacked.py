@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
+from ssdo.formats.listing.nodes import NodeAttributes
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.delimited import delimited_table
 from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
-from ssdo.formats.text.states import is_state
 from ssdo.formats.text.table import Row, Table, is_header, is_marked
 
 _TITLES = {
@@ -44,6 +44,7 @@ def pyntm_table(source: Source, amount: str) -> Table:
         row.cells[:] = [_PYNTM_ENDS.get(cell.lower(), cell) for cell in row.cells]
     table = Table(source, sections[name].__iter__, whole.separator)
     table.nodes = _nodes(sections.get("NODES_TABLE", []), table)
+    _join_states(sections[name] if amount == "capacity" else [], table)
     return table
 
 
@@ -80,7 +81,10 @@ def section_of(whole: Table, amount: str) -> Table:
 def _join_states(rows: list[Row], table: Table) -> None:
     """Give each link the states of its ends, in columns such as "source status"."""
     nodes = {name: attributes for _, name, attributes in table.nodes}
-    keys = [*filter(is_state, next(iter(nodes.values()), {}))]
+    own = NodeAttributes(table.source.choices, table.source.account)
+    for name, attributes in nodes.items():
+        own.note(name, attributes)
+    keys = own.for_links()
     if not (keys and (header := next(filter(is_header, rows), None))):
         return
     width, roles = len(header.cells), [*map(role_of, header.cells)]
@@ -89,8 +93,8 @@ def _join_states(rows: list[Row], table: Table) -> None:
             end: nodes.get(tidy(row.cell(roles.index(end))), {}) for end in ("source", "target")
         }
         row.cells[:] = [*map(row.cell, range(width))] + [
-            f"{end} {key}" if row is header else own.get(key, "")
-            for end, own in ends.items()
+            f"{end} {key}" if row is header else cells.get(key, "")
+            for end, cells in ends.items()
             for key in keys
         ]
 
@@ -139,8 +143,9 @@ def _nodes(rows: list[Row], links: Table) -> list[tuple[int, str, dict[str, str]
     used = {cell for row in links.all_rows() for cell in row.cells}
     columns = [at for at, heading in enumerate(headings) if _names_nodes(heading)] or [0]
     column = max(columns, key=lambda at: sum(row.cell(at) in used for row in rows))
+    others = [at for at, heading in enumerate(headings) if heading and at != column]
     return [
-        (row.line, tidy(row.cell(column)), dict(zip(headings, row.cells, strict=False)))
+        (row.line, tidy(row.cell(column)), {headings[at]: row.cell(at) for at in others})
         for row in rows
         if row.cell(column).strip("-:=")
     ]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
@@ -13,11 +14,13 @@ from ssdo.limits import MAX_PATHS_PER_PAIR
 from ssdo.network import Network, Node
 from ssdo.paths.explicit import ExplicitPaths, path_links
 
+_YATES_PATH = re.compile(r'[\s"]*\[(\(.*\))\]\s*(@.*)?[",;\s]*')  # [(a,b), (b,c)] @ 0.5
+
 
 def read_paths(
     file: FileName, network: Network, *, encoding: str | None = None, names: str | None = None
 ) -> ExplicitPaths:
-    """Read Teal's pickle, or one line a pair: `source target:`, then its paths between commas.
+    """Read Teal's pickle, Yates's paths, or a line a pair: `source target:path,path`.
 
     Each pair's paths are put in order of hop count. Raises FileError, with the line and the
     cause, for a path that loops, joins another pair, or uses a node or link that is not there.
@@ -26,14 +29,36 @@ def read_paths(
     if (kind := format_of(source)) not in ("CSV", "pickle"):
         cause = f"its format is {kind}, which is not read for paths"
         raise source.error(None, f"{cause}; write lines like '0 1:0-1,0-2-1'")
-    reader = pickled_paths if kind == "pickle" else _paths
+    is_yates = kind == "CSV" and any(map(_YATES_PATH.fullmatch, source.opening()))
+    reader = pickled_paths if kind == "pickle" else _yates_paths if is_yates else _paths
     paths = ExplicitPaths.from_nodes(network, reader(source, network))
     if not paths.n_paths:
-        raise source.error(None, "the file lists no paths; write lines like '0 1:0-1,0-2-1'")
+        raise source.error(
+            None, "no line holds a path in a known form; write lines like '0 1:0-1,0-2-1'"
+        )
     if paths.max_count > MAX_PATHS_PER_PAIR:
         cause = f"a pair is past the limit of {MAX_PATHS_PER_PAIR:,} paths; list fewer"
         raise source.error(None, cause)
     return paths
+
+
+def _yates_paths(source: Source, network: Network) -> Iterator[list[Node]]:
+    """A line such as `a -> c :` heads each pair's paths. Their ratios are not needed."""
+    names, begun = NodeNames(network, source), False
+    for line, text in source.filled_lines():
+        try:
+            if not (match := _YATES_PATH.fullmatch(text)):
+                if begun and "->" not in text and text.strip(',;" \t\r\n'):
+                    raise InputError("the line is no path; write it like '[(a,b), (b,c)] @ 0.5'")
+                continue
+            links = [names.along(x.split(","), ",") for x in re.findall(r"\((.*?)\)", match[1])]
+            stops, begun = [links[0][0], *(link[-1] for link in links)], True
+            if links != [[*ends] for ends in pairwise(stops)]:
+                raise InputError("a link does not begin where the one before it ends; mend it")
+            path_links(network, nodes := [network.nodes[stop] for stop in stops])
+            yield nodes
+        except InputError as error:
+            raise source.error(line, error) from None
 
 
 def _paths(source: Source, network: Network) -> Iterator[list[Node]]:

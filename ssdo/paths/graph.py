@@ -43,9 +43,9 @@ class Trees(NamedTuple):
 def graph_of(network: Network) -> Graph:
     """Return the adjacency arrays of `network`."""
     tails, heads, nodes = network.tails, network.heads, np.arange(network.n_nodes + 1)
-    inbound = np.argsort(heads, kind="stable")
-    firsts = np.searchsorted(tails, nodes), np.searchsorted(heads[inbound], nodes)
-    first_out, first_in, inbound = (each.astype(np.int32) for each in (*firsts, inbound))
+    order = np.argsort(heads, kind="stable")
+    firsts = np.searchsorted(tails, nodes), np.searchsorted(heads[order], nodes)
+    first_out, first_in, inbound = (each.astype(np.int32) for each in (*firsts, order))
     transit = network.transit.view(np.uint8)
     return Graph(tails, heads, first_out, first_in, inbound, transit, network.departures)
 

@@ -12,6 +12,8 @@ from ssdo.paths.sequences import Sequences, joined, taken
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.paths.two_hop_listing import listed_in_use, routing_of
+from ssdo.runtime.compiler import lean_kernel
+from ssdo.runtime.handles import handle
 
 _SAME = 1e-12  # Ratios that are this close differ by rounding alone.
 
@@ -36,7 +38,15 @@ def in_use(routing: Routing, pairs: IntArray) -> SomePairs:
         some = SomePairs.of(ExplicitRouting(paths.explicit(), routing.ratios))
     used = np.flatnonzero(some.ratios)
     used = used[places_in(pairs, some.pair_of[used]) >= 0]
-    return SomePairs(some.pair_of[used], taken(some.paths, used), some.ratios[used])
+    kept = some.paths if len(used) == len(some.ratios) else taken(some.paths, used)
+    return SomePairs(some.pair_of[used], kept, some.ratios[used])
+
+
+def hop_count(routing: Routing) -> int:
+    """Return the hops that `routing` lists, which the time to copy or compare it follows."""
+    if isinstance(routing, PartialRouting):
+        return len(routing.paths.some.paths.hops)
+    return len(routing.paths.hops) if isinstance(routing, ExplicitRouting) else 0
 
 
 def routing_on(paths: PathSet, some: SomePairs, is_sparse: bool = False) -> Routing:
@@ -65,8 +75,16 @@ def along(paths: Sequences, values: np.ndarray) -> np.ndarray:
 
 def keys_of(some: SomePairs) -> IntArray:
     """Return 64 bits that tell each path from the others. A path is known by its links."""
-    count = int(some.paths.hops.max(initial=0)) + 1
-    return along(some.paths, np.random.PCG64(0).random_raw(count))
+    count, keys = int(some.paths.hops.max(initial=0)) + 1, np.zeros(len(some.ratios), np.uint64)
+    _add_keys(handle(some.paths), np.random.PCG64(0).random_raw(count), keys)
+    return keys
+
+
+@lean_kernel
+def _add_keys(paths: Sequences, link_keys: IntArray, keys: IntArray) -> None:
+    for path in range(len(keys)):
+        for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
+            keys[path] += link_keys[paths.hops[hop]]
 
 
 def ratios_in(known: SomePairs, wanted: SomePairs) -> FloatArray:

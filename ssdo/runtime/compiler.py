@@ -81,9 +81,15 @@ def on_first_compile(action: Callable[[], None]) -> Iterator[None]:
         _actions.remove(once)
 
 
+def compile_seconds() -> float:
+    """Return how long this process has spent compiling."""
+    return float(_timer.duration) if _timer.done else 0.0
+
+
 _kernels: set[Any] = set()
 _actions: list[Callable[[], None]] = []
 event.register("numba:compile", _Announcer())
+event.register("numba:compile", _timer := event.TimingListener())
 
 _ALWAYS: dict[str, Any] = {"nogil": True, "error_model": "numpy"} | _if_known(no_cfunc_wrapper=True)
 # Lean code allocates nothing, and so needs no reference counts. They cost more than a pair's step.

@@ -47,7 +47,14 @@ def available_memory() -> float:
     """Return the bytes that this process can still take."""
     import psutil
 
-    return min(psutil.virtual_memory().available, allowance())
+    room = min(psutil.virtual_memory().available, allowance())
+    if hasattr(psutil, "RLIMIT_AS"):  # `ulimit -v` and `ulimit -d`, where they are enforced
+        process = psutil.Process()
+        used = process.memory_info()
+        for kind, taken in (psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                room = min(room, max(limit - taken, 0))
+    return float(room)
 
 
 def require_memory(estimate: float, what: str, limit: float | None = None) -> None:

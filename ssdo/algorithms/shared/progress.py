@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from ssdo.arrays import IntArray
 from ssdo.objectives.base import Objective
 from ssdo.objectives.catalogue import DEFAULT
+from ssdo.runtime.compiler import compile_seconds
 from ssdo.runtime.threads import stop_if_cancelled
 
 NOISE = 1e-10  # Rounding alone can change an MLU by this share.
@@ -38,7 +39,7 @@ class Progress:
         self._start = time.perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self.ran_out = False  # whether time was up when it was last asked
-        self._reserved = 0.0
+        self._reserved, self._patience = 0.0, math.inf
         self.history: list[tuple[float, float]] = []
         self._objective, self._label = objective, label or objective.label
         self._logs = not _is_quiet.get() and _logger.isEnabledFor(logging.INFO)
@@ -49,14 +50,24 @@ class Progress:
         return time.perf_counter() - self._start
 
     @property
+    def _end(self) -> float:
+        return min(self._limit, self._patience + compile_seconds())
+
+    @property
     def expired(self) -> bool:
         stop_if_cancelled()
-        self.ran_out = self.ran_out or self.seconds + self._reserved >= self._limit
+        self.ran_out = self.ran_out or self.seconds + self._reserved >= self._end
         return self.ran_out
 
     def has_time_for(self, seconds: float) -> bool:
         """Say whether so much writing, begun now, would end within the limit and its grace."""
-        return self.seconds + seconds <= self._limit + _GRACE
+        return self.seconds + seconds <= self._end + _GRACE
+
+    def affords(self, seconds: float) -> bool:
+        """Say the same of work that cannot be interrupted. If it would not, time is up."""
+        is_late = seconds > _GRACE and not self.has_time_for(seconds)
+        self.ran_out = self.ran_out or is_late
+        return not is_late
 
     def reserve(self, seconds: float) -> None:
         """Let time be up early, if writing the result will take so long that it would be late."""
@@ -73,9 +84,10 @@ class Progress:
         return None if self._limit == math.inf else max(self._limit - self.seconds, 0.0)
 
     def stage(self, objective: Objective, seconds: float = math.inf) -> "Progress":
-        """Return the progress, on the same clock, of a stage that may have its own time limit."""
+        """Return the progress, on the same clock, of a stage. Its `seconds` leave out compiling."""
         later = Progress(None, objective)
-        later._start, later._limit = self._start, min(self._limit, self.seconds + seconds)
+        later._start, later._limit = self._start, self._limit
+        later._patience = self.seconds + seconds - compile_seconds()
         return later
 
     def record(self, score: float) -> None:

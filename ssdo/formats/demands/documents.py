@@ -21,8 +21,10 @@ from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Table, as_cell
 from ssdo.origin import Unit
 
+_EXAMPLE = '{"A": {"B": 20}}'
 # Among fewer demands, a pair is often not listed both ways by chance. SNDlib's fewest are 22.
 _TELLING_COUNT = 20
+_KNOWN = ("demands", "nodes", "num_time_slots")
 _VALUES = ("v", "values", "volumes", "rates", "series", "bandwidth")
 
 
@@ -45,13 +47,23 @@ def read_sndlib(source: Source, order: RowOrder) -> Listed:
     return _with_model(source, listed) if document.links else listed
 
 
-def read_json(source: Source, order: RowOrder) -> Listed:
-    """Read `demands` as {source: {target: demand}}, as a list of objects, or as a matrix."""
+def read_json(source: Source, order: RowOrder, is_strict: bool = False) -> Listed:
+    """Read `demands` as {source: {target: demand}}, as a list of objects, or as a matrix.
+
+    The other keys beside it are left out or, if it `is_strict`, refused.
+    """
     document = parse_json(source, source.text())
     top = lowered(document)
     demands = (top | lowered(top.get("graph"))).get("demands", document)
-    if not demands or (demands is document and top.keys() & {"nodes", "links", "edges"}):
+    is_network = bool(top.keys() & {"nodes", "links", "edges"})
+    if demands is None or (is_network and (demands is document or not demands)):
         raise source.error(None, "this JSON has no 'demands'; give a file of demands")
+    if demands is not document and (others := [key for key in top if key not in _KNOWN]):
+        if is_strict:
+            raise source.error(None, f"the key {others[0]!r:.40} is unknown; give only 'demands'")
+        source.account.spare |= {key: f"{key!r:.40}" for key in others if not is_network}
+    if demands in ([], {}):
+        return Listed.single(np.zeros((order.network.n_nodes,) * 2), None, False)
     if isinstance(demands, list) and all(isinstance(entry, dict) for entry in demands):
         records = [(0, each) for each in _by_slot(source, demands, top.get("num_time_slots"))]
         return read_demand_table(Table.of_records(source, records), order)
@@ -59,9 +71,13 @@ def read_json(source: Source, order: RowOrder) -> Listed:
         with source.damage_reported("matrix of numbers"):
             return Listed(array_trace(source, np.array(demands, np.float64), order))
     if not isinstance(demands, dict) or not all(isinstance(row, dict) for row in demands.values()):
-        raise source.error(None, 'the demands are not like {"A": {"B": 20}}; write them so')
+        rows = demands.items() if isinstance(demands, dict) else ()
+        odd = next((f" under {key!r:.40}" for key, row in rows if not isinstance(row, dict)), "")
+        raise source.error(None, f"the demands{odd} are not like {_EXAMPLE}; write them so")
     names = NodeNames(order.network, source)
     name = _names_of_ids(top.get("nodes"), names)
+    for idle in (name.get(start, start) for start, row in demands.items() if not row):
+        names.distinct([(None, str(idle))])  # which refuses a key that is no node
     entries = [
         Demand(0, str(name.get(start, start)), name.get(end, end), "1", as_cell(value))
         for start, row in demands.items()

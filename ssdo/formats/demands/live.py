@@ -67,7 +67,10 @@ class LiveDemands:
         if not (text.startswith(("[", "{")) or is_numeric(text)):
             cure = "give its numbers row by row, or JSON"
             raise line.error(None, f"{text!r:.40} is no matrix; {cure}")
-        listed = (read_flattened if is_numeric(text) else read_json)(line, self._order)
+        if is_numeric(text):
+            listed = read_flattened(line, self._order)
+        else:
+            listed = read_json(line, self._order, is_strict=True)
         if len(listed.trace) != 1:
             raise line.error(None, f"it holds {len(listed.trace):,} matrices; give one a line")
         if is_numeric(text) and "," in text and has_decimal_comma(text, self._order.size**2):

@@ -9,7 +9,7 @@ import numpy as np
 from ssdo.arrays import BoolArray, FloatArray, IntArray
 from ssdo.errors import FileError, InputError, TooLargeError
 from ssdo.formats.listing import directions
-from ssdo.formats.listing.attributes import circuit_names, keys_of, weights_of
+from ssdo.formats.listing.attributes import both_ways, circuits_of, keys_of, numbers_of
 from ssdo.formats.listing.capacities import Capacities
 from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.identity import identities, ordered
@@ -17,6 +17,7 @@ from ssdo.formats.listing.naming import Listed
 from ssdo.formats.listing.places import NOWHERE, Place, place_in
 from ssdo.formats.listing.repeats import costlier, repeated
 from ssdo.formats.listing.service import Service
+from ssdo.formats.listing.unused import no_metrics, require_declared
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import NONE, Choices
 from ssdo.formats.text.fields import Fields
@@ -40,6 +41,7 @@ class Parts(NamedTuple):
     labels: list[str]
     origin: Origin
     circuit_names: list[str] | None
+    no_transit: set[Hashable]
 
 
 class LinkList:
@@ -77,8 +79,11 @@ class LinkList:
             self.labels[node] = tidy(str(label))
 
     def describe(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
-        """Note where a node is, and what state it is in, if its `attributes` say so."""
-        self.service.note(node, attributes)
+        self.service.nodes.note(node, attributes)
+        self.locate(node, attributes)
+
+    def locate(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
+        """Note where a node is, if its `attributes` say so."""
         if node not in self._places and (place := place_in(attributes)):
             self._places[node] = place
 
@@ -144,7 +149,13 @@ class LinkList:
         node_of = self._nodes(links)
         ends = [(node_of[link.tail], node_of[link.head]) for link in links]
         one_way = self._one_way(fields, links, ends)
-        kept = np.flatnonzero(is_up & ~self._are_spare(fields, links, ends, one_way, values))
+        rows = zip(links, ends, one_way.tolist(), values[:, 0].tolist(), strict=True)
+        every = [Listed(place, *row) for place, row in enumerate(rows)]
+        spare = self._are_spare(fields, every)
+        if not is_up.all() or self.service.unchosen:
+            single = [link for link in every if not (spare[link.place] and is_up[link.place])]
+            spare[self.service.other_ends(fields, single, is_up, node_of)] = True
+        kept = np.flatnonzero(is_up & ~spare)
         links, ends = [links[at] for at in kept], [ends[at] for at in kept]
         self._require_capacities(links, values[kept], capacity)
         values, unit = self.capacities.filled(values[kept], capacity)
@@ -158,17 +169,21 @@ class LinkList:
         listed = np.concatenate((np.arange(len(ends)), two_way))
         values = np.concatenate((values[:, 0], values[two_way, 1]))
         keys, numerals = self.capacities.keys, self.capacities.numerals if self.source else None
-        weights, incomplete = weights_of(links, keys, numerals)
-        weights = {key: column[listed] for key, column in weights.items()}
+        numbers = both_ways(numbers_of(links, keys, numerals), two_way, fields)
+        weights = {key: column for key, column in numbers.items() if not np.isnan(column).any()}
+        require_declared(fields, links, self.error)
+        names, ports = circuits_of(fields, [every[at] for at in kept])
+        self.service.nodes.rename(node_of)
         where = {node_of[name]: place for name, place in self._places.items() if name in node_of}
         origin = self.origin._replace(
             unit=unit,
             spelled=self.capacities.spelled,
             capacity_keys=tuple(keys),
-            incomplete=incomplete,
+            incomplete=tuple(key for key in numbers if key not in weights),
+            no_metrics=(*self.origin.no_metrics, *no_metrics(fields, numbers)),
+            ports=ports,
             places=tuple(where.get(node, NOWHERE) for node in nodes if where),
         )
-        names = circuit_names(links)
         return Parts(
             nodes,
             pairs[:, 0],
@@ -178,21 +193,13 @@ class LinkList:
             [labels[node] for node in nodes],
             origin,
             [names[link] for link in listed] if any(names) else None,
+            self.service.nodes.stated(len(nodes)),
         )
 
-    def _are_spare(
-        self,
-        fields: Fields,
-        links: list[Entry],
-        ends: list[_Ends],
-        one_way: BoolArray,
-        values: FloatArray,
-    ) -> BoolArray:
+    def _are_spare(self, fields: Fields, listed: list[Listed]) -> BoolArray:
         """Say of each link whether it is left out for another with the same ends."""
-        spare, choice = np.zeros(len(links), bool), self._choices.parallel
+        spare, choice = np.zeros(len(listed), bool), self._choices.parallel
         if self.source and choice != "all":
-            rows = zip(links, ends, one_way.tolist(), values[:, 0].tolist(), strict=True)
-            listed = [Listed(place, *row) for place, row in enumerate(rows)]
             spare[[*repeated(fields, listed, self.error)]] = True
             if choice:
                 rest = [link for link in listed if link.capacity and not spare[link.place]]

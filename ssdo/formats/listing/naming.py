@@ -65,6 +65,16 @@ def short_port(text: str) -> str:
     return match[1] + match[2].removesuffix(".0") if match else text
 
 
+def is_port(heading: str) -> bool:
+    words = {*words_of(heading)}
+    return bool(words & _PORTS) and words <= _PORTS | _PORT_PADDING
+
+
+def is_part_of_node(heading: str) -> bool:
+    """Say whether a column may name a port, a card or the like."""
+    return bool({*words_of(heading)} & (_PORTS | _PLACES)) and not role_of(heading)
+
+
 class Naming:
     """`words` has the free columns. `asides` may differ between two rows for one link."""
 
@@ -91,8 +101,13 @@ class Naming:
         return {link.entry.cells(key).casefold() for link in self._links} - {""}
 
     def _holds_ports(self, key: Key) -> bool:
-        is_headed = self.words[key] & _PORTS and self.words[key] <= _PORTS | _PORT_PADDING
-        return bool(is_headed) and not all(map(_MEDIUM.search, self._values(key)))
+        return is_port(self._fields.headings[key]) and not all(
+            map(_MEDIUM.search, self._values(key))
+        )
+
+    def ports_of(self, link: Listed) -> list[tuple[int, str]]:
+        """Return the ports that a link has, each with the number of its end."""
+        return [(end, cell) for end, key in self._ports if (cell := link.entry.cells(key))]
 
     def _holds_circuits(self, key: Key) -> bool:
         is_headed = circuit_rank(self._fields.headings[key]) > 1 or self.words[key] & COUNTERS

@@ -40,6 +40,10 @@ def place_in(attributes: Mapping[Any, Any]) -> Place | None:
     return None
 
 
+def is_coordinate(key: str) -> bool:
+    return key.lower() in _AXIS_WORDS or key.lower() in _POINTS
+
+
 @lru_cache(maxsize=1024)
 def end_and_axis(heading: str) -> tuple[str, str] | None:
     """Return what a column of a table of links holds, if it is one such as "source_lat"."""

@@ -1,7 +1,8 @@
 """Which of the listed links count: those that the user has chosen, and that are in service."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
-from itertools import compress
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -10,31 +11,33 @@ from ssdo.arrays import BoolArray
 from ssdo.errors import InputError
 from ssdo.formats.listing.attributes import keys_of
 from ssdo.formats.listing.entries import Entry
+from ssdo.formats.listing.naming import Listed, short_port
+from ssdo.formats.listing.nodes import NodeAttributes
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.fields import LINKS, Fields
 from ssdo.formats.text.headings import role_of
-from ssdo.formats.text.states import Complain, States, is_state
+from ssdo.formats.text.states import Complain, States, is_state, truth_of
 from ssdo.formats.text.table import NO_END
 from ssdo.limits import MAX_ATTRIBUTES, MAX_EMPTY_CELLS
 
+_MOST_RIVALS = 64  # Of more parallel rows than this, not all are compared with a row that is down.
+
 
 class Service:
-    """A table brings its `fields`, with its rows chosen already. A graph's are its attributes.
+    """A table brings its `fields`, and has the rows that were not chosen in `unchosen`.
 
-    There a node's state is an attribute of its links, such as "source status". `spellings` has
-    the attributes' names as they were written, where a reader has put them in lower case.
+    A graph's fields are its attributes. There a node's state is an attribute of its links, such as
+    "source status". `spellings` has the attributes' names as they were written, where a reader has
+    put them in lower case.
     """
 
     def __init__(self, choices: Choices, account: Account, complain: Complain) -> None:
         self.fields: Fields | None = None
         self.spellings: Mapping[str, str] = {}
+        self.unchosen: list[Entry] = []
+        self.nodes = NodeAttributes(choices, account)
         self._choices, self._account, self._complain = choices, account, complain
-        self._nodes: dict[Hashable, dict[str, Any]] = {}
-
-    def note(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
-        if states := {str(key): each for key, each in attributes.items() if is_state(str(key))}:
-            self._nodes.setdefault(node, {}).update(states)
 
     def sorted(self, links: list[Entry], is_file: bool) -> tuple[Fields, list[Entry], BoolArray]:
         """Return the fields, the chosen links, and whether each of those is in service.
@@ -57,9 +60,43 @@ class Service:
             raise self._complain(link.line, f"{NO_END}, or choose rows with --link-rows")
         return fields, [*compress(links, is_whole)], is_up[is_whole]
 
+    def other_ends(
+        self, fields: Fields, links: list[Listed], is_up: BoolArray, node_of: Mapping[Any, Hashable]
+    ) -> list[int]:
+        """Return the places of the one-way links whose cables are shut at the other end.
+
+        Of parallel rows, that end is the one that has most cells in common with the shut row.
+        """
+        rows = defaultdict[tuple[Any, ...], dict[int, Entry]](dict)
+        for link in (link for link in links if link.is_one_way):
+            rows[link.ends][link.place] = link.entry
+        shut = (entry for entry in self.unchosen if _is_shut(fields, entry))
+        for place, entry in enumerate(shut, len(is_up)):
+            rows[node_of.get(entry.tail), node_of.get(entry.head)][place] = entry
+
+        def is_down(place: int) -> bool:
+            return place >= len(is_up) or not is_up[place]
+
+        def cells(entry: Entry) -> set[str]:
+            return {short_port(entry.cells(key)) for key in fields.headings}
+
+        found = []
+        for ends, own in rows.items():
+            backs = rows.get(ends[::-1], {})
+            for place in filter(is_down, list(own) if backs else ()):
+                mine = cells(own.pop(place))
+                rivals = islice(backs.items(), _MOST_RIVALS)
+                likeness = {at: (len(mine & cells(x)), is_down(at)) for at, x in rivals}
+                if likeness:
+                    line = backs.pop(twin := max(likeness, key=likeness.__getitem__)).line
+                    if not is_down(twin):
+                        self._account.leave_out("links whose other end is down", line)
+                        found.append(twin)
+        return found
+
     def _of_graph(self, links: list[Entry]) -> tuple[Fields, list[Entry]]:
-        if self._nodes:
-            links = [link._replace(attributes=self._with_ends(link)) for link in links]
+        if keys := self.nodes.for_links():
+            links = [link._replace(attributes=self._with_ends(link, keys)) for link in links]
         if (
             len(keys := keys_of(links)) > MAX_ATTRIBUTES
             and len(keys) * len(links) > MAX_EMPTY_CELLS
@@ -68,6 +105,9 @@ class Service:
         headings = {key: self.spellings.get(key, key) for key in keys}
         fields = Fields(self._choices, self._account, LINKS, headings)
         self._account.spare |= {key: fields.name(key) for key in keys}
+        fields.find_values(lambda: (link.cells for link in links))
+        if self._choices.link_rows:
+            self.unchosen = [link for link in links if not fields.is_chosen(link.cells)]
         if not (chosen := [link for link in links if fields.is_chosen(link.cells)]):
             raise InputError(fields.none_chosen(link.cells for link in links))
         for place, link in enumerate(chosen if fields.ignored else ()):
@@ -75,10 +115,16 @@ class Service:
             chosen[place] = link._replace(attributes=kept)
         return fields, chosen
 
-    def _with_ends(self, link: Entry) -> dict[str, Any]:
-        ends = (
-            ("source", self._nodes.get(link.tail, {})),
-            ("target", self._nodes.get(link.head, {})),
-        )
-        states = {f"{end} {key}": each for end, own in ends for key, each in own.items()}
+    def _with_ends(self, link: Entry, keys: list[str]) -> dict[str, Any]:
+        ends = ("source", link.tail), ("target", link.head)
+        cells = self.nodes.cells
+        states = {f"{end} {key}": cells[key].get(node, "") for end, node in ends for key in keys}
         return states | {**link.attributes}
+
+
+def _is_shut(fields: Fields, row: Entry) -> bool:
+    """Say whether the user has left a row out for its state alone."""
+    return all(
+        is_state(fields.heading(key)) or truth_of(row.cells(key) or "no") is not None
+        for key in fields.unmet(row.cells)
+    )

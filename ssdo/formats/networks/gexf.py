@@ -19,14 +19,16 @@ def read_gexf(source: Source) -> LinkList:
     for each in _declared(graph, "edge"):
         title = titles[each.attributes.get("id")] = name_in(source, each, "title")
         defaults[title] = each.text_of("default")
-    declared = (each.attributes for each in _declared(graph, "node"))
-    node_titles = {each.get("id"): each.get("title", "") for each in declared}
+    declared = {each.attributes.get("title", ""): each for each in _declared(graph, "node")}
+    node_titles = {each.attributes.get("id"): title for title, each in declared.items()}
+    node_defaults = {title: each.text_of("default") for title, each in declared.items()}
     links = LinkList(source, _direction(source, graph, "defaultedgetype"), usually_two_way=True)
     holders = list(_holders(graph))
     for node in holders[1:]:
-        links.add_node(name_in(source, node, "id"), node.attributes.get("label"), node.line)
-        for place in _values(node, node_titles), *(x.attributes for x in node.all("position")):
-            links.describe(name_in(source, node, "id"), place)
+        links.add_node(name := name_in(source, node, "id"), node.attributes.get("label"), node.line)
+        links.describe(name, node_defaults | _values(node, node_titles))
+        for place in node.all("position"):
+            links.locate(name, place.attributes)
     for edge in (edge for holder in holders for edge in holder.all("edges", "edge")):
         data = {key: text for key, text in edge.attributes.items() if key in ("weight", "label")}
         data |= _values(edge, titles)

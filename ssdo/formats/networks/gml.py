@@ -48,8 +48,9 @@ def read_gml(source: Source) -> LinkList:
     names = dict(zip(ids, _names(links, nodes, ids), strict=True))
     for node, known in zip(nodes, ids, strict=True):
         links.add_node(names[known], node.get("label") or node.get("name"), node.line)
-        for block in (node, *node.blocks):  # yEd and Gephi have x and y in a block, `graphics`
-            links.describe(names[known], block.values)
+        links.describe(names[known], node.values)
+        for block in node.blocks:  # yEd and Gephi have x and y in a block, `graphics`
+            links.locate(names[known], block.values)
     for edge in (block for block in graph.blocks if block.key == "edge"):
         tail, head = _id(source, edge, "source"), _id(source, edge, "target")
         if unknown := [end for end in (tail, head) if end not in names]:

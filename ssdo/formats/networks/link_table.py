@@ -1,10 +1,12 @@
 """A table with a row for each link."""
 
+from collections.abc import Iterable
 from functools import cache
 
 from ssdo.errors import InputError
-from ssdo.formats.listing.directions import tells_direction
+from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.links import LinkList
+from ssdo.formats.listing.nodes import end_and_attribute
 from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
 from ssdo.formats.text.amounts import is_amount
@@ -24,7 +26,8 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
     tail, head = columns.ends()
     terms = _capacity_terms(columns, has_filler)
     amounts = [at for term in terms for at in term]
-    keys = {at: columns.heading(at).lower() for at in columns.unused() if columns.heading(at)}
+    named = (at for at in columns.unused() if columns.heading(at) or not columns.header)
+    keys = {at: columns.fields.spare_name(at) for at in named}
     keys = {
         at: key
         for at, key in keys.items()
@@ -37,11 +40,8 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
         columns.used |= dict.fromkeys(amounts, "capacity")
         links.capacities.keys["capacity"] = None
         links.capacities.declare(next(filter(None, map(columns.unit, amounts)), None))
-    for at, key in keys.items():
-        if tells_direction(key, (row.cell(at) for row in columns.sample)):
-            columns.consulted.add(at)
-    axes = {at: found for at, key in keys.items() if (found := end_and_axis(key))}
-    columns.consulted.update(axes)
+    of_nodes = _of_nodes(columns, keys, links)
+    columns.consulted.update(of_nodes)
     # A matrix's rows follow a table of nodes, but for pyNTM's, which need not list them all.
     if source.account.format != "pyNTM":
         _declare_nodes(table, links)
@@ -53,12 +53,29 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
             raise source.error(row.line, error) from None
         attributes = {key: row.cell(at) for at, key in keys.items()}
         links.add_link(start, end, attributes, row.line, row=row)
-        for role, node in (("source", start), ("target", end)) if axes else ():
-            place = {axis: row.cell(at) for at, (of, axis) in axes.items() if of == role}
-            links.describe(node, place)
+        for role, node in (("source", start), ("target", end)) if of_nodes else ():
+            links.describe(
+                node, {key: row.cell(at) for at, (of, key) in of_nodes.items() if of == role}
+            )
+    for row in columns.unchosen():
+        start, end = (tidy(row.cell(at)) for at in (tail, head))
+        links.service.unchosen.append(Entry(start, end, {}, row.line, row=row))
+    columns.used |= dict.fromkeys(of_nodes, "the nodes")
     if source.account.format == "pyNTM":
         _declare_nodes(table, links)
     return links
+
+
+def _of_nodes(columns: Columns, keys: Iterable[int], links: LinkList) -> dict[int, tuple[str, str]]:
+    """Return the columns that place an end or may bar transit through it, each with both."""
+    found = {}
+    for at, heading in ((at, columns.heading(at)) for at in keys):
+        own = end_and_attribute(heading)
+        if axis := end_and_axis(heading):
+            found[at] = axis
+        elif own and links.service.nodes.is_of_transit(own[1]):
+            found[at] = own
+    return found
 
 
 def _declare_nodes(table: Table, links: LinkList) -> None:
@@ -118,6 +135,8 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
         if is_shorter and nodes + links == len(rest):
             cause = "this is an Inet topology, with counts and then nodes; keep only its links"
             raise table.source.error(first.line, cause)
+        if is_shorter and links == len(rest) - 1 and rest[-1].filled == nodes != rest[0].filled:
+            return _without_flags(table, first, rest)
         is_counted = links == len(rest) and len(names) <= nodes
         if is_counted and (len(first.cells) < len(rest[0].cells) or not {*both} <= names):
             table.source.account.leave_out("the counts of nodes and links", first.line)
@@ -130,3 +149,17 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
             "--link-ends 1,2",
         )
     return rows
+
+
+def _without_flags(table: Table, counts: Row, rows: list[Row]) -> list[Row]:
+    """Return the counted links, without the last row, which has a value for each node."""
+    source, last = table.source, rows[-1]
+    if len({*last.cells} - {""}) > 1:
+        raise source.error(
+            last.line,
+            "this row follows the counted links, with a value for each node, and what it means is "
+            "unknown; remove it, and name any nodes that forward nothing with --no-transit",
+        )
+    source.account.leave_out("the counts of nodes and links", counts.line)
+    source.account.leave_out("a value for each node", last.line)
+    return rows[:-1]

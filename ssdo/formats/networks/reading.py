@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ssdo.errors import InputError
 from ssdo.formats.listing.links import LinkList
 from ssdo.formats.networks.dot import read_dot
 from ssdo.formats.networks.gexf import read_gexf
@@ -18,7 +19,9 @@ from ssdo.formats.recognition import format_of, unreadable
 from ssdo.formats.tables import TABLES, table_of
 from ssdo.formats.text.account import Account, counted
 from ssdo.formats.text.choices import Choices
+from ssdo.formats.text.fields import LINKS, require_values_found
 from ssdo.formats.text.source import FileName, Source
+from ssdo.igp import weight_named
 from ssdo.network import Network
 
 _READERS: dict[str, Callable[[Source], LinkList]] = {
@@ -49,7 +52,8 @@ def read_network(
     `capacity` fills in for links that have none; without it they are an error. The keywords
     settle what the file leaves open, as the command's flags of the same names do: `choices` are
     `link_ends`, `capacity_column`, `reverse_column`, `capacity_unit`, `link_rows`, `link_ignore`,
-    `parallel`, `network_sheet` and `similar_names`. A folder stands for the one JSON file in it.
+    `parallel`, `no_transit`, `igp_metric`, `network_sheet` and `similar_names`. A folder stands for
+    the one JSON file in it.
     `network.account` says what was understood. Raises FileError, with the line and the cause, for
     a file whose meaning is not determined.
     """
@@ -72,12 +76,24 @@ def load_network(
     else:
         raise unreadable(source, "network")
     network = Network(*links.parts(capacity))
+    require_values_found(source, LINKS)
+    try:
+        if chosen := links.service.nodes.chosen(network, source):
+            network = network.with_no_transit(chosen.union(network.no_transit))
+    except InputError as error:
+        raise source.error(None, f"{error} (--no-transit)") from None
+    try:
+        metric = weight_named(network, choices.igp_metric) if choices.igp_metric else ""
+    except InputError as error:
+        raise source.error(None, f"{error} (--igp-metric)") from None
     account.size = (
         f"{counted(network.n_nodes, 'node')}, {counted(network.n_links, 'directed link')}"
     )
     if unit := network.origin.unit:
         account.state(f"capacities in {unit.name}")
-    network.origin = network.origin._replace(file=str(source.file), account=str(account))
+    network.origin = network.origin._replace(
+        file=str(source.file), account=str(account), metric=metric
+    )
     return network, account
 
 

@@ -9,14 +9,17 @@ from ssdo.limits import MAX_NODES
 
 
 def read_ns3(source: Source) -> LinkList:
-    """Read the counts of nodes, switches and links, the switches, and then two-way links."""
+    """Read the counts of nodes, switches and links, the switches, and then two-way links.
+
+    Each node that is no switch is a host.
+    """
     source.require_small()
     lines, links = source.filled_lines(), LinkList(source, False)
     start, text = next(lines)
     counts = [int(word[:18]) for word in text.split() if word.isdecimal()]
     if len(counts) < 3:
         raise source.error(start, "this should count the nodes, switches and links; mend it")
-    size, promised, found = counts[0], counts[-1], 0
+    size, promised, found, switches = counts[0], counts[-1], 0, set[int]()
     for node in range(min(size, MAX_NODES + 1)):
         links.add_node(node)
     for line, text in lines:
@@ -32,11 +35,16 @@ def read_ns3(source: Source) -> LinkList:
                 raise source.error(line, error) from None
             links.add_link(tail, head, {"capacity": words[2]}, line)
             found += 1
+        else:
+            switches |= {int(word[:18]) for word in words}
     if found < promised:
         cause = (
             f"this ns-3 topology promises {promised:,} links and has {found:,}; is it cut short?"
         )
         raise source.error(start, cause)
+    for node in range(size) if counts[1] else ():
+        links.describe(node, {"type": "switch" if node in switches else "host"})
+    source.account.leave_out("the links' delays and losses")
     return links
 
 

@@ -38,7 +38,7 @@ _LATER_FACTS |= {"throughput": float, "upper_bound": float}
 _LATER_FACTS |= {"group_size": int, "max_paths": int, "fractional_bound": float}
 _LATER_FACTS |= {"max_utilization": float}
 _PREFERENCE_FACTS = {"name": str, "limit": float, "cost": float, "lower_bound": float}
-_PREFERENCE_FACTS |= {"slack": float, "max_utilization": float, "weight": str}
+_PREFERENCE_FACTS |= {"slack": float, "max_utilization": float, "weight": str, "by_hops": bool}
 
 
 class SolutionWriter:

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand import name_pairs
 from ssdo.errors import InputError
-from ssdo.formats.names import NodeNames
+from ssdo.formats.names import MOST_PIECES, NodeNames
 from ssdo.formats.solutions.splits_table import COLUMNS, JOINT
 from ssdo.formats.tables import plain_table
 from ssdo.formats.text.account import some
@@ -35,6 +36,7 @@ _WORDS = {
     "ratio": {"ratio", "split", "share", "fraction", "percent", "percentage"},
     "weight": {"weight"},
 }
+_MOST_READINGS = 64  # of one path, whose names hold the joint
 _ARROW = re.compile(r"\s*(?:-*>|→)\s*")
 # A ratio with two decimals may be this far out, and a pair's sum so far at the most.
 _ROUNDING, _MOST_ROUNDING = 0.005 + SUM_TOLERANCE, 0.03
@@ -97,7 +99,8 @@ class _Reader:
         )
         if names.system is None and header.cells[: len(COLUMNS)] == list(COLUMNS):
             names.system = "labels"  # which is what --out writes
-        self._known: dict[str, int] = {}
+        self._has_odd_names = any(">" in x or x.startswith("'") for x in network.names)
+        self._known: dict[tuple[str, ...], int] = {}
         self._numbers: dict[tuple[int, ...], int] = {}
         self._ends: list[tuple[int, int]] = []
 
@@ -152,24 +155,49 @@ class _Reader:
     def _path(self, row: Row) -> int:
         """Return the number of a row's path, or -1 for one that is left out."""
         columns, text = self._columns, row.cell(self._columns.path)
-        if text not in self._known:
-            self._known[text] = self._new_path(text)
-        if (path := self._known[text]) < 0:
+        ends = ["" if at is None else row.cell(at) for at in (columns.source, columns.target)]
+        if (key := (text, *ends)) not in self._known:
+            self._known[key] = self._new_path(text, ends)
+        if (path := self._known[key]) < 0:
             self._source.account.leave_out("paths that the network lacks", row.line)
             return path
-        for end, at in zip(self._ends[path], (columns.source, columns.target), strict=True):
-            if at is not None and row.cell(at) and self._position(row.cell(at)) != end:
-                raise InputError(f"{row.cell(at)!r:.40} is not that end of {text!r:.60}; mend one")
+        for end, name in zip(self._ends[path], ends, strict=True):
+            if name and self._position(name) != end:
+                raise InputError(f"{name!r:.40} is not that end of {text!r:.60}; mend one")
         return path
 
     def _position(self, name: str) -> int:
-        return self._names.position(name if name in self._names else unescaped(name))
+        return self._names.position(unescaped(name) if unescaped(name) in self._names else name)
 
-    def _new_path(self, text: str) -> int:
-        if len(pieces := _pieces(text)) < 2:
+    def _readings(self, text: str, last: int | None = None) -> Iterator[list[int]]:
+        """Yield each walk along links that `text` may be, where names hold part of the joint."""
+        cuts = (each.start() for each in re.finditer(f"(?={JOINT})|$", text))
+        for cut in (cut for cut in islice(cuts, MOST_PIECES) if text[:cut] in self._names):
+            stop = self._names.position(text[:cut])
+            if last is None or self._network.links_between(last, stop) >= 0:
+                rests = self._readings(text[cut + len(JOINT) :], stop) if text[cut:] else [[]]
+                yield from ([stop, *rest] for rest in rests)
+
+    def _stops(self, text: str, ends: list[str]) -> list[int]:
+        """Earlier releases put no further mark before a name such as '=x."""
+        for written in dict.fromkeys((unescaped(text), text)) if self._has_odd_names else ():
+            wanted = [
+                (at, self._position(name)) for at, name in zip((0, -1), ends, strict=True) if name
+            ]
+            walks = islice(self._readings(written), _MOST_READINGS)
+            fitting = (x for x in walks if all(x[at] == end for at, end in wanted))
+            found = [x for x in fitting if 1 < len(x) == len({*x})]
+            if len(found) > 1:
+                raise InputError(f"the names in {text!r:.60} fit several paths; use NAME.ssdo")
+            if found:
+                return found[0]
+        return self._names.along(_pieces(text), JOINT)
+
+    def _new_path(self, text: str, ends: list[str]) -> int:
+        if len(_pieces(text)) < 2:
             raise InputError(f"the path {text!r:.60} names no two nodes; write it as 'a > b > c'")
         try:
-            stops = self._names.along(pieces, JOINT)
+            stops = self._stops(text, ends)
             links = path_links(self._network, [self._network.nodes[stop] for stop in stops])
         except InputError:
             if self._may_lack:

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ssdo.formats.text.escaping import printable
 
-_LISTED, _MOST_COLUMNS = 4, 12
+_LISTED = 4
 
 
 @dataclass
@@ -22,6 +22,8 @@ class Account:
     is_generated: bool = False  # of a kind whose published demands are all synthetic
     left_out: dict[str, set[int]] = field(default_factory=dict)
     spare: dict[str, str] = field(default_factory=dict)  # unused columns, and how each is shown
+    # Each value that a flag chooses rows by, and the error for it until some row has had it.
+    sought: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def state(self, fact: str) -> None:
         self.facts[fact] = None
@@ -37,7 +39,7 @@ class Account:
         self.state(f"{job} from {self.spare.pop(attribute, f'{attribute!r:.40}')}")
 
     def lines(self) -> list[str]:
-        omitted = [", ".join(islice(self.spare.values(), _MOST_COLUMNS))] if self.spare else []
+        omitted = [", ".join(self.spare.values())] if self.spare else []
         omitted += [
             f"{what} (line{'s' * (len(lines) > 1)} {some(sorted(lines))})" if lines else what
             for what, lines in self.left_out.items()

@@ -5,7 +5,7 @@ Each field is a keyword of `read_network` and `read_demands`, and a flag of the 
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
@@ -41,6 +41,12 @@ class Choices:
     link_ignore: str | None = _choice("network", NAMES, "columns or attributes that mean nothing")
     parallel: str | None = _choice(
         "network", "all|NAME", "add up all parallel links, or keep those that are least in NAME"
+    )
+    no_transit: str | None = _choice(
+        "network", NAMES, "nodes that forward nothing: names, patterns, NAME=VALUE, or none"
+    )
+    igp_metric: str | None = _choice(
+        "network", "NAME", "the column or attribute of the IGP's metric, or hops"
     )
     capacity_unit: str | None = _choice("network", "UNIT", "the unit of bare capacities")
     network_sheet: str | None = _choice("network", "NAME", "the workbook's sheet of links")
@@ -84,7 +90,8 @@ class Choices:
                 allowed = " or ".join(map(repr, form))
                 raise InputError(f"{flag(each.name)} is {value!r}; choose {allowed}")
             # A column may come as a number, and two as a pair.
-            text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+            is_several = isinstance(value, Iterable) and not isinstance(value, str)
+            text = ",".join(map(str, value)) if is_several else str(value)
             object.__setattr__(self, each.name, text)
             if form == "UNIT" and not unit_named(text):
                 raise InputError(f"{flag(each.name)} is {text!r}; try bit/s, Mbps, Gbps or bytes")

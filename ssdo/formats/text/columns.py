@@ -48,6 +48,7 @@ class Columns:
         except InputError as error:
             raise self.error(str(error)) from None
         fields.jobs = self.used
+        fields.find_values(lambda: (row.cell for row in self._data()))
         return fields
 
     @cached_property
@@ -67,6 +68,12 @@ class Columns:
     def chosen(self) -> Iterator[Row]:
         """Yield the rows that the user has chosen, to be looked at. `records` reads them."""
         return (row for row in self._data() if self.fields.is_chosen(row.cell))
+
+    def unchosen(self) -> Iterator[Row]:
+        is_any = getattr(self._source.choices, self.fields.side.rows)
+        return (
+            (x for x in self._data() if not self.fields.is_chosen(x.cell)) if is_any else iter(())
+        )
 
     @property
     def _first_line(self) -> int:
@@ -210,8 +217,9 @@ class Columns:
         if self._given or getattr(choices, amount):  # the user has seen the other columns
             width = max(width, self.width)
         spare = [at for at in range(width) if at not in self.used and at not in self.consulted]
-        for at in (at for at in spare if any(row.cell(at) for row in self.sample)):
-            account.spare[self.fields.spare_name(at)] = self.name(at)
+        for at in spare:
+            if self.heading(at) or any(row.cell(at) for row in self.sample):
+                account.spare[self.fields.spare_name(at)] = self.name(at)
         ends = [at for at, job in self.used.items() if job in ("source", "target")]
         for row in self.table.rows(self._top):
             if self.header and row.cells == self.header.cells:

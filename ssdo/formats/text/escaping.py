@@ -7,12 +7,16 @@ def printable(text: str) -> str:
 
 
 def as_text(cell: str) -> str:
-    """Return `cell` in a form that a spreadsheet will not run as a formula."""
-    return (
-        f"'{cell}"
-        if cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")
-        else cell
-    )
+    """Return `cell` in a form that a spreadsheet will not run as a formula.
+
+    One that has that form already gets a further mark, so that it reads back.
+
+    >>> as_text("=x"), as_text("'=x"), as_text("'x")
+    ("'=x", "''=x", "'x")
+    """
+    bare = cell.lstrip("'")
+    is_active = bare.lstrip()[:1] in ("=", "+", "-", "@") or bare[:1] in ("\t", "\r")
+    return f"'{cell}" if is_active else cell
 
 
 def unescaped(cell: str) -> str:

@@ -2,14 +2,16 @@
 
 import re
 import shlex
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from difflib import get_close_matches
 from itertools import islice
 from typing import Any, NamedTuple
 
 from ssdo.errors import InputError
 from ssdo.formats.text.account import Account, some
 from ssdo.formats.text.choices import Choices, flag
-from ssdo.formats.text.spelling import loosely, tidy
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import comma_runs, loosely, rejoined, tidy
 
 Key = Any  # a column's place, or an attribute's name
 Cells = Callable[[Key], str]  # one row, with "" where it has no value
@@ -34,8 +36,11 @@ DEMANDS = Side("demand", "demand_column", "demand_unit", "demand_rows", "demand_
 
 
 class _Condition(NamedTuple):
-    key: Key
+    """Each of `keys` holds one of the `values`, or none does. `pieces` are these as typed."""
+
+    keys: list[Key]
     is_wanted: bool
+    pieces: list[str]
     values: set[str]
 
 
@@ -72,26 +77,59 @@ class Fields:
             return [int(wanted) - 1]
         return found
 
+    def _keys(self, name: str, choice: str) -> list[Key]:
+        """Do the same, but a node's attribute stands for those of a link's two ends."""
+        ends = [key for end in ("source", "target") for key in self._called(f"{end} {name}")]
+        return ends if len(ends) == 2 and not self._called(name) else [self.key(name, choice)]
+
     def _listed(self, choice: str) -> list[Key]:
         if (given := getattr(self.choices, choice)) is None:
             return []
-        return self._called(given) or [self.key(name, choice) for name in given.split(",")]
+        return self._called(given) or [x for n in given.split(",") for x in self._keys(n, choice)]
 
     def _read_conditions(self, given: str | None) -> list[_Condition]:
         """Read such as `status=up,testing,type!=lag`, where a bare value joins the one before."""
         conditions: list[_Condition] = []
         for piece in [] if given is None else given.split(","):
             if match := re.fullmatch("(?s)(.*?)(!?)==?(.*)", piece):
-                conditions.append(
-                    _Condition(self.key(match[1], self.side.rows), not match[2], set())
-                )
+                keys = self._keys(match[1], self.side.rows)
+                conditions.append(_Condition(keys, not match[2], [], set()))
             elif not conditions:
                 cure = "write COLUMN=VALUE or COLUMN!=VALUE"
                 raise InputError(f"{flag(self.side.rows)} is {given!r:.60}; {cure}")
-            conditions[-1].values.add(loosely(tidy(match[3] if match else piece)))
+            conditions[-1].pieces.append(match[3] if match else piece)
         if conditions:
             self.account.state(f"only rows with {given:.80}")
         return conditions
+
+    def find_values(self, rows: Callable[[], Iterable[Cells]]) -> None:
+        """Find the flag's values among the rows, and leave an error in the account for the rest.
+
+        This must precede `is_chosen`, since only the rows show which commas are part of a value.
+        """
+        for keys, _, pieces, values in self._conditions:
+            runs = {*map(_plain, comma_runs(pieces))}
+            found, others = set[str](), dict[str, None]()
+            for cell in (cells(key) for cells in rows() for key in keys):
+                if (plain := _plain(cell)) in runs:
+                    found.add(plain)
+                    if found == runs:
+                        break
+                elif len(others) < _MOST_VALUES:
+                    others[cell] = None
+            for value in rejoined(pieces, {x for x in comma_runs(pieces) if _plain(x) in found}):
+                values.add(plain := _plain(value))
+                place = self.name(keys[0]), plain
+                if plain in found:
+                    self.account.sought[place] = ""
+                else:
+                    self.account.sought.setdefault(place, self._nowhere(keys[0], value, [*others]))
+
+    def _nowhere(self, key: Key, value: str, held: list[str]) -> str:
+        close = get_close_matches(value[:200], held, 1)
+        hint = f"did you mean {close[0]!r:.40}?" if close else f"it has {some(held, 6)}"
+        named = f"{flag(self.side.rows)} names {value!r:.40}"
+        return f"{named}, which {self.name(key)} has in no row; {hint}"
 
     def formula(self, choice: str) -> Terms | None:
         """Return the columns in a flag such as `voice+data` or `speed*count`, if it is one."""
@@ -103,19 +141,21 @@ class Fields:
             raise InputError(f"{flag(choice)} adds a column twice; name each once")
         return terms
 
+    def unmet(self, cells: Cells) -> Iterator[Key]:
+        """Yield the columns for whose values the user leaves a row out."""
+        for keys, is_wanted, _, values in self._conditions:
+            yield from (key for key in keys if (_plain(cells(key)) in values) != is_wanted)
+
     def is_chosen(self, cells: Cells) -> bool:
-        return not self._conditions or all(
-            (loosely(tidy(cells(key))) in values) == is_wanted
-            for key, is_wanted, values in self._conditions
-        )
+        return not self._conditions or next(self.unmet(cells), None) is None
 
     def is_settled(self, key: Key) -> bool:
         """Say whether the user has listed the values of a column that are to count."""
-        return any(each.key == key and each.is_wanted for each in self._conditions)
+        return any(key in each.keys and each.is_wanted for each in self._conditions)
 
     def none_chosen(self, rows: Iterable[Cells]) -> str:
         """Say why no row is chosen, with the values that there are."""
-        keys = {each.key: dict[str, None]() for each in self._conditions}
+        keys = {key: dict[str, None]() for each in self._conditions for key in each.keys}
         for cells in rows:
             for key, values in keys.items():
                 values[cells(key)] = None
@@ -172,3 +212,16 @@ class Fields:
 
     def to_ignore(self, key: Key) -> str:
         return self.as_flag(self.side.ignore, "{}", key)
+
+
+def _plain(value: str) -> str:
+    return loosely(tidy(value))
+
+
+def require_values_found(source: Source, side: Side) -> None:
+    """Raise FileError if the flag that chooses rows names a value that none has."""
+    sought = source.account.sought
+    if getattr(source.choices, side.rows) and not sought:
+        raise source.error(None, f"it has no rows to choose from; leave out {flag(side.rows)}")
+    for cause in filter(None, sought.values()):
+        raise source.error(None, cause)

@@ -60,7 +60,7 @@ _ASIDES_OF = {
     "demand": vocabulary("max maximum limit cap capacity speed cir pir committed guaranteed"),
 }
 _PHYSICAL = vocabulary("port interface if line high max maximum physical nominal installed member")
-_BACK = vocabulary("reverse rev back backward return ba za bwd upstream uplink upload")
+BACK = vocabulary("reverse rev back backward return ba za bwd upstream uplink upload")
 _LIMITS = vocabulary("limit shaped shaping policed committed contracted line data")
 _FURTHER = vocabulary("additional extra added second secondary backup protect protection")
 
@@ -142,7 +142,7 @@ def _is_amount(heading: str, of: str, amount: str) -> bool:
         return unit.kind == own_unit.kind
     if unit:
         return unit.kind == RATE or bool(words & _NOUNS[amount])
-    is_limit = amount == "capacity" and "rate" in words and words & (_LIMITS | _BACK)
+    is_limit = amount == "capacity" and "rate" in words and words & (_LIMITS | BACK)
     is_named = words & _NOUNS[amount] or words & {*words_of(of)} & _VAGUE_NOUNS or is_limit
     # "priority traffic" is traffic, and "traffic priority" is not.
     return bool(is_named) and ordered[-1] not in DESCRIPTIVE | {"level", "unit", "units"}
@@ -151,7 +151,7 @@ def _is_amount(heading: str, of: str, amount: str) -> bool:
 def _second_capacity(heading: str, of: str) -> Bearing | None:
     ordered, own = words_of(heading), {*words_of(of)}
     words = {*ordered}
-    if words & _BACK or ordered[-3:] in (("z", "to", "a"), ("b", "to", "a")):
+    if words & BACK or ordered[-3:] in (("z", "to", "a"), ("b", "to", "a")):
         return Bearing.BACK
     if words & _FURTHER:
         return Bearing.PART

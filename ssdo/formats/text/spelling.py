@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Container, Iterator, Sequence
+
+_MOST_COMMAS = 4  # in one name
 
 
 def tidy(text: str) -> str:
@@ -20,6 +23,27 @@ def loosely(name: str) -> str:
     """Return what is left of a name without its case, letter width and closing full stop."""
     name = name if name.isascii() else unicodedata.normalize("NFKC", name)
     return whole_number(name) or name.casefold().rstrip(".")
+
+
+def comma_runs(pieces: Sequence[str]) -> Iterator[str]:
+    """Yield what the `pieces` of a list may be, where a name can hold commas too."""
+    for start in range(len(pieces)):
+        for stop in range(start + 1, min(start + _MOST_COMMAS + 1, len(pieces)) + 1):
+            yield ",".join(pieces[start:stop])
+
+
+def rejoined(pieces: Sequence[str], known: Container[str]) -> Iterator[str]:
+    """Yield the names in that list: the longest of its `comma_runs` that are known, or a piece.
+
+    >>> [*rejoined("Paris, TX,Rome,Oslo".split(","), {"Paris", "Paris, TX", "Rome"})]
+    ['Paris, TX', 'Rome', 'Oslo']
+    """
+    start = 0
+    while start < len(pieces):
+        stops = range(min(start + _MOST_COMMAS + 1, len(pieces)), start, -1)
+        stop = next((at for at in stops if ",".join(pieces[start:at]) in known), start + 1)
+        yield ",".join(pieces[start:stop])
+        start = stop
 
 
 def without_domain(name: str) -> list[str]:

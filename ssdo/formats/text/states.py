@@ -1,7 +1,7 @@
 """Which rows are out of service, from a column such as `status` or `enabled`."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from ssdo.errors import InputError
@@ -70,6 +70,18 @@ def is_state(heading: str) -> bool:
 
 def _plain(cell: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", cell[:80].casefold()) or [cell.removesuffix(".0")]
+
+
+def truth_of(cell: str) -> bool | None:
+    """Return what a cell says, if it is a yes or a no in any of the usual forms."""
+    text = re.sub(r"[.,]0+$", "", cell.strip().casefold())
+    return _TRUTHS.get(text, {"on": True, "off": False}.get(text))
+
+
+def is_yes_no(cells: Iterable[str]) -> bool:
+    """Say whether some cells are a yes or a no, and the rest are empty."""
+    truths = (truth_of(cell) for cell in cells if cell)
+    return next(truths, None) is not None and None not in truths
 
 
 def _in_service(cell: str, kind: str) -> bool | None:

@@ -18,6 +18,7 @@ REFUSED = {
     "csv-one-reversed-parallel": ("1 of 3 pairs are listed both ways", "--undirected"),
     "csv-undirected-flag-doubled": ("would double", "--directed"),
     "demands-no-source-column": ("no column holds the source", ""),
+    "half-duplex": ("is half duplex by 'duplex'", ""),
     "igp-parallel": ("keeps it off the shortest paths", "--parallel metric"),
     "in-and-out": ("could each be the demand", "--demand-column 'Traffic Out (Gbps)'"),
     "json-index-links": ("ids or their positions", "--link-ends positions"),

@@ -31,7 +31,9 @@ _LEAST_TOLL, _MOST_TOLL = 1e-9, 100.0  # Beyond these, a price or a toll has too
 # The target is under the limit by what costs this share of the gap, or by this share of the room
 # that the start has, if that is less.
 _CLEARANCE, _ROOM = 0.4, 0.9
-_NUDGES = 0.01  # Each link counts as a little longer, so that none is free. It costs this of the gap.
+_NUDGES = (
+    0.01  # Each link counts as a little longer, so that none is free. It costs this of the gap.
+)
 _MOST_SWEEPS = 100  # after one pass. They end sooner once they have done as much work as it did.
 
 
@@ -99,13 +101,19 @@ class ShortFlows(FlowsBySource):
         links.toll[:] = self._toll * (self._lengths + self._nudge / status.n_nodes)
         price = np.where(self._capacity > 0, links.shifted_util - target, 0.0).clip(0.0)
         links.cost[:], unit = price + links.toll, self._toll * status.volume
-        paid, least = load @ links.cost, _pricing_pass(self._state, status, self._toll * self._nudge)
+        paid, least = (
+            load @ links.cost,
+            _pricing_pass(self._state, status, self._toll * self._nudge),
+        )
         self._rent = float(price @ self._capacity * self._limit / unit)
-        bound = float(least / unit - self._nudge - self._rent * (1 + 4 * SAFETY)) * self._first_score
+        bound = (
+            float(least / unit - self._nudge - self._rent * (1 + 4 * SAFETY)) * self._first_score
+        )
         if self.bound < bound <= self.score:
             self.bound = bound
             self._prices = price[:-1] * (self._first_score / self._demand.sum() / self._toll)
-        return (paid - least) / unit, price @ np.abs(load - self._capacity * target) / unit
+        misfit = price @ np.abs(load - self._capacity * target)
+        return float((paid - least) / unit), float(misfit / unit)
 
     def _scale_toll(self, scale: float) -> None:
         toll = min(max(self._toll * scale, _LEAST_TOLL * self._limit), _MOST_TOLL * self._limit)

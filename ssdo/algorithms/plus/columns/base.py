@@ -167,7 +167,9 @@ def _on_free_routes(routes: AllPaths, some: SomePairs, demand: DemandList) -> So
     """Put each pair that has a route of infinite capacity on it, since that loads no other link."""
     network, links = routes.network, np.flatnonzero(np.isinf(routes.network.capacity))
     ends = network.tails[links], network.heads[links]
-    unlimited = Network(network.nodes, *ends, network.capacity[links], no_transit=network.no_transit)
+    unlimited = Network(
+        network.nodes, *ends, network.capacity[links], no_transit=network.no_transit
+    )
     free = NO_PAIRS.including(unlimited, demand.pairs)
     free.paths.hops[:] = links[free.paths.hops]
     free = free.within(network, routes.slack)

@@ -63,6 +63,11 @@ class PreferenceEngine(Engine):
         wanted, network = task.objective, task.paths.network
         assert isinstance(wanted, Preference) and start.routing and start.utilization is not None
         self.task, self._start, self._limit = task, start, wanted.limit
+        fixed = self.fixed_seconds(start.routing)
+        self.score, self._is_late = math.inf, not task.progress.affords(fixed)
+        if self._is_late:
+            return
+        task.progress.reserve(fixed)
         self.unit = network.capacity_unit * wanted.limit
         self._room = max(1 - float(start.utilization.max()) / wanted.limit, 0.0)
         self.home_load = self.find_homes()
@@ -79,7 +84,7 @@ class PreferenceEngine(Engine):
             self.cost_unit = float(self._most / load.sum() or wanted.lengths.max() or 1.0)
         self.bound, self._prices = self._home_cost * (1 - NOISE), np.zeros(network.n_links)
         self._excess = float(self._home_util.max()) / wanted.limit - 1
-        self.score, self._clearance = math.inf, 0.0
+        self._clearance = 0.0
         self._best: _Kept | None = None
         self._rent = 0.0
         if self._excess <= AT_LIMIT:
@@ -91,6 +96,10 @@ class PreferenceEngine(Engine):
         self.open(self._home_util > wanted.limit)
         self.market.links.price[:] = np.maximum(self.utilization - 1, 0.0)
         self._score_flows()
+
+    def fixed_seconds(self, start: Routing) -> float:
+        """Return about how long its turn takes with no rounds."""
+        return 0.0
 
     @abstractmethod
     def find_homes(self) -> FloatArray:
@@ -183,7 +192,19 @@ class PreferenceEngine(Engine):
             self.score = score
             self._best = _Kept(self.allocation.copy(), self.links, util, cost, share)
 
+    def _unimproved(self) -> Outcome:
+        """Return the start or, if it keeps to the limit, the routing that was there before."""
+        wanted, (routing, *_, util) = self.task.objective, self._start
+        assert routing and util is not None
+        found = Outcome(routing, util, 0.0, np.zeros(len(util)))
+        if isinstance(wanted, Steady):
+            before = Outcome.of(wanted.before, self.task.demand)
+            found = before if before.utilization.max() <= self._limit else found
+        return found._replace(value=found.score(wanted, self.task.demand))
+
     def finish(self) -> Outcome:
+        if self._is_late:
+            return self._unimproved()
         util, demand = self._home_util.copy(), self.task.demand
         if self._best is None:
             return Outcome(self.result(None, 0.0), util, self.bound, self._prices, value=self.score)

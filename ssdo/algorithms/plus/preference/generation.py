@@ -15,12 +15,13 @@ from ssdo.objectives.preferences import Preference, Short, Steady
 from ssdo.paths.base import Routing
 from ssdo.paths.explicit import ExplicitPaths
 from ssdo.paths.explicit_layout import path_arrays
-from ssdo.paths.in_use import along, in_use, routing_on, stated_pairs, summed
+from ssdo.paths.in_use import along, hop_count, in_use, routing_on, stated_pairs, summed
 from ssdo.paths.sequences import Sequences, joined, taken
 from ssdo.paths.some_pairs import SomePairs
 
 _NUDGES = 0.1  # They come to this share of the gap, which the bound may lose.
 _FAR = 1e30  # Any route is shorter than this many mean links.
+_SECONDS_PER_HOP = 1.5e-7  # of the start, to list the homes and then to write and score a result
 
 
 class GeneratedPreference(PreferenceEngine):
@@ -31,6 +32,9 @@ class GeneratedPreference(PreferenceEngine):
     @staticmethod
     def suits(task: Task) -> bool:
         return isinstance(task.objective, Preference) and not isinstance(task.paths, ExplicitPaths)
+
+    def fixed_seconds(self, start: Routing) -> float:
+        return _SECONDS_PER_HOP * hop_count(start)
 
     def find_homes(self) -> FloatArray:
         task, wanted, network = self.task, self.task.objective, self.task.paths.network
@@ -65,7 +69,7 @@ class GeneratedPreference(PreferenceEngine):
         market, own = self.market, self.allocation
         prices = market.prices
         if prices.any():
-            scale = self.total or float((own.volume * own.along_paths(prices).clip(max=1)).sum())
+            scale = self.total or float((own.flow * own.along_paths(prices).clip(max=1)).sum())
             prices = prices + nudges(market, _NUDGES * min(market.gap, 1.0) * scale)
         found = self.regrets(prices)
         known, paid = found.least + self._offset, found.paid + self._offset * own.volume

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.weights.rounding import nearest
-from ssdo.algorithms.plus.weights.search import Search
+from ssdo.algorithms.plus.weights.search import Search, can_search
 from ssdo.demand_list import Demand, DemandList
 from ssdo.objectives.forced import forced_mlu
 from ssdo.paths.base import PathSet, Routing
@@ -55,11 +55,12 @@ def least_mlu(
     """Search from each start that has a lower score than has been found, until one is `enough`."""
     best = None
     for routing, score in starts:
-        if best is None or score < best.score:
+        if (best is None or score < best.score) and can_search(task, routing):
             search = Search(task, routing, switch, score or 1.0)
             task.progress.record(min(search.score, best.score if best else np.inf))
             search.lower(bound, enough)
             best = search if best is None or search.score < best.score else best
-    assert best
+    if best is None:
+        return rounded(starts[0][0], switch)
     best.shrink()
     return best.menu.routing()

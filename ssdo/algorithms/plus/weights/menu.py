@@ -15,7 +15,7 @@ from ssdo.paths.base import Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.explicit_layout import path_arrays, ranges
 from ssdo.paths.in_use import along, in_use, ratios_in, routing_on, stated_pairs, summed
-from ssdo.paths.sequences import Sequences
+from ssdo.paths.sequences import Sequences, taken
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.paths.weights import Switch, group_totals
@@ -120,9 +120,9 @@ class Menu:
 
     def listing(self, is_kept: BoolArray) -> SomePairs:
         groups, kept = self.groups, np.flatnonzero(is_kept)
-        starts, ends = groups.first_hop[kept], groups.end_hop[kept]
-        first_hop = np.append(0, np.cumsum(ends - starts, dtype=np.int64)).astype(np.int32)
-        paths = Sequences(first_hop, groups.hops[ranges(starts, ends)[0]].view(np.int32))
+        # Each path is followed by the spare room in its slot, which counts here as a path too.
+        bounds = np.column_stack((groups.first_hop, groups.end_hop)).ravel().view(np.int32)
+        paths = taken(Sequences(bounds, groups.hops.view(np.int32)), 2 * kept)
         owner = np.searchsorted(groups.first_path, kept, "right") - 1
         return SomePairs(self.pairs[owner], paths, groups.ratio[kept])
 

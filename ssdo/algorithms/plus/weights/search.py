@@ -9,9 +9,10 @@ from ssdo.algorithms.plus.weights.menu import Menu
 from ssdo.algorithms.plus.weights.resplit import Loads, Room, Rules, add_loads, resplit
 from ssdo.algorithms.plus.weights.rounding import FINE
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.preferences import Short
+from ssdo.objectives.preferences import Short, Steady
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import Routing
+from ssdo.paths.in_use import hop_count
 from ssdo.paths.weights import Switch
 from ssdo.runtime.handles import handle
 
@@ -33,6 +34,16 @@ _TIE = 1e-12  # What only settles ties counts for this much. Loads are known as 
 _FINEST = 1e-6  # A score that is this near to its bound is not lowered, whatever the gap.
 _SETTLING_PASSES = 4
 _CELLS_AT_ONCE = 200_000  # The clock is read after so many pairs times matrices.
+# A search takes about this long to begin and end, for each hop of its start. It takes the second
+# figure if it must also match the paths with those of an earlier routing.
+_SECONDS_PER_HOP, _STEADY_SECONDS_PER_HOP = 5e-8, 1.5e-7
+
+
+def can_search(task: Task, start: Routing) -> bool:
+    """Say whether a search from `start` could end in time. If not, time is up."""
+    is_matched = isinstance(task.objective, Steady) and isinstance(task.paths, AllPaths)
+    seconds = _STEADY_SECONDS_PER_HOP if is_matched else _SECONDS_PER_HOP
+    return task.progress.affords(seconds * hop_count(start))
 
 
 class Search:

@@ -1,0 +1,129 @@
+"""What a file says of its nodes, and which of them carry no transit."""
+
+import re
+from collections.abc import Hashable, Iterator, Mapping
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from typing import Any
+
+from ssdo.errors import InputError
+from ssdo.formats.listing.entries import is_given
+from ssdo.formats.listing.places import is_coordinate
+from ssdo.formats.names import NodeNames
+from ssdo.formats.text.account import Account, counted, some
+from ssdo.formats.text.choices import NONE, Choices
+from ssdo.formats.text.headings import role_of, words_of
+from ssdo.formats.text.source import Source
+from ssdo.formats.text.spelling import comma_runs, loosely, rejoined, tidy
+from ssdo.formats.text.states import is_state, is_yes_no, truth_of
+from ssdo.formats.text.table import as_cell
+from ssdo.network import Network
+
+_NAMES = ("id", "label", "name")
+_KIND, _HOST = re.compile("(node|device)?(type|role|kind)"), re.compile("(end.?)?host|server")
+# A yes under the first of these bars transit, as does a no under the second.
+_BARS = re.compile("(is|isis)?(overload(ed|bit)?(set)?|non?transit)")
+_ALLOWS = re.compile("(is|allows?)?transit(allowed)?")
+
+
+def _bare(key: str) -> str:
+    return re.sub(r"[\W_]", "", key.lower())
+
+
+def _bars_transit(key: str, cell: str) -> bool:
+    if _KIND.fullmatch(_bare(key)):
+        return bool(_HOST.fullmatch(cell.lower()))
+    if _BARS.fullmatch(_bare(key)):
+        return truth_of(cell) is True or cell.lower() == "set"
+    return bool(_ALLOWS.fullmatch(_bare(key))) and truth_of(cell) is False
+
+
+@lru_cache(maxsize=1024)
+def end_and_attribute(heading: str) -> tuple[str, str] | None:
+    """Return whose a column of a table of links is, if it is one such as "source_type"."""
+    words = words_of(heading)
+    for end, rest in ((words[:1], words[1:]), (words[-1:], words[:-1])):
+        if rest and (role := role_of(end[0])) in ("source", "target"):
+            return str(role), " ".join(rest)
+    return None
+
+
+class NodeAttributes:
+    """`cells` has each attribute's value for the nodes that have one."""
+
+    def __init__(self, choices: Choices, account: Account) -> None:
+        self.cells: dict[str, dict[Hashable, str]] = {}
+        self._given, self._account = choices.no_transit or "", account
+        tests = (piece.split("=")[0] for piece in self._given.split(",") if "=" in piece)
+        self._tested = {*map(_bare, tests)}
+
+    def note(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
+        for key, value in ((str(key), value) for key, value in attributes.items()):
+            if is_given(value) and not (key.lower() in _NAMES or is_coordinate(key)):
+                self.cells.setdefault(key, {})[node] = as_cell(value)
+
+    def is_of_transit(self, key: str) -> bool:
+        """Say whether an attribute may tell which nodes carry none."""
+        forms = _KIND, _BARS, _ALLOWS
+        return _bare(key) in self._tested or any(form.fullmatch(_bare(key)) for form in forms)
+
+    def for_links(self) -> list[str]:
+        """Return the attributes that may take a node's links out of service."""
+        others = (key for key in self.cells if not self.is_of_transit(key))
+        return [key for key in others if is_state(key) or is_yes_no(self.cells[key].values())]
+
+    def rename(self, node_of: Mapping[Hashable, Hashable]) -> None:
+        for key, cells in self.cells.items():
+            self.cells[key] = {node_of[x]: cell for x, cell in cells.items() if x in node_of}
+
+    def stated(self, n_nodes: int) -> set[Hashable]:
+        """Return the nodes that carry no transit by their attributes, and account for all those."""
+        found, joined = set[Hashable](), self.for_links()
+        for key, cells in self.cells.items():
+            own = {node for node, cell in cells.items() if _bars_transit(key, cell)}
+            is_kind = _KIND.fullmatch(_bare(key))
+            if own and self._given != NONE and not (is_kind and len(own) == n_nodes):
+                found |= own
+                self._account.state(
+                    f"no transit through {counted(len(own), 'node')}, by {key!r:.40}"
+                )
+            elif key not in joined and _bare(key) not in self._tested:
+                self._account.spare[f"node {key}"] = f"the nodes' {key!r:.40}"
+        return found
+
+    def chosen(self, network: Network, source: Source) -> set[Hashable]:
+        """Return the nodes that `--no-transit` names, or raise InputError."""
+        if self._given in ("", NONE):
+            return set()
+        names, pieces = NodeNames(network, source), self._given.split(",")
+        names.mentions = lambda: pieces
+        found, key = set[Hashable](), ""
+        for text in rejoined(pieces, {run for run in comma_runs(pieces) if run in names}):
+            if text in names or not (key or re.search(r"[=*?\[]", text)):
+                found.add(network.nodes[names.position(text)])
+                continue
+            if "=" in text:  # A bare value that follows joins this one.
+                key, text = text.split("=", 1)
+            if not (own := {*(self._with(key, text) if key else _matching(network, text))}):
+                what = f"has the {key!r:.40}" if key else "matches"
+                raise InputError(f"no node {what} {text!r:.40}; check it")
+            found |= own
+        self._account.state(f"no transit through {counted(len(found), 'node')} (--no-transit)")
+        return found
+
+    def _with(self, name: str, value: str) -> Iterator[Hashable]:
+        if not (keys := [key for key in self.cells if _bare(key) == _bare(name)]):
+            raise InputError(
+                f"the nodes have no {name!r:.40}; they have {some(self.cells) or 'none'}"
+            )
+        wanted, truth = loosely(tidy(value)), truth_of(value)
+        for node, cell in (item for key in keys for item in self.cells[key].items()):
+            if loosely(tidy(cell)) == wanted or (truth is not None and truth_of(cell) is truth):
+                yield node
+
+
+def _matching(network: Network, pattern: str) -> Iterator[Hashable]:
+    pattern = tidy(pattern).casefold()
+    for node, label in zip(network.nodes, network.labels, strict=True):
+        if any(fnmatchcase(name.casefold(), pattern) for name in (str(node), label)):
+            yield node
