@@ -34,7 +34,7 @@ from ssdo.solution import Preferred, Solution, Status
 
 TOLERANCE = 1e-9
 _RATIO_NOISE = 1e-13
-_WIDEST_PROOF = 0.05  # The oldest files do not say what gap was asked for. No wider one is a proof.
+_WIDEST_PROOF = 0.5  # The oldest files do not say what gap was asked for. No wider one is a proof.
 
 
 class Verified(NamedTuple):

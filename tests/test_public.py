@@ -18,6 +18,7 @@ from tests.samples import ROOT, complete, python
 STORED = ROOT / "tests" / "stored"
 RELEASES = [json.loads(file.read_text("utf-8")) for file in sorted(STORED.glob("public-*.json"))]
 EXAMPLE = [ROOT / "examples" / "network.csv", ROOT / "examples" / "demands.csv"]
+REMOVED = {"--route-check"}  # CHANGELOG.md has the upgrade step.
 
 
 def listed(part):
@@ -91,7 +92,7 @@ def test_the_command_keeps_its_flags_and_json_keys(tmp_path):
     commands = {"solve": ["--window", 2, "--out", "s.ssdo"], "verify": ["s.ssdo"], "failures": []}
     for command, rest in commands.items():
         usage = python("-m", "ssdo", command, "--help").stdout.replace(",", " ").split()
-        assert listed("flags")[command] <= set(usage)
+        assert listed("flags")[command] - REMOVED <= set(usage)
         lines = python("-m", "ssdo", command, *EXAMPLE, *rest, "--json", cwd=tmp_path).stdout
         assert listed("json_keys")[command] <= set(json.loads(lines.splitlines()[0]))
 

@@ -158,5 +158,5 @@ def _row(found: Facts) -> str:
         figures = f"{found['mlu']:10.6g}  {found['lower_bound']:11.6g}  {ratio:>9}"
     status = f" ({found['status']})" * (found["status"] != "proven")
     return (
-        f"{_reactions(found)}{figures}  {found['unroutable_demand']:10.6g}  {found['name']}{status}"
+        f"{_reactions(found)}{figures}  {found['unroutable_demand']:10.5g}  {found['name']}{status}"
     )

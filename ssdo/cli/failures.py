@@ -42,8 +42,8 @@ def run(arguments: Namespace) -> None:
         accounts.append(str(account))
     with network_at_fault(arguments):
         igp = routers(network, None, bool(reactions)) if falls_back or reactions else None
-    limit = None if reactions else target.limit  # A reaction's MLU needs no solve.
-    rules = Rules(arguments.gap, arguments.time_limit, igp, falls_back, reactions, False, limit)
+    limits = arguments.gap, arguments.time_limit
+    rules = Rules(*limits, igp, falls_back, reactions, max_utilization=target.limit)
     with ExitStack() as files:
         paint = files.enter_context(painter(arguments))
         table = arguments.out and files.enter_context(output(arguments, "out"))

@@ -67,7 +67,10 @@ def run(arguments: Namespace) -> None:
             if arguments.json:
                 facts = {"snapshot": time, **found._asdict(), "status": "verified"}
                 facts |= {"unroutable_demand": float(left_out.sum()), "covers": paths.covers + fit}
-                facts |= {"solution_status": solution.status, "max_utilization": _most(solution)}
+                facts |= {
+                    "infeasible": solution.status == "infeasible",
+                    "max_utilization": _most(solution),
+                }
                 print(as_json(facts | {"options_from_solution": adopted}))
             elif not summed_up:
                 beyond = "above" if objective.maximises else "below"

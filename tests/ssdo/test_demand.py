@@ -86,8 +86,15 @@ def test_numbers_as_labels():
         checked_matrix(pd.DataFrame(matrix), numbered([2, 0, 1]))
 
 
-def test_labels_that_a_nameless_network_cannot_match_are_passed_over_aloud(caplog):
-    assert (checked_matrix(TABLE, complete(4)) == DEMAND).all() and "no names" in caplog.text
+def test_labels_that_a_nameless_network_cannot_match_are_refused():
+    with pytest.raises(ssdo.InputError, match="no names.*to_numpy"):
+        checked_matrix(TABLE, complete(4))
+    assert (checked_matrix(TABLE.to_numpy(), complete(4)) == DEMAND).all()
+
+
+@pytest.mark.parametrize("nothing", [[], (), {}])
+def test_an_empty_list_or_dictionary_is_no_demand(nothing):
+    assert ssdo.solve(ssdo.all_paths(complete(3)), nothing).mlu == 0
 
 
 def test_one_table_is_no_window():

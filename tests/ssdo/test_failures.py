@@ -18,7 +18,8 @@ def test_each_cable_fails_once_and_the_edge_lp_agrees(seed):
     failures = ssdo.sweep_failures(ssdo.all_paths(network), demand, gap=1e-4)
     assert sorted(link for each in failures for link in each.failed) == sorted(network.links)
     assert len(failures) == len(set(map(frozenset, network.links)))
-    assert (np.diff([each.mlu for each in failures]) <= 0).all()
+    ranks = [(each.unroutable_demand, each.mlu) for each in failures]
+    assert ranks == sorted(ranks, reverse=True)
     for failure in failures:
         rest = network.without(failure.failed)
         cut_off = demand * ~reachable(rest)
@@ -42,7 +43,7 @@ def test_groups_of_cables_and_nodes():
     network, demand = ladder()
     demand[5, 4] = 0.5
     groups = {"duct": [(1, 0), (2, 3)], "site": network.links_at(5), "spare": []}
-    duct, site, spare = ssdo.sweep_failures(ssdo.all_paths(network), demand, groups)
+    site, duct, spare = ssdo.sweep_failures(ssdo.all_paths(network), demand, groups)
     assert set(duct.failed) == {(0, 1), (1, 0), (2, 3), (3, 2)}
     assert [duct.mlu, site.mlu, spare.mlu] == pytest.approx([3, 1.5, 1], rel=1e-3)
     assert [each.unroutable_demand for each in (duct, site, spare)] == [0, 0.5, 0]
@@ -171,12 +172,12 @@ def test_the_threads_change_no_result(monkeypatch):
     assert swept("1") == swept("4")
 
 
-def test_the_default_still_cuts_off_a_pair_that_loses_its_paths():
+def test_a_pair_that_loses_its_paths_falls_back_unless_told_not_to():
     network, demand = ladder()
     paths = ssdo.k_shortest_paths(network, 1)
     groups = {"direct": [(0, 1)]}
     (dropped,), (kept,) = (
-        ssdo.sweep_failures(paths, demand, groups, **more) for more in ({}, {"fallback": True})
+        ssdo.sweep_failures(paths, demand, groups, **more) for more in ({"fallback": False}, {})
     )
     assert (dropped.mlu, dropped.unroutable_demand) == (0, 3)
     assert (kept.mlu, kept.unroutable_demand) == (3, 0)
@@ -195,9 +196,9 @@ def test_one_of_parallel_circuits_fails_alone():
 
 def test_rf1755(data):
     network, demand = repetita(data, "rf1755")
-    listed = ssdo.sweep_failures(ssdo.k_shortest_paths(network, 4), demand, fallback=True)
-    assert "Netherlands227 -- Rotterdam" in listed[0].name and round(listed[0].mlu, 2) == 2.51
-    assert sum(each.unroutable_demand > 0 for each in listed) == 12
+    listed = ssdo.sweep_failures(ssdo.k_shortest_paths(network, 4), demand)
+    assert "Netherlands227 -- Rotterdam" in listed[12].name and round(listed[12].mlu, 2) == 2.51
+    assert sum(each.unroutable_demand > 0 for each in listed[:12]) == 12
     anew = ssdo.sweep_failures(ssdo.all_paths(network), demand, react="local")
     assert sum(each.mlu > 1 for each in anew) == 13 < sum(each.mlu_local > 1 for each in anew)
 

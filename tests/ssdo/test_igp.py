@@ -50,7 +50,8 @@ def triangle(**weights):
 @pytest.mark.parametrize(
     ("weights", "chosen"),
     [
-        ({"delay": [9, 1, 1]}, "hops"),
+        ({"delay": [9, 9, 9]}, "hops"),
+        ({"Weights": [9, 1, 1]}, "Weights"),
         ({"delay": [1, 1, 1], "Metric": [9, 1, 1]}, "Metric"),
         ({"cost": [1, 1, 1], "ospf_cost": [9, 1, 1]}, "ospf_cost"),
         ({"weight": [9, 1, 1], "metric": [9, 1, 1]}, "weight"),
@@ -65,7 +66,7 @@ def test_the_weight_is_found_by_its_name(weights, chosen):
     ("weights", "name", "cause"),
     [
         ({"weight": [9, 1, 1], "metric": [1, 1, 1]}, None, "could each be"),
-        ({"metric": [1, 0, 1]}, None, "a -> c has a 'metric' of 0"),
+        ({"km": [9, 1, 1]}, None, "'km' could be the metric"),
         ({"metric": [1, -1, 1]}, None, "zero or more"),
         ({"metric": [1, 1, 1]}, "delay", "not every link has a 'delay'"),
     ],

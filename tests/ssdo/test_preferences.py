@@ -82,7 +82,7 @@ def test_a_limit_that_cannot_be_met_gets_the_least_mlu(prefer):
     network, demand = ladder()
     found = solved(ssdo.all_paths(network), demand, prefer=prefer, max_utilization=0.8)
     assert found.status == "infeasible" and found.mlu == pytest.approx(1, 1e-3)
-    assert "no routing has an MLU of 0.8 or less; the least is 1" in found.reason
+    assert "no routing over every route has an MLU of 0.8 or less; the least is 1" in found.reason
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -157,7 +157,8 @@ def test_the_unit_does_not_matter(wishes):
         ({"prefer": "short", "weight": "cost"}, "not every link has a 'cost'"),
         ({"prefer": "short", "weight": [1, 2]}, "one finite number a link"),
         ({"prefer": "steady", "weight": "cost"}, "lengths for prefer='short'"),
-        ({"max_utilization": 1}, "prefer 'short' or 'steady'"),
+        ({"shorten": True}, "for all routes"),
+        ({"slack": 0.1}, "prefer 'short' or 'steady'"),
         ({"prefer": "short", "objective": "throughput"}, "the objective 'mlu'"),
         ({"group_size": 4, "method": "ssdo"}, "the method 'ssdo-plus'"),
         ({"group_size": 2.5}, "group_size is 2.5"),

@@ -202,7 +202,7 @@ def test_a_stored_file_of_version_4_opens():
 @pytest.mark.parametrize("kind", KINDS)
 def test_failures_are_ranked_by_the_traffic_lost(kind):
     paths, demand = overloaded(7, kind, most_nodes=7)
-    failures = ssdo.sweep_failures(paths, demand, gap=1e-6, objective="throughput")
+    failures = ssdo.sweep_failures(paths, demand, gap=1e-6, objective="throughput", fallback=False)
     lost, intact = [each.lost for each in failures], most_traffic(paths, demand)
     assert lost == sorted(lost, reverse=True) and lost[0] > 0
     for each in failures[:4]:

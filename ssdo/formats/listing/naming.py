@@ -70,6 +70,10 @@ def is_port(heading: str) -> bool:
     return bool(words & _PORTS) and words <= _PORTS | _PORT_PADDING
 
 
+def marks_bundles(heading: str) -> bool:
+    return {*words_of(heading)} - {"is"} in ({"lag"}, {"bundle"}, {"aggregate"})
+
+
 def is_part_of_node(heading: str) -> bool:
     """Say whether a column may name a port, a card or the like."""
     return bool({*words_of(heading)} & (_PORTS | _PLACES)) and not role_of(heading)
@@ -146,7 +150,7 @@ class Naming:
     def is_whole(self, link: Listed, key: Key) -> bool:
         """Say whether a link is called a bundle or a total in one column."""
         cell = link.entry.cells(key)
-        if self.words[key] - {"is"} in ({"lag"}, {"bundle"}, {"aggregate"}):
+        if marks_bundles(self._fields.headings[key]):
             return cell.casefold() in ("yes", "true", "y")
         is_named = key in self.names and _BUNDLE.fullmatch(cell)
         return bool(is_named or TOTAL.fullmatch(cell) or _BUNDLE_TYPE.fullmatch(cell))

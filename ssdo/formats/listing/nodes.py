@@ -2,22 +2,18 @@
 
 import re
 from collections.abc import Hashable, Iterator, Mapping
-from fnmatch import fnmatchcase
 from functools import lru_cache
 from typing import Any
 
 from ssdo.errors import InputError
 from ssdo.formats.listing.entries import is_given
 from ssdo.formats.listing.places import is_coordinate
-from ssdo.formats.names import NodeNames
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import NONE, Choices
 from ssdo.formats.text.headings import role_of, words_of
-from ssdo.formats.text.source import Source
-from ssdo.formats.text.spelling import comma_runs, loosely, rejoined, tidy
+from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.states import is_state, is_yes_no, truth_of
 from ssdo.formats.text.table import as_cell
-from ssdo.network import Network
 
 _NAMES = ("id", "label", "name")
 _KIND, _HOST = re.compile("(node|device)?(type|role|kind)"), re.compile("(end.?)?host|server")
@@ -91,27 +87,8 @@ class NodeAttributes:
                 self._account.spare[f"node {key}"] = f"the nodes' {key!r:.40}"
         return found
 
-    def chosen(self, network: Network, source: Source) -> set[Hashable]:
-        """Return the nodes that `--no-transit` names, or raise InputError."""
-        if self._given in ("", NONE):
-            return set()
-        names, pieces = NodeNames(network, source), self._given.split(",")
-        names.mentions = lambda: pieces
-        found, key = set[Hashable](), ""
-        for text in rejoined(pieces, {run for run in comma_runs(pieces) if run in names}):
-            if text in names or not (key or re.search(r"[=*?\[]", text)):
-                found.add(network.nodes[names.position(text)])
-                continue
-            if "=" in text:  # A bare value that follows joins this one.
-                key, text = text.split("=", 1)
-            if not (own := {*(self._with(key, text) if key else _matching(network, text))}):
-                what = f"has the {key!r:.40}" if key else "matches"
-                raise InputError(f"no node {what} {text!r:.40}; check it")
-            found |= own
-        self._account.state(f"no transit through {counted(len(found), 'node')} (--no-transit)")
-        return found
-
-    def _with(self, name: str, value: str) -> Iterator[Hashable]:
+    def having(self, name: str, value: str) -> Iterator[Hashable]:
+        """Yield the nodes whose attribute `name` has that value, or raise InputError."""
         if not (keys := [key for key in self.cells if _bare(key) == _bare(name)]):
             raise InputError(
                 f"the nodes have no {name!r:.40}; they have {some(self.cells) or 'none'}"
@@ -120,10 +97,3 @@ class NodeAttributes:
         for node, cell in (item for key in keys for item in self.cells[key].items()):
             if loosely(tidy(cell)) == wanted or (truth is not None and truth_of(cell) is truth):
                 yield node
-
-
-def _matching(network: Network, pattern: str) -> Iterator[Hashable]:
-    pattern = tidy(pattern).casefold()
-    for node, label in zip(network.nodes, network.labels, strict=True):
-        if any(fnmatchcase(name.casefold(), pattern) for name in (str(node), label)):
-            yield node

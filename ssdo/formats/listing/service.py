@@ -83,19 +83,22 @@ class Service:
         found = []
         for ends, own in rows.items():
             backs = rows.get(ends[::-1], {})
-            for place in filter(is_down, list(own) if backs else ()):
+            down = [*filter(is_down, own)]
+            # If the other side has fewer rows, some of these have no other end in the file.
+            for place in down[: max(len(backs) - len(own) + len(down), 0)]:
                 mine = cells(own.pop(place))
                 rivals = islice(backs.items(), _MOST_RIVALS)
                 likeness = {at: (len(mine & cells(x)), is_down(at)) for at, x in rivals}
-                if likeness:
-                    line = backs.pop(twin := max(likeness, key=likeness.__getitem__)).line
-                    if not is_down(twin):
-                        self._account.leave_out("links whose other end is down", line)
-                        found.append(twin)
+                line = backs.pop(twin := max(likeness, key=likeness.__getitem__)).line
+                if not is_down(twin):
+                    self._account.leave_out("links whose other end is down", line)
+                    found.append(twin)
         return found
 
     def _of_graph(self, links: list[Entry]) -> tuple[Fields, list[Entry]]:
-        if keys := self.nodes.for_links():
+        if 2 * len(keys := self.nodes.for_links()) > MAX_ATTRIBUTES:
+            raise InputError(f"its nodes are past the limit of {MAX_ATTRIBUTES // 2} states in all")
+        if keys:
             links = [link._replace(attributes=self._with_ends(link, keys)) for link in links]
         if (
             len(keys := keys_of(links)) > MAX_ATTRIBUTES

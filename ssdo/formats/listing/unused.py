@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from ssdo.formats.listing.directions import tells_direction
 from ssdo.formats.listing.entries import Entry
-from ssdo.formats.listing.naming import is_port
+from ssdo.formats.listing.naming import is_port, marks_bundles
 from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.text.fields import Fields, Key
 from ssdo.formats.text.headings import COUNTERS, circuit_rank, role_of, words_of
@@ -81,7 +81,7 @@ def _is_known(fields: Fields, key: Key, cells: list[str]) -> bool:
     is_numeric = all(cell[:1] in "01" for cell in cells)
     is_index = not heading and key == 0  # as pandas writes
     is_number = is_numeric and (is_metric or is_label(heading) or is_index)
-    return bool(is_number) or tells_direction(heading, cells)
+    return bool(is_number) or marks_bundles(heading) or tells_direction(heading, cells)
 
 
 def _undeclared(fields: Fields, key: Key, cell: str) -> str:

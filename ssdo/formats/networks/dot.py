@@ -15,7 +15,6 @@ from ssdo.formats.listing.links import LinkList
 from ssdo.formats.text.documents import too_deep
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
-from ssdo.formats.text.states import is_state
 from ssdo.formats.text.units import BIT_RATE
 
 _TOKEN = re.compile(
@@ -103,10 +102,6 @@ def _html_end(text: str, start: int) -> int:
     return len(text)
 
 
-def _states(attributes: dict[str, str]) -> dict[str, str]:
-    return {key: text for key, text in attributes.items() if is_state(key)}
-
-
 def _invalid(source: Source, line: int, fault: str) -> FileError:
     return source.error(line, f"this is not valid DOT ({fault}); mend it or export it again")
 
@@ -116,7 +111,7 @@ class _Parser:
 
     def __init__(self, source: Source) -> None:
         self.nodes: dict[str, tuple[int, dict[str, str] | None]] = {}
-        self.inherited: dict[str, dict[str, str]] = {}  # the states that nodes have by default
+        self.inherited: dict[str, dict[str, str]] = {}  # the attributes that nodes have by default
         self.edges: dict[object, _Edge] = {}
         self.directed = self._strict = False
         self._source, self._rest, self._implied = source, _tokens(source), 0
@@ -162,7 +157,8 @@ class _Parser:
                     scope.edge_defaults.pop("key", None)
                     self._require_few(dict(scope.edge_defaults))
                 elif keyword.kind == "node":
-                    scope.node_defaults.update(_states(attributes))
+                    scope.node_defaults.update(attributes)
+                    self._require_few(dict(scope.node_defaults))
             elif not self._accept(";"):
                 self._statement(scope, depth)
 
@@ -179,8 +175,7 @@ class _Parser:
         own = self._attributes()
         for name in groups[0] if len(groups) == 1 and first is not None else ():
             first_line, known = self.nodes[name]
-            kept = {key: own[key] for key in ("label", "pos") if key in own}
-            self.nodes[name] = first_line, (known or {}) | kept | _states(own)
+            self.nodes[name] = first_line, self._require_few((known or {}) | own)
         for tails, heads in pairwise(groups):
             self._join(tails, heads, dict(scope.edge_defaults), own, line)
 

@@ -45,7 +45,7 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
     # A matrix's rows follow a table of nodes, but for pyNTM's, which need not list them all.
     if source.account.format != "pyNTM":
         _declare_nodes(table, links)
-    rows = list(columns.records())
+    rows = list(columns.records()) if columns.sample else []
     for row in rows if columns.header else _without_counts(table, rows):
         try:
             start, end = (tidy(checked(row.cell(at))) for at in (tail, head))

@@ -11,6 +11,7 @@ from ssdo.formats.networks.gexf import read_gexf
 from ssdo.formats.networks.gml import read_gml
 from ssdo.formats.networks.graphml import read_graphml
 from ssdo.formats.networks.link_table import read_link_table
+from ssdo.formats.networks.no_transit import with_named_nodes
 from ssdo.formats.networks.node_link import read_node_link
 from ssdo.formats.networks.repetita import read_graph
 from ssdo.formats.networks.simulators import read_ns3, read_rocketfuel
@@ -78,8 +79,7 @@ def load_network(
     network = Network(*links.parts(capacity))
     require_values_found(source, LINKS)
     try:
-        if chosen := links.service.nodes.chosen(network, source):
-            network = network.with_no_transit(chosen.union(network.no_transit))
+        network = with_named_nodes(network, links.service.nodes, source)
     except InputError as error:
         raise source.error(None, f"{error} (--no-transit)") from None
     try:

@@ -29,7 +29,9 @@ def comma_runs(pieces: Sequence[str]) -> Iterator[str]:
     """Yield what the `pieces` of a list may be, where a name can hold commas too."""
     for start in range(len(pieces)):
         for stop in range(start + 1, min(start + _MOST_COMMAS + 1, len(pieces)) + 1):
-            yield ",".join(pieces[start:stop])
+            run = ",".join(pieces[start:stop])
+            if stop == start + 1 or not whole_number(run):  # 1,0 is two values, and not 1.0
+                yield run
 
 
 def rejoined(pieces: Sequence[str], known: Container[str]) -> Iterator[str]:

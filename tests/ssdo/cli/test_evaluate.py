@@ -19,25 +19,28 @@ def test_the_igp(run, files):
     keys = "mlu", "optimum", "normalized_mlu", "stretch", "weighted_stretch", "growth"
     assert [found[key] for key in keys] == pytest.approx([1, 0.5, 2, 1.5, 1, 1], rel=1e-3)
     assert found["busiest_links"][0] == {"source": "a", "target": "b", "utilization": 1}
-    assert "weights from 'metric'" in run.error and "left out: 'delay'\n" in run.error
+    assert "the IGP's metric from 'metric'" in run.error and "left out: 'delay'\n" in run.error
     for weight in "DELAY", "hops":
-        assert run("evaluate", *files, "--igp", "--weight", weight, "--json")[0]["mlu"] == 2
+        assert run("evaluate", *files, "--igp", "--igp-metric", weight, "--json")[0]["mlu"] == 2
+        assert run("evaluate", *files, "--igp", "--weight", weight, "--json")[0]["mlu"] == 1
+    assert "(--igp-metric)" in run("evaluate", *files, "--igp", "--igp-metric", "km", status=2)
     assert "ECMP by 'metric'\nMLU          1\n" in run("evaluate", *files, "--igp")
 
 
 @pytest.mark.parametrize("paths", ["all", "two-hop", 2])
 def test_a_solve_says_what_each_figure_is(run, files, paths):
     text = run("solve", *files, "--paths", paths)
-    assert "one path     2 (" in text and "IGP          1 (" in text and "before  " not in text
+    assert "one path" not in text and "IGP          1 (" in text and "before  " not in text
     (found,) = run("solve", *files, "--paths", paths, "--weight", "delay", "--json")
-    assert (found["mlu_before"], found["mlu_igp"], found["igp_weight"]) == (2, 2, "delay")
-    assert "left out: 'metric'\n" in run.error
+    assert (found["mlu_before"], found["mlu_igp"], found["igp_weight"]) == (2, 1, "metric")
+    assert "lengths from 'delay'" in run.error and "left out" not in run.error
 
 
 def test_a_trace_starts_from_one_path_and_then_from_the_last_splits(run):
     lines = run("solve", *EXAMPLE, "--json")
     assert [line["before"] for line in lines] == ["one path", "last splits"]
-    assert not {"mlu_igp", "bottleneck"} & lines[0].keys()
+    assert lines[0]["igp_weight"] == "hops" and "bottleneck" not in lines[0]
+    assert "one path" not in run("solve", *EXAMPLE)
     assert all("bottleneck" in x for x in run("solve", *EXAMPLE, "--json", "--bottleneck", "on"))
     assert "in snapshot 1, the busiest" in run("solve", *EXAMPLE)
 
@@ -48,7 +51,7 @@ def test_a_doubtful_weight_stops_only_what_needs_it(run, files, caplog):
     assert len(run("failures", *files, "--json")) == 3
     for command in ("evaluate", "--igp"), ("failures", "--react", "igp"):
         error = run(*command, *files, status=2)
-        assert "n.csv" in error and "could each be" in error and "--weight" in error
+        assert "n.csv" in error and "could each be" in error and "--igp-metric" in error
     files[0].write_text(LINKS.replace("10,2,1", "10,,1"))
     assert "not every link has a number for 'metric'" in run("evaluate", *files, "--igp", status=2)
 

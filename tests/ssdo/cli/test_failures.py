@@ -20,9 +20,9 @@ def files(tmp_path):
 def test_the_worst_comes_first_and_the_rest_is_still_routed(run, files, paths):
     lines = run("failures", *files, "--paths", paths, "--json")
     for key in "mlu", "lower_bound":
-        assert [line[key] for line in lines] == pytest.approx([2, 2 / 3, 2 / 3, 0.5], rel=1e-3)
-    assert sorted(lines[0]["failed"]) == [["a", "b"], ["b", "a"]]
-    assert [line["unroutable_demand"] for line in lines] == [0, 0, 0, 5]
+        assert [line[key] for line in lines] == pytest.approx([0.5, 2, 2 / 3, 2 / 3], rel=1e-3)
+    assert sorted(lines[1]["failed"]) == [["a", "b"], ["b", "a"]]
+    assert [line["unroutable_demand"] for line in lines] == [5, 0, 0, 0]
     assert ("--paths all" in run.error) == (paths != "all")
 
 
@@ -30,17 +30,17 @@ def test_the_text_and_the_table(run, files, tmp_path):
     text = run("failures", *files, "--paths", "all", "--out", tmp_path / "f.csv")
     assert "4 failures: 4 proven" in text and text.index("a -- b") < text.index("a -- c")
     rows = list(csv.DictReader((tmp_path / "f.csv").read_text("utf-8-sig").splitlines()))
-    assert (rows[0]["failed"], float(rows[0]["mlu"])) == ("a > b; b > a", 2)
+    assert (rows[1]["failed"], float(rows[1]["mlu"])) == ("a > b; b > a", 2)
     assert len(rows) == 4 and not any(cell.startswith("=") for row in rows for cell in row.values())
 
 
 def test_groups_over_a_trace(run):
     """Without the duct, all that Köln receives, 110 and then 126, crosses one link of 40."""
     groups = ("--paths", "all", "--groups", ROOT / "examples" / "groups.csv", "--json")
-    duct, site = run("failures", *EXAMPLE, *groups)
+    site, duct = run("failures", *EXAMPLE, *groups)
     assert (duct["name"], duct["snapshot"]) == ("Rhine duct", 1)
     assert duct["mlu"] == pytest.approx(126 / 40) and site["unroutable_demand"] == 30
-    assert run("failures", *EXAMPLE, *groups, "--snapshot", 0)[0]["mlu"] == pytest.approx(110 / 40)
+    assert run("failures", *EXAMPLE, *groups, "--snapshot", 0)[1]["mlu"] == pytest.approx(110 / 40)
 
 
 @pytest.mark.parametrize(("name", "start"), [("f.PNG", b"\x89PNG"), ("f.pdf", b"%PDF")])
@@ -52,7 +52,7 @@ def test_the_picture(run, files, tmp_path, name, start):
 def test_the_picture_names_the_worst_failure_and_keeps_names_as_text(files, tmp_path):
     python("-m", "ssdo", "failures", *files, "--paths", "all", "--picture", tmp_path / "f.svg")
     drawn = (tmp_path / "f.svg").read_text("utf-8")
-    assert "1:  2  a -- b" in drawn and "=$d$" in drawn
+    assert "2:  2  a -- b" in drawn and "=$d$ (cuts demand off)" in drawn
 
 
 def test_bad_input_leaves_every_file_as_it_was(run, files, tmp_path):
@@ -66,10 +66,10 @@ def test_bad_input_leaves_every_file_as_it_was(run, files, tmp_path):
 
 
 def test_a_pair_that_loses_its_paths_takes_the_shortest_left_unless_told_not_to(run, files):
-    worst = run("failures", *files, "--paths", 1, "--json")[0]
+    worst = run("failures", *files, "--paths", 1, "--json")[1]
     assert (worst["name"], worst["mlu"], worst["unroutable_demand"]) == ("a -- b", 2, 0)
-    last = run("failures", *files, "--paths", 1, "--fallback", "off", "--json")[-1]
-    assert (last["name"], last["mlu"], last["unroutable_demand"]) == ("a -- b", 0.05, 20)
+    worst = run("failures", *files, "--paths", 1, "--fallback", "off", "--json")[0]
+    assert (worst["name"], worst["mlu"], worst["unroutable_demand"]) == ("a -- b", 0.05, 20)
 
 
 def test_the_reactions_stand_beside_the_optimum_each_at_its_worst(run, tmp_path):

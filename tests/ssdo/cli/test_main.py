@@ -28,7 +28,7 @@ def test_a_time_limit_of_zero_leaves_the_shortest_paths(run):
 
 def test_the_summary_names_the_busiest_links(run):
     text = run("solve", *EXAMPLE, "--snapshot", 0)
-    assert "one path     2.25" in text and "(proven)" in text and "Berlin -> Köln" in text
+    assert "IGP          2.25" in text and "(proven)" in text and "Berlin -> Köln" in text
 
 
 def test_each_snapshot_starts_from_the_last(run, tmp_path):
@@ -209,10 +209,10 @@ def test_verbose_logs_each_solve_and_a_stall_says_why(run):
 
 def test_a_long_solve_shows_its_progress_on_a_terminal_alone(run, monkeypatch):
     monkeypatch.setattr("ssdo.cli.solver_log._LONG_SECONDS", 0)
-    run("solve", *EXAMPLE, "--snapshot", 0)
+    run("solve", *EXAMPLE, "--snapshot", 0, "--paths", 4)
     assert "sweeps" not in run.error
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    run("solve", *EXAMPLE, "--snapshot", 0)
+    run("solve", *EXAMPLE, "--snapshot", 0, "--paths", 4)
     shown, _, after = run.error.rpartition("\r\x1b[K")
     assert "sweeps: MLU 2.25, bound 0" in shown and "sweeps" not in after
 

@@ -37,7 +37,9 @@ def test_the_table_has_a_row_for_every_demand(run, inputs, tmp_path):
 
 def test_a_solution_is_verified_and_started_from(run, inputs, tmp_path):
     run("solve", *inputs, *THROUGHPUT, "--out", file := tmp_path / "s.ssdo")
-    assert "The throughput is 8; no routing on" in (said := run("verify", *inputs, file))
+    assert "The throughput is 8; over every route, no routing" in (
+        said := run("verify", *inputs, file)
+    )
     assert "is above 8 " in said
     assert run("verify", *inputs, file, "--json")[0]["upper_bound"] == pytest.approx(8)
     for paths in "1", "all":

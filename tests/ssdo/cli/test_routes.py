@@ -1,4 +1,4 @@
-"""`--paths all`, and the advice that names it."""
+"""The command over all routes, which is its default."""
 
 import csv
 
@@ -19,7 +19,8 @@ def files(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "mlu", "covers"),
     [
-        (["--paths", "all"], 1, "every route"),
+        ([], 1, "every route"),
+        (["--paths", "all", "--prefer", "none"], 1, "every route"),
         (["--paths", "ALL", "--extra-hops", 2], 1.5, "every route within 2 hops of the shortest"),
         (["--extra-hops", 0], 3, "every shortest route"),
     ],
@@ -41,27 +42,6 @@ def test_splits_for_people_and_starts_from_either_kind_of_paths(run, files, tmp_
         run("solve", *files, "--paths", first, "--out", tmp_path / "s.ssdo")
         lines = run("solve", *files, "--paths", second, "--init", tmp_path / "s.ssdo", "--json")
         assert lines[0]["mlu_before"] == pytest.approx(1.5, rel=0.01)
-
-
-def test_the_advice_quotes_what_it_has_found(run, files):
-    run("solve", *files, "--paths", 1, "--snapshot", 0, "--json")
-    assert "an MLU of 1" in run.error and "cannot go below 3; use --paths all" in run.error
-
-
-@pytest.mark.parametrize(
-    "flags",
-    [["--paths", 3], ["--paths", 3, "--time-limit", 0], ["--paths", 1, "--route-check", "off"]],
-    ids=["the best paths", "the best paths, badly used", "not wanted"],
-)
-def test_no_advice(run, files, flags):
-    run("solve", *files, *flags)
-    assert "--paths all" not in run.error
-
-
-def test_where_it_cannot_search_it_claims_nothing(run, files, monkeypatch):
-    monkeypatch.setattr("ssdo.cli.other_routes._LARGEST", 0)
-    run("solve", *files, "--paths", 1, "--snapshot", 0)
-    assert "whether other routes do better is open" in run.error
 
 
 @pytest.mark.parametrize(

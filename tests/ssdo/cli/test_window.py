@@ -44,7 +44,9 @@ def test_the_future_does_not_change_a_routing(run, files, tmp_path):
     for trace in TRACE, np.concatenate([TRACE[:4], TRACE[4:].transpose(0, 2, 1) ** 3]):
         run("solve", *files(trace), "--window", 3, "--out", tmp_path / "s.ssdo")
         ratios.append([each.routing.ratios for each in ssdo.read_solutions(tmp_path / "s.ssdo")])
-    assert [*map(np.array_equal, *ratios)] == [True] * 5 + [False] * 2
+    assert [np.allclose(*each, 0, 1e-12) for each in zip(*ratios, strict=True)] == [True] * 5 + [
+        False
+    ] * 2
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_a_long_trace_sums_up_entries_and_change(run, tmp_path):
 def test_a_window_gets_weights(run, tmp_path):
     file = tmp_path / "s.ssdo"
     run("solve", NETWORK, DEMANDS, "--window", 2, "--group-size", 4, "--out", file)
-    assert run("verify", NETWORK, DEMANDS, file).count("fit --group-size 4") == 2
+    assert run("verify", NETWORK, DEMANDS, file).count("weights that sum to at most 4") == 2
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,8 @@ def test_the_changes_add_up_to_the_last_routing(loop, tmp_path, paths):
         b"[1,",
         b"\xff\x00",
         b"[[1]]",
-        b"{}",
+        b'{"demands": {"Berlin": {"Hamburg": 1}}, "failed": [["Berlin", "Hamburg"]]}',
+        b'{"Berlin": {"Hamburg": 1}, "failed": {}}',
         LINE.replace("90", "-9").encode(),
         LINE.replace("90", "nan").encode(),
     ],

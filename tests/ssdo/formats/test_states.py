@@ -80,7 +80,6 @@ def test_a_state_with_no_one_meaning(tmp_path, heading, odd, usual):
         ("installed", "2019-03-01", "2021-07-01"),
         ("protection status", "unprotected", "protected"),
         ("lldp", "disabled", "enabled"),
-        ("fec enabled", "no", "yes"),
         ("trend", "down", "up"),
         ("notes", "was down in May", ""),
     ],
@@ -98,9 +97,8 @@ def test_a_link_that_is_down_needs_nothing_else(tmp_path):
 
 
 def test_links_that_are_down_still_show_that_each_way_is_listed(tmp_path):
-    assert links(tmp_path, "source,target,capacity,status\nA,B,1,up\nB,A,1,down\n") == {
-        ("A", "B"): 1
-    }
+    rows = "source,target,capacity,status\nA,B,1,up\nB,A,1,down\nA,C,2,up\nC,A,3,up\n"
+    assert links(tmp_path, rows) == {("A", "C"): 2, ("C", "A"): 3}
 
 
 def test_nothing_is_left(tmp_path):

@@ -279,7 +279,8 @@ def _repetita(it):
 
 def _ns3(it):
     links = [(a, b, f"{value}Gbps", "1us", 0) for a, b, value in it.cables]
-    return File("topology.txt", _lines([(len(it.names), 1, len(links)), (0,), *links]), {}, True)
+    size = len(it.names)
+    return File("topology.txt", _lines([(size, size, len(links)), range(size), *links]), {}, True)
 
 
 def _rocketfuel(it):

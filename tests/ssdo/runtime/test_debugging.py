@@ -18,7 +18,7 @@ for seed in {seeds}:
     two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
     demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
     kinds = two_hop, two_hop, listed, listed, routes, routes, ssdo.all_paths(network, seed % 3)
-    for paths, engine in zip(kinds, ENGINES[:-4], strict=True):
+    for paths, engine in zip(kinds, ENGINES[:7], strict=True):
         with using(engine, *ENGINES):
             first = ssdo.solve(paths, demand, gap=0.01)
             second = ssdo.solve(paths, demand**2, gap=0.01, init=first)
@@ -33,6 +33,8 @@ for seed in {seeds}:
         print(ssdo.verify(paths, demand, first).cost_gap)
         wishes = [dict(group_size=2, prefer="steady", init=first), dict(max_paths=2)][seed % 2]
         ssdo.verify(paths, demand**2, ssdo.solve(paths, demand**2, gap=0.2, **wishes))
+    short = ssdo.solve(routes, demand, gap=0.01, shorten=True)
+    print(ssdo.verify(routes, demand, short).gap)
     print(ssdo.solve_window(listed, [demand, demand**2], 0.01).gap)
     for paths in two_hop, listed:
         ssdo.verify(paths, demand, ssdo.solve(paths, demand, "ssdo"))
@@ -71,7 +73,7 @@ def test_a_solve_from_each_engine_is_proven(mode, monkeypatch):
     monkeypatch.setenv(mode, "1")
     seeds = range(25) if mode == "NUMBA_DISABLE_JIT" else range(60)
     gaps = [*map(float, python("-c", SOLVES.format(seeds=seeds)).stdout.split())]
-    assert len(gaps) == 19 * len(seeds) and max(gaps) <= 0.01
+    assert len(gaps) == 20 * len(seeds) and max(gaps) <= 0.01
 
 
 @pytest.mark.parametrize("mode", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])

@@ -14,10 +14,14 @@ from ssdo.algorithms.plus.all_routes.flows import FEW_FLOWS, MOST_FLOWS, FlowsBy
 from ssdo.algorithms.plus.all_routes.rounds import FlowState, find_mlu, price_block
 from ssdo.algorithms.plus.all_routes.state import FlowStatus
 from ssdo.algorithms.plus.engine import Patience, Stuck, Task
+from ssdo.algorithms.plus.market.searching import shortened
 from ssdo.algorithms.shared.bounds import SAFETY
 from ssdo.algorithms.shared.outcome import Outcome, Start
 from ssdo.objectives.preferences import Short
 from ssdo.paths.all_routes import AllPaths
+from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.in_use import in_use
+from ssdo.paths.some_pairs import NO_PAIRS
 from ssdo.runtime.compiler import lean_kernel
 
 # A pass finds one new way round for each link in use. With more links a node than this, a large
@@ -60,6 +64,7 @@ class ShortFlows(FlowsBySource):
         assert isinstance(wanted, Short) and start.utilization is not None
         super().__init__(task, Start(start.routing))
         links, self._gap, self._own_lengths = self.links, task.factor - 1, wanted.lengths
+        self._task = task
         self._room = max(1 - float(start.utilization.max()) / wanted.limit, 0.0)
         self._limit = wanted.limit / self._unit * (1 - SAFETY) if self._unit else math.inf
         # Lengths are in units of the mean route's, and the costs below in those of the start's.
@@ -124,7 +129,18 @@ class ShortFlows(FlowsBySource):
     def finish(self) -> Outcome:
         routing, load = self.best_routing()
         utilization, length = load / self._routes.network.capacity, float(load @ self._own_lengths)
-        return Outcome(routing, utilization, self.bound, self._prices, value=length)
+        return Outcome(
+            self._with_idle(routing), utilization, self.bound, self._prices, value=length
+        )
+
+    def _with_idle(self, routing: ExplicitRouting) -> ExplicitRouting:
+        """Flows leave a pair that sends nothing on its fewest hops, which may not be shortest."""
+        routes, sends = self._routes, self._demand.ravel() > 0
+        idle = np.flatnonzero(~sends & (routes.counts.ravel() > 0))
+        if not (len(idle) and np.ptp(self._own_lengths)):
+            return routing
+        some = shortened(self._task, NO_PAIRS.including(routes.network, idle), self._own_lengths)
+        return some.merged(in_use(routing, np.flatnonzero(sends))).in_table(routes.network)
 
 
 @lean_kernel

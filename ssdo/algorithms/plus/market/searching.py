@@ -13,10 +13,12 @@ from ssdo.algorithms.plus.market.allocation import Allocation
 from ssdo.algorithms.plus.market.market import Market
 from ssdo.algorithms.plus.market.two_hop_search import TwoHopSearch
 from ssdo.algorithms.plus.market.working_set import Regrets
+from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit_layout import path_arrays
-from ssdo.paths.sequences import Sequences, blank, joined
+from ssdo.paths.sequences import Sequences, blank, joined, taken
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
@@ -25,6 +27,7 @@ _OFFERS_PER_PAIR = 0.05  # A search aims to offer paths to this share of the pai
 # it must move. Over all routes, one that would fill its cheapest is offered up to so many others.
 _SPREAD, _OTHERS = 4.0, 3
 _KEPT = 0.3  # An unused path stays listed if it costs at most this more than its pair's cheapest.
+_FAR = 1e30  # Any route is shorter than this many mean links.
 
 
 class Searcher:
@@ -68,6 +71,26 @@ class Searcher:
             found = self._search.search(prices, None, len(allocation.hops) / len(allocation.flow))
         owners = np.concatenate([each.owner for each in found.offers])
         return found, Offers(owners, joined([each.paths for each in found.offers]))
+
+
+def at_home(homes: Sequences, volume: FloatArray) -> Allocation:
+    paths = path_arrays(np.arange(len(volume) + 1), *homes)
+    return Allocation.split(paths, volume, volume, np.ones(len(volume)))
+
+
+def shortened(task: Task, some: SomePairs, lengths: FloatArray) -> SomePairs:
+    """Return a shortest route by `lengths` for each of the pairs, which have one path each."""
+    ones, paths = np.ones(len(some.ratios)), some.paths
+    searcher = Searcher(task._replace(progress=Progress()), some.pair_of, ones, 1, 1.0)
+    known = np.full(len(ones), _FAR)
+    while known.any():  # A search may not have room for them all.
+        given = at_home(paths, ones), lengths / lengths.mean(), known, known, 0 * ones
+        offers = searcher.search(*given)[1]
+        owners, first = np.unique(offers.owner, return_index=True)
+        chosen = np.arange(len(ones))
+        chosen[owners], known[owners] = len(ones) + first, 0.0
+        paths = taken(joined([paths, offers.paths]), chosen)
+    return some._replace(paths=paths)
 
 
 def nudges(market: Market, total: float) -> FloatArray:

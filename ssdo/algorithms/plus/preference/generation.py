@@ -5,22 +5,19 @@ import numpy as np
 from ssdo.algorithms.plus.columns.base import require_room
 from ssdo.algorithms.plus.engine import Task
 from ssdo.algorithms.plus.market.allocation import Allocation
-from ssdo.algorithms.plus.market.searching import Searcher, nudges, with_offers
+from ssdo.algorithms.plus.market.searching import Searcher, at_home, nudges, shortened, with_offers
 from ssdo.algorithms.plus.market.working_set import Regrets
 from ssdo.algorithms.plus.preference.base import PreferenceEngine
-from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import BoolArray, FloatArray
 from ssdo.demand_list import DemandList
 from ssdo.objectives.preferences import Preference, Short, Steady
 from ssdo.paths.base import Routing
 from ssdo.paths.explicit import ExplicitPaths
-from ssdo.paths.explicit_layout import path_arrays
 from ssdo.paths.in_use import along, hop_count, in_use, routing_on, stated_pairs, summed
-from ssdo.paths.sequences import Sequences, joined, taken
+from ssdo.paths.sequences import Sequences, taken
 from ssdo.paths.some_pairs import SomePairs
 
 _NUDGES = 0.1  # They come to this share of the gap, which the bound may lose.
-_FAR = 1e30  # Any route is shorter than this many mean links.
 _SECONDS_PER_HOP = 1.5e-7  # of the start, to list the homes and then to write and score a result
 
 
@@ -49,14 +46,14 @@ class GeneratedPreference(PreferenceEngine):
             pairs = demand.pairs if self._is_sparse else np.flatnonzero(task.paths.counts)
             self._homes = in_use(task.paths.shortest_routing(), pairs)
             if np.ptp(wanted.lengths):
-                self._homes = _shortened(task, self._homes, wanted.lengths)
+                self._homes = shortened(task, self._homes, wanted.lengths)
         return self._homes.load(demand, network.n_links)
 
     def open(self, is_over: BoolArray) -> None:
         homes, wanted = self._homes, self.task.objective
         volume = self._demand.at(homes.pair_of) * homes.ratios / self.unit
         self._lots = lots = np.flatnonzero(volume)
-        self.allocation = _at_home(taken(homes.paths, lots), volume[lots])
+        self.allocation = at_home(taken(homes.paths, lots), volume[lots])
         self._searcher = Searcher(self.task, homes.pair_of[lots], volume[lots], others=0)
         # A new path costs a lot the lengths of its links, less the offset.
         self._lengths, self._offset = np.zeros(len(is_over)), np.full(len(lots), -1.0)
@@ -105,23 +102,3 @@ class GeneratedPreference(PreferenceEngine):
                 *parts, SomePairs(some.pair_of[idle], taken(some.paths, idle), some.ratios[idle])
             )
         return routing_on(self.task.paths, some, self._is_sparse)
-
-
-def _at_home(homes: Sequences, volume: FloatArray) -> Allocation:
-    paths = path_arrays(np.arange(len(volume) + 1), *homes)
-    return Allocation.split(paths, volume, volume, np.ones(len(volume)))
-
-
-def _shortened(task: Task, some: SomePairs, lengths: FloatArray) -> SomePairs:
-    """Return a shortest route by `lengths` for each of the pairs, which have one path each."""
-    ones, paths = np.ones(len(some.ratios)), some.paths
-    searcher = Searcher(task._replace(progress=Progress()), some.pair_of, ones, 1, 1.0)
-    known = np.full(len(ones), _FAR)
-    while known.any():  # A search may not have room for them all.
-        given = _at_home(paths, ones), lengths / lengths.mean(), known, known, 0 * ones
-        offers = searcher.search(*given)[1]
-        owners, first = np.unique(offers.owner, return_index=True)
-        chosen = np.arange(len(ones))
-        chosen[owners], known[owners] = len(ones) + first, 0.0
-        paths = taken(joined([paths, offers.paths]), chosen)
-    return some._replace(paths=paths)
