@@ -83,6 +83,8 @@ class Release(Method):
         self._guest: subprocess.Popen[str] | None = None
 
     def prepare(self, setting: Setting) -> None:
+        if setting.paths.network.no_transit:
+            raise Unavailable("earlier releases route through nodes that carry no transit")
         checkout = Path(self.checkout).resolve() if self.checkout else _unpacked(str(self.commit))
         if not (checkout / "ssdo" / "solver.py").is_file():
             raise Unavailable(f"{checkout} is not a checkout of ssdo")

@@ -16,7 +16,7 @@ from ssdo.network import Network
 
 FEW_NODES = 256  # Up to here, a table of all pairs costs next to nothing.
 _SPARSE = 0.25  # With demand on a smaller share of the pairs, a list of them is cheaper.
-_INFINITY = np.float64(np.inf).view(np.uint64)
+_HUGE = np.float64(1e299).view(np.uint64)  # No matrix of smaller demands has a sum that overflows.
 _CURE = (
     "label rows and columns by node, as `.reindex(index=net.nodes, columns=net.nodes)` does, or "
     "pass `.to_numpy()` if they are in that order"
@@ -34,13 +34,22 @@ def checked_matrix(demand: Any, network: Network, copy: bool = True) -> FloatArr
     if copy or not matrix.flags.carray or matrix.diagonal().any():
         matrix = matrix.copy()
         np.fill_diagonal(matrix, 0.0)
-    # As unsigned integers, the bits of NaN and of negative numbers sort above those of infinity.
-    if matrix.view(np.uint64).max(initial=0) < _INFINITY:
+    # As unsigned integers, the bits of NaN and of negative numbers sort above all others.
+    if matrix.view(np.uint64).max(initial=0) < _HUGE:
         return matrix
     if len(bad := np.argwhere(~((matrix >= 0) & (matrix < np.inf)))):
         source, target = bad[0]
         raise _bad_volume(network, source, target, matrix[source, target], demand)
-    return np.abs(matrix)  # A zero has a minus sign.
+    _require_finite_sum(matrix)
+    return np.abs(matrix)  # A zero may have a minus sign.
+
+
+def _require_finite_sum(volumes: FloatArray) -> None:
+    with np.errstate(over="ignore"):
+        if volumes.sum() == np.inf:
+            raise InputError(
+                f"demands of up to {volumes.max():g} are too large to add up; change the unit"
+            )
 
 
 def _bad_volume(
@@ -109,6 +118,7 @@ def checked_list(demand: Any, network: Network) -> DemandList:
         raise _bad_volume(network, sources[bad[0]], targets[bad[0]], volumes[bad[0]], None)
     if len(bad := pairs[totals == np.inf]):
         raise _bad_volume(network, int(bad[0]) // size, int(bad[0]) % size, np.inf, None)
+    _require_finite_sum(totals)
     return DemandList(size, pairs, totals).where(totals > 0)
 
 

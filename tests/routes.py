@@ -33,32 +33,52 @@ def graph_of(network):
     return graph
 
 
+def with_hosts(network, seed):
+    """Return `network` with no transit through about a third of its nodes."""
+    is_host = np.random.default_rng(seed).random(network.n_nodes) < 0.35
+    return network.with_no_transit(np.array(network.nodes)[is_host].tolist())
+
+
 def reachable(network):
-    hops = nx.floyd_warshall_numpy(graph_of(network), list(network.nodes))
-    return np.isfinite(hops) & (hops > 0)
+    found, graph = np.zeros((network.n_nodes,) * 2, bool), graph_of(network)
+    for place, source in enumerate(network.nodes):
+        barred = graph.out_edges(set(network.no_transit) - {source})
+        others = nx.descendants(nx.restricted_view(graph, [], barred), source)
+        found[place] = [node in others for node in network.nodes]
+    return found
 
 
-def edge_optimum(network, demand):
-    """The textbook edge LP, with a flow for each source on each link."""
+def edge_optimum(network, demand, lengths=None, limit=None):
+    """The textbook edge LP, with a flow for each source on each link.
+
+    With `lengths`, it gives the least total length under an MLU of `limit`.
+    """
     size, links = network.n_nodes, np.arange(network.n_links)
     finite, unit = np.isfinite(network.capacity), demand.max() or 1.0
-    if not finite.any():
+    if not finite.any() and lengths is None:
         return 0.0
-    inflow = np.zeros((size, len(links)))
-    inflow[network.heads, links], inflow[network.tails, links] = 1, -1
-    conservation = sparse.kron(sparse.eye(size), inflow)
+    signs = np.repeat([1, -1], len(links))
+    ends = np.append(network.heads, network.tails), np.tile(links, 2)
+    conservation = sparse.kron(
+        sparse.eye(size), sparse.coo_array((signs, ends), (size, len(links)))
+    )
     loads = sparse.hstack([sparse.eye(len(links), format="csr")[finite]] * size)
-    widest = network.capacity[finite].max()
+    widest = network.capacity[finite].max(initial=1e-9)
+    is_barred = np.isin(np.array(network.nodes)[network.tails], network.no_transit)
+    is_barred = is_barred & (network.tails != np.arange(size)[:, None])
+    most = np.append(np.where(is_barred, 0, np.inf), limit * widest / unit if limit else np.inf)
+    costs = np.zeros(len(links)) if lengths is None else lengths
     solved = linprog(
-        np.append(np.zeros(size * len(links)), 1),
+        np.append(np.tile(costs, size), lengths is None),
         sparse.hstack([loads, -network.capacity[finite, None] / widest]),
         np.zeros(finite.sum()),
         sparse.hstack([conservation, np.zeros((size * size, 1))]),
         (demand - np.diag(demand.sum(axis=1))).ravel() / unit,
+        np.column_stack((np.zeros(len(most)), most)),
         options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
     )
     assert solved.success
-    return solved.fun * unit / widest
+    return solved.fun * unit / (widest if lengths is None else 1)
 
 
 def enumerated(network, extra_hops):

@@ -87,7 +87,7 @@ def test_numbers_as_labels():
 
 
 def test_labels_that_a_nameless_network_cannot_match_are_refused():
-    with pytest.raises(ssdo.InputError, match="no names.*to_numpy"):
+    with pytest.raises(ssdo.InputError, match=r"no names.*to_numpy"):
         checked_matrix(TABLE, complete(4))
     assert (checked_matrix(TABLE.to_numpy(), complete(4)) == DEMAND).all()
 

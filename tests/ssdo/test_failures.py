@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ssdo
+from ssdo.algorithms.shared.progress import Progress
+from ssdo.failures.sweep import Sweep
 from tests.routes import edge_optimum, ladder, metric_wan, reachable, repetita, walked, wan
 from tests.samples import SEEDS, optimum, random_instance
 
@@ -217,3 +220,28 @@ def test_bad_options(options, message):
     network, demand = ladder()
     with pytest.raises(ssdo.InputError, match=message):
         ssdo.sweep_failures(ssdo.all_paths(network), demand, **options)
+
+
+def test_an_interrupt_stops_the_solves_that_are_under_way(monkeypatch):
+    """The first case is shown once the second has begun, which goes on until it is told to stop."""
+    monkeypatch.setenv("SSDO_THREADS", "2")
+    solved, begun, ended = Sweep._solved, threading.Event(), []
+
+    def solve(sweep, case):
+        if case.name == "second":
+            begun.set()
+            progress = Progress(20)
+            while not progress.expired:
+                pass
+            ended.append(case)
+        return solved(sweep, case)
+
+    def interrupt(*_):
+        assert begun.wait(60)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Sweep, "_solved", solve)
+    (network, demand), groups = ladder(), {"first": [(0, 1)], "second": [(0, 2)]}
+    with pytest.raises(KeyboardInterrupt):
+        ssdo.sweep_failures(ssdo.all_paths(network), demand, groups, on_failure=interrupt)
+    assert not ended

@@ -79,3 +79,12 @@ def test_a_doubtful_weight_is_refused(weights, name, cause):
 def test_demand_with_no_route_is_an_error():
     with pytest.raises(ssdo.NoPathError):
         ssdo.Igp(triangle()).mlu({("b", "a"): 1})
+
+
+def test_a_metric_of_zero_ties_and_makes_no_loop():
+    """a reaches b directly, or through c for the same metric. Between a and c it is zero."""
+    network = ssdo.Network("abc", [0, 0, 2, 2], [1, 2, 0, 1], [1] * 4, {"metric": [1, 0, 0, 1]})
+    load = ssdo.Igp(network).utilization({("a", "b"): 1, ("c", "b"): 1})
+    assert load[0] + load[3] == pytest.approx(2) and load[1] * load[2] == 0
+    one_way = ssdo.Igp(triangle(metric=[1, 0, 1]))
+    assert one_way.splits("a", "b") == {("a", "b"): 0.5, ("a", "c", "b"): 0.5}

@@ -17,7 +17,7 @@ from ssdo.formats.recognition import format_of, unreadable
 from ssdo.formats.tables import TABLES, table_of
 from ssdo.formats.text.account import Account, counted
 from ssdo.formats.text.choices import Choices
-from ssdo.formats.text.fields import DEMANDS, require_values_found
+from ssdo.formats.text.fields import require_values_found
 from ssdo.formats.text.source import FileName, Source, natural_order
 from ssdo.network import Network
 from ssdo.runtime.memory import require_memory
@@ -79,7 +79,7 @@ def load_demands(file: FileName, network: Network, choices: Choices) -> tuple[Tr
         parts.append(Trace(len(files) - 1, lambda time: later(time + 1)[0]))
     else:
         parts += map(later, range(1, len(files)))
-    require_values_found(Source(file, choices, account), DEMANDS)
+    require_values_found(Source(file, choices, account))
     trace = Trace.joined(parts)
     account.file, account.size = str(file), counted(len(trace), "snapshot")
     account.size += f" from {len(files):,} files" * (len(files) > 1)

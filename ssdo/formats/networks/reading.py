@@ -20,7 +20,7 @@ from ssdo.formats.recognition import format_of, unreadable
 from ssdo.formats.tables import TABLES, table_of
 from ssdo.formats.text.account import Account, counted
 from ssdo.formats.text.choices import Choices
-from ssdo.formats.text.fields import LINKS, require_values_found
+from ssdo.formats.text.fields import require_values_found
 from ssdo.formats.text.source import FileName, Source
 from ssdo.igp import weight_named
 from ssdo.network import Network
@@ -77,7 +77,7 @@ def load_network(
     else:
         raise unreadable(source, "network")
     network = Network(*links.parts(capacity))
-    require_values_found(source, LINKS)
+    require_values_found(source)
     try:
         network = with_named_nodes(network, links.service.nodes, source)
     except InputError as error:

@@ -218,10 +218,7 @@ def _plain(value: str) -> str:
     return loosely(tidy(value))
 
 
-def require_values_found(source: Source, side: Side) -> None:
-    """Raise FileError if the flag that chooses rows names a value that none has."""
-    sought = source.account.sought
-    if getattr(source.choices, side.rows) and not sought:
-        raise source.error(None, f"it has no rows to choose from; leave out {flag(side.rows)}")
-    for cause in filter(None, sought.values()):
+def require_values_found(source: Source) -> None:
+    """Raise FileError if a flag that chooses rows has named a value that none has."""
+    for cause in filter(None, source.account.sought.values()):
         raise source.error(None, cause)

@@ -1,8 +1,10 @@
+import io
 import json
 
 import pytest
 
 from ssdo.cli.main import main
+from tests.samples import ROOT
 
 
 @pytest.fixture
@@ -18,3 +20,19 @@ def run(capsys):
         return [json.loads(line) for line in out.splitlines()]
 
     return command
+
+
+def feed(monkeypatch, data):
+    data = data.encode() if isinstance(data, str) else data
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(data))))
+
+
+@pytest.fixture
+def loop(run, monkeypatch):
+    """Answer some lines of standard input on the example network."""
+
+    def answers(data, *flags):
+        feed(monkeypatch, data)
+        return run("solve", ROOT / "examples" / "network.csv", "-", "--json", *flags)
+
+    return answers

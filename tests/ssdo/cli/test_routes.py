@@ -4,6 +4,7 @@ import csv
 
 import pytest
 
+import ssdo
 from tests.routes import ladder
 from tests.ssdo.formats.files import write
 
@@ -55,3 +56,35 @@ def test_splits_for_people_and_starts_from_either_kind_of_paths(run, files, tmp_
 )
 def test_flags_that_clash(run, files, flags, message):
     assert message in run("solve", *files, *flags, status=2)
+
+
+@pytest.mark.parametrize(
+    ("metric", "flags", "via"),
+    [("metric", [], "d"), ("metric", ["--weight", "hops"], "c"), ("km", ["--weight", "KM"], "d")],
+)
+def test_the_default_is_short_by_the_weight_or_else_the_metric(run, tmp_path, metric, flags, via):
+    """The link out of s sets the MLU, and leaves a free choice of the way from a to b."""
+    rows = "s,a,1,1\na,c,9,9\nc,b,9,9\na,d,9,1\nd,e,9,1\ne,b,9,1\n"
+    network = write(tmp_path, "n.csv", f"source,target,capacity,{metric}\n{rows}")
+    demands = write(tmp_path, "d.csv", "source,target,demand\ns,b,1\n")
+    run("solve", network, demands, *flags, "--out", tmp_path / "s.ssdo")
+    (path,) = ssdo.read_solutions(tmp_path / "s.ssdo")[0].splits("s", "b")
+    assert path[2] == via
+
+
+REPETITA = "Cernet Cogentco GtsCe UsCarrier rf1221 rf1239 rf1755 rf3257 rf6461 synth50"
+
+
+@pytest.mark.parametrize("name", REPETITA.split())
+def test_repetita_with_no_flags_is_near_the_verified_least_mlu_and_length(
+    run, data, tmp_path, name
+):
+    files = [next(data.glob(f"repetita/{name}*.{end}")) for end in ("graph", "demands")]
+    (found,) = run("solve", *files, "--json", "--out", file := tmp_path / "s.ssdo")
+    (checked,) = run("verify", *files, file, "--json")
+    assert checked["covers"] == "every route" and checked["gap"] <= 1e-3
+    ratios = ssdo.read_solutions(file)[0].routing.ratios
+    assert ratios[ratios > 0].min() >= 1e-3
+    most = 1.002 * found["mlu"]
+    run("solve", *files, "--prefer", "short", "--max-utilization", most, "--out", file)
+    assert found["total_length"] <= 1.02 * run("verify", *files, file, "--json")[0]["cost_bound"]

@@ -124,3 +124,54 @@ def test_a_fault_of_our_own_is_no_rejection(monkeypatch, capsys):
     monkeypatch.setattr("ssdo.verify", lambda *_: 1 / 0)
     assert main(["verify", *map(str, EXAMPLE), str(ROOT / "tests/stored/trace-2.ssdo")]) == 70
     assert "ZeroDivisionError" in capsys.readouterr().err
+
+
+def test_proven_with_a_vast_gap_is_rejected_though_no_gap_is_recorded(run, file):
+    run("solve", *EXAMPLE, "--snapshot", 0, "--time-limit", 0, "--out", file)
+    edit_header(file, lambda x: x["solutions"][0].update(status="proven", requested_gap=None))
+    assert "'proven', but the gap is 268." in run("verify", *EXAMPLE, file, status=1)
+
+
+def test_a_bound_under_a_switchs_limits_says_so_everywhere(run, file, monkeypatch):
+    run("solve", *EXAMPLE, "--max-paths", 1, "--out", file)
+    scope = "every route with at most 1 path a pair"
+    assert {each["covers"] for each in run("verify", *EXAMPLE, file, "--json")} == {scope}
+    assert "no routing with at most 1 path a pair is below" in run("verify", *EXAMPLE, file)
+    monkeypatch.setattr("ssdo.cli.progress.MOST_ROWS", 1)
+    assert f"On {scope} the widest gap" in run("verify", *EXAMPLE, file)
+
+
+def test_lengths_of_the_files_own_do_not_pass_for_hops(run, file):
+    network = ssdo.read_network(EXAMPLE[0])
+    routes, demand = ssdo.all_paths(network), ssdo.read_demands(EXAMPLE[1], network)[0]
+    found = ssdo.solve(routes, demand, prefer="short", weight=np.arange(10) % 3)
+    ssdo.write_solutions(file, found)
+    assert "neither hops nor" in run("verify", *EXAMPLE, file, status=1)
+    assert ssdo.verify(routes, demand, found)
+    with pytest.raises(ssdo.VerificationError, match="short by hops"):
+        ssdo.verify(
+            routes, demand, replace(found, preference=replace(found.preference, by_hops=True))
+        )
+
+
+@pytest.mark.parametrize("flags", [[], ["--prefer", "short"]])
+def test_infeasible_is_checked_and_said(run, file, flags, monkeypatch):
+    assert (
+        main(["solve", *map(str, EXAMPLE), *flags, "--max-utilization=0.65", f"--out={file}"]) == 3
+    )
+    assert run("verify", *EXAMPLE, file).count("0.65 that was asked for is infeasible") == 1
+    assert [each["infeasible"] for each in run("verify", *EXAMPLE, file, "--json")] == [False, True]
+    monkeypatch.setattr("ssdo.cli.progress.MOST_ROWS", 1)
+    assert "infeasible there in 1 of them" in run("verify", *EXAMPLE, file)
+    edit_header(file, lambda header: header["solutions"][0].update(status="infeasible"))
+    assert "no bound is over a limit" in run("verify", *EXAMPLE, file, status=1)
+
+
+def test_a_routing_through_a_node_that_carries_no_transit_is_rejected(run, file):
+    run("solve", *EXAMPLE, "--out", file)
+    error = run("verify", *EXAMPLE, file, "--no-transit", "Hamburg", status=1)
+    assert "passes through 'Hamburg', which carries no transit" in error
+    run("solve", *EXAMPLE, "--no-transit", "Hamburg", "--out", file)
+    assert "--no-transit Hamburg" in run("verify", *EXAMPLE, file)
+    assert "leaves out routes" in run("verify", *EXAMPLE, file, "--no-transit", "none", status=1)
+    assert "Hamburg" not in str(ssdo.read_solutions(file)[0].splits("Berlin", "Köln"))

@@ -1,7 +1,6 @@
 """The command with preferences and whole weights, and as a controller's loop."""
 
 import csv
-import io
 import json
 import subprocess
 import sys
@@ -13,16 +12,6 @@ from tests.samples import ROOT, environment
 
 NETWORK, DEMANDS = (ROOT / "examples" / name for name in ("network.csv", "demands.csv"))
 LINE = "0 0 0 90 0 0 30 0 0 0 0 20 0 0 0 0"
-
-
-@pytest.fixture
-def loop(run, monkeypatch):
-    def feed(data, *flags):
-        data = data.encode() if isinstance(data, str) else data
-        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(data))))
-        return run("solve", NETWORK, "-", "--json", *flags)
-
-    return feed
 
 
 def table_of(answers):

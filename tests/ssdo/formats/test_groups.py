@@ -113,3 +113,26 @@ def test_a_cell_that_may_list_groups(tmp_path):
     file = write(tmp_path, "g.csv", 'source,target,srlg\nA,B,"east, north"\nB,C,"east, south"\n')
     with triangle.refused("line 2.*one name or a list.*semicolons"):
         ssdo.read_groups(file, triangle.network(tmp_path))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "group,node,port\ng,a,Gi0/1",
+        "group,router,Interface Name\ng,A,GigabitEthernet0/1",
+        "group,node,port\ng,b,Gi0/7",
+        "group,source,destination,port\ng,b,a,Gi0/1",
+        "group,node,circuit\ng,b,one",
+    ],
+)
+def test_a_port_fails_its_own_circuit_and_not_its_router(tmp_path, rows):
+    links = "a,Gi0/1,b,Gi0/7,one,4\na,Gi0/2,b,Gi0/1b,two,1\na,Gi0/3,c,Gi0/1,three,2\n"
+    network = triangle.network(tmp_path, "router,port,neighbor,remote port,circuit,speed\n" + links)
+    (failed,) = ssdo.read_groups(write(tmp_path, "g.csv", rows), network).values()
+    assert sorted(network.without(failed).capacity) == [1, 1, 2, 2]
+
+
+@pytest.mark.parametrize("heading", ["port", "slot", "line card"])
+def test_a_part_of_a_router_that_the_network_does_not_know_is_refused(read, heading):
+    with triangle.refused("line 2: the network has no cables at '3' of 'Berlin'"):
+        read(f"group,node,{heading}\ng,Berlin,3\n")

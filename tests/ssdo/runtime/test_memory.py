@@ -1,10 +1,11 @@
 import math
+import sys
 
 import pytest
 
 import ssdo
 from ssdo.runtime import cgroups, memory
-from tests.samples import batch_job
+from tests.samples import batch_job, python
 
 
 @pytest.mark.parametrize("version", [1, 2])
@@ -25,3 +26,13 @@ def test_a_container_sees_its_own_group_at_the_top(tmp_path, monkeypatch):
 def test_a_system_with_no_cgroups_has_no_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(cgroups, "_OWN_GROUPS", tmp_path / "absent")
     assert memory.allowance() == math.inf > memory.available_memory() > 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces it")
+def test_a_limit_on_the_address_space_counts():
+    code = (
+        "import psutil, resource; from ssdo.runtime.memory import available_memory\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 2**28, -1))\n"
+        "print(available_memory())"
+    )
+    assert 2**27 < float(python("-c", code).stdout) <= 2**28
