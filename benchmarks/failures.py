@@ -146,7 +146,7 @@ def _sweep(fail: str, count: int | None, threads: int, react: tuple[str, ...] = 
     times: list[float] = []
     while len(times) < (1 if fail == "pairs" else _REPEATS):
         began = time.perf_counter()
-        found = ssdo.sweep_failures(paths, demand, gap=_GAP, fail=fail, fallback=True, react=react)
+        found = ssdo.sweep_failures(paths, demand, gap=_GAP, fail=fail, react=react)
         times.append(time.perf_counter() - began)
     cells = [
         fail + ", with both reactions" * bool(react),

@@ -69,6 +69,7 @@ class Deployment:
         fine *= _BEFORE_SHORTENING if wishes.shorten else 1.0
         # Whether weights are good enough rests on a search, which must not depend on them.
         self._anchor = self._solved(fine, None if wanted and wishes.switch else init)
+        self._history = self._anchor.history
         if wanted and not wishes.switch:
             return self._solution(*self._fractional(wanted))
         if not wanted:
@@ -260,6 +261,11 @@ class Deployment:
         task.progress.log_end(status, mlu, bound, reason)
         nodes, seconds = task.paths.network.nodes, task.progress.seconds
         ends = None if forced is None or forced.pair is None else divmod(forced.pair, len(nodes))
+        history = [(seconds, mlu)]
+        if forced and not wanted:
+            history = task.progress.levelled(mlu)
+        elif not wanted:
+            history = [(time, max(value, mlu)) for time, value in self._history] + history
         return replace(
             anchor,
             routing=found.routing,
@@ -269,7 +275,7 @@ class Deployment:
             reason=reason,
             seconds=seconds,
             utilization=found.utilization,
-            history=task.progress.levelled(mlu) if forced and not wanted else [(seconds, mlu)],
+            history=history,
             requested_gap=float(self._gap),
             preference=preferred,
             group_size=wishes.switch.group_size,

@@ -50,7 +50,8 @@ def test_the_commands_print_what_the_manual_shows(folder):
         for line in lines.splitlines():
             command, _, fed = line.partition(" < ")
             text = (folder / fed).read_text("utf-8") if fed else None
-            done = python("-m", *shlex.split(command, comments=True), cwd=folder, stdin=text)
+            words, status = shlex.split(command, comments=True), 3 * ("# exits with 3" in line)
+            done = python("-m", *words, cwd=folder, stdin=text, status=status)
             assert done.stdout and shown in done.stdout + done.stderr
 
 

@@ -16,8 +16,8 @@ from ssdo.objectives.catalogue import objective_named
 
 _LISTED = 5
 _NOTICEABLE = 1.01  # the ratio of two MLUs
-# Unless it was asked for, a solve with doubled links gets as long as the first took, or this.
-# The two share what is left of a time limit.
+# Unless it was asked for, a solve with doubled links gets as long as the first took to reach its
+# MLU, or this. The two share what is left of a time limit.
 _LEAST_SECONDS = 1.0
 
 
@@ -50,7 +50,8 @@ class Limits:
                 solution = ssdo.solve(self._paths, demand, gap=gap, time_limit=seconds)
         if not self._is_asked:
             left = math.inf if seconds is None else max(seconds - solution.seconds, 0.0)
-            seconds = min(max(solution.seconds, _LEAST_SECONDS), left / 2)
+            reached = (time for time, mlu in solution.history if mlu <= solution.mlu)
+            seconds = min(max(next(reached, solution.seconds), _LEAST_SECONDS), left / 2)
         return ssdo.find_bottleneck(solution, demand, seconds)
 
     def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:

@@ -60,7 +60,8 @@ def compared(
 
 
 def of_failures(intact: ssdo.Solution, failures: list[ssdo.Failure], fail: str) -> list[Panel]:
-    """Return the intact network, beside its `failures` of the kind `fail`, worst first."""
+    """Return the intact network, beside its `failures` of the kind `fail`."""
+    failures = sorted(failures, key=lambda each: -each.harm)  # Cuts have a mark of their own.
     network, on_nodes, first = intact.paths.network, fail == "nodes", failures[0]
     if on_nodes:
         places = [np.array([network.names.index(each.name)]) for each in failures]
@@ -81,9 +82,9 @@ def of_failures(intact: ssdo.Solution, failures: list[ssdo.Failure], fail: str) 
         harm,
         f"{measure}, if the {'node' if on_nodes else 'link'} fails"
         + " with another" * (fail == "pairs"),
-        f"Worst failures, with their {measure}",
+        f"Worst failures, by {measure}",
         [
-            Mark(f"{x.harm:.4g}  {x.name}" + " (cuts demand off)" * bool(x.stranded_demand), own)
+            Mark(f"{x.harm:.4g}  {x.name}", own)
             for x, own in zip(failures[:_MARKED], places, strict=False)
         ],
         usual=min(each.harm for each in failures),

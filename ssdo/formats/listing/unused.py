@@ -18,10 +18,8 @@ _OWN = {
     **dict.fromkeys(("GML", "GraphML", "GEXF", "JSON"), _OF_GRAPHS),
     "DOT": {"constraint", "decorate", "fixedsize", "headclip", "tailclip", "pin", "regular"},
     "pyNTM": {"rsvp_enabled", "igp_shortcuts_enabled"},
-    "REPETITA": {"delay"},
-    "SNDlib": {"routing_cost"},
-    "SNDlib XML": {"routing_cost"},
 }
+_FIXED = ("REPETITA", "SNDlib", "SNDlib XML")  # These have no columns but their own.
 
 
 def is_label(heading: str) -> bool:
@@ -30,16 +28,20 @@ def is_label(heading: str) -> bool:
     return bool(is_counter or circuit_rank(heading) or is_port(heading) or end_and_axis(heading))
 
 
+def _is_formats_own(fields: Fields, name: str) -> bool:
+    bare = name.lower().removeprefix("source ").removeprefix("target ")
+    return bare in _OWN.get(fields.account.format, ())
+
+
 def no_metrics(fields: Fields, names: Iterable[str]) -> list[str]:
     """Return those of some numeric attributes that cannot be the IGP's metric."""
     used = {fields.spare_name(key) for key in fields.jobs}
     headings = {fields.spare_name(key): heading for key, heading in fields.headings.items()}
-    own = _OWN.get(fields.account.format, ())
     return [
         name
         for name, heading in ((name, headings.get(name) or name) for name in names)
         if name in used
-        or name.partition(" ")[2].lower() in own
+        or _is_formats_own(fields, name)
         or is_label(heading)
         or role_of(heading) not in (None, "demand")
     ]
@@ -74,7 +76,7 @@ def _is_half_duplex(heading: str, cell: str) -> bool:
 
 def _is_known(fields: Fields, key: Key, cells: list[str]) -> bool:
     name, heading = fields.spare_name(key).lower(), fields.heading(key)
-    if name.removeprefix("source ").removeprefix("target ") in _OWN.get(fields.account.format, ()):
+    if _is_formats_own(fields, name) or fields.account.format in _FIXED:
         return True
     named = (fields.choices.igp_metric or "").lower()
     is_metric = metric_rank(heading) or name in (named, f"column {named}")

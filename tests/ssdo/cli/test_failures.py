@@ -52,7 +52,7 @@ def test_the_picture(run, files, tmp_path, name, start):
 def test_the_picture_names_the_worst_failure_and_keeps_names_as_text(files, tmp_path):
     python("-m", "ssdo", "failures", *files, "--paths", "all", "--picture", tmp_path / "f.svg")
     drawn = (tmp_path / "f.svg").read_text("utf-8")
-    assert "2:  2  a -- b" in drawn and "=$d$ (cuts demand off)" in drawn
+    assert "1:  2  a -- b" in drawn and "=$d$" in drawn
 
 
 def test_bad_input_leaves_every_file_as_it_was(run, files, tmp_path):
