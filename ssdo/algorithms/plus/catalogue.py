@@ -7,7 +7,6 @@ from contextvars import ContextVar
 from ssdo.algorithms.plus.admission.generation import GeneratedAdmission
 from ssdo.algorithms.plus.admission.listed import ListedAdmission
 from ssdo.algorithms.plus.all_routes.flows import FlowsBySource
-from ssdo.algorithms.plus.all_routes.short_flows import ShortFlows
 from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
 from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
 from ssdo.algorithms.plus.engine import Engine
@@ -15,6 +14,7 @@ from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
 from ssdo.algorithms.plus.listed.sweeps import Sweeps
 from ssdo.algorithms.plus.preference.generation import GeneratedPreference
 from ssdo.algorithms.plus.preference.listed import ListedPreference
+from ssdo.algorithms.plus.preference.short_flows import ShortFlows
 from ssdo.algorithms.plus.two_hop.products import Products
 from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
 

@@ -17,7 +17,7 @@ from ssdo.formats.text.headings import circuit_rank, role_of, words_of
 from ssdo.formats.text.neighbours import BACK
 from ssdo.formats.text.numerals import Numerals, readings
 from ssdo.formats.text.spelling import tidy
-from ssdo.origin import Port
+from ssdo.origin import Port, metric_rank
 
 _FORWARD = ("forward", "fwd", "ab", "az")
 
@@ -59,10 +59,17 @@ def both_ways(
     back's. Where that is empty, both ways are alike.
     """
     headings = {fields.spare_name(key): fields.heading(key) for key in fields.free()}
-    ways = {key: _way(headings[key]) for key in numbers if key in headings and len(two_way)}
+    ends = (key for key, job in fields.jobs.items() if job in ("source", "target"))
+    of_ends = {word for key in ends for word in words_of(fields.heading(key))}
+    ways = {x: _way(headings[x], of_ends) for x in numbers if x in headings and len(two_way)}
     found = {key: np.append(values, values[two_way]) for key, values in numbers.items()}
     for key, (stem, is_back) in ways.items():
         backs = [other for other, way in ways.items() if way == (stem, True)]
+        if metric_rank(stem) and not backs:  # as "reverse_cost" is beside "igp_metric"
+            lone = (
+                x for x, (own, is_b) in ways.items() if is_b and (own, False) not in ways.values()
+            )
+            backs = [other for other in lone if metric_rank(ways[other][0])]
         if is_back or not (backs and stem) or is_label(headings[key]):
             continue
         if len(backs) > 1:
@@ -78,11 +85,16 @@ def both_ways(
     return found
 
 
-def _way(heading: str) -> tuple[str, bool]:
-    """Return a heading without its words for a direction, and whether that is the way back."""
+def _way(heading: str, of_ends: Container[str]) -> tuple[str, bool]:
+    """Return a heading without its words for a direction, and whether that is the way back.
+
+    A 1 or a 2 is such a word only if the ends' own headings have it.
+    """
     words = words_of(heading)
-    is_end = {word: role_of(word) in ("source", "target") and not word.isdigit() for word in words}
-    marks = [word for word in words if word in BACK or word in _FORWARD or is_end[word]]
+    ends = {
+        x for x in words if role_of(x) in ("source", "target") and (x.isalpha() or x in of_ends)
+    }
+    marks = [word for word in words if word in BACK or word in _FORWARD or word in ends]
     is_back = any(word in BACK or role_of(word) == "target" for word in marks[:1])
     return " ".join(word for word in words if word not in marks), is_back
 

@@ -16,7 +16,7 @@ from ssdo.formats.text.states import is_state, is_yes_no, truth_of
 from ssdo.formats.text.table import as_cell
 
 _NAMES = ("id", "label", "name")
-_KIND, _HOST = re.compile("(node|device)?(type|role|kind)"), re.compile("(end.?)?host|server")
+_HOST = re.compile("(end)?host|server")  # under any heading, such as "type" or "role"
 # A yes under the first of these bars transit, as does a no under the second.
 _BARS = re.compile("(is|isis)?(overload(ed|bit)?(set)?|non?transit)")
 _ALLOWS = re.compile("(is|allows?)?transit(allowed)?")
@@ -26,12 +26,12 @@ def _bare(key: str) -> str:
     return re.sub(r"[\W_]", "", key.lower())
 
 
-def _bars_transit(key: str, cell: str) -> bool:
-    if _KIND.fullmatch(_bare(key)):
-        return bool(_HOST.fullmatch(cell.lower()))
+def bars_transit(key: str, cell: str) -> bool:
     if _BARS.fullmatch(_bare(key)):
         return truth_of(cell) is True or cell.lower() == "set"
-    return bool(_ALLOWS.fullmatch(_bare(key))) and truth_of(cell) is False
+    if _ALLOWS.fullmatch(_bare(key)):
+        return truth_of(cell) is False
+    return bool(_HOST.fullmatch(said := _bare(cell[:40])) or _BARS.fullmatch(said))
 
 
 @lru_cache(maxsize=1024)
@@ -55,12 +55,16 @@ class NodeAttributes:
 
     def note(self, node: Hashable, attributes: Mapping[Any, Any]) -> None:
         for key, value in ((str(key), value) for key, value in attributes.items()):
-            if is_given(value) and not (key.lower() in _NAMES or is_coordinate(key)):
+            if key.lower() in _NAMES or is_coordinate(key):
+                continue
+            if isinstance(value, Mapping):  # as in "isis": {"overload": true}
+                self.note(node, {f"{key} {inner}": each for inner, each in value.items()})
+            elif is_given(value):
                 self.cells.setdefault(key, {})[node] = as_cell(value)
 
     def is_of_transit(self, key: str) -> bool:
-        """Say whether an attribute may tell which nodes carry none."""
-        forms = _KIND, _BARS, _ALLOWS
+        """Say whether an attribute's name, or the user, says that it tells which carry none."""
+        forms = _BARS, _ALLOWS
         return _bare(key) in self._tested or any(form.fullmatch(_bare(key)) for form in forms)
 
     def for_links(self) -> list[str]:
@@ -76,9 +80,8 @@ class NodeAttributes:
         """Return the nodes that carry no transit by their attributes, and account for all those."""
         found, joined = set[Hashable](), self.for_links()
         for key, cells in self.cells.items():
-            own = {node for node, cell in cells.items() if _bars_transit(key, cell)}
-            is_kind = _KIND.fullmatch(_bare(key))
-            if own and self._given != NONE and not (is_kind and len(own) == n_nodes):
+            own = {node for node, cell in cells.items() if bars_transit(key, cell)}
+            if own and self._given != NONE and (len(own) < n_nodes or self.is_of_transit(key)):
                 found |= own
                 self._account.state(
                     f"no transit through {counted(len(own), 'node')}, by {key!r:.40}"

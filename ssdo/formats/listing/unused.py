@@ -43,7 +43,7 @@ def no_metrics(fields: Fields, names: Iterable[str]) -> list[str]:
         if name in used
         or _is_formats_own(fields, name)
         or is_label(heading)
-        or role_of(heading) not in (None, "demand")
+        or role_of(heading) == "capacity"
     ]
 
 
@@ -71,7 +71,8 @@ def require_declared(fields: Fields, links: Sequence[Entry], complain: Complain)
 
 def _is_half_duplex(heading: str, cell: str) -> bool:
     said = f"{heading} {cell:.40}".lower()
-    return "duplex" in said and ("half" in said or "hdx" in said) and truth_of(cell) is not False
+    is_half = cell.lower() in ("half", "hdx") or ("duplex" in said and "half" in said)
+    return is_half and truth_of(cell) is not False
 
 
 def _is_known(fields: Fields, key: Key, cells: list[str]) -> bool:

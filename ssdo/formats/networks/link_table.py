@@ -6,13 +6,14 @@ from functools import cache
 from ssdo.errors import InputError
 from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.links import LinkList
-from ssdo.formats.listing.nodes import end_and_attribute
+from ssdo.formats.listing.nodes import bars_transit, end_and_attribute
 from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.columns import Columns
 from ssdo.formats.text.fields import Terms
 from ssdo.formats.text.spelling import is_integer, tidy
+from ssdo.formats.text.states import is_yes_no
 from ssdo.formats.text.table import Row, Table, checked, is_marked
 
 
@@ -73,7 +74,10 @@ def _of_nodes(columns: Columns, keys: Iterable[int], links: LinkList) -> dict[in
         own = end_and_attribute(heading)
         if axis := end_and_axis(heading):
             found[at] = axis
-        elif own and links.service.nodes.is_of_transit(own[1]):
+        elif own and (
+            links.service.nodes.is_of_transit(own[1])
+            or any(bars_transit(own[1], row.cell(at)) for row in columns.chosen())
+        ):
             found[at] = own
     return found
 
@@ -135,8 +139,8 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
         if is_shorter and nodes + links == len(rest):
             cause = "this is an Inet topology, with counts and then nodes; keep only its links"
             raise table.source.error(first.line, cause)
-        if is_shorter and links == len(rest) - 1 and rest[-1].filled == nodes != rest[0].filled:
-            return _without_flags(table, first, rest)
+        if 0 < links < len(rest) and _are_of_nodes(rest[links:], nodes, rest[0].filled):
+            return _without_flags(table, first, rest[:links], rest[links:])
         is_counted = links == len(rest) and len(names) <= nodes
         if is_counted and (len(first.cells) < len(rest[0].cells) or not {*both} <= names):
             table.source.account.leave_out("the counts of nodes and links", first.line)
@@ -151,15 +155,21 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _without_flags(table: Table, counts: Row, rows: list[Row]) -> list[Row]:
-    """Return the counted links, without the last row, which has a value for each node."""
-    source, last = table.source, rows[-1]
-    if len({*last.cells} - {""}) > 1:
+def _are_of_nodes(rows: list[Row], n_nodes: int, link_width: int) -> bool:
+    """Say whether the `rows` after the counted links have a value for each node, and no link."""
+    cells = [cell for row in rows for cell in row.cells if cell]
+    is_other = rows[0].filled != link_width or is_yes_no(cells)
+    return link_width > 2 and len(cells) == n_nodes and is_other
+
+
+def _without_flags(table: Table, counts: Row, links: list[Row], flags: list[Row]) -> list[Row]:
+    source, line = table.source, flags[0].line
+    if len({cell for row in flags for cell in row.cells if cell}) > 1:
         raise source.error(
-            last.line,
+            line,
             "this row follows the counted links, with a value for each node, and what it means is "
             "unknown; remove it, and name any nodes that forward nothing with --no-transit",
         )
     source.account.leave_out("the counts of nodes and links", counts.line)
-    source.account.leave_out("a value for each node", last.line)
-    return rows[:-1]
+    source.account.leave_out("a value for each node", line)
+    return links

@@ -53,6 +53,8 @@ def cures(error):
     [
         ("type", "host", "switch"),
         ("Role", "Server", None),
+        ("layer", "host", "leaf"),
+        ("flags", "overload", None),
         ("overload", True, False),
         ("overload_bit", 1, None),
         ("transit", "no", "yes"),
@@ -168,6 +170,7 @@ def test_a_filter_on_something_else_leaves_the_way_back(tmp_path):
         "metric,reverse_metric",
         "Metric,metricBack",
         "cost_ab,cost_ba",
+        "igp_metric,return cost",
         "A metric,Z metric",
         "local weight,remote weight",
         "metric a to b,metric b to a",
@@ -182,6 +185,7 @@ def test_the_way_back_has_its_own_metric(tmp_path, headings):
     ("content", "name", "choices"),
     [
         (with_column("Kosten", 1, 1, 9), "kosten", {}),
+        (with_column("time", 1, 1, 9), "time", {}),
         (with_column("w,link_index", "1,0", "1,1", "9,2"), "W", {}),
         ("A B 10 1\nB C 20 1\nA C 30 9\n", "4", {"capacity_column": 3}),
     ],
@@ -219,6 +223,19 @@ def test_a_value_may_hold_a_comma(tmp_path):
     assert set(links(tmp_path, content, link_rows="target!=Paris, TX,B").values()) == {2, 4}
 
 
-def test_flags_after_the_counted_links_that_differ_are_refused(tmp_path):
+@pytest.mark.parametrize("joint", [" ", "\n"])
+def test_flags_after_the_counted_links_are_left_out_unless_they_differ(tmp_path, joint):
+    counted = "3 2\n1 2 10\n2 3 10\n"
+    assert len(links(tmp_path, counted + joint.join("111"))) == 4
     with refused("line 4: this row follows the counted links"):
-        links(tmp_path, "4 2\n1 2 10\n2 3 10\n1 0 1 1\n", capacity_column=3)
+        links(tmp_path, counted + joint.join("101"))
+
+
+def test_a_nested_attribute_of_a_node_counts(tmp_path):
+    file = with_nodes("json", "isis", {"overload": True}, {"overload": False})
+    assert barred(network(tmp_path, *file)) == ["B"]
+
+
+def test_numbered_ends_have_numbered_metrics(tmp_path):
+    content = "node1,node2,capacity,metric1,metric2\nA,B,1,3,4\n"
+    assert list(network(tmp_path, content).weights["metric"]) == [3, 4]
