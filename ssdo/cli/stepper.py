@@ -1,6 +1,7 @@
 """What `ssdo solve` does with each snapshot, whether it comes from a file or a pipe."""
 
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import ssdo
@@ -9,7 +10,7 @@ from ssdo.cli.igp_choice import igp_if_any
 from ssdo.cli.inputs import table_choices
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.target import Target
-from ssdo.demand_list import Demand
+from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import FileError, InputError
 from ssdo.formats.solutions.archive import StoredSolutions
 from ssdo.formats.solutions.routings import is_solution_file, load_routings
@@ -17,10 +18,12 @@ from ssdo.formats.text.source import Source
 from ssdo.objectives.catalogue import objective_named
 from ssdo.objectives.preferences import Short
 from ssdo.paths.in_use import changed_pairs
+from ssdo.paths.partial import PartialRouting
 from ssdo.rerouting import carry_solution
 from ssdo.warmup import index_paths, warm_up, warm_up_igp, warm_up_wishes
 
 Start = ssdo.Solution | ssdo.Routing | None
+_MOST_ECMP_PATHS = 2_000_000  # More would take longer to list than the solve did.
 _SOLVING_OPTIONS = ("method", "gap", "time_limit", "objective")
 
 
@@ -34,6 +37,7 @@ class Stepper:
         self.paths = paths = chosen_paths(arguments, network)
         self.start = _start(arguments, self.stored, paths)
         self.igp = None if self.objective.may_drop else igp_if_any(network)
+        self._scored: tuple[Demand, float] | None = None  # the last demand, and the IGP's MLU
         self.options = {name: getattr(arguments, name) for name in _SOLVING_OPTIONS}
         self.options |= wishes.options(arguments, paths)
         self._prefer = Short.name if "shorten" in self.options else wishes.preference(arguments)
@@ -56,7 +60,23 @@ class Stepper:
             warm_up_igp()
 
     def solve(self, demand: Demand) -> ssdo.Solution:
-        return ssdo.solve(self.paths, demand, init=self.start, **self.options)
+        """Where ECMP is optimal, the gap could leave a short routing above it. Then take ECMP."""
+        found, igp = ssdo.solve(self.paths, demand, init=self.start, **self.options), self.igp
+        is_free = "shorten" in self.options and not self._has_switch and found.status == "proven"
+        if not (igp and is_free and self._igp_mlu(igp, demand) * summary.FULL < found.mlu):
+            return found
+        most = max(_MOST_ECMP_PATHS // len(DemandList.of(demand).pairs), 1)
+        ecmp = PartialRouting.of(igp.network, igp.listed(demand, most))
+        limit = self._arguments.time_limit
+        options = self.options | {"time_limit": limit and max(limit - found.seconds, 0.0)}
+        again = ssdo.solve(self.paths, demand, init=ecmp, **options)
+        best = again if again.status == "proven" and again.mlu < found.mlu else found
+        return replace(best, seconds=found.seconds + again.seconds)
+
+    def _igp_mlu(self, igp: ssdo.Igp, demand: Demand) -> float:
+        if self._scored is None or self._scored[0] is not demand:
+            self._scored = demand, igp.mlu(demand)
+        return self._scored[1]
 
     def take(
         self, time: int, solution: ssdo.Solution, demand: Demand, left_out: Demand, is_whole: bool
@@ -66,7 +86,7 @@ class Stepper:
         facts = summary.facts(time, before, solution, demand, left_out) | wishes.facts(solution)
         facts["before"], self.start = summary.start_name(self.start), solution
         if self.igp:
-            facts |= {"mlu_igp": self.igp.mlu(demand), "igp_weight": self.igp.weight}
+            facts |= {"mlu_igp": self._igp_mlu(self.igp, demand), "igp_weight": self.igp.weight}
         if self.objective.may_drop:
             facts |= losses.facts(solution, demand, left_out, is_whole=is_whole)
         else:

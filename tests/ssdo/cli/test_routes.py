@@ -1,7 +1,9 @@
 """The command over all routes, which is its default."""
 
 import csv
+from itertools import permutations
 
+import numpy as np
 import pytest
 
 import ssdo
@@ -88,3 +90,14 @@ def test_repetita_with_no_flags_is_near_the_verified_least_mlu_and_length(
     most = 1.002 * found["mlu"]
     run("solve", *files, "--prefer", "short", "--max-utilization", most, "--out", file)
     assert found["total_length"] <= 1.02 * run("verify", *files, file, "--json")[0]["cost_bound"]
+
+
+@pytest.mark.parametrize("flags", [[], ["--no-transit", "leaf*"]])
+def test_on_a_spine_leaf_the_default_does_not_lose_to_ecmp(run, tmp_path, flags):
+    links = "".join(f"leaf{leaf},spine{spine},100\n" for leaf in range(12) for spine in range(6))
+    random, pairs = np.random.default_rng(0), permutations(range(12), 2)
+    rows = "".join(f"leaf{a},leaf{b},{random.lognormal(2, 1)}\n" for a, b in pairs)
+    files = write(tmp_path, "n.csv", links), write(tmp_path, "d.csv", rows)
+    (found,) = run("solve", *files, *flags, "--json", "--out", tmp_path / "s.ssdo")
+    assert found["status"] == "proven" and found["mlu"] <= found["mlu_igp"] * (1 + 1e-9)
+    assert "verified" in run("verify", *files, tmp_path / "s.ssdo")

@@ -85,5 +85,5 @@ def test_a_long_drift_is_answered_line_by_line(run, monkeypatch):
     feed(
         monkeypatch, "\n".join(" ".join(map(str, row)) for row in matrix.ravel() * steps.cumprod(0))
     )
-    answers = run("solve", network, "-", "--prefer", "steady", "--json")
+    answers = run("solve", network, "-", "--paths", "all", "--prefer", "steady", "--json")
     assert len(answers) == 1200 and not any("error" in each for each in answers)
