@@ -68,7 +68,9 @@ class Stepper:
         most = max(_MOST_ECMP_PATHS // len(DemandList.of(demand).pairs), 1)
         ecmp = PartialRouting.of(igp.network, igp.listed(demand, most))
         limit = self._arguments.time_limit
-        options = self.options | {"time_limit": limit and max(limit - found.seconds, 0.0)}
+        options: dict[str, Any] = self.options | {
+            "time_limit": limit and max(limit - found.seconds, 0.0)
+        }
         again = ssdo.solve(self.paths, demand, init=ecmp, **options)
         best = again if again.status == "proven" and again.mlu < found.mlu else found
         return replace(best, seconds=found.seconds + again.seconds)
