@@ -236,7 +236,7 @@ def test_traffic_that_can_leave_every_finite_link_does():
 @pytest.mark.parametrize("volume", [1e308, 1e-320])
 def test_demands_beyond_floating_point_are_refused(volume):
     paths = ssdo.k_shortest_paths(torus(3, 3, 1.0), 2)
-    with pytest.raises(ssdo.InputError, match="too large or too small"):
+    with pytest.raises(ssdo.InputError, match="are too large"):
         ssdo.solve(paths, np.full((9, 9), volume))
 
 
