@@ -15,9 +15,9 @@ from ssdo.formats.listing.naming import Listed, short_port
 from ssdo.formats.listing.nodes import NodeAttributes
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
-from ssdo.formats.text.fields import LINKS, Fields
+from ssdo.formats.text.fields import LINKS, Fields, Key
 from ssdo.formats.text.headings import role_of
-from ssdo.formats.text.states import Complain, States, is_state, truth_of
+from ssdo.formats.text.states import Complain, States, is_state, is_yes_no
 from ssdo.formats.text.table import NO_END
 from ssdo.limits import MAX_ATTRIBUTES, MAX_EMPTY_CELLS
 
@@ -70,7 +70,8 @@ class Service:
         rows = defaultdict[tuple[Any, ...], dict[int, Entry]](dict)
         for link in (link for link in links if link.is_one_way):
             rows[link.ends][link.place] = link.entry
-        shut = (entry for entry in self.unchosen if _is_shut(fields, entry))
+        states = _of_states(fields, [*(link.entry for link in links), *self.unchosen])
+        shut = (entry for entry in self.unchosen if states.issuperset(fields.unmet(entry.cells)))
         for place, entry in enumerate(shut, len(is_up)):
             rows[node_of.get(entry.tail), node_of.get(entry.head)][place] = entry
 
@@ -125,9 +126,11 @@ class Service:
         return states | {**link.attributes}
 
 
-def _is_shut(fields: Fields, row: Entry) -> bool:
-    """Say whether the user has left a row out for its state alone."""
-    return all(
-        is_state(fields.heading(key)) or truth_of(row.cells(key) or "no") is not None
-        for key in fields.unmet(row.cells)
-    )
+def _of_states(fields: Fields, rows: list[Entry]) -> set[Key]:
+    """Return the columns that say whether a row works. An end does not, though it be 0 or 1."""
+    ends = [key for key, job in fields.jobs.items() if job in ("source", "target")]
+    return {
+        key
+        for key, heading in fields.headings.items()
+        if key not in ends and (is_state(heading) or is_yes_no(row.cells(key) for row in rows))
+    }

@@ -1,6 +1,7 @@
 """What a network's file means: hosts, shut ends, metrics, and columns that nobody has explained."""
 
 import json
+import re
 import shlex
 
 import networkx as nx
@@ -162,6 +163,18 @@ def test_of_parallel_cables_the_one_that_is_shut_at_one_end_is_down(tmp_path, ch
 def test_a_filter_on_something_else_leaves_the_way_back(tmp_path):
     content = "source,target,capacity\nA,B,1\nB,A,1\nA,C,1\nC,A,1\nB,C,1\nC,B,1\n"
     assert ("B", "A") in links(tmp_path, content, link_rows="target!=B", directed=True)
+
+
+@pytest.mark.parametrize("column", ["target", "rack"])
+@pytest.mark.parametrize("value", range(3))
+def test_a_0_or_a_1_among_other_numbers_is_no_state(tmp_path, column, value):
+    rows = "".join(f"{a},{b},1,{b}\n" for a in range(3) for b in range(3) if a != b)
+    chosen = {"link_rows": f"{column}!={value}", "directed": True}
+    if column == "rack":  # What is left of it may be zeros and ones.
+        chosen["link_ignore"] = "rack"
+    else:
+        rows = re.sub(r"(?m),\d$", ",7", rows)
+    assert len(links(tmp_path, "source,target,capacity,rack\n" + rows, **chosen)) == 4
 
 
 @pytest.mark.parametrize(
