@@ -102,7 +102,7 @@ def evaluate(
     some = same_splits(own, network, listed.pairs) if own else NO_PAIRS
     rest = listed.where(places_in(some.pair_of, listed.pairs) < 0)
     if rest.any() and not igp:
-        raise unlisted(network, rest.pairs)
+        raise unlisted(network, rest.pairs, ", or have the IGP route what is not listed")
     load = some.load(listed, network.n_links)
     utilization = load / network.capacity
     if igp:

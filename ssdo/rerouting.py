@@ -80,11 +80,10 @@ def same_splits(routing: Routing, network: Network, pairs: IntArray) -> SomePair
     return _carry_some(some, AllPaths(network), link)
 
 
-def unlisted(network: Network, pairs: IntArray) -> NoPathError:
+def unlisted(network: Network, pairs: IntArray, other_cure: str = "") -> NoPathError:
     """Return the error for `pairs` that have demand, and no path in a user's routing."""
-    return NoPathError(
-        f"the routing has no path for {name_pairs(network, pairs)}, which has demand; add it"
-    )
+    named = name_pairs(network, pairs)
+    return NoPathError(f"the routing has no path for {named}, which has demand; add it{other_cure}")
 
 
 def carry_link_values(values: FloatArray, old: Network, new: Network) -> FloatArray:

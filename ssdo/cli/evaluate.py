@@ -72,8 +72,7 @@ class _Scorer:
 
     def score(self, time: int, demand: Demand) -> ssdo.Evaluation:
         given = self.paths, self._arguments.gap, self._arguments.time_limit, self._last
-        cure = ", or have the IGP route what is not listed (--igp)"
-        with self._own.at(time, cure) if self._own else nullcontext(self._igp) as routing:
+        with self._own.at(time, " (--igp)") if self._own else nullcontext(self._igp) as routing:
             assert routing
             found = ssdo.evaluate(routing, demand, *given, others=self._igp, weight=self._length)
         self._last = found.best

@@ -7,7 +7,7 @@ import numpy as np
 
 import ssdo
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.cli.summary import FULL
+from ssdo.cli.target import FULL
 from ssdo.formats.text.account import counted
 from ssdo.network import Node
 from ssdo.objectives.catalogue import objective_named

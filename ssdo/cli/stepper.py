@@ -9,7 +9,7 @@ from ssdo.cli import losses, summary, wishes
 from ssdo.cli.igp_choice import igp_if_any
 from ssdo.cli.inputs import table_choices
 from ssdo.cli.path_choice import chosen_paths
-from ssdo.cli.target import Target
+from ssdo.cli.target import FULL, Target
 from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import FileError, InputError
 from ssdo.formats.solutions.archive import StoredSolutions
@@ -63,7 +63,7 @@ class Stepper:
         """Where ECMP is optimal, the gap could leave a short routing above it. Then take ECMP."""
         found, igp = ssdo.solve(self.paths, demand, init=self.start, **self.options), self.igp
         is_free = "shorten" in self.options and not self._has_switch and found.status == "proven"
-        if not (igp and is_free and self._igp_mlu(igp, demand) * summary.FULL < found.mlu):
+        if not (igp and is_free and self._igp_mlu(igp, demand) * FULL < found.mlu):
             return found
         most = max(_MOST_ECMP_PATHS // len(DemandList.of(demand).pairs), 1)
         ecmp = PartialRouting.of(igp.network, igp.listed(demand, most))

@@ -11,12 +11,12 @@ from ssdo.algorithms.plus.weights.fitting import NO_BETTER
 from ssdo.arrays import FloatArray
 from ssdo.cli import losses, wishes
 from ssdo.cli.igp_choice import igp_name
+from ssdo.cli.target import FULL
 from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.solutions.routes import routed_pairs, routes_of
 from ssdo.formats.text.escaping import printable
 from ssdo.paths.in_use import changed_pairs
 
-FULL = 1 + 1e-9  # A higher utilisation is an overload, and not rounding.
 _LISTED = 5
 UNSEEN = "routed from earlier snapshots alone; the bound and the gap are in hindsight"
 ONE_PATH, LAST_SPLITS = "one path", "last splits"

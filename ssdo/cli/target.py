@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from ssdo.errors import InputError
 
-_ROUNDING = 1 + 1e-9
+FULL = 1 + 1e-9  # A higher utilisation is an overload, and not rounding.
 
 
 class MissedTarget(Exception):
@@ -28,7 +28,7 @@ class Target:
 
     def is_over(self, mlu: float) -> bool:
         """With no limit, say whether a link is over its capacity."""
-        return mlu > (self.limit or 1.0) * _ROUNDING
+        return mlu > (self.limit or 1.0) * FULL
 
     def judge(self, mlu: float) -> dict[str, float | bool]:
         """Count one MLU, and return what there is to say of it."""

@@ -42,6 +42,7 @@ def run(arguments: Namespace) -> None:
     dropped = None if user_skips else _dropped_pairs(paths)
     is_unlisted = isinstance(paths, ssdo.AllPaths)
     scope = paths.covers if is_unlisted else f"the solution's {paths.n_paths:,} paths"
+    nothing = f"over {scope}, no routing" if is_unlisted else f"no routing on {scope}"
     barred, limits, infeasible = _further_barred(arguments, network, paths.network), set(), 0
     summed_up, widest, incomplete = is_summed_up(arguments, len(places)), (-1.0, 0), set()
     with (
@@ -76,7 +77,6 @@ def run(arguments: Namespace) -> None:
                 beyond = "above" if objective.maximises else "below"
                 score = found.mlu if solution.objective_value is None else solution.score
                 bound = getattr(found, "upper_bound", found.lower_bound)
-                nothing = f"over {scope}, no routing" if is_unlisted else f"no routing on {scope}"
                 print(
                     f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing}"
                     f"{fit} is {beyond} {bound:.6g} (gap {found.gap:.4%})."

@@ -22,8 +22,8 @@ from ssdo.network import Network
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.explicit import ExplicitRouting
-from ssdo.paths.partial import PartialRouting, listed_pairs
+from ssdo.paths.in_use import hop_count
+from ssdo.paths.partial import PartialRouting
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.rerouting import carry_link_values, carry_solution, same_splits, unlisted
 from ssdo.runtime.memory import available_memory
@@ -171,8 +171,10 @@ class Sweep:
         none = self._described(Case("", (), np.empty(0, np.int64)), intact, None)
         self._whole = self._known(none, intact, self._demand)
         self._smaller: dict[int, Known | None] = {}
-        if "local" in rules.reactions or (self._whole and not is_unlisted):
+        is_local = "local" in rules.reactions
+        if (is_local and not installed) or (self._whole and not is_unlisted):
             self._traffic = PathTraffic(intact.routing, _carried(intact, self._demand))
+        if is_local:
             self._installed = PathTraffic(installed, self._demand) if installed else self._traffic
 
     def run(self, cases: Sequence[Case]) -> Generator[Result, None, None]:
@@ -186,8 +188,8 @@ class Sweep:
 
     def _bytes_a_solve(self) -> int:
         paths, pairs = self._paths, len(DemandList.of(self._demand).pairs)
-        if isinstance(paths, AllPaths) and isinstance(self._intact.routing, ExplicitRouting):
-            hops = len(listed_pairs(self._intact.routing).paths.hops)
+        if isinstance(paths, AllPaths):
+            hops = hop_count(self._intact.routing)
         else:
             hops, pairs = len(getattr(paths, "hops", ())) or paths.n_paths, paths.counts.size
         return _BYTES_PER_PAIR * pairs + _BYTES_PER_HOP * hops + 1

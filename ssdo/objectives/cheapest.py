@@ -1,5 +1,7 @@
 """What each pair's cheapest path costs, in plain NumPy and SciPy. Every bound rests on this."""
 
+from typing import Any
+
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
@@ -56,9 +58,9 @@ def cheapest_routes(routes: AllPaths, costs: FloatArray, pairs: IntArray) -> Flo
     for first in range(0, len(sources), count):
         own = sources[first : first + count]
         if routes.extra_hops is None:
-            rows = dijkstra(network, costs, own)[0]
+            rows = _distances(network, costs, own)
         else:
-            limits = dijkstra(network, np.ones(network.n_links), own)[0] + routes.slack
+            limits = _distances(network, np.ones(network.n_links), own) + routes.slack
             rows = np.array(
                 [_within(network, costs, *row) for row in zip(own, limits, strict=True)]
             )
@@ -72,8 +74,8 @@ def least_hops(network: Network, pairs: IntArray) -> FloatArray:
     return cheapest_routes(AllPaths(network), np.ones(network.n_links), pairs)
 
 
-def dijkstra(network: Network, costs: FloatArray, sources: IntArray) -> tuple[FloatArray, IntArray]:
-    """Return a row for each source: each node's distance, and the node before it or below zero."""
+def _dijkstra(network: Network, costs: FloatArray, sources: IntArray, **options: bool) -> Any:
+    """Search the network with a second copy of each node, if some carry no transit."""
     from scipy.sparse import csgraph, csr_array
 
     size = network.n_nodes
@@ -81,11 +83,20 @@ def dijkstra(network: Network, costs: FloatArray, sources: IntArray) -> tuple[Fl
     # A stored zero is a link that costs nothing.
     graph = csr_array((costs, (network.departures, network.heads)), shape)
     starts = np.where(network.transit[sources], sources, sources + size)
-    found = csgraph.dijkstra(graph, indices=starts, return_predecessors=True)
-    distances, before = (each[:, :size] for each in found)
+    return csgraph.dijkstra(graph, indices=starts, **options)
+
+
+def _distances(network: Network, costs: FloatArray, sources: IntArray) -> FloatArray:
+    return _dijkstra(network, costs, sources)[:, : network.n_nodes]
+
+
+def predecessors(network: Network, costs: FloatArray, sources: IntArray) -> IntArray:
+    """Return a row for each source, with the node before each node, or else a number below zero."""
+    size = network.n_nodes
+    before = _dijkstra(network, costs, sources, return_predecessors=True)[1][:, :size]
     before[before >= size] -= size
     before[np.arange(len(sources)), sources] = -1
-    return distances, before
+    return before
 
 
 def _within(network: Network, costs: FloatArray, source: int, most_hops: FloatArray) -> FloatArray:

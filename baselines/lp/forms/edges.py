@@ -11,7 +11,7 @@ from baselines.lp.backends.program import Program
 from baselines.lp.forms.trees import tree_flows
 from ssdo import AllPaths
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.cheapest import dijkstra
+from ssdo.objectives.cheapest import predecessors
 from ssdo.objectives.mlu import tightest_cut
 
 _FREE_LINK = 1e-9  # the length of a link of infinite capacity, where the widest other has 1
@@ -45,7 +45,7 @@ class EdgeModel(NamedTuple):
         network, demand = self.routes.network, self.demand
         lengths = np.maximum(network.inverse_capacity, _FREE_LINK)
         lengths = lengths if length == "capacity" else np.ones(network.n_links)
-        before = dijkstra(network, lengths, np.arange(network.n_nodes))[1]
+        before = predecessors(network, lengths, np.arange(network.n_nodes))
         on_tree = before[self.sources, network.heads[self.links]] == network.tails[self.links]
         load = tree_flows(network, demand, before).sum(axis=0)
         rows, n_finite = np.full(self.program.matrix.shape[0], AT_LOWER), len(self.program.upper)

@@ -9,7 +9,7 @@ from scipy import sparse
 from ssdo import Network, Routing
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand_list import DemandList
-from ssdo.objectives.cheapest import dijkstra
+from ssdo.objectives.cheapest import predecessors
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
@@ -19,7 +19,7 @@ def cheapest_paths(network: Network, demand: DemandList, lengths: FloatArray) ->
     """Return each demand's shortest path by the links' `lengths`."""
     sources, nodes = np.divmod(demand.pairs, network.n_nodes)
     senders, rows = np.unique(sources, return_inverse=True)
-    before = dijkstra(network, lengths, senders)[1]
+    before = predecessors(network, lengths, senders)
     walking, steps = np.arange(len(nodes)), []
     while len(walking):  # Each demand walks back a hop.
         tails = before[rows[walking], nodes]

@@ -17,7 +17,7 @@ from ssdo import AllPaths, Network, Routing
 from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.demand_list import Demand, DemandList
-from ssdo.objectives.cheapest import dijkstra
+from ssdo.objectives.cheapest import predecessors
 
 _FIRST_LINKS = 8  # each later round may double them
 _WORTH_ADDING = -1e-7  # a reduced cost, at HiGHS's own tolerance
@@ -60,7 +60,7 @@ def _cheapest_flows(network: Network, demand: Demand, prices: FloatArray) -> Any
     lengths = _lengths(network, prices)
     if isinstance(demand, DemandList):
         return flows_on(network, demand, cheapest_paths(network, demand, lengths))
-    return tree_flows(network, demand, dijkstra(network, lengths, np.arange(network.n_nodes))[1])
+    return tree_flows(network, demand, predecessors(network, lengths, np.arange(network.n_nodes)))
 
 
 def _routing(routes: AllPaths, demand: Demand, parts: list[_Part], first_flows: Any) -> Routing:

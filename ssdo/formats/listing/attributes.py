@@ -9,7 +9,7 @@ import numpy as np
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError
 from ssdo.formats.listing.entries import Entry, is_real
-from ssdo.formats.listing.naming import Listed, Naming, short_port
+from ssdo.formats.listing.naming import Listed, Naming, is_port, short_port
 from ssdo.formats.listing.unused import is_label
 from ssdo.formats.text.account import some
 from ssdo.formats.text.fields import Fields
@@ -101,10 +101,13 @@ def _way(heading: str, of_ends: Container[str]) -> tuple[str, bool]:
 
 def circuits_of(fields: Fields, links: Sequence[Listed]) -> tuple[list[str], tuple[Port, ...]]:
     """Return each link's name, which failing a better is that of its port, and all the ports."""
-    entries, naming = [link.entry for link in links], Naming(fields, links)
+    entries = [link.entry for link in links]
     key = max(filter(circuit_rank, keys_of(entries)), key=circuit_rank, default="")
     given = (entry.attributes.get(key, entry.name) for entry in entries)
     names, ports = ["" if name is None else tidy(str(name)) for name in given], list[Port]()
+    if not any(map(is_port, fields.headings.values())):
+        return names, ()
+    naming = Naming(fields, links)
     for place, link in enumerate(links):
         for end, port in naming.ports_of(link):
             names[place] = names[place] or tidy(port)

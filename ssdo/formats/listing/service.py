@@ -110,9 +110,10 @@ class Service:
         fields = Fields(self._choices, self._account, LINKS, headings)
         self._account.spare |= {key: fields.name(key) for key in keys}
         fields.find_values(lambda: (link.cells for link in links))
-        if self._choices.link_rows:
-            self.unchosen = [link for link in links if not fields.is_chosen(link.cells)]
-        if not (chosen := [link for link in links if fields.is_chosen(link.cells)]):
+        chosen: list[Entry] = []
+        for link in links:
+            (chosen if fields.is_chosen(link.cells) else self.unchosen).append(link)
+        if not chosen:
             raise InputError(fields.none_chosen(link.cells for link in links))
         for place, link in enumerate(chosen if fields.ignored else ()):
             kept = {key: each for key, each in link.attributes.items() if key not in fields.ignored}

@@ -6,7 +6,7 @@ from functools import cache
 from ssdo.errors import InputError
 from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.links import LinkList
-from ssdo.formats.listing.nodes import bars_transit, end_and_attribute
+from ssdo.formats.listing.nodes import NodeAttributes, bars_transit, end_and_attribute
 from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.networks.capacity_matrix import read_capacity_matrix
 from ssdo.formats.text.amounts import is_amount
@@ -41,12 +41,14 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
         columns.used |= dict.fromkeys(amounts, "capacity")
         links.capacities.keys["capacity"] = None
         links.capacities.declare(next(filter(None, map(columns.unit, amounts)), None))
-    of_nodes = _of_nodes(columns, keys, links)
-    columns.consulted.update(of_nodes)
     # A matrix's rows follow a table of nodes, but for pyNTM's, which need not list them all.
     if source.account.format != "pyNTM":
         _declare_nodes(table, links)
     rows = list(columns.records()) if columns.sample else []
+    of_nodes = _of_nodes(columns, keys, rows, links.service.nodes)
+    for at in of_nodes:
+        columns.used[at] = "the nodes"
+        source.account.spare.pop(keys[at], None)
     for row in rows if columns.header else _without_counts(table, rows):
         try:
             start, end = (tidy(checked(row.cell(at))) for at in (tail, head))
@@ -61,13 +63,14 @@ def read_link_table(table: Table, has_filler: bool) -> LinkList:
     for row in columns.unchosen():
         start, end = (tidy(row.cell(at)) for at in (tail, head))
         links.service.unchosen.append(Entry(start, end, {}, row.line, row=row))
-    columns.used |= dict.fromkeys(of_nodes, "the nodes")
     if source.account.format == "pyNTM":
         _declare_nodes(table, links)
     return links
 
 
-def _of_nodes(columns: Columns, keys: Iterable[int], links: LinkList) -> dict[int, tuple[str, str]]:
+def _of_nodes(
+    columns: Columns, keys: Iterable[int], rows: list[Row], nodes: NodeAttributes
+) -> dict[int, tuple[str, str]]:
     """Return the columns that place an end or may bar transit through it, each with both."""
     found = {}
     for at, heading in ((at, columns.heading(at)) for at in keys):
@@ -75,8 +78,8 @@ def _of_nodes(columns: Columns, keys: Iterable[int], links: LinkList) -> dict[in
         if axis := end_and_axis(heading):
             found[at] = axis
         elif own and (
-            links.service.nodes.is_of_transit(own[1])
-            or any(bars_transit(own[1], row.cell(at)) for row in columns.chosen())
+            nodes.is_of_transit(own[1])
+            or any(bars_transit(own[1], cell) for cell in {row.cell(at) for row in rows})
         ):
             found[at] = own
     return found

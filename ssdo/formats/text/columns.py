@@ -70,10 +70,8 @@ class Columns:
         return (row for row in self._data() if self.fields.is_chosen(row.cell))
 
     def unchosen(self) -> Iterator[Row]:
-        is_any = getattr(self._source.choices, self.fields.side.rows)
-        return (
-            (x for x in self._data() if not self.fields.is_chosen(x.cell)) if is_any else iter(())
-        )
+        if getattr(self._source.choices, self.fields.side.rows):
+            yield from (row for row in self._data() if not self.fields.is_chosen(row.cell))
 
     @property
     def _first_line(self) -> int:

@@ -35,9 +35,8 @@ _LEAST_TOLL, _MOST_TOLL = 1e-9, 100.0  # Beyond these, a price or a toll has too
 # The target is under the limit by what costs this share of the gap, or by this share of the room
 # that the start has, if that is less.
 _CLEARANCE, _ROOM = 0.4, 0.9
-_NUDGES = (
-    0.01  # Each link counts as a little longer, so that none is free. It costs this of the gap.
-)
+# Each link counts as a little longer, so that none is free. That costs this share of the gap.
+_NUDGES = 0.01
 _MOST_SWEEPS = 100  # after one pass. They end sooner once they have done as much work as it did.
 
 
