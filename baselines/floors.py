@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Collection, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ssdo import (
     TwoHopPaths,
     carry_over,
     solve,
+    solve_window,
     split_unroutable,
 )
 from ssdo.arrays import FloatArray
@@ -22,7 +24,10 @@ from ssdo.runtime.memory import require_memory
 
 _JUDGES = 50  # training matrices that choose among the optima
 _BYTES_A_PATH = 64  # of all the optima, and the work on them
-_BALANCING_SECONDS = 30.0
+_BALANCING: dict[str, Any] = {"order": "static", "tolerance": 1e-3}
+# A window's solve costs about its matrices × the hops of all paths. A short one fits only itself.
+_WINDOW_HOPS, _SHORTEST_WINDOW, _WINDOW_GAP = 100_000_000, 8, 1e-2
+_GUARD_SECONDS = 30.0
 
 
 class _Fixed(Method):
@@ -81,33 +86,38 @@ class LastPath(_Fixed):
 
 
 class FixedRouting(_Fixed):
-    """One routing that is optimal for the mean training matrix, whatever the demand.
+    """The best single routing that we can find for the training matrices, whatever the demand.
 
-    A learned method that does no better has gained nothing from seeing the matrix. The mean has
-    many optima, and a cold solve's leaves links just under the maximum, which other matrices
-    overload. So it solves from several starts, and keeps the best on the training matrices.
+    A learned method that does no better has gained nothing from seeing the matrix. It is chosen
+    among optima for the mean matrix, from several starts, since a cold solve's leaves links just
+    under the maximum; and the routing with the least mean MLU on a sample of the matrices.
     """
 
     objectives = Method.objectives
 
-    def __init__(self, gap: float = 1e-4) -> None:
+    def __init__(self, gap: float = 1e-3) -> None:
         self.gap = gap
 
     def prepare(self, setting: Setting) -> None:
         if not len(setting.training):
             raise Unavailable(NO_TRAINING)
-        total = np.zeros(setting.paths.counts.shape)
+        paths, total = setting.paths, np.zeros(setting.paths.counts.shape)
         for matrix in setting.training:
             total += matrix
-        mean = split_unroutable(setting.paths, total / len(setting.training))[0]
-        optima = [solve(setting.paths, mean, gap=self.gap).routing]
+        mean = split_unroutable(paths, total / len(setting.training))[0]
+        routings = [solve(paths, mean, gap=self.gap).routing]
         with contextlib.suppress(TooLargeError):
             for start in _starts(setting, mean):
-                optima.append(solve(setting.paths, mean, gap=self.gap, init=start).routing)
-        self._routing = _best(optima, setting)
+                routings.append(solve(paths, mean, gap=self.gap, init=start).routing)
+        self.routing = _best(routings, setting)
+        with contextlib.suppress(TooLargeError):
+            if count := _window_length(paths):
+                sample = list(_sample(setting, count))
+                found = solve_window(paths, sample, _WINDOW_GAP, _GUARD_SECONDS, self.routing)
+                self.routing = _best([self.routing, found.routing], setting)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
-        return self._routing if paths is self._routing.paths else carry_over(self._routing, paths)
+        return self.routing if paths is self.routing.paths else carry_over(self.routing, paths)
 
 
 def _even_ratios(paths: PathSet) -> FloatArray:
@@ -124,16 +134,27 @@ def _starts(setting: Setting, mean: FloatArray) -> Iterator[Routing]:
     even = paths.routing(_even_ratios(paths))
     yield even
     for start in (even, None):
-        yield solve(
-            paths, mean, "ssdo", time_limit=_BALANCING_SECONDS, init=start, order="static"
-        ).routing
+        yield solve(paths, mean, "ssdo", time_limit=_GUARD_SECONDS, init=start, **_BALANCING).routing
+
+
+def _window_length(paths: PathSet) -> int:
+    """Return how many matrices can be routed at once in some seconds, or none if too few can."""
+    if isinstance(paths, AllPaths) or paths.n_paths > _WINDOW_HOPS // _SHORTEST_WINDOW:
+        return 0
+    count = min(_WINDOW_HOPS // max(len(paths.explicit().hops), 1), _JUDGES)
+    return count if count >= _SHORTEST_WINDOW else 0
+
+
+def _sample(setting: Setting, most: int) -> Iterator[FloatArray]:
+    count = len(setting.training)
+    for index in np.linspace(0, count - 1, min(count, most)).astype(int):
+        yield split_unroutable(setting.paths, setting.training[int(index)])[0]
 
 
 def _best(routings: list[Routing], setting: Setting) -> Routing:
     """Return the routing with the least mean MLU, each matrix's over the best that any gives."""
-    count, scores = len(setting.training), np.zeros(len(routings))
-    for index in np.linspace(0, count - 1, min(count, _JUDGES)).astype(int):
-        demand = split_unroutable(setting.paths, setting.training[int(index)])[0]
+    scores = np.zeros(len(routings))
+    for demand in _sample(setting, _JUDGES):
         mlus = np.array([routing.mlu(demand) for routing in routings])
         if mlus.min() > 0:
             scores += mlus / mlus.min()

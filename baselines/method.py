@@ -50,6 +50,7 @@ class Answer:
     link_prices: FloatArray | None = None  # a certificate, which the evaluator turns into a bound
     history: list[tuple[float, float]] = field(default_factory=list)
     admitted: FloatArray | None = None  # n×n: the most that each pair sends, if it may drop some
+    subproblems: int | None = None  # how many it solved, if it goes pair by pair
 
 
 class Checkpoint(NamedTuple):
@@ -150,6 +151,7 @@ def as_answer(result: Result) -> Answer:
             link_prices=result.link_prices,
             history=result.history,
             admitted=result.admitted,
+            subproblems=result.subproblems,
         )
     return result if isinstance(result, Answer) else Answer(result)
 

@@ -31,6 +31,7 @@ demands: null  # a file or folder
 synthetic: null  # true if those demands are synthetic, false if measured
 demand_model: null  # for SNDlib and files: directed, or undirected to route each demand both ways
 traffic: null  # skewed, gravity, uniform, permutation, jobs, sparse, or varied around the one matrix
+bursty: null  # true for a synthetic trace whose nodes all vary as the wildest measured ones do
 paths: null  # a number, all, two-hop, tunnels or a file
 edge_disjoint: null  # true for a number of paths that share no link
 ties: null  # spread or lowest
@@ -47,7 +48,7 @@ test_share: null
 
 lp:
   backend: auto  # or gurobi, pulp, highs, pdlp
-  algorithm: ipm  # or simplex
+  algorithm: auto  # the faster on training snapshots; or ipm, or simplex
 device: cpu
 
 hydra:

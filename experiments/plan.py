@@ -23,6 +23,7 @@ class Topology:
     network: str | None = None  # the user's file or FIGRET-style folder
     demands: str | None = None
     traffic: str | None = None  # a synthetic family, in place of any demands, or "varied"
+    bursty: bool = False  # whether each node of a synthetic trace varies as the wildest measured do
     synthetic: bool | None = None  # whether demands read from a file are synthetic, if it is said
     demand_model: str | None = None  # for SNDlib: "directed" or "undirected"
     paths: int | str | None = None

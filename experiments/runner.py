@@ -14,21 +14,26 @@ from experiments.instances.loading import Instance, load_instance
 from experiments.instances.scaling import at_load
 from experiments.instances.scenarios import Case, Cases
 from experiments.measurement.budget import untried
+from experiments.measurement.hardness import FIXED, Gauge
 from experiments.measurement.isolation import Outcome, Worker
 from experiments.measurement.optima import is_optimum
 from experiments.measurement.references import References
 from experiments.plan import MethodSpec, Plan, Scenario, Study, Topology, snapshot_count
-from experiments.storage.folder import RECORD, read_record, write_record
+from experiments.storage.folder import RECORD, VERSION, read_record, write_record
 from experiments.storage.journal import Store, locked
 from experiments.storage.record import describe, machine_key
 from experiments.storage.rows import Row, make_row, with_reference
 from experiments.views.display import Display
 from experiments.views.report import draw
-from ssdo import AllPaths
+from ssdo import AllPaths, SsdoError
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import digest, write_text
 
 _RACE_MARGIN = 2  # times vary, so an LP has lost only at this multiple of the fastest
+
+
+class MethodError(SsdoError):
+    """The run is complete, but one of its methods gave nothing but errors."""
 
 
 def run(plan: Plan, display: Display) -> None:
@@ -46,8 +51,14 @@ def run(plan: Plan, display: Display) -> None:
         store = Store(plan.out, record["swept"])
 
         @cache
+        def gauge(topology: Topology) -> Gauge:
+            memory, is_shown = plan.studies[0].limits.memory, _runs_fixed_routing(plan, topology)
+            return Gauge(instances[topology], memory, with_fixed=not is_shown)
+
+        @cache
         def sweep(topology: Topology, load: float | None, objective: str) -> _Sweep:
-            return _Sweep(plan, instances[topology], load, objective, store, display)
+            instance = instances[topology]
+            return _Sweep(plan, instance, gauge(topology), load, objective, store, display)
 
         for study in plan.studies:
             # A method is prepared for one load and one group size.
@@ -60,6 +71,19 @@ def run(plan: Plan, display: Display) -> None:
         store.publish()
         write_record(plan.out, record | {"seconds": round(time.monotonic() - began)})
         draw(plan.out, display)
+    if broken := store.only_errors():
+        name, reason = next(iter(broken.items()))
+        others = f" (as did {len(broken) - 1} more)" * (len(broken) > 1)
+        raise MethodError(f"{name} failed on every matrix{others}: {reason}")
+
+
+def _runs_fixed_routing(plan: Plan, topology: Topology) -> bool:
+    """Say whether rows of its own will show what a fixed routing loses on `topology`."""
+    return any(
+        topology in study.topologies and Scenario() in study.scenarios
+        for study in plan.studies
+        if any(method.name == FIXED for method in study.methods)
+    )
 
 
 class _Sweep:
@@ -69,6 +93,7 @@ class _Sweep:
         self,
         plan: Plan,
         instance: Instance,
+        gauge: Gauge,
         load: float | None,
         objective: str,
         store: Store,
@@ -78,7 +103,7 @@ class _Sweep:
         self._title += f".{objective}" * (objective != DEFAULT.name)
         instance = at_load(instance, load)
         self._plan, self._instance, self._store, self._display = plan, instance, store, display
-        self._cases = Cases(instance, plan.seed)
+        self._cases, self._gauge = Cases(instance, plan.seed), gauge
         self._references = References(instance, plan.seed, display.notice)
         self._machine = machine_key()
         self._rows: dict[tuple[Scenario, int, str], Row] = {}
@@ -146,6 +171,7 @@ class _Sweep:
             "seed": self._plan.seed,
         }
         key = digest(
+            VERSION,
             instance.key,
             identity,
             method.key,
@@ -176,10 +202,13 @@ class _Sweep:
                     worker.catch_up(cases, study.limits.seconds)
                 outcome = self._measure(study, method, worker, case, point)
                 if method in study.exact and not (
-                    len(case.failed) or scenario.unseen or scenario.group_size
+                    scenario.blind or scenario.unseen or scenario.group_size
                 ):
                     references.learn(case, outcome, last_resort=method == study.optimum)
             row = identity | make_row(instance, case, outcome, references.of(case, study))
+            row |= {k: v for k, v in self._gauge.of(snapshot)._asdict().items() if v is not None}
+            if len(case.failed):
+                row["intact_reference"] = references.of(case.before_failures(), study).value
             row |= {"load": scenario.load} if scenario.load else {}
             row |= {"gap": gap} if isinstance(gap := method.config.get("gap"), int | float) else {}
             row |= {"key": key, "case": references.key(case)}

@@ -54,7 +54,7 @@ def find_bottleneck(
         raise InputError(f"a bottleneck is that of the {DEFAULT.label}; give a Solution for that")
     paths, gap = solution.routes or solution.paths, solution.requested_gap or _DEFAULT_GAP
     network, demand = paths.network, paths.checked(demand)
-    prices, bound = _fewest_prices(paths, demand, solution.link_prices, gap)
+    prices, bound = fewest_prices(paths, demand, solution.link_prices, gap)
     links = np.argsort(-prices, kind="stable")[: np.count_nonzero(prices)]
 
     def doubled(chosen: IntArray) -> Solution:
@@ -77,7 +77,7 @@ def find_bottleneck(
     )
 
 
-def _fewest_prices(
+def fewest_prices(
     paths: PathSet, demand: Demand, prices: FloatArray, gap: float
 ) -> tuple[FloatArray, float]:
     """Return prices on few links that prove as much as `prices`, within `gap`, and their bound."""

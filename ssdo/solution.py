@@ -91,6 +91,7 @@ class Solution:
     fractional_bound: float | None = None
     forced_by: tuple[Node, Node] | None = None
     max_utilization: float | None = None
+    subproblems: int | None = None  # how often the paper's SSDO balanced a pair; files lack it
 
     def __repr__(self) -> str:
         is_mlu = self.upper_bound is None

@@ -152,6 +152,7 @@ def solve(
         throughput=None if carried is None else float(carried.sum()),
         upper_bound=upper if wanted.maximises else None,
         admitted=None if carried is None else as_matrix(carried),
+        subproblems=progress.subproblems if method == "ssdo" else None,
     )
 
 

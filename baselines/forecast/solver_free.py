@@ -11,10 +11,10 @@ from ssdo.warmup import index_paths, warm_up_window, warm_up_wishes
 
 
 class SsdoLast(Forecaster, Ssdo):
-    """`ssdo.solve` on the last matrix alone, from shortest paths."""
+    """`ssdo.solve` on the last matrix alone, started from its last decision as a window is."""
 
     def __init__(self, **options: Any) -> None:
-        Ssdo.__init__(self, **options)
+        Ssdo.__init__(self, **{"follows": True} | options)
 
     def forecast(self, paths: PathSet, past: FloatArray) -> Result:
         return Ssdo.route(self, paths, past[-1])

@@ -7,19 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from baselines.lp import race
 from baselines.lp.backends import gurobi
 from baselines.lp.backends.options import Options
 from baselines.lp.base import LpMethod
 from baselines.lp.routing import Router
 from baselines.method import Answer, Setting
-from ssdo import InputError, PathSet
+from ssdo import InputError, PathSet, split_unroutable
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.objectives.mlu import Mlu
 from ssdo.objectives.throughput import Throughput
 
 
 class LpAll(LpMethod):
-    """One LP over every pair that has demand: the optimum. See `Router` for its `form`."""
+    """One LP over every pair that has demand: the optimum. See `Router` for its `form`.
+
+    With the algorithm "auto", it takes whichever is faster on the training snapshots.
+    """
 
     objectives = Mlu.name, Throughput.name
 
@@ -33,7 +37,39 @@ class LpAll(LpMethod):
             memory_limit=setting.memory_limit,
             objective=setting.objective,
         )
+        self._start(setting)
+        options = self.router.options
+        is_open = options.algorithm == "auto" and options.exact and self.router.form != "lazy"
+        if is_open and not self._has_gurobi():
+            self._choose_algorithm(setting)
+
+    def _start(self, setting: Setting) -> None:
         self.router.warm_up()
+
+    def _has_gurobi(self) -> bool:
+        """Say whether Gurobi solves every LP. It races its algorithms itself."""
+        backend = self.router.options.backend
+        return backend == "gurobi" or (backend == "auto" and gurobi.licence_kind() == "full")
+
+    def _choose_algorithm(self, setting: Setting) -> None:
+        router, paths = self.router, setting.paths
+
+        def use(algorithm: str, limit: float | None) -> None:
+            options = replace(router.options, algorithm=algorithm)
+            self.router = replace(router, options=options, time_limit=limit)
+
+        def attempt(matrix: FloatArray, algorithm: str, limit: float) -> None:
+            use(algorithm, limit)
+            self.route(paths, split_unroutable(paths, matrix)[0])
+
+        if len(setting.training):
+            self.adapt(paths)
+            algorithm, remark = race.fastest(attempt, setting.training, setting.time_limit), ""
+        else:  # Only the detours give the simplex method a whole routing to start from.
+            has_start = router.form == "detours" and router.objective == Mlu.name
+            algorithm, remark = "simplex" if has_start else "ipm", " (no training snapshots)"
+        use(algorithm, router.time_limit)
+        self.chosen = f"algorithm={algorithm}{remark}"
 
     def adapt(self, paths: PathSet) -> None:
         self.router.index(paths.explicit())

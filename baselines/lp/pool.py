@@ -40,7 +40,9 @@ class RouterPool:
                 line.recv()
             self._paths = paths
 
-    def route(self, tasks: Sequence[tuple[IntArray, FloatArray]]) -> list[tuple[Part, float]]:
+    def route(
+        self, router: Router, tasks: Sequence[tuple[IntArray, FloatArray]]
+    ) -> list[tuple[Part, float]]:
         """Return the splits for each task of pairs and volumes, and the seconds that it took."""
         waiting, idle = list(enumerate(tasks))[::-1], list(self._lines)
         busy: dict[Any, int] = {}
@@ -48,7 +50,7 @@ class RouterPool:
         while waiting or busy:
             while waiting and idle:
                 line, (number, task) = idle.pop(), waiting.pop()
-                line.send(task)
+                line.send((router, *task))
                 busy[line] = number
             ready = wait(list(busy))
             for line in [each for each in busy if each in ready]:
@@ -92,8 +94,8 @@ def _answer(line: Connection, router: Router) -> None:
             router.index(paths)
             line.send(None)
             continue
-        began = time.perf_counter()
+        (router, pairs, volumes), began = message, time.perf_counter()
         try:
-            line.send((router.route(paths, *message), time.perf_counter() - began))
+            line.send((router.route(paths, pairs, volumes), time.perf_counter() - began))
         except Exception as error:
             line.send(error)

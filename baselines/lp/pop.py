@@ -38,14 +38,15 @@ class Pop(LpAll):
         self.groups, self.splitting, self._seed = groups, splitting, 0
         self._pool: RouterPool | None = None
 
-    def prepare(self, setting: Setting) -> None:
-        super().prepare(setting)
+    def _start(self, setting: Setting) -> None:
+        super()._start(setting)
         self._seed = setting.seed
         super().close()  # only the pool's processes solve, so only they need hold a licence
         size = min(self.groups, core_count())
         options = self.router.options
         options = replace(options, threads=options.threads or core_count() // size)
-        self._pool = RouterPool(replace(self.router, options=options), size)
+        self.router = replace(self.router, options=options)
+        self._pool = RouterPool(self.router, size)
 
     def adapt(self, paths: PathSet) -> None:
         super().adapt(paths)
@@ -57,17 +58,16 @@ class Pop(LpAll):
             raise InputError("POP has no processes yet; call prepare first")
         listed, flat = paths.explicit(), demand.ravel()
         pairs, volumes = split_largest(np.flatnonzero(flat), flat[flat > 0], self.splitting)
-        shuffled = np.random.default_rng(self._seed).permutation(len(pairs))
-        tasks = []
+        group_of, tasks = deal(pairs, self.groups, self._seed), []
         for group in range(self.groups):
-            members = shuffled[group :: self.groups]
+            members = group_of == group
             own, place = np.unique(pairs[members], return_inverse=True)
             tasks.append((own, np.bincount(place, volumes[members]).astype(np.float64)))
         at_once = np.concatenate([own for own, _ in tasks[: self._pool.size]])
         self.router.require_room(listed, at_once)
         self._pool.use(paths)
         scale = self.groups if self.router.objective == Throughput.name else 1
-        results = self._pool.route([(own, volume * scale) for own, volume in tasks])
+        results = self._pool.route(self.router, [(own, volume * scale) for own, volume in tasks])
 
         shortest = listed.shortest_routing().ratios
         ratios = shortest.copy()
@@ -88,6 +88,18 @@ class Pop(LpAll):
         if self._pool:
             self._pool.close()
         self._pool = None
+
+
+def deal(pairs: IntArray, groups: int, seed: int) -> IntArray:
+    """Return a random group for each demand. The pieces of one pair's go to different groups.
+
+    They are dealt round like cards, with each pair's pieces next to each other in the pack.
+    """
+    distinct, owner = np.unique(pairs, return_inverse=True)
+    place = np.random.default_rng(seed).permutation(len(distinct))[owner]
+    group_of = np.empty(len(pairs), np.int64)
+    group_of[np.argsort(place, kind="stable")] = np.arange(len(pairs)) % groups
+    return group_of
 
 
 def split_largest(

@@ -138,4 +138,5 @@ class Router:
         capacity = demands.network.capacity
         unit = demands.cut[0] or float((demands.load / capacity).max())
         whole = Relaxation(demands, np.flatnonzero(np.isfinite(capacity)), pairs, unit)
-        return whole, choice.solve(whole.program, self.options, self.time_limit)
+        options = self.options.for_detours(self.options.algorithm)
+        return whole, choice.solve(whole.program, options, self.time_limit)

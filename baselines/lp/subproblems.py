@@ -1,5 +1,7 @@
 """The paper's ablations SSDO/LP and SSDO/LP-m: each pair's subproblem goes to an LP solver."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -21,8 +23,12 @@ from ssdo.warmup import index_paths, warm_up
 class SsdoLp(LpMethod):
     """With `balanced`, BBSM then picks among the subproblem's optima; without, the LP's stands."""
 
-    def __init__(self, balanced: bool = True, time_limit: float | None = None) -> None:
-        self.balanced, self.time_limit = balanced, time_limit
+    passes_settings_to = Rules
+
+    def __init__(
+        self, balanced: bool = True, time_limit: float | None = None, **rules: Any
+    ) -> None:
+        self.balanced, self.time_limit, self.rules = balanced, time_limit, Rules(**rules)
         self._solver = highs.new_solver(solver="simplex", presolve="off")
 
     def prepare(self, setting: Setting) -> None:
@@ -35,11 +41,12 @@ class SsdoLp(LpMethod):
         if not demand.any():
             return Answer(paths.shortest_routing(), 0.0)
         progress, before = Progress(self.time_limit), self._solver.getRunTime()
-        work = ExplicitWorkspace(paths.explicit(), demand, None)
+        work = ExplicitWorkspace(paths.explicit(), demand, self.rules.cold_start(paths.explicit()))
         run_rounds(
-            work, Rules(), progress, _LpBalancer(work, self._solver, progress, self.balanced)
+            work, self.rules, progress, _LpBalancer(work, self._solver, progress, self.balanced)
         )
-        return Answer(work.finish().ratios, self._solver.getRunTime() - before, backend="highs")
+        seconds, count = self._solver.getRunTime() - before, progress.subproblems
+        return Answer(work.finish().ratios, seconds, backend="highs", subproblems=count)
 
 
 class _LpBalancer(ExplicitBalancer):

@@ -1,23 +1,51 @@
 # @package _global_
 # Only what the verdicts on the paper's claims need. Run it with several seeds, and merge.
 lp: {backend: highs}
+limits: {seconds: 60}
 studies:
   claims_tor:
     view: claims
     topology: [meta_racks_365_4_varied]
-    methods: [lp-all, lp-lazy, pop, pop-lazy, teal, teal-direct, fixed-routing, ssdo, ecmp,
-              shortest-path]
+    methods: [lp-all, lp-lazy, lp-top, lp-top-lazy, pop, pop-lazy, dote-m, teal, teal-direct,
+              fixed-routing, ssdo-hot, ecmp, shortest-path]
   claims_ablation:
     view: claims
     topology: [meta_pod_db, meta_pod_web, meta_racks_155_4_varied, meta_racks_365_4_varied]
-    methods: [ssdo, ssdo-lp, ssdo-lp-m, ssdo-static]
-  claims_wan:
+    methods: [ssdo-authors, ssdo, ssdo-literal, ssdo-lp, ssdo-lp-m, ssdo-static]
+  claims_failures:
     view: claims
-    topology: [kdl]
-    methods: [dote-m, teal, teal-direct, fixed-routing, ssdo, ecmp, shortest-path]
+    topology: [meta_racks_365_4_varied]
+    scenario: {failures: 0.1}
+    methods: [dote-m, ssdo-authors]
+    snapshots: ${snapshots_by_study.failures}
+  claims_fluctuation:
+    view: claims
+    topology: [meta_racks_155_4_varied]
+    scenario: {fluctuation: [0, 20]}
+    methods: [lp-top, dote-m, teal, fixed-routing, ssdo-authors, ecmp, shortest-path]
   claims_all_paths:
     view: claims
     topology: [meta_racks_365_all_varied]
-    methods: [lp-top, lp-top-lazy, ssdo]
-    snapshots: 3
-    reference: bound  # the claim is a ratio of two MLUs
+    methods: [lp-top, ssdo-authors]
+    snapshots: ${snapshots_by_study.slowest}
+    reference: bound
+  claims_others:
+    view: claims
+    topology: [uscarrier, uscarrier_disjoint, uscarrier_bursty, meta_racks_365_4_spread_varied,
+               coflow_150_4]
+    methods: [lp-top, pop, fixed-routing, ssdo-authors, ecmp, shortest-path]
+  claims_kdl:
+    view: claims
+    topology: [kdl]
+    methods: [lp-all, lp-lazy, dote-m, teal, fixed-routing, ssdo-authors, ecmp, shortest-path]
+  claims_kdl_disjoint:
+    view: claims
+    topology: [kdl_disjoint_2]
+    methods: [dote-m, teal, fixed-routing, ssdo-authors, ecmp, shortest-path]
+    snapshots: ${snapshots_by_study.slowest}
+    limits: {seconds: 120}
+    reference: bound
+  claims_ring:
+    view: claims
+    topology: [ring]
+    methods: [ssdo, ssdo-from-last]

@@ -1,5 +1,6 @@
 # @package _global_
 # MLU against the group size, and against stretch and change over the measured traces.
+ties: spread  # on the racks too, whose own paths are the paper's
 lp: {backend: highs}
 studies:
   deploy_rounding:

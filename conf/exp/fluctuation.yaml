@@ -3,6 +3,5 @@
 studies:
   fluctuation:
     topology: [meta_racks_155_4_varied]
-    methods: [lp-all, lp-lazy, lp-top, pop, dote-m, teal, teal-direct, fixed-routing, ssdo,
-              ssdo-plus]
+    methods: [lp-lazy, lp-top, pop, dote-m, teal, fixed-routing, ssdo-authors, ssdo, ssdo-plus]
     scenario: {fluctuation: [0, 2, 5, 20]}

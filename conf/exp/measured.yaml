@@ -4,5 +4,4 @@ lp: {backend: highs}
 studies:
   measured:
     topology: [meta_racks_155_4, meta_racks_324_4, meta_racks_365_4, abilene, geant]
-    methods: [lp-lazy, highs-simplex, lp-top, lp-top-lazy, pop, pop-lazy, ssdo, ssdo-plus, ecmp,
-              shortest-path]
+    methods: [lp-all, lp-lazy, lp-top, pop, ssdo-authors, ssdo, ssdo-plus, ecmp, shortest-path]

@@ -1,5 +1,6 @@
 # @package _global_
 # SSDO+ against the strongest LP on each instance, with memory and growth.
+ties: spread  # on the racks too, whose own paths are the paper's
 method: {ssdo-plus: {gap: 0.0001}}
 limits: {seconds: 30, give_up_after: 1, total_seconds: null}
 studies:

@@ -1,5 +1,6 @@
 # @package _global_
 # The two sets of `speed` in five minutes: one seed, and only the LPs that win there.
+ties: spread  # on the racks too, whose own paths are the paper's
 method: {ssdo-plus: {gap: 0.0001}}
 limits: {seconds: 30, give_up_after: 1, total_seconds: null}
 studies:

@@ -1,5 +1,6 @@
 # @package _global_
 # SSDO+ against the strongest LP for throughput, at loads where 70% to 80% of the demand fits.
+ties: spread  # on the racks too, whose own paths are the paper's
 objective: throughput
 method: {ssdo-plus: {gap: 0.0001}, pdlp: {lp: {tolerance: 0.0001}}}
 limits: {seconds: 60, give_up_after: 1, total_seconds: null}

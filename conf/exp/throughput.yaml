@@ -1,5 +1,6 @@
 # @package _global_
 # Satisfied demand against time, against the scale of the traffic, and under failures.
+ties: spread  # on the racks too, whose own paths are the paper's
 objective: throughput
 reference: bound
 lp: {backend: highs}

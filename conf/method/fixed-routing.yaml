@@ -1,2 +1,2 @@
 _target_: baselines.floors.FixedRouting
-gap: 0.0001
+gap: 0.001

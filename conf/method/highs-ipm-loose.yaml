@@ -4,4 +4,3 @@ lp:
   backend: highs
   algorithm: ipm
   tolerance: ${method.ssdo-plus.gap}
-  highs: {presolve: "off"}

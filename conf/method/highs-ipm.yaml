@@ -1,3 +1,3 @@
 _target_: baselines.lp.exact.LpAll
 form: detours
-lp: {backend: highs, algorithm: ipm, highs: {presolve: "off"}}
+lp: {backend: highs, algorithm: ipm}

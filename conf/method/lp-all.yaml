@@ -1,2 +1,3 @@
 _target_: baselines.lp.exact.LpAll
+form: detours
 lp: ${lp}

@@ -1,4 +1,4 @@
 _target_: baselines.lp.exact.LpTop
 share: 0.2
-form: ratios
+form: detours
 lp: ${lp}

@@ -1,5 +1,5 @@
 _target_: baselines.lp.pop.Pop
 groups: 5
 splitting: 0.0
-form: ratios
+form: detours
 lp: ${lp}

@@ -1,3 +1,6 @@
 _target_: baselines.lp.subproblems.SsdoLp
 balanced: true
+order: ${method.ssdo-authors.order}
+band: ${method.ssdo-authors.band}
+patience: ${method.ssdo-authors.patience}
 time_limit: null

@@ -1,4 +1,5 @@
 _target_: baselines.solver_free.Ssdo
 method: ssdo
 order: static
+patience: ${method.ssdo-authors.patience}
 time_limit: null

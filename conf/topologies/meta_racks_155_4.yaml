@@ -1,2 +1,3 @@
 public: parsimon/cluster_a.json
 paths: 4
+ties: lowest

@@ -1,2 +1,3 @@
 public: parsimon/cluster_c.json
 paths: 4
+ties: lowest

@@ -1,3 +1,4 @@
 nodes: 155
 paths: 4
+ties: lowest
 traffic: skewed

@@ -1,3 +1,4 @@
 nodes: 367
 paths: 4
+ties: lowest
 traffic: skewed

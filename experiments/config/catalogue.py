@@ -90,6 +90,11 @@ class Catalogue:
         if budget:
             if not re.fullmatch(r"[0-9]*\.?[0-9]+(e-[0-9]+)?", budget):
                 raise InputError(f"the time limit in {name!r} is not a number of seconds")
+            if "time_limit" not in settings and not _takes_time_limit(str(settings["_target_"])):
+                raise InputError(
+                    f"{base} takes no time limit, so {name!r} cannot run; leave '@{budget}' out, "
+                    "and set limits.seconds to stop any method"
+                )
             settings["time_limit"] = float(budget)
         if isinstance(settings.get("start"), str):
             settings["start"] = dict(self.method(settings["start"], (*within, base)).config)
@@ -106,11 +111,12 @@ class Catalogue:
         return members if members and not _is_own(name) else [name]
 
     def topology(self, name: str, changes: dict[str, Any]) -> Topology:
-        known, base = self.names("topologies"), name.removesuffix(f"_{VARIED}")
+        known, (base, _, suffix) = self.names("topologies"), name.rpartition("_")
         if name in known and not _is_own(name):
             found = self.load("topologies", name)
-        elif base in known and not Path(name).exists():
-            found, changes = self.load("topologies", base), {"traffic": VARIED} | changes
+        elif base in known and suffix in (VARIED, "bursty") and not Path(name).exists():
+            found = self.load("topologies", base)
+            changes = {"traffic": VARIED, "bursty": suffix == "bursty"} | changes
         elif match := _COMPLETE.fullmatch(name):
             paths = "two-hop" if match[2] == "all" else int(match[2])
             found = {"nodes": int(match[1]), "paths": paths, "traffic": match[3]}
@@ -133,7 +139,8 @@ class Catalogue:
         topology: Topology = build(
             Topology, {"name": name, **found, **changes}, f"topology {name!r}"
         )
-        require(isinstance(topology.edge_disjoint, bool), "edge_disjoint", "true or false")
+        for key in ("edge_disjoint", "bursty"):
+            require(isinstance(getattr(topology, key), bool), key, "true or false")
         for key in ("tie_seed", "graph_seed"):
             require_seed(getattr(topology, key), key)
         return topology
@@ -149,6 +156,11 @@ def _require_accepted(name: str, settings: dict[str, Any], added: list[str]) -> 
     strange = [key for key in added if key not in known]
     if strange and not any(each.is_open for each in found):
         raise unknown(f"setting of {name} called", str(strange[0]), [*known, "label"])
+
+
+def _takes_time_limit(target: str) -> bool:
+    accepted = accepted_by(target)
+    return accepted.is_open or "time_limit" in accepted.names
 
 
 def _taken_label(settings: dict[str, Any]) -> str | None:

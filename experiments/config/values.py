@@ -15,7 +15,9 @@ def plain(config: Any) -> Any:
 
 
 def listed(value: Any) -> list[Any]:
-    return list(dict.fromkeys(value)) if isinstance(value, list) else [value] * (value is not None)
+    """Return each of a list's values once, or a single value in a list. They may be unhashable."""
+    values = value if isinstance(value, list) else [value] * (value is not None)
+    return [each for at, each in enumerate(values) if each not in values[:at]]
 
 
 def is_amount(value: Any) -> bool:

@@ -22,6 +22,7 @@ from ssdo.igp import attribute_of
 from ssdo.runtime.storage import digest
 
 _READERS_VERSION = 3  # raise it when a file comes to mean other demands, so that rows are redone
+UNSTATED = "unstated"  # the kind of a user's demands, until they say that it is another
 _SYNTHETIC_TESTS = 10_000
 _SHORTEST_SPLIT = 20  # a shorter trace is all test snapshots
 
@@ -36,7 +37,8 @@ class Traffic:
     test: Sequence[FloatArray]
     first: int = 0
     before: Callable[[int], FloatArray] | None = None  # where `test` is no trace
-    memory: int = 1  # of generated noise: snapshots this far apart are nearly independent
+    memory: int = 1  # snapshots this far apart are nearly independent, if that is known
+    is_generated_trace: bool = False
     account: str = ""  # what was understood of its first file
     n_validation: int | None = None  # of `history`; by default its last tenth
 
@@ -85,6 +87,7 @@ class Instance:
 def load_instance(topology: Topology, seed: int) -> Instance:
     files: dict[str, Path] = {}
     own_paths, matrix, pattern, notices = None, None, "published", []
+    coflows = None
     if topology.public:
         files = public_data.fetch(topology.public)
         if topology.public == datasets.B4:
@@ -94,6 +97,9 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     if topology.public and topology.public.startswith(datasets.RACKS):
         matrix = datasets.rack_matrix(files[topology.public])
         network = networks.complete_graph(len(matrix), topology.capacity or 1.0)
+    elif topology.public == datasets.COFLOW:
+        coflows = _coflows(files[datasets.COFLOW], topology)
+        network = networks.complete_graph(len(coflows.test[0]), topology.capacity or 1.0)
     elif files:
         file = next((file for name, file in files.items() if _role(name) == "network"))
         network, _ = load_network(file, topology.capacity, _choices(topology))
@@ -140,12 +146,20 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     tunnels = next((file for name, file in files.items() if _role(name) == "tunnels"), None)
     paths = own_paths or _paths(topology, network, tunnels)
     seconds = time.perf_counter() - began
-    found = _traffic(topology, network, files, matrix, pattern, seed)
+    kind = "measured" if (topology.public or "").startswith(datasets.RACKS) else "synthetic"
+    single = Traffic(kind, pattern, (), [matrix]) if matrix is not None and matrix.any() else None
+    found = _traffic(topology, network, files, coflows or single, seed)
+    if topology.bursty and not found.is_generated_trace:
+        raise InputError(
+            f"bursty is for a synthetic trace, and {topology.name} has none; leave it out, or add "
+            "traffic=varied to a single matrix"
+        )
     own_files = topology.demands or topology.network
     notices += found.account.splitlines() if own_files else []
-    if own_files and topology.synthetic is None and found.kind.startswith("measured"):
+    if found.kind.startswith(UNSTATED):
         notices.append(
-            f"{own_files}: its demands count as measured (synthetic=true says otherwise)"
+            f"{own_files}: its demands are labelled neither measured nor synthetic; say which with "
+            "synthetic=false or synthetic=true"
         )
     checksums = {name: _sha256(file) for name, file in files.items()}
     is_said = files and (topology.reading or topology.demand_model)
@@ -156,6 +170,7 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         found.pattern,
         len(found.history),
         topology.draws,
+        topology.bursty,
         list(checksums.values()),
         topology.interval,
         topology.decimal,
@@ -245,10 +260,10 @@ def _traffic(
     topology: Topology,
     network: Network,
     files: dict[str, Path],
-    matrix: FloatArray | None,
-    pattern: str,
+    published: Traffic | None,
     seed: int,
 ) -> Traffic:
+    """Return a synthetic family if one is named, or else what the files hold, or is `published`."""
     accounts: list[Account] = []
 
     def read(name: str) -> Trace:
@@ -265,15 +280,14 @@ def _traffic(
     varied = topology.traffic == traffic.VARIED
     if topology.traffic and not varied:
         return _synthetic(topology.traffic, topology, network, seed)
-    racks = (topology.public or "").startswith(datasets.RACKS)
     if len(test := trace("test")):
         own = _split(_kind(topology, accounts), trace("train"), test, topology)
         if topology.public == datasets.B4 and not topology.demands:
             first, count = datasets.B4_FIRST_TEST, datasets.B4_VALIDATION
             own = Traffic(own.kind, "file", test[:first], test[first:], first, n_validation=count)
         own.account = "".join(map(str, accounts[:1]))
-    elif matrix is not None and matrix.any():
-        own = Traffic("measured" if racks else "synthetic", pattern, (), [matrix])
+    elif published:
+        own = published
     else:
         return _synthetic("skewed" if topology.nodes else "gravity", topology, network, seed)
     if not varied:
@@ -283,16 +297,24 @@ def _traffic(
             f"{topology.name} has a trace of its own, and traffic=varied is for a single matrix; "
             "leave it out"
         )
-    kind = "measured-mean" if own.kind == "measured" else own.kind
+    kind = own.kind if own.kind == "synthetic" else f"{own.kind}-mean"
     return replace(_around(own.test[0], kind, traffic.VARIED, topology, seed), account=own.account)
 
 
 def _kind(topology: Topology, accounts: list[Account]) -> str:
     """Say what demands from files are. REPETITA's and SNDlib's static ones are all generated."""
-    synthetic = topology.synthetic
-    if synthetic is None:
-        synthetic = any(account.is_generated for account in accounts)
-    return "synthetic" if synthetic else "measured"
+    if topology.synthetic is not None:
+        return "synthetic" if topology.synthetic else "measured"
+    if any(account.is_generated for account in accounts):
+        return "synthetic"
+    return UNSTATED if topology.demands or topology.network else "measured"
+
+
+def _coflows(file: Path, topology: Topology) -> Traffic:
+    """Windows overlap, so those that share a shuffle with the first test snapshot are left out."""
+    whole = _split("measured-derived", Trace.joined([]), datasets.coflow_trace(file), topology)
+    history = whole.history[: 1 - datasets.COFLOW_STEPS]
+    return replace(whole, pattern="coflow", history=history, memory=datasets.COFLOW_STEPS)
 
 
 def _split(kind: str, history: Trace, test: Trace, topology: Topology) -> Traffic:
@@ -323,5 +345,6 @@ def _synthetic(family: str, topology: Topology, network: Network, seed: int) -> 
 
 def _around(mean: FloatArray, kind: str, pattern: str, topology: Topology, seed: int) -> Traffic:
     start = topology.training_snapshots
-    trace = traffic.varying_trace(mean, start + _SYNTHETIC_TESTS, seed)
-    return Traffic(kind, pattern, trace[:start], trace[start:], memory=traffic.MEMORY)
+    trace = traffic.varying_trace(mean, start + _SYNTHETIC_TESTS, seed, topology.bursty)
+    history, test = trace[:start], trace[start:]
+    return Traffic(kind, pattern, history, test, memory=traffic.MEMORY, is_generated_trace=True)

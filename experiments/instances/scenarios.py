@@ -24,7 +24,7 @@ class Case:
     """One matrix to route. Methods get `demand`; what has lost its last path is `unroutable`."""
 
     intact: PathSet
-    intact_demand: FloatArray  # the reference is the optimum for this, on the intact network
+    intact_demand: FloatArray
     failed: IntArray
     paths: PathSet
     demand: FloatArray
@@ -41,6 +41,11 @@ class Case:
         if not self.blind:
             return self
         return replace(self.before_failures(), previous=self.previous, past=self.past)
+
+    @property
+    def in_full_view(self) -> "Case":
+        """The case with nothing hidden and no group size, whose optimum is the reference."""
+        return replace(self, previous=None, past=None, blind=False, tracked=None)
 
     def before_failures(self) -> "Case":
         return Case(

@@ -1,6 +1,7 @@
 """Synthetic traffic: families of matrices, and traces that vary around one."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -10,11 +11,17 @@ from ssdo.arrays import FloatArray
 
 FAMILIES = ("skewed", "gravity", "uniform", "permutation", "jobs", "sparse")
 VARIED = "varied"  # in place of a family: a trace around the topology's own matrix
-VERSION = 1  # part of every cache key: raise it when a seed's matrices change
-_SPREAD = 0.25  # of a demand's logarithm around its mean
-MEMORY = 10  # snapshots between two independent draws of the slow variation
+VERSION = 2  # part of every cache key: raise it when a seed's matrices change
 _JOB, _LIGHTEST_JOB = 16, 0.7  # its nodes, and the least that each sends beside the most
+MEMORY = 10  # snapshots between two independent draws of the slow variation
 _FRESH = 0.1  # the share of the variance that is new in every snapshot
+# The standard deviations of the logarithms of a trace's factors. Those of the whole and of the
+# nodes follow the coefficients of variation in the test traces of Abilene and GEANT.
+_PAIR = 0.25
+_WHOLE = 0.15  # all traffic: 0.18 and 0.15
+_MEDIAN_NODE, _WILDEST_NODE = 0.16, 0.65  # a source's share: 0.16 in both; at most 0.42 and 0.65
+_AMONG_NODES = 0.5  # how the logarithm of that figure differs from node to node: 0.48 and 0.59
+_BURSTY_NODE = 0.5  # every node is as wild as the wildest
 
 
 def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
@@ -65,22 +72,41 @@ def _jobs(size: int, random: np.random.Generator) -> FloatArray:
     return matrix
 
 
-def varying_trace(mean: FloatArray, length: int, seed: int) -> Trace:
-    """Return snapshots that keep each pair's `mean`, and vary with correlation in time."""
+def varying_trace(mean: FloatArray, length: int, seed: int, bursty: bool = False) -> Trace:
+    """Return snapshots that keep each pair's `mean`, and vary with correlation in time.
+
+    A demand has a lognormal factor of its own, one for each of its ends, and one that all share.
+    Its own averages out on any busy link, so it is the others that move the optimum.
+    """
+    ends = (2, len(mean))
+    nodes = np.random.default_rng([seed, 5]).lognormal(math.log(_MEDIAN_NODE), _AMONG_NODES, ends)
+    nodes = np.full(ends, _BURSTY_NODE) if bursty else np.minimum(nodes, _WILDEST_NODE)
+    of_pairs = _factors(np.full(mean.shape, _PAIR), seed, 0)
+    of_nodes, of_whole = _factors(nodes, seed, 1), _factors(np.array([_WHOLE]), seed, 2)
+
+    def snapshot(time: int) -> FloatArray:
+        sent, received = of_nodes(time)
+        return mean * of_pairs(time) * np.outer(sent * of_whole(time), received)
+
+    return Trace(length, snapshot)
+
+
+def _factors(spread: FloatArray, seed: int, stream: int) -> Callable[[int], FloatArray]:
+    """Return lognormal factors with a mean of one, as a function of time."""
 
     @lru_cache(maxsize=2)
     def slow(period: int) -> FloatArray:
-        return np.random.default_rng([seed, 1, period]).standard_normal(mean.shape)
+        return np.random.default_rng([seed, 1, period, stream]).standard_normal(spread.shape)
 
-    def snapshot(time: int) -> FloatArray:
+    def at(time: int) -> FloatArray:
         period, phase = divmod(time, MEMORY)
         angle = math.pi / 2 * phase / MEMORY
         drift = math.cos(angle) * slow(period) + math.sin(angle) * slow(period + 1)
-        fresh = np.random.default_rng([seed, 2, time]).standard_normal(mean.shape)
+        fresh = np.random.default_rng([seed, 2, time, stream]).standard_normal(spread.shape)
         noise = math.sqrt(1 - _FRESH) * drift + math.sqrt(_FRESH) * fresh
-        return mean * np.exp(_SPREAD * noise - _SPREAD**2 / 2)
+        return np.exp(spread * (noise - spread / 2))
 
-    return Trace(length, snapshot)
+    return at
 
 
 def preceding(matrix: FloatArray, seed: int) -> FloatArray:

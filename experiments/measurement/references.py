@@ -35,10 +35,10 @@ class References:
     def key(self, case: Case) -> str:
         paths = self._instance.paths
         given = paths.fingerprint, paths.network.capacity, case.intact_demand
+        failed = [case.failed] * bool(len(case.failed))
         # The MLU's optima are stored under keys that name no objective.
-        return digest(
-            optima.VERSION, *given, *[case.objective.name] * (case.objective is not DEFAULT)
-        )
+        objective = [case.objective.name] * (case.objective is not DEFAULT)
+        return digest(optima.VERSION, *given, *objective, *failed)
 
     def known(self, key: str) -> Reference | None:
         return self._known.get(key)
@@ -49,7 +49,7 @@ class References:
             self._offer(row["case"], Reference(row["reference"], row["reference_kind"]))
 
     def learn(self, case: Case, outcome: Outcome, last_resort: bool) -> None:
-        """Take an LP's result on an intact network, if its checked certificate proves it optimal.
+        """Take an LP's result on a case in full view, if its checked certificate proves it optimal.
 
         The failure of the `last_resort` leaves the case to the bound.
         """
@@ -69,7 +69,8 @@ class References:
             self._known[key] = reference
 
     def of(self, case: Case, study: Study) -> Reference:
-        key, case = self.key(case), case.before_failures()
+        """Return the reference on the network as it is, without the links that have failed."""
+        key, case = self.key(case), case.in_full_view
         if key not in self._known and study.optimum and (optimum := optima.recall(key, case)):
             self._known[key] = Reference(optimum, "lp")
         give_up = study.limits.give_up_after

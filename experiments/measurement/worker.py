@@ -47,6 +47,7 @@ from ssdo.warmup import one_pair_demand, warm_up_routings
 
 _REPEATED_BELOW = 1.0  # seconds
 _DECOY_SPREAD = 0.25  # of each demand's logarithm
+_PRINTED: set[tuple[object, ...]] = set()  # A traceback shows once, and not for every matrix.
 
 
 class _Unusable(Exception):
@@ -240,7 +241,9 @@ def _failure(error: BaseException) -> tuple[str, str]:
         return "invalid", text
     if isinstance(error, SsdoError):
         return "error", text
-    traceback.print_exception(error)
+    if (place := (type(error), *traceback.format_tb(error.__traceback__))) not in _PRINTED:
+        _PRINTED.add(place)
+        traceback.print_exception(error)
     return "error", f"{type(error).__name__}: {text}"
 
 

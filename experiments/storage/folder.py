@@ -23,8 +23,8 @@ from ssdo.runtime.storage import write_text
 
 FORMAT = "ssdo-run"
 # In version 1, rows have no seed and no swept overrides. Up to version 2, all are for the MLU,
-# and none has a group size.
-VERSION = 3
+# and none has a group size. Up to version 3, the reference under failures is the intact network's.
+VERSION = 4
 METRICS = "metrics.csv"
 RECORD = "record.json"
 _STUDY: dict[str, Any] = {
@@ -47,7 +47,7 @@ def read_record(folder: Path) -> dict[str, Any]:
     if not isinstance(record, dict) or not {"format", "version"} <= record.keys():
         raise source.error(None, "this is not a run's record; restore it, or name another folder")
     found = record["format"], record["version"]
-    if found[0] != FORMAT or str(found[1]) not in ("1", "2", "3"):
+    if found[0] != FORMAT or str(found[1]) not in map(str, range(1, VERSION + 1)):
         cause = f"the format is version {found[1]!r:.20}, and this ssdo reads up to {VERSION}"
         raise source.error(None, f"{cause}; upgrade ssdo")
     studies = record.get("studies", [])

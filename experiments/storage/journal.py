@@ -81,6 +81,18 @@ class Store:
         if time.monotonic() >= self._due:
             self.publish()
 
+    def only_errors(self) -> dict[str, str]:
+        """Return the methods that gave only errors or invalid routings, each with its first."""
+        by_method: dict[str, list[Row]] = {}
+        for row in self._current.values():
+            if row["status"] not in ("unavailable", "skipped"):
+                by_method.setdefault(row["method"], []).append(row)
+        return {
+            method: rows[0].get("reason", "")
+            for method, rows in by_method.items()
+            if all(row["status"] in ("error", "invalid") for row in rows)
+        }
+
     def publish(self) -> None:
         """Force the journal to disk and rewrite `metrics.csv`."""
         began = time.monotonic()

@@ -10,6 +10,7 @@ import numpy as np
 
 from experiments.instances.loading import Instance
 from experiments.instances.scenarios import Case
+from experiments.measurement.hardness import Hardness
 from experiments.measurement.isolation import Outcome
 from experiments.measurement.references import Reference
 from ssdo import AllPaths
@@ -47,6 +48,9 @@ OPTIONAL = (
     "load",
     *_BY_OBJECTIVE,
     *_INSTALLED,
+    "intact_reference",
+    "subproblems",
+    *Hardness._fields,
 )
 COLUMNS = (
     "topology",
@@ -81,7 +85,7 @@ COLUMNS = (
     "history",
     *OPTIONAL,
 )
-_HISTORY_POINTS = 24
+_HISTORY_STEPS = 40  # equal parts of a solve's time, at the end of which its stored score is exact
 
 
 def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Reference) -> Row:
@@ -105,7 +109,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
     times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}
     if score and answer:
         row |= {**score._asdict(), "backend": answer.backend, "history": _thinned(answer.history)}
-        row |= outcome.installed
+        row |= {**outcome.installed, "subproblems": answer.subproblems}
         times |= {
             "solver_seconds": answer.solver_seconds,
             "slowest_group_seconds": answer.slowest_group_seconds,
@@ -126,11 +130,14 @@ def with_reference(row: Row, reference: Reference) -> Row:
 
 
 def _thinned(history: list[tuple[float, float]]) -> str:
-    """Keep more of the early points, where the score changes fastest."""
+    """Keep the first point, and the last before the end of each step of the time."""
     if not history:
         return ""
-    kept = np.unique(np.geomspace(1, len(history), _HISTORY_POINTS).round().astype(int) - 1)
-    points = [[float(f"{history[at][0]:.3g}"), float(f"{history[at][1]:.7g}")] for at in kept]
+    times = [seconds for seconds, _ in history]
+    ends = np.linspace(times[0], times[-1], _HISTORY_STEPS + 1)
+    kept = np.union1d(0, np.searchsorted(times, ends, side="right") - 1)
+    kept = kept if len(history) > _HISTORY_STEPS else np.arange(len(history))
+    points = [[float(f"{history[at][0]:.5g}"), float(f"{history[at][1]:.7g}")] for at in kept]
     return json.dumps(points, separators=(",", ":"))
 
 

@@ -87,6 +87,8 @@ def errors_reported() -> Iterator[None]:
     except SsdoError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2)
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        sys.exit(141)
     except KeyboardInterrupt:
         print("interrupted; the same command goes on from here", file=sys.stderr)
         sys.exit(130)

@@ -67,6 +67,7 @@ LOOKS = {
     "ssdo-lp": Look("SSDO/LP", "#999933", "<"),
     "ssdo-lp-m": Look("SSDO/LP-m", "#117733", ">"),
     "ssdo-static": Look("SSDO/Static", "#CC6677", "d"),
+    "ssdo-authors": Look("SSDO/authors", "#D55E00", "o"),
     "ssdo-literal": Look("SSDO/literal", "#BBCCEE", "8"),
     "ssdo-from-last": Look("SSDO from the detours", "#33BBEE", "o"),
     "ssdo-plus-from-last": Look("SSDO+ from the detours", "#225555", "*"),

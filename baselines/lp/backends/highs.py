@@ -19,7 +19,8 @@ AT_UPPER = int(highspy.HighsBasisStatus.kUpper)
 
 
 def highs_options(options: Options) -> dict[str, Any]:
-    chosen: dict[str, Any] = {"solver": options.algorithm, "small_matrix_value": 1e-12}
+    algorithm = "simplex" if options.algorithm == "simplex" else "ipm"
+    chosen: dict[str, Any] = {"solver": algorithm, "small_matrix_value": 1e-12}
     if options.tolerance:
         # Crossover would go on to an exact vertex, which is what a loose tolerance is to spare.
         chosen |= {"ipm_optimality_tolerance": options.tolerance, "run_crossover": "off"}

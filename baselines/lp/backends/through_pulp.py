@@ -1,5 +1,6 @@
 """HiGHS through PuLP, which builds the model as Python objects."""
 
+import contextlib
 import math
 
 import pulp
@@ -27,7 +28,9 @@ def solve(program: Program, options: Options, time_limit: float | None) -> Solve
         entries = range(starts[row], starts[row + 1])
         total = pulp.LpAffineExpression([(variables[columns[at]], values[at]) for at in entries])
         problem += total <= upper[row] if row < len(program.upper) else total == upper[row]
-    problem.solve(pulp.HiGHS(msg=False, timeLimit=time_limit, **settings))
-    # PuLP's own status calls a solve that hit its limit optimal, so HiGHS is asked.
+    # PuLP calls a solve that hit its time limit optimal, and raises KeyError for a status that it
+    # does not know, such as the memory limit. So HiGHS is asked.
+    with contextlib.suppress(KeyError):
+        problem.solve(pulp.HiGHS(msg=False, timeLimit=time_limit, **settings))
     solver = problem.solverModel
     return Solved(*optimum(solver, bool(options.tolerance)), solver.getRunTime(), "pulp")

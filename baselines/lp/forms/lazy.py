@@ -22,8 +22,6 @@ _WIDE = 6  # columns for each row, from which sifting pays
 # With this many links in, and this share of them, nearly all are tight. The simplex method then
 # crawls, and the whole LP goes to interior point.
 _DENSE_LINKS, _DENSE_SHARE = 200, 0.2
-# The LP comes reduced and scaled, and Devex pricing (1) costs least for each iteration.
-_SIMPLEX = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 
 
 def generate_constraints(
@@ -67,9 +65,8 @@ def _solve(
     time_limit: float | None,
 ) -> Solved:
     if dense or options.tolerance:
-        chosen = replace(options, algorithm="ipm", highs={"presolve": "off", **options.highs})
-        return choice.solve(relaxation.program, chosen, time_limit)
-    chosen = replace(options, algorithm="simplex", highs={**_SIMPLEX, **options.highs})
+        return choice.solve(relaxation.program, options.for_detours("ipm"), time_limit)
+    chosen = options.for_detours("simplex")
     if options.backend != "highs":
         return choice.solve(relaxation.program, chosen, time_limit)
     program, start = relaxation.program, _inherited(relaxation, last)

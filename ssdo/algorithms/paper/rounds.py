@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ssdo.algorithms.paper import authors
 from ssdo.algorithms.paper.explicit_bbsm import ExplicitBalancer
 from ssdo.algorithms.paper.explicit_workspace import ExplicitWorkspace
 from ssdo.algorithms.paper.two_hop_bbsm import TwoHopBalancer
@@ -32,7 +33,7 @@ class Rules:
     band: float = 0.01  # links within this share of the MLU are hot
     patience: int = 3  # stop after this many rounds in a row with no gain
     tolerance: float = 1e-6  # a smaller relative fall of the MLU is no gain
-    order: str = "hot"  # or "static": every pair in every round
+    order: str = "hot"  # "static" is every pair in every round; "authors" their queue and start
 
     def __post_init__(self) -> None:
         if not 0 <= self.band < 1:
@@ -41,8 +42,13 @@ class Rules:
             raise InputError(f"patience is {self.patience!r}; give one round or more")
         if not self.tolerance > 0:
             raise InputError(f"tolerance is {self.tolerance!r}; give a positive number")
-        if self.order not in ("hot", "static"):
-            raise InputError(f"order is {self.order!r}; choose 'hot' or 'static'")
+        if self.order not in ("hot", "static", "authors"):
+            raise InputError(f"order is {self.order!r}; choose 'hot', 'static' or 'authors'")
+
+    def cold_start(self, paths: PathSet) -> Routing | None:
+        """Return the routing to start from, unless that has each pair on its first path."""
+        is_path_form = self.order == "authors" and not authors.has_two_hop_form(paths)
+        return authors.even_start(paths) if is_path_form else None
 
 
 class Balancer(Protocol):
@@ -56,24 +62,36 @@ def balancer_for(work: ExplicitWorkspace | TwoHopWorkspace) -> Balancer:
     return TwoHopBalancer(work) if isinstance(work, TwoHopWorkspace) else ExplicitBalancer(work)
 
 
-def select_pairs(work: Workspace, balancer: Balancer, mlu: float, rules: Rules) -> IntArray:
+def select_pairs(
+    work: Workspace, balancer: Balancer, mlu: float, rules: Rules, by_node: bool = False
+) -> IntArray:
     """Return the round's queue: the pairs that meet the most hot links come first."""
     if rules.order == "static":
         return np.flatnonzero(work.demand)
-    pairs, frequency = balancer.pairs_on(work.hot_links(mlu * (1 - max(rules.band, _TIE))))
+    hot, network = work.hot_links(mlu * (1 - max(rules.band, _TIE))), work.network
+    if by_node:
+        links = work.link_numbers(hot)
+        pairs = authors.pairs_at_ends(network.tails[links], network.heads[links], network.n_nodes)
+        return pairs[work.demand[pairs] > 0]
+    pairs, frequency = balancer.pairs_on(hot)
     return pairs[np.lexsort((pairs, -frequency))]
 
 
-def run_rounds(work: Workspace, rules: Rules, progress: Progress, balancer: Balancer) -> None:
+def run_rounds(
+    work: ExplicitWorkspace | TwoHopWorkspace, rules: Rules, progress: Progress, balancer: Balancer
+) -> None:
     """Balance each round's queue until the MLU stops falling or time is up."""
+    by_node = rules.order == "authors" and authors.has_two_hop_form(work.paths)
     mlu, idle = work.peak(), 0
     while True:
         progress.record(mlu * work.unit)
         progress.log("SSDO", mlu * work.unit, 0.0)
         if progress.expired or not mlu > 0 or idle >= rules.patience:
             return
-        for batch in progress.batches(select_pairs(work, balancer, mlu, rules), work.batch):
+        queue = select_pairs(work, balancer, mlu, rules, by_node)
+        for batch in progress.batches(queue, work.batch):
             balancer.balance(batch)
+            progress.subproblems += len(batch)
         before, mlu = mlu, work.peak()
         idle = idle + 1 if before - mlu <= rules.tolerance * before else 0
 
@@ -100,6 +118,7 @@ def run_ssdo(
     paths: PathSet, demand: FloatArray, rules: Rules, progress: Progress, start: Routing | None
 ) -> tuple[Outcome, str]:
     """Return what SSDO makes of a checked `demand`, and why it stops if it has the time."""
+    start = start or rules.cold_start(paths)
     work = workspace(paths, demand, start)
     first = work.peak()
     run_rounds(work, rules, progress, balancer_for(work))

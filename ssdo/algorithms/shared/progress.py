@@ -41,6 +41,7 @@ class Progress:
         self.ran_out = False  # whether time was up when it was last asked
         self._reserved, self._patience = 0.0, math.inf
         self.history: list[tuple[float, float]] = []
+        self.subproblems = 0  # how often the paper's SSDO has balanced a pair
         self._objective, self._label = objective, label or objective.label
         self._logs = not _is_quiet.get() and _logger.isEnabledFor(logging.INFO)
         self._last_row = "", -math.inf, math.inf  # its engine, seconds and gap

@@ -1,0 +1,3 @@
+public: parsimon/cluster_c.json
+paths: 4
+ties: spread
