@@ -112,6 +112,8 @@ class FixedRouting(_Fixed):
         self.routing = _best(routings, setting)
         with contextlib.suppress(TooLargeError):
             if count := _window_length(paths):
+                need = count * mean.nbytes + _BYTES_A_PATH * paths.n_paths
+                require_memory(need, "a window of matrices", setting.memory_limit)
                 sample = list(_sample(setting, count))
                 found = solve_window(paths, sample, _WINDOW_GAP, _GUARD_SECONDS, self.routing)
                 self.routing = _best([self.routing, found.routing], setting)
@@ -134,7 +136,9 @@ def _starts(setting: Setting, mean: FloatArray) -> Iterator[Routing]:
     even = paths.routing(_even_ratios(paths))
     yield even
     for start in (even, None):
-        yield solve(paths, mean, "ssdo", time_limit=_GUARD_SECONDS, init=start, **_BALANCING).routing
+        yield solve(
+            paths, mean, "ssdo", time_limit=_GUARD_SECONDS, init=start, **_BALANCING
+        ).routing
 
 
 def _window_length(paths: PathSet) -> int:

@@ -1,23 +1,10 @@
-"""SSDO+ on the last matrix, and on a window of past ones."""
-
-from typing import Any
+"""SSDO+ on a window of past matrices."""
 
 import ssdo
 from baselines.method import Forecaster, Result
-from baselines.solver_free import Ssdo
 from ssdo import PathSet
 from ssdo.arrays import FloatArray
 from ssdo.warmup import index_paths, warm_up_window, warm_up_wishes
-
-
-class SsdoLast(Forecaster, Ssdo):
-    """`ssdo.solve` on the last matrix alone, started from its last decision as a window is."""
-
-    def __init__(self, **options: Any) -> None:
-        Ssdo.__init__(self, **{"follows": True} | options)
-
-    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
-        return Ssdo.route(self, paths, past[-1])
 
 
 class SsdoWindow(Forecaster):

@@ -16,7 +16,7 @@ ABILENE_WEEKS = {"abilene/AbileneTM": "train", "abilene/AbileneTM2": "test"}
 B4, B4_TRAFFIC, B4_PATHS = "teal/B4.json", "teal/B4-traffic", "teal/paths/B4.pkl"
 B4_FIRST_TEST, B4_VALIDATION = 28, 8  # Teal's own split of its 36 matrices
 COFLOW = "coflow/FB2010-1Hr-150-0.txt"
-# A matrix sums 100 s, as the paper's do. One begins every 10 s, so that there are enough to train on.
+# A matrix sums 100 s, as the paper's do. One begins every 10 s, to give enough to train on.
 COFLOW_STEPS, _COFLOW_STEP_MS = 10, 10_000
 _ABILENE_TO_KBPS = 800 / 300 / 1000  # from hundreds of bytes in five minutes
 

@@ -10,14 +10,19 @@ from tests.samples import complete, optimum
 
 
 @pytest.mark.parametrize("two_hop", [False, True])
-def test_the_fixed_routing_is_optimal_for_the_training_mean_and_never_moves(two_hop):
+def test_the_fixed_routing_suits_the_training_matrices_and_never_moves(two_hop):
     network = complete(7)
     paths = ssdo.two_hop_paths(network) if two_hop else ssdo.k_shortest_paths(network, 3)
     *training, other = (family_matrix("skewed", network, seed) for seed in range(4))
     method, mean = FixedRouting(), np.mean(training, axis=0)
     method.prepare(Setting(paths, training, [100 * other]))
     routing = as_routing(method.route(paths, other), paths)
-    assert routing.mlu(mean) == pytest.approx(optimum(paths, mean), rel=1e-4)
+    optima = np.array([optimum(paths, each) for each in training])
+    own, for_the_mean = (
+        np.mean([found.mlu(each) for each in training] / optima)
+        for found in (routing, ssdo.solve(paths, mean).routing)
+    )
+    assert 1 < own < for_the_mean
     assert (as_routing(method.route(paths, mean), paths).ratios == routing.ratios).all()
     rest = paths.surviving(network.without([(0, 1)]))
     assert (0, 1) not in as_routing(method.route(rest, other), rest).splits(0, 1)

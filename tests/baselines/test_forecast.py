@@ -7,7 +7,7 @@ import ssdo
 from baselines import Forecaster, Setting, Unavailable
 from baselines.forecast.hedging import Hedge
 from baselines.forecast.prediction import PredictLp
-from baselines.forecast.solver_free import SsdoLast, SsdoWindow
+from baselines.forecast.solver_free import SsdoWindow
 from baselines.forecast.tuning import Tuned
 from baselines.method import as_routing
 from tests.samples import complete, optimum
@@ -35,7 +35,7 @@ def next_score(method):
 @pytest.mark.parametrize("interior", [False, True])
 def test_regression_foresees_a_pattern_that_the_last_matrix_misses(interior):
     assert next_score(prepared(PredictLp(3, interior))) == pytest.approx(1, abs=1e-3)
-    assert next_score(prepared(SsdoLast())) > 1.1
+    assert next_score(prepared(SsdoWindow(1))) > 1.1
 
 
 def test_dote_learns_the_pattern_and_figret_spreads_more():
@@ -105,4 +105,4 @@ def test_what_could_not_be_tried_is_said():
 
 def test_a_forecaster_is_never_handed_the_matrix():
     with pytest.raises(Unavailable, match="exp=forecast"):
-        SsdoLast().route(PATHS, TWO[0])
+        SsdoWindow(1).route(PATHS, TWO[0])

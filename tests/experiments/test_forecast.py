@@ -59,3 +59,15 @@ def test_a_resumed_run_gives_the_rows_of_an_unbroken_one(harness, tmp_path):
     resumed = on(TRACE, harness, tmp_path, *given)
     assert resumed["mlu"].equals(whole["mlu"]) and resumed["stretch"].equals(whole["stretch"])
     assert list(resumed["seconds"] == whole["seconds"]) == [True, True, False, False]
+
+
+def test_a_window_of_one_does_not_beat_the_last_matrix(harness, no_figures):
+    rows = harness(
+        "+exp=forecast",
+        "topology=k6_all",
+        "methods=[ssdo-last,ssdo-window]",
+        "method.ssdo-window.window=[1]",
+        "snapshots=10",
+    )
+    mlus = rows.pivot_table("mlu", "snapshot", "method")
+    assert list(mlus["ssdo-last"]) == pytest.approx(list(mlus["ssdo-window"]), rel=1e-9)

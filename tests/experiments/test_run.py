@@ -3,6 +3,8 @@ import json
 import numpy as np
 import pytest
 
+import experiments
+from experiments.storage.folder import read_rows
 from experiments.views.estimates import duration
 from tests.samples import ROOT, python
 from tests.ssdo.formats.files import DEMAND, NETWORKS, write
@@ -30,18 +32,16 @@ def test_quick_runs_every_method_and_none_beats_the_optimum(harness):
 
 def test_a_small_version_of_every_experiment(harness):
     pytest.importorskip("torch")
-    studies = ("compare", "measured", "failures", "fluctuation", "wan", "convergence", "hot_start")
-    studies += ("early_termination", "ablation", "learning")
+    crowded = ("compare", "measured", "failures", "fluctuation", "wan", "wan_slowest", "learning")
+    crowded += ("instances", "opponents")
+    studies = (*crowded, "convergence", "hot_start", "ablation")
     rows = harness(
         "+exp=paper",
         "snapshots=2",
         "training.epochs=1",
         "training_snapshots=20",
         *(f"studies.{study}.topology=[k7_3]" for study in studies),
-        *(
-            f"studies.{study}.methods=[lp-all,dote-m,ssdo]"
-            for study in ("compare", "measured", "failures", "fluctuation", "wan", "learning")
-        ),
+        *(f"studies.{study}.methods=[lp-all,dote-m,ssdo]" for study in crowded),
     )
     assert set(rows["status"]) == {"ok"}
     ring = rows.query("topology == 'ring'").set_index("method")["mlu"]
@@ -50,8 +50,8 @@ def test_a_small_version_of_every_experiment(harness):
     optimal = rows.query("method == 'lp-all' and snapshot == 0 and topology == 'k7_3'").set_index(
         "scenario"
     )
-    assert optimal["reference"]["2 busiest failed"] == optimal["reference"]["base"]
-    assert optimal["normalized_mlu"]["2 busiest failed"] > 1
+    assert optimal["intact_reference"]["10% random failed"] == optimal["reference"]["base"]
+    assert optimal["normalized_mlu"]["10% random failed"] == pytest.approx(1)
     assert (
         optimal["reference"]["variance x20"]
         == optimal["mlu"]["variance x20"]
@@ -108,7 +108,52 @@ def test_the_users_own_files_and_folders(harness, tmp_path):
         "+exp=compare", "topology=net.gml", "demands=site/test/1.hist", "methods=[ecmp]"
     )
     assert list(folder["mlu"]) == list(files["mlu"]) and len(files) == 3
-    assert set(folder["traffic"]) == {"measured"}
+    assert set(folder["traffic"]) == set(files["traffic"]) == {"unstated"}
+    assert "neither measured nor synthetic" in harness.done.stdout
+
+
+@pytest.mark.parametrize(
+    ("said", "kind"),
+    [
+        ({"synthetic": False}, "measured"),
+        ({"synthetic": True}, "synthetic"),
+        ({"traffic": "varied"}, "unstated-mean"),
+    ],
+)
+def test_a_users_demands_are_what_the_user_says(said, kind):
+    files = ROOT / "examples"
+    own = experiments.load(files / "backbone.json", demands=files / "backbone-demands.csv", **said)
+    assert own.traffic.kind == kind
+
+
+def test_a_method_that_only_ever_errs_fails_the_run_and_its_rows_are_kept(harness, no_figures):
+    error = harness(
+        "+exp=compare", "topology=k5_2", "methods=[raise,ecmp]", "snapshots=3", status=2
+    )
+    assert error.count("Traceback") == 1 and "raise failed on every matrix" in error
+    assert list(read_rows(harness.out)["status"]) == ["error"] * 3 + ["ok"] * 3
+
+
+def test_under_failures_the_reference_is_the_failed_networks_optimum(harness, tmp_path, no_figures):
+    # The 8 has 4 + 3 + 1 of capacity, until the direct link fails.
+    links = "a,b,4\na,c,3\nc,b,3\na,d,1\nd,b,1\n"
+    (tmp_path / "net.csv").write_text("source,target,capacity\n" + links)
+    (tmp_path / "load.csv").write_text("source,target,demand\na,b,8\n")
+    own = "topology=net.csv", "demands=load.csv", "directed=true", "scenario.pick=busiest"
+    (row,) = harness("+exp=failures", *own, "scenario.failures=1", "methods=[ecmp]").itertuples()
+    found = row.mlu, row.reference, row.normalized_mlu, row.intact_reference
+    assert found == pytest.approx((4, 2, 2, 1))
+    assert row.deciding_links == 3
+    report = (harness.out / "report.md").read_text("utf-8")
+    assert "| ECMP | 2.0000 |" in report and "| ECMP | 4.0000 |" in report
+
+
+def test_a_run_without_the_fixed_routing_still_shows_what_it_loses(harness, no_figures):
+    run = "+exp=compare", "topology=k8_3", "snapshots=3", "training_snapshots=20"
+    shown = harness(*run, "methods=[fixed-routing]")["normalized_mlu"]
+    report = (harness.out / "tables" / "hardness.md").read_text("utf-8")
+    assert list(harness(*run, "methods=[ecmp]")["fixed_ratio"]) == pytest.approx(shown, rel=2e-3)
+    assert f"{shown.mean() - 1:.1%}" in report and shown.min() > 1
 
 
 def test_the_pods(harness, data):
@@ -123,6 +168,8 @@ def test_the_pods(harness, data):
         ("methods=[sdso]", "did you mean 'ssdo'"),
         ("topology=meta_pod", "did you mean"),
         ("snapshots=0", "snapshots must be"),
+        ("methods=[lp-all@0.0001]", "lp-all takes no time limit"),
+        ("scenario.failures=[[0,1]]", "scenario.failures must be"),
         ("lp.backend=cplex", "choose auto"),
         ("+scenario.laod=0.8", "did you mean 'scenario.load'"),
         ("+method.ssdo-pluss.gap=0.01", "did you mean 'ssdo-plus'"),

@@ -1,10 +1,11 @@
+import highspy
 import numpy as np
 import pytest
 
 import ssdo
 from baselines import OutOfTime, Unavailable
 from baselines.lp.exact import LpAll, LpTop
-from baselines.lp.pop import Pop, split_largest
+from baselines.lp.pop import Pop, deal, split_largest
 from baselines.lp.subproblems import SsdoLp
 from baselines.method import as_routing
 from experiments.instances.traffic import family_matrix
@@ -118,3 +119,18 @@ def test_the_diagonal_is_ignored_and_bad_demand_refused(fabric, make):
     assert (clean.ratios == busy.ratios).all()
     with pytest.raises(ssdo.InputError, match="negative"):
         routed(make(), paths, -demand)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_pop_deals_the_pieces_of_a_demand_to_different_groups(seed):
+    pairs = np.random.default_rng(seed).permutation(np.repeat(np.arange(6), [5, 4, 3, 1, 1, 1]))
+    groups = deal(pairs, 5, seed)
+    assert len(set(zip(pairs, groups, strict=True))) == 15 and set(np.bincount(groups)) == {3}
+
+
+@pytest.mark.parametrize("backend", ["highs", "pulp"])
+def test_highs_out_of_memory_is_a_memory_error(fabric, backend, monkeypatch):
+    full = highspy.HighsModelStatus.kMemoryLimit
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: full)
+    with pytest.raises(MemoryError):
+        LpAll({"backend": backend}).route(*fabric)

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -9,7 +11,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 import ssdo
 from experiments.config.arguments import as_meant
 from experiments.storage.folder import read_rows
-from tests.samples import ROOT, python
+from tests.samples import ROOT, environment, python
 
 RUN = ("+exp=compare", "methods=[ecmp]", "snapshots=1", "reference=bound")
 
@@ -118,3 +120,11 @@ def test_srun_is_told_the_cores_that_sbatch_was_asked_for(tmp_path, monkeypatch)
     slurm = "--multirun", "hydra/launcher=submitit_slurm", "hydra.launcher.cpus_per_task=8"
     python("-m", "experiments.run", *slurm, *RUN, "topology=k5_2", cwd=tmp_path, status=1)
     assert (tmp_path / "cores").read_text() == "8\n"
+
+
+def test_help_ends_quietly_when_its_reader_has_gone():
+    command = [sys.executable, "-m", "experiments.run", "--help"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=environment(), **pipes) as run:
+        run.stdout.close()
+        assert (run.stderr.read(), run.wait()) == (b"", 141)

@@ -5,9 +5,10 @@ from hypothesis import given
 import ssdo
 from experiments.instances.networks import deadlock_ring
 from experiments.instances.traffic import family_matrix
+from ssdo.algorithms.paper.authors import pairs_at_ends
 from ssdo.algorithms.paper.reference import bbsm, ratio_bounds
 from ssdo.algorithms.paper.rounds import balancer_for, workspace
-from tests.samples import SEEDS, complete, pod, random_instance, random_routing
+from tests.samples import SEEDS, complete, optimum, pod, random_instance, random_routing
 
 
 def test_the_papers_feasibility_check():
@@ -88,3 +89,39 @@ def test_within_a_hundredth_on_synthetic_tor_traffic(size, family):
         demand = family_matrix(family, paths.network, seed)
         bound = ssdo.verify(paths, demand, ssdo.solve(paths, demand)).lower_bound
         assert ssdo.solve(paths, demand, "ssdo").mlu <= 1.01 * bound
+
+
+AUTHORS = {"order": "authors", "band": 1e-6, "patience": 1}
+
+
+def test_the_authors_queue_has_every_pair_from_a_hot_tail_and_to_any_other_hot_head():
+    queue = pairs_at_ends(np.array([0, 1]), np.array([1, 2]), 4)
+    from_tails = {(tail, other) for tail in (0, 1) for other in range(4) if other != tail}
+    assert {divmod(int(pair), 4) for pair in queue} == from_tails | {(3, 2)}
+
+
+def test_the_authors_path_form_starts_from_an_even_split_but_for_direct_links():
+    capacity = np.roll(np.eye(5), 1, axis=1)
+    paths = ssdo.k_shortest_paths(ssdo.Network.from_matrix(capacity + capacity.T), 2)
+    start = ssdo.solve(paths, 1 - np.eye(5), "ssdo", time_limit=0, **AUTHORS)
+    assert start.splits(0, 1) == {(0, 1): 1}
+    assert start.splits(0, 2) == {(0, 1, 2): 0.5, (0, 4, 3, 2): 0.5}
+
+
+def test_on_the_papers_paths_its_authors_queue_gets_nearer_the_optimum_than_its_text():
+    paths = ssdo.k_shortest_paths(complete(30), 4, ties="lowest")
+    demands = [family_matrix("skewed", paths.network, seed) for seed in range(6)]
+    best = np.array([optimum(paths, demand) for demand in demands])
+    theirs, literal = (
+        np.mean([ssdo.solve(paths, demand, "ssdo", **rules).mlu for demand in demands] / best)
+        for rules in (AUTHORS, {"band": 0, "patience": 1})
+    )
+    assert 1 - 1e-6 < theirs < literal
+
+
+def test_the_static_order_solves_a_subproblem_for_each_pair_in_each_round():
+    paths = ssdo.two_hop_paths(complete(6))
+    demand = family_matrix("skewed", paths.network, 0)
+    found = ssdo.solve(paths, demand, "ssdo", order="static")
+    assert found.subproblems == np.count_nonzero(demand) * (len(found.history) - 1) > 0
+    assert ssdo.solve(paths, demand).subproblems is None
