@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from baselines.descent import descend
 from baselines.method import NO_TRAINING, Method, Result, Setting, Unavailable
 from ssdo import (
     AllPaths,
@@ -25,6 +26,10 @@ from ssdo.runtime.memory import require_memory
 _JUDGES = 50  # training matrices that choose among the optima
 _BYTES_A_PATH = 64  # of all the optima, and the work on them
 _BALANCING: dict[str, Any] = {"order": "static", "tolerance": 1e-3}
+_MOST_SEARCHED_PATHS = 2_000_000  # With more, neither search gets far in half a minute.
+# A step of descent costs the hops of all paths, and that of ten more for each path.
+_DESCENT_HOPS, _HOPS_A_PATH, _BYTES_A_HOP, _MOST_STEPS = 10_000_000_000, 10, 24, 600
+_EVEN_SHARE = 0.05  # of its start, since a ratio of zero would stay so
 # A window's solve costs about its matrices × the hops of all paths. A short one fits only itself.
 _WINDOW_HOPS, _SHORTEST_WINDOW, _WINDOW_GAP = 100_000_000, 8, 1e-2
 _GUARD_SECONDS = 30.0
@@ -88,9 +93,10 @@ class LastPath(_Fixed):
 class FixedRouting(_Fixed):
     """The best single routing that we can find for the training matrices, whatever the demand.
 
-    A learned method that does no better has gained nothing from seeing the matrix. It is chosen
-    among optima for the mean matrix, from several starts, since a cold solve's leaves links just
-    under the maximum; and the routing with the least mean MLU on a sample of the matrices.
+    A learned method that does no better has gained nothing from seeing the matrix. The first
+    candidates are an even split and optima for the mean matrix, from several starts, since a cold
+    solve's leaves links just under the maximum. Two searches over the matrices then try to improve
+    on the best, where the network is small enough.
     """
 
     objectives = Method.objectives
@@ -108,15 +114,13 @@ class FixedRouting(_Fixed):
         routings = [solve(paths, mean, gap=self.gap).routing]
         with contextlib.suppress(TooLargeError):
             for start in _starts(setting, mean):
-                routings.append(solve(paths, mean, gap=self.gap, init=start).routing)
+                routings += start, solve(paths, mean, gap=self.gap, init=start).routing
         self.routing = _best(routings, setting)
-        with contextlib.suppress(TooLargeError):
-            if count := _window_length(paths):
-                need = count * mean.nbytes + _BYTES_A_PATH * paths.n_paths
-                require_memory(need, "a window of matrices", setting.memory_limit)
-                sample = list(_sample(setting, count))
-                found = solve_window(paths, sample, _WINDOW_GAP, _GUARD_SECONDS, self.routing)
-                self.routing = _best([self.routing, found.routing], setting)
+        if isinstance(paths, AllPaths) or paths.n_paths > _MOST_SEARCHED_PATHS:
+            return
+        for search in (_by_descent, _by_window):
+            with contextlib.suppress(TooLargeError):
+                self.routing = _best([self.routing, search(self.routing, setting)], setting)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         return self.routing if paths is self.routing.paths else carry_over(self.routing, paths)
@@ -141,12 +145,23 @@ def _starts(setting: Setting, mean: FloatArray) -> Iterator[Routing]:
         ).routing
 
 
-def _window_length(paths: PathSet) -> int:
-    """Return how many matrices can be routed at once in some seconds, or none if too few can."""
-    if isinstance(paths, AllPaths) or paths.n_paths > _WINDOW_HOPS // _SHORTEST_WINDOW:
-        return 0
+def _by_descent(start: Routing, setting: Setting) -> Routing:
+    paths, listed = setting.paths, setting.paths.explicit()
+    work = len(listed.hops) + _HOPS_A_PATH * listed.n_paths
+    require_memory(_BYTES_A_HOP * work, "a descent", setting.memory_limit)
+    ratios = (1 - _EVEN_SHARE) * start.ratios + _EVEN_SHARE * _even_ratios(paths)
+    steps = min(_DESCENT_HOPS // max(work, 1), _MOST_STEPS)
+    return paths.routing(descend(listed, ratios, setting.training, steps))
+
+
+def _by_window(start: Routing, setting: Setting) -> Routing:
+    paths = setting.paths
     count = min(_WINDOW_HOPS // max(len(paths.explicit().hops), 1), _JUDGES)
-    return count if count >= _SHORTEST_WINDOW else 0
+    if count < _SHORTEST_WINDOW:
+        return start
+    require_memory(8 * count * paths.counts.size, "a window of matrices", setting.memory_limit)
+    sample = list(_sample(setting, count))
+    return solve_window(paths, sample, _WINDOW_GAP, _GUARD_SECONDS, start).routing
 
 
 def _sample(setting: Setting, most: int) -> Iterator[FloatArray]:

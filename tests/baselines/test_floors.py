@@ -70,3 +70,10 @@ def test_it_runs_on_all_routes():
 def test_it_needs_a_trace():
     with pytest.raises(Unavailable, match="traffic=varied"):
         FixedRouting().prepare(Setting(ssdo.two_hop_paths(complete(3))))
+
+
+def test_where_the_pairs_are_new_in_each_matrix_it_spreads_those_that_it_has_not_seen():
+    paths = ssdo.two_hop_paths(complete(12))
+    *training, unseen = (family_matrix("permutation", paths.network, seed) for seed in range(60))
+    # An even split puts two elevenths of a node's traffic on each of its links.
+    assert prepared(paths, training).mlu(unseen) < 1.2 * unseen.max() * 2 / 11
