@@ -17,7 +17,6 @@ from ssdo import (
     TwoHopPaths,
     carry_over,
     solve,
-    solve_window,
     split_unroutable,
 )
 from ssdo.arrays import FloatArray
@@ -26,12 +25,10 @@ from ssdo.runtime.memory import require_memory
 _JUDGES = 50  # training matrices that choose among the optima
 _BYTES_A_PATH = 64  # of all the optima, and the work on them
 _BALANCING: dict[str, Any] = {"order": "static", "tolerance": 1e-3}
-_MOST_SEARCHED_PATHS = 2_000_000  # With more, neither search gets far in half a minute.
+_MOST_SEARCHED_PATHS = 2_000_000  # With more, descent does not get far in half a minute.
 # A step of descent costs the hops of all paths, and that of ten more for each path.
 _DESCENT_HOPS, _HOPS_A_PATH, _BYTES_A_HOP, _MOST_STEPS = 10_000_000_000, 10, 24, 600
 _EVEN_SHARE = 0.05  # of its start, since a ratio of zero would stay so
-# A window's solve costs about its matrices × the hops of all paths. A short one fits only itself.
-_WINDOW_HOPS, _SHORTEST_WINDOW, _WINDOW_GAP = 100_000_000, 8, 1e-2
 _GUARD_SECONDS = 30.0
 
 
@@ -95,8 +92,8 @@ class FixedRouting(_Fixed):
 
     A learned method that does no better has gained nothing from seeing the matrix. The first
     candidates are an even split and optima for the mean matrix, from several starts, since a cold
-    solve's leaves links just under the maximum. Two searches over the matrices then try to improve
-    on the best, where the network is small enough.
+    solve's leaves links just under the maximum. Gradient descent then tries to improve on the
+    best, where the network is small enough.
     """
 
     objectives = Method.objectives
@@ -118,9 +115,8 @@ class FixedRouting(_Fixed):
         self.routing = _best(routings, setting)
         if isinstance(paths, AllPaths) or paths.n_paths > _MOST_SEARCHED_PATHS:
             return
-        for search in (_by_descent, _by_window):
-            with contextlib.suppress(TooLargeError):
-                self.routing = _best([self.routing, search(self.routing, setting)], setting)
+        with contextlib.suppress(TooLargeError):
+            self.routing = _best([self.routing, _by_descent(self.routing, setting)], setting)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         return self.routing if paths is self.routing.paths else carry_over(self.routing, paths)
@@ -154,26 +150,11 @@ def _by_descent(start: Routing, setting: Setting) -> Routing:
     return paths.routing(descend(listed, ratios, setting.training, steps))
 
 
-def _by_window(start: Routing, setting: Setting) -> Routing:
-    paths = setting.paths
-    count = min(_WINDOW_HOPS // max(len(paths.explicit().hops), 1), _JUDGES)
-    if count < _SHORTEST_WINDOW:
-        return start
-    require_memory(8 * count * paths.counts.size, "a window of matrices", setting.memory_limit)
-    sample = list(_sample(setting, count))
-    return solve_window(paths, sample, _WINDOW_GAP, _GUARD_SECONDS, start).routing
-
-
-def _sample(setting: Setting, most: int) -> Iterator[FloatArray]:
-    count = len(setting.training)
-    for index in np.linspace(0, count - 1, min(count, most)).astype(int):
-        yield split_unroutable(setting.paths, setting.training[int(index)])[0]
-
-
 def _best(routings: list[Routing], setting: Setting) -> Routing:
     """Return the routing with the least mean MLU, each matrix's over the best that any gives."""
-    scores = np.zeros(len(routings))
-    for demand in _sample(setting, _JUDGES):
+    count, scores = len(setting.training), np.zeros(len(routings))
+    for index in np.linspace(0, count - 1, min(count, _JUDGES)).astype(int):
+        demand = split_unroutable(setting.paths, setting.training[int(index)])[0]
         mlus = np.array([routing.mlu(demand) for routing in routings])
         if mlus.min() > 0:
             scores += mlus / mlus.min()

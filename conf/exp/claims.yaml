@@ -29,8 +29,8 @@ studies:
     methods: [lp-top-lazy, fixed-routing, ssdo-authors, ecmp, shortest-path]
   claims_others:
     view: claims
-    topology: [uscarrier, uscarrier_disjoint, uscarrier_bursty, kdl_bursty,
-               meta_racks_365_4_spread_varied, coflow_150_4]
+    topology: [uscarrier, uscarrier_disjoint, uscarrier_bursty, meta_racks_365_4_spread_varied,
+               coflow_150_4]
     methods: [lp-top, pop, fixed-routing, ssdo-authors, ecmp, shortest-path]
   claims_kdl:
     view: claims
