@@ -36,12 +36,6 @@ studies:
     view: claims
     topology: [kdl]
     methods: [lp-all, lp-lazy, pop, dote-m, teal, fixed-routing, ssdo-authors, ecmp, shortest-path]
-  claims_kdl_disjoint:
-    view: claims
-    topology: [kdl_disjoint_2]
-    methods: [lp-lazy, dote-m, teal, fixed-routing, ssdo-authors, ecmp, shortest-path]
-    snapshots: ${snapshots_by_study.slowest}
-    limits: {seconds: 120}
   claims_ring:
     view: claims
     topology: [ring]
