@@ -6,10 +6,9 @@ import pytest
 
 from experiments.storage.folder import read_rows
 from experiments.views.findings import findings
-from experiments.views.floors import with_floors
 from experiments.views.speed import speed
 from experiments.views.speed_hard import speed_hard
-from experiments.views.verdicts import DIFFERS, HOLDS
+from experiments.views.verdicts import FAILS, HOLDS, IN_PART
 from tests.samples import ROOT
 
 README = (ROOT / "README.md").read_text("utf-8")
@@ -47,12 +46,12 @@ def test_the_speed_ups(title, run, view, label):
 
 
 def test_the_papers_claims():
-    found = findings(with_floors(read_rows(ROOT / "results" / "claims")))
-    counts = Counter(each.papers.verdict for each in found)
-    rest = len(found) - counts[HOLDS] - counts[DIFFERS]
+    found = findings(read_rows(ROOT / "results" / "claims")).verdicts
+    counts = Counter(each.direction for each in found)
+    holding, failing = counts[HOLDS], counts[FAILS] + counts[IN_PART]
     assert (
-        f"{counts[HOLDS]} of its {len(found)} claims hold, {counts[DIFFERS]} differ and {rest} "
-        "could not be tested"
+        f"Of its {len(found)} claims, {holding} hold in direction, {failing} do not or only in "
+        f"part, and {len(found) - holding - failing} get no verdict"
     ) in README
 
 

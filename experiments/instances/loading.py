@@ -166,17 +166,17 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     data_key = digest(
         traffic.VERSION,
         seed,
-        found.kind,
+        found.kind.replace(UNSTATED, "measured"),  # A label does not call for new checkpoints.
         found.pattern,
         len(found.history),
         topology.draws,
-        topology.bursty,
         list(checksums.values()),
         topology.interval,
         topology.decimal,
         topology.encoding,
         matrix,
         *(_reading_key(topology, network) if own_files or is_said else ()),
+        *((traffic.TRACE_VERSION, topology.bursty) if found.is_generated_trace else ()),
     )
     return Instance(topology.name, paths, found, data_key, seconds, checksums, tuple(notices))
 

@@ -11,7 +11,8 @@ from ssdo.arrays import FloatArray
 
 FAMILIES = ("skewed", "gravity", "uniform", "permutation", "jobs", "sparse")
 VARIED = "varied"  # in place of a family: a trace around the topology's own matrix
-VERSION = 2  # part of every cache key: raise it when a seed's matrices change
+VERSION = 1  # part of every cache key: raise it when a seed's matrices change
+TRACE_VERSION = 2  # and this when only the varying traces do
 _JOB, _LIGHTEST_JOB = 16, 0.7  # its nodes, and the least that each sends beside the most
 MEMORY = 10  # snapshots between two independent draws of the slow variation
 _FRESH = 0.1  # the share of the variance that is new in every snapshot

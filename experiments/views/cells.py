@@ -17,6 +17,10 @@ NOTES = {
     "§": f"§ Trained for under {FEW_STEPS:,} steps.",
     "¶": "¶ The clock ended its training, so the figure may not repeat.",
 }
+_REFERENCES = {
+    False: "Under failures, the optimum is that of the failed network.",
+    True: "Under failures, the optimum is that of the intact network.",
+}
 _FEWEST_FOR_SPREAD = 10  # snapshots
 
 
@@ -50,11 +54,26 @@ MLU = Measure(
 )
 TIME = Measure(_median("seconds"), as_time)
 SOLVER_TIME = Measure(_median("solver_seconds"), as_time)
+SUBPROBLEMS = Measure(_median("subproblems"), decimals(0))
 STRETCH = Measure(lambda rows: rows["stretch"].mean(), decimals(3))
 
 
 def succeeded(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["status"] == "ok"]
+    """Return the rows that count in a mean: those with a result that their neighbours have too."""
+    good = rows[rows["status"] == "ok"]
+    return good[~good["is_unshared"]] if "is_unshared" in good else good
+
+
+def is_over_intact(rows: pd.DataFrame) -> pd.Series:
+    """Mark the rows under failures whose reference is the intact network's, as before version 4."""
+    return (rows["failed_links"] > 0) & rows["intact_reference"].isna() & rows["reference"].notna()
+
+
+def reference_notes(rows: pd.DataFrame) -> list[str]:
+    """Say which network the optimum is of, if links have failed."""
+    if not len(failed := succeeded(rows[rows["failed_links"] > 0])):
+        return []
+    return [_REFERENCES[is_intact] for is_intact in sorted(set(is_over_intact(failed)))]
 
 
 def failure_of(rows: pd.DataFrame) -> str:
@@ -92,6 +111,7 @@ def cell(
     if measure.is_quality:
         is_bound, is_weak = (good["reference_kind"] == "bound").any(), good["is_weak"].any()
         marks = "†" * bool(is_bound) + "‡" * bool(is_weak) + marks
+        notes += reference_notes(good)
     if (seeds := max(seeds, found.seeds)) > 1:
         notes.append(f"Figures are means over {seeds} seeds, and ± gives the 95% interval.")
         if found.seeds < seeds and math.isfinite(found.value):
@@ -100,11 +120,11 @@ def cell(
         notes.append(f"± is the standard deviation, from {_FEWEST_FOR_SPREAD} snapshots up.")
         text += f" ± {deviation}"
     text += marks + solver_mark(good) * names_solver
-    failure = failure_of(rows)
-    result = Cell(text + f" ({len(good)} of {len(rows)}; {failure})" * bool(failure))
+    failure, solved = failure_of(rows), (rows["status"] == "ok").sum()
+    result = Cell(text + f" ({solved} of {len(rows)}; {failure})" * bool(failure))
     result.notes = (*notes, *(NOTES[mark] for mark in marks))
     if failure:
-        result.brief = f"{text} ({len(good)}/{len(rows)})"
+        result.brief = f"{text} ({solved}/{len(rows)})"
         result.brief_note = "A fraction counts the snapshots that have a result."
     # A mean that lacks the snapshots on which the method failed may lack just the hard ones.
     if failure in ("", "skipped") and math.isfinite(found.value):

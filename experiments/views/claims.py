@@ -1,118 +1,150 @@
-"""The claims that the paper makes with a figure, and the settings that stand for its own."""
+"""What the paper claims, each as one ratio, and the settings that stand for its own."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.views.estimates import Estimate, places_for, written
-from experiments.views.style import LOOKS
+SSDO = "ssdo-authors"
+MLU, TIME = "normalized_mlu", "seconds"
+HALF_TIME, EARLY = "half_time", "early"  # columns that `progress.with_milestones` adds
 
-_NEAR = 0.25
-_WEB, _WEB_ALL = "meta_racks_365_4", "meta_racks_365_all"
-_ABLATED = ("meta_pod_db", "meta_pod_web", "meta_racks_155_4", _WEB)
-_MLU = "normalized_mlu"
+_DB, _WEB, _WEB_ALL = "meta_racks_155_4", "meta_racks_365_4", "meta_racks_365_all"
+_ABLATED = ("meta_pod_db", "meta_pod_web", _DB, _WEB)
+_RACKS = ("meta_racks_365_4_spread_varied", "coflow_150_4")
+_USCARRIER, _KDL = ("uscarrier_disjoint", "uscarrier_bursty"), ("kdl_disjoint_2", "kdl_bursty")
+BASE, _NOISY = ("base",), ("variance x20",)
+_FAILED = ("1% random failed", "5% random failed", "10% random failed")
+
+
+class Side(NamedTuple):
+    method: str
+    scenarios: tuple[str, ...] = BASE  # Each snapshot counts with its mean over these.
+
+
+_SSDO = Side(SSDO)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`column` of `method`, over that of `against` if given, is `paper` by `rule`."""
+    """`column` of `top`, over that of `bottom` if given, is above 1; or with `is_near`, near it."""
 
     text: str
-    topology: str
-    method: str
-    against: str | None
-    column: str
-    rule: Literal["at most", "at least", "about"]
-    paper: float
-    form: Literal["ratio", "less", "excess"] = "ratio"
+    paper: Mapping[str, float | None]  # the paper's ratio on each topology, if it gives one
+    top: Side
+    bottom: Side | None = _SSDO
+    column: str = MLU
+    is_near: bool = False
+    elsewhere: tuple[str, ...] = ()  # topologies that the paper lacks, on which to try it too
 
     @property
-    def opponent(self) -> str | None:
-        """The method, other than SSDO, that the claim is about."""
-        return self.against if self.method == "ssdo" else self.method
+    def sides(self) -> list[Side]:
+        return [side for side in (self.top, self.bottom) if side]
 
-    def show(self, ratio: Estimate) -> str:
-        """Write a ratio as the paper does. An interval that rounds to nothing is left out."""
-        value, places = self._as_stated(ratio.value)
-        sign = "×" if self.form == "ratio" else "%"
-        if ratio.is_geometric:
-            ends = sorted(map(self._as_stated, ratio.ends))
-            low, high = (written(Estimate(end), own) for end, own in ends)
-            return written(Estimate(value), places) + sign + f" ({low} to {high})" * (low != high)
-        margin = (ratio.margin or 0) * (1 if self.form == "ratio" else 100)
-        return written(Estimate(value, margin if round(margin, places) else None), places) + sign
-
-    def _as_stated(self, ratio: float) -> tuple[float, int]:
-        """Return a ratio in the paper's form, and the decimal places to show."""
-        if self.form == "ratio":
-            return ratio, places_for(ratio, 3 if ratio >= 10 or self.column == "seconds" else 4)
-        percent = 100 * (ratio - 1) * (-1 if self.form == "less" else 1)
-        return percent, 3 if 99.995 <= percent < 100 else 2
-
-    @property
-    def stated(self) -> str:
-        """The paper's figure, with no more digits than it has there."""
-        if self.form == "ratio":
-            return f"{self.paper:.{3 if self.column == 'seconds' else 4}g}×"
-        return f"{100 * abs(1 - self.paper):.3g}%"
-
-    def holds(self, ratio: float) -> bool:
-        if self.rule == "about":
-            return abs(ratio - self.paper) <= _NEAR * (self.paper - 1)
-        return ratio <= self.paper if self.rule == "at most" else ratio >= self.paper
+    def replacing(self, method: str, other: str) -> "Claim":
+        top, *bottom = (x._replace(method=other) if x.method == method else x for x in self.sides)
+        return replace(self, top=top, bottom=bottom[0] if bottom else None)
 
 
-def _quality() -> Iterator[Claim]:
-    yield Claim("SSDO's error", _WEB, "ssdo", None, _MLU, "at most", 1.01, "excess")
-    # The paper rounds to two places, so its 1.00 admits anything up to 1.005.
-    for topology, ratio in zip(_ABLATED, (1.005, 1.005, 1.015, 1.005), strict=True):
-        yield Claim("SSDO's normalised MLU", topology, "ssdo", None, _MLU, "at most", ratio)
+def _below(
+    title: str, method: str, topology: str, ratio: float | None, others: tuple[str, ...]
+) -> Claim:
+    return Claim(f"SSDO's MLU is below {title}", {topology: ratio}, Side(method), elsewhere=others)
 
 
-def _speed() -> Iterator[Claim]:
-    text = "SSDO's saving in time over the LP"
-    yield Claim(text, _WEB, "ssdo", "lp-all", "seconds", "at most", 0.08, "less")
-    yield Claim("SSDO's speed-up over POP", _WEB, "pop", "ssdo", "seconds", "at least", 12)
+def _near(text: str, paper: Mapping[str, float | None], under: tuple[str, ...] = BASE) -> Claim:
+    return Claim(text, paper, Side(SSDO, under), None, is_near=True)
 
 
-def _lead() -> Iterator[Claim]:
-    for topology, method, ratio in (
-        (_WEB, "teal", 0.35),
-        ("kdl", "teal", 0.91),
-        ("kdl", "dote-m", 0.91),
-        (_WEB, "pop", 0.40),
-    ):
-        text = f"SSDO's cut in MLU against {LOOKS[method].title}"
-        yield Claim(text, topology, "ssdo", method, _MLU, "at most", ratio, "less")
-    yield Claim("POP's MLU over SSDO's", _WEB, "pop", "ssdo", _MLU, "about", 2.44)
-    yield Claim("LP-top's MLU over SSDO's", _WEB_ALL, "lp-top", "ssdo", _MLU, "about", 10.93)
+def _declines(text: str, method: str, topology: str, under: tuple[str, ...]) -> Claim:
+    return Claim(text, {topology: None}, Side(method, under), Side(method))
 
 
-def _ablations() -> Iterator[Claim]:
-    own = (0.03, 0.14, 2.16, 17.95)
-    for method, times in (
-        ("ssdo-lp", (0.15, 1.57, 202.28, 2796.84)),
-        ("ssdo-static", (1.27, 3.81, 184.37, 3374.04)),
-    ):
-        for topology, slow, fast in zip(_ABLATED, times, own, strict=True):
-            text = f"SSDO's speed-up over {LOOKS[method].title}"
-            yield Claim(text, topology, method, "ssdo", "seconds", "at least", slow / fast)
-    for topology, ratio in zip(_ABLATED, (1.10, 1.44, 3.41, 5.06), strict=True):
-        yield Claim("SSDO/LP-m's normalised MLU", topology, "ssdo-lp-m", None, _MLU, "about", ratio)
+def _ablated(tops: tuple[float, ...], bottoms: tuple[float, ...]) -> dict[str, float]:
+    return {name: top / bottom for name, top, bottom in zip(_ABLATED, tops, bottoms, strict=True)}
 
 
+_SECONDS, _MLUS = (0.03, 0.14, 2.16, 17.95), (1.00, 1.00, 1.01, 1.00)  # SSDO's, in Tables 2 and 3
+
+# Where the paper says that SSDO needs 92% less, the ratio is 1 / (1 - 0.92).
 CLAIMS = {
-    "SSDO is near optimal": tuple(_quality()),
-    "SSDO is faster than the LP methods": tuple(_speed()),
-    "SSDO's MLU is far below the baselines'": tuple(_lead()),
-    "Each part of SSDO matters by a wide margin": tuple(_ablations()),
+    "Quality (Figure 5)": (
+        replace(
+            _near("SSDO is near optimal", dict.fromkeys(_ABLATED, 1.01)),
+            elsewhere=(*_RACKS, "uscarrier", *_USCARRIER, "kdl", *_KDL, "abilene", "geant"),
+        ),
+        _near("SSDO copes with all paths of the largest network", {_WEB_ALL: None}),
+        _below("POP's", "pop", _WEB, 2.44, _RACKS),
+        _below("Teal's", "teal", _WEB, 1 / (1 - 0.65), (f"{_DB}_varied",)),
+        _below("DOTE-m's", "dote-m", _WEB, None, (f"{_DB}_varied",)),
+        _below("LP-top's", "lp-top", _WEB_ALL, 10.93, ("meta_racks_155_all_varied",)),
+    ),
+    "Time (Figure 6)": (
+        Claim("SSDO is faster than the LP", {_WEB: 1 / (1 - 0.92)}, Side("lp-all"), column=TIME),
+        Claim("SSDO is faster than POP", {_WEB: 12}, Side("pop"), column=TIME),
+    ),
+    "Failures (Figure 7)": (
+        _near("SSDO stays near optimal as links fail", {_WEB: None}, _FAILED),
+        _declines("DOTE-m declines as links fail", "dote-m", _WEB, _FAILED),
+    ),
+    "Fluctuation (Figure 8)": (
+        _near("SSDO stays near optimal under noise", {_DB: None}, _NOISY),
+        _declines("DOTE-m declines under noise", "dote-m", _DB, _NOISY),
+        _declines("Teal declines under noise", "teal", _DB, _NOISY),
+        Claim("LP-top improves under noise", {_DB: None}, Side("lp-top"), Side("lp-top", _NOISY)),
+    ),
+    "Wide-area networks (Figure 9)": (
+        _below("POP's on UsCarrier", "pop", "uscarrier", None, _USCARRIER),
+        _below("LP-top's on UsCarrier", "lp-top", "uscarrier", None, _USCARRIER),
+        _below("DOTE-m's on Kdl", "dote-m", "kdl", 1 / (1 - 0.09), _KDL),
+        _below("Teal's on Kdl", "teal", "kdl", 1 / (1 - 0.09), _KDL),
+        _below("POP's on Kdl", "pop", "kdl", None, _KDL),
+        Claim("SSDO is faster than the LP on Kdl", {"kdl": None}, Side("lp-all"), column=TIME),
+    ),
+    "Convergence and the hot start (Figures 10 to 12, Table 4)": (
+        Claim("SSDO's error falls early", {_DB: None, _WEB: None}, _SSDO, None, HALF_TIME),
+        Claim("A hot start improves on DOTE-m", {_WEB: None}, Side("dote-m"), Side("ssdo-hot")),
+        Claim("A hot start ends near a cold one", {_WEB: None}, Side("ssdo-hot"), is_near=True),
+        Claim("A hot start is faster", {_WEB: None}, _SSDO, Side("ssdo-hot"), TIME),
+        # The mean of Table 4's eight cases after 3 s, which is a sixth of SSDO's 17.95 s.
+        Claim("A hot start gains if stopped early", {_WEB: 1.33}, Side("ssdo-hot"), None, EARLY),
+    ),
+    "Ablations (Tables 2 and 3) and the deadlock (Figure 13)": (
+        Claim(
+            "BBSM is faster than an LP for each pair",
+            _ablated((0.15, 1.57, 202.28, 2796.84), _SECONDS),
+            Side("ssdo-lp"),
+            column=TIME,
+        ),
+        Claim(
+            "Selecting pairs is faster than taking all",
+            _ablated((1.27, 3.81, 184.37, 3374.04), _SECONDS),
+            Side("ssdo-static"),
+            column=TIME,
+        ),
+        Claim(
+            "Balanced solutions give a lower MLU",
+            _ablated((1.10, 1.44, 3.41, 5.06), _MLUS),
+            Side("ssdo-lp-m"),
+        ),
+        Claim("SSDO can deadlock", {"ring": 5}, Side("ssdo-from-last"), None),
+    ),
 }
 
 
-def stand_in(topology: str, rows: pd.DataFrame) -> str:
-    """Return the name under which this run has one of the paper's settings."""
-    synthetic = topology.replace("racks_155", "tor_db").replace("racks_365", "tor_web")
-    names = (f"{topology}_varied", topology, synthetic)
-    return next((name for name in names if (rows["topology"] == name).any()), topology)
+def placed(claim: Claim, rows: pd.DataFrame) -> Claim:
+    """Return `claim` in the names that this run has for the paper's settings, and for SSDO."""
+    present = set(rows["topology"])
+
+    def stand_in(topology: str) -> str:
+        synthetic = topology.replace("racks_155", "tor_db").replace("racks_365", "tor_web")
+        return next(
+            (x for x in (f"{topology}_varied", topology, synthetic) if x in present), topology
+        )
+
+    claim = replace(claim, paper={stand_in(name): ratio for name, ratio in claim.paper.items()})
+    solved = rows["method"][rows["topology"].isin(list(claim.paper)) & (rows["status"] == "ok")]
+    if claim.column == MLU and {"lp-top", "lp-top-lazy"} & set(solved) == {"lp-top-lazy"}:
+        claim = claim.replacing("lp-top", "lp-top-lazy")  # It is the same LP, so the MLU is too.
+    return claim if (rows["method"] == SSDO).any() else claim.replacing(SSDO, "ssdo")

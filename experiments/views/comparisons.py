@@ -1,15 +1,16 @@
 """The experiments that set methods side by side."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
 
 from experiments.views import plots, summaries
 from experiments.views.axes import Plot
-from experiments.views.cells import MLU, STRETCH
+from experiments.views.cells import MLU, STRETCH, SUBPROBLEMS, is_over_intact
 from experiments.views.lineup import lineups
 from experiments.views.plots import bars
-from experiments.views.style import COLUMN, naming, topology_title
+from experiments.views.style import COLUMN, topology_title
 from experiments.views.summaries import bound_note, method_table, setting_title, settings
 from experiments.views.tables import Table
 from ssdo.formats.text.escaping import printable
@@ -23,11 +24,8 @@ def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     caption = "Mean path stretch: hops travelled, over the hops of the shortest candidate paths."
     yield method_table(f"{name}_stretch", caption, settings(rows), STRETCH)
     yield from _unroutable(name, rows)
-    # The paper's bar charts have its six data centre settings, and leave the WANs to another.
-    meta = rows[rows["topology"].str.startswith("meta_")]
-    shown = meta if meta["topology"].nunique() == 6 and not naming().chosen_topologies else rows
-    yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", shown)
-    yield from time_bars(f"{name}_time", "Time for one matrix.", shown)
+    yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", rows)
+    yield from time_bars(f"{name}_time", "Time for one matrix.", rows)
     main = next(lineups(name, rows, with_lp=False)).rows
     groups, note = settings(main, "\n", marks=True), bound_note(main)
     yield plots.dots(f"{name}_column", "Normalised MLU." + note, groups, COLUMN, "normalised MLU")
@@ -48,19 +46,40 @@ def time_bars(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Plot]:
 
 
 def failures(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield from _by_scenario(
-        name, rows, "MLU after link failures, over the intact network's optimum."
-    )
+    """The figure is the paper's, over the intact network's optimum. A table has each reference."""
+    reference = rows["intact_reference"].fillna(rows["reference"])
+    intact = rows.assign(normalized_mlu=rows["mlu"] / reference, intact_reference=math.nan)
+    if not is_over_intact(rows).any():
+        yield from _scenario_tables(name, "Normalised MLU after link failures.", rows)
+    caption = "MLU after link failures, as the paper shows it."
+    yield from _scenario_tables(f"{name}_intact", caption, intact)
+    yield from _scenario_plots(name, caption, intact, "MLU over the intact optimum")
     yield from _unroutable(name, rows)
 
 
 def fluctuation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield from _by_scenario(name, rows, "MLU with noise added, over the noisy matrix's optimum.")
+    caption = "MLU with noise added, over the noisy matrix's optimum."
+    yield from _scenario_tables(name, caption, rows)
+    yield from _scenario_plots(name, caption, rows, "normalised MLU")
 
 
 def tables_only(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.time_table(f"{name}_time", rows)
     yield summaries.mlu_table(f"{name}_mlu", rows)
+
+
+def ablation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
+    yield from tables_only(name, rows)
+    if rows["subproblems"].notna().any():
+        caption = (
+            "Median count of subproblems. On a small network, times are mostly the call's own."
+        )
+        yield method_table(f"{name}_subproblems", caption, settings(rows), SUBPROBLEMS)
+
+
+def quality_only(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
+    yield summaries.mlu_table(f"{name}_mlu", rows)
+    yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", rows)
 
 
 def learning(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
@@ -84,7 +103,9 @@ def _topologies(name: str, rows: pd.DataFrame) -> Table:
         if first["paths"] and not first["paths_per_pair"]:
             sizes[2:] = "all", "all"
         pattern = (
-            "" if first["pattern"] in ("file", "published", "varied") else f", {first['pattern']}"
+            ""
+            if first["pattern"] in ("file", "published", "varied", "coflow")
+            else f", {first['pattern']}"
         )
         title = topology_title(first["topology"])
         body.append([title, *sizes, first["traffic"] + pattern, f"{own['snapshot'].nunique():,}"])
@@ -92,15 +113,24 @@ def _topologies(name: str, rows: pd.DataFrame) -> Table:
     return Table(name, "Topologies.", header, body)
 
 
-def _by_scenario(name: str, rows: pd.DataFrame, caption: str) -> Iterator[Table | Plot]:
+def _by_topology(name: str, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     for number, (_, own) in enumerate(rows.groupby("topology", sort=False), 1):
-        own_name = name if number == 1 else f"{name}_{number}"
+        yield name if number == 1 else f"{name}_{number}", own
+
+
+def _scenario_tables(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Table]:
+    for own_name, own in _by_topology(name, rows):
         text = f"{setting_title(own)}. {caption}"
         yield method_table(own_name, text, _scenarios(own), MLU, spread=True)
+
+
+def _scenario_plots(name: str, caption: str, rows: pd.DataFrame, label: str) -> Iterator[Plot]:
+    for own_name, own in _by_topology(name, rows):
+        text = f"{setting_title(own)}. {caption}{bound_note(own)}"
         for figure_name, shown, _ in lineups(own_name, own):
             ticks = [(_tick(scenario, each), each) for scenario, each in _scenarios(shown)]
-            plot = bars(figure_name, text + bound_note(own), ticks, "normalized_mlu")
-            plot.figure.axes[0].set_xlabel(printable(setting_title(own, marks=True)))
+            plot = bars(figure_name, text, ticks, "normalized_mlu")
+            plot.figure.axes[0].set(xlabel=printable(setting_title(own, marks=True)), ylabel=label)
             yield plot
 
 

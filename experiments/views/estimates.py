@@ -95,6 +95,21 @@ def digits(value: float, count: int = 3) -> str:
     return written(Estimate(value), places_for(value, count))
 
 
+def times(ratio: float) -> str:
+    """Return a ratio, with a further digit where it is near 1.
+
+    >>> times(1.0004), times(2.386), times(6764.0)
+    ('1.000×', '2.39×', '6,760×')
+    """
+    return f"{digits(ratio, 4 if 0.9995 <= ratio < 2 else 3)}×"
+
+
+def with_interval(ratio: Estimate) -> str:
+    """Return a ratio with its interval, unless that rounds to nothing."""
+    low, high = (times(end).removesuffix("×") for end in ratio.ends)
+    return times(ratio.value) + f" ({low} to {high})" * (low != high)
+
+
 def duration(seconds: float, margin: float | None = None) -> str:
     """Return a time in seconds or milliseconds.
 

@@ -9,7 +9,7 @@ from ssdo.objectives.catalogue import OBJECTIVES
 LEARNED = ("dote-m", "teal", "teal-direct")
 FEW_STEPS = 1000  # below which a table marks a learned method
 _FEWEST_STEPS = 100  # below which no verdict rests on it
-_TRIVIAL = ("ecmp", "shortest-path")
+FLOORS = ("ecmp", "shortest-path")
 
 
 def is_maximised(rows: pd.DataFrame) -> bool:
@@ -45,7 +45,7 @@ def with_floors(rows: pd.DataFrame) -> pd.DataFrame:
 def lost_to(method: str, rows: pd.DataFrame) -> str:
     """Name the trivial floor that `method` fails to beat in one setting's `rows`, if any."""
     sign = -1 if is_maximised(rows) else 1
-    for floor in _TRIVIAL:
+    for floor in FLOORS:
         means = paired(rows, dict.fromkeys((method, floor), "normalized_score")).mean()
         # Where the floor is itself optimal, there is nothing to beat.
         if (
@@ -65,7 +65,7 @@ def objection(method: str, rows: pd.DataFrame) -> str:
         return lost
     if (steps := steps_of(rows[rows["method"] == method]).min()) < _FEWEST_STEPS:
         return f"{look(method).title} trained for only {steps:.0f} steps"
-    for floor in _TRIVIAL:
+    for floor in FLOORS:
         if not len(paired(rows, dict.fromkeys((method, floor), "normalized_mlu"))):
             return f"{look(floor).title} was not run, so {look(method).title} may lose to it"
     return ""

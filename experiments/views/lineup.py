@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.views.style import LOOKS, naming, untagged
 
-_PAPERS = ("pop", "teal", "lp-all", "dote-m", "lp-top", "ssdo", "ssdo-plus")
+_PAPERS = ("pop", "teal", "lp-all", "dote-m", "lp-top", "ssdo-authors", "ssdo", "ssdo-plus")
 # These return a routing that they had before, so their time would only stretch the axis.
 _FIXED = ("fixed-routing", "ecmp", "igp-ecmp", "shortest-path", "even-split", "last-path")
 _MOST_METHODS = 7  # in one figure, before a second takes the rest
@@ -39,7 +39,7 @@ def lineups(
     first = [each for base in _PAPERS for each in methods if bases[each] == base]
     first += [each for each in methods if bases[each] not in LOOKS]
     rest = [each for each in methods if each not in first]
-    if len(methods) <= _MOST_METHODS or not first:
+    if len(methods) <= _MOST_METHODS or not first or len(rest) == 1:
         first, rest = first + rest, []
     elif not with_lp and (others := [each for each in first if bases[each] != "lp-all"]):
         first, rest = others, [each for each in first if each not in others] + rest

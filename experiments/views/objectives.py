@@ -32,9 +32,8 @@ def report(name: str, rows: pd.DataFrame, objective: Objective) -> Iterator[Tabl
     rows = rows.assign(percent=100 * rows["satisfied"])
     shown, groups = Shown("normalized_score", f"{objective.label} over the optimum"), settings(rows)
     normalised = Measure(_mean(shown.column), decimals(4), True, objective.maximises)
-    after = ", that of the intact network" * bool(rows["failed_links"].any())
     tables = [
-        method_table(f"{name}_score", f"Mean {shown.label}{after}.", groups, normalised),
+        method_table(f"{name}_score", f"Mean {shown.label}.", groups, normalised),
         summaries.time_table(f"{name}_time", rows),
     ]
     if objective.may_drop:

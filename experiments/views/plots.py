@@ -29,6 +29,7 @@ EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
 _AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
 _FAILED = {"no result": "x", "incomplete": "o"}
 _FAILED_STYLE: dict[str, Any] = {"mfc": "white", "mew": 0.7, "ms": 3, "ls": ""}
+_NARROWEST = 1e-3  # range of a linear axis, as a share of its top
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -211,6 +212,9 @@ def against_time(name: str, rows: pd.DataFrame, note: str, column: str, label: s
         axes.set_ylabel(label)
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.margins(0.08)
+        low, high = axes.get_ylim()
+        if high - low < _NARROWEST * high:  # or the axis would magnify rounding errors
+            axes.set_ylim(high * (1 - _NARROWEST), high * (1 + _NARROWEST))
         axes.grid()
         plain_log_ticks(axes.xaxis)
     top_legend(figure, keys)

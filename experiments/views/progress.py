@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from experiments.views import summaries
 from experiments.views.axes import Plot, panels, set_title, top_legend
@@ -19,29 +20,49 @@ from experiments.views.cells import (
     succeeded,
     training_marks,
 )
+from experiments.views.claims import EARLY, HALF_TIME
 from experiments.views.comparisons import mlu_bars, time_bars
-from experiments.views.estimates import most_seeds, over_seeds, written
-from experiments.views.style import COLOURS, in_order, look
+from experiments.views.estimates import duration, most_seeds, over_seeds, written
+from experiments.views.style import COLOURS, in_order, look, untagged
 from experiments.views.summaries import bound_note, settings
 from experiments.views.tables import Table
 from ssdo.arrays import FloatArray
 
 _TIMES = np.linspace(0, 1, 201)
+# The paper stops after 0, 3, 5 and 10 s, where a whole solve takes it 18 s.
+_LIMITS, _CASES = (0, 3 / 18, 5 / 18, 10 / 18, 1), 8
 _DASHES = ("-", "--", "-.", ":")
 _UNRECORDED = "not recorded"
 _UNRECORDED_NOTE = " Solves that record only their start and their end have no curve."
+
+
+def _mlus_at(history: str, shares: ArrayLike) -> FloatArray:
+    """Return the MLU that a solve had reached after each of `shares` of its time."""
+    seconds, mlu = np.array(json.loads(history)).T
+    seconds -= seconds[0]
+    reached: FloatArray = mlu[
+        np.searchsorted(seconds, np.multiply(shares, seconds[-1]), "right") - 1
+    ]
+    return reached
 
 
 def error_reduction(rows: pd.DataFrame) -> FloatArray:
     """Return, for each row that had an error to remove, the share removed at each of `_TIMES`."""
     curves = []
     for history, reference in rows.loc[rows["history"] != "", ["history", "reference"]].to_numpy():
-        seconds, mlu = np.array(json.loads(history)).T
-        if mlu[0] > reference * (1 + 1e-6):
-            seconds -= seconds[0]
-            reached = np.searchsorted(seconds, _TIMES * seconds[-1], side="right") - 1
-            curves.append((mlu[0] - mlu[reached]) / (mlu[0] - reference))
+        if (mlu := _mlus_at(history, _TIMES))[0] > reference * (1 + 1e-6):
+            curves.append((mlu[0] - mlu) / (mlu[0] - reference))
     return np.array(curves).reshape(-1, len(_TIMES))
+
+
+def with_milestones(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns by which the paper's claims on convergence and early stops are judged."""
+    histories = rows["history"][rows["history"] != ""]
+    reached = [_mlus_at(history, (0, _LIMITS[1], 0.5)) for history in histories]
+    mlus = pd.DataFrame(reached, histories.index, ["start", "early", "half"], float)
+    error = (mlus["start"] - rows["reference"]).where(lambda x: x > 1e-6 * rows["reference"])
+    removed = (mlus["start"] - mlus["half"]) / error
+    return rows.assign(**{HALF_TIME: removed / 0.5, EARLY: mlus["start"] / mlus["early"]})
 
 
 def _has_only_ends(rows: pd.DataFrame) -> bool:
@@ -92,12 +113,12 @@ def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     if len(whole):
         yield summaries.mlu_table(f"{name}_mlu", whole)
         yield summaries.time_table(f"{name}_time", whole)
-        caption = (
-            "Hot and cold starts; plain SSDO starts cold. A hot start's time includes DOTE-m's."
-        )
+        caption = "Starts from DOTE-m's routing, whose time counts, beside SSDO from cold."
         yield from mlu_bars(f"{name}_mlu", caption, whole)
         yield from time_bars(f"{name}_time", caption, whole)
     budgets = [method for method in in_order(rows["method"]) if "@" in method]
+    if not budgets:
+        yield from _early_termination(f"{name}_early", rows)
     seeds = most_seeds(rows)
     body = [
         [title, str(snapshot), *(cell(each[each["method"] == x], MLU, seeds) for x in budgets)]
@@ -108,6 +129,24 @@ def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         header = ["topology", "snapshot", *(look(method).title for method in budgets)]
         caption = "Normalised MLU when the solve that follows the start is stopped early."
         yield Table(f"{name}_early", caption, header, body)
+
+
+def _early_termination(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+    hot = succeeded(rows[rows["method"].map(untagged) == "ssdo-hot"])
+    body = []
+    for title, own in settings(hot, marks=True):
+        for case in own.head(_CASES).to_dict("records"):
+            mlus = _mlus_at(case["history"], _LIMITS) / case["reference"]
+            seconds = np.ptp([at for at, _ in json.loads(case["history"])])
+            figures = (f"{mlu:.4f}" for mlu in mlus)
+            body.append([title, str(case["snapshot"]), *figures, duration(seconds)])
+    caption = (
+        "Normalised MLU of the first hot starts, after each share of the time that follows "
+        "DOTE-m's. The shares are the paper's limits, over the time of its whole solve."
+    )
+    if body:
+        header = ["topology", "snapshot", *(f"{share:.0%}" for share in _LIMITS), "whole time"]
+        yield Table(name, caption + bound_note(hot), header, body)
 
 
 def deadlock(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:

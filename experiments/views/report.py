@@ -12,10 +12,10 @@ from typing import Any, TypeAlias
 import matplotlib as mpl
 import pandas as pd
 
-from experiments.plan import snapshot_count
 from experiments.storage.folder import RECORD, read_record, read_rows, runs_of, write_record
 from experiments.views import (
     comparisons,
+    coverage,
     deploy,
     findings,
     forecast,
@@ -26,8 +26,10 @@ from experiments.views import (
     speed_hard,
 )
 from experiments.views.axes import Plot
+from experiments.views.cells import is_over_intact
 from experiments.views.display import Display
 from experiments.views.floors import with_floors
+from experiments.views.hardness import hardness_table
 from experiments.views.latex import latex
 from experiments.views.selection import Selection, as_recorded, naming_of
 from experiments.views.style import STYLE, named_by
@@ -42,6 +44,12 @@ from ssdo.runtime.storage import atomic_write, write_text
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
 _SIDES = {False: ("lower", "higher"), True: ("upper", "lower")}  # by whether a score is maximised
+_TRAFFIC = {
+    "measured-mean": "'Synthetic noise' marks a generated trace whose mean is a measured matrix.",
+    "measured-derived": "The coflows are a benchmark that was synthesised from a measured trace.",
+    "unstated": "Whether the user's demands are measured or synthetic was not said.",
+    "unstated-mean": "'Synthetic noise' marks a generated trace around the user's matrix.",
+}
 
 Item: TypeAlias = Table | Plot | Remarks | str  # the last is Markdown
 View = Callable[[str, pd.DataFrame], Iterator[Table | Plot]]
@@ -52,7 +60,9 @@ VIEWS: dict[str, tuple[str, View]] = {
     "failures": ("Link failures", comparisons.failures),
     "fluctuation": ("Demand fluctuation", comparisons.fluctuation),
     "wan": ("Wide-area networks", comparisons.wan),
-    "ablation": ("Ablations", comparisons.tables_only),
+    "ablation": ("Ablations", comparisons.ablation),
+    "instances": ("Other paths and traffic", comparisons.quality_only),
+    "opponents": ("The strongest forms of the baselines", comparisons.tables_only),
     "claims": ("The figures behind the claims", comparisons.tables_only),
     "convergence": ("Convergence", progress.convergence),
     "hot_start": ("Hot start and early termination", progress.hot_start),
@@ -69,7 +79,21 @@ VIEWS: dict[str, tuple[str, View]] = {
     "speed_throughput": ("Speed for throughput", speed.speed),
     "speed_hard": ("Speed where a solve takes seconds", speed_hard.speed_hard),
 }
-_NAMED_IN_STUDIES = {"topology": "topologies", "scenario": "scenarios", "method": "methods"}
+_PAPERS_ITEMS = {
+    "Table 1, the topologies": "tables/compare_topologies.md",
+    "Figure 5, quality": "figures/compare_mlu.png",
+    "Figure 6, time": "figures/compare_time.png",
+    "Figure 7, link failures": "figures/failures.png",
+    "Figure 8, fluctuation": "figures/fluctuation.png",
+    "Figure 9, WANs": "figures/wan.png",
+    "Figure 10, convergence": "figures/convergence.png",
+    "Table 2, the ablations' times": "tables/ablation_time.md",
+    "Table 3, the ablations' MLUs": "tables/ablation_mlu.md",
+    "Figure 11, the hot start's MLU": "figures/hot_start_mlu.png",
+    "Figure 12, the hot start's time": "figures/hot_start_time.png",
+    "Table 4, early termination": "tables/hot_start_early.md",
+    "Figure 13, the ring": "tables/deadlock.md",
+}
 
 
 def draw(
@@ -86,17 +110,19 @@ def draw(
     record, out, selection = read_record(folder), out or folder, selection or Selection()
     if claims:
         record["claims"] = Path(os.path.relpath(claims.resolve(), folder.resolve())).as_posix()
-    rows = _with_recorded_names(record, read_rows(folder), display)
+    rows = _rows_in(folder, record, display)
     if len(rows) and not len(selection.apply(rows)):
         raise InputError("none of those methods ran on those topologies; choose others")
     page, written = [f"# {markdown_text(record['experiment'])}"], []
     logging.getLogger("fontTools").setLevel(logging.WARNING)  # it narrates every embedded font
     with mpl.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        items = list(_verdicts(folder, record, rows, display))
-        items += ["## This run"] * bool(items) + [_provenance(record, rows)]
+        verdicts = list(_verdicts(folder, record, rows, display))
         with named_by(naming_of(record, selection)):
-            items += _sections(record, with_floors(rows), selection)
+            sections = list(_sections(record, with_floors(rows), selection))
+            items = [*coverage.unfinished_remarks(record, rows), *verdicts]
+        items += [*_papers_items(sections), "## This run"] if verdicts else []
+        items += [_provenance(record, rows), *sections]
         for item in items:
             if isinstance(item, Table | Plot):
                 written += _save(out, item)
@@ -130,7 +156,8 @@ def _verdicts(
         display.notice(f"{folder / str(other)} holds no run, so this one's rows judge the claims")
     elif other:
         record = read_record(folder / str(other))
-        rows = _with_recorded_names(record, read_rows(folder / str(other)), display)
+        rows = _rows_in(folder / str(other), record, display)
+        yield from coverage.unfinished_remarks(record, rows)
         where = f"`{printable(str(other)).replace('`', '')}`"
         source = [f"The verdicts are from the run in {where}:", _commands(record)]
     rows = rows[rows["objective"] == DEFAULT.name]
@@ -146,7 +173,21 @@ def _verdicts(
         yield from source
 
 
+def _papers_items(sections: list[Item]) -> Iterator[str]:
+    """Link each of the paper's results to ours. Its first four figures only illustrate."""
+    drawn = {f"tables/{each.name}.md" for each in sections if isinstance(each, Table)}
+    drawn |= {f"figures/{each.name}.png" for each in sections if isinstance(each, Plot)}
+    lines = [
+        f"| {item} | [{file}]({file}) |" for item, file in _PAPERS_ITEMS.items() if file in drawn
+    ]
+    if lines:
+        yield "## The paper's figures and tables"
+        yield "\n".join(["| in the paper | here |", "| --- | --- |", *lines])
+
+
 def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) -> Iterator[Item]:
+    for table in hardness_table(selection._replace(methods=()).apply(rows)):
+        yield from ("## How hard the instances are", table)
     for view in dict.fromkeys(study["view"] for study in record["studies"]):
         title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
         # A speed-up is over the best of all the LPs, so that none may be left out.
@@ -157,6 +198,8 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
             is_named = name == DEFAULT.name or str(name) in view
             yield f"## {markdown_text(title + f': {name}' * (not is_named))}"
             prefix = view + f"_{name}" * (not is_named)
+            if not view.startswith("speed"):  # There a timeout counts, as its limit.
+                yield from coverage.shared_remarks(own := coverage.on_shared_snapshots(own))
             if name == DEFAULT.name or view.startswith("speed"):
                 yield from build(prefix, own)
                 yield from deploy.installed_tables(prefix, own) if view != "deploy" else ()
@@ -166,11 +209,17 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
         yield from ("## Timeouts and failures", table)
 
 
+def _rows_in(folder: Path, record: dict[str, Any], display: Display) -> pd.DataFrame:
+    return coverage.with_unfinished(
+        record, _with_recorded_names(record, read_rows(folder), display)
+    )
+
+
 def _with_recorded_names(
     record: dict[str, Any], rows: pd.DataFrame, display: Display
 ) -> pd.DataFrame:
     """Undo an edit that has respelled a row's names, and say which rows no table can show."""
-    for column, key in _NAMED_IN_STUDIES.items():
+    for column, key in coverage.NAMED_IN_STUDIES.items():
         known = {name for study in record["studies"] for name in study[key]}
         spellings = Counter(map(loosely, known))
         recorded = {loosely(name): name for name in known if spellings[loosely(name)] == 1}
@@ -187,17 +236,8 @@ def _with_recorded_names(
 
 def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFrame:
     """Return the rows of the studies behind `view`, in the order that they name things."""
-    parts = []
-    for study in (study for study in record["studies"] if study["view"] == view):
-        lists = {column: study[key] for column, key in _NAMED_IN_STUDIES.items()}
-        own = rows[rows[list(lists)].isin(lists).all(axis=1)]
-        counts = own["paths"].map(lambda paths: snapshot_count(study["snapshots"], paths))  # noqa: B023
-        own = own[
-            own.groupby(["topology", "seed"], dropna=False)["snapshot"].rank("dense") <= counts
-        ]
-        order = pd.DataFrame({key: own[key].map(names.index) for key, names in lists.items()})
-        parts.append(own.loc[order.sort_values(list(lists), kind="stable").index])
-    joined = pd.concat(parts)
+    studies = (study for study in record["studies"] if study["view"] == view)
+    joined = pd.concat([coverage.rows_of_study(study, rows) for study in studies])
     return joined[~joined.index.duplicated()]
 
 
@@ -219,9 +259,8 @@ def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
         for run in runs_of(record)
     }
     backends = ", ".join(sorted(set(rows["backend"]) - {""})) or "none"
-    text = (
-        f"{len(rows):,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
-    )
+    count = (rows["status"] != coverage.UNFINISHED).sum()
+    text = f"{count:,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
     for objective in map(objective_named, dict.fromkeys(rows["objective"])):
         label, (side, beyond) = objective.label, _SIDES[objective.maximises]
         text += (
@@ -229,11 +268,12 @@ def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
             f"over a proven {side} bound, so that the true figure is no {beyond}. "
         )
     text += "Synthetic traffic is marked as such."
-    if (rows["traffic"] == "measured-mean").any():
-        text += " 'Synthetic noise' marks a generated trace whose mean is a measured matrix."
-    intact = rows[rows["failed_links"] == 0]
-    signs = intact["objective"].map(lambda name: 1 if objective_named(name).maximises else -1)
-    if below := int((signs * (intact["normalized_score"] - 1) > _BELOW_REFERENCE).sum()):
+    text += "".join(
+        f" {note}" for kind, note in _TRAFFIC.items() if (rows["traffic"] == kind).any()
+    )
+    own = rows[~is_over_intact(rows)]
+    signs = own["objective"].map(lambda name: 1 if objective_named(name).maximises else -1)
+    if below := int((signs * (own["normalized_score"] - 1) > _BELOW_REFERENCE).sum()):
         text += (
             f" WARNING: {below:,} rows beat their reference, which is therefore no optimum; "
             "run the command again to replace it."

@@ -114,6 +114,9 @@ _TOPOLOGIES = {
     "b4": "B4",
     "uscarrier_disjoint": "UsCarrier, disjoint paths",
     "kdl_disjoint": "Kdl, disjoint paths",
+    "kdl_disjoint_2": "Kdl, 2 disjoint paths",
+    "coflow_150_4": "Coflows, 4 paths",
+    "coflow_150_all": "Coflows, all paths",
     "rf1239_disjoint": "rf1239, disjoint paths",
     "abilene": "Abilene",
     "geant": "GEANT",
@@ -174,8 +177,10 @@ def topology_title(name: str) -> str:
         return naming().topologies[name]
     if (base := untagged(name)) != name:
         return topology_title(base) + name.removeprefix(base)
+    if name.endswith("_bursty"):
+        return f"{topology_title(name.removesuffix('_bursty'))}, bursty"
     if match := re.fullmatch(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?", name):
         return f"K{match[1]}, {match[2]} paths" + (f", {match[3]}" if match[3] else "")
-    if match := re.fullmatch(r"meta_racks_([0-9]+)_(4|all)(_varied)?", name):
-        return f"{match[1]} racks, {match[2]} paths"
+    if match := re.fullmatch(r"meta_racks_([0-9]+)_(4|all)(_spread)?(_varied)?", name):
+        return f"{match[1]} racks, {match[2]}{' spread' * bool(match[3])} paths"
     return _TOPOLOGIES.get(name, name.removeprefix("repetita/"))

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from experiments.views.cells import MLU, NOTES, SOLVER_TIME, TIME, Measure, cell
+from experiments.views.cells import MLU, NOTES, SOLVER_TIME, TIME, Measure, cell, reference_notes
 from experiments.views.estimates import most_seeds
 from experiments.views.solvers import are_mixed
 from experiments.views.style import in_order, look, topology_title
@@ -13,19 +13,26 @@ from experiments.views.tables import Table, mark_best
 
 Groups: TypeAlias = list[tuple[str, pd.DataFrame]]  # the title and the rows of each
 
-_GENERATED = {"synthetic": "synthetic", "measured-mean": "synthetic noise"}
+GENERATED = {
+    "synthetic": "synthetic",
+    "measured-mean": "synthetic noise",
+    "unstated-mean": "synthetic noise",
+    "measured-derived": "synthetic, from a trace",
+}
 
 
 def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> str:
     """Name the topology of `rows`, say if its traffic is synthetic, and mark a bound with †."""
     title = topology_title(rows["topology"].iloc[0])
     title += "†" * (marks and bool((rows["reference_kind"] == "bound").any()))
-    kinds = [text for kind, text in _GENERATED.items() if (rows["traffic"] == kind).any()]
+    kinds = [text for kind, text in GENERATED.items() if (rows["traffic"] == kind).any()]
     return title + "".join(f"{joint}({text})" for text in kinds[:1])
 
 
 def bound_note(rows: pd.DataFrame) -> str:
-    return f" {NOTES['†']}" * bool((rows["reference_kind"] == "bound").any())
+    """Say what a figure's scores are over, where that is not simply the optimum."""
+    bound = [NOTES["†"]] * bool((rows["reference_kind"] == "bound").any())
+    return "".join(f" {note}" for note in (*reference_notes(rows), *bound))
 
 
 def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> Groups:

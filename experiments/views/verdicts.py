@@ -1,22 +1,31 @@
-"""Judge a claim from the rows: by the paper's protocol, and against our strongest opponent.
+"""Judge a claim from the rows: whether its direction holds and, apart from that, its size.
 
-Under both, a time is a whole call, with the building of any model, as in the paper.
+A time is a whole call, with the building of any model, as in the paper.
 """
 
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from experiments.views.cells import failure_of, succeeded, training_marks
-from experiments.views.claims import Claim
-from experiments.views.estimates import Estimate, geometric_over_seeds, over_seeds
-from experiments.views.floors import LEARNED, objection, paired
+from experiments.views.claims import MLU, SSDO, TIME, Claim, Side
+from experiments.views.estimates import POINT, Estimate, geometric_over_seeds, times
+from experiments.views.floors import LEARNED, objection
+from experiments.views.hardness import triviality
 from experiments.views.opponent import is_lp
 from experiments.views.solvers import are_mixed, solver_mark
-from experiments.views.style import look
+from experiments.views.style import look, topology_title
 
-HOLDS, DIFFERS, WITHHELD, UNTESTABLE = "holds", "differs", "withheld", "not testable here"
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+WITHHELD, UNTESTABLE = "withheld", "not testable here"
+MATCHES = "matches"
+NEAR = 1.05  # the most that counts as near 1
+SIZE_TOLERANCE = 0.25  # of the logarithm of the paper's ratio
+NOT_RUN = "not run"
 
 # What may take a baseline's place. The fixed routing learns from the same matrices as the models.
 _STRONGER = {
@@ -26,90 +35,146 @@ _STRONGER = {
     "dote-m": ("fixed-routing",),
 }
 _BASELINES = ("lp-top", "lp-top-lazy", "pop", "pop-lazy", *LEARNED)
+_TIE = 1e-6  # Two MLUs this close differ by a solver's tolerance.
 
 
 class Judgement(NamedTuple):
-    ours: str
-    verdict: str
-    notes: tuple[str, ...] = ()
-    opponent: str | None = None
+    claim: Claim
+    direction: str
+    size: str = ""  # matches, larger or smaller, if the direction holds and the paper has a figure
     ratio: Estimate | None = None
+    paper: float | None = None  # on the topologies that `ratio` is of
+    notes: tuple[str, ...] = ()  # With no verdict, the first says why.
     marks: str = ""
-    is_close: bool = False  # whether the interval over the seeds reaches the other verdict
+    is_close: bool = False  # whether the interval over the seeds reaches the other direction
+    is_size_close: bool = False
 
 
 def judge(claim: Claim, rows: pd.DataFrame) -> Judgement:
-    """Judge by the methods that the claim names, on the matrices that both of them solved."""
-    rows, opponent = _setting(claim, rows), claim.opponent
-    own = {each: rows[rows["method"] == each] for each in (claim.method, claim.against) if each}
-    for method, its in own.items():
-        if not len(succeeded(its)):
-            cause = failure_of(its) or "not run"
-            return Judgement(cause, UNTESTABLE, (f"{look(method).title}: {cause}",), opponent)
-    if not (ratio := _ratio(claim, rows)):
-        return Judgement("no snapshot in common", UNTESTABLE, (), opponent)
-    against = objection(opponent, rows) if opponent and opponent in _BASELINES else ""
-    verdict = WITHHELD if against else HOLDS if claim.holds(ratio.value) else DIFFERS
-    is_bounded = not claim.against and (own[claim.method]["reference_kind"] == "bound").any()
-    marks = "†" * bool(is_bounded) + training_marks(succeeded(pd.concat(own.values())))
-    notes = (*filter(None, [against]), *_notes(claim, rows, own))
-    is_close = not against and _is_close(claim, ratio)
-    return Judgement(claim.show(ratio), verdict, notes, opponent, ratio, marks, is_close)
-
-
-def judge_strongest(claim: Claim, rows: pd.DataFrame) -> Judgement:
-    """Judge with the strongest of the run's methods of that kind in place of the paper's."""
-    rows = _setting(claim, rows)
-    rivals = list(_STRONGER.get(claim.opponent or "", ()))
-    if claim.opponent == "lp-all":
-        rivals = list(dict.fromkeys(rows["method"][is_lp(rows["method"])]))
-    side = "against" if claim.method == "ssdo" else "method"
-    variants = [claim, *(replace(claim, **{side: each}) for each in rivals)]  # type: ignore[arg-type]
-    leads = {
-        each: 1 / ratio.value if side == "against" else ratio.value
-        for each in variants
-        if (ratio := _ratio(each, rows)) and ratio.value > 0
+    """Judge on the matrices that both sides solved, by the geometric mean over the topologies."""
+    settings = {name: rows[rows["topology"] == name] for name in claim.paper}
+    ratios = {name: _ratios(claim, own) for name, own in settings.items()}
+    causes = {
+        name: _objection(claim, own) if len(ratios[name]) else _absence(claim, own)
+        for name, own in settings.items()
     }
-    tried = next((each for each in variants[::-1] if each.opponent in set(rows["method"])), claim)
-    found = judge(min(leads, key=leads.__getitem__, default=tried), rows)
-    if claim.opponent == "lp-all" and list(leads) == [claim]:
-        return found._replace(verdict=WITHHELD, notes=("no tuned LP has a result", *found.notes))
-    return found
+    notes = [_at(name, cause, claim) for name, cause in causes.items() if cause]
+    judged = [name for name, cause in causes.items() if not cause]
+    if not (shown := judged or [name for name in settings if len(ratios[name])]):
+        return Judgement(claim, UNTESTABLE, paper=_paper(claim, list(settings)), notes=(*notes,))
+
+    ratio, paper = _pooled([ratios[name] for name in shown]), _paper(claim, shown)
+    each = {name: _pooled([ratios[name]]).value for name in shown}
+    if len(each) > 1:
+        notes.append(", ".join(f"{times(x)} on {topology_title(at)}" for at, x in each.items()))
+    notes += _notes(claim, [settings[name] for name in shown])
+    used = pd.concat([_rows_of(side, settings[name]) for name in shown for side in claim.sides])
+    is_bounded = claim.column == MLU and not claim.bottom and "bound" in set(used["reference_kind"])
+    marks = "†" * is_bounded + training_marks(succeeded(used))
+    found = Judgement(claim, WITHHELD, "", ratio, paper, (*notes,), marks)
+    if not judged:
+        return found
+
+    def holds(value: float) -> bool:
+        return value <= NEAR if claim.is_near else value > 1 + _TIE
+
+    holding = sum(map(holds, each.values()))
+    direction = HOLDS if holding == len(each) else IN_PART if holding else FAILS
+    found = found._replace(direction=direction, is_close=_is_close(holds, ratio))
+    if not (paper and holding):
+        return found
+
+    def size(value: float) -> str:
+        excess = math.log(value) / math.log(paper) - 1
+        if excess > SIZE_TOLERANCE:
+            return "larger"
+        return MATCHES if claim.is_near or excess >= -SIZE_TOLERANCE else "smaller"
+
+    return found._replace(size=size(ratio.value), is_size_close=_is_close(size, ratio))
 
 
-def _setting(claim: Claim, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[(rows["topology"] == claim.topology) & (rows["scenario"] == "base")]
-
-
-def _ratio(claim: Claim, rows: pd.DataFrame, column: str | None = None) -> Estimate | None:
-    """Return the mean of each seed's ratio. `column` stands in for the first method's own."""
-    columns = {method: claim.column for method in (claim.method, claim.against) if method}
-    if not len(both := paired(rows, columns | {claim.method: column or claim.column})):
+def judge_strongest(claim: Claim, rows: pd.DataFrame) -> Judgement | None:
+    """Judge with the run's strongest method of the baseline's kind, if it has several."""
+    if claim.bottom not in (Side(SSDO), Side("ssdo")):
         return None
-    by_seed = both.groupby("seed", dropna=False)
-    is_time = claim.column == "seconds"
-    middle = by_seed.median() if is_time else by_seed.mean()
-    ratios = middle[claim.method] / (middle[claim.against] if claim.against else 1.0)
-    return geometric_over_seeds(ratios) if is_time else over_seeds(ratios)
+    baseline, rows = claim.top.method, rows[rows["topology"].isin(list(claim.paper))]
+    rivals = rows["method"][is_lp(rows["method"])] if baseline == "lp-all" else None
+    names = {*_STRONGER.get(baseline, ())} if rivals is None else set(rivals) - {baseline}
+    others = [judge(claim.replacing(baseline, name), rows) for name in sorted(names)]
+    if not any(each.ratio for each in others):
+        return None
+    return min([judge(claim, rows), *others], key=lambda x: x.ratio.value if x.ratio else math.inf)
 
 
-def _is_close(claim: Claim, ratio: Estimate) -> bool:
-    low, high = ratio.ends
-    # An interval may span all of an "about", with both its ends outside.
-    nearest = min(max(claim.paper, low), high)
-    return len({claim.holds(each) for each in (low, nearest, high)}) > 1
+def _rows_of(side: Side, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows["method"] == side.method) & rows["scenario"].isin(side.scenarios)]
 
 
-def _notes(claim: Claim, rows: pd.DataFrame, own: dict[str, pd.DataFrame]) -> list[str]:
-    notes = []
-    for method, its in own.items():
-        title = look(method).title
-        if failure := failure_of(its):
-            notes.append(f"{title} has {len(succeeded(its))} of {len(its)} snapshots ({failure})")
-        if claim.column == "seconds" and are_mixed(rows) and (mark := solver_mark(its)):
-            notes.append(title + mark)
+def _ratios(claim: Claim, rows: pd.DataFrame, top_column: str | None = None) -> pd.Series:
+    """Return each seed's ratio on one topology. `top_column` stands in for the claim's own."""
+    columns = top_column or claim.column, claim.column
+    sides = {
+        at: succeeded(_rows_of(side, rows)).groupby(POINT, dropna=False)[columns[at]].mean()
+        for at, side in enumerate(claim.sides)
+    }
+    by_seed = pd.DataFrame(sides, dtype=float).dropna().groupby("seed", dropna=False)
+    middle = by_seed.median() if claim.column == TIME else by_seed.mean()
+    ratios = middle[0] / middle.get(1, 1.0)
+    return ratios[(ratios > 0) & np.isfinite(ratios)]
+
+
+def _pooled(ratios: list[pd.Series]) -> Estimate:
+    """Pool the topologies within each seed, and then the seeds that have them all."""
+    table = pd.concat(ratios, axis=1)
+    whole = table.dropna() if len(table.dropna()) else table
+    return geometric_over_seeds(np.exp(whole.map(math.log).mean(axis=1)))
+
+
+def _paper(claim: Claim, topologies: list[str]) -> float | None:
+    ratios = [ratio for name in topologies if (ratio := claim.paper[name])]
+    return math.prod(ratios) ** (1 / len(ratios)) if ratios else None
+
+
+def _at(topology: str, cause: str, claim: Claim) -> str:
+    return f"{cause} on {topology_title(topology)}" if len(claim.paper) > 1 else cause
+
+
+def _absence(claim: Claim, rows: pd.DataFrame) -> str:
+    for side in claim.sides:
+        if not len(own := _rows_of(side, rows)):
+            return NOT_RUN
+        if not len(succeeded(own)):
+            return f"{look(side.method).title}: {failure_of(own)}"
+    return "no snapshot has both figures" if claim.bottom else "no error was left to remove"
+
+
+def _objection(claim: Claim, rows: pd.DataFrame) -> str:
+    """Say why no verdict can rest on one topology's `rows`, or return nothing."""
+    base = rows[rows["scenario"] == "base"]
+    # The ring is an example that the paper builds, and stands for no traffic.
+    if claim.column != TIME and "ring" not in claim.paper and (cause := triviality(rows)):
+        return cause
+    baselines = (side.method for side in claim.sides if side.method in _BASELINES)
+    return next(filter(None, (objection(method, base) for method in baselines)), "")
+
+
+def _is_close(verdict: Callable[[float], object], ratio: Estimate) -> bool:
+    return len({verdict(each) for each in (ratio.value, *ratio.ends)}) > 1
+
+
+def _notes(claim: Claim, settings: list[pd.DataFrame]) -> Iterator[str]:
+    for side in claim.sides:
+        own, title = _rows_of(side, pd.concat(settings)), look(side.method).title
+        if failure := failure_of(own):
+            yield f"{title} has {len(succeeded(own))} of {len(own)} snapshots ({failure})"
+        if claim.column == TIME and are_mixed(*settings) and (mark := solver_mark(own)):
+            yield title + mark
+    if claim.column != TIME:
+        return
     # The paper's machine solves all of POP's groups at once, and a small one cannot.
-    if claim.column == "seconds" and (alone := _ratio(claim, rows, "slowest_group_seconds")):
-        title = look(claim.method).title
-        notes.append(f"over {title}'s slowest group alone, it is {claim.show(alone)}")
-    return notes
+    alone = [_ratios(claim, rows, "slowest_group_seconds") for rows in settings]
+    if all(map(len, alone)):
+        yield f"by the slowest group's time alone, it is {times(_pooled(alone).value)}"
+    counted = [_ratios(replace(claim, column="subproblems"), rows) for rows in settings]
+    if all(map(len, counted)):
+        yield f"by the count of subproblems, it is {times(_pooled(counted).value)}"

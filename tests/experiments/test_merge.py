@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from experiments.merge import merge
-from experiments.storage.folder import read_record, read_rows
+from experiments.storage.folder import read_record, read_rows, write_record
 from experiments.views.display import Display
 from tests.samples import ROOT, python
 
@@ -126,3 +126,27 @@ def test_a_report_takes_its_verdicts_from_another_run_and_remembers_which(pooled
     assert read_record(folder)["claims"] == "../all"
     shutil.rmtree(pooled)
     assert "holds no run" in python("-m", "experiments.redraw", folder).stdout
+
+
+def test_an_interrupted_run_says_what_it_lacks_and_its_means_are_alike(tmp_path):
+    folder = shutil.copytree(STORED / "run-4", tmp_path / "run")
+    record = read_record(folder)
+    del record["seconds"]
+    write_record(folder, record)
+    lines = (folder / "metrics.csv").read_text("utf-8").splitlines(keepends=True)
+    (folder / "metrics.csv").write_text("".join(lines[:6]), "utf-8")  # LP-all's four, and one more
+    python("-m", "experiments.redraw", folder)
+    report = (folder / "report.md").read_text("utf-8")
+    assert "**This run is unfinished.**" in report and "1 have no rows: 'ECMP'" in report
+    _, exact, begun, last = table(folder, "failures")
+    assert begun[1].endswith("(1 of 2; unfinished)") and begun[2] == "unfinished"
+    assert exact[1:] == ["1.0000"] * 2 and last == ["ECMP", "unfinished", "unfinished"]
+
+
+@pytest.mark.parametrize("name", ["run-3", "run-4"])
+def test_later_stored_runs_redraw_and_merge(tmp_path, name):
+    folder = shutil.copytree(STORED / name, tmp_path / name)
+    python("-m", "experiments.redraw", folder)
+    assert "unfinished" not in (folder / "report.md").read_text("utf-8")
+    merge([folder], tmp_path / "all", Display())
+    assert read_rows(tmp_path / "all")["score"].equals(read_rows(STORED / name)["score"])

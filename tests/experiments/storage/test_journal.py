@@ -10,7 +10,7 @@ from experiments.storage.folder import read_rows, write_record
 from experiments.storage.journal import Store, locked
 from experiments.storage.rows import IDENTITY
 from tests.experiments.measurement.test_isolation import gone
-from tests.samples import environment
+from tests.samples import environment, python
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -37,6 +37,8 @@ def test_a_killed_run_is_finished_by_the_same_command(harness, notes, tmp_path):
         finally:
             run.kill()
     wait_for(lambda: gone(int(notes.read_text().split()[0])))
+    redrawn = python("-m", "experiments.redraw", harness.out).stdout
+    assert "This run is unfinished" in redrawn and "unfinished" in redrawn.partition("wait")[2]
     journal = harness.out / "rows.jsonl"
     finished = journal.read_text()
     journal.write_text(finished + '{"key": "cut sh')
@@ -44,6 +46,7 @@ def test_a_killed_run_is_finished_by_the_same_command(harness, notes, tmp_path):
     assert len(finished.splitlines()) == 6 and journal.read_text().startswith(finished)
     assert len(rows) == len(rows.drop_duplicates(list(IDENTITY))) == 8
     assert len(notes.read_text().split()) == 5  # only the two unfinished rows were routed
+    assert "unfinished" not in (harness.out / "report.md").read_text("utf-8")
 
 
 def test_a_changed_config_never_reuses_rows_and_loses_none(harness):

@@ -18,7 +18,12 @@ _DEFAULTS = {
     "slowest_group_seconds": None,
     "is_weak": False,
     "objective": "mlu",
-    "upper_bound": float("nan"),
+    "failed_links": 0,
+    "links": 12,
+    "history": "",
+    "reference": 1.0,
+    **dict.fromkeys(("upper_bound", "intact_reference", "subproblems"), float("nan")),
+    **dict.fromkeys(("fixed_ratio", "deciding_links", "seconds"), float("nan")),
 }
 
 

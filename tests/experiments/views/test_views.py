@@ -1,16 +1,20 @@
 import io
+import json
 
 import matplotlib as mpl
 import pandas as pd
 import pytest
 
+from experiments.storage.rows import _thinned
 from experiments.views.cells import MLU, cell
+from experiments.views.comparisons import failures, mlu_bars
+from experiments.views.coverage import on_shared_snapshots, shared_remarks
 from experiments.views.floors import with_floors
 from experiments.views.forecast import forecast
 from experiments.views.latex import latex
 from experiments.views.opponent import lead
-from experiments.views.plots import bars
-from experiments.views.progress import convergence
+from experiments.views.plots import against_time, bars
+from experiments.views.progress import convergence, hot_start
 from experiments.views.speed import speed
 from experiments.views.speed_hard import speed_hard
 from experiments.views.style import STYLE
@@ -191,3 +195,52 @@ def test_the_hard_set_counts_an_unproven_release_as_its_limit_and_has_a_mean_for
         ["all routes, 1 of 6", "8.00×"],
         ["those with an LP, 2", "≥ 20.0×"],
     ]
+
+
+def test_a_stored_history_is_exact_at_each_quarter_of_the_time():
+    # The last 3% of the error goes between the 90th and the 96th of 200 steps.
+    history = [(at / 200, 1 + max(1 - at / 10, 0.03 * (at < 96))) for at in range(201)]
+    rows = frame("history reference", (_thinned(history), 1.0))
+    assert next(convergence("c", rows)).rows[0][2:] == ["97.0%", "100.0%", "100.0%", "100.0%"]
+    assert len(json.loads(rows["history"][0])) <= 42
+
+
+def test_early_termination_shows_progress_however_short_the_solve():
+    history = "[[0.001,4],[0.0011,3],[0.00125,2.5],[0.0015,2.2],[0.002,2]]"
+    rows = frame("method history reference seconds", ("ssdo-hot", history, 2.0, 0.1))
+    table = next(each for each in hot_start("hot", rows) if each.name == "hot_early")
+    assert table.rows[0][2:] == ["2.0000", "1.5000", "1.2500", "1.1000", "1.0000", "1.00 ms"]
+
+
+def test_means_side_by_side_are_over_the_same_snapshots():
+    exact = [("lp-lazy", at, mlu, "ok") for at, mlu in enumerate((1.0, 2.0, 6.0))]
+    top = [("lp-top", 0, 1.1, "ok"), ("lp-top", 1, 2.1, "ok"), ("lp-top", 2, None, "timeout")]
+    none = [("pop", at, None, "timeout") for at in range(3)]
+    rows = on_shared_snapshots(frame("method snapshot normalized_mlu status", *exact, *top, *none))
+    cells = [row[1] for row in mlu_table("m", rows).rows]
+    assert cells == ["1.5000", "1.6000 (2 of 3; timeout)", "timeout"]
+    heights = [
+        bar.get_y() + bar.get_height()
+        for bar in next(mlu_bars("m", "", rows)).figure.axes[0].patches
+    ]
+    assert heights == pytest.approx([1.5, 1.6])
+    assert "2 of 3 on t" in next(shared_remarks(rows)).markdown()
+
+
+@pytest.mark.parametrize(
+    ("mlu", "reference", "intact", "tables"),
+    [(6.0, 3.0, 2.0, ["2.0000", "3.0000"]), (6.0, 2.0, float("nan"), ["3.0000"])],
+)
+def test_under_failures_each_caption_names_its_reference(mlu, reference, intact, tables):
+    row = ("1 random failed", 1, 0.0, mlu, reference, intact, mlu / reference)
+    columns = "scenario failed_links unroutable_share mlu reference intact_reference normalized_mlu"
+    *found, plot, _ = failures("f", frame(columns, row))
+    assert [table.rows[0][1] for table in found] == tables
+    assert all("of the intact network" in each.caption for each in (found[-1], plot))
+    assert ("of the failed network" in found[0].caption) == (len(tables) == 2)
+
+
+def test_an_axis_does_not_magnify_rounding_errors():
+    rows = frame("method normalized_mlu seconds", ("lp-all", 1.0, 1.0), ("ssdo", 1 + 1e-12, 2.0))
+    low, high = against_time("f", rows, "", "normalized_mlu", "").figure.axes[0].get_ylim()
+    assert low < 0.9995 and high > 1.0005
