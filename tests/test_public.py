@@ -22,23 +22,8 @@ REMOVED = {"--route-check"}  # CHANGELOG.md has the upgrade step.
 # The user docs showed none of these.
 INTERNAL = ("baselines.forecast.solver_free.SsdoLast", "baselines.floors.FixedRouting")
 INTERNAL += ("snapshots_by_study.hot_start",)
-# The harness, with the synthetic noise on which the stored checkpoints were trained.
-WITH_OLD_NOISE = """
-import runpy, numpy as np, ssdo
-from experiments.instances import loading, traffic
-
-def old_trace(mean, length, seed, _):
-    def at(time):
-        draw = lambda *key: np.random.default_rng([seed, *key]).standard_normal(mean.shape)
-        period, angle = time // 10, np.pi / 2 * (time % 10) / 10
-        drift = np.cos(angle) * draw(1, period) + np.sin(angle) * draw(1, period + 1)
-        return mean * np.exp(0.25 * (0.9**0.5 * drift + 0.1**0.5 * draw(2, time)) - 0.25**2 / 2)
-    return ssdo.Trace(length, at)
-
-traffic.varying_trace = old_trace
-loading.Traffic.is_generated_trace = property(lambda _: False, lambda *_: None)
-runpy.run_module("experiments.run", run_name="__main__", alter_sys=True)
-"""
+INTERNAL += tuple(f"method.highs-{name}.lp.highs." for name in ("ipm", "ipm-loose", "simplex"))
+WITH_OLD_NOISE = "from tests.old_noise import run_harness; run_harness()"
 
 
 def listed(part):
@@ -124,7 +109,8 @@ def test_config_keys_and_the_names_of_experiments_methods_and_topologies():
         config = compose("config")
     absent = object()
     for key in " ".join(release["config_keys"] for release in RELEASES).split():
-        assert key in INTERNAL or OmegaConf.select(config, key, default=absent) is not absent, key
+        is_kept = OmegaConf.select(config, key, default=absent) is not absent
+        assert is_kept or key.startswith(INTERNAL), key
     for group, names in listed("groups").items():
         assert names <= {file.stem for file in ROOT.glob(f"conf/{group}/*.yaml")}
 

@@ -16,6 +16,7 @@ from baselines.floors import Ecmp, FixedRouting, ShortestPath
 from baselines.method import as_routing
 from experiments.instances.networks import regular_graph
 from experiments.instances.traffic import family_matrix, varying_trace
+from tests.old_noise import old_trace
 from tests.samples import ROOT, complete, optimum, pod, random_instance
 
 torch = pytest.importorskip("torch", reason="needs the extra 'learned'")
@@ -110,7 +111,7 @@ def test_checkpoints_of_version_1_load(name, kind, options, own_cache, monkeypat
     shutil.copytree(stored / "models", own_cache / "models")
     monkeypatch.setattr("baselines.learned.base.train", None)
     paths = ssdo.k_shortest_paths(complete(4), 2)
-    trace = varying_trace(family_matrix("gravity", paths.network, 0), 31, 0)
+    trace = old_trace(family_matrix("gravity", paths.network, 0), 31, 0)
     method = kind(epochs=40, learning_rate=0.01, **options)
     method.prepare(Setting(paths, trace[:20], trace[20:30], "stored"))
     ratios = json.loads((stored / "ratios.json").read_text())[name]

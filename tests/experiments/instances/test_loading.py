@@ -15,7 +15,7 @@ from experiments.instances.loading import load_instance
 from experiments.instances.traffic import family_matrix
 from experiments.plan import Topology
 from experiments.views.speed import DENSE_SET, PUBLIC_SET
-from tests.samples import complete
+from tests.samples import ROOT, complete
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -50,7 +50,7 @@ def test_varied_traffic_keeps_the_measured_mean(data):
         instance("meta_racks_155_4_varied"),
     )
     assert asked.traffic.kind == "measured-mean" and asked.key == named.key
-    mean = np.mean(list(asked.traffic.test[:2000:10]), axis=0)
+    mean = sum(asked.traffic.test[::10]) / 1000
     assert mean == pytest.approx(measured, rel=0.1) and len(asked.traffic.training) == 180
     assert asked.traffic.test[0] != pytest.approx(measured, rel=0.1)
 
@@ -179,3 +179,9 @@ def test_a_ring_with_chords_has_its_cables_speeds_and_demands():
     assert network.n_links == 150 and set(network.capacity) == {10, 40}
     assert (capacity == capacity.T).all() and capacity.diagonal(1).all()
     assert np.count_nonzero(instance.traffic.test[0]) == 50 and instance.paths.extra_hops == 2
+
+
+def test_traces_that_we_do_not_generate_keep_the_key_of_their_checkpoints(data):
+    own = experiments.load(ROOT / "examples/network.csv", demands=ROOT / "examples/demands.csv")
+    assert own.data_key == "1106785e2c3ddacac2b0406e"
+    assert experiments.load("geant").data_key == "f42a87100d8709b8ecc6265f"

@@ -6,6 +6,7 @@ import pytest
 from experiments.instances.scenarios import Cases
 from experiments.measurement.isolation import Worker
 from experiments.plan import MethodSpec, Scenario
+from experiments.storage.folder import read_rows
 from tests.experiments.instances.test_loading import instance, plan
 from tests.samples import batch_job
 
@@ -21,7 +22,9 @@ def gone(pid):
 
 def test_a_method_that_fails_costs_only_its_own_rows(harness, notes):
     methods = "methods=[hang,die,raise,hog,drop,ssdo]"
-    rows = harness(*SMALL, methods, "limits.seconds=4", "limits.memory_gb=1").set_index("method")
+    error = harness(*SMALL, methods, "limits.seconds=4", "limits.memory_gb=1", status=2)
+    assert "die failed on every matrix (as did 2 more)" in error
+    rows = read_rows(harness.out).set_index("method")
     assert rows.groupby("method")["status"].agg(list).to_dict() == {
         "hang": ["timeout"] * 2,
         "die": ["error"] * 2,
@@ -78,6 +81,7 @@ def test_a_method_that_never_fits_is_skipped_for_that_reason(harness):
         "methods=[lp-all]",
         "reference=bound",
         "limits.memory_gb=1.5",
+        "limits.total_seconds=60",
     )
     assert list(rows["status"]) == ["out-of-memory"] * 3 + ["skipped"]
     assert "ran out of memory" in rows["reason"][3]
