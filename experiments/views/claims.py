@@ -22,6 +22,9 @@ class Side(NamedTuple):
     method: str
     scenarios: tuple[str, ...] = BASE  # Each snapshot counts with its mean over these.
 
+    def within(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[(rows["method"] == self.method) & rows["scenario"].isin(self.scenarios)]
+
 
 _SSDO = Side(SSDO)
 
@@ -36,6 +39,7 @@ class Claim:
     bottom: Side | None = _SSDO
     column: str = MLU
     is_near: bool = False
+    is_example: bool = False  # whether the paper builds the instance, which stands for no traffic
     elsewhere: tuple[str, ...] = ()  # topologies that the paper lacks, on which to try it too
 
     @property
@@ -128,7 +132,7 @@ CLAIMS = {
             _ablated((1.10, 1.44, 3.41, 5.06), _MLUS),
             Side("ssdo-lp-m"),
         ),
-        Claim("SSDO can deadlock", {"ring": 5}, Side("ssdo-from-last"), None),
+        Claim("SSDO can deadlock", {"ring": 5}, Side("ssdo-from-last"), None, is_example=True),
     ),
 }
 

@@ -11,7 +11,7 @@ from experiments.views.cells import MLU, STRETCH, SUBPROBLEMS, is_over_intact
 from experiments.views.lineup import lineups
 from experiments.views.plots import bars
 from experiments.views.style import COLUMN, topology_title
-from experiments.views.summaries import bound_note, method_table, setting_title, settings
+from experiments.views.summaries import figure_note, method_table, setting_title, settings
 from experiments.views.tables import Table
 from ssdo.formats.text.escaping import printable
 
@@ -27,7 +27,7 @@ def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", rows)
     yield from time_bars(f"{name}_time", "Time for one matrix.", rows)
     main = next(lineups(name, rows, with_lp=False)).rows
-    groups, note = settings(main, "\n", marks=True), bound_note(main)
+    groups, note = settings(main, "\n", marks=True), figure_note(main)
     yield plots.dots(f"{name}_column", "Normalised MLU." + note, groups, COLUMN, "normalised MLU")
     if main.duplicated(["topology", "scenario", "method"]).any():
         caption = "The distribution of normalised MLU over the snapshots." + note
@@ -37,7 +37,7 @@ def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 def mlu_bars(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Plot]:
     for own_name, own, _ in lineups(name, rows, with_lp=False):
         groups = settings(own, "\n", marks=True)
-        yield bars(own_name, caption + bound_note(own), groups, "normalized_mlu")
+        yield bars(own_name, caption + figure_note(own), groups, "normalized_mlu")
 
 
 def time_bars(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Plot]:
@@ -84,7 +84,7 @@ def quality_only(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 
 def learning(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
-    caption = "Normalised MLU before and after training." + bound_note(rows)
+    caption = "Normalised MLU before and after training." + figure_note(rows)
     yield bars(f"{name}_mlu", caption, settings(rows, "\n", marks=True), "normalized_mlu")
 
 
@@ -126,7 +126,7 @@ def _scenario_tables(name: str, caption: str, rows: pd.DataFrame) -> Iterator[Ta
 
 def _scenario_plots(name: str, caption: str, rows: pd.DataFrame, label: str) -> Iterator[Plot]:
     for own_name, own in _by_topology(name, rows):
-        text = f"{setting_title(own)}. {caption}{bound_note(own)}"
+        text = f"{setting_title(own)}. {caption}{figure_note(own)}"
         for figure_name, shown, _ in lineups(own_name, own):
             ticks = [(_tick(scenario, each), each) for scenario, each in _scenarios(shown)]
             plot = bars(figure_name, text, ticks, "normalized_mlu")

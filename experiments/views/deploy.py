@@ -12,7 +12,7 @@ from experiments.views.axes import Plot, panels, plain_log_ticks, set_title, top
 from experiments.views.cells import MLU, STRETCH, TIME, Measure, decimals, succeeded
 from experiments.views.estimates import written
 from experiments.views.style import look
-from experiments.views.summaries import Groups, bound_note, method_table, setting_title, settings
+from experiments.views.summaries import Groups, figure_note, method_table, setting_title, settings
 from experiments.views.tables import Table
 
 _FIT = rf"(?:^|, )groups of ([0-9]+), ({'|'.join(RULES)})"
@@ -66,7 +66,7 @@ def by_group_size(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         for _, own in rows.dropna(subset="size").groupby(["topology", "rest"], sort=False)
     ]
     if groups:
-        yield _curves(name, groups, bound_note(rows))
+        yield _curves(name, groups, figure_note(rows))
 
 
 def _curves(name: str, groups: Groups, note: str) -> Plot:

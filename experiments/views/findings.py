@@ -14,7 +14,7 @@ from experiments.views.floors import FEW_STEPS
 from experiments.views.progress import with_milestones
 from experiments.views.solvers import solvers_in
 from experiments.views.style import look, topology_title
-from experiments.views.summaries import setting_title
+from experiments.views.summaries import is_generated, setting_title
 from experiments.views.tables import Remarks, Table
 from experiments.views.verdicts import (
     FAILS,
@@ -158,7 +158,7 @@ def _differences(verdicts: list[Judgement], rows: pd.DataFrame) -> str:
         parts.append("it has our own queue, and not that of the authors' code")
     if (solvers := solvers_in(rows)) and solvers != ["Gurobi"]:
         parts.append(f"the LPs are solved by {' and '.join(solvers)}, where it has Gurobi")
-    generated = rows["topology"][rows["traffic"] != "measured"]
+    generated = rows["topology"][is_generated(rows)]
     if generated.str.startswith("meta_").any():
         parts.append("its ToR traces are not public, so a verdict on racks is on synthetic traffic")
     if generated.isin(["uscarrier", "kdl"]).any():
@@ -213,7 +213,7 @@ def _where(claim: Claim, rows: pd.DataFrame) -> str:
     own = rows[rows["topology"].isin(list(claim.paper))]
     if len(claim.paper) == 1:
         return setting_title(own) if len(own) else topology_title(*claim.paper)
-    generated = own["topology"][own["traffic"] != "measured"].nunique()
+    generated = own["topology"][is_generated(own)].nunique()
     return f"{len(claim.paper)} networks" + f" ({generated} synthetic)" * bool(generated)
 
 

@@ -23,7 +23,7 @@ from experiments.views.estimates import POINT, most_seeds, over_seeds, written
 from experiments.views.floors import steps_of
 from experiments.views.plots import failures_in, legend_title, marks_note
 from experiments.views.style import look
-from experiments.views.summaries import Groups, bound_note, settings
+from experiments.views.summaries import Groups, figure_note, settings
 from experiments.views.tables import Table, mark_best
 
 _DASHES = {"ssdo-window": "-", "ssdo-last": ":", "dote": "--", "figret": "-."}
@@ -61,7 +61,7 @@ def forecast(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     header = ["traffic", "snapshots", "best", "next", "behind by"]
     yield Table(f"{name}_best", caption, header, [[title, *_ranking(own)] for title, own in groups])
     pooled = f" A line has the snapshots of all {seeds} seeds." * (seeds > 1)
-    yield _plot(name, groups, pooled + bound_note(rows))
+    yield _plot(name, groups, pooled + figure_note(rows))
 
 
 def _line(method: str, rows: pd.DataFrame, seeds: int) -> list[str]:

@@ -7,9 +7,10 @@ import pandas as pd
 
 from experiments.measurement.hardness import FIXED
 from experiments.views.cells import marked, succeeded
+from experiments.views.claims import Side
 from experiments.views.estimates import POINT, Estimate, estimate, written
 from experiments.views.floors import FLOORS
-from experiments.views.summaries import GENERATED, setting_title
+from experiments.views.summaries import is_generated, setting_title
 from experiments.views.tables import Table
 
 _LEAST_LOSS = 0.1  # of a fixed routing, on synthetic traffic that supports a verdict on quality
@@ -20,37 +21,36 @@ def fixed_loss(rows: pd.DataFrame) -> Estimate:
 
     One that was fitted to the training snapshots may lose to a floor, which is fixed too.
     """
-    own = _rows_of(FIXED, rows)
+    own = _solved(FIXED, rows)
     fitted = _loss(own, "normalized_mlu") if len(own) else _loss(rows, "fixed_ratio")
-    floors = (_loss(_rows_of(method, rows), "normalized_mlu") for method in FLOORS)
+    floors = (_loss(_solved(method, rows), "normalized_mlu") for method in FLOORS)
     return min([each for each in floors if each.value < fitted.value], default=fitted)
 
 
 def triviality(rows: pd.DataFrame) -> str:
     """Say why one topology's traffic supports no verdict on quality, or return nothing."""
-    if not rows["traffic"].isin(list(GENERATED)).any():
+    if not is_generated(rows).any():
         return ""
     if math.isnan(loss := fixed_loss(rows).value):
         return "what a fixed routing loses is not known"
     return f"a fixed routing loses only {loss:z.1%}" if loss < _LEAST_LOSS else ""
 
 
+def _loss_cell(rows: pd.DataFrame) -> str:
+    if math.isnan((loss := fixed_loss(rows)).value):
+        return "–"
+    percent = Estimate(100 * loss.value, loss.margin and 100 * loss.margin)
+    is_bound = "bound" in set(_solved(FIXED, rows)["reference_kind"])
+    return marked(f"{written(percent, 1)}%{' (trivial)' * bool(triviality(rows))}", "†" * is_bound)
+
+
 def hardness_table(rows: pd.DataFrame) -> Iterator[Table]:
     body = []
     for _, own in rows.groupby("topology", sort=False):
-        loss, links = fixed_loss(own), own.drop_duplicates(POINT)["deciding_links"].dropna()
-        percent = Estimate(100 * loss.value, loss.margin and 100 * loss.margin)
-        is_known, is_bound = (
-            math.isfinite(loss.value),
-            "bound" in set(_rows_of(FIXED, own)["reference_kind"]),
-        )
-        text = (
-            written(percent, 1) + "%" * is_known + " (trivial)" * bool(is_known and triviality(own))
-        )
-        deciding = f"{links.median():,.0f}" if len(links) else "–"
-        if is_known or len(links):
-            title, total = setting_title(own), f"{own['links'].iloc[0]:,}"
-            body.append([title, marked(text, "†" * is_bound), deciding, total])
+        links = own.drop_duplicates(POINT)["deciding_links"].dropna()
+        cells = [_loss_cell(own), f"{links.median():,.0f}" if len(links) else "–"]
+        if cells != ["–", "–"]:
+            body.append([setting_title(own), *cells, f"{own['links'].iloc[0]:,}"])
     caption = (
         "How hard each intact network is, for the MLU. The fixed routing is the best that we find "
         "for the training snapshots, or a floor that does better. Synthetic traffic on which it "
@@ -63,8 +63,8 @@ def hardness_table(rows: pd.DataFrame) -> Iterator[Table]:
         yield Table("hardness", caption, header, body)
 
 
-def _rows_of(method: str, rows: pd.DataFrame) -> pd.DataFrame:
-    return succeeded(rows[(rows["method"] == method) & (rows["scenario"] == "base")])
+def _solved(method: str, rows: pd.DataFrame) -> pd.DataFrame:
+    return succeeded(Side(method).within(rows))
 
 
 def _loss(rows: pd.DataFrame, column: str) -> Estimate:

@@ -23,7 +23,7 @@ from experiments.views.cells import NOTES, TIME, failure_of, succeeded, training
 from experiments.views.estimates import estimate, most_seeds
 from experiments.views.solvers import are_mixed, solvers_in
 from experiments.views.style import COLUMN, PAGE, look
-from experiments.views.summaries import Groups, bound_note, methods_in, settings
+from experiments.views.summaries import Groups, figure_note, methods_in, settings
 
 EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
 _AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
@@ -220,7 +220,7 @@ def against_time(name: str, rows: pd.DataFrame, note: str, column: str, label: s
     top_legend(figure, keys)
     caption = f"Mean {label} against median time; {span_note(groups, 'lines')}"
     return Plot(
-        name, caption + note + bound_note(rows) * is_normalised + marks_note(groups), figure
+        name, caption + note + figure_note(rows) * is_normalised + marks_note(groups), figure
     )
 
 

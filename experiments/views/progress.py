@@ -24,13 +24,14 @@ from experiments.views.claims import EARLY, HALF_TIME
 from experiments.views.comparisons import mlu_bars, time_bars
 from experiments.views.estimates import duration, most_seeds, over_seeds, written
 from experiments.views.style import COLOURS, in_order, look, untagged
-from experiments.views.summaries import bound_note, settings
+from experiments.views.summaries import figure_note, settings
 from experiments.views.tables import Table
 from ssdo.arrays import FloatArray
 
 _TIMES = np.linspace(0, 1, 201)
 # The paper stops after 0, 3, 5 and 10 s, where a whole solve takes it 18 s.
 _LIMITS, _CASES = (0, 3 / 18, 5 / 18, 10 / 18, 1), 8
+_NO_ERROR = 1e-6  # A start this near its reference is optimal, to an LP's tolerance.
 _DASHES = ("-", "--", "-.", ":")
 _UNRECORDED = "not recorded"
 _UNRECORDED_NOTE = " Solves that record only their start and their end have no curve."
@@ -46,23 +47,32 @@ def _mlus_at(history: str, shares: ArrayLike) -> FloatArray:
     return reached
 
 
+def _error_removed(history: str, reference: float, shares: ArrayLike) -> FloatArray:
+    """Return the share of the starting error that is gone at each of `shares`, or NaN for none."""
+    start = _mlus_at(history, 0)
+    error = start - reference if start > reference * (1 + _NO_ERROR) else np.nan
+    return (start - _mlus_at(history, shares)) / error
+
+
+def _histories(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.loc[rows["history"] != "", ["history", "reference"]]
+
+
 def error_reduction(rows: pd.DataFrame) -> FloatArray:
     """Return, for each row that had an error to remove, the share removed at each of `_TIMES`."""
-    curves = []
-    for history, reference in rows.loc[rows["history"] != "", ["history", "reference"]].to_numpy():
-        if (mlu := _mlus_at(history, _TIMES))[0] > reference * (1 + 1e-6):
-            curves.append((mlu[0] - mlu) / (mlu[0] - reference))
-    return np.array(curves).reshape(-1, len(_TIMES))
+    solves = _histories(rows).to_numpy()
+    curves = [_error_removed(history, reference, _TIMES) for history, reference in solves]
+    return np.reshape([curve for curve in curves if not np.isnan(curve[0])], (-1, len(_TIMES)))
 
 
 def with_milestones(rows: pd.DataFrame) -> pd.DataFrame:
     """Add the columns by which the paper's claims on convergence and early stops are judged."""
-    histories = rows["history"][rows["history"] != ""]
-    reached = [_mlus_at(history, (0, _LIMITS[1], 0.5)) for history in histories]
-    mlus = pd.DataFrame(reached, histories.index, ["start", "early", "half"], float)
-    error = (mlus["start"] - rows["reference"]).where(lambda x: x > 1e-6 * rows["reference"])
-    removed = (mlus["start"] - mlus["half"]) / error
-    return rows.assign(**{HALF_TIME: removed / 0.5, EARLY: mlus["start"] / mlus["early"]})
+    solves = _histories(rows)
+    figures = [
+        (_error_removed(history, reference, 0.5) / 0.5, np.divide(*_mlus_at(history, _LIMITS[:2])))
+        for history, reference in solves.to_numpy()
+    ]
+    return rows.join(pd.DataFrame(figures, solves.index, [HALF_TIME, EARLY], float))
 
 
 def _has_only_ends(rows: pd.DataFrame) -> bool:
@@ -103,9 +113,9 @@ def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     caption += _UNRECORDED_NOTE if any(_UNRECORDED in line for line in body) else ""
     pooled = " ± gives the 95% interval over the seeds." * (most_seeds(rows) > 1)
     header = ["topology", "method", "25%", "50%", "75%", "100%"]
-    yield Table(name, caption + pooled + bound_note(rows), header, body)
+    yield Table(name, caption + pooled + figure_note(rows), header, body)
     spread = " Lines are means; bands hold the middle half of the snapshots."
-    yield Plot(name, caption + spread + bound_note(rows), figure)
+    yield Plot(name, caption + spread + figure_note(rows), figure)
 
 
 def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
@@ -117,21 +127,25 @@ def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         yield from mlu_bars(f"{name}_mlu", caption, whole)
         yield from time_bars(f"{name}_time", caption, whole)
     budgets = [method for method in in_order(rows["method"]) if "@" in method]
-    if not budgets:
-        yield from _early_termination(f"{name}_early", rows)
+    if budgets:
+        yield _early_by_budgets(f"{name}_early", rows, budgets)
+    else:
+        yield from _early_by_history(f"{name}_early", rows)
+
+
+def _early_by_budgets(name: str, rows: pd.DataFrame, budgets: list[str]) -> Table:
     seeds = most_seeds(rows)
     body = [
         [title, str(snapshot), *(cell(each[each["method"] == x], MLU, seeds) for x in budgets)]
         for title, own in settings(rows[rows["method"].isin(budgets)])
         for snapshot, each in own.groupby("snapshot")
     ]
-    if body:
-        header = ["topology", "snapshot", *(look(method).title for method in budgets)]
-        caption = "Normalised MLU when the solve that follows the start is stopped early."
-        yield Table(f"{name}_early", caption, header, body)
+    header = ["topology", "snapshot", *(look(method).title for method in budgets)]
+    caption = "Normalised MLU when the solve that follows the start is stopped early."
+    return Table(name, caption, header, body)
 
 
-def _early_termination(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+def _early_by_history(name: str, rows: pd.DataFrame) -> Iterator[Table]:
     hot = succeeded(rows[rows["method"].map(untagged) == "ssdo-hot"])
     body = []
     for title, own in settings(hot, marks=True):
@@ -146,7 +160,7 @@ def _early_termination(name: str, rows: pd.DataFrame) -> Iterator[Table]:
     )
     if body:
         header = ["topology", "snapshot", *(f"{share:.0%}" for share in _LIMITS), "whole time"]
-        yield Table(name, caption + bound_note(hot), header, body)
+        yield Table(name, caption + figure_note(hot), header, body)
 
 
 def deadlock(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:

@@ -9,7 +9,7 @@ from experiments.views.axes import Plot
 from experiments.views.cells import MLU, STRETCH, TIME
 from experiments.views.plots import dots
 from experiments.views.style import PAGE, naming
-from experiments.views.summaries import bound_note, method_table, settings
+from experiments.views.summaries import figure_note, method_table, settings
 from experiments.views.tables import Table
 
 _FEW_PATHS = re.compile(r"ssdo-plus-k[0-9]+")
@@ -24,4 +24,4 @@ def routes(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield method_table(f"{name}_stretch", text, groups, STRETCH).transposed("network")
     few = rows[rows["method"].str.fullmatch(_FEW_PATHS)]
     shown = few if len(few) and not naming().chosen_methods else rows
-    yield dots(name, f"{label}.{bound_note(rows)}", settings(shown, marks=True), PAGE, label)
+    yield dots(name, f"{label}.{figure_note(rows)}", settings(shown, marks=True), PAGE, label)

@@ -13,7 +13,7 @@ from experiments.views.tables import Table, mark_best
 
 Groups: TypeAlias = list[tuple[str, pd.DataFrame]]  # the title and the rows of each
 
-GENERATED = {
+_GENERATED = {
     "synthetic": "synthetic",
     "measured-mean": "synthetic noise",
     "unstated-mean": "synthetic noise",
@@ -21,15 +21,19 @@ GENERATED = {
 }
 
 
+def is_generated(rows: pd.DataFrame) -> pd.Series:
+    return rows["traffic"].isin(list(_GENERATED))
+
+
 def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> str:
     """Name the topology of `rows`, say if its traffic is synthetic, and mark a bound with †."""
     title = topology_title(rows["topology"].iloc[0])
     title += "†" * (marks and bool((rows["reference_kind"] == "bound").any()))
-    kinds = [text for kind, text in GENERATED.items() if (rows["traffic"] == kind).any()]
+    kinds = [text for kind, text in _GENERATED.items() if (rows["traffic"] == kind).any()]
     return title + "".join(f"{joint}({text})" for text in kinds[:1])
 
 
-def bound_note(rows: pd.DataFrame) -> str:
+def figure_note(rows: pd.DataFrame) -> str:
     """Say what a figure's scores are over, where that is not simply the optimum."""
     bound = [NOTES["†"]] * bool((rows["reference_kind"] == "bound").any())
     return "".join(f" {note}" for note in (*reference_notes(rows), *bound))

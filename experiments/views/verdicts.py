@@ -68,7 +68,7 @@ def judge(claim: Claim, rows: pd.DataFrame) -> Judgement:
     if len(each) > 1:
         notes.append(", ".join(f"{times(x)} on {topology_title(at)}" for at, x in each.items()))
     notes += _notes(claim, [settings[name] for name in shown])
-    used = pd.concat([_rows_of(side, settings[name]) for name in shown for side in claim.sides])
+    used = pd.concat([side.within(settings[name]) for name in shown for side in claim.sides])
     is_bounded = claim.column == MLU and not claim.bottom and "bound" in set(used["reference_kind"])
     marks = "†" * is_bounded + training_marks(succeeded(used))
     found = Judgement(claim, WITHHELD, "", ratio, paper, (*notes,), marks)
@@ -106,15 +106,11 @@ def judge_strongest(claim: Claim, rows: pd.DataFrame) -> Judgement | None:
     return min([judge(claim, rows), *others], key=lambda x: x.ratio.value if x.ratio else math.inf)
 
 
-def _rows_of(side: Side, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[(rows["method"] == side.method) & rows["scenario"].isin(side.scenarios)]
-
-
 def _ratios(claim: Claim, rows: pd.DataFrame, top_column: str | None = None) -> pd.Series:
     """Return each seed's ratio on one topology. `top_column` stands in for the claim's own."""
     columns = top_column or claim.column, claim.column
     sides = {
-        at: succeeded(_rows_of(side, rows)).groupby(POINT, dropna=False)[columns[at]].mean()
+        at: succeeded(side.within(rows)).groupby(POINT, dropna=False)[columns[at]].mean()
         for at, side in enumerate(claim.sides)
     }
     by_seed = pd.DataFrame(sides, dtype=float).dropna().groupby("seed", dropna=False)
@@ -141,7 +137,7 @@ def _at(topology: str, cause: str, claim: Claim) -> str:
 
 def _absence(claim: Claim, rows: pd.DataFrame) -> str:
     for side in claim.sides:
-        if not len(own := _rows_of(side, rows)):
+        if not len(own := side.within(rows)):
             return NOT_RUN
         if not len(succeeded(own)):
             return f"{look(side.method).title}: {failure_of(own)}"
@@ -151,8 +147,7 @@ def _absence(claim: Claim, rows: pd.DataFrame) -> str:
 def _objection(claim: Claim, rows: pd.DataFrame) -> str:
     """Say why no verdict can rest on one topology's `rows`, or return nothing."""
     base = rows[rows["scenario"] == "base"]
-    # The ring is an example that the paper builds, and stands for no traffic.
-    if claim.column != TIME and "ring" not in claim.paper and (cause := triviality(rows)):
+    if claim.column != TIME and not claim.is_example and (cause := triviality(rows)):
         return cause
     baselines = (side.method for side in claim.sides if side.method in _BASELINES)
     return next(filter(None, (objection(method, base) for method in baselines)), "")
@@ -164,7 +159,7 @@ def _is_close(verdict: Callable[[float], object], ratio: Estimate) -> bool:
 
 def _notes(claim: Claim, settings: list[pd.DataFrame]) -> Iterator[str]:
     for side in claim.sides:
-        own, title = _rows_of(side, pd.concat(settings)), look(side.method).title
+        own, title = side.within(pd.concat(settings)), look(side.method).title
         if failure := failure_of(own):
             yield f"{title} has {len(succeeded(own))} of {len(own)} snapshots ({failure})"
         if claim.column == TIME and are_mixed(*settings) and (mark := solver_mark(own)):

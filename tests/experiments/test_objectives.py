@@ -11,10 +11,13 @@ from tests.samples import ROOT, python
 
 def test_one_run_keeps_two_objectives_apart(harness, no_figures):
     study = "topology:k5_2,snapshots:2,scenario:{load:3},methods:[lp-all,ssdo-plus,ssdo,drop,ecmp]"
-    rows = harness(
+    said = harness(
         f"+studies={{a:{{view:compare,{study}}},b:{{view:compare,objective:throughput,{study}}}}}",
         "lp.backend=highs",
+        status=2,
     )
+    assert "drop failed on every matrix" in said
+    rows = read_rows(harness.out)
     mlu, carried = (rows[rows["objective"] == x].set_index("method") for x in ("mlu", "throughput"))
     assert set(mlu["reference_kind"]) == set(carried["reference_kind"]) == {"lp"}
     assert list(mlu["reference"]) == pytest.approx([3] * 10, rel=1e-3)

@@ -147,6 +147,12 @@ def test_a_run_from_before_the_authors_queue_is_judged_on_plain_ssdo():
     assert "not that of the authors' code" in said["Unlike the paper:"]
 
 
+@pytest.mark.parametrize("traffic", ["measured", "unstated", "measured-mean"])
+def test_the_opening_calls_traffic_synthetic_only_if_it_is(traffic):
+    said = opening(frame("topology method traffic", ("meta_racks_155_4", SSDO, traffic)))
+    assert ("synthetic" in said["Unlike the paper:"]) == (traffic == "measured-mean")
+
+
 def test_failures_convergence_and_the_hot_start_get_verdicts():
     columns = "method scenario normalized_mlu seconds training_steps history"
     rows = frame(
