@@ -5,4 +5,8 @@ defaults: [compare, failures, fluctuation, wan, convergence, hot_start, ablation
 lp: {backend: highs}
 limits: {seconds: 60}
 studies:
-  wan_slowest: {limits: {seconds: 120}}
+  # LP-all and POP finish no matrix here, and would take ten minutes to show it. `+exp=wan` has them.
+  wan_slowest:
+    methods: [lp-lazy, lp-top, dote-m, teal, fixed-routing, ssdo-authors, ssdo, ssdo-literal,
+              ssdo-plus, ecmp, shortest-path]
+    limits: {seconds: 120}
