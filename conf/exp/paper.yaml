@@ -5,7 +5,7 @@ defaults: [compare, failures, fluctuation, wan, convergence, hot_start, ablation
 lp: {backend: highs}
 limits: {seconds: 60}
 studies:
-  # LP-all and POP finish no matrix here, and would take ten minutes to show it. `+exp=wan` has them.
+  # LP-all and POP finish no matrix here, and take ten minutes to show it. `+exp=wan` has them.
   wan_slowest:
     methods: [lp-lazy, lp-top, dote-m, teal, fixed-routing, ssdo-authors, ssdo, ssdo-literal,
               ssdo-plus, ecmp, shortest-path]
