@@ -3,7 +3,7 @@ PYTHON ?= python3
 TORCH ?= $(shell nvidia-smi -L >/dev/null 2>&1 && echo cuda || echo cpu)
 
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 TESTED_TORCH := $(shell sed -n 's/^torch==//p' constraints.txt)
 CPU_INDEX := https://download.pytorch.org/whl/cpu
 NEEDED := slurm,dev
@@ -31,7 +31,7 @@ install: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt
 	$(if $(torch.$(TORCH)),,$(error TORCH is '$(TORCH)'; choose cpu, cuda or none))
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -m venv .venv
 	@echo '==> 1 of 4: the solver, the harness and the test tools'
 	@$(call extras,$(NEEDED))
 	@echo '==> 2 of 4: Gurobi and PDLP'
@@ -45,7 +45,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@touch $@
 
 run: install
-	$(BIN)/python -m experiments.run +exp=quick
+	@$(BIN)/python -m experiments.run +exp=quick
 
 test: install
 	$(BIN)/python -m pytest -n 2 --dist worksteal

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -126,19 +125,15 @@ class Training(NamedTuple):
     cut_short: bool = False
 
 
-def training_of(method: object) -> Training:
-    """Return a method's account of its training. It need not derive from Method."""
-    curve, steps = list(getattr(method, "curve", ())), getattr(method, "training_steps", None)
-    if not isinstance(steps, Integral):
-        steps = curve[-1].step if curve else None
-    cut_short = bool(getattr(method, "training_cut_short", False))
-    return Training(curve, None if steps is None else int(steps), cut_short)
+def training_of(method: Method) -> Training:
+    curve, steps = list(method.curve), method.training_steps
+    if steps is None and curve:
+        steps = curve[-1].step
+    return Training(curve, steps and int(steps), bool(method.training_cut_short))
 
 
-def require_objective(method: object, objective: str) -> None:
-    """Raise Unavailable unless `method`, which need not derive from Method, serves `objective`."""
-    served = getattr(method, "objectives", Method.objectives)
-    served = (served,) if isinstance(served, str) else served
+def require_objective(method: Method, objective: str) -> None:
+    served = [method.objectives] if isinstance(method.objectives, str) else method.objectives
     if served is not None and objective not in served:
         raise Unavailable(f"it serves only the objective {' and '.join(served)}, not {objective}")
 

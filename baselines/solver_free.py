@@ -103,7 +103,7 @@ class Hot(Ssdo):
 
     def __init__(self, start: Method, **options: Any) -> None:
         super().__init__(**options)
-        self.start, self.rehearses = start, getattr(start, "rehearses", False)
+        self.start, self.rehearses = start, start.rehearses
 
     def prepare(self, setting: Setting) -> None:
         self.start.prepare(setting)

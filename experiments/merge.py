@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.storage.folder import METRICS, RECORD, read_record, read_rows, write_record
-from experiments.storage.journal import JOURNAL, locked
-from experiments.storage.overrides import swept_columns
-from experiments.storage.pooling import join, parts_of
-from experiments.storage.rows import as_csv
+from experiments.folder import METRICS, RECORD, read_record, read_rows, rows_file, write_record
+from experiments.folder.journal import JOURNAL, locked
+from experiments.folder.overrides import swept_columns
+from experiments.folder.pooling import join, parts_of
+from experiments.folder.rows import as_csv
 from experiments.views.display import Display, errors_reported
 from experiments.views.report import draw
 from ssdo import FileError
@@ -18,8 +18,8 @@ from ssdo.runtime.storage import write_text
 def merge(folders: Sequence[Path], out: Path, display: Display) -> None:
     """Join the runs in or under `folders`, and pool those that differ only in their seed."""
     runs = [run for folder in folders for run in _runs(folder, out)]
-    if any((run / METRICS).exists() for run in runs):
-        for run in [each for each in runs if not (each / METRICS).exists()]:
+    if any(rows_file(run).exists() for run in runs):
+        for run in [each for each in runs if not rows_file(each).exists()]:
             display.notice(f"{run} is left out: its job ended before it had any rows")
             runs.remove(run)
     if (out / JOURNAL).exists() or ((out / RECORD).exists() and "runs" not in read_record(out)):

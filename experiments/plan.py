@@ -124,6 +124,8 @@ class Study:
     exact: tuple[MethodSpec, ...] = ()  # methods whose own rows give the reference
     sampled: bool = False  # whether the scale, and not the user, chose how many snapshots
     edge_lp: MethodSpec | None = None  # stands in for `optimum` where paths are not listed
+    title: str | None = None  # of its view's section in the report
+    show: tuple[str, ...] = ()  # the tables and figures there, if they are not the usual ones
 
     @property
     def objective(self) -> str:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.config.values import unknown
-from experiments.storage.folder import RECORD, read_record
-from experiments.storage.journal import locked
+from experiments.folder import RECORD, read_record
+from experiments.folder.journal import locked
 from experiments.views.display import Display, errors_reported
 from experiments.views.report import draw
 from experiments.views.selection import Selection

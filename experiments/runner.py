@@ -5,11 +5,15 @@ import itertools
 import math
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
 from baselines.method import Checkpoint
+from experiments.folder import RECORD, VERSION, read_record, write_record
+from experiments.folder.journal import Store, locked
+from experiments.folder.record import describe, machine_key
+from experiments.folder.rows import Row, make_row, with_reference
 from experiments.instances.loading import Instance, load_instance
 from experiments.instances.scaling import at_load
 from experiments.instances.scenarios import Case, Cases
@@ -17,12 +21,9 @@ from experiments.measurement.budget import untried
 from experiments.measurement.hardness import FIXED, Gauge
 from experiments.measurement.isolation import Outcome, Worker
 from experiments.measurement.optima import is_optimum
+from experiments.measurement.processes import fork_server
 from experiments.measurement.references import References
 from experiments.plan import MethodSpec, Plan, Scenario, Study, Topology, snapshot_count
-from experiments.storage.folder import RECORD, VERSION, read_record, write_record
-from experiments.storage.journal import Store, locked
-from experiments.storage.record import describe, machine_key
-from experiments.storage.rows import Row, make_row, with_reference
 from experiments.views.display import Display
 from experiments.views.report import draw
 from ssdo import AllPaths, SsdoError
@@ -30,6 +31,7 @@ from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import digest, write_text
 
 _RACE_MARGIN = 2  # times vary, so an LP has lost only at this multiple of the fastest
+Say = Callable[[str], None]
 
 
 class MethodError(SsdoError):
@@ -37,37 +39,22 @@ class MethodError(SsdoError):
 
 
 def run(plan: Plan, display: Display) -> None:
-    began = time.monotonic()
-    topologies = dict.fromkeys(each for study in plan.studies for each in study.topologies)
-    with display.working("loading networks, paths and traffic"):
-        instances = {topology: load_instance(topology, plan.seed) for topology in topologies}
-    for notice in (each for instance in instances.values() for each in instance.notices):
-        display.notice(notice)
-    with locked(plan.out):
-        record = describe(plan, instances.values())
-        if (plan.out / RECORD).exists():
-            record["outputs"] = read_record(plan.out).get("outputs", [])
-        write_record(plan.out, record)
-        store = Store(plan.out, record["swept"])
-
-        @cache
-        def gauge(topology: Topology) -> Gauge:
-            memory, is_shown = plan.studies[0].limits.memory, _runs_fixed_routing(plan, topology)
-            return Gauge(instances[topology], memory, with_fixed=not is_shown)
-
-        @cache
-        def sweep(topology: Topology, load: float | None, objective: str) -> _Sweep:
-            instance = instances[topology]
-            return _Sweep(plan, instance, gauge(topology), load, objective, store, display)
-
-        for study in plan.studies:
-            # A method is prepared for one load and one group size.
-            kinds = dict.fromkeys((each.load, each.group_size) for each in study.scenarios)
-            for topology, (load, size) in itertools.product(study.topologies, kinds):
-                scenarios = tuple(
-                    x for x in study.scenarios if (x.load, x.group_size) == (load, size)
-                )
-                sweep(topology, load, study.objective).run(replace(study, scenarios=scenarios))
+    began, instances = time.monotonic(), {}
+    fork_server()  # It starts while the instances load.
+    with contextlib.ExitStack() as held:
+        with display.working() as step:
+            for topology in dict.fromkeys(x for study in plan.studies for x in study.topologies):
+                step(f"loading {topology.name}")
+                instances[topology] = load_instance(topology, plan.seed)
+                for notice in instances[topology].notices:
+                    display.notice(notice)
+            held.enter_context(locked(plan.out))
+            record = describe(plan, instances.values())
+            if (plan.out / RECORD).exists():
+                record["outputs"] = read_record(plan.out).get("outputs", [])
+            write_record(plan.out, record)
+            store = Store(plan.out, record["swept"])
+            _measure_all(plan, instances, store, display.notice, step)
         store.publish()
         write_record(plan.out, record | {"seconds": round(time.monotonic() - began)})
         draw(plan.out, display)
@@ -75,6 +62,27 @@ def run(plan: Plan, display: Display) -> None:
         name, reason = next(iter(broken.items()))
         others = f" (as did {len(broken) - 1} more)" * (len(broken) > 1)
         raise MethodError(f"{name} failed on every matrix{others}: {reason}")
+
+
+def _measure_all(
+    plan: Plan, instances: Mapping[Topology, Instance], store: Store, notify: Say, step: Say
+) -> None:
+    @cache
+    def gauge(topology: Topology) -> Gauge:
+        memory, is_shown = plan.studies[0].limits.memory, _runs_fixed_routing(plan, topology)
+        return Gauge(instances[topology], memory, with_fixed=not is_shown)
+
+    @cache
+    def sweep(topology: Topology, load: float | None, objective: str) -> _Sweep:
+        instance = instances[topology]
+        return _Sweep(plan, instance, gauge(topology), load, objective, store, notify, step)
+
+    for study in plan.studies:
+        # A method is prepared for one load and one group size.
+        kinds = dict.fromkeys((each.load, each.group_size) for each in study.scenarios)
+        for topology, (load, size) in itertools.product(study.topologies, kinds):
+            scenarios = tuple(x for x in study.scenarios if (x.load, x.group_size) == (load, size))
+            sweep(topology, load, study.objective).run(replace(study, scenarios=scenarios))
 
 
 def _runs_fixed_routing(plan: Plan, topology: Topology) -> bool:
@@ -97,14 +105,17 @@ class _Sweep:
         load: float | None,
         objective: str,
         store: Store,
-        display: Display,
+        notify: Say,
+        step: Say,
     ) -> None:
         self._title = instance.name + (f".load{load:.12g}" if load else "")
         self._title += f".{objective}" * (objective != DEFAULT.name)
+        step(f"scaling {self._title}")
         instance = at_load(instance, load)
-        self._plan, self._instance, self._store, self._display = plan, instance, store, display
+        self._plan, self._instance, self._store = plan, instance, store
+        self._notify, self._step, self._doing = notify, step, ""
         self._cases, self._gauge = Cases(instance, plan.seed), gauge
-        self._references = References(instance, plan.seed, display.notice)
+        self._references = References(instance, plan.seed, notify)
         self._machine = machine_key()
         self._rows: dict[tuple[Scenario, int, str], Row] = {}
         self._fastest: dict[tuple[Scenario, int], float] = {}
@@ -125,24 +136,23 @@ class _Sweep:
         # The exact LPs go first, since their rows are the references.
         methods = [each for each in study.exact if each in study.methods]
         methods += [each for each in study.methods if each not in methods]
-        with self._display.bar(f"{study.name}: {self._title}", len(points) * len(methods)) as step:
-            for method in methods:
-                worker = Worker(
-                    method,
-                    instance,
-                    study.limits,
-                    self._plan.seed,
-                    self._display.notice,
-                    study.objective,
-                    study.scenarios[0].group_size,
-                )
-                with worker, contextlib.closing(self._references):
-                    done: list[Row] = []
-                    self._missed = []
-                    for scenario, snapshot in points:
-                        step(method.name)
-                        done.append(self._row(study, method, worker, scenario, snapshot, done))
-                self._save_curve(method, worker.training.curve)
+        for number, method in enumerate(methods, 1):
+            self._doing = f"{study.name}, {self._title}: {method.name} ({number} of {len(methods)})"
+            worker = Worker(
+                method,
+                instance,
+                study.limits,
+                self._plan.seed,
+                self._notify,
+                study.objective,
+                study.scenarios[0].group_size,
+            )
+            with worker, contextlib.closing(self._references):
+                done: list[Row] = []
+                self._missed = []
+                for scenario, snapshot in points:
+                    done.append(self._row(study, method, worker, scenario, snapshot, done))
+            self._save_curve(method, worker.training.curve)
         self._renew_references()
 
     def _renew_references(self) -> None:
@@ -196,6 +206,8 @@ class _Sweep:
             )
             outcome = untried(study, scenario, done)
             if not outcome:
+                doing = "routing" if worker.is_prepared else "preparing or training, to route"
+                self._step(f"{self._doing} is {doing} matrix {len(done) + 1}")
                 missed, self._missed = self._missed, []
                 if missed := [each for each in missed if scenario.unseen or each[0] == scenario]:
                     cases = (self._cases.make(*each, follows) for each in missed)
@@ -205,6 +217,7 @@ class _Sweep:
                     scenario.blind or scenario.unseen or scenario.group_size
                 ):
                     references.learn(case, outcome, last_resort=method == study.optimum)
+            self._step(f"{self._doing}: finding the reference for matrix {len(done) + 1}")
             row = identity | make_row(instance, case, outcome, references.of(case, study))
             row |= {k: v for k, v in self._gauge.of(snapshot)._asdict().items() if v is not None}
             if len(case.failed):

@@ -223,8 +223,6 @@ class Network:
             "link with no limit, and 0 for one that is down"
         )
 
-    slope = property(lambda self: self.inverse_capacity)  # an earlier name, which programs may use
-
     @cached_property
     def cut_capacity(self) -> FloatArray:
         """Each node's outward capacity, then each node's inward; infinite if it has no link."""

@@ -10,7 +10,7 @@ import pytest
 from scipy.sparse.csgraph import shortest_path
 
 import ssdo
-from experiments.storage.folder import read_rows
+from experiments.folder import read_rows
 from tests.samples import ROOT, python
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])

@@ -3,11 +3,11 @@
 from collections import Counter
 
 import pytest
+from experiments.views.speed_hard import speed_hard
 
-from experiments.storage.folder import read_rows
+from experiments.folder import read_rows
 from experiments.views.findings import findings
 from experiments.views.speed import speed
-from experiments.views.speed_hard import speed_hard
 from experiments.views.verdicts import FAILS, HOLDS, IN_PART
 from tests.samples import ROOT
 

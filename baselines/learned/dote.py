@@ -85,7 +85,7 @@ class DoteM(Learned):
         batch: int = 32,
         device: str = "cpu",
         trained: bool = True,
-        head_start: float = 0.0,
+        head_start: float = 0.6,
         head_rate: float = 0.3,
         **schedule: Any,
     ) -> None:

@@ -69,12 +69,17 @@ class Dote(Forecaster, DoteM):
     objectives = Forecaster.objectives
 
     def __init__(
-        self, window: int = 12, penalty: float = 0.0, logarithm: bool = False, **settings: Any
+        self,
+        window: int = 12,
+        penalty: float = 0.0,
+        logarithm: bool = False,
+        head_start: float = 0.3,
+        **settings: Any,
     ) -> None:
         if not penalty >= 0:
             raise InputError(f"the penalty is {penalty!r}; give a number, zero or more")
         Forecaster.__init__(self, window)
-        DoteM.__init__(self, **settings)
+        DoteM.__init__(self, head_start=head_start, **settings)
         self._variant = window, penalty, logarithm
         self._identity = (*self._identity, *self._variant)
 

@@ -20,12 +20,12 @@ _EPSILON = 1e-12
 class Schedule:
     learning_rate: float
     batch: int
-    seconds: float = 60.0
+    seconds: float = 300
     epochs: int = 1000
     patience: int = 20  # validations in a row with no gain
     # A count, "auto" for one that suits the network, or None to train until `seconds` are up.
     # The repr is in the key of stored checkpoints, so this must stay out of it.
-    steps: int | str | None = field(default=None, repr=False)
+    steps: int | str | None = field(default="auto", repr=False)
 
     def __post_init__(self) -> None:
         is_count = type(self.steps) is int and self.steps > 0

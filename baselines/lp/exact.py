@@ -1,7 +1,7 @@
 """LP-all and LP-top."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +25,7 @@ class LpAll(LpMethod):
     With the algorithm "auto", it takes whichever is faster on the training snapshots.
     """
 
-    objectives = Mlu.name, Throughput.name
+    objectives: Collection[str] | None = Mlu.name, Throughput.name
 
     def __init__(self, lp: Mapping[str, Any] | None = None, form: str = "ratios") -> None:
         self.router = Router(Options(**(lp or {})), form=form)

@@ -5,6 +5,8 @@ limits: {seconds: 60}
 studies:
   claims_tor:
     view: claims
+    title: The figures behind the claims
+    show: [score, time]
     topology: [meta_racks_365_4_varied]
     methods: [lp-all, lp-lazy, lp-top, lp-top-lazy, pop, pop-lazy, dote-m, teal, teal-direct,
               fixed-routing, ssdo-authors, ssdo-hot, ecmp, shortest-path]

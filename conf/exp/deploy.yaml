@@ -5,6 +5,8 @@ lp: {backend: highs}
 studies:
   deploy_rounding:
     view: deploy
+    title: Whole weights
+    show: [score, time, entries, by_group_size]
     topology: &fabrics [meta_pod_db, meta_pod_web, meta_racks_155_4, meta_racks_324_4,
                         meta_racks_365_4, meta_racks_155_all, meta_racks_324_all, meta_racks_365_all]
     scenario: {group_size: [2, 4, 8, 16, 64], rounding: [nearest, wcmp]}
@@ -23,8 +25,11 @@ studies:
     methods: [milp]
     <<: *few
   deploy_traces:
+    title: Short paths and few changes
+    show: [score, time, stretch, moved, changed, by_stretch, by_moved]
     topology: [meta_pod_db, meta_pod_web, geant, abilene]
     scenario: {in_order: true}
-    methods: [ssdo-plus, ssdo-plus-follow, ssdo-plus-short, ssdo-plus-short-5, ssdo-plus-short-25,
-              ssdo-plus-steady, ssdo-plus-steady-5, ssdo-plus-steady-25, ssdo-plus-steady-16]
+    methods: [ssdo-plus, ssdo-plus-follow, ssdo-plus-short, ssdo-plus-short@slack=0.05,
+              ssdo-plus-short@slack=0.25, ssdo-plus-steady, ssdo-plus-steady@slack=0.05,
+              ssdo-plus-steady@slack=0.25, ssdo-plus-steady@slack=0.05@group_size=16]
     snapshots: 100

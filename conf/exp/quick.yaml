@@ -14,6 +14,7 @@ studies:
     snapshots: 5
   quick_throughput:
     view: throughput
+    title: Throughput
     objective: throughput
     topology: [sndlib/geant]
     scenario: {load: 3}

@@ -1,37 +1,30 @@
 # @package _global_
-# SSDO+ against the strongest LP on each instance, with memory and growth.
-ties: spread  # on the racks too, whose own paths are the paper's
-method: {ssdo-plus: {gap: 0.0001}}
-limits: {seconds: 30, give_up_after: 1, total_seconds: null}
+# SSDO+ against the strongest LP, on sets of instances that were fixed beforehand.
+# An LP is left out where others are far ahead of it, or where it has over ten million variables.
+defaults: [speed_short, _self_]
+snapshots_by_size: {small: 3, medium: 3, large: 3}
+limits: {seconds: 60}
 studies:
-  speed_public:  # the public set, on which no LP is stopped early
-    topology: [meta_racks_155_4, meta_racks_324_4, meta_racks_365_4, repetita/rf1221,
-               repetita/rf1239, repetita/rf1755, repetita/rf3257, repetita/rf6461, repetita/synth50]
-    methods: [ssdo, ssdo-plus, lp-lazy, highs-simplex, highs-ipm-loose, highs-ipm, pdlp]
-    race_seconds: ${limits.seconds}
-    <<: &timing
-      view: speed
-      draws: true  # each snapshot of a synthetic family is another seed's matrix
-      snapshots: 3
-      repeats: 7
-      reference: bound
-      race: [lp-lazy, highs-simplex, highs-ipm-loose, highs-ipm, pdlp]
-  speed:
-    topology: [meta_racks_155_all, meta_racks_324_all, meta_racks_365_all, k155_4_skewed,
-               k155_4_gravity, k367_4_skewed, k367_4_gravity, uscarrier, kdl]
-    methods: [ssdo, ssdo-plus, ssdo-plus-follow, lp-lazy, highs-simplex]
+  public: {methods: [ssdo-plus, lp-lazy, highs-simplex, highs-ipm-loose, pdlp, ssdo]}
+  dense: {methods: [ssdo-plus, highs-ipm-loose, pdlp, lp-lazy, ssdo, ssdo-plus-follow]}
+  routes: {methods: [ssdo-plus, lp-trees, lp-trees-each, lp-edge, lp-edge-ipm]}
+  hard_expanders:
+    methods: [ssdo-plus@gap=0.001, lp-trees@gap=0.001, lp-trees-each@gap=0.001,
+              lp-edge-ipm@lp.tolerance=0.001, lp-edge-ipm@lp.backend=pdlp@lp.tolerance=0.0001]
+  large:
+    title: Large networks, and how the time grows
+    topology: [meta_racks_155_all, meta_racks_324_all, meta_racks_365_all, uscarrier, kdl,
+               k155_4_gravity, k367_4_gravity]
+    methods: [ssdo-plus, lp-lazy, ssdo, ssdo-plus-follow]
+    <<: &timing {view: speed_large, draws: true, repeats: 7, reference: bound}
+  largest:
+    topology: [k1160_4_gravity, k155_all_gravity, k367_all_gravity, k790_all_gravity]
+    methods: [ssdo-plus]
     <<: *timing
-  speed_uniform:  # the dense set, where nearly every link is tight
-    topology: [regular_128_permutation, regular_128_uniform, torus_12_uniform, k64_4_uniform]
-    methods: [ssdo, ssdo-plus, ssdo-plus-loose, ssdo-plus-follow, highs-ipm-loose, highs-ipm,
-              lp-lazy, highs-simplex, pdlp]
-    <<: *timing
-  speed_large:
-    topology: [k155_all_skewed, k155_all_gravity, k367_all_skewed, k367_all_gravity,
-               k1160_4_skewed, k1160_4_gravity, k790_all_skewed, k790_all_gravity]
-    methods: [ssdo, ssdo-plus]
-    <<: *timing
-  speed_large_uniform:
-    topology: [k155_4_uniform, k155_all_uniform, k367_all_uniform]
-    methods: [ssdo-plus-loose]
+  uneven:
+    view: speed_uneven
+    title: Fabrics with unequal capacities or failed links
+    topology: [unequal_155_permutation, unequal_155_jobs, unequal_155_uniform]
+    scenario: {failures: [0, 0.05]}
+    methods: [ssdo-plus@gap=0.001]
     <<: *timing

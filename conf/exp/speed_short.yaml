@@ -1,22 +1,94 @@
 # @package _global_
-# The two sets of `speed` in five minutes: one seed, and only the LPs that win there.
+# The sets of `speed` on one seed, with only the LPs that lead.
 ties: spread  # on the racks too, whose own paths are the paper's
 method: {ssdo-plus: {gap: 0.0001}}
 limits: {seconds: 30, give_up_after: 1, total_seconds: null}
+bound: {gap: 0.001, time_limit: 30}
+snapshots_by_size: {small: 1, medium: 1, large: 1}
 studies:
-  speed_public:
+  hard_fabrics:
+    title: The hard set
+    topology: [k155_all_permutation, k155_all_jobs, k155_all_uniform, k367_all_jobs]
+    methods: [ssdo-plus@gap=0.001, pdlp@lp.tolerance=0.0001]
+    <<: &hard
+      view: speed_hard
+      draws: true  # each snapshot of a synthetic family is another seed's matrix
+      repeats: 7
+      reference: bound
+  hard_jobs:  # PDLP may stop short of the gap here.
+    topology: [k155_all_jobs]
+    methods: [highs-ipm-loose@lp.tolerance=0.001]
+    <<: *hard
+  hard_expanders:
+    topology: [regular_512_permutation, regular_512_uniform]
+    methods: [ssdo-plus@gap=0.001, lp-trees@gap=0.001]
+    <<: *hard
+  hard_mesh:
+    topology: [mesh_28_permutation]
+    methods: [ssdo-plus@gap=0.001, lp-edge-ipm@lp.tolerance=0.001]
+    <<: *hard
+  hard_wans:
+    topology: [asn2k_all, chords_3000_sparse]
+    methods: [ssdo-plus@gap=0.001, lp-trees@gap=0.001]
+    <<: *hard
+  hard_alone:  # No LP here fits the first in memory, or limits hops.
+    topology: [k367_all_uniform, kdl_extra_hops]
+    methods: [ssdo-plus@gap=0.001]
+    <<: *hard
+  public:
+    view: speed_public
+    title: The public set
     topology: [meta_racks_155_4, meta_racks_324_4, meta_racks_365_4, repetita/rf1221,
                repetita/rf1239, repetita/rf1755, repetita/rf3257, repetita/rf6461, repetita/synth50]
     methods: [ssdo-plus, lp-lazy]
-    <<: &timing
-      view: speed
-      draws: true
-      snapshots: 1
-      repeats: 7
-      reference: bound
-      race: [lp-lazy, highs-ipm-loose, pdlp]
-      race_seconds: ${limits.seconds}
-  speed_uniform:
+    <<: *hard
+  dense:
+    view: speed_dense
+    title: The dense set, where nearly every link is tight
     topology: [regular_128_permutation, regular_128_uniform, torus_12_uniform, k64_4_uniform]
     methods: [ssdo-plus, highs-ipm-loose, pdlp]
-    <<: *timing
+    <<: *hard
+  routes:
+    view: speed_routes
+    title: All routes
+    topology: [repetita]
+    paths: all
+    methods: [ssdo-plus, lp-trees, lp-trees-each]
+    <<: *hard
+  throughput_wans:  # Each load lets 70% to 80% of the demand fit.
+    title: Throughput
+    topology: [uscarrier_disjoint, kdl_disjoint]
+    scenario: {load: 2}
+    methods: [ssdo-plus, lp-lazy-loose]
+    <<: &throughput
+      <<: *hard
+      view: speed_throughput
+      objective: throughput
+      limits: {seconds: 60}
+  throughput_rf1239:
+    topology: [rf1239_disjoint]
+    scenario: {load: 8}
+    methods: [ssdo-plus, lp-lazy-loose]
+    <<: *throughput
+  throughput_racks:
+    topology: [meta_racks_155_4]
+    scenario: {load: 5}
+    methods: [ssdo-plus, highs-ipm-loose, pdlp@lp.tolerance=0.0001]
+    <<: *throughput
+  preferences:
+    title: Preferences, within 1% of the least MLU
+    show: [time, score, stretch]
+    topology: [meta_racks_155_4_varied, meta_racks_324_4_varied, uscarrier, kdl]
+    methods: [ssdo-plus-short@gap=0.001, lp-prefer, ssdo-plus-steady@gap=0.001,
+              lp-prefer@prefer=steady@follows=true]
+    snapshots: 3
+    repeats: 3
+    reference: bound
+  window:
+    title: A window of 100 matrices
+    show: [time, solver_time, score]
+    topology: [meta_pod_web, meta_pod_db, abilene]
+    scenario: {unseen: true}
+    methods: [ssdo-window@window=100, lp-window@margin=0.01, lp-window, lp-window@margin=0.1]
+    snapshots: 100
+    reference: bound

@@ -14,6 +14,7 @@ method:
 studies:
   throughput_b4:  # Teal's own setting
     view: throughput
+    title: Throughput against time
     topology: [b4]
     methods: &all [lp-all, lp-lazy-loose, lp-top-lazy, pop-lazy, dote-m, teal, ssdo-plus,
                    shortest-path]
@@ -37,11 +38,13 @@ studies:
     snapshots: 3
   # These show only what is carried, and LP-all carries no more than LP-lazy.
   throughput_scale:
+    title: Throughput against the scale of the traffic
     topology: [b4, uscarrier_disjoint, meta_racks_155_4_varied]
     scenario: {load: [1, 2, 4]}
     methods: &by_share [lp-lazy-loose, lp-top-lazy, pop-lazy, dote-m, teal, ssdo-plus, shortest-path]
     snapshots: 3
   throughput_failures:
+    title: Throughput under failures
     topology: [b4, uscarrier_disjoint]
     scenario: {load: 2, failures: [0, 1, 2, 5], both_ways: true}
     methods: *by_share

@@ -5,3 +5,4 @@ gap: ${method.ssdo-plus.gap}
 prefer: steady
 slack: 0.01
 follows: true
+group_size: null

@@ -74,8 +74,8 @@ class Catalogue:
         return [key for key in settings if key not in usual and not str(key).startswith("_")]
 
     def method(self, name: str, within: tuple[str, ...] = (), **changes: Any) -> MethodSpec:
-        """Return a method by name. `NAME@SECONDS` gives it that `time_limit`."""
-        base, _, budget = name.partition("@")
+        """Return a method by name. Each `@KEY=VALUE` sets a key, and `@SECONDS` `time_limit`."""
+        base, *placed = name.split("@")
         if base not in self.names("method"):
             raise unknown("method", base, self.names("method"))
         if base in within:
@@ -83,11 +83,14 @@ class Catalogue:
         known = self._config.method.get(base)
         ours = known is not None and "_target_" in known
         settings = (plain(known) if ours else self.load("method", base)) | changes
+        budget = next((each for each in placed if "=" not in each), None)
+        if placed := [each for each in placed if "=" in each]:
+            settings = _with_placed(name, settings, placed)
         if "_target_" not in settings:
             raise InputError(f"method/{base}.yaml names no class; add '_target_: module.Class'")
         _require_accepted(base, settings, self.added_settings(base, settings))
         label = _taken_label(settings)
-        if budget:
+        if budget is not None:
             if not re.fullmatch(r"[0-9]*\.?[0-9]+(e-[0-9]+)?", budget):
                 raise InputError(f"the time limit in {name!r} is not a number of seconds")
             if "time_limit" not in settings and not _takes_time_limit(str(settings["_target_"])):
@@ -102,7 +105,6 @@ class Catalogue:
         if str(settings["_target_"]).startswith("baselines.lp."):
             options = build(Options, settings.get("lp") or {}, f"{base}'s lp")
             exact = settings["_target_"] in _WHOLE_LPS and options.exact
-        label = label and label + f", {budget} s" * bool(budget)
         return MethodSpec(name, settings, self._keys.of(settings), exact, label)
 
     def suite(self, name: str) -> list[str]:
@@ -144,6 +146,13 @@ class Catalogue:
         for key in ("tie_seed", "graph_seed"):
             require_seed(getattr(topology, key), key)
         return topology
+
+
+def _with_placed(name: str, settings: dict[str, Any], placed: list[str]) -> dict[str, Any]:
+    try:
+        return dict(plain(OmegaConf.merge(settings, OmegaConf.from_dotlist(placed))))
+    except Exception:  # YAML and OmegaConf have many
+        raise InputError(f"the settings in {name!r} cannot be read; write NAME@KEY=VALUE") from None
 
 
 def _require_accepted(name: str, settings: dict[str, Any], added: list[str]) -> None:

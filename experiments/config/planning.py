@@ -14,8 +14,17 @@ from baselines.rounding import RULES
 from experiments.config.catalogue import Catalogue
 from experiments.config.keys import MethodKeys
 from experiments.config.unread import refuse_unread
-from experiments.config.values import build, is_amount, listed, plain, require, require_seed
+from experiments.config.values import (
+    build,
+    is_amount,
+    listed,
+    plain,
+    require,
+    require_seed,
+    unknown,
+)
 from experiments.plan import Invocation, Limits, Plan, Scenario, Study, Topology
+from experiments.views.general import ITEMS
 from ssdo import InputError
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.paths.weights import LARGEST_GROUP
@@ -88,6 +97,10 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
     optimum = next(iter(exact if gurobi else exact[::-1]), None)
     edge_lp = catalogue.method("lp-edge")
     chosen = {key: value for key, value in top["scenario"].items() if value is not None}
+    # What the YAML shows is chosen for its own objective.
+    show = listed(own.get("show")) if objective == own.get("objective", DEFAULT.name) else []
+    if strange := [item for item in show if item not in [*ITEMS]]:
+        raise unknown("table or figure called", str(strange[0]), ITEMS)
     return Study(
         name,
         own.get("view", name),
@@ -106,6 +119,8 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         edge_lp=edge_lp
         if edge_lp.is_exact_lp and reference == "lp" and objective == DEFAULT.name
         else None,
+        title=own.get("title"),
+        show=tuple(show),
     )
 
 

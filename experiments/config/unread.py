@@ -19,6 +19,8 @@ Key = tuple[str, ...]
 
 _STUDY = (
     "view",
+    "title",
+    "show",
     "objective",
     "topology",
     "methods",

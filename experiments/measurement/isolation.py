@@ -67,6 +67,10 @@ class Worker:
         self._chosen, self._follows = "", False
         self.training = Training()
 
+    @property
+    def is_prepared(self) -> bool:
+        return self._process is not None
+
     def __enter__(self) -> Self:
         return self
 

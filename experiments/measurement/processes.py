@@ -6,7 +6,11 @@ import re
 import signal
 import subprocess
 import sys
+import time
+from functools import cache
 from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import send_handle
 from pathlib import Path
 
 import psutil
@@ -15,6 +19,7 @@ from ssdo.runtime.threads import core_count, cpu_quota
 
 # PyTorch and BLAS count the machine's cores, and do not see a container's quota.
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_DYING_SECONDS = 5
 
 
 def child_environment() -> dict[str, str]:
@@ -24,42 +29,54 @@ def child_environment() -> dict[str, str]:
     return {**threads, **os.environ, "PYTHONPATH": os.pathsep.join(folders)}
 
 
+@cache
+def fork_server() -> Connection:
+    """Start the process that forks the workers. It ends when this one does."""
+    ours, theirs = Pipe()
+    subprocess.Popen(
+        [sys.executable, "-P", "-m", "experiments.measurement.fork_server", str(theirs.fileno())],
+        stdin=subprocess.DEVNULL,
+        pass_fds=[theirs.fileno()],
+        start_new_session=True,
+        env=child_environment(),
+    )
+    theirs.close()
+    return ours
+
+
 class WorkerProcess:
     def __init__(self) -> None:
         self.line, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
-        self._kills = _oom_kills()
-        self._process = subprocess.Popen(
-            [
-                sys.executable,
-                "-P",
-                "-m",
-                "experiments.measurement.worker",
-                str(theirs.fileno()),
-                str(lifeline),
-            ],
-            stdin=subprocess.DEVNULL,
-            pass_fds=(theirs.fileno(), lifeline),
-            start_new_session=True,
-            env=child_environment(),
-        )
+        self._kills, self._server = _oom_kills(), fork_server()
+        self._code: int | None = None
+        self._server.send(("fork", child_environment(), str(Path.cwd())))
+        for handle in theirs.fileno(), lifeline:
+            send_handle(self._server, handle, None)
+        self._pid = self._server.recv()
         # If memory runs out between two looks at it, the kernel is to take this process first.
         with contextlib.suppress(OSError):
-            Path(f"/proc/{self._process.pid}/oom_score_adj").write_text("1000")
+            Path(f"/proc/{self._pid}/oom_score_adj").write_text("1000")
         theirs.close()
         os.close(lifeline)
-        self._root = psutil.Process(self._process.pid)
+        self._root = psutil.Process(self._pid)
         self._descendants: set[psutil.Process] = set()
         self._peak = 0
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        return self._exit_code(waits=False) is None
+
+    def _exit_code(self, waits: bool) -> int | None:
+        if self._code is None:
+            self._server.send(("exit code", self._pid, waits))
+            self._code = self._server.recv()
+        return self._code
 
     def peak_memory(self, children_too: bool = True) -> int:
         """Return the most bytes seen in use. With `children_too`, count what the worker started."""
         with contextlib.suppress(OSError, TypeError):
-            status = Path(f"/proc/{self._process.pid}/status").read_text()
+            status = Path(f"/proc/{self._pid}/status").read_text()
             self._peak = max(self._peak, 1024 * int(re.search(r"VmHWM:\s*(\d+)", status)[1]))  # type: ignore[index]
         if children_too or not self._peak:
             with contextlib.suppress(psutil.Error):
@@ -73,9 +90,10 @@ class WorkerProcess:
 
     def cause_of_death(self) -> tuple[str, str]:
         """Return the status and reason for a worker that has closed its connection."""
-        try:
-            code = self._process.wait(5)
-        except subprocess.TimeoutExpired:
+        deadline = time.monotonic() + _DYING_SECONDS
+        while (code := self._exit_code(waits=False)) is None and time.monotonic() < deadline:
+            time.sleep(0.01)
+        if code is None:
             return "error", "the method closed its connection to the runner"
         if code == -signal.SIGKILL and _oom_kills() > self._kills:
             return "out-of-memory", "the system ran out of memory and killed the process"
@@ -86,11 +104,11 @@ class WorkerProcess:
     def kill(self) -> None:
         self.peak_memory()  # finds processes that have left the group
         with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)
-        for process in self._descendants:
+            os.killpg(self._pid, signal.SIGKILL)
+        for process in self._root, *self._descendants:
             with contextlib.suppress(psutil.Error):
                 process.kill()
-        self._process.wait()
+        self._exit_code(waits=True)
         self.line.close()
         os.close(self._lifeline)
 

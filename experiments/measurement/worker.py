@@ -1,7 +1,5 @@
 """The process in which one method runs. `isolation.py` is the other end of its connection."""
 
-import os
-import signal
 import statistics
 import sys
 import time
@@ -18,6 +16,8 @@ from hydra.utils import instantiate
 
 from baselines.method import (
     Answer,
+    Forecaster,
+    Method,
     OutOfTime,
     Setting,
     Unavailable,
@@ -60,7 +60,7 @@ class _Host:
         self._failed: IntArray | None = None
         self._past: dict[int, FloatArray] = {}
         self._decided: int | None = None  # the time of the last forecast
-        self.method: Any = None
+        self.method: Method
 
     def _fetch(self, part: str, time: int) -> FloatArray:
         self._line.send(("fetch", part, time))
@@ -72,29 +72,33 @@ class _Host:
         traces = {part: Trace(size, partial(self._fetch, part)) for part, size in lengths.items()}
         self._intact, began = setting.paths, time.perf_counter()
         self.method = instantiate(config, _convert_="all")
+        if not isinstance(self.method, Method):
+            raise InputError(f"{config['_target_']} must derive from baselines.Method")
         require_objective(self.method, setting.objective)
         self.method.prepare(
             replace(setting, training=traces["training"], validation=traces["validation"])
         )
         resident = psutil.Process().memory_info().rss
         self._use(NO_LINKS)
-        chosen, follows = getattr(self.method, "chosen", ""), getattr(self.method, "follows", False)
-        seconds = time.perf_counter() - began
-        return seconds, training_of(self.method), str(chosen), bool(follows), resident
+        seconds, method = time.perf_counter() - began, self.method
+        return seconds, training_of(method), str(method.chosen), bool(method.follows), resident
+
+    def close(self) -> None:
+        self.method.close()
+        sys.stdout.flush()
 
     def _use(self, failed: IntArray) -> None:
         if self._failed is None or not np.array_equal(failed, self._failed):
             self._paths, self._failed = surviving(self._intact, failed), None
-            if hasattr(self.method, "adapt"):
-                self.method.adapt(self._paths)
+            self.method.adapt(self._paths)
             warm_up_routings(self._paths)
-            if getattr(self.method, "rehearses", False):
+            if self.method.rehearses:
                 self._decide(one_pair_demand(self._paths)[None])
             self._failed, self._past, self._decided = failed, {}, None
 
     def _decide(self, past: FloatArray) -> Any:
         """A method that routes one matrix gets the last."""
-        if hasattr(self.method, "forecast"):
+        if isinstance(self.method, Forecaster):
             return self.method.forecast(self._paths, past)
         return self.method.route(self._paths, past[-1])
 
@@ -109,7 +113,7 @@ class _Host:
 
     def _window(self, now: int) -> FloatArray:
         """Return a copy of the matrices before time `now`, less what has lost its last path."""
-        length = getattr(self.method, "window", 1) if hasattr(self.method, "forecast") else 1
+        length = self.method.window if isinstance(self.method, Forecaster) else 1
         kept = self._past
 
         def matrix(at: int) -> FloatArray:
@@ -125,7 +129,7 @@ class _Host:
     def forecast(self, failed: IntArray, now: int) -> tuple[Answer, float]:
         """Route the matrix of time `now`, which this process cannot read until it is past."""
         self._use(failed)
-        if getattr(self.method, "follows", False) and now > 1 and self._decided != now - 1:
+        if self.method.follows and now > 1 and self._decided != now - 1:
             self._decide(self._window(now - 1))
         past, self._decided = self._window(now), now
         result, seconds = self._timed(lambda: self._decide(past))
@@ -144,9 +148,9 @@ class _Host:
     ) -> tuple[Answer, float]:
         """A method that follows first routes `previous`, unless it `goes_on` from its own last."""
         is_same = self._failed is not None and np.array_equal(failed, self._failed)
-        goes_on = goes_on and is_same and getattr(self.method, "follows", False)
+        goes_on = goes_on and is_same and self.method.follows
         self._use(failed)
-        if solver_limit and hasattr(self.method, "limit_solver"):
+        if solver_limit:
             self.method.limit_solver(solver_limit)
         times: list[float] = []
         inside: list[float] = []
@@ -155,7 +159,7 @@ class _Host:
             len(times) < (1 if goes_on else repeats) and max(times, default=0.0) < _REPEATED_BELOW
         ):
             is_own, result = isinstance(result, Solution), None
-            if getattr(self.method, "follows", False) and not goes_on:
+            if self.method.follows and not goes_on:
                 self.method.adapt(self._paths)  # forgets the last matrix
                 if previous is not None:
                     self.method.route(self._paths, previous.copy())
@@ -247,34 +251,13 @@ def _failure(error: BaseException) -> tuple[str, str]:
     return "error", f"{type(error).__name__}: {text}"
 
 
-def _die_with_runner(lifeline: int, line: int) -> None:
-    """Leave a sentinel that kills this process group when the runner's end of `lifeline` closes.
-
-    A thread could not: it would wait for Python's lock, which a hung solver may hold.
-    """
-    if os.fork() == 0:
-        os.close(line)
-        os.read(lifeline, 1)
-        os.killpg(0, signal.SIGKILL)
-    os.close(lifeline)
-
-
 def serve(line: Connection) -> None:
+    """Answer requests until the runner kills this process."""
     host = _Host(line)
     notice = "compiling kernels; later runs reuse the result"
     with on_first_compile(lambda: line.send(("notice", notice))):
-        while (request := line.recv())[0] != "close":
+        while request := line.recv():
             try:
                 line.send(("done", getattr(host, request[0])(*request[1:])))
             except Exception as error:
                 line.send(("failed", *_failure(error)))
-    if hasattr(host.method, "close"):
-        host.method.close()
-    sys.stdout.flush()
-    line.send(("done", None))
-
-
-if __name__ == "__main__":
-    _die_with_runner(int(sys.argv[2]), int(sys.argv[1]))
-    os.set_inheritable(int(sys.argv[1]), False)
-    serve(Connection(int(sys.argv[1])))

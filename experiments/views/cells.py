@@ -55,7 +55,6 @@ MLU = Measure(
 TIME = Measure(_median("seconds"), as_time)
 SOLVER_TIME = Measure(_median("solver_seconds"), as_time)
 SUBPROBLEMS = Measure(_median("subproblems"), decimals(0))
-STRETCH = Measure(lambda rows: rows["stretch"].mean(), decimals(3))
 
 
 def succeeded(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The experiments that set methods side by side."""
+"""The paper's experiments that set methods side by side."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ import pandas as pd
 
 from experiments.views import plots, summaries
 from experiments.views.axes import Plot
-from experiments.views.cells import MLU, STRETCH, SUBPROBLEMS, is_over_intact
+from experiments.views.cells import MLU, SUBPROBLEMS, is_over_intact
 from experiments.views.lineup import lineups
 from experiments.views.plots import bars
 from experiments.views.style import COLUMN, topology_title
@@ -17,13 +17,9 @@ from ssdo.formats.text.escaping import printable
 
 
 def compare(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield _topologies(f"{name}_topologies", rows)
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)
-    yield from summaries.solver_tables(f"{name}_solver_time", rows)
-    caption = "Mean path stretch: hops travelled, over the hops of the shortest candidate paths."
-    yield method_table(f"{name}_stretch", caption, settings(rows), STRETCH)
-    yield from _unroutable(name, rows)
+    yield _topologies(f"{name}_topologies", rows)
     yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", rows)
     yield from time_bars(f"{name}_time", "Time for one matrix.", rows)
     main = next(lineups(name, rows, with_lp=False)).rows
@@ -54,7 +50,6 @@ def failures(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     caption = "MLU after link failures, as the paper shows it."
     yield from _scenario_tables(f"{name}_intact", caption, intact)
     yield from _scenario_plots(name, caption, intact, "MLU over the intact optimum")
-    yield from _unroutable(name, rows)
 
 
 def fluctuation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
@@ -63,13 +58,9 @@ def fluctuation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield from _scenario_plots(name, caption, rows, "normalised MLU")
 
 
-def tables_only(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield summaries.time_table(f"{name}_time", rows)
-    yield summaries.mlu_table(f"{name}_mlu", rows)
-
-
 def ablation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield from tables_only(name, rows)
+    yield summaries.mlu_table(f"{name}_mlu", rows)
+    yield summaries.time_table(f"{name}_time", rows)
     if rows["subproblems"].notna().any():
         caption = (
             "Median count of subproblems. On a small network, times are mostly the call's own."
@@ -77,22 +68,11 @@ def ablation(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         yield method_table(f"{name}_subproblems", caption, settings(rows), SUBPROBLEMS)
 
 
-def quality_only(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield summaries.mlu_table(f"{name}_mlu", rows)
-    yield from mlu_bars(f"{name}_mlu", "Normalised MLU.", rows)
-
-
-def learning(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    yield summaries.mlu_table(f"{name}_mlu", rows)
-    caption = "Normalised MLU before and after training." + figure_note(rows)
-    yield bars(f"{name}_mlu", caption, settings(rows, "\n", marks=True), "normalized_mlu")
-
-
 def wan(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     yield summaries.mlu_table(f"{name}_mlu", rows)
     yield summaries.time_table(f"{name}_time", rows)
     for lineup in lineups(name, rows, timed=True):
-        yield plots.against_time(*lineup, "normalized_mlu", "normalised MLU")
+        yield plots.against(*lineup, "normalized_mlu", "normalised MLU")
 
 
 def _topologies(name: str, rows: pd.DataFrame) -> Table:
@@ -143,8 +123,8 @@ def _tick(scenario: str, rows: pd.DataFrame) -> str:
     return scenario.replace(", ", "\n").replace("variance x", "variance ×") + count
 
 
-def _unroutable(name: str, rows: pd.DataFrame) -> Iterator[Table]:
-    if rows["unroutable_share"].any() or rows["failed_links"].any():
+def unroutable(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+    if rows["unroutable_share"].any():
         body = [
             [title, f"{own['failed_links'].max():,}", f"{own['unroutable_share'].max():.4%}"]
             for title, own in settings(rows)

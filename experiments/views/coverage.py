@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.folder import runs_of
+from experiments.folder.rows import IDENTITY, TEXT
 from experiments.plan import snapshot_count
-from experiments.storage.folder import runs_of
-from experiments.storage.rows import IDENTITY, TEXT
 from experiments.views.style import look, topology_title
 from experiments.views.tables import Remarks
 from ssdo.formats.text.account import some

@@ -1,13 +1,14 @@
-"""What a run shows in the terminal."""
+"""What a run shows in the terminal, or in the file that its output goes to."""
 
 import contextlib
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.live import Live
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -16,6 +17,8 @@ from ssdo import SsdoError
 from ssdo.formats.streams import checked_streams
 from ssdo.formats.text.escaping import printable
 from ssdo.runtime.compiler import on_first_compile
+
+_LOG_SECONDS = 5.0  # between two lines of a log: often enough to follow, and few for a short run
 
 
 class Display:
@@ -32,45 +35,47 @@ class Display:
             self._console.print(printable(text), soft_wrap=True)
 
     @contextlib.contextmanager
-    def working(self, text: str) -> Iterator[None]:
-        self.notice(text)
-        with on_first_compile(
-            lambda: self.notice("compiling kernels; later runs reuse the result")
+    def working(self) -> Iterator[Callable[[str], None]]:
+        """Yield the function to call as each step begins, with what it is.
+
+        A terminal has one line that changes. A log gains one whenever the step is a new one.
+        """
+        step, began, is_over = "starting", time.monotonic(), threading.Event()
+        is_live = self._console.is_terminal
+
+        def begin(text: str) -> None:
+            nonlocal step
+            step = printable(text)
+
+        def follow() -> None:
+            logged = ""
+            while not is_over.wait(0.5 if is_live else _LOG_SECONDS):
+                line = "{:.0f}:{:02.0f} ".format(*divmod(int(time.monotonic() - began), 60)) + step
+                if is_live:
+                    live.update(Text(line), refresh=True)
+                elif step != logged:
+                    self._console.print(line, soft_wrap=True)
+                    logged = step
+
+        live = Live(console=self._console, auto_refresh=False, transient=True)
+        threading.Thread(target=follow, daemon=True).start()
+        compiling = "compiling kernels; later runs reuse the result"
+        with (
+            live if is_live else contextlib.nullcontext(),
+            on_first_compile(lambda: self.notice(compiling)),
         ):
-            yield
-
-    @contextlib.contextmanager
-    def bar(self, title: str, total: int) -> Iterator[Callable[[str], None]]:
-        """Yield the function to call, with the method's name, as each step begins."""
-        columns = (
-            TextColumn("{task.description}", markup=False),
-            BarColumn(),
-            MofNCompleteColumn(),
-            TimeElapsedColumn(),
-            TextColumn("{task.fields[method]}", markup=False),
-        )
-        # No thread redraws the bar, since that would run beside the method being timed.
-        with Progress(*columns, console=self._console, auto_refresh=False) as progress:
-            task = progress.add_task(printable(title), total=total, method="")
-            begun, drawn = 0, ("", 0.0)
-
-            def step(method: str) -> None:
-                nonlocal begun, drawn
-                due = method != drawn[0] or time.monotonic() > drawn[1] + 0.2
-                progress.update(task, completed=begun, method=printable(method), refresh=due)
-                begun, drawn = begun + 1, (method, time.monotonic()) if due else drawn
-
-            yield step
-            progress.update(task, completed=total, method="")
+            try:
+                yield begin
+            finally:
+                is_over.set()
 
     def table(self, table: Table) -> None:
         self._console.print(f"\n{printable(table.caption)}", style="bold")
-        grid = RichTable(box=box.SIMPLE_HEAD, collapse_padding=True)
+        grid = RichTable(box=box.SIMPLE_HEAD, collapse_padding=True, show_edge=False)
         for heading in table.header:
             grid.add_column(Text(printable(heading)), overflow="fold")
         for row in table.rows:
-            style = "italic" if table.is_heading(row) else None
-            grid.add_row(*(Text(printable(cell)) for cell in row), style=style)
+            grid.add_row(*(Text(printable(cell)) for cell in row))
         self._console.print(grid)
 
     def remarks(self, remarks: Remarks) -> None:

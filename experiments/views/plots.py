@@ -1,5 +1,6 @@
-"""The kinds of figure that several experiments share: bars, dots, points and distributions."""
+"""The kinds of figure that several experiments share: bars, dots, points, curves, distributions."""
 
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from experiments.views.summaries import Groups, figure_note, methods_in, setting
 
 EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
 _AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
+_AXES |= {"stretch": "path stretch", "moved": "share of the traffic moved"}
 _FAILED = {"no result": "x", "incomplete": "o"}
 _FAILED_STYLE: dict[str, Any] = {"mfc": "white", "mew": 0.7, "ms": 3, "ls": ""}
 _NARROWEST = 1e-3  # range of a linear axis, as a share of its top
@@ -42,7 +44,7 @@ class Span(NamedTuple):
 def span(rows: pd.DataFrame, column: str, is_pooled: bool) -> Span | None:
     """Return the figure that the tables give, with its interval or else the snapshots' range."""
     good = succeeded(rows)
-    if not len(values := good[column][good[column] > 0]):
+    if not len(values := good[column][(good[column] > 0) | (column == "moved")].dropna()):
         return None
     found = estimate(good, TIME.of if column == "seconds" else lambda own: own[column].mean())
     if not is_pooled:
@@ -187,41 +189,71 @@ def distributions(name: str, caption: str, groups: Groups) -> Plot:
     return Plot(name, caption + pooled + marks_note(groups), figure)
 
 
-def against_time(name: str, rows: pd.DataFrame, note: str, column: str, label: str) -> Plot:
-    """Return a panel for each setting, with each method's `column` against its time."""
-    is_normalised = column.startswith("normalized")
+def against(
+    name: str, rows: pd.DataFrame, note: str, column: str, label: str, across: str = "seconds"
+) -> Plot:
+    """Return a panel for each setting, with each method's `column` against its time, or another."""
+    is_normalised, is_timed = column.startswith("normalized"), across == "seconds"
     groups = settings(rows, marks=is_normalised)
     is_pooled = seeds_in(groups) > 1
-    figure, every_axes = panels(len(groups), 2, 2.1, xscale="log", xlabel="time (s)")
+    figure, every_axes = panels(len(groups), 2, 2.1, xlabel=_AXES[across], ylabel=label)
     keys: dict[str, Artist] = {}
     for axes, (title, own) in zip(every_axes, groups, strict=True):
         by_gurobi = []
+        axes.set_xscale("log" if is_timed else "linear")
         for method, each in own.groupby("method", sort=False):
             style = look(str(method))
             by_gurobi += [style.title] * ("Gurobi" in solvers_in(each) and are_mixed(rows))
-            x, y = (span(each, key, is_pooled) for key in ("seconds", column))
+            x, y = (span(each, key, is_pooled) for key in (across, column))
             if x and y:
-                axes.hlines(y.middle, x.low, x.high, color="black", linewidth=0.6)
-                axes.vlines(x.middle, y.low, y.high, color="black", linewidth=0.6)
+                if is_timed:  # Other columns vary so much that their lines would hide the points.
+                    axes.hlines(y.middle, x.low, x.high, color="black", linewidth=0.6)
+                    axes.vlines(x.middle, y.low, y.high, color="black", linewidth=0.6)
                 size = 9 if style.marker == "*" else 6
                 (keys[legend_title(str(method), groups)],) = axes.plot(
                     x.middle, y.middle, style.marker, color=style.colour, ms=size, **EDGE
                 )
         solvers = f"\nby Gurobi: {', '.join(by_gurobi)}" * bool(by_gurobi)
         set_title(axes, title + failures_in(own) + solvers)
-        axes.set_ylabel(label)
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.margins(0.08)
         low, high = axes.get_ylim()
         if high - low < _NARROWEST * high:  # or the axis would magnify rounding errors
             axes.set_ylim(high * (1 - _NARROWEST), high * (1 + _NARROWEST))
         axes.grid()
-        plain_log_ticks(axes.xaxis)
+        if is_timed:
+            plain_log_ticks(axes.xaxis)
     top_legend(figure, keys)
-    caption = f"Mean {label} against median time; {span_note(groups, 'lines')}"
-    return Plot(
-        name, caption + note + figure_note(rows) * is_normalised + marks_note(groups), figure
-    )
+    what = f"median time; {span_note(groups, 'lines')}" if is_timed else f"mean {_AXES[across]}."
+    note += figure_note(rows) * is_normalised + marks_note(groups)
+    return Plot(name, f"Mean {label} against {what}{note}", figure)
+
+
+def curves(name: str, groups: Groups, column: str, label: str, across: str) -> Plot:
+    """Return a panel for each of `groups`, with a line along `place` for each `variant`."""
+    figure, every_axes = panels(len(groups), 2 if len(groups) < 5 else 4, 2.0, xlabel=across)
+    keys: dict[str, Artist] = {}
+    for axes, (title, rows) in zip(every_axes, groups, strict=True):
+        places = list(dict.fromkeys(rows["place"]))
+        for method, every in rows.groupby("method", sort=False):
+            variants = list(every.groupby("variant", sort=False))
+            for dashes, (variant, own) in zip(cycle(_DASHES), variants):
+                each = (own[own["place"] == place] for place in places)
+                spans = enumerate(span(x, column, seeds_in(groups) > 1) for x in each)
+                if not (found := {x: each for x, each in spans if each}):
+                    continue
+                style, (lows, middles, highs) = dot(str(method)), zip(*found.values(), strict=True)
+                key = legend_title(str(method), groups) + f", {variant}" * (len(variants) > 1)
+                axes.vlines([*found], lows, highs, color=style["color"], linewidth=0.6)
+                (keys[key],) = axes.plot([*found], middles, ls=dashes, **style)
+        axes.set_xticks(range(len(places)), [wrapped(text, 2.8 / len(places)) for text in places])
+        set_title(axes, title + failures_in(rows))
+        axes.grid()
+    figure.supylabel(label, fontsize=7)
+    top_legend(figure, keys)
+    note = figure_note(pd.concat([rows for _, rows in groups])) * column.startswith("normalized")
+    caption = f"Mean {label} by {across.partition(':')[0]}; {span_note(groups, 'vertical lines')}"
+    return Plot(name, caption + note + marks_note(groups), figure)
 
 
 def dot(method: str) -> dict[str, Any]:

@@ -119,15 +119,15 @@ def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 
 
 def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    whole = rows[~rows["method"].str.contains("@")]
+    is_stopped = rows["method"].str.contains("@[0-9.]")
+    whole = rows[~is_stopped]
     if len(whole):
         yield summaries.mlu_table(f"{name}_mlu", whole)
         yield summaries.time_table(f"{name}_time", whole)
         caption = "Starts from DOTE-m's routing, whose time counts, beside SSDO from cold."
         yield from mlu_bars(f"{name}_mlu", caption, whole)
         yield from time_bars(f"{name}_time", caption, whole)
-    budgets = [method for method in in_order(rows["method"]) if "@" in method]
-    if budgets:
+    if budgets := in_order(rows["method"][is_stopped]):
         yield _early_by_budgets(f"{name}_early", rows, budgets)
     else:
         yield from _early_by_history(f"{name}_early", rows)

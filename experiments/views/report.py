@@ -4,27 +4,16 @@ import logging
 import os
 import shlex
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import matplotlib as mpl
 import pandas as pd
 
-from experiments.storage.folder import RECORD, read_record, read_rows, runs_of, write_record
-from experiments.views import (
-    comparisons,
-    coverage,
-    deploy,
-    findings,
-    forecast,
-    objectives,
-    progress,
-    routes,
-    speed,
-    speed_hard,
-)
+from experiments.folder import RECORD, read_record, read_rows, runs_of, write_record
+from experiments.views import comparisons, coverage, findings, general, progress, speed
 from experiments.views.axes import Plot
 from experiments.views.cells import is_over_intact
 from experiments.views.display import Display
@@ -38,7 +27,6 @@ from experiments.views.tables import Remarks, Table, markdown_text
 from ssdo import InputError
 from ssdo.formats.text.account import some
 from ssdo.formats.text.escaping import printable
-from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.objectives.catalogue import DEFAULT, objective_named
 from ssdo.runtime.storage import atomic_write, write_text
 
@@ -54,30 +42,15 @@ _TRAFFIC = {
 Item: TypeAlias = Table | Plot | Remarks | str  # the last is Markdown
 View = Callable[[str, pd.DataFrame], Iterator[Table | Plot]]
 
-VIEWS: dict[str, tuple[str, View]] = {
+_PAPERS_VIEWS: dict[str, tuple[str, View]] = {
     "compare": ("Quality and time", comparisons.compare),
-    "measured": ("Measured traffic", comparisons.compare),
     "failures": ("Link failures", comparisons.failures),
     "fluctuation": ("Demand fluctuation", comparisons.fluctuation),
     "wan": ("Wide-area networks", comparisons.wan),
     "ablation": ("Ablations", comparisons.ablation),
-    "instances": ("Other paths and traffic", comparisons.quality_only),
-    "opponents": ("The strongest forms of the baselines", comparisons.tables_only),
-    "claims": ("The figures behind the claims", comparisons.tables_only),
     "convergence": ("Convergence", progress.convergence),
     "hot_start": ("Hot start and early termination", progress.hot_start),
     "deadlock": ("The ring deadlock", progress.deadlock),
-    "learning": ("Learned methods and the floors", comparisons.learning),
-    "forecast": ("Routing the next matrix", forecast.forecast),
-    "routes": ("What k paths cost", routes.routes),
-    "throughput": ("Throughput against time", comparisons.wan),
-    "throughput_scale": ("Throughput against the scale of the traffic", comparisons.tables_only),
-    "throughput_failures": ("Throughput under failures", comparisons.failures),
-    "deploy": ("Whole weights", deploy.by_group_size),
-    "deploy_traces": ("Short paths and few changes", deploy.over_traces),
-    "speed": ("Speed", speed.speed),
-    "speed_throughput": ("Speed for throughput", speed.speed),
-    "speed_hard": ("Speed where a solve takes seconds", speed_hard.speed_hard),
 }
 _PAPERS_ITEMS = {
     "Table 1, the topologies": "tables/compare_topologies.md",
@@ -121,12 +94,13 @@ def draw(
         with named_by(naming_of(record, selection)):
             sections = list(_sections(record, with_floors(rows), selection))
             items = [*coverage.unfinished_remarks(record, rows), *verdicts]
+        _show(items, sections, display)
         items += [*_papers_items(sections), "## This run"] if verdicts else []
         items += [_provenance(record, rows), *sections]
         for item in items:
             if isinstance(item, Table | Plot):
                 written += _save(out, item)
-            page.append(_shown(item, display))
+            page.append(_markdown(item))
     write_text(out / "report.md", "\n\n".join(page) + "\n")
     if out.resolve() == folder.resolve():
         for file in (*folder.glob("tables/*"), *folder.glob("figures/*")):
@@ -135,17 +109,31 @@ def draw(
                 file.unlink()  # drawn for rows that this run no longer has
         write_record(folder, record | {"outputs": written})
     display.notice(f"report: {out / 'report.md'}")
+    for figure in [name for name in written if name.endswith(".png")][:1]:
+        display.notice(f"its first figure: {out / figure}")
 
 
-def _shown(item: Item, display: Display) -> str:
-    """Show `item` in the terminal if it suits one, and return its Markdown."""
+def _markdown(item: Item) -> str:
     if isinstance(item, Plot):
         return f"![{item.name}](figures/{item.name}.png)\n\n{markdown_text(item.caption)}"
-    if isinstance(item, Table):
-        display.table(item)
-    elif isinstance(item, Remarks):
-        display.remarks(item)
     return item if isinstance(item, str) else item.markdown().rstrip()
+
+
+def _show(opening: list[Item], sections: list[Item], display: Display) -> None:
+    """Show what reproduces, if the paper is judged, and otherwise the first table of each section.
+
+    A table of times that follows it is joined to it.
+    """
+    for item in takewhile(lambda item: not isinstance(item, str), opening):
+        assert isinstance(item, Remarks)
+        display.remarks(item)
+    if any(isinstance(item, Table) for item in opening):
+        return
+    kept = ["", *(item for item in sections if isinstance(item, str | Table)), ""]
+    for before, item, after in zip(kept, kept[1:], kept[2:], strict=False):
+        if isinstance(before, str) and isinstance(item, Table) and item.name != "hardness":
+            is_timed = isinstance(after, Table) and after.name.endswith("_time")
+            display.table(item.with_times(after) if is_timed else item)  # type: ignore[arg-type]
 
 
 def _verdicts(
@@ -189,49 +177,40 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
     for table in hardness_table(selection._replace(methods=()).apply(rows)):
         yield from ("## How hard the instances are", table)
     for view in dict.fromkeys(study["view"] for study in record["studies"]):
-        title, build = VIEWS.get(view, (view, VIEWS["compare"][1]))
+        first = next(study for study in record["studies"] if study["view"] == view)
+        title, build = _PAPERS_VIEWS.get(view, (view, None))
+        title, is_speed = first.get("title") or title, view.startswith("speed")
         # A speed-up is over the best of all the LPs, so that none may be left out.
-        chosen = selection._replace(methods=()) if view.startswith("speed") else selection
+        chosen = selection._replace(methods=()) if is_speed else selection
         for name, own in chosen.apply(_rows_of(view, record, rows)).groupby(
             "objective", sort=False
         ):
             is_named = name == DEFAULT.name or str(name) in view
             yield f"## {markdown_text(title + f': {name}' * (not is_named))}"
             prefix = view + f"_{name}" * (not is_named)
-            if not view.startswith("speed"):  # There a timeout counts, as its limit.
-                yield from coverage.shared_remarks(own := coverage.on_shared_snapshots(own))
-            if name == DEFAULT.name or view.startswith("speed"):
+            items = first.get("show", []) if name == first.get("objective") else []
+            if is_speed:  # There a timeout counts, as its limit.
+                yield from speed.speed(prefix, own)
+                continue
+            yield from coverage.shared_remarks(own := coverage.on_shared_snapshots(own))
+            if build and name == DEFAULT.name and not items:
                 yield from build(prefix, own)
-                yield from deploy.installed_tables(prefix, own) if view != "deploy" else ()
             else:
-                yield from objectives.report(prefix, own, objective_named(str(name)))
+                yield from general.show(prefix, own, items)
+            yield from general.show(prefix, own, general.INSTALLED) if not items else ()
+            yield from comparisons.unroutable(prefix, own)
     for table in failure_table(selection.apply(rows)):
         yield from ("## Timeouts and failures", table)
 
 
 def _rows_in(folder: Path, record: dict[str, Any], display: Display) -> pd.DataFrame:
-    return coverage.with_unfinished(
-        record, _with_recorded_names(record, read_rows(folder), display)
-    )
-
-
-def _with_recorded_names(
-    record: dict[str, Any], rows: pd.DataFrame, display: Display
-) -> pd.DataFrame:
-    """Undo an edit that has respelled a row's names, and say which rows no table can show."""
+    rows = read_rows(folder)
     for column, key in coverage.NAMED_IN_STUDIES.items():
         known = {name for study in record["studies"] for name in study[key]}
-        spellings = Counter(map(loosely, known))
-        recorded = {loosely(name): name for name in known if spellings[loosely(name)] == 1}
-        others = {
-            name: recorded.get(loosely(name), tidy(name)) for name in set(rows[column]) - known
-        }
-        rows = rows.replace({column: others}) if others else rows
-        if strange := sorted(set(others.values()) - known):
-            display.notice(
-                f"the rows of {column} {some(strange)} are left out: record.json has no such name"
-            )
-    return rows
+        if strange := sorted(set(rows[column]) - known):
+            cause = "are left out: record.json has no such name"
+            display.notice(f"the rows of {column} {some(strange)} {cause}")
+    return coverage.with_unfinished(record, rows)
 
 
 def _rows_of(view: str, record: dict[str, Any], rows: pd.DataFrame) -> pd.DataFrame:

@@ -68,9 +68,12 @@ def naming_of(record: Mapping[str, Any], selection: Selection) -> Naming:
 
 
 def _title(record: Mapping[str, Any], selection: Selection, method: str) -> str:
-    base, _, limit = untagged(method).partition("@")
+    base, *given = untagged(method).split("@")
     usual = LOOKS.get(untagged(as_recorded(record, method)).partition("@")[0])
-    title = (usual.title if usual else base) + f", {limit} s" * bool(limit)
-    title = record.get("methods", {}).get(method, {}).get("label") or title
+    title = record.get("methods", {}).get(method, {}).get("label") or (
+        usual.title if usual else base
+    )
+    placed = "".join(f", {each}" if "=" in each else f", {each} s" for each in given)
+    title = title.removesuffix(placed) + placed
     tag = re.sub(rf"\+*method\.{re.escape(base)}\.", "", method.removeprefix(untagged(method)))
     return selection.method_labels.get(method) or f"{title}{tag}"

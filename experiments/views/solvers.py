@@ -1,8 +1,13 @@
-"""Say which LP solver a time is from, wherever Gurobi's stand beside another's."""
+"""Which methods are LPs, and which solver a time is from where Gurobi's stand beside others."""
 
 import pandas as pd
 
 _TITLES = {"gurobi": "Gurobi", "pulp": "HiGHS", "highs": "HiGHS", "pdlp": "PDLP"}
+
+
+def is_lp(methods: pd.Series) -> pd.Series:
+    """Mark the methods that solve the true LP, exactly or to a tolerance."""
+    return methods.str.match(r"(lp-(all|lazy|edge|trees)|pdlp|highs)[a-z-]*([ @]|$)")
 
 
 def solvers_in(rows: pd.DataFrame) -> list[str]:

@@ -83,13 +83,6 @@ def mlu_table(name: str, rows: pd.DataFrame) -> Table:
     return method_table(name, "Mean normalised MLU.", settings(rows), MLU, spread=True)
 
 
-def solver_tables(name: str, rows: pd.DataFrame) -> Iterator[Table]:
-    lps = rows["method"][rows["solver_seconds"].notna()]
-    if len(own := rows[rows["method"].isin(lps)]):
-        caption = "Median time inside the LP solver; for POP, that of its slowest group."
-        yield method_table(name, caption, settings(own), SOLVER_TIME)
-
-
 def time_table(name: str, rows: pd.DataFrame) -> Table:
     return method_table(name, "Median time from a matrix to split ratios.", settings(rows), TIME)
 

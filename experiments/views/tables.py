@@ -54,6 +54,16 @@ class Table:
         header, *rows = zip([corner, *self.header[1:]], *self.rows, strict=True)
         return Table(self.name, self.caption, header, rows)
 
+    def with_times(self, times: "Table") -> "Table":
+        """Return the table with each figure's time after it, if `times` has the same shape."""
+        if (list(times.header), len(times.rows)) != (list(self.header), len(self.rows)):
+            return self
+        rows = [
+            [x if x == y else f"{x} in {y}" for x, y in zip(own, its, strict=True)]
+            for own, its in zip(self.rows, times.rows, strict=True)
+        ]
+        return Table(self.name, f"{self.caption} Times are medians.", self.header, rows)
+
     def markdown(self) -> str:
         lines = [
             f"**{markdown_text(row[0])}**" + " |" * (len(self.header) - 1)

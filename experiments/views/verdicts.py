@@ -16,8 +16,7 @@ from experiments.views.claims import MLU, SSDO, TIME, Claim, Side
 from experiments.views.estimates import POINT, Estimate, geometric_over_seeds, times
 from experiments.views.floors import LEARNED, objection
 from experiments.views.hardness import triviality
-from experiments.views.opponent import is_lp
-from experiments.views.solvers import are_mixed, solver_mark
+from experiments.views.solvers import are_mixed, is_lp, solver_mark
 from experiments.views.style import look, topology_title
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"

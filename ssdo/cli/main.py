@@ -4,7 +4,7 @@ import argparse
 import logging
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from importlib import import_module
 from typing import NoReturn
@@ -18,17 +18,7 @@ from ssdo.formats.text.choices import NAMES, TESTS, Choices, flag
 from ssdo.formats.text.escaping import printable
 
 _BUG = 70  # EX_SOFTWARE in sysexits.h
-_SHORTEST_FORMS = {
-    "--c": "--capacity",
-    "--de": "--decimal",
-    "--g": "--gap",
-    "--m": "--method",
-    "--no": "--nodes",
-    "--p": "--paths",
-    "--o": "--out",
-    "--t": "--time-limit",
-    "--w": "--weight",
-}
+_RARELY = "Most files need none of what follows. An error names the option that settles it."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,11 +35,15 @@ class _Joined(argparse.Action):
 
 
 def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
+    """Add the files, and the options that every command has. Their groups come last in the help."""
     add = parser.add_argument
     add("network", metavar="NETWORK", help="CSV, .xlsx, JSON, GraphML, GML, DOT, SNDlib and more")
     add("demands", metavar="DEMANDS", help="CSV, .xlsx, .hist, .npy, SNDlib and more, or a folder")
+    add("--snapshot", type=int, metavar="N", help="only this snapshot, counting from 0")
+    add("--json", action="store_true", help=f"print one JSON object a {case}")
+    add("--each", action="store_true", help=f"print every {case}, however many")
     groups = {
-        "both": parser.add_argument_group("reading the files").add_argument,
+        "both": parser.add_argument_group("reading the files", _RARELY).add_argument,
         "network": parser.add_argument_group("reading the network").add_argument,
         "demands": parser.add_argument_group("reading the demands").add_argument,
     }
@@ -58,7 +52,6 @@ def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None
     add("--directed", action="store_const", const=True, help="each listed link is one-way")
     add("--undirected", dest="directed", action="store_const", const=False, help="each is two-way")
     add = groups["demands"]
-    add("--snapshot", type=int, metavar="N", help="only this snapshot, counting from 0")
     add("--interval", type=float, metavar="S", help="sum timestamped records over S seconds")
     add("--skip-unroutable", action="store_const", const=True, help="leave out demand with no path")
     for choice in fields(Choices):
@@ -70,8 +63,6 @@ def _add_inputs(parser: argparse.ArgumentParser, case: str = "snapshot") -> None
                 help=choice.metadata["meaning"],
                 action=_Joined if form in (TESTS, NAMES) else "store",
             )
-    parser.add_argument("--json", action="store_true", help=f"print one JSON object a {case}")
-    parser.add_argument("--each", action="store_true", help=f"print every {case}, however many")
 
 
 def _add_objective(parser: argparse.ArgumentParser) -> None:
@@ -91,16 +82,18 @@ def _add_objective(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> None:
-    _add_inputs(parser, case)
+def _add_solving(parser: argparse.ArgumentParser, case: str = "snapshot") -> Callable[..., object]:
+    """Return the function that adds to the group of options on the solve itself."""
     add = parser.add_argument
     add("--paths", metavar="K|all|two-hop|FILE", help="the paths to split over (default: all)")
+    add("--picture", metavar="FILE", help="draw the result on the network: .png, .pdf or .svg")
+    add = parser.add_argument_group("the solve").add_argument
+    add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
+    add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
     add("--extra-hops", type=int, metavar="H", help="all routes up to H hops over the shortest")
     add("--edge-disjoint", action="store_true", help="take K paths that share no link")
     add("--weight", metavar="NAME", help="the link attribute that lengths go by, or hops")
-    add("--gap", type=float, default=1e-3, metavar="G", help="the gap to prove (default: 0.001)")
-    add("--time-limit", type=float, metavar="S", help=f"seconds for each {case}")
-    add("--picture", metavar="FILE", help="draw the result on the network: .png, .pdf or .svg")
+    return add
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -111,42 +104,31 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ssdo {ssdo.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    _add_solve(
-        commands.add_parser(
-            "solve",
-            help="find split ratios for a network and its traffic",
-            epilog="With - for DEMANDS, each line of standard input is a matrix, answered in JSON.",
-        )
-    )
-    _add_evaluate(commands.add_parser("evaluate", help="score the IGP, or splits of your own"))
-    _add_failures(
-        commands.add_parser("failures", help="fail each cable in turn, and list the worst")
-    )
+    def command(name: str, purpose: str, more: str = "") -> argparse.ArgumentParser:
+        usage = f"ssdo {name} NETWORK DEMANDS{more} [options]"
+        return commands.add_parser(name, help=purpose, usage=usage, description=purpose)
 
-    verify = commands.add_parser("verify", help="check a solution's splits, score and bound")
+    _add_solve(command("solve", "find split ratios for a network and its traffic"))
+    _add_evaluate(command("evaluate", "score the IGP, or splits of your own"))
+    _add_failures(command("failures", "fail each cable in turn, and list the worst"))
+    verify = command("verify", "check a solution's splits, score and bound", " SOLUTION")
     _add_inputs(verify)
     verify.add_argument("solution", metavar="SOLUTION", help="a file from solve --out NAME.ssdo")
-
     commands.add_parser("compile", help="compile the solver now, and not on its first use")
     return parser
 
 
 def _add_solve(solve: argparse.ArgumentParser) -> None:
-    _add_solving(solve)
+    solve.epilog = "With - for DEMANDS, each line of standard input is a matrix, answered in JSON."
+    add: Callable[..., object] = solve.add_argument
+    add("--out", metavar="FILE", help="NAME.csv for people, or NAME.ssdo for --init and verify")
     _add_objective(solve)
-    add = solve.add_argument
+    add = _add_solving(solve)
     add("--method", default="ssdo-plus", choices=["ssdo-plus", "ssdo"], help="default: ssdo-plus")
     add("--bottleneck", choices=["on", "off"], help="name the links that limit the MLU")
     add("--window", type=int, metavar="N", help="route each snapshot from the N before it")
-    add(
-        "--verbose", action="store_true", help="print time, engine, score, bound and gap as it goes"
-    )
     add("--init", metavar="SOLUTION", help="start from the last splits in a file from --out")
-    add(
-        "--out",
-        metavar="FILE",
-        help="write NAME.csv for people, or NAME.ssdo for --init and verify",
-    )
+    add("--verbose", action="store_true", help="print the engine, score and bound as it goes")
     add = solve.add_argument_group("choosing among good routings").add_argument
     add(
         "--prefer",
@@ -160,6 +142,7 @@ def _add_solve(solve: argparse.ArgumentParser) -> None:
     add = solve.add_argument_group("fitting a switch").add_argument
     add("--group-size", type=int, metavar="N", help="whole weights that sum to at most N a pair")
     add("--max-paths", type=int, metavar="N", help="at most N paths a pair")
+    _add_inputs(solve)
 
 
 def _add_evaluate(evaluate: argparse.ArgumentParser) -> None:
@@ -168,6 +151,7 @@ def _add_evaluate(evaluate: argparse.ArgumentParser) -> None:
     add("--routing", metavar="FILE", help="score these splits; with --igp, other pairs follow it")
     _add_solving(evaluate)
     add("--out", metavar="FILE", help="write the routing as NAME.csv or NAME.ssdo")
+    _add_inputs(evaluate)
 
 
 def _add_failures(failures: argparse.ArgumentParser) -> None:
@@ -198,25 +182,17 @@ def _add_failures(failures: argparse.ArgumentParser) -> None:
         help="give a pair that loses all its paths the shortest that is left (default: on)",
     )
     add("--out", metavar="FILE", help="write every failure as CSV")
-
-
-def _spelled_out(argument: str) -> str:
-    """Keep the meaning of a short form, such as --cap, which other flags now begin with too."""
-    short, sign, value = argument.partition("=")
-    for least, whole in _SHORTEST_FORMS.items():
-        if short.startswith(least) and whole.startswith(short):
-            return whole + sign + value
-    return argument
+    _add_inputs(failures, "failure")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0, or 1 if `verify` rejects the solution, 2 for bad input, 3 for a missed target."""
     logging.basicConfig(format="ssdo: %(message)s")
     with checked_streams():
-        return _run([*map(_spelled_out, sys.argv[1:] if argv is None else argv)])
+        return _run(argv)
 
 
-def _run(argv: list[str]) -> int:
+def _run(argv: Sequence[str] | None) -> int:
     try:
         try:
             arguments = build_parser().parse_args(argv)

@@ -1,6 +1,5 @@
 """The paths that `--paths` and its companions ask for."""
 
-import logging
 import shlex
 from argparse import Namespace
 from itertools import pairwise
@@ -34,11 +33,7 @@ def chosen_paths(arguments: Namespace, network: ssdo.Network) -> ssdo.PathSet:
     if choice.lower() == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice.lower() == "all":
-        if extra_hops is not None or not (arguments.paths and Path(choice).is_file()):
-            return ssdo.all_paths(network, extra_hops)
-        logging.getLogger("ssdo").warning(
-            "taking the paths in the file %r; rename it to solve over all routes", choice
-        )
+        return ssdo.all_paths(network, extra_hops)
     if not Path(choice).exists():
         raise InputError(
             f"--paths is {choice!r}; give a number, all, two-hop or a file that exists"

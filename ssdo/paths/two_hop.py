@@ -73,10 +73,6 @@ class TwoHopPaths(PathSet):
         direct = [target] if self.linked[source, target] else []
         return direct + np.flatnonzero(self.linked[source] & self.linked[:, target]).tolist()
 
-    # Earlier names, which programs may use.
-    first_transit = property(lambda self: self.first_via)
-    transits = vias
-
     def between(self, source: Node, target: Node) -> list[tuple[Node, ...]]:
         nodes = self.network.nodes
         start, end = self.network.position(source), self.network.position(target)

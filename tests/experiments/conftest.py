@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from experiments.storage.folder import read_rows
+from experiments.folder import read_rows
 from tests.samples import python
 
 PLUGINS = Path(__file__).parent / "plugins"

@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
+from experiments.folder import read_record, read_rows, write_record
 from experiments.merge import merge
-from experiments.storage.folder import read_record, read_rows, write_record
 from experiments.views.display import Display
 from tests.samples import ROOT, python
 

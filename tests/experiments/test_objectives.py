@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import ssdo
-from experiments.storage.folder import read_rows
+from experiments.folder import read_rows
 from tests.samples import ROOT, python
 
 

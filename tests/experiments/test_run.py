@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import experiments
-from experiments.storage.folder import read_rows
+from experiments.folder import read_rows
 from experiments.views.estimates import duration
 from tests.samples import ROOT, python
 from tests.ssdo.formats.files import DEMAND, NETWORKS, write

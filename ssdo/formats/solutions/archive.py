@@ -25,14 +25,8 @@ from ssdo.runtime.storage import atomic_write
 from ssdo.solution import Preferred, Solution
 
 FORMAT = "ssdo-solution"
-# A file has the lowest version that can hold it, so that earlier releases read what they can.
-_LISTED_VERSION = 1  # is all that candidate paths need
-_ROUTES_VERSION = 2  # adds all routes
-_PARTIAL_VERSION = 3  # adds routings over all routes that list only some pairs
-_ADMITTED_VERSION = 4  # adds upper bounds, and the traffic that is admitted
-_WISHES_VERSION = 5  # adds preferences, and the limits of a switch
-VERSION = 6  # adds nodes that carry no transit
-# Older files lack these, and older releases pass over them.
+VERSION = 6  # Each has only added members, so one reader serves them all.
+# A file may lack these.
 _LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
 _LATER_FACTS |= {"throughput": float, "upper_bound": float}
 _LATER_FACTS |= {"group_size": int, "max_paths": int, "fractional_bound": float}
@@ -48,7 +42,6 @@ class SolutionWriter:
         self._archive = archive
         self._paths: PathSet | None = None
         self._entries: list[dict[str, Any]] = []
-        self._version = _LISTED_VERSION
 
     def add(self, solution: Solution, snapshot: int | None = None) -> None:
         paths = solution.routes or solution.paths
@@ -67,10 +60,6 @@ class SolutionWriter:
         if solution.admitted is not None:
             pairs = np.flatnonzero(solution.admitted)
             self._put(f"{place}/", admitted_pairs=pairs, admitted=solution.admitted.take(pairs))
-        if solution.admitted is not None or solution.upper_bound is not None:
-            self._version = max(self._version, _ADMITTED_VERSION)
-        if solution.preference or solution.group_size or solution.max_paths:
-            self._version = _WISHES_VERSION
         facts = ("mlu", "lower_bound", "status", "seconds", "method", *_LATER_FACTS)
         entry = {name: getattr(solution, name) for name in facts}
         entry |= {"forced_by": solution.forced_by} if solution.forced_by else {}
@@ -92,31 +81,28 @@ class SolutionWriter:
             self._put_paths("", paths)
         header = {
             "format": FORMAT,
-            "version": self._version,
+            "version": VERSION,
             "nodes": network.nodes,
             "labels": network.labels,
+            "no_transit": network.no_transit,
             "paths": "two-hop" if isinstance(paths, TwoHopPaths) else "explicit",
             "options": dict(options),
             "solutions": self._entries,
         }
         if isinstance(paths, AllPaths):
             header |= {"paths": "all", "extra_hops": paths.extra_hops}
-        if network.no_transit:
-            header |= {"version": VERSION, "no_transit": network.no_transit}
         self._archive.writestr("header.json", json.dumps(header, default=str))
 
     def _put_routing(self, prefix: str, routing: Routing) -> None:
         has_own_paths = isinstance(self._paths, AllPaths)
         if has_own_paths and isinstance(routing, PartialRouting):
             pairs, (first_hop, hops), ratios = routing.paths.some
-            self._version = max(self._version, _PARTIAL_VERSION)
             self._put(prefix, pairs=pairs, lengths=np.diff(first_hop), hops=hops, ratios=ratios)
         elif isinstance(routing, TwoHopRouting):
             self._put(prefix, row_of=routing.row_of, rows=routing.rows)
         else:
             self._put(prefix, ratios=routing.ratios)
             if has_own_paths:
-                self._version = max(self._version, _ROUTES_VERSION)
                 self._put_paths(prefix, routing.paths.explicit())
 
     def _put_paths(self, prefix: str, paths: ExplicitPaths) -> None:

@@ -10,7 +10,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 
 import ssdo
 from experiments.config.arguments import as_meant
-from experiments.storage.folder import read_rows
+from experiments.folder import read_rows
 from tests.samples import ROOT, environment, python
 
 RUN = ("+exp=compare", "methods=[ecmp]", "snapshots=1", "reference=bound")

@@ -3,10 +3,10 @@ from pathlib import Path
 import psutil
 import pytest
 
+from experiments.folder import read_rows
 from experiments.instances.scenarios import Cases
 from experiments.measurement.isolation import Worker
 from experiments.plan import MethodSpec, Scenario
-from experiments.storage.folder import read_rows
 from tests.experiments.instances.test_loading import instance, plan
 from tests.samples import batch_job
 

@@ -4,19 +4,19 @@ import json
 import matplotlib as mpl
 import pandas as pd
 import pytest
+from experiments.views.forecast import forecast
+from experiments.views.opponent import lead
+from experiments.views.speed_hard import speed_hard
 
-from experiments.storage.rows import _thinned
+from experiments.folder.rows import _thinned
 from experiments.views.cells import MLU, cell
 from experiments.views.comparisons import failures, mlu_bars
 from experiments.views.coverage import on_shared_snapshots, shared_remarks
 from experiments.views.floors import with_floors
-from experiments.views.forecast import forecast
 from experiments.views.latex import latex
-from experiments.views.opponent import lead
 from experiments.views.plots import against_time, bars
 from experiments.views.progress import convergence, hot_start
 from experiments.views.speed import speed
-from experiments.views.speed_hard import speed_hard
 from experiments.views.style import STYLE
 from experiments.views.summaries import mlu_table, time_table
 from experiments.views.tables import Table

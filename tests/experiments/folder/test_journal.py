@@ -6,9 +6,9 @@ import time
 import pytest
 
 import ssdo
-from experiments.storage.folder import read_rows, write_record
-from experiments.storage.journal import Store, locked
-from experiments.storage.rows import IDENTITY
+from experiments.folder import read_rows, write_record
+from experiments.folder.journal import Store, locked
+from experiments.folder.rows import IDENTITY
 from tests.experiments.measurement.test_isolation import gone
 from tests.samples import environment, python
 

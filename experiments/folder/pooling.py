@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from experiments.folder import runs_of
+from experiments.folder.overrides import key_of, override_columns, swept_columns
+from experiments.folder.rows import COLUMNS, IDENTITY
 from experiments.plan import Topology
-from experiments.storage.folder import runs_of
-from experiments.storage.overrides import key_of, override_columns, swept_columns
-from experiments.storage.rows import COLUMNS, IDENTITY
 from ssdo.runtime.storage import digest
 
 _NAMED = {"topologies": "topology", "methods": "method"}

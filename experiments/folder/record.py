@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import ssdo
+from experiments.folder.overrides import override_columns
 from experiments.instances.loading import Instance
 from experiments.plan import Plan
-from experiments.storage.overrides import override_columns
 from ssdo.runtime.memory import total_memory
 from ssdo.runtime.storage import digest
 from ssdo.runtime.threads import core_count, thread_count
@@ -54,6 +54,8 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
             {
                 "name": study.name,
                 "view": study.view,
+                "title": study.title,
+                "show": list(study.show),
                 "objective": study.objective,
                 "topologies": [topology.name for topology in study.topologies],
                 "scenarios": [scenario.name for scenario in study.scenarios],

@@ -7,7 +7,7 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from experiments.storage.rows import COLUMNS
+from experiments.folder.rows import COLUMNS
 
 _IN_EVERY_ROW = ("seed", "topology")
 

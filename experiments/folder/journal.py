@@ -9,8 +9,8 @@ from pathlib import Path
 
 import filelock
 
-from experiments.storage.folder import METRICS, read_record
-from experiments.storage.rows import IDENTITY, Row, as_csv
+from experiments.folder import METRICS, read_record
+from experiments.folder.rows import IDENTITY, Row, as_csv
 from ssdo import FileError
 from ssdo.runtime.storage import write_text
 

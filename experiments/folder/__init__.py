@@ -1,23 +1,18 @@
-"""Read a run folder: its record and its rows."""
+"""A run folder. This module reads its record and its rows, and those beside it write them."""
 
 import json
-import re
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from experiments.storage.overrides import swept_columns
-from experiments.storage.rows import COLUMNS, IDENTITY, OPTIONAL, TEXT
-from ssdo import FileError, InputError
-from ssdo.formats.text.amounts import is_amount
-from ssdo.formats.text.delimited import delimited_table
+from experiments.folder.overrides import swept_columns
+from experiments.folder.rows import COLUMNS, IDENTITY, OPTIONAL, TEXT
+from ssdo import FileError
 from ssdo.formats.text.documents import parse_json
-from ssdo.formats.text.escaping import as_text
-from ssdo.formats.text.numerals import Numerals
+from ssdo.formats.text.escaping import unescaped
 from ssdo.formats.text.source import Source
-from ssdo.formats.text.spelling import loosely
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import write_text
 
@@ -34,7 +29,7 @@ _STUDY: dict[str, Any] = {
 }
 _COUNTS = ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links")
 _KEYWORDS = ("status", "traffic", "reference_kind", "training_stop", "objective")
-_AS_WRITTEN = re.compile(r"(-?[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?)?")
+_NUMBER = r"(-?([0-9]+(\.[0-9]+)?([eE][+-][0-9]+)?|inf|nan))?"
 
 
 def read_record(folder: Path) -> dict[str, Any]:
@@ -74,57 +69,53 @@ def runs_of(record: dict[str, Any]) -> list[dict[str, Any]]:
     return list(record.get("runs", [record]))
 
 
+def rows_file(folder: Path) -> Path:
+    """Return the folder's `metrics.csv`, or else that file gzipped."""
+    packed = folder / f"{METRICS}.gz"
+    return packed if packed.exists() and not (folder / METRICS).exists() else folder / METRICS
+
+
 def read_rows(folder: Path | str) -> pd.DataFrame:
     """Return a run's `metrics.csv`, with names as the text that they are, even `NA` and `007`."""
     runs = runs_of(read_record(Path(folder))) if Path(folder, RECORD).exists() else []
-    swept = swept_columns(runs)
+    swept, source = swept_columns(runs), Source(rows_file(Path(folder)))
     columns, texts = [*COLUMNS, *swept], {*TEXT, *(name for name in swept if not swept[name])}
-    table = delimited_table(source := Source(Path(folder) / METRICS))
-    lines = (row for row in table.all_rows() if row.filled)
-    header = next((row for row in lines if "topology" in map(str.casefold, row.cells)), None)
-    headed = {cell.casefold(): at for at, cell in enumerate(header.cells)} if header else {}
-    places = {name: headed[name.casefold()] for name in columns if name.casefold() in headed}
     cure = "the command that made this folder writes the file again"
-    if missing := [name for name in COLUMNS if name not in (*places, *OPTIONAL)]:
-        raise source.error(header and header.line, f"there is no column {missing[0]!r}; {cure}")
-    numerals = table.numerals([at for name, at in places.items() if name not in texts])
-    rows, last = [], max(places.values())
-    for row in lines:
-        try:
-            if len(row.cells) <= last:
-                raise InputError("the row is cut short")
-            if not all(row.cell(places[name]) for name in IDENTITY):
-                raise InputError("the row is no result, since it lacks a topology or a method")
-            mlu, is_ok = row.cell(places["mlu"]), loosely(row.cell(places["status"])) == "ok"
-            if is_ok and (not is_amount(mlu) or loosely(mlu) == "nan"):
-                raise InputError("the row is ok and has no MLU")
-            cells = {name: row.cell(places[name]) if name in places else "" for name in columns}
-            rows.append(
-                [
-                    _text(name, cell)
-                    if name in texts
-                    else _number(numerals, table.separator, name, cell)
-                    for name, cell in cells.items()
-                ]
-            )
-        except InputError as error:
-            raise source.error(row.line, f"{error}; {cure}") from None
-    frame = pd.DataFrame(rows, columns=columns)
+    with source.open() as stream, source.damage_reported("table of rows"):
+        given = pd.read_csv(stream, dtype=str, na_filter=False, skip_blank_lines=False)
+    if missing := [name for name in COLUMNS if name not in (*given, *OPTIONAL)]:
+        raise source.error(1, f"there is no column {missing[0]!r}; {cure}")
+    frame = given[(given != "").any(axis=1)].reindex(columns=columns, fill_value="")
+
+    def require(is_good: pd.Series, cause: str) -> None:
+        if not is_good.all():
+            raise source.error(int(is_good.idxmin()) + 2, f"{cause}; {cure}")
+
+    require((frame[list(IDENTITY)] != "").all(axis=1), "the row lacks a topology or a method")
+    for name, cells in frame.items():
+        if name in _KEYWORDS:
+            require(cells.str.fullmatch("[a-z-]*"), f"the {name} is not one that a run writes")
+        if name in texts:
+            frame[name] = cells.map({cell: unescaped(cell) for cell in cells.unique()}).astype(str)
+            continue
+        require(cells.str.fullmatch(_NUMBER), f"the {name} is not a number")
+        frame[name] = cells.replace("", "nan").astype(float)
+        if name in _COUNTS or (name == "seed" and frame[name].notna().all()):
+            require(frame[name] % 1 == 0, f"the {name} is not a whole number")
+            frame[name] = frame[name].astype(int)
     studies = (study for run in runs for study in run.get("studies", ()))
     has_others = any(study.get("objective", DEFAULT.name) != DEFAULT.name for study in studies)
-    if has_others and (frame["objective"] == "").any():
-        raise source.error(None, f"a row has no objective; {cure}")
+    require((frame["objective"] != "") | (not has_others), "the row has no objective")
     frame["objective"] = frame["objective"].replace("", DEFAULT.name)
     is_mlu = frame["objective"] == DEFAULT.name
     for generic, own in ("score", "mlu"), ("normalized_score", "normalized_mlu"):
         frame[generic] = frame[generic].mask(is_mlu, frame[own])
-    if ((frame["status"] == "ok") & frame["score"].isna()).any():
-        raise source.error(None, f"a row is ok and has no score; {cure}")
-    if "seed" not in places:
+    require((frame["status"] != "ok") | frame["score"].notna(), "the row is ok and has no score")
+    if "seed" not in given:
         frame["seed"] = _recorded_seeds(frame, runs)
-    if frame["seed"].isna().any() and runs and "seed" in places:
-        raise source.error(None, f"a row has no seed; {cure}")
-    return frame
+    elif runs:
+        require(frame["seed"].notna(), "the row has no seed")
+    return frame.reset_index(drop=True)
 
 
 def _recorded_seeds(rows: pd.DataFrame, runs: list[dict[str, Any]]) -> pd.Series:
@@ -136,20 +127,3 @@ def _recorded_seeds(rows: pd.DataFrame, runs: list[dict[str, Any]]) -> pd.Series
     if len(everywhere := set().union(*seeds.values())) == 1:
         return pd.Series(everywhere.pop(), rows.index)
     return rows["topology"].map({name: min(own) for name, own in seeds.items() if len(own) == 1})
-
-
-def _text(name: str, cell: str) -> str:
-    if name in _KEYWORDS:
-        if not re.fullmatch(r"[a-z-]*", word := loosely(cell)):
-            raise InputError(f"the {name} {cell!r:.40} is not one that a run writes")
-        return word
-    return cell[1:] if cell == as_text(cell[1:]) else cell
-
-
-def _number(numerals: Numerals, separator: str, name: str, cell: str) -> float:
-    is_as_written = separator == "," and _AS_WRITTEN.fullmatch(cell)
-    value = float(cell or "nan") if is_as_written else numerals.read(cell or "nan", name)
-    is_count = name in _COUNTS or (name == "seed" and cell != "")
-    if is_count and not value.is_integer():
-        raise InputError(f"the {name} {cell!r:.40} is not a whole number")
-    return int(value) if is_count else value

@@ -5,64 +5,67 @@ Each matrix comes divided by its own optimum. Its rows are links, in the order o
 
 import time
 from collections import deque
-from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
+from baselines.inputs import incidence, optima
 from baselines.lp.backends import highs
-from baselines.lp.backends.program import Program
-from baselines.lp.forms.ratios import Model
-from ssdo import ExplicitPaths
+from baselines.method import Answer, Forecaster, Result
+from ssdo import ExplicitPaths, PathSet
 from ssdo.arrays import FloatArray, IntArray
 
 _SLACK = 1e-6  # by which a link that is not in the LP may exceed its matrix's MLU
 _PAIR, _GONE = -1, -2  # the row of a pair, and that of a matrix which has left the window
+_SIMPLEX = {
+    "simplex_strategy": 0,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
+_OPTIMUM_GAP = 1e-4  # as SSDO+ takes it for a window
 
 
-def _usage(paths: ExplicitPaths) -> sparse.csr_array:
-    """Return what a unit of flow on each path adds to each link's utilisation."""
-    entries = 1 / paths.network.capacity[paths.hops], paths.hops, paths.first_hop
-    return sparse.csc_array(entries, (paths.network.n_links, paths.n_paths)).tocsr()
+class WindowLp(Forecaster):
+    """SSDO+ finds each matrix's own optimum for it, since no LP here is as quick at that."""
 
+    follows = rehearses = True
 
-def _on_pairs(paths: ExplicitPaths) -> tuple[sparse.csr_array, IntArray]:
-    """Return the rows that sum each pair's ratios, and where each pair's paths begin."""
-    starts = paths.first_path[np.flatnonzero(paths.counts)]
-    entries = np.ones(paths.n_paths), np.arange(paths.n_paths), np.append(starts, paths.n_paths)
-    return sparse.csr_array(entries), starts
+    def __init__(self, window: int = 100, margin: float = 0.03) -> None:
+        super().__init__(window)
+        self.margin = margin
 
+    def adapt(self, paths: PathSet) -> None:
+        self._past = np.empty(0)
 
-def build_window_model(paths: ExplicitPaths, matrices: Sequence[FloatArray]) -> Model:
-    """Return the whole LP. Its variables are the ratios, the MLUs, and then their mean.
-
-    `Model.ratios` takes the values up to and including the first MLU.
-    """
-    usage, size, (on_pairs, starts) = _usage(paths), len(matrices), _on_pairs(paths)
-    loads = sparse.vstack([usage * matrix.ravel()[paths.pair_of] for matrix in matrices])
-    mlus = sparse.kron(sparse.eye_array(size), np.full((paths.network.n_links, 1), -1.0))
-    mean, last = sparse.csr_array(np.ones((1, size))), sparse.csr_array([[-float(size)]])
-    blocks = [[loads, mlus, None], [None, mean, last], [on_pairs, None, None]]
-    matrix = sparse.block_array(blocks, format="csc")
-    matrix.eliminate_zeros()
-    return Model(Program(matrix, np.zeros(loads.shape[0] + 1)), np.arange(paths.n_paths), starts)
+    def forecast(self, paths: PathSet, past: FloatArray) -> Result:
+        kept, new = self._past[1:] if len(self._past) == self.window else self._past, past[-1:]
+        if not np.array_equal(kept, past[:-1]):
+            self._lp, new = RollingLp(paths.explicit(), self.window, self.margin), past
+        for matrix, least in zip(new, optima(paths, new, _OPTIMUM_GAP), strict=True):
+            self._lp.add(matrix / (least or 1.0))
+        self._past = past
+        return Answer(*self._lp.solve(), backend="highs")
 
 
 class RollingLp:
-    """The same LP, kept in HiGHS as the window moves, with its basis and only the rows that matter.
+    """The LP, kept in HiGHS as the window moves, with its basis and only the rows that matter.
 
     A link joins once it exceeds its matrix's MLU, or comes within `margin` of it when the matrix
     arrives. It leaves with its matrix.
     """
 
-    def __init__(self, paths: ExplicitPaths, size: int, margin: float, **options: object) -> None:
+    def __init__(self, paths: ExplicitPaths, size: int, margin: float) -> None:
         self._paths, self._size, self._margin = paths, size, margin
-        self._usage, (on_pairs, starts) = _usage(paths), _on_pairs(paths)
+        # What a unit of flow on each path adds to each link's utilisation.
+        self._usage = (incidence(paths) / paths.network.capacity[:, None]).tocsr()
+        starts = paths.first_path[np.flatnonzero(paths.counts)]
+        every = np.arange(paths.n_paths)
+        on_pairs = sparse.csr_array((np.ones(len(every)), every, np.append(starts, len(every))))
         self._volumes = np.zeros((size, paths.n_paths))  # a ring, with a slot for each matrix
         self._slots = deque(range(size))
         self._owners = np.full(len(starts), _PAIR)  # each row's slot, if it has one
         self._ratios = paths.shortest_routing().ratios
-        self._solver = solver = highs.new_solver(solver="simplex", presolve="off", **options)
+        self._solver = solver = highs.new_solver(solver="simplex", presolve="off", **_SIMPLEX)
         count = paths.n_paths + size
         solver.addVars(count, np.zeros(count), np.full(count, np.inf))
         solver.changeColsCost(size, np.arange(paths.n_paths, count, dtype=np.int32), np.ones(size))

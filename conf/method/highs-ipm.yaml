@@ -1,3 +1,0 @@
-_target_: baselines.lp.exact.LpAll
-form: detours
-lp: {backend: highs, algorithm: ipm}

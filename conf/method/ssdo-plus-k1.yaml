@@ -1,4 +1,0 @@
-_target_: baselines.solver_free.KShortest
-k: 1
-gap: ${method.ssdo-plus.gap}
-tie_seed: ${tie_seed}

@@ -1,7 +1,0 @@
-# The shortest paths, within 5% of the least MLU.
-_target_: baselines.solver_free.Ssdo
-method: ssdo-plus
-gap: ${method.ssdo-plus.gap}
-prefer: short
-slack: 0.05
-weight: null

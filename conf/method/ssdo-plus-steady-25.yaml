@@ -1,7 +1,0 @@
-# The least change from its last routing, within 25% of the least MLU.
-_target_: baselines.solver_free.Ssdo
-method: ssdo-plus
-gap: ${method.ssdo-plus.gap}
-prefer: steady
-slack: 0.25
-follows: true

@@ -1,1 +1,0 @@
-"""The run folder: its rows, its journal and its record."""
