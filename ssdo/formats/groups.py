@@ -14,14 +14,11 @@ from ssdo.formats.text.lists import Lists
 from ssdo.formats.text.source import FileName, Source
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import Row, Table, is_marked
+from ssdo.formats.text.words import GROUP
 from ssdo.network import Circuit, Link, Network, Node
 
 Members = dict[str, tuple[Link | Circuit, ...]]
 
-_GROUP_WORDS = {"group", "groups", "srlg", "srg", "risk", "failure", "scenario", "duct", "conduit"}
-_GROUP_WORDS |= {"srlgs", "srgs", "risks", "ducts", "conduits"}
-_NODE_WORDS = {"node", "nodes", "router", "switch", "site", "pop", "device"}
-_PADDING = {"id", "name", "failed"}
 _HEADER = "begin the table with group,source,destination or group,node, or with all four"
 
 
@@ -94,7 +91,7 @@ def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Mem
 
 def _kind(heading: str) -> str | None:
     meaning = meaning_of(heading)
-    if (words := meaning.words - _PADDING) and words <= _NODE_WORDS:
+    if (words := meaning.words - GROUP.padding) and words <= GROUP.nodes:
         return "node"
     if meaning.role in ("source", "target"):
         return meaning.role
@@ -102,7 +99,7 @@ def _kind(heading: str) -> str | None:
         return "circuit"
     if is_part_of_node(heading):
         return "port"
-    return "group" if meaning.words & _GROUP_WORDS else None
+    return "group" if meaning.words & GROUP.names else None
 
 
 def _header(table: Table) -> Row | None:

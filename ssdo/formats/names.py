@@ -1,24 +1,19 @@
 """Match the names in one file to the nodes of a network from another."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from ssdo.errors import InputError
-from ssdo.formats.text.source import Source, as_windows_text
+from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import loosely, tidy, without_domain
 from ssdo.network import Network
 
 MOST_PIECES = 8  # between spaces or dashes, that are joined into one name
-_CODE_PAGES = (
-    *(f"cp{number}" for number in (437, 850, 852, 866, 874, 932, 949, 950, *range(1250, 1259))),
-    *("gb18030", "euc_jp", "koi8_r", "iso8859_2", "iso8859_5", "iso8859_15", "mac_roman"),
-)
 
 
 class NodeNames:
-    """A name is a node's id or its label, or else either in another case or code page.
+    """A name is a node's id or its label, or else either in another case.
 
     Where one node's id is another's label, the file's other names, its `mentions`, tell which
     of the two it uses.
@@ -44,25 +39,10 @@ class NodeNames:
             for group in (self._ids, self._labels)
         ]
 
-    @cached_property
-    def _misread(self) -> dict[str, set[int]]:
-        return _grouped((at, each) for at, name in self._spellings for each in _misreadings(name))
-
     def _meanings(self, name: str) -> tuple[set[int], set[int]]:
         """Return the nodes that `name` is the id of, and those that it is the label of."""
         if name in self._ids or name in self._labels:
             return self._ids.get(name, set()), self._labels.get(name, set())
-        if not name.isascii():
-            # Either file may have been in a code page that was taken for Windows-1252.
-            others = {*_misreadings(name)}
-            found = {
-                at
-                for each in others
-                for group in (self._ids, self._labels)
-                for at in group.get(each, ())
-            }
-            if found := self._misread.get(name) or found:
-                return found, found
         ids, labels = (group.get(loosely(name), set()) for group in self._loose)
         if not (ids or labels) and self._source.choices.similar_names == "same":
             ids = labels = self._by_domain(name)
@@ -152,10 +132,3 @@ def _grouped(entries: Iterable[tuple[int, object]]) -> dict[str, set[int]]:
     for place, name in entries:
         groups[tidy(str(name))].add(place)
     return dict(groups)
-
-
-def _misreadings(name: str) -> Iterator[str]:
-    """Yield how `name` looks when it is saved in a code page and read as Windows-1252."""
-    for page in () if name.isascii() else _CODE_PAGES:
-        with suppress(UnicodeError):
-            yield tidy(as_windows_text(name.encode(page)))

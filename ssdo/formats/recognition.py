@@ -168,7 +168,8 @@ def unreadable(source: Source, wanted: str) -> FileError:
     """Return the error for a file whose format holds no `wanted`, the network or the demands."""
     kind = source.account.format
     if kind == "XML":
-        cause = f"this is XML with the root <{parse_xml(source).tag:.40}>, which is no format read"
+        root = parse_xml(source).tag.rpartition("}")[2]
+        cause = f"this is XML with the root <{root:.40}>, which is no format read"
         return source.error(None, f"{cause} here; save the {wanted} as CSV")
     if kind == "pickle" and wanted == "network":
         cure = "save the graph with networkx.write_graphml"

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ssdo.formats.text.amounts import unit_in_cell
 from ssdo.formats.text.documents import parse_xml
@@ -98,19 +98,22 @@ def _add(document: Document, section: str, line: int, parts: tuple[str, ...]) ->
 
 
 def _xml(source: Source) -> Document:
+    def text(element: Any, *tags: str) -> str:
+        return tidy(element.findtext("/".join("{*}" + tag for tag in tags), ""))
+
     root = parse_xml(source)
-    document = Document(unit_in_cell(root.text_of("meta", "unit")))
-    for node in root.all("networkstructure", "nodes", "node"):
-        document.nodes.append((node.line, name := tidy(node.attributes.get("id", ""))))
-        document.places[name] = " ".join(node.text_of("coordinates", axis) for axis in "xy")
-    for link in root.all("networkstructure", "links", "link"):
-        ends = tidy(link.text_of("source")), tidy(link.text_of("target"))
-        capacity = link.text_of("preinstalledmodule", "capacity")
-        document.links.append(Link(link.line, *ends, capacity, link.text_of("routingcost")))
-    for demand in root.all("demands", "demand"):
-        ends = demand.text_of("source"), demand.text_of("target")
-        amounts = demand.text_of("routingunit") or "1", demand.text_of("demandvalue")
-        document.demands.append(Demand(demand.line, *ends, *amounts))
-        document.limits_paths |= demand.text_of("maxpathlength").upper() not in ("", "UNLIMITED")
-        document.limits_paths |= any(demand.all("admissiblepaths", "admissiblepath"))
+    document = Document(unit_in_cell(text(root, "meta", "unit")))
+    for node in root.iter("{*}node"):
+        document.nodes.append((node.sourceline, name := tidy(node.get("id", ""))))
+        document.places[name] = " ".join(text(node, "coordinates", axis) for axis in "xy")
+    for link in root.iter("{*}link"):
+        ends = text(link, "source"), text(link, "target")
+        capacity = text(link, "preInstalledModule", "capacity")
+        document.links.append(Link(link.sourceline, *ends, capacity, text(link, "routingCost")))
+    for demand in root.iter("{*}demand"):
+        ends = text(demand, "source"), text(demand, "target")
+        amounts = text(demand, "routingUnit") or "1", text(demand, "demandValue")
+        document.demands.append(Demand(demand.sourceline, *ends, *amounts))
+        document.limits_paths |= text(demand, "maxPathLength").upper() not in ("", "UNLIMITED")
+    document.limits_paths |= root.find(".//{*}admissiblePath") is not None
     return document

@@ -8,7 +8,6 @@ from typing import Any
 from ssdo.formats.recognition import format_of
 from ssdo.formats.stacked import pyntm_table, section_of
 from ssdo.formats.text.delimited import delimited_table
-from ssdo.formats.text.documents import require_shallow
 from ssdo.formats.text.headings import meaning_of, role_of
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Table, is_header
@@ -16,7 +15,6 @@ from ssdo.formats.text.table import Table, is_header
 TABLES = ("CSV", "workbook", "NetworkX edge list", "pyNTM")
 
 _LONGEST_EDGE = 2**16  # characters
-_PYTHON_TOKENS = re.compile(r"""'[^']*+'|"[^"]*+"|[()\[\]{}]""")
 _SHEET_NAMES = {
     "capacity": {"links", "link", "edges", "network", "topology", "circuits", "capacity"},
     "demand": {"demands", "demand", "traffic", "matrix", "tm", "flows", "trace"},
@@ -79,7 +77,6 @@ def _edges(source: Source) -> Iterator[tuple[int, dict[str, Any]]]:
 
 
 def _attributes(source: Source, line: int, text: str) -> dict[str, Any]:
-    require_shallow(source, text, _PYTHON_TOKENS, line)
     # NumPy's scalars and infinity print as code, not as literals.
     text = re.sub(r"(?<=: )(?:np\.\w+\(([^()]*)\)|(inf|nan)\b)", _literal, text)
     try:

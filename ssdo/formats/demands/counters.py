@@ -4,14 +4,12 @@ import numpy as np
 
 from ssdo.formats.demands.records import Records
 from ssdo.formats.text.columns import Columns
-from ssdo.formats.text.headings import vocabulary, words_of
+from ssdo.formats.text.headings import words_of
 from ssdo.formats.text.units import RATE, VOLUME
+from ssdo.formats.text.words import COUNTER
 from ssdo.network import Network
 from ssdo.origin import Unit
 
-_COUNTERS = vocabulary("counter counters cumulative cum accumulated running lifetime since")
-_SNMP = vocabulary("if hc hcin hcout")  # as in ifHCOutOctets
-_DIFFERENCES = vocabulary("delta diff difference increase increment rate per")
 _MOST_RESETS = 0.25  # the share of a counter's steps that may fall, as when a router restarts
 _STEADY = 0.05  # the falls to each rise that traffic which merely grows would hardly stay under
 # With no word of a counter in the heading, it takes this many rises: in all, and for each pair.
@@ -27,9 +25,13 @@ def require_no_counter(
     """
     heading, choices = columns.heading(demand), columns.table.source.choices
     words = {*words_of(heading)}
-    if choices.combine == "sum" or words & _DIFFERENCES or (unit and unit.kind.endswith("/s")):
+    if (
+        choices.combine == "sum"
+        or words & COUNTER.differences
+        or (unit and unit.kind.endswith("/s"))
+    ):
         return
-    is_named = bool(words & _COUNTERS or (unit and words & _SNMP))
+    is_named = bool(words & COUNTER.names or (unit and words & COUNTER.snmp))
     if not (is_named or unit or "total" in words):
         return
     pairs, volumes = _series(records)

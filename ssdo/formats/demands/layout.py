@@ -4,9 +4,10 @@ from ssdo.formats.names import NodeNames
 from ssdo.formats.text.account import some
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.columns import Columns
-from ssdo.formats.text.headings import BANDWIDTH, DESCRIPTIVE, is_no_amount, meaning_of, role_of
+from ssdo.formats.text.headings import is_no_amount, meaning_of, role_of
 from ssdo.formats.text.numerals import Share, is_zero, readings
 from ssdo.formats.text.table import Row, is_header
+from ssdo.formats.text.words import HEADING
 
 _ROWS = {"flow", "demand"}  # what a row is, and so what its number may be headed
 
@@ -131,6 +132,6 @@ def _without_ids(columns: Columns, said: list[int], rates: list[int]) -> list[in
 
 def _is_bandwidth(heading: str) -> bool:
     words = meaning_of(heading).words
-    is_rate = bool(words & BANDWIDTH) or words in ({"data", "rate"}, {"bit", "rate"})
-    is_other = words & (DESCRIPTIVE - {"flow"}) or role_of(heading) == "unit"
+    is_rate = bool(words & HEADING.bandwidth) or words in ({"data", "rate"}, {"bit", "rate"})
+    is_other = words & (HEADING.descriptive - {"flow"}) or role_of(heading) == "unit"
     return is_rate and not is_other and not is_no_amount(heading)

@@ -15,7 +15,7 @@ from ssdo.formats.demands.flattened import has_decimal_comma, is_numeric, read_f
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
-from ssdo.formats.text.source import Source, marked_encoding
+from ssdo.formats.text.source import Source
 from ssdo.network import Network
 
 NAME = "standard input"
@@ -27,6 +27,7 @@ class Line(Source):
 
     number: int = 0
     data: bytes = b""
+    _encoding = "utf-8"
 
     def error(self, line: int | None, cause: object) -> FileError:
         return super().error(self.number, cause)
@@ -50,16 +51,14 @@ class LiveDemands:
 
     def lines(self) -> Iterator[Line]:
         """Yield each line that is neither blank nor a comment, as soon as it has arrived."""
-        encoding = marked_encoding(self._stream.peek(4)) or "utf-8"
-        errors = "surrogateescape" if encoding == "utf-8" else "replace"
-        text, number = io.TextIOWrapper(self._stream, encoding, errors), 0
+        text = io.TextIOWrapper(self._stream, self._choices.encoding or "utf-8", "replace")
+        number = 0
         while whole := (rest := text.readline(limits.MAX_DOCUMENT_BYTES + 1)):
             while len(rest) > limits.MAX_DOCUMENT_BYTES and not rest.endswith("\n"):
                 rest = text.readline(limits.MAX_DOCUMENT_BYTES + 1)
             number += 1
             if (content := whole.strip("\ufeff\x1a,; \t\n")) and not content.startswith("#"):
-                data = whole.encode(errors="surrogateescape")
-                yield Line(NAME, self._choices, self.account, number, data)
+                yield Line(NAME, self._choices, self.account, number, whole.encode())
 
     def matrix(self, line: Line) -> FloatArray:
         """Raises FileError, with the line's number and the cause."""

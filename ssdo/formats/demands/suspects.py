@@ -8,36 +8,15 @@ from ssdo.formats.demands.moments import part_of
 from ssdo.formats.text.choices import NONE
 from ssdo.formats.text.columns import Columns
 from ssdo.formats.text.fields import Values
-from ssdo.formats.text.headings import (
-    BANDWIDTH,
-    COUNTERS,
-    DESCRIPTIVE,
-    HISTORY,
-    meaning_of,
-    mentions,
-    role_of,
-    vocabulary,
-    words_of,
-)
+from ssdo.formats.text.headings import meaning_of, mentions, role_of, words_of
 from ssdo.formats.text.neighbours import is_sampling
 from ssdo.formats.text.states import holds_states
 from ssdo.formats.text.table import Row
 from ssdo.formats.text.times import MONTHS, is_date
 from ssdo.formats.text.units import unit_named
+from ssdo.formats.text.words import HEADING, ROW
 
-_SERIES = {
-    *("snapshot", "slot", "interval", "window", "bin", "round", "iteration", "sample", "frame"),
-    *("tm", "matrix", "period", "scenario", "tick", "hour", "hr", "day", "week", "month", "year"),
-}
 _BARE_TIMES = [{word} for word in ("t", "start", "when", "seconds", "secs", "sec")]
-# Labels for views of the same traffic, which are not parts of it, and words that go with them.
-_VIEWS = vocabulary(
-    "avg average mean median peak max maximum min minimum percentile busy std stdev typical "
-    "worst actual measured estimated simulated forecast forecasted predicted projected baseline "
-    "current future offered carried dropped standby secondary ingress egress inbound outbound rx "
-    "tx weekday weekend mon monday tue tuesday"
-)
-_VIEW_PADDING = vocabulary("hour hourly daily weekly monthly case traffic rate load pct off time")
 _CALENDAR = re.compile(
     rf"\b({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun|morning|noon|afternoon|evening|night"
     r"|day|week|peak|off|busy|summer|winter|am\b|pm\b)",
@@ -53,23 +32,23 @@ def is_headed_as_time(columns: Columns, column: int) -> bool:
     heading = columns.heading(column)
     meaning = meaning_of(heading)
     is_time = meaning.role == "time" or mentions(heading, "time") or meaning.words in _BARE_TIMES
-    return is_time and not meaning.words & (DESCRIPTIVE - COUNTERS)
+    return is_time and not meaning.words & (HEADING.descriptive - HEADING.ids)
 
 
 def _looks_like_time(columns: Columns, column: int) -> bool:
     words = meaning_of(columns.heading(column)).words
-    is_other = words & HISTORY or is_sampling(columns.heading(column))
+    is_other = words & HEADING.history or is_sampling(columns.heading(column))
     if is_other or not any(row.cell(column) for row in columns.sample):
         return False
     if (
-        words & _SERIES
+        words & ROW.series
         or words == {"traffic", "level"}
         or holds_dates(columns, column)
         or is_headed_as_time(columns, column)
     ):
         return True
     is_calendar = all(_CALENDAR.match(row.cell(column)) for row in columns.sample)
-    return is_calendar and not words & DESCRIPTIVE
+    return is_calendar and not words & HEADING.descriptive
 
 
 def could_be_time(columns: Columns, column: int) -> bool:
@@ -80,12 +59,14 @@ def could_be_time(columns: Columns, column: int) -> bool:
     meaning = meaning_of(heading)
     if holds_states(heading, cells) or is_sampling(heading):
         return False
-    if meaning.words <= COUNTERS | {"unnamed", "0"} and not meaning.unit:
+    if meaning.words <= HEADING.ids | {"unnamed", "0"} and not meaning.unit:
         return any(cells) and len({*cells}) < len(cells)  # or else it numbers the rows
     is_known = meaning.unit or any(
         mentions(heading, each) for each in ("source", "target", "demand")
     )
-    return any(cells) and not (is_known or meaning.words & (DESCRIPTIVE | BANDWIDTH))
+    return any(cells) and not (
+        is_known or meaning.words & (HEADING.descriptive | HEADING.bandwidth)
+    )
 
 
 def _holds_views(cells: Collection[str]) -> bool:
@@ -97,7 +78,9 @@ def _is_view(label: str) -> bool:
     words = {word for word in words_of(label) if not word.isdigit()}
     is_percentile = re.fullmatch(r"(?i)p(50|9[059])|9[059](th|%).*", label)
     is_unit = len(label) > 2 and unit_named(label)
-    return bool(is_percentile or is_unit or (words & _VIEWS and words <= _VIEWS | _VIEW_PADDING))
+    return bool(
+        is_percentile or is_unit or (words & ROW.views and words <= ROW.views | ROW.view_padding)
+    )
 
 
 class Suspects:

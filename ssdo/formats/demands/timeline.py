@@ -4,7 +4,8 @@ from ssdo.formats.demands.moments import PARTS, Moments, part_of
 from ssdo.formats.demands.snapshots import Distinct, Intervals, Numbered, Single, Snapshots
 from ssdo.formats.demands.suspects import could_be_time, holds_dates, is_headed_as_time
 from ssdo.formats.text.columns import Columns
-from ssdo.formats.text.headings import COUNTERS, meaning_of
+from ssdo.formats.text.headings import meaning_of
+from ssdo.formats.text.words import HEADING
 
 # Headings of columns that count snapshots, from those that change least often.
 _SERIES = (
@@ -71,7 +72,7 @@ def _time_columns(columns: Columns) -> list[int]:
 def _series_columns(columns: Columns) -> list[int]:
     ranks = {}
     for at in columns.unused():
-        words = meaning_of(columns.heading(at)).words - COUNTERS - {"of"}
+        words = meaning_of(columns.heading(at)).words - HEADING.ids - {"of"}
         word = "hour" if words == {"hour", "day"} else "".join(sorted(words, reverse=True))
         if word in _SERIES and any(row.cell(at) for row in columns.sample):
             ranks[at] = _SERIES.index(word)

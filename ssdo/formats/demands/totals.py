@@ -9,16 +9,15 @@ from typing import NamedTuple
 from ssdo.errors import FileError
 from ssdo.formats.text.columns import Columns
 from ssdo.formats.text.fields import Values
-from ssdo.formats.text.headings import vocabulary, words_of
+from ssdo.formats.text.headings import words_of
 from ssdo.formats.text.table import TOTAL, Row
+from ssdo.formats.text.words import ROW
 
 _WHOLE = re.compile(
     rf"(.{{1,30}}[ _-])?({TOTAL.pattern})( ?\(.*)?|insgesamt|totaal|totale|\(all\)|any|\*|Σ|overall"
     r"|aggregated?|combined|(all|total)([ _-](classes|services|types|apps|protocols|traffic))?",
     re.IGNORECASE,
 )
-# Under these, a pivot table leaves the cell of a total empty.
-_CLASSES = vocabulary("class cos qos dscp type category service application app priority")
 _ROUNDING = 0.01  # the share by which a total may differ from the sum of its rounded parts
 
 _Place = tuple[int, int]  # a snapshot's key, and a pair
@@ -37,7 +36,7 @@ class Totals:
     def __init__(self, columns: Columns, survey: Mapping[int, Values]) -> None:
         self._columns, self._labels = columns, dict[int, set[str]]()
         for at in columns.unused():
-            values, is_class = survey.get(at, {}), _CLASSES & {*words_of(columns.heading(at))}
+            values, is_class = survey.get(at, {}), ROW.classes & {*words_of(columns.heading(at))}
             labels = {cell for cell in values if _WHOLE.fullmatch(cell) or (is_class and not cell)}
             if labels and len(values) > len(labels):
                 self._labels[at] = labels

@@ -14,9 +14,9 @@ from ssdo.formats.listing.unused import is_label
 from ssdo.formats.text.account import some
 from ssdo.formats.text.fields import Fields
 from ssdo.formats.text.headings import circuit_rank, role_of, words_of
-from ssdo.formats.text.neighbours import BACK
 from ssdo.formats.text.numerals import Numerals, readings
 from ssdo.formats.text.spelling import tidy
+from ssdo.formats.text.words import AMOUNT
 from ssdo.origin import Port, metric_rank
 
 _FORWARD = ("forward", "fwd", "ab", "az")
@@ -94,8 +94,8 @@ def _way(heading: str, of_ends: Container[str]) -> tuple[str, bool]:
     ends = {
         x for x in words if role_of(x) in ("source", "target") and (x.isalpha() or x in of_ends)
     }
-    marks = [word for word in words if word in BACK or word in _FORWARD or word in ends]
-    is_back = any(word in BACK or role_of(word) == "target" for word in marks[:1])
+    marks = [word for word in words if word in AMOUNT.back or word in _FORWARD or word in ends]
+    is_back = any(word in AMOUNT.back or role_of(word) == "target" for word in marks[:1])
     return " ".join(word for word in words if word not in marks), is_back
 
 

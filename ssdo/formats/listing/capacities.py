@@ -136,9 +136,9 @@ def declared_unit(graph: Mapping[str, Any]) -> Unit | None:
     return next(filter(None, (unit_named(graph[key]) for key in keys)), None)
 
 
-def without_nan(attributes: Mapping[str, str]) -> dict[str, str]:
+def without_nan(attributes: Mapping[str, Any]) -> dict[str, Any]:
     """Return the attributes that have a value. igraph writes NaN for one that a link lacks."""
-    return {key: text for key, text in attributes.items() if text.lower() != "nan"}
+    return {key: text for key, text in attributes.items() if str(text).lower() != "nan"}
 
 
 def _is_vague_speed(key: str, given: Mapping[str, Any]) -> bool:

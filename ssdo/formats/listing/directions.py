@@ -8,20 +8,14 @@ from ssdo.errors import InputError
 from ssdo.formats.text.account import Account, counted
 from ssdo.formats.text.headings import meaning_of
 from ssdo.formats.text.spelling import loosely
+from ssdo.formats.text.states import truth_of
+from ssdo.formats.text.words import DIRECTION
 
 _Ends = tuple[Hashable, Hashable]
 
-_ONE_WAY = {"directed", "oneway", "unidirectional", "unidir", "uni", "simplex"}
-_TWO_WAY = {"undirected", "twoway", "bidirectional", "bidirected", "bidir", "bi", "duplex"}
-_VALUES = dict.fromkeys([*_ONE_WAY, "forward"], True) | dict.fromkeys(
-    [*_TWO_WAY, "mutual", "both", "fullduplex"], False
+_VALUES = dict.fromkeys([*DIRECTION.one_way, "forward"], True) | dict.fromkeys(
+    [*DIRECTION.two_way, "mutual", "both", "fullduplex"], False
 )
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(
-    ("false", "no", "n", "0"), False
-)
-_BACKWARD = {"reverse", "backward", "back", "in", "inbound", "rx", "za", "ztoa", "ba", "btoa"}
-_SAYS_DIRECTION = {"direction", "dir", "directionality"}
-_MAY_SAY_DIRECTION = {"type", "kind", "mode"}
 _FLAGS = "say which with --directed (one way each) or --undirected"
 
 
@@ -29,13 +23,13 @@ _FLAGS = "say which with --directed (one way each) or --undirected"
 def _says_direction(key: str) -> bool:
     """Say whether an attribute may tell a link's direction."""
     words = meaning_of(key).words - {"is", "link", "edge"}
-    known = _ONE_WAY | _TWO_WAY | _SAYS_DIRECTION | _MAY_SAY_DIRECTION
+    known = DIRECTION.one_way | DIRECTION.two_way | DIRECTION.headings | DIRECTION.vague_headings
     return words in ({"one", "way"}, {"two", "way"}) or (len(words) == 1 and words <= known)
 
 
 def tells_direction(heading: str, cells: Iterable[str]) -> bool:
     """Say whether a column gives directions. One such as "type" does only if its cells do."""
-    is_plain = not meaning_of(heading).words & _MAY_SAY_DIRECTION
+    is_plain = not meaning_of(heading).words & DIRECTION.vague_headings
     return _says_direction(heading) and (is_plain or any(_word(cell) in _VALUES for cell in cells))
 
 
@@ -50,9 +44,11 @@ def stated_direction(attributes: Mapping[str, Any]) -> tuple[str, bool] | None:
         value = _word(text)
         if value in _VALUES:
             return key, _VALUES[value]
-        if value in _TRUTHS and words & (_ONE_WAY | _TWO_WAY | {"way"}):
-            return key, _TRUTHS[value] == bool(words & (_ONE_WAY | {"one"}))
-        if value in _BACKWARD and words & _SAYS_DIRECTION:
+        if (truth := truth_of(value)) is not None and words & (
+            DIRECTION.one_way | DIRECTION.two_way | {"way"}
+        ):
+            return key, truth == bool(words & (DIRECTION.one_way | {"one"}))
+        if value in DIRECTION.backward and words & DIRECTION.headings:
             raise InputError(
                 f"{key!r} is {text!r}, which may turn the row round; list each direction from its "
                 "source to its target"

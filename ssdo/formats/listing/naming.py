@@ -6,39 +6,12 @@ from typing import NamedTuple
 
 from ssdo.formats.listing.entries import Entry
 from ssdo.formats.text.fields import Fields, Key
-from ssdo.formats.text.headings import (
-    COUNTERS,
-    HISTORY,
-    circuit_rank,
-    role_of,
-    vocabulary,
-    words_of,
-)
+from ssdo.formats.text.headings import circuit_rank, role_of, words_of
 from ssdo.formats.text.numerals import readings
 from ssdo.formats.text.table import TOTAL
 from ssdo.formats.text.times import is_date
+from ssdo.formats.text.words import HEADING, LINK
 
-_PORTS = vocabulary("port interface intf intrfce int iface if ifname")
-_FAR = vocabulary("target dst dest destination to remote peer neighbor neighbour b z 2 far head")
-_PORT_PADDING = _FAR | vocabulary(
-    "name id index descr no number side end source src from local a 1 near out outgoing tail"
-)
-# These tell apart two links that have one port's name.
-_PLACES = vocabulary(
-    "slot card module chassis shelf fpc pic device router switch host hostname vlan subinterface "
-    "unit channel wavelength lambda lane"
-)
-_PARENTS = vocabulary(
-    "lag bundle parent aggregate aggregator aggregation master trunk bond lacp ae portchannel "
-    "channel etherchannel member memberof"
-)
-_OBSERVERS = vocabulary("lldp cdp fdp edp ndp arp snmp isis is-is ospf bgp bgp-ls ipv4 ipv6")
-_OBSERVED = vocabulary("protocol proto discovered discovery method via seen age ttl hold holdtime")
-_VIEWS = vocabulary(
-    "scenario snapshot version revision year quarter month week day hour period poll polled run "
-    "plan horizon layer data source"
-)
-_TAKEN = vocabulary("at time collected observed recorded captured seen updated when t")
 _EPOCH = re.compile(r"1[0-9]{9}([0-9]{3})?")  # seconds or milliseconds since 1970
 _MEDIUM = re.compile(r"(?i)base|sfp|^[0-9.]+ ?[gm]|^\D*$")  # a kind of port, and not its name
 _BUNDLE = re.compile(
@@ -67,7 +40,7 @@ def short_port(text: str) -> str:
 
 def is_port(heading: str) -> bool:
     words = {*words_of(heading)}
-    return bool(words & _PORTS) and words <= _PORTS | _PORT_PADDING
+    return bool(words & LINK.ports) and words <= LINK.ports | LINK.port_padding
 
 
 def marks_bundles(heading: str) -> bool:
@@ -76,7 +49,7 @@ def marks_bundles(heading: str) -> bool:
 
 def is_part_of_node(heading: str) -> bool:
     """Say whether a column may name a port, a card or the like."""
-    return bool({*words_of(heading)} & (_PORTS | _PLACES)) and not role_of(heading)
+    return bool({*words_of(heading)} & (LINK.ports | LINK.places)) and not role_of(heading)
 
 
 class Naming:
@@ -87,19 +60,19 @@ class Naming:
         keys = [key for key in fields.free() if fields.headings[key]]
         self.words = words = {key: {*words_of(fields.headings[key])} for key in keys}
         ports = [*filter(self._holds_ports, keys)]
-        far = [key for key in ports if words[key] & _FAR]
+        far = [key for key in ports if words[key] & LINK.far]
         near = [key for key in ports if key not in far]
         sides = enumerate((near[:1], far[:1] or near[1:2]))
         self._ports = [(end, key) for end, side in sides for key in side if self._is_name(key, end)]
         named = [key for key in keys if key not in ports and circuit_rank(fields.headings[key])]
-        self.ids = [key for key in named if words[key] <= COUNTERS]
+        self.ids = [key for key in named if words[key] <= HEADING.ids]
         self._circuits = [key for key in named if key not in self.ids and self._holds_circuits(key)]
-        self._places = [key for key in keys if words[key] & _PLACES and key not in ports]
+        self._places = [key for key in keys if words[key] & LINK.places and key not in ports]
         self.names = [*near[:1], *named]
-        self.parents = [key for key in keys if words[key] & _PARENTS and key not in ports]
-        self.observers = {key for key in keys if self._values(key) <= _OBSERVERS}
+        self.parents = [key for key in keys if words[key] & LINK.parents and key not in ports]
+        self.observers = {key for key in keys if self._values(key) <= LINK.observers}
         self.asides = {*ports, *self.ids, *self.observers}
-        self.asides |= {key for key in keys if words[key] & (_OBSERVED | HISTORY)}
+        self.asides |= {key for key in keys if words[key] & (LINK.observed | HEADING.history)}
 
     def _values(self, key: Key) -> set[str]:
         return {link.entry.cells(key).casefold() for link in self._links} - {""}
@@ -114,7 +87,7 @@ class Naming:
         return [(end, cell) for end, key in self._ports if (cell := link.entry.cells(key))]
 
     def _holds_circuits(self, key: Key) -> bool:
-        is_headed = circuit_rank(self._fields.headings[key]) > 1 or self.words[key] & COUNTERS
+        is_headed = circuit_rank(self._fields.headings[key]) > 1 or self.words[key] & HEADING.ids
         return bool(is_headed) and self._is_name(key, None)
 
     def _is_name(self, key: Key, end: int | None) -> bool:
@@ -139,13 +112,13 @@ class Naming:
 
     def is_view(self, key: Key) -> bool:
         """Say whether a column may tell when, or by what means, the network was listed."""
-        words, values = self.words[key] - COUNTERS, self._values(key)
+        words, values = self.words[key] - HEADING.ids, self._values(key)
         if key in self.observers or role_of(self._fields.headings[key]) == "time":
             return True
-        if words & _TAKEN and all(map(_EPOCH.fullmatch, values)):
+        if words & LINK.taken and all(map(_EPOCH.fullmatch, values)):
             return True
         is_dated = all(is_date(cell) and not readings(cell) for cell in values)
-        return is_dated or (bool(words) and words <= _VIEWS)
+        return is_dated or (bool(words) and words <= LINK.views)
 
     def is_whole(self, link: Listed, key: Key) -> bool:
         """Say whether a link is called a bundle or a total in one column."""

@@ -9,9 +9,9 @@ from itertools import islice
 from ssdo.errors import InputError
 from ssdo.formats.listing.naming import Listed, Naming, short_port
 from ssdo.formats.text.fields import Fields, Key
-from ssdo.formats.text.headings import HISTORY
 from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.states import Complain
+from ssdo.formats.text.words import HEADING
 
 
 def repeated(fields: Fields, links: Sequence[Listed], complain: Complain) -> set[int]:
@@ -67,7 +67,7 @@ class _Judge:
         """Refuse a table that lists links at several times, or as several protocols saw them."""
         for key in filter(self._naming.is_view, self._naming.words):
             again = [link for group in groups for link in self._in_other_view(group, key)[:1]]
-            history, is_most = self._naming.words[key] & HISTORY, 2 * len(again) >= count
+            history, is_most = self._naming.words[key] & HEADING.history, 2 * len(again) >= count
             if history:  # the day on which a cable was laid, or a row was last written
                 is_view = is_most and len(again) > 1 and bool(history & {"updated", "modified"})
             else:  # Rows with ids of their own may be cables that were laid on different days.

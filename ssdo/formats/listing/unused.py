@@ -7,8 +7,9 @@ from ssdo.formats.listing.entries import Entry
 from ssdo.formats.listing.naming import is_port, marks_bundles
 from ssdo.formats.listing.places import end_and_axis
 from ssdo.formats.text.fields import Fields, Key
-from ssdo.formats.text.headings import COUNTERS, circuit_rank, role_of, words_of
+from ssdo.formats.text.headings import circuit_rank, role_of, words_of
 from ssdo.formats.text.states import Complain, is_yes_no, truth_of
+from ssdo.formats.text.words import HEADING
 from ssdo.origin import metric_rank
 
 # The yes/no attributes that published formats define, none of which bears on a route: the Topology
@@ -24,7 +25,7 @@ _FIXED = ("REPETITA", "SNDlib", "SNDlib XML")  # These have no columns but their
 
 def is_label(heading: str) -> bool:
     """Say whether a column's numbers name or place something, and so measure nothing."""
-    is_counter = any(word in COUNTERS for word in words_of(heading)[-1:])
+    is_counter = any(word in HEADING.ids for word in words_of(heading)[-1:])
     return bool(is_counter or circuit_rank(heading) or is_port(heading) or end_and_axis(heading))
 
 

@@ -1,6 +1,7 @@
-"""Graphviz DOT, as Yates writes it, by the grammar at graphviz.org/doc/info/lang.html.
+"""Graphviz DOT, as in Yates's abilene.dot, by the grammar at graphviz.org/doc/info/lang.html.
 
-pydot's time doubles with each level of subgraphs, and it leaves their defaults to its caller.
+NetworkX needs pydot for it, whose time doubles with each level of subgraphs, and which leaves out
+their edges and the defaults.
 """
 
 import re
@@ -12,7 +13,6 @@ from typing import NamedTuple
 from ssdo import limits
 from ssdo.errors import FileError
 from ssdo.formats.listing.links import LinkList
-from ssdo.formats.text.documents import too_deep
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
 from ssdo.formats.text.units import BIT_RATE
@@ -147,7 +147,8 @@ class _Parser:
     def _block(self, scope: _Scope, depth: int) -> None:
         """Read statements in braces."""
         if depth > limits.MAX_NESTING:
-            raise too_deep(self._source, self._next.line)
+            fault = f"the nesting is past the limit of {limits.MAX_NESTING} levels"
+            raise _invalid(self._source, self._next.line, fault)
         self._expect("{")
         while not self._accept("}"):
             if keyword := self._accept("graph", "node", "edge"):

@@ -1,6 +1,7 @@
 """GML, as the Topology Zoo, NetworkX, igraph and yEd write it.
 
-NetworkX's parser refuses the Zoo's parallel links and igraph's NaN, and reads 1e9 as 1.
+NetworkX's parser refuses a published file with parallel links and no `multigraph 1`, such as Mark
+Newman's polblogs.gml. It also refuses igraph's NaN, and reads 1e9 as 1.
 """
 
 import html
@@ -9,10 +10,8 @@ from typing import NamedTuple
 
 from ssdo.formats.listing.capacities import declared_unit, without_nan
 from ssdo.formats.listing.links import LinkList
-from ssdo.formats.text.documents import too_deep
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import is_integer, whole_number
-from ssdo.limits import MAX_NESTING
 
 _TOKEN = re.compile(r'"[^"]*+"?|#.*|[\[\]\n]|[^\s"\[\]]+')
 _SYNTAX = ("source", "target", "key")
@@ -105,8 +104,6 @@ def _parsed(source: Source) -> _Block:
             cause = f"this is not valid GML ({wanted} should stand where {token!r:.20} does)"
             raise source.error(line, f"{cause}; mend it or export it again")
         elif token == "[":
-            if len(stack) > MAX_NESTING:
-                raise too_deep(source, line)
             stack[-1].blocks.append(block := _Block(key.lower(), line, {}, []))
             stack.append(block)
             key = ""

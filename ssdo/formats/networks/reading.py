@@ -7,9 +7,7 @@ from typing import Any
 from ssdo.errors import InputError
 from ssdo.formats.listing.links import LinkList
 from ssdo.formats.networks.dot import read_dot
-from ssdo.formats.networks.gexf import read_gexf
 from ssdo.formats.networks.gml import read_gml
-from ssdo.formats.networks.graphml import read_graphml
 from ssdo.formats.networks.link_table import read_link_table
 from ssdo.formats.networks.no_transit import with_named_nodes
 from ssdo.formats.networks.node_link import read_node_link
@@ -27,9 +25,7 @@ from ssdo.network import Network
 
 _READERS: dict[str, Callable[[Source], LinkList]] = {
     "JSON": read_node_link,
-    "GraphML": read_graphml,
     "GML": read_gml,
-    "GEXF": read_gexf,
     "DOT": read_dot,
     "REPETITA": read_graph,
     "SNDlib": read_sndlib,
@@ -72,6 +68,10 @@ def load_network(
     kind, account = format_of(source), source.account
     if kind in TABLES:
         links = read_link_table(table_of(source, "capacity"), capacity is not None)
+    elif kind in ("GraphML", "GEXF"):
+        from ssdo.formats.networks import xml_graphs  # NetworkX is slow to import
+
+        links = (xml_graphs.read_gexf if kind == "GEXF" else xml_graphs.read_graphml)(source)
     elif kind in _READERS:
         links = _READERS[kind](source)
     else:

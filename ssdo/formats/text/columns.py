@@ -139,17 +139,12 @@ class Columns:
         name = name or getattr(self._source.choices, choice)
         if name is None or name == NONE:
             return None
-        headings = [*map(_plain, self._headings())]
-        found = [at for at, heading in enumerate(headings) if heading == _plain(name)]
-        if not found and name.isascii() and name.isdigit() and 0 < int(name[:9]) <= self.width:
-            found = [int(name) - 1]
-        if len(found) != 1 or found[0] in self.used:
-            held = f"one of {some(self.headings, 8)}, or " if self.header else ""
-            raise self.error(
-                f"{flag(choice)} names {name!r:.40}, which is not one free column; give {held}a "
-                f"number from 1 to {self.width}"
-            )
-        return found[0]
+        try:
+            if (column := self.fields.key(name, choice)) in self.used:
+                raise InputError(f"{flag(choice)} names {name!r:.40}, which is not a free column")
+        except InputError as error:
+            raise self.error(str(error)) from None
+        return int(column)
 
     def formula(self, choice: str) -> Terms | None:
         """Return the columns that the user has asked to add or multiply, if any."""

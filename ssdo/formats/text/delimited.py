@@ -1,60 +1,66 @@
-"""CSV as spreadsheets and people save it: find the separator, and split the rows."""
+"""CSV as spreadsheets and people save it."""
 
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import dropwhile, islice
 
+from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import SAMPLE, Row, Table, is_header, is_marked
 
-_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
-_GAPS = re.compile(r"\s{2,}|\t"), re.compile(r"\s+")  # the first lets names hold single spaces
+_SEPARATORS = "\t;,| "  # In a line that has several, the first of these parts the cells.
+_GAPS = r"\s{2,}|\t", r"\s+"  # the first lets names hold single spaces
+_SNIFFED = 500  # characters of a line
 
 
 def delimited_table(source: Source, separator: str | None = None) -> Table:
-    lines = list(islice((line for _, line in source.lines() if line.strip()), SAMPLE))
-    hint = _HINT.fullmatch(lines[0]) if lines else None
-    chosen = separator or (hint[1] if hint and hint[1] in "\t;,| " else _separator(lines))
-    if not (separator or hint) and chosen in "\t " and (gap := _gap(lines, chosen)):
-        return Table(source, lambda: _aligned_rows(source, gap), chosen)
-    return Table(source, lambda: _rows(source, chosen), chosen)
+    chosen = separator or _separator(source)
+    table = Table(source, lambda: _rows(source, chosen), chosen)
+    if separator or chosen not in "\t " or _is_even(table):
+        return table
+    # Columns that were lined up by hand are parted by any run of tabs and spaces.
+    lined_up = (Table(source, partial(_lined_up, source, gap), chosen) for gap in _GAPS)
+    return next((each for each in lined_up if _is_even(each) and _is_list(each)), table)
 
 
-def _aligned_rows(source: Source, gap: re.Pattern[str]) -> Iterator[Row]:
-    return (Row(line, gap.split(text.strip())) for line, text in source.lines() if text.strip())
+def _is_even(table: Table) -> bool:
+    """Say whether all rows are as long as the first, and that has no gap among its headings."""
+    rows = _from_the_top(table)
+    return len({len(row.cells) for row in rows}) == 1 and all(rows[0].cells[1:-1])
 
 
-def _gap(lines: list[str], separator: str) -> re.Pattern[str] | None:
-    """Return what parts the columns, if they were lined up by hand with tabs and spaces.
+def _from_the_top(table: Table) -> list[Row]:
+    return [*dropwhile(lambda row: not is_header(row), table.sample)] or table.body()
 
-    That is so if it gives every row the same count of cells, and the `separator` does not.
-    """
-    rows = [line.rstrip("\n") for line in lines if not is_marked(line.strip())]
-    for gap in _GAPS:
-        split = [gap.split(row.strip()) for row in rows]
-        top = next((at for at, cells in enumerate(split[:5]) if is_header(Row(0, cells))), None)
-        own, widths = rows[top:], {len(cells) for cells in split[top:]}
-        if len(widths) != 1 or min(widths) < 2 or any('"' in row for row in own):
-            continue
-        plain = [row.split("\t") if separator == "\t" else row.split() for row in own]
-        counts = [len(cells) for cells in plain]
-        is_even = len({*counts}) == 1
-        if top is None:  # A matrix may have empty cells, so only three columns can be told.
-            is_aligned = (
-                not is_even and widths == {3} and len({bool(cells[0]) for cells in plain}) == 1
-            )
-        else:  # A row of a sound table may stop short, where it has columns to spare.
-            is_short = counts[0] == max(counts) == min(widths) > 3
-            is_aligned = not all(map(str.strip, plain[0][1:-1])) or not (is_even or is_short)
-        if is_aligned:
-            return gap
-    return None
+
+def _is_list(table: Table) -> bool:
+    """A matrix may have empty cells, which must not be closed up."""
+    first = _from_the_top(table)[0]
+    return is_header(first) or (len(first.cells) == 3 and not is_amount(first.cells[0]))
+
+
+def _lined_up(source: Source, gap: str) -> Iterator[Row]:
+    return (Row(line, re.split(gap, text.strip())) for line, text in source.lines() if text.strip())
+
+
+def _separator(source: Source) -> str:
+    """Each line has a vote, since a title or a second table need not look like the rest."""
+    sniffer, votes = csv.Sniffer(), Counter[str]()
+    sniffer.preferred = [*_SEPARATORS]
+    lines = (line.strip(" \n") for _, line in source.lines() if line.strip())
+    for line in islice(lines, SAMPLE):
+        with suppress(csv.Error):
+            votes[sniffer.sniff(line[:_SNIFFED], _SEPARATORS).delimiter] += not is_marked(line)
+    return max(_SEPARATORS, key=lambda each: votes.get(each, -1)) if votes else ","
 
 
 def _rows(source: Source, separator: str) -> Iterator[Row]:
-    reader, line = _reader((text for _, text in source.lines()), separator), 1
+    lines = (" ".join(text.split()) if separator == " " else text for _, text in source.lines())
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), 1
     try:
         for cells in reader:
             if cells and not (cells[0][:4].lower() == "sep=" and not any(cells[1:])):
@@ -63,26 +69,3 @@ def _rows(source: Source, separator: str) -> Iterator[Row]:
     except csv.Error as error:
         cause = f"the row cannot be split ({error}); check its quotation marks"
         raise source.error(line, cause) from None
-
-
-def _reader(lines: Iterable[str], separator: str) -> "csv.Reader":  # type: ignore[name-defined]
-    if separator == " ":
-        lines = (" ".join(line.split()) for line in lines)
-    else:
-        # Spaces after a closing quote are harmless, and strict mode would refuse them.
-        spaces = re.compile(rf'" +(?=[{re.escape(separator)}\n]|$)')
-        lines = (spaces.sub('"', line) if '" ' in line else line for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-
-
-def _separator(lines: list[str]) -> str:
-    """Return the separator that cuts the most lines into the same number of cells."""
-    lines = [line for line in lines if not is_marked(line)] or lines
-
-    def agreement(separator: str) -> int:
-        bare = (re.sub(r'"[^"]*"', "", line) for line in lines)
-        counts = Counter(line.count(separator) for line in bare)
-        return max((lines for count, lines in counts.items() if count), default=0)
-
-    best = max("\t;,|", key=agreement)
-    return best if 3 * agreement(best) > len(lines) or agreement(best) > 1 else " "

@@ -3,15 +3,9 @@
 from enum import Enum
 
 from ssdo.formats.text.fields import Fields, Key
-from ssdo.formats.text.headings import (
-    DESCRIPTIVE,
-    is_no_amount,
-    is_unit_of,
-    meaning_of,
-    vocabulary,
-    words_of,
-)
+from ssdo.formats.text.headings import is_no_amount, is_unit_of, meaning_of, words_of
 from ssdo.formats.text.units import RATE, SECONDS, VOLUME
+from ssdo.formats.text.words import AMOUNT, AMOUNTS, HEADING
 
 
 class Bearing(Enum):
@@ -22,47 +16,6 @@ class Bearing(Enum):
     OTHER = "an amount that may be meant, unless it is equal"
     CEILING = "a port's speed, which matters only if it is less"
     BACK = "the capacity of the way back"
-
-
-_COUNTS = vocabulary("count cnt qty quantity multiplicity parallel anzahl cantidad")
-_NUMBERS = vocabulary("number num no nr nb n size")
-_COUNT_PADDING = vocabulary("of in active up physical lag bundle total service g ge")
-_COUNTED = {
-    "capacity": vocabulary(
-        "circuit link member port interface cable line trunk wavelength wave lambda channel"
-    ),
-    "demand": vocabulary("circuit lsp tunnel instance copie"),
-}
-_SCALES = vocabulary("multiplier factor scale scaling")
-_WHOLES = vocabulary(
-    "total aggregate aggregated combined overall sum all bundle lag estimated scaled upscaled "
-    "normalized normalised extrapolated"
-)
-_NOUNS = {
-    "capacity": vocabulary("capacity cap bandwidth bw speed cir cdr pir shaper policer commit"),
-    "demand": vocabulary("demand demands traffic volume throughput"),
-}
-_VAGUE_NOUNS = vocabulary("rate load value amount size flow bandwidth bw")
-_PLAIN = vocabulary("link edge circuit flow data bit")
-# Beside a plain heading, these are what was measured, planned or set aside, and not the amount.
-_ASIDES = vocabulary(
-    "peak avg average mean median min minimum p percentile std stdev variance planned future "
-    "forecast projected upgrade target next previous last old prior growth change delta "
-    "threshold alert lost loss dropped drop drops error errors retransmitted mtu packet frame "
-    "burst buffer queue memory reserved allocated used cost rank year reference"
-)
-_ASIDES_OF = {
-    "capacity": vocabulary(
-        "traffic demand load usage utilization utilisation utilized utilised util throughput flow "
-        "volume measured carried free spare available avail remaining residual unreserved unused "
-        "headroom light propagation clock baud symbol"
-    ),
-    "demand": vocabulary("max maximum limit cap capacity speed cir pir committed guaranteed"),
-}
-_PHYSICAL = vocabulary("port interface if line high max maximum physical nominal installed member")
-BACK = vocabulary("reverse rev back backward return ba za bwd upstream uplink upload")
-_LIMITS = vocabulary("limit shaped shaping policed committed contracted line data")
-_FURTHER = vocabulary("additional extra added second secondary backup protect protection")
 
 
 def is_sampling(heading: str) -> bool:
@@ -83,16 +36,18 @@ def factor_kind(heading: str, of: str, amount: str) -> Bearing | None:
             return None  # the seconds between two readings
         if "sampled" in own:
             return Bearing.EACH
-        return Bearing.WITHIN if own & _WHOLES - {"total"} else Bearing.DOUBT
-    if words & _SCALES and words <= _SCALES | _NOUNS[amount]:
-        return Bearing.WITHIN if own & _WHOLES else Bearing.DOUBT
+        return Bearing.WITHIN if own & AMOUNT.wholes - {"total"} else Bearing.DOUBT
+    if words & AMOUNT.scales and words <= AMOUNT.scales | AMOUNTS[amount].nouns:
+        return Bearing.WITHIN if own & AMOUNT.wholes else Bearing.DOUBT
     if (things := _counted(heading)) is None:
         return None
     is_each = bool(own & {"per", "each"})
-    is_own = bool(things) and things <= own and (is_each or things <= _COUNTED[amount] | {"lane"})
-    if not (is_own or things <= _COUNTED[amount]):
+    is_own = (
+        bool(things) and things <= own and (is_each or things <= AMOUNTS[amount].counted | {"lane"})
+    )
+    if not (is_own or things <= AMOUNTS[amount].counted):
         return None
-    if own & _WHOLES or (kind == VOLUME and not is_each):
+    if own & AMOUNT.wholes or (kind == VOLUME and not is_each):
         return Bearing.WITHIN
     is_member = own & {"member", "port"} and things and things <= {"member", "port"}
     # A "link capacity" may be that of all its links together.
@@ -105,29 +60,33 @@ def _counted(heading: str) -> set[str] | None:
     """Return what a column counts, if it does. "circuit number" names one, and counts nothing."""
     ordered = words_of(heading)
     words = {*ordered}
-    nouns = {word for word in words - _COUNTS - _NUMBERS - _COUNT_PADDING if not word.isdigit()}
+    nouns = {
+        word
+        for word in words - AMOUNT.counts - AMOUNT.numbers - AMOUNT.count_padding
+        if not word.isdigit()
+    }
     things = {noun.removesuffix("s") for noun in nouns}
     if words in ({"lag", "size"}, {"bundle", "size"}, {"units"}, {"n"}):
         return set()
-    is_count = words & _COUNTS or things != nouns or (nouns and ordered[0] in ("num", "n"))
+    is_count = words & AMOUNT.counts or things != nouns or (nouns and ordered[0] in ("num", "n"))
     return things if is_count and not meaning_of(heading).unit else None
 
 
 def qualifiers(heading: str, amount: str) -> set[str]:
     """Return the words that set a heading apart from a plain one, such as "in" or "voice"."""
-    return {*words_of(heading)} - _NOUNS[amount] - _VAGUE_NOUNS - _PLAIN
+    return {*words_of(heading)} - AMOUNTS[amount].nouns - AMOUNT.vague_nouns - AMOUNT.plain
 
 
 def rival_kind(heading: str, of: str, amount: str) -> Bearing | None:
     """Return how a column bears on the `amount` under the heading `of`, if it is a second one."""
-    asides, own = _ASIDES | _ASIDES_OF[amount], qualifiers(of, amount)
+    asides, own = AMOUNT.asides | AMOUNTS[amount].asides, qualifiers(of, amount)
     is_aside = asides & {*words_of(heading)} and not asides & own
     if is_aside or not _is_amount(heading, of, amount) or factor_kind(heading, of, amount):
         return None
     if amount == "capacity":
         return _second_capacity(heading, of)
     unit, own_unit = meaning_of(heading).unit, meaning_of(of).unit
-    if own & _WHOLES or (words_of(heading) == ("bandwidth",) and not unit):
+    if own & AMOUNT.wholes or (words_of(heading) == ("bandwidth",) and not unit):
         return None
     is_restated = unit and own_unit and unit.size != own_unit.size
     return Bearing.OTHER if is_restated and qualifiers(heading, amount) <= own else Bearing.PART
@@ -141,29 +100,31 @@ def _is_amount(heading: str, of: str, amount: str) -> bool:
     if unit and own_unit:
         return unit.kind == own_unit.kind
     if unit:
-        return unit.kind == RATE or bool(words & _NOUNS[amount])
-    is_limit = amount == "capacity" and "rate" in words and words & (_LIMITS | BACK)
-    is_named = words & _NOUNS[amount] or words & {*words_of(of)} & _VAGUE_NOUNS or is_limit
+        return unit.kind == RATE or bool(words & AMOUNTS[amount].nouns)
+    is_limit = amount == "capacity" and "rate" in words and words & (AMOUNT.limits | AMOUNT.back)
+    is_named = (
+        words & AMOUNTS[amount].nouns or words & {*words_of(of)} & AMOUNT.vague_nouns or is_limit
+    )
     # "priority traffic" is traffic, and "traffic priority" is not.
-    return bool(is_named) and ordered[-1] not in DESCRIPTIVE | {"level", "unit", "units"}
+    return bool(is_named) and ordered[-1] not in HEADING.descriptive | {"level", "unit", "units"}
 
 
 def _second_capacity(heading: str, of: str) -> Bearing | None:
     ordered, own = words_of(heading), {*words_of(of)}
     words = {*ordered}
-    if words & BACK or ordered[-3:] in (("z", "to", "a"), ("b", "to", "a")):
+    if words & AMOUNT.back or ordered[-3:] in (("z", "to", "a"), ("b", "to", "a")):
         return Bearing.BACK
-    if words & _FURTHER:
+    if words & AMOUNT.further:
         return Bearing.PART
     if "raw" in own:  # the Topology Zoo's, whose LinkSpeed is the same in words
         return None if words == {"link", "speed"} else Bearing.OTHER
     if words and words <= {"in", "out", "rx", "tx", "max"}:  # what the link carries
         return None
-    if not words - _PLAIN - _PHYSICAL <= {"speed", "bandwidth", "bw", "rate"}:
+    if not words - AMOUNT.plain - AMOUNT.physical <= {"speed", "bandwidth", "bw", "rate"}:
         return Bearing.OTHER
-    if "capacity" in own or own & _WHOLES:  # which says more than a port's speed does
+    if "capacity" in own or own & AMOUNT.wholes:  # which says more than a port's speed does
         return Bearing.WITHIN
-    return Bearing.CEILING if words & _PHYSICAL else Bearing.OTHER
+    return Bearing.CEILING if words & AMOUNT.physical else Bearing.OTHER
 
 
 def _stem(heading: str) -> set[str]:

@@ -1,6 +1,5 @@
 """The one place that opens an input file, unpacks it and decodes its text."""
 
-import codecs
 import gzip
 import io
 import os
@@ -14,40 +13,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TypeAlias, cast
 
+from charset_normalizer import from_bytes
+
 from ssdo import limits
 from ssdo.errors import FileError, SsdoError
 from ssdo.formats.text.account import Account
-from ssdo.formats.text.choices import Choices, is_encoding
+from ssdo.formats.text.choices import Choices
 
 FileName: TypeAlias = str | os.PathLike[str]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", re.IGNORECASE)
-_ESCAPED = re.compile("[\udc80-\udcff]")
+_USUAL_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]  # With more, short files are garbled.
 _FENCE = re.compile(r"```\w*\s*")  # around text that was copied from a page
 _OPENING_BYTES, _PROBED_BYTES = 2**16, 2**20
 NOT_UNICODE = "text that is not Unicode is Windows-1252 (--encoding)"
-
-
-def _as_windows_byte(error: UnicodeError) -> tuple[str, int]:
-    """Read a byte that is not UTF-8 as Windows-1252, whose five gaps are left as in Latin-1."""
-    fault = cast(UnicodeDecodeError, error)
-    byte = bytes(fault.object[fault.start : fault.start + 1])
-    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), fault.start + 1
-
-
-codecs.register_error("ssdo-windows", _as_windows_byte)
-
-
-def as_windows_text(data: bytes) -> str:
-    """Return text in an unknown code page as it is read here."""
-    return data.decode("utf-8", "ssdo-windows")
+_SAVE_AS_TEXT = "save it as UTF-8, or name its encoding with --encoding"
 
 
 @dataclass(frozen=True)
@@ -123,24 +102,18 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """Yield each line with its number, as the file is read. Any line end becomes "\\n"."""
         encoding, number = self._encoding, 0
-        lenient = encoding == "utf-8" and not self.choices.encoding
-        errors = "surrogateescape" if lenient else "strict"
-        with self.open() as stream, io.TextIOWrapper(stream, encoding, errors) as text:
+        with self.open() as stream, io.TextIOWrapper(stream, encoding) as text:
             try:
                 while line := text.readline(limits.MAX_DOCUMENT_BYTES + 1):
                     number += 1
                     self._require_small(len(line), number)
                     if "\0" in line:
-                        raise self.error(number, "this is not text; save it as CSV or JSON")
-                    if lenient and not line.isascii() and _ESCAPED.search(line):
-                        line = as_windows_text(line.encode(errors="surrogateescape"))
-                        self.account.assume(NOT_UNICODE)
+                        raise self.error(number, f"this is not text; {_SAVE_AS_TEXT}")
                     if line.startswith("```") and _FENCE.fullmatch(line):
                         line = "\n"
                     yield number, line.replace("\ufeff", "").rstrip("\x1a")
             except UnicodeError:
-                cause = f"the text is not valid {encoding}; save it as UTF-8, or set --encoding"
-                raise self.error(None, cause) from None
+                raise self.error(None, f"this is not {encoding} text; {_SAVE_AS_TEXT}") from None
 
     def filled_lines(self) -> Iterator[tuple[int, str]]:
         """Yield the lines that are neither blank nor comments, stripped."""
@@ -155,35 +128,21 @@ class Source:
 
     @cached_property
     def _encoding(self) -> str:
-        head = self.head()
-        if marked := marked_encoding(head):
-            return marked
-        given = self.choices.encoding
-        if given and not _is_unicode(self.head(_PROBED_BYTES)):
-            return given
-        for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-            if 2 * zeros.count(0) > len(zeros):
-                return encoding
-        declared = _DECLARATION.match(head)
-        return declared[1].decode() if declared and is_encoding(declared[1].decode()) else "utf-8"
+        """What the user has given counts for a file that does not show itself as Unicode."""
+        head = self.head(_PROBED_BYTES)
+        head = head.rpartition(b"\n")[0] if len(head) == _PROBED_BYTES else head  # whole letters
+        best = from_bytes(head, cp_isolation=_USUAL_ENCODINGS, threshold=1.0).best()
+        found = best.encoding if best else "utf_8"
+        if self.choices.encoding and (not best or found == "cp1252" or head.isascii()):
+            return self.choices.encoding
+        if found == "cp1252":
+            self.account.assume(NOT_UNICODE)
+        return found
 
     def _require_small(self, size: int, line: int | None) -> None:
         if size > limits.MAX_DOCUMENT_BYTES:
             limit = limits.MAX_DOCUMENT_BYTES
             raise self.error(line, f"past the limit of {limit:,} bytes at a time; split it up")
-
-
-def marked_encoding(head: bytes) -> str | None:
-    """Return the encoding that a byte-order mark at the start of `head` stands for."""
-    return next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
-
-
-def _is_unicode(head: bytes) -> bool:
-    """Say whether a file shows itself as UTF-8, so that --encoding is meant for another one."""
-    try:
-        return not (b"\0" in head or codecs.getincrementaldecoder("utf-8")().decode(head).isascii())
-    except UnicodeError:
-        return False
 
 
 def natural_order(name: object) -> list[int | str]:

@@ -6,61 +6,36 @@ from functools import lru_cache
 
 from ssdo.errors import InputError
 from ssdo.formats.text.fields import Cells, Fields, Key, Values
-from ssdo.formats.text.headings import vocabulary, words_of
+from ssdo.formats.text.headings import words_of
 from ssdo.formats.text.times import is_date
+from ssdo.formats.text.words import STATE
 
 Complain = Callable[[int | None, str], InputError]
 
-# Cells are compared without their spaces. These say what they say under any heading.
-_PLAINLY_DOWN = vocabulary(
-    "down admindown linkdown shutdown offline outofservice inactive decommissioned retired "
-    "notinservice unavailable inaktiv inactif inactivo"
-)
-_PLAINLY_UNSURE = vocabulary(
-    "planned proposed underconstruction unbuilt notbuilt standby drained decommissioning"
-)
-_UP = vocabulary(
-    "up active enabled enable ok connected online live inservice inuse inproduction production "
-    "prod operational operating installed deployed built lit running working existing current "
-    "established full forwarding normal healthy good available commissioned provisioned approved "
-    "confirmed committed accepted completed complete valid upandrunning activated on is isnr"
-)
-_DOWN = _PLAINLY_DOWN | vocabulary(
-    "disabled disable errdisabled failed shut off oos notconnect notpresent lowerlayerdown "
-    "disconnected deactivated removed deleted cancelled canceled ceased"
-)
-_UNSURE = _PLAINLY_UNSURE | vocabulary(
-    "future pending ordered provisioning staged testing maintenance degraded dormant suspended "
-    "blocked blocking reserved spare backup init idle faulty broken"
-)
-_TRUTHS = dict.fromkeys(vocabulary("true t yes y 1 x"), True) | dict.fromkeys(
-    vocabulary("false f no n 0"), False
-)
-_PADDING = vocabulary(
-    "is link edge circuit cable line port interface if node device router service demand lsp "
-    "tunnel a b z local remote source target peer neighbor side end current flag code date at"
-)
-_OF_STATES = vocabulary("oper operational admin administrative physical phy protocol install ospf")
+_TRUTHS = dict.fromkeys(STATE.yes, True) | dict.fromkeys(STATE.no, False)
 # Headings that ask a question, and whether a row is in service if the answer is yes.
 _QUESTIONS = (
-    dict.fromkeys(_UP - {"current", "full", "on", "is", "committed", "working", "normal"}, True)
-    | dict.fromkeys(vocabulary("include included adminup operup alive usable reachable"), True)
-    | dict.fromkeys(_DOWN | {"exclude", "excluded", "decommission", "cease"}, False)
-    | dict.fromkeys(_PLAINLY_UNSURE | {"maintenance", "inmaintenance"}, None)
+    dict.fromkeys(
+        STATE.up - {"current", "full", "on", "is", "committed", "working", "normal"}, True
+    )
+    | dict.fromkeys(STATE.included, True)
+    | dict.fromkeys(STATE.down | {"exclude", "excluded", "decommission", "cease"}, False)
+    | dict.fromkeys(STATE.plainly_unsure | {"maintenance", "inmaintenance"}, None)
 )
-_WAYS = vocabulary("direction dir way trend stream")  # under which "down" is no state
 
 
 @lru_cache(maxsize=1024)
 def _kind(heading: str) -> str:
     """Return "status"; "state" for a heading with other uses too; a question; or else ""."""
-    words = [word for word in words_of(heading) if word not in _PADDING]
-    rest = {*words} - _OF_STATES
+    words = [word for word in words_of(heading) if word not in STATE.padding]
+    rest = {*words} - STATE.of_states
     if rest == {"status"} or (rest == {"state"} and len(words) > 1):
         return "status"
     if words and rest <= {"state", "stage", "phase", "condition", "lifecycle", "health", "status"}:
         return "operational" if words == ["operational"] else "state"
-    question = "".join(word for word in words_of(heading) if word not in _PADDING - {"service"})
+    question = "".join(
+        word for word in words_of(heading) if word not in STATE.padding - {"service"}
+    )
     return next((each for each in (question, "".join(words)) if each in _QUESTIONS), "")
 
 
@@ -92,16 +67,22 @@ def _in_service(cell: str, kind: str) -> bool | None:
         return (None if _TRUTHS[whole] else True) if means is None else means == _TRUTHS[whole]
     if whole in ("true", "false", "yes", "no"):
         return _TRUTHS[whole]
-    if whole in _UP or {*words} <= _UP:
+    if whole in STATE.up or {*words} <= STATE.up:
         return True
-    is_denied = words[0] == "not" and "".join(words[1:]) in _UP
-    return False if whole in _DOWN or is_denied or ("down" in words and len(words) < 4) else None
+    is_denied = words[0] == "not" and "".join(words[1:]) in STATE.up
+    return (
+        False if whole in STATE.down or is_denied or ("down" in words and len(words) < 4) else None
+    )
 
 
 def holds_states(heading: str, cells: Sequence[str]) -> bool:
     """Say whether a column's cells bear its heading out. "state" may hold TX, and "up" a speed."""
     kind, said = _kind(heading), {"".join(_plain(cell)) for cell in cells if cell}
-    known = said & (_UP | _DOWN | _UNSURE | {"upup", "updown", "downdown"}) - {"ok", "on", "is"}
+    known = said & (STATE.up | STATE.down | STATE.unsure | {"upup", "updown", "downdown"}) - {
+        "ok",
+        "on",
+        "is",
+    }
     if kind in _QUESTIONS:
         is_answered = said <= _TRUTHS.keys() or bool(said & _TRUTHS.keys() - {"0", "1"})
         is_dated = _QUESTIONS[kind] is False and any(map(is_date, cells))  # as under "deleted at"
@@ -112,16 +93,16 @@ def holds_states(heading: str, cells: Sequence[str]) -> bool:
 
 def _alarming(heading: str, cells: list[str]) -> list[str]:
     """Return the cells that speak of a row out of service, in a column that is no plain state."""
-    words, telling = {*words_of(heading)}, _PLAINLY_DOWN | _PLAINLY_UNSURE
+    words, telling = {*words_of(heading)}, STATE.plainly_down | STATE.plainly_unsure
     if words & {"status", "state"}:  # of something else, perhaps, which may well be switched off
-        telling |= (_DOWN | _UNSURE) - {"disabled", "disable", "off"}
+        telling |= (STATE.down | STATE.unsure) - {"disabled", "disable", "off"}
     openings = (re.split(" - |[:;,(]", cell[:80])[0] for cell in cells)
     found = (
         cell
         for cell, start in zip(cells, openings, strict=True)
         if "".join(_plain(start)) in telling
     )
-    return [] if words & _WAYS else list(found)
+    return [] if words & STATE.ways else list(found)
 
 
 class States:
@@ -144,7 +125,7 @@ class States:
             else:
                 unsure = _alarming(fields.headings[key], cells)
             if unsure and len({cell.casefold() for cell in values}) > 1:
-                value = min(unsure, key=lambda cell: "".join(_plain(cell)) not in _UNSURE)
+                value = min(unsure, key=lambda cell: "".join(_plain(cell)) not in STATE.unsure)
                 raise complain(
                     values[value],
                     f"{fields.name(key)} is {value!r:.40}, which may mean out of service; list "

@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime
-from functools import cached_property
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
+
+from dateutil import parser
 
 from ssdo.errors import InputError
 from ssdo.formats.text.headings import meaning_of
@@ -17,11 +19,8 @@ DAY = 86_400 * 10**6  # microseconds
 CLOCK = re.compile(r"(\d\d?):(\d\d)(:\d\d(?:[.,]\d+)?)? ?([ap]m)? ?(Z|[+-]\d\d(?::?\d\d)?)?", re.I)
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
-_DATE = re.compile(
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-    r"(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d\d?|[a-z]{3,9})[-/., ] ?(\d{1,4})(?:[T_:, -]+(.*))?",
-    re.IGNORECASE,
-)
+_ORDERS = {"dmy": (True, False), "mdy": (False, False), "ymd": (False, True)}  # day, year first
+_UNLIKELY_DAYS = datetime(4, 1, 1), datetime(8, 3, 2)  # which fill in what a text leaves out
 _COMPACT = re.compile(r"((?:19[7-9]|20\d)\d{5})((?:\d\d){0,3})")
 _SPREADSHEET_EPOCH = 25_569  # the day number of 1970-01-01
 _UNIT_WORDS = {
@@ -51,7 +50,6 @@ class Times:
         self.unit = source.choices.time_unit or _unit_in(heading)
         self._compact = not self.unit and all(map(_compact, sample))
         self._low, self._high, self._places = math.inf, -math.inf, 0
-        self._orders = {source.choices.date_order} if source.choices.date_order else set[str]()
 
     def microseconds(self, text: str) -> int:
         """Return a time since 1970. A date with no zone is in UTC."""
@@ -63,7 +61,7 @@ class Times:
             cure = "mend it, or if they are all seconds, say --time-unit s"
             raise InputError(f"the time {text!r:.40} is no date, unlike those above it; {cure}")
         if moment is None:
-            cure = "write 2024-01-31 14:05:00, or seconds"
+            cure = "write 2024-01-31 14:05:00+01:00, or seconds"
             raise InputError(f"the time {text!r:.40} is no date; {cure}")
         return _since_1970(moment)
 
@@ -83,44 +81,30 @@ class Times:
         return round(value * (scale * 1e6))
 
     def _moment(self, text: str) -> datetime | None:
-        text = re.sub(r" ?(UTC|GMT)(?=$|[+-])", "", text[:80])
-        with suppress(ValueError):
-            return datetime.fromisoformat(text)
-        if (match := _DATE.fullmatch(text)) and (days := _days(match)):
-            day = self._chosen(text, days)
-            with suppress(ValueError):
-                return datetime.fromisoformat(f"{day}T{_iso(match[5] or '')}")
-        return None
-
-    def _chosen(self, text: str, days: dict[str, date]) -> date:
-        if "" in days:
-            return days[""]
-        fitting = self._orders & days.keys() if self._orders else set(days)
-        if not fitting:
+        if len({*(found := _moments(text)).values()}) <= 1 and len(found) in (0, len(_ORDERS)):
+            return next(iter(found.values()), None)
+        if not (fitting := self._orders & found.keys()):
             raise InputError(
-                f"the date {text!r:.40} is not in the order {'/'.join(sorted(self._orders))} of "
-                "the others or of --date-order; write them all alike"
+                f"the date {text!r:.40} is not in the order of the others or of --date-order; "
+                "write them all alike"
             )
-        if len({days[order] for order in fitting}) > 1:
-            fitting &= self._shown_orders
-        if len({days[order] for order in fitting}) != 1:
+        if len({found[order] for order in fitting}) > 1:
             raise InputError(
                 f"the date {text!r:.40} has day and month in either order; say which with "
                 "--date-order dmy or mdy"
             )
-        self._orders = fitting
         if len(fitting) == 1:
             self._source.account.state(f"dates in the order {min(fitting)}")
-        return days[min(fitting)]
+        return found[min(fitting)]
 
     @cached_property
-    def _shown_orders(self) -> set[str]:
-        orders = {"dmy", "mdy", "ymd"}
+    def _orders(self) -> set[str]:
+        """Those that the user allows, or else that fit the dates from the first on."""
+        orders = {given} if (given := self._source.choices.date_order) else {*_ORDERS}
         for cell in self._cells():
-            if (match := _DATE.fullmatch(cell[:80])) and (days := _days(match)) and "" not in days:
-                orders &= days.keys()
-                if len(orders) <= 1:
-                    break
+            if len(orders) == 1:
+                break
+            orders = orders & _moments(cell).keys() or orders
         return orders
 
     def check(self, length: int) -> None:
@@ -151,14 +135,13 @@ def is_date(text: str) -> bool:
     """Say whether `text` is a date or a time of day, in any order."""
     if readings(text):
         return bool(_compact(text))
-    match = _DATE.fullmatch(text[:80])
-    return bool((match and _days(match)) or CLOCK.fullmatch(text) or _COMPACT.match(text))
+    return bool(CLOCK.fullmatch(text) or _COMPACT.match(text) or _moments(text))
 
 
 def time_of_day(text: str) -> int:
     """Return the microseconds from midnight UTC to a time such as 14:05 or 2:05 pm."""
-    with suppress(ValueError):
-        return _since_1970(datetime.fromisoformat(f"1970-01-01T{_iso(text)}"))
+    if moment := _moments(f"1970-01-01 {text}").get("ymd"):
+        return _since_1970(moment)
     raise InputError(f"the time {text!r:.40} is no time of day; write it like 14:05:00")
 
 
@@ -166,35 +149,40 @@ def _since_1970(moment: datetime) -> int:
     return round(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() * 1e6)
 
 
-def _iso(clock: str) -> str:
-    if not (match := CLOCK.fullmatch(clock)):
-        return clock or "00:00"
-    hour = int(match[1])
-    if match[4] and hour <= 12:
-        hour = hour % 12 + 12 * (match[4].lower() == "pm")
-    return f"{hour:02}:{match[2]}{match[3] or ''}{match[5] or ''}"
+@lru_cache(maxsize=4096)
+def _moments(text: str) -> dict[str, datetime]:
+    """Return what a whole date means under each order of day, month and year that it fits."""
+    with suppress(ValueError):
+        return dict.fromkeys(_ORDERS, datetime.fromisoformat(text))
+    # dateutil takes GMT+1 for an hour behind, and a zone's name for the machine's own or for none.
+    text, found = re.sub(r" ?(UTC|GMT)(?=[+-])", " ", text[:80]), {}
+    for order, flags in _ORDERS.items():
+        with suppress(ValueError, ArithmeticError):
+            info = parser.parserinfo(*flags)
+            one, other = (
+                parser.parse(text, info, default=x, tzinfos=_zone) for x in _UNLIKELY_DAYS
+            )
+            found |= {order: one} if one == other else {}
+    if not (parts := re.match(r"(?i)(?:[a-z]+,? )?(\d\d?)([-/. ])(\d\d?)[-/. ](\d+)", text)):
+        is_year_first = re.match(r"(?i)([a-z]+,? )?\d{4}", text)
+        only = found.get("ymd" if is_year_first else "dmy")
+        return dict.fromkeys(_ORDERS, only) if only else {}
+    # It also swaps the day and the month where the order that it is given does not fit.
+    places = dict(zip(_ORDERS, ((1, 3), (3, 1), (4, 3)), strict=True))
+    found = {
+        x: at
+        for x, at in found.items()
+        if (at.day, at.month) == tuple(map(int, parts.group(*places[x])))
+    }
+    if parts[2] == "." and "dmy" in found:  # nobody puts the month first between dots
+        found.pop("mdy", None)
+    return found
 
 
-def _days(match: re.Match[str]) -> dict[str, date]:
-    """Return the day under each order that gives one. The key is "" where the form tells."""
-    parts = [match[1], match[3], match[4]]
-    if len(parts[0]) == 4 and parts[0].isdigit():
-        orders = {"": "ymd"}
-    elif not "".join(parts).isdigit():
-        orders = {"": "dmy" if parts[0].isdigit() else "mdy"}
-    else:
-        orders = {order: order for order in ("dmy", "mdy", "ymd")}
-    days = {}
-    for key, order in orders.items():
-        year, month, day = (parts[order.index(letter)] for letter in "ymd")
-        with suppress(ValueError):
-            number = int(month) if month.isdigit() else MONTHS.index(month[:3].lower()) + 1
-            century = 0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000
-            if len(year) in (2, 4) and len(day) <= 2:
-                days[key] = date(century + int(year), number, int(day))
-    if match[2] == "." and "dmy" in days:  # nobody puts the month first between dots
-        days.pop("mdy", None)
-    return days
+def _zone(name: str | None, offset: int | None) -> int | None:
+    if name and offset is None:
+        raise ValueError(f"{name} is the name of several zones")
+    return offset
 
 
 def _compact(text: str) -> datetime | None:

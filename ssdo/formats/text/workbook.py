@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook as tables. openpyxl reads them, once they are known to be safe.
+"""The sheets of an .xlsx workbook as tables. openpyxl reads them.
 
 It keeps a cell's error, such as #DIV/0!, where the faster python-calamine gives an empty cell,
 which a matrix would take for no demand.
@@ -6,7 +6,6 @@ which a matrix would take for no demand.
 
 import datetime
 import io
-import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,20 +13,19 @@ from functools import partial
 from typing import Any
 
 import openpyxl
-from openpyxl.utils import column_index_from_string, get_column_letter
+from openpyxl.utils import get_column_letter
 
 from ssdo import limits
 from ssdo.formats.text.account import some
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.choices import flag
-from ssdo.formats.text.documents import scan_xml
 from ssdo.formats.text.number_formats import shown
 from ssdo.formats.text.numerals import Uncalculated, is_zero
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Row, Table, as_cell
 from ssdo.formats.text.units import split_amount
 
-_LAST_ROW = 2**20  # as in Excel
+_SPRAWLING = "a sheet is past the limit on empty cells and repeated text; delete stray cells"
 _MOST_REPEATS = 16
 
 
@@ -62,34 +60,49 @@ def _has_data(table: Table) -> bool:
 
 def _sheets(source: Source) -> tuple[dict[str, Table], set[str]]:
     """Return the sheets that hold anything, and the names of the hidden ones."""
-    data, tables = source.whole(), {}
+    data, tables = io.BytesIO(source.whole()), {}
     with source.damage_reported("workbook"):
-        # Cells may share a string, and sheets their cells, so the size is no bound on the text.
-        size, is_uncalculated = _inspected(source, data)
+        size = sum(each.file_size for each in zipfile.ZipFile(data).infolist())
+        if size > limits.MAX_WORKBOOK_BYTES:
+            limit = f"{limits.MAX_WORKBOOK_BYTES:,} bytes"
+            raise source.error(None, f"unpacked, it is past the limit of {limit}; save it as CSV")
+        # Cells may be far apart, or share a string, so the size is no bound on the table.
         budget = _MOST_REPEATS * size + limits.MAX_EMPTY_CELLS
-        load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
-        book = load(io.BytesIO(data), data_only=True)
-        formulas = load(io.BytesIO(data)) if is_uncalculated else None
+        load = partial(openpyxl.load_workbook, data, read_only=True, keep_links=False)
+        book, formulas = load(data_only=True), load()
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some programs state them wrongly
-            rows = []
-            for line, cells in enumerate(sheet.rows, 1):
+            rows, computed = [], defaultdict[int, list[Row]](list)
+            for each in sheet, formulas[sheet.title]:
+                each.reset_dimensions()  # some programs state them wrongly
+            pairs = zip(sheet.rows, formulas[sheet.title].rows, strict=True)
+            for line, (cells, typed) in enumerate(pairs, 1):
                 row = Row(line, [*map(_text, cells)])
                 if (budget := budget - 1 - len(cells) - sum(map(len, row.cells))) < 0:
-                    cause = "its cells repeat far more text than it stores; save it as CSV"
-                    raise source.error(line, cause)
+                    raise source.error(line, _SPRAWLING)
+                for at in (at for at, cell in enumerate(typed) if cell.data_type == "f"):
+                    if cells[at].value is None and cells[at].data_type == "n":
+                        raise source.error(line, _uncalculated(row, at).error())
+                    computed[at].append(row)
                 rows += [row] * bool(row.filled)
-            if formulas:
-                _mark_uncalculated(formulas[sheet.title], rows)
+            # A program that cannot calculate stores 0, and asks for that to be done on loading.
+            for at, own in computed.items() if book.calculation.fullCalcOnLoad else ():
+                if all(is_zero(split_amount(row.cell(at))[0]) for row in own):
+                    for row in own:
+                        row.cells[at] = _uncalculated(row, at)
             if rows:
                 tables[sheet.title] = Table(source, _squared(source, rows).__iter__)
     return tables, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
 
 
+def _uncalculated(row: Row, column: int) -> Uncalculated:
+    return Uncalculated(f"cell {get_column_letter(column + 1)}{row.line}")
+
+
 def _squared(source: Source, rows: list[Row]) -> list[Row]:
     """Return `rows` at one width, without the empty columns to the left."""
     width = max(len(row.cells) for row in rows)
-    _require_compact(source, width * len(rows), sum(row.filled for row in rows))
+    if width * len(rows) > limits.MAX_EMPTY_CELLS + _MOST_REPEATS * sum(row.filled for row in rows):
+        raise source.error(None, _SPRAWLING)
     left = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
     return [Row(row.line, (row.cells + [""] * (width - len(row.cells)))[left:]) for row in rows]
 
@@ -100,81 +113,3 @@ def _text(cell: Any) -> str:
         value = value.date()
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return shown(value, cell.number_format) if is_number else as_cell(value)
-
-
-def _mark_uncalculated(sheet: Any, rows: list[Row]) -> None:
-    """Mark the formulas of each column in which all are 0. `sheet` has them, and `rows` values.
-
-    A program that cannot calculate stores 0, and asks for the workbook to be calculated on loading.
-    """
-    sheet.reset_dimensions()
-    by_line, formulas = {row.line: row for row in rows}, defaultdict[int, list[Row]](list)
-    for line, cells in enumerate(sheet.rows, 1):
-        for at in (at for at, cell in enumerate(cells) if cell.data_type == "f"):
-            formulas[at] += [by_line[line]] if line in by_line else []
-    for at, own in formulas.items():
-        if all(is_zero(split_amount(row.cell(at))[0]) for row in own):
-            for row in own:
-                row.cells[at] = Uncalculated(f"cell {get_column_letter(at + 1)}{row.line}")
-
-
-def _require_compact(source: Source, area: int, filled: int) -> None:
-    if area > limits.MAX_EMPTY_CELLS + 16 * filled:
-        raise source.error(
-            None,
-            f"a sheet is past the limit of {limits.MAX_EMPTY_CELLS:,} empty cells; delete the "
-            "stray cells far from the table",
-        )
-
-
-def _inspected(source: Source, data: bytes) -> tuple[int, bool]:
-    """Return the unpacked size, and whether it has formulas and asks for them to be calculated.
-
-    Refuse what would cost openpyxl more, or be read as empty.
-    """
-    archive, cells = zipfile.ZipFile(io.BytesIO(data)), _Cells(source)
-    if (size := sum(each.file_size for each in archive.infolist())) > limits.MAX_WORKBOOK_BYTES:
-        limit = f"{limits.MAX_WORKBOOK_BYTES:,} bytes"
-        raise source.error(None, f"unpacked, it is past the limit of {limit}; save it as CSV")
-    for member in archive.infolist():
-        part = archive.read(member)
-        if member.filename.lower().endswith((".xml", ".rels")) or b"<?xml" in part[:9]:
-            scan_xml(source, part, cells.start, cells.end, cells.add_text)
-    return size, cells.has_formulas and cells.wants_calculation
-
-
-class _Cells:
-    """Follows the cells of the sheets as they are scanned."""
-
-    def __init__(self, source: Source) -> None:
-        self._source, self._area, self._count, self._column, self._row = source, 0, 0, 0, 0
-        self._tag, self._cell, self._unsolved = "", "", False
-        self.has_formulas = self.wants_calculation = False
-
-    def start(self, tag: str, attributes: dict[str, str], _: int) -> None:
-        self._tag = tag
-        if tag == "row":
-            self._column, before, self._row = 0, self._row, int(float(attributes.get("r", 0)))
-            if self._row > _LAST_ROW:
-                raise ValueError(f"it has a row {self._row}")
-            self._area += max(self._row - before, 0)
-        elif tag == "c" and (place := re.match("[A-Z]+", attributes.get("r", ""))):
-            before, self._column = self._column, column_index_from_string(place[0])
-            self._area, self._count = self._area + abs(self._column - before), self._count + 1
-            self._cell = attributes["r"] * (attributes.get("t") != "str")  # text may be empty
-            _require_compact(self._source, self._area, self._count)
-        elif tag == "f":
-            self._unsolved, self.has_formulas = bool(self._cell), True
-        elif tag == "calcpr":
-            given = {key.lower(): value for key, value in attributes.items()}
-            self.wants_calculation = given.get("fullcalconload") in ("1", "true")
-
-    def add_text(self, text: str) -> None:
-        self._unsolved &= self._tag != "v"
-
-    def end(self, tag: str) -> None:
-        if tag != "c":
-            return
-        if self._unsolved:
-            raise self._source.error(self._row, Uncalculated(f"cell {self._cell:.12}").error())
-        self._cell = ""
