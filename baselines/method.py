@@ -80,9 +80,6 @@ class Method(ABC):
     def adapt(self, paths: PathSet) -> None:  # noqa: B027
         """Index the paths that `route` is about to get. They change when links fail."""
 
-    def limit_solver(self, seconds: float) -> None:  # noqa: B027
-        """Give an LP solver this long for the next matrix, in place of the setting's limit."""
-
     @abstractmethod
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         """Return one split ratio for each of `paths`, or a Routing, Solution or Answer.

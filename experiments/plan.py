@@ -119,8 +119,6 @@ class Study:
     optimum: MethodSpec | None  # the reference; without it, or where it fails, `bound` is
     bound: MethodSpec
     repeats: int = 1  # of a solve that takes under a second; the median counts
-    race: tuple[str, ...] = ()  # LP methods whose solver is stopped once it has clearly lost
-    race_seconds: float = 1.0  # which it never has before this
     exact: tuple[MethodSpec, ...] = ()  # methods whose own rows give the reference
     sampled: bool = False  # whether the scale, and not the user, chose how many snapshots
     edge_lp: MethodSpec | None = None  # stands in for `optimum` where paths are not listed

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import math
 import re
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -16,11 +15,10 @@ from experiments.folder.record import describe, machine_key
 from experiments.folder.rows import Row, make_row, with_reference
 from experiments.instances.loading import Instance, load_instance
 from experiments.instances.scaling import at_load
-from experiments.instances.scenarios import Case, Cases
+from experiments.instances.scenarios import Cases
 from experiments.measurement.budget import untried
 from experiments.measurement.hardness import FIXED, Gauge
-from experiments.measurement.isolation import Outcome, Worker
-from experiments.measurement.optima import is_optimum
+from experiments.measurement.isolation import Worker
 from experiments.measurement.processes import fork_server
 from experiments.measurement.references import References
 from experiments.plan import MethodSpec, Plan, Scenario, Study, Topology, snapshot_count
@@ -30,7 +28,6 @@ from ssdo import AllPaths, SsdoError
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import digest, write_text
 
-_RACE_MARGIN = 2  # times vary, so an LP has lost only at this multiple of the fastest
 Say = Callable[[str], None]
 
 
@@ -118,7 +115,6 @@ class _Sweep:
         self._references = References(instance, plan.seed, notify)
         self._machine = machine_key()
         self._rows: dict[tuple[Scenario, int, str], Row] = {}
-        self._fastest: dict[tuple[Scenario, int], float] = {}
         self._missed: list[tuple[Scenario, int]] = []  # stored rows that the worker never made
 
     def run(self, study: Study) -> None:
@@ -187,8 +183,6 @@ class _Sweep:
             method.key,
             study.limits,
             study.repeats,
-            study.race,
-            study.race_seconds,
             study.optimum and study.optimum.key,
             study.bound.key,
             self._machine,
@@ -212,7 +206,7 @@ class _Sweep:
                 if missed := [each for each in missed if scenario.unseen or each[0] == scenario]:
                     cases = (self._cases.make(*each, follows) for each in missed)
                     worker.catch_up(cases, study.limits.seconds)
-                outcome = self._measure(study, method, worker, case, point)
+                outcome = worker.measure(case, study.limits.seconds, study.repeats)
                 if method in study.exact and not (
                     scenario.blind or scenario.unseen or scenario.group_size
                 ):
@@ -227,25 +221,7 @@ class _Sweep:
             row |= {"key": key, "case": references.key(case)}
             self._store.add(key, row)
         self._rows[scenario, snapshot, method.name] = row
-        racing = method.name in study.race and "solver_seconds" in row and method.is_exact_lp
-        if racing and is_optimum(row["score"], row.get("upper_bound", row.get("lower_bound"))):
-            self._fastest[point] = min(row["seconds"], self._fastest.get(point, math.inf))
         return row
-
-    def _measure(
-        self,
-        study: Study,
-        method: MethodSpec,
-        worker: Worker,
-        case: Case,
-        point: tuple[Scenario, int],
-    ) -> Outcome:
-        limit = study.limits.seconds
-        if method.name not in study.race or limit is None:
-            return worker.measure(case, limit, study.repeats)
-        # An LP has lost once its solver alone is slower than the best whole call.
-        lost = max(study.race_seconds, _RACE_MARGIN * self._fastest.get(point, math.inf))
-        return worker.measure(case, limit, study.repeats, solver_limit=min(limit, lost))
 
     def _save_curve(self, method: MethodSpec, curve: Sequence[Checkpoint]) -> None:
         if curve and "start" not in method.config:

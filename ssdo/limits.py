@@ -5,7 +5,6 @@ from ssdo.errors import TooLargeError
 MAX_NODES = 20_000
 MAX_PATHS_PER_PAIR = 4_096
 MAX_HOPS = 2**31 - 1  # over all explicit paths, which are indexed by 32-bit integers
-MAX_NESTING = 64
 MAX_SNAPSHOTS = 100_000_000
 MAX_TRACE_BYTES = 2**40  # one NumPy array
 MAX_DOCUMENT_BYTES = 2**30  # a file read whole, or one line of a streamed file, once unpacked

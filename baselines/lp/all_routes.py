@@ -29,9 +29,6 @@ class _EveryRouteLp(LpMethod):
         self.route(all_paths(Network.from_matrix(np.ones((3, 3)))), np.eye(3, k=1))
         self._time_limit, self._memory_limit = setting.time_limit, setting.memory_limit
 
-    def limit_solver(self, seconds: float) -> None:
-        self._time_limit = seconds
-
     def _route(self, paths: PathSet, demand: FloatArray) -> Answer:
         routes = _every_route(paths)
         if not (demand.any() and np.isfinite(routes.network.capacity).any()):

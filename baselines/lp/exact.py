@@ -74,9 +74,6 @@ class LpAll(LpMethod):
     def adapt(self, paths: PathSet) -> None:
         self.router.index(paths.explicit())
 
-    def limit_solver(self, seconds: float) -> None:
-        self.router = replace(self.router, time_limit=seconds)
-
     def close(self) -> None:
         gurobi.release()
 

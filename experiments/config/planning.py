@@ -112,8 +112,6 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         optimum,
         catalogue.method("ssdo-plus", **_NO_WISHES | top["bound"]),
         own.get("repeats", 1),
-        tuple(own.get("race", ())),
-        own.get("race_seconds", Study.race_seconds),
         exact,
         sampled=top["snapshots"] is None,
         edge_lp=edge_lp

@@ -27,8 +27,6 @@ _STUDY = (
     "snapshots",
     "reference",
     "repeats",
-    "race",
-    "race_seconds",
 )
 _REFERENCE = re.compile(r"""\$\{\s*(?:oc\.[\w.]+:\s*['"]?)?([\w./@\[\]-]+)""")
 _ANCHOR = re.compile(r"([\w-]+):\s+&")

@@ -90,14 +90,7 @@ class Worker:
         for case in cases if self._follows else {x.tracked: x for x in cases if x.tracked}.values():
             self.measure(case, time_limit)
 
-    def measure(
-        self,
-        case: Case,
-        time_limit: float | None,
-        repeats: int = 1,
-        solver_limit: float | None = None,
-    ) -> Outcome:
-        """With a `solver_limit`, the `time_limit` is for all that the method does besides."""
+    def measure(self, case: Case, time_limit: float | None, repeats: int = 1) -> Outcome:
         if case.past is not None and not len(case.past):
             return Outcome("unavailable", _NO_PAST)
         if self._process is None and self._unprepared is None:
@@ -108,16 +101,13 @@ class Worker:
         shown = case.shown
         before = self._installed.pop(case.tracked, None) if case.tracked else None
         if case.past is None:
-            request = ("route", shown.failed, shown.demand, case.previous, repeats, solver_limit)
-            request += (before is not None,)
+            request = ("route", shown.failed, shown.demand, case.previous, repeats, bool(before))
         else:  # the worker can fetch the past, and is sent nothing else
             request, self._traces["past"] = ("forecast", shown.failed, len(case.past)), case.past
-        wall_limit = time_limit and time_limit + (solver_limit or 0.0)
-        time_limit = solver_limit or time_limit
         try:
-            answer, seconds = self._call(request, self._limits.prepare_seconds, wall_limit)
-            if wall_limit is not None and seconds > wall_limit:
-                raise _Failed("timeout", f"no answer within {wall_limit:.4g} s")
+            answer, seconds = self._call(request, self._limits.prepare_seconds, time_limit)
+            if time_limit is not None and seconds > time_limit:
+                raise _Failed("timeout", f"no answer within {time_limit:.4g} s")
         except _Failed as failure:
             return Outcome(failure.args[0], failure.args[1], time_limit)
         if answer.notice:

@@ -143,15 +143,12 @@ class _Host:
         demand: FloatArray,
         previous: FloatArray | None,
         repeats: int,
-        solver_limit: float | None,
         goes_on: bool = False,
     ) -> tuple[Answer, float]:
         """A method that follows first routes `previous`, unless it `goes_on` from its own last."""
         is_same = self._failed is not None and np.array_equal(failed, self._failed)
         goes_on = goes_on and is_same and self.method.follows
         self._use(failed)
-        if solver_limit:
-            self.method.limit_solver(solver_limit)
         times: list[float] = []
         inside: list[float] = []
         result = None

@@ -119,30 +119,12 @@ def convergence(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
 
 
 def hot_start(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
-    is_stopped = rows["method"].str.contains("@[0-9.]")
-    whole = rows[~is_stopped]
-    if len(whole):
-        yield summaries.mlu_table(f"{name}_mlu", whole)
-        yield summaries.time_table(f"{name}_time", whole)
-        caption = "Starts from DOTE-m's routing, whose time counts, beside SSDO from cold."
-        yield from mlu_bars(f"{name}_mlu", caption, whole)
-        yield from time_bars(f"{name}_time", caption, whole)
-    if budgets := in_order(rows["method"][is_stopped]):
-        yield _early_by_budgets(f"{name}_early", rows, budgets)
-    else:
-        yield from _early_by_history(f"{name}_early", rows)
-
-
-def _early_by_budgets(name: str, rows: pd.DataFrame, budgets: list[str]) -> Table:
-    seeds = most_seeds(rows)
-    body = [
-        [title, str(snapshot), *(cell(each[each["method"] == x], MLU, seeds) for x in budgets)]
-        for title, own in settings(rows[rows["method"].isin(budgets)])
-        for snapshot, each in own.groupby("snapshot")
-    ]
-    header = ["topology", "snapshot", *(look(method).title for method in budgets)]
-    caption = "Normalised MLU when the solve that follows the start is stopped early."
-    return Table(name, caption, header, body)
+    yield summaries.mlu_table(f"{name}_mlu", rows)
+    yield summaries.time_table(f"{name}_time", rows)
+    caption = "Starts from DOTE-m's routing, whose time counts, beside SSDO from cold."
+    yield from mlu_bars(f"{name}_mlu", caption, rows)
+    yield from time_bars(f"{name}_time", caption, rows)
+    yield from _early_by_history(f"{name}_early", rows)
 
 
 def _early_by_history(name: str, rows: pd.DataFrame) -> Iterator[Table]:

@@ -64,7 +64,7 @@ def naming_of(record: Mapping[str, Any], selection: Selection) -> Naming:
         )
         for method in dict.fromkeys([*shown, *methods])
     }
-    return Naming(looks, selection.topology_labels, selection.methods, selection.topologies)
+    return Naming(looks, selection.topology_labels, selection.methods)
 
 
 def _title(record: Mapping[str, Any], selection: Selection, method: str) -> str:

@@ -100,10 +100,7 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     width = len(header) if lps else 3
     yield Table(name, caption, header[:width], [row[:width] for row in body])
     if lps:
-        caption = (
-            "Median time of each LP's whole call. A timeout is the limit or a lost race, and an "
-            "inaccurate LP missed SSDO+'s gap."
-        )
+        caption = "Median time of each LP's whole call. An inaccurate one missed SSDO+'s gap."
         yield method_table(f"{name}_lps", caption, lps, TIME).transposed("instance")
         yield _plot(name, plus, groups)
     if len(others := rows[~(is_lp(rows["method"]) | rows["method"].isin(_ours(rows)["method"]))]):

@@ -39,7 +39,6 @@ class Naming(NamedTuple):
     looks: Mapping[str, Look] = {}
     topologies: Mapping[str, str] = {}
     chosen_methods: Sequence[str] = ()  # by the user, whose choice and order every figure keeps
-    chosen_topologies: Sequence[str] = ()
 
 
 # Okabe and Ito's colours, which the paper's methods have, and then Paul Tol's.

@@ -1,5 +1,6 @@
 """Read shared-risk groups: a table with a row for each cable, circuit or node of each group."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -10,7 +11,6 @@ from ssdo.formats.tables import plain_table
 from ssdo.formats.text.account import Account, counted, some
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.headings import circuit_rank, meaning_of
-from ssdo.formats.text.lists import Lists
 from ssdo.formats.text.source import FileName, Source
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import Row, Table, is_marked
@@ -59,8 +59,7 @@ def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Mem
     names.mentions = lambda: (row.cell(at) for row in rows for at in columns[1:4] if at is not None)
     groups: dict[str, set[tuple[int, str]]] = {}
     spellings: dict[str, str] = {}
-    named = () if (at := columns.group) is None else (row.cell(at) for row in rows)
-    lists = Lists(named, source.account)
+    named = set() if (at := columns.group) is None else {tidy(row.cell(at)) for row in rows}
     for row in rows:
         try:
             if any(row.cells[len(header.cells) :]):
@@ -69,7 +68,7 @@ def load_groups(file: FileName, network: Network, choices: Choices) -> tuple[Mem
             name, links = _member(circuits, names, members)
             own = [name]
             if columns.group is not None:
-                own = [_group_name(each, spellings) for each in lists.names_in(group)]
+                own = [_group_name(each, spellings) for each in _listed(group, named)]
         except InputError as error:
             raise source.error(row.line, error) from None
         for name in own:
@@ -236,6 +235,18 @@ class _Circuits:
                 "source and destination"
             )
         return links[0]
+
+
+def _listed(cell: str, cells: set[str]) -> list[str]:
+    """Return the groups in a cell. Codes such as 101 may have commas or spaces between them."""
+    are_codes = re.fullmatch(r"[0-9\s,/+&]+|[\w-]*[0-9](, ?[\w-]*[0-9])+", cell)
+    names = [tidy(name) for name in re.split(r"[\s,/+&]" if are_codes else r"[;|\n]", cell)]
+    for name in names:
+        parts = {*re.split(r"[\s/+&]+", name)}
+        if "," in name or (len(parts) > 1 and parts <= cells):
+            cure = "part a list with semicolons, and keep commas out of names"
+            raise InputError(f"{name!r:.40} could be one name or a list; {cure}")
+    return [*filter(None, names)] or [""]
 
 
 def _group_name(name: str, spellings: dict[str, str]) -> str:

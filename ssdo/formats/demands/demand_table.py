@@ -17,7 +17,6 @@ from ssdo.formats.demands.records import Records
 from ssdo.formats.demands.snapshots import Intervals
 from ssdo.formats.demands.suspects import Suspects
 from ssdo.formats.demands.timeline import snapshots_of
-from ssdo.formats.demands.totals import Totals
 from ssdo.formats.listing.directions import stated_direction, tells_direction
 from ssdo.formats.names import NodeNames
 from ssdo.formats.text.amounts import Amounts
@@ -56,7 +55,7 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
     measure, snapshots = _measure(columns, terms, amounts), snapshots_of(columns, demand)
     survey = columns.fields.survey((row.line, row.cell) for row in columns.chosen())
     states = States(columns.fields, survey, source.error)
-    suspects, totals = Suspects(columns, survey), Totals(columns, survey)
+    suspects = Suspects(columns, survey)
     names.mentions = lambda: (row.cell(at) for row in table.rows() for at in (start, end))
 
     def records() -> Iterator[tuple[int, int, float]]:
@@ -73,16 +72,13 @@ def read_demand_table(table: Table, order: RowOrder) -> Listed:
                 way = ways and stated_direction({columns.heading(at): row.cell(at) for at in ways})
             except InputError as error:
                 raise source.error(row.line, error) from None
-            pairs, is_empty = [pair], False
+            is_empty = False
+            yield key, pair, volume
             if way and not way[1]:
                 source.account.state(f"both ways where {way[0]!r:.40} says so")
-                pairs.append(head * network.n_nodes + tail)
-            for pair in pairs:
-                if not (totals and totals.holds_back(row, key, pair, volume)):
-                    yield key, pair, volume
+                yield key, head * network.n_nodes + tail, volume
         if is_empty and states:
             raise source.error(None, states.all_out())
-        yield from totals.without_parts()
 
     stored = Records(source, records(), network.n_nodes)
     require_no_counter(columns, demand, stored, amounts.unit, network)

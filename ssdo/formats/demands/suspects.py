@@ -11,12 +11,17 @@ from ssdo.formats.text.fields import Values
 from ssdo.formats.text.headings import meaning_of, mentions, role_of, words_of
 from ssdo.formats.text.neighbours import is_sampling
 from ssdo.formats.text.states import holds_states
-from ssdo.formats.text.table import Row
+from ssdo.formats.text.table import TOTAL, Row
 from ssdo.formats.text.times import MONTHS, is_date
 from ssdo.formats.text.units import unit_named
 from ssdo.formats.text.words import HEADING, ROW
 
 _BARE_TIMES = [{word} for word in ("t", "start", "when", "seconds", "secs", "sec")]
+_WHOLE = re.compile(
+    rf"(.{{1,30}}[ _-])?({TOTAL.pattern})( ?\(.*)?|insgesamt|totaal|totale|\(all\)|any|\*|Σ|overall"
+    r"|aggregated?|combined|(all|total)([ _-](classes|services|types|apps|protocols|traffic))?",
+    re.IGNORECASE,
+)
 _CALENDAR = re.compile(
     rf"\b({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun|morning|noon|afternoon|evening|night"
     r"|day|week|peak|off|busy|summer|winter|am\b|pm\b)",
@@ -69,9 +74,15 @@ def could_be_time(columns: Columns, column: int) -> bool:
     )
 
 
-def _holds_views(cells: Collection[str]) -> bool:
-    """Say whether labels differ as "average" and "peak" do, or as "bytes" and "packets"."""
-    return len(cells) > 1 and any(map(_is_view, cells))
+def _holds_views(heading: str, cells: Collection[str]) -> bool:
+    """Say whether labels differ as "average" and "peak" do, or as a total and a part.
+
+    A pivot table leaves the class of a total empty.
+    """
+    may_be_total = "" in cells and bool(ROW.classes & {*words_of(heading)})
+    return len(cells) > 1 and (
+        may_be_total or any(_WHOLE.fullmatch(x) or _is_view(x) for x in cells)
+    )
 
 
 def _is_view(label: str) -> bool:
@@ -86,7 +97,7 @@ def _is_view(label: str) -> bool:
 class Suspects:
     """Refuses to add up rows of one pair that differ in a column which could be a time.
 
-    Nor are an average and a peak added, whatever their column is called.
+    Nor are an average and a peak added, or a total and its parts, whatever their column is called.
     One that holds dates, or is headed as a time, may not differ within a snapshot at all.
     """
 
@@ -100,7 +111,11 @@ class Suspects:
         others = [at for at in columns.unused() if at not in columns.consulted]
         found = [] if is_settled else [at for at in others if is_suspect(columns, at)]
         is_added = columns.table.source.choices.time_column == NONE
-        self._views = {at for at in others if _holds_views(survey.get(at, {})) and not is_added}
+        self._views = {
+            at
+            for at in others
+            if _holds_views(columns.heading(at), survey.get(at, {})) and not is_added
+        }
         self._columns, self._unknown = columns, {*found}
         self._firsts = {at: dict[Hashable, str]() for at in (*sorted(self._views), *found)}
         self._timely = {
@@ -112,12 +127,13 @@ class Suspects:
             place = key if at in self._timely else (key, pair)
             if (first := firsts.setdefault(place, row.cell(at))) == row.cell(at):
                 continue
-            if at in self._views and _holds_views([first, row.cell(at)]):
+            if at in self._views and _holds_views(self._columns.heading(at), [first, row.cell(at)]):
                 fields = self._columns.fields
                 raise InputError(
                     f"{fields.name(at)} is {first!r:.30} and {row.cell(at)!r:.30} for one pair, "
-                    f"which do not add up; choose, as in {fields.to_choose(at, row.cell(at))}, or "
-                    f"make a snapshot of each with {fields.as_flag('time_column', '{}', at)}"
+                    f"which do not add up; choose, as in {fields.to_choose(at, row.cell(at))}, "
+                    f"make a snapshot of each with {fields.as_flag('time_column', '{}', at)}, or "
+                    f"add them with {fields.to_ignore(at)}"
                 )
             if at in self._unknown:
                 raise InputError(

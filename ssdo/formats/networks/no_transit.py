@@ -10,7 +10,7 @@ from ssdo.formats.names import NodeNames
 from ssdo.formats.text.account import counted
 from ssdo.formats.text.choices import NONE
 from ssdo.formats.text.source import Source
-from ssdo.formats.text.spelling import listed, tidy
+from ssdo.formats.text.spelling import comma_runs, rejoined, tidy
 from ssdo.network import Network, Node
 
 
@@ -18,10 +18,10 @@ def with_named_nodes(network: Network, attributes: NodeAttributes, source: Sourc
     """Return `network` with no transit through those too. Raises InputError if one is not there."""
     if (given := source.choices.no_transit or NONE) == NONE:
         return network
-    names, pieces = NodeNames(network, source), listed(given)
+    names, pieces = NodeNames(network, source), given.split(",")
     names.mentions = lambda: pieces
     found, key = set[Node](), ""
-    for text in pieces:
+    for text in rejoined(pieces, {run for run in comma_runs(pieces) if run in names}):
         if text in names or not (key or re.search(r"[=*?\[]", text)):
             found.add(network.nodes[names.position(text)])
             continue

@@ -11,7 +11,7 @@ from ssdo.errors import InputError
 from ssdo.formats.text.account import Account, some
 from ssdo.formats.text.choices import Choices, flag
 from ssdo.formats.text.source import Source
-from ssdo.formats.text.spelling import listed, loosely, tidy
+from ssdo.formats.text.spelling import comma_runs, loosely, rejoined, tidy
 
 Key = Any  # a column's place, or an attribute's name
 Cells = Callable[[Key], str]  # one row, with "" where it has no value
@@ -36,11 +36,12 @@ DEMANDS = Side("demand", "demand_column", "demand_unit", "demand_rows", "demand_
 
 
 class _Condition(NamedTuple):
-    """Each of `keys` holds one of the `values`, or none does."""
+    """Each of `keys` holds one of the `values`, or none does. `pieces` are these as typed."""
 
     keys: list[Key]
     is_wanted: bool
-    values: dict[str, str]  # each as it is compared, and as it was typed
+    pieces: list[str]
+    values: set[str]
 
 
 class Fields:
@@ -89,31 +90,35 @@ class Fields:
     def _read_conditions(self, given: str | None) -> list[_Condition]:
         """Read such as `status=up,testing,type!=lag`, where a bare value joins the one before."""
         conditions: list[_Condition] = []
-        for piece in [] if given is None else listed(given):
+        for piece in [] if given is None else given.split(","):
             if match := re.fullmatch("(?s)(.*?)(!?)==?(.*)", piece):
                 keys = self._keys(match[1], self.side.rows)
-                conditions.append(_Condition(keys, not match[2], {}))
+                conditions.append(_Condition(keys, not match[2], [], set()))
             elif not conditions:
                 cure = "write COLUMN=VALUE or COLUMN!=VALUE"
                 raise InputError(f"{flag(self.side.rows)} is {given!r:.60}; {cure}")
-            value = match[3] if match else piece
-            conditions[-1].values[_plain(value)] = value
+            conditions[-1].pieces.append(match[3] if match else piece)
         if conditions:
             self.account.state(f"only rows with {given:.80}")
         return conditions
 
     def find_values(self, rows: Callable[[], Iterable[Cells]]) -> None:
-        """Find the flag's values among the rows, and leave an error in the account for the rest."""
-        for keys, _, values in self._conditions:
+        """Find the flag's values among the rows, and leave an error in the account for the rest.
+
+        This must precede `is_chosen`, since only the rows show which commas are part of a value.
+        """
+        for keys, _, pieces, values in self._conditions:
+            runs = {*map(_plain, comma_runs(pieces))}
             found, others = set[str](), dict[str, None]()
             for cell in (cells(key) for cells in rows() for key in keys):
-                if (plain := _plain(cell)) in values:
+                if (plain := _plain(cell)) in runs:
                     found.add(plain)
-                    if len(found) == len(values):
+                    if found == runs:
                         break
                 elif len(others) < _MOST_VALUES:
                     others[cell] = None
-            for plain, value in values.items():
+            for value in rejoined(pieces, {x for x in comma_runs(pieces) if _plain(x) in found}):
+                values.add(plain := _plain(value))
                 place = self.name(keys[0]), plain
                 if plain in found:
                     self.account.sought[place] = ""
@@ -123,7 +128,6 @@ class Fields:
     def _nowhere(self, key: Key, value: str, held: list[str]) -> str:
         close = get_close_matches(value[:200], held, 1)
         hint = f"did you mean {close[0]!r:.40}?" if close else f"it has {some(held, 6)}"
-        hint += " A test with a comma needs double quotes round it." * ("," in "".join(close))
         named = f"{flag(self.side.rows)} names {value!r:.40}"
         return f"{named}, which {self.name(key)} has in no row; {hint}"
 
@@ -139,7 +143,7 @@ class Fields:
 
     def unmet(self, cells: Cells) -> Iterator[Key]:
         """Yield the columns for whose values the user leaves a row out."""
-        for keys, is_wanted, values in self._conditions:
+        for keys, is_wanted, _, values in self._conditions:
             yield from (key for key in keys if (_plain(cells(key)) in values) != is_wanted)
 
     def is_chosen(self, cells: Cells) -> bool:
@@ -204,8 +208,7 @@ class Fields:
         return heading[:40] if is_plain or isinstance(key, str) else str(key + 1)
 
     def to_choose(self, key: Key, value: str, sign: str = "=") -> str:
-        quote = '"' * ("," in value)
-        return self.as_flag(self.side.rows, f"{quote}{{}}{sign}{value:.40}{quote}", key)
+        return self.as_flag(self.side.rows, f"{{}}{sign}{value:.40}", key)
 
     def to_ignore(self, key: Key) -> str:
         return self.as_flag(self.side.ignore, "{}", key)

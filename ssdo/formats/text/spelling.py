@@ -1,8 +1,10 @@
 """When two spellings are the same name, and when a name is a number."""
 
-import csv
 import re
 import unicodedata
+from collections.abc import Container, Iterator, Sequence
+
+_MOST_COMMAS = 4  # in one name
 
 
 def tidy(text: str) -> str:
@@ -23,13 +25,27 @@ def loosely(name: str) -> str:
     return whole_number(name) or name.casefold().rstrip(".")
 
 
-def listed(text: str) -> list[str]:
-    """Return the items of a flag's list. One that holds a comma has double quotes round it.
+def comma_runs(pieces: Sequence[str]) -> Iterator[str]:
+    """Yield what the `pieces` of a list may be, where a name can hold commas too."""
+    for start in range(len(pieces)):
+        for stop in range(start + 1, min(start + _MOST_COMMAS + 1, len(pieces)) + 1):
+            run = ",".join(pieces[start:stop])
+            if stop == start + 1 or not whole_number(run):  # 1,0 is two values, and not 1.0
+                yield run
 
-    >>> listed('Rome, "Paris, TX"')
-    ['Rome', 'Paris, TX']
+
+def rejoined(pieces: Sequence[str], known: Container[str]) -> Iterator[str]:
+    """Yield the names in that list: the longest of its `comma_runs` that are known, or a piece.
+
+    >>> [*rejoined("Paris, TX,Rome,Oslo".split(","), {"Paris", "Paris, TX", "Rome"})]
+    ['Paris, TX', 'Rome', 'Oslo']
     """
-    return next(csv.reader([tidy(text)], skipinitialspace=True)) or [""]
+    start = 0
+    while start < len(pieces):
+        stops = range(min(start + _MOST_COMMAS + 1, len(pieces)), start, -1)
+        stop = next((at for at in stops if ",".join(pieces[start:at]) in known), start + 1)
+        yield ",".join(pieces[start:stop])
+        start = stop
 
 
 def without_domain(name: str) -> list[str]:

@@ -155,7 +155,7 @@ def _moments(text: str) -> dict[str, datetime]:
     with suppress(ValueError):
         return dict.fromkeys(_ORDERS, datetime.fromisoformat(text))
     # dateutil takes GMT+1 for an hour behind, and a zone's name for the machine's own or for none.
-    text, found = re.sub(r" ?(UTC|GMT)(?=[+-])", " ", text[:80]), {}
+    text, found = re.sub(r" ?(UTC|GMT)(?=[+-])", " ", text[:80]), dict[str, datetime]()
     for order, flags in _ORDERS.items():
         with suppress(ValueError, ArithmeticError):
             info = parser.parserinfo(*flags)

@@ -15,6 +15,7 @@ CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
 REFUSED = {
     "abilene-x01": ("5 for each pair", "--demand-column 1"),
     "any-column-as-demand": ("no column is headed as the demand; if one of 'cost'", ""),
+    "class-subtotal": ("'voice' and 'Total' for one pair", "--demand-rows class=Total"),
     "csv-one-reversed-parallel": ("1 of 3 pairs are listed both ways", "--undirected"),
     "csv-undirected-flag-doubled": ("would double", "--directed"),
     "demands-no-source-column": ("no column holds the source", ""),

@@ -93,7 +93,7 @@ def test_weights_are_not_capacities(tmp_path):
     assert set(links(tmp_path, ROWS, capacity=5, capacity_column="none").values()) == {5}
     with refused("could be a header"):
         links(tmp_path, "Von;Nach\nA;B\nB;C\nA;C\n", capacity=5)
-    with refused("'speed', which is not one free column; give one of 'source'"):
+    with refused("'speed', which is not one column; give one of 'source'"):
         links(tmp_path, LINKS, capacity_column="speed")
     with refused("looks like the demands"):
         links(tmp_path, "source,target,demand\n" + ROWS)

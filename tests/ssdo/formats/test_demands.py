@@ -34,7 +34,7 @@ def test_a_continental_spreadsheet_with_a_title(tmp_path, name):
 @pytest.mark.parametrize(
     "content",
     [
-        "From,To,Traffic [Mbps]\nŁódź,NA,3\n".encode("cp1250"),
+        "From,To,Traffic [Mbps]\nŁódź,NA,3\n".encode("utf-16"),
         "src,dst,bytes\nłódź,na,1\nŁódź,NA,2\n",
         "from\\to,Łódź,NA\nŁódź,-,3\nNA,,-\n",
         "Łódź,NA,3\n",

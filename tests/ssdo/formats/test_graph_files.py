@@ -14,7 +14,8 @@ from tests.samples import ROOT
 from tests.ssdo.formats.files import write
 from tests.ssdo.formats.triangle import LINKS, TWO_WAY, links, network, refused, sent
 
-YED = """<graphml xmlns:y="y"><key id="d" for="node" yfiles.type="nodegraphics"/>
+YED = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns"
+xmlns:y="http://www.yworks.com/xml/graphml"><key id="d" for="node" yfiles.type="nodegraphics"/>
 <key id="c" attr.name="capacity"><default>10</default></key><graph edgedefault="directed">
 <edge source="n0" target="n1" directed="false"/>
 <node id="site"><graph edgedefault="undirected">
@@ -27,8 +28,9 @@ IGRAPH = """Creator "igraph" Version 1 graph [ # a comment with [
 node [ id 1 name "A" x -Inf ] node [ id 2 name B ] node [ id 3 label "&#67;" graphics [ x 1 ] ]
 edge [ source 1 target 2 capacity 1e1 id 1 ] edge [ source 2 target 3 capacity NaN id 1 ]
 edge [ source 1 target 3 capacity 15 key 0 ] edge [ source 3 target 1 capacity 15 key 0 ] ]"""
-GEPHI = """<gexf><graph defaultedgetype="directed"><attributes class="edge">
-<attribute id="0" title="Capacity"><default>10</default></attribute></attributes>
+GEPHI = """<gexf xmlns="http://gexf.net/1.3" version="1.3">
+<graph defaultedgetype="directed"><attributes class="edge">
+<attribute id="0" title="Capacity" type="double"><default>10</default></attribute></attributes>
 <nodes><node id="0" label="A"/><node id="1" label="B"/><node id="2" label="C"/></nodes><edges>
 <edge source="0" target="1" type="mutual"/>
 <edge source="1" target="2" type="undirected">
@@ -48,8 +50,8 @@ GEPHI = """<gexf><graph defaultedgetype="directed"><attributes class="edge">
         "subgraph s { edge [capacity=30] } subgraph s { A:e:n -- C } }",
         '# 1 "cpp"\nDiGraph "a b" { rankdir=LR; node [shape=box]\n'
         'n [label=<<b>A</b>>; label="\\N"]\n'
-        'edge [dir=both]; "" + "A" -> {B; C} [capacity=10][color=red] // more\n'
-        "A, B -> C [capacity=2e+1] /* done */ }",
+        'edge [dir=both]; "A" -> {B; C} [capacity=10][color=red] // more\n'
+        "{A B} -> C [capacity=2e+1] /* done */ }",
     ],
     ids=["GraphML", "GML", "GEXF", "strict DOT", "DOT"],
 )
@@ -60,14 +62,17 @@ def test_standard_syntax(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("<graphml><graph>\n<hyperedge/></graph></graphml>", "line 2: a <hyperedge>"),
-        ("<graphml><graph/><graph/></graphml>", "holds 2 graphs"),
-        ('<graphml><graph><node id="A"/>\n<node id="A"/></graph></graphml>', "line 2: two nodes"),
+        ("<graphml><graph>\n<hyperedge/></graph></graphml>", "line 2: only plain edges"),
+        ("<graphml><graph/><graph/></graphml>", "not one static graph"),
+        (
+            '<graphml><graph><node id="A"/>\n<node id="A"/></graph></graphml>',
+            "line 2: this node has no id of its own",
+        ),
         ('<gexf><graph mode="dynamic"/></gexf>', "not one static graph"),
         ("graph [ node [ id 0 ]\nedge [ source 0 target 1 ] ]", "line 2: no node has the id '1'"),
         ("graph [\nnode [ id 0 ", "line 2.*cut short"),
         ("graph {\nA -> B }", "line 2.*a digraph has ->"),
-        ("digraph {\nA -> B [capacity=1", "line 2.*the end of the file"),
+        ("digraph {\nA -> B [capacity=1", "line 2.*not read at .*capacity"),
         ("A B {'capacity': 1}\nNew York B {}\n", "line 2.*names hold spaces"),
         ("A B {'capacity': open('x')}\n", "line 1.*not plain values"),
         ("3 1 2\n2\n0 2 10Gbps 1us 0\n", "promises 2 links and has 1"),

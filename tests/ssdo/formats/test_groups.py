@@ -88,16 +88,20 @@ def test_a_circuit_of_a_cable_that_is_listed_once_is_the_whole_cable_with_a_noti
     assert "fails whole" in caplog.text
 
 
+@pytest.mark.parametrize("cell", ["['north', 'east']", "north duct, east", "north east"])
+def test_a_cell_that_may_be_one_name_or_a_list_is_refused(tmp_path, cell):
+    rows = f'source,target,srlgs\nA,B,"{cell}"\nB,C,north\nA,C,east\n'
+    with triangle.refused("line 2.*one name or a list"):
+        ssdo.read_groups(write(tmp_path, "g.csv", rows), triangle.network(tmp_path))
+
+
 @pytest.mark.parametrize(
     ("first", "second", "names"),
     [
         ("101;102", "102", ["101", "102"]),
         ("101, 102", "103", ["101", "102", "103"]),
         ("101 102", "102", ["101", "102"]),
-        ("['north', 'east']", "[east]", ["north", "east"]),
         ("north duct | east duct", "west", ["north duct", "east duct", "west"]),
-        ("north duct, bridge", "bridge", ["north duct", "bridge"]),
-        ("Rhine duct, north", "duct 7", ["Rhine duct, north", "duct 7"]),
         ("Köln/Bonn", "A1 bridge", ["Köln/Bonn", "A1 bridge"]),
     ],
 )

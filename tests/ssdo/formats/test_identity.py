@@ -102,9 +102,10 @@ def test_ids_written_as_decimals(tmp_path):
 def test_legacy_code_pages(tmp_path, page, names):
     table = dict(zip(b"ABC", names.split(), strict=True))
     net, demands = LINKS.translate(table), "src,dst,demand\nA,C,20\n".translate(table)
-    assert sent(tmp_path, demands, net.encode(page)) == [20]
-    assert sent(tmp_path, demands.encode(page), net) == [20]
-    assert "--encoding" in network(tmp_path, net.encode(page)).account
+    for files in (demands, net.encode(page)), (demands.encode(page), net):
+        with refused("--encoding"):
+            sent(tmp_path, *files)
+    assert sent(tmp_path, demands.encode(page), net, encoding=page) == [20]
     # The flag is for whichever file is not Unicode.
     for content in (net, net.encode(page)):
         assert network(tmp_path, content, encoding=page).nodes == tuple(names.split())

@@ -49,24 +49,25 @@ def shared_text():
 
 WIDE = ", ".join(f"k{at}=1" for at in range(300))
 MANY = " ".join(f"n{at}" for at in range(1100))
+LAUGHS = '<!ENTITY a0 "ha">' + "".join(f'<!ENTITY a{x + 1} "{f"&a{x};" * 10}">' for x in range(9))
 PAST = {
-    "DOT nesting": ("graph {" + "{" * DEEP, "nesting"),
+    "DOT nesting": ("graph {" + "{" * DEEP, "the end of the file"),
     "DOT attributes": (f"graph {{ edge [{WIDE}] }}", "256 attributes"),
     "DOT subgraphs": (f"graph {{ {{{MANY}}} -- {{{MANY}}} }}", "100,000"),
-    "GEXF nesting": ("<gexf>" + "<nodes><node>" * DEEP, "nesting"),
-    "SNDlib nesting": ("<network><demands>" + "<a>" * DEEP, "nesting"),
-    "SNDlib entities": ('<!DOCTYPE network [<!ENTITY a "b">]><network><demands/>', "entities"),
-    "edge list nesting": ("A B {'a': " + "[" * 30_000 + "}", "nesting"),
+    "GEXF nesting": ("<gexf>" + "<nodes><node>" * DEEP, "depth"),
+    "SNDlib nesting": ("<network><demands>" + "<a>" * DEEP, "depth"),
+    "SNDlib entities": (f"<!DOCTYPE network [{LAUGHS}]><network><demands/>&a9;</network>", "entit"),
+    "edge list nesting": ("A B {'a': " + "[" * 30_000 + "}", "not plain values"),
     "edge list line": ("A B {}\nA B {'a': '" + "x" * DEEP + "'}", "65,536 characters"),
     "ns-3 nodes": ("999999999999 0 1\n0 1 1Gbps 1us 0\n", "limit of 20,000"),
-    "workbook nesting": (changed_book(b"<sheetData>", b"<a>" * DEEP), "nesting"),
+    "workbook nesting": (changed_book(b"<sheetData>", b"<a>" * DEEP), "not a whole workbook"),
     "workbook entities": (
-        changed_book(b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'),
-        "entities",
+        changed_book(b"<worksheet", f'<!DOCTYPE a [{LAUGHS}]><worksheet a="&a9;"'.encode()),
+        "not a whole workbook",
     ),
     "workbook far cells": (rows("XFD"), "empty cells"),
-    "workbook shared text": (shared_text(), "far more text"),
-    "workbook far row": (changed_book(b'<row r="2"', b'<row r="99999999999"'), "row 99999999999"),
+    "workbook shared text": (shared_text(), "repeated text"),
+    "workbook far row": (changed_book(b'<row r="2"', b'<row r="99999999999"'), "empty cells"),
 }
 
 

@@ -1,6 +1,3 @@
-import json
-import zipfile
-
 import numpy as np
 import pytest
 
@@ -48,15 +45,9 @@ def test_files_of_version_2_open(name, mlu):
     assert (found.mlu, found.lower_bound) == pytest.approx((mlu, mlu), rel=1e-3)
 
 
-def test_candidate_paths_are_written_for_earlier_releases_too(tmp_path):
-    ssdo.write_solutions(tmp_path / "s.ssdo", ssdo.solve(*random_instance(2)))
-    with zipfile.ZipFile(tmp_path / "s.ssdo") as archive:
-        assert json.loads(archive.read("header.json"))["version"] == 1
-
-
 def test_a_later_version_is_named(tmp_path, monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("ssdo.formats.solutions.archive._LISTED_VERSION", 99)
+        later.setattr("ssdo.formats.solutions.archive.VERSION", 99)
         ssdo.write_solutions(tmp_path / "s.ssdo", ssdo.solve(*random_instance(1)))
     with pytest.raises(ssdo.FileError, match=r"version 99.*upgrade"):
         ssdo.read_solutions(tmp_path / "s.ssdo")

@@ -90,7 +90,7 @@ def test_different_pairs_at_different_dates_are_a_trace_too(tmp_path):
 
 
 def test_dates_in_two_orders(tmp_path):
-    with refused("line 3.*not in the order dmy"):
+    with refused("line 3.*not in the order of the others"):
         sent(tmp_path, trace("date", "15/03/2024", "03/16/2024"), interval=86400)
 
 

@@ -112,12 +112,7 @@ def labelled(heading, rows):
 @pytest.mark.parametrize(
     ("heading", "rows"),
     [
-        ("class", "TOTAL,20|voice,5|data,15"),
-        ("service", "voice,6.7|data,13.3|All,20.01"),
-        ("cos", "voice,5|data,15|A total,20"),
-        ("class", "voice,10|,10"),
         ("class", "total,20"),
-        ("customer,class", "x,a,5|x,b,5|x,total,10|y,a,10|y,total,10|all,total,20"),
         ("priority", "P1,5|P2,15"),
         ("customer", "Total Energies,5|all-hands,15"),
         ("note", "peak hour video,5|web,15"),
@@ -129,15 +124,17 @@ def test_demands_with_one_meaning(tmp_path, heading, rows):
 
 
 def test_a_total_is_that_of_its_own_pair_and_snapshot(tmp_path):
-    rows = "1,A,C,all,20\n1,A,B,voice,3\n2,A,C,voice,4\n2,A,C,data,6\n2,A,C,all,10\n"
+    rows = "1,A,C,all,20\n1,A,B,voice,3\n2,A,C,voice,4\n2,A,C,data,6\n"
     assert sent(tmp_path, "hour,src,dst,class,demand\n" + rows) == [20, 10]
 
 
 @pytest.mark.parametrize(
     ("heading", "rows", "cause"),
     [
-        ("class", "total,20|voice,5", "add up to something else"),
-        ("class", ",20|voice,2|data,3|video,15", "may be the total"),
+        ("class", "TOTAL,20|voice,5|data,15", "do not add up"),
+        ("service", "All,20|voice,7|data,13", "do not add up"),
+        ("cos", "A total,20|voice,5|data,15", "do not add up"),
+        ("class", ",20|voice,2|data,3|video,15", "do not add up"),
         ("type", "peak,20|avg,5", "do not add up"),
         ("metric", "p95,20|mean,5", "do not add up"),
         ("kind", "Forecast,20|Actual,5", "do not add up"),
