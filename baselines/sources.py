@@ -55,7 +55,8 @@ def sources_of(names: Collection[str], without: Collection[str] = ()) -> Sources
                 if spec and parts[0] not in by_file and _is_installed(spec):
                     found.libraries[name], specs[name] = _version(name), None
                 elif spec and spec.has_location and Path(str(spec.origin)).is_file():
-                    code = Path(str(spec.origin)).read_bytes()
+                    files = Path(str(spec.origin)), Path(f"{spec.origin}i")  # with any lazy imports
+                    code = b"".join(file.read_bytes() for file in files if file.is_file())
                     found.modules[name] = digest(code)
                     waiting += _imports(code, spec.parent or "")
             if (parent := specs[name]) is None:

@@ -246,7 +246,7 @@ def _paths(topology: Topology, network: Network, tunnels: Path | None) -> PathSe
         )
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
-    if choice == "all" and not Path(choice).is_file():
+    if choice == "all":
         return ssdo.all_paths(network, topology.extra_hops)
     file = tunnels if choice == "tunnels" and tunnels else Path(str(choice))
     if not file.exists():

@@ -125,5 +125,7 @@ class Naming:
         cell = link.entry.cells(key)
         if marks_bundles(self._fields.headings[key]):
             return cell.casefold() in ("yes", "true", "y")
+        if "members" in self.words[key] and cell and not readings(cell):
+            return True
         is_named = key in self.names and _BUNDLE.fullmatch(cell)
         return bool(is_named or TOTAL.fullmatch(cell) or _BUNDLE_TYPE.fullmatch(cell))

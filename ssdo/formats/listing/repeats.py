@@ -1,10 +1,8 @@
 """Which rows with the same ends are not parallel links, but one link that is listed again."""
 
 import math
-import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import islice
 
 from ssdo.errors import InputError
 from ssdo.formats.listing.naming import Listed, Naming, short_port
@@ -23,10 +21,10 @@ def repeated(fields: Fields, links: Sequence[Listed], complain: Complain) -> set
     shared = [group for group in groups if len(group) > 1]
     judge.require_one_view(shared, len(groups))
     for group in shared:
-        for rule in judge.seen_again, judge.bundled:
-            for link, why in rule([link for link in group if link.place not in places]):
-                fields.account.leave_out(why, link.entry.line)
-                places.add(link.place)
+        for link in judge.seen_again(group):
+            fields.account.leave_out("links seen again on the same port", link.entry.line)
+            places.add(link.place)
+        judge.require_no_whole([link for link in group if link.place not in places])
     return places
 
 
@@ -87,7 +85,7 @@ class _Judge:
             and firsts.setdefault(identity, link.entry.cells(key)) != link.entry.cells(key)
         ]
 
-    def seen_again(self, group: list[Listed]) -> Iterator[tuple[Listed, str]]:
+    def seen_again(self, group: list[Listed]) -> Iterator[Listed]:
         """Yield the links whose ports an earlier row has too."""
         firsts: dict[Hashable, Listed] = {}
         for link in group:
@@ -106,63 +104,24 @@ class _Judge:
                 key = next(iter(odd or differing), None)
                 cure = "remove one" if key is None else self._to_choose(key, first)
                 raise self._doubt(link, f"{cause}, and may be the same link", cure)
-            yield link, "links seen again on the same port"
+            yield link
 
-    def bundled(self, group: list[Listed]) -> Iterator[tuple[Listed, str]]:
-        """Yield the members of a bundle that has a row of its own, or it if it has no capacity."""
-        holders = {
-            short_port(link.entry.cells(key)): link for link in group for key in self._naming.names
-        }
-        members, settled = defaultdict[int, dict[int, Listed]](dict), set[int]()
-        for link in group:
-            for key, words in self._naming.words.items():
-                if (cell := link.entry.cells(key)).isdigit() and "parent" not in words:
-                    continue  # a count, or the number of a bundle and not that of its row
-                if key in self._naming.parents and cell and (own := holders.get(short_port(cell))):
-                    members[own.place][link.place] = link
-                elif "members" in words:
-                    for name in filter(None, re.split(r"[\s,;|\[\]']+", cell)):
-                        if own := holders.get(short_port(name)):
-                            members[link.place][own.place] = own
-        for link in group:
-            if parts := [each for each in members[link.place].values() if each is not link]:
-                settled |= {link.place, *(each.place for each in parts)}
-                yield from self._one_side(link, parts)
-        self._require_no_whole([link for link in group if link.place not in settled])
-
-    def _one_side(self, bundle: Listed, parts: list[Listed]) -> Iterator[tuple[Listed, str]]:
-        total = sum(each.capacity for each in parts)
-        if math.isnan(bundle.capacity):
-            yield bundle, "bundles whose members are listed"
-        elif not bundle.capacity or math.isnan(total) or math.isclose(total, bundle.capacity):
-            yield from ((each, "members of a bundle that is listed") for each in parts)
-        else:
-            key = next((key for key in self._naming.parents if parts[0].entry.cells(key)), None)
-            cure = "keep one" if key is None else self._to_choose(key, bundle)
-            raise self._doubt(bundle, "is a bundle whose members add up to another capacity", cure)
-
-    def _require_no_whole(self, group: list[Listed]) -> None:
-        """Refuse a row that is called a bundle or a total, if the others could be its parts."""
+    def require_no_whole(self, group: list[Listed]) -> None:
+        """Refuse a row that is a bundle or a total, beside others that could be its parts."""
         marks = {
             link.place: key
             for link in group
             for key in self._naming.words
-            if self._naming.is_whole(link, key) or self._is_parentless(link, key, group)
+            if self._naming.is_whole(link, key)
         }
-        speeds = Counter(
-            link.capacity for link in group if link.place not in marks and link.capacity > 0
-        )
-        for link in (link for link in group if link.place in marks and link.capacity > 0):
-            is_sum = math.isclose(sum(speeds.elements()), link.capacity)
-            shares = ((link.capacity / speed, count) for speed, count in speeds.items())
-            if is_sum or any(share.is_integer() and 1 <= share <= count for share, count in shares):
+        for key in self._naming.parents:
+            members = [link for link in group if link.entry.cells(key)]
+            bundles = {short_port(link.entry.cells(key)) for link in members}
+            for link in group:
+                names = {short_port(link.entry.cells(each)) for each in self._naming.names} - {""}
+                if names & bundles or (len(members) > 1 and not (names or link.entry.cells(key))):
+                    marks.setdefault(link.place, key)
+        if any(link.capacity and link.place not in marks for link in group):
+            for link in (link for link in group if link.place in marks):
                 cure = self._to_choose(marks[link.place], link, "!=")
                 raise self._doubt(link, "may be the bundle or the total of other rows", cure)
-
-    def _is_parentless(self, link: Listed, key: Key, group: list[Listed]) -> bool:
-        """Say whether a row has no name and no bundle, beside several that have a bundle."""
-        if key not in self._naming.parents or any(
-            map(link.entry.cells, (key, *self._naming.names))
-        ):
-            return False
-        return len([*islice((each for each in group if each.entry.cells(key)), 2)]) == 2

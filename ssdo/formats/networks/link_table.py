@@ -143,7 +143,11 @@ def _without_counts(table: Table, rows: list[Row]) -> list[Row]:
             cause = "this is an Inet topology, with counts and then nodes; keep only its links"
             raise table.source.error(first.line, cause)
         if 0 < links < len(rest) and _are_of_nodes(rest[links:], nodes, rest[0].filled):
-            return _without_flags(table, first, rest[:links], rest[links:])
+            raise table.source.error(
+                rest[links].line,
+                "this row follows the counted links, with a value for each node, and what it means "
+                "is unknown; remove it, and name any nodes that forward nothing with --no-transit",
+            )
         is_counted = links == len(rest) and len(names) <= nodes
         if is_counted and (len(first.cells) < len(rest[0].cells) or not {*both} <= names):
             table.source.account.leave_out("the counts of nodes and links", first.line)
@@ -163,16 +167,3 @@ def _are_of_nodes(rows: list[Row], n_nodes: int, link_width: int) -> bool:
     cells = [cell for row in rows for cell in row.cells if cell]
     is_other = rows[0].filled != link_width or is_yes_no(cells)
     return link_width > 2 and len(cells) == n_nodes and is_other
-
-
-def _without_flags(table: Table, counts: Row, links: list[Row], flags: list[Row]) -> list[Row]:
-    source, line = table.source, flags[0].line
-    if len({cell for row in flags for cell in row.cells if cell}) > 1:
-        raise source.error(
-            line,
-            "this row follows the counted links, with a value for each node, and what it means is "
-            "unknown; remove it, and name any nodes that forward nothing with --no-transit",
-        )
-    source.account.leave_out("the counts of nodes and links", counts.line)
-    source.account.leave_out("a value for each node", line)
-    return links

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable
 from ssdo.errors import InputError
 from ssdo.formats.text import neighbours
 from ssdo.formats.text.amounts import Amounts, unit_in_cell
-from ssdo.formats.text.fields import LINKS, Cells, Fields, Key, Terms
+from ssdo.formats.text.fields import Cells, Fields, Key, Terms
 from ssdo.formats.text.headings import meaning_of, words_of
 from ssdo.formats.text.neighbours import Bearing
 from ssdo.formats.text.numerals import Numerals, readings
 from ssdo.formats.text.units import BIT_RATE, split_amount, unit_named
 from ssdo.origin import Unit
 
-_SAME = 0.01  # Amounts this close are one, as OC-192 and 10G are, or a sum of rounded parts.
+_SAME = 0.01  # Amounts this close are one, as OC-192 and 10G are.
 _ONE_IN = re.compile(r"1 ?(?:[:/]|in|out of) ?(.+)", re.IGNORECASE)
 _FULL_GAUGE = 2**32 - 1  # SNMP's ifSpeed on anything faster
 _LEAST_IF_SPEED = 1e6  # A column whose largest is less was not filled in bit/s.
@@ -43,23 +43,13 @@ class Measure:
         self._units = {term[0]: self._units_of(term[0]) for term in self._terms}
         used = {key for term in terms for key in term}
         free = {key: fields.headings[key] for key in fields.free() if key not in used}
-        amount, is_product = fields.side.amount, any(len(term) > 1 for term in terms)
-        self._factors = {
-            key: kind
-            for key, other in free.items()
-            if (kind := neighbours.factor_kind(other, heading, amount))
-            and not (is_product and kind == Bearing.EACH)
-        }
-        if len(counts := [key for key, kind in self._factors.items() if kind == Bearing.EACH]) > 1:
-            self._factors |= dict.fromkeys(counts, Bearing.DOUBT)  # as of members, and active ones
+        amount = fields.side.amount
+        self._factors = [key for key in free if neighbours.is_factor(free[key], heading, amount)]
         self._rivals = {
             key: kind
             for key, other in free.items()
             if not has_named and (kind := neighbours.rival_kind(other, heading, amount))
         }
-        self._is_plain = not neighbours.qualifiers(heading, amount)
-        for key in (key for key, kind in self._factors.items() if kind == Bearing.EACH):
-            fields.use(key, "a factor")
         self.way_back: Key | None = None  # a column that gives it another capacity
 
     def _is_factor(self, key: Key) -> bool:
@@ -114,7 +104,11 @@ class Measure:
                 for factor in factors if value else ():
                     value *= self._factor(factor, cells(factor))
                 total = value if math.isnan(total) else total + value
-        return self._checked(total, cells) if self._factors or self._rivals else total
+        for key in self._factors if total else ():
+            self._require_no_factor(key, cells(key))
+        for key in (key for key in self._rivals if _amount(cells(key))):
+            self._require_no_rival(key, cells(key), total)
+        return total
 
     def _factor(self, key: Key, text: str) -> float:
         """Return what a cell multiplies by. A sampling rate may be 1000, 1:1000 or 0.001."""
@@ -126,46 +120,18 @@ class Measure:
             return 1 / value if value else 1.0  # Collectors write 0 for a flow that is not sampled.
         return value
 
-    def _checked(self, total: float, cells: Cells) -> float:
-        """Return a row's `total` times any count of it, unless another column puts it in doubt."""
-        rivals = {key: text for key in self._rivals if _amount(text := cells(key))}
-        counts = [1.0]
-        for key, kind in self._factors.items():
-            if not (text := cells(key)) and kind == Bearing.EACH:
-                self._fields.account.assume(f"an empty {self._fields.name(key)} is 1")
-            elif kind == Bearing.EACH or readings(text) or _ONE_IN.fullmatch(text):
-                counts.append(count := self._factor(key, text))
-                if kind == Bearing.EACH:
-                    total *= count
-                elif kind == Bearing.DOUBT and total and count != 1:
-                    self._require_counted(key, text, count and total / count, rivals)
-        if self._fields.side is not LINKS and len(self._rivals) > 1:
-            parts = sum(self._converted(key, text) for key, text in rivals.items())
-            if math.isclose(parts, total, rel_tol=_SAME) and self._is_plain:
-                return total
-        for key, text in rivals.items():
-            self._require_no_rival(key, text, total, counts)
-        return total
-
-    def _require_counted(self, key: Key, text: str, each: float, rivals: dict[Key, str]) -> None:
-        """Refuse a factor, unless another column has the amount of `each` and so shows it is in."""
+    def _require_no_factor(self, key: Key, text: str) -> None:
         fields = self._fields
-        if not any(self._is(each, *rival) for rival in rivals.items()):
+        if (readings(text) or _ONE_IN.fullmatch(text)) and self._factor(key, text) != 1:
             product = fields.as_flag(fields.side.column, "{}*{}", self._key, key)
             raise InputError(
                 f"{fields.name(key)} is {text:.20}, and {fields.name(self._key)} may or may not "
                 f"allow for it; multiply with {product}, or else say {fields.to_ignore(key)}"
             )
 
-    def _require_no_rival(self, key: Key, text: str, total: float, counts: list[float]) -> None:
+    def _require_no_rival(self, key: Key, text: str, total: float) -> None:
         fields, kind = self._fields, self._rivals[key]
-        if kind == Bearing.WITHIN:
-            return
-        if kind == Bearing.CEILING and self._converted(key, text) >= total:
-            return
-        if kind != Bearing.PART and any(
-            count and self._is(total / count, key, text) for count in counts
-        ):
+        if kind != Bearing.PART and self._is(total, key, text):
             return
         if kind == Bearing.BACK:
             self.way_back = key
@@ -178,20 +144,13 @@ class Measure:
             + fields.as_flag(choice, "{}+{}", *both)
         )
 
-    def _unit(self, key: Key, text: str) -> Unit | None:
-        return split_amount(text)[1] or meaning_of(self._fields.headings[key]).unit
-
-    def _converted(self, key: Key, text: str) -> float:
-        """Return another column's amount in the unit of ours, which it has if it shows none."""
-        ours, theirs = self._amounts.unit, self._unit(key, text)
-        value = self._numerals.read(split_amount(text)[0], self._fields.side.amount)
-        return value * theirs.size / ours.size if ours and theirs else value
-
     def _is(self, amount: float, key: Key, text: str) -> bool:
         """Say whether a cell is `amount`, perhaps in a unit that one of the two does not show."""
-        other = self._converted(key, text)
-        steps = (0,) if self._amounts.unit and self._unit(key, text) else range(-3, 4)
-        return any(math.isclose(other * 1000.0**step, amount, rel_tol=_SAME) for step in steps)
+        (number, theirs), ours = split_amount(text), self._amounts.unit
+        other = self._numerals.read(number, self._fields.side.amount)
+        theirs = theirs or meaning_of(self._fields.headings[key]).unit
+        scales = [theirs.size / ours.size] if ours and theirs else [1e3**x for x in range(-3, 4)]
+        return any(math.isclose(other * scale, amount, rel_tol=_SAME) for scale in scales)
 
 
 def _amount(text: str) -> bool:

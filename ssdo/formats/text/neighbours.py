@@ -9,12 +9,8 @@ from ssdo.formats.text.words import AMOUNT, AMOUNTS, HEADING
 
 
 class Bearing(Enum):
-    EACH = "a factor to apply, since the amount is that of each"
-    WITHIN = "a factor or a part that the amount allows for"
-    DOUBT = "a factor that it may or may not allow for"
     PART = "an amount that may have to be added, even if it is equal"
     OTHER = "an amount that may be meant, unless it is equal"
-    CEILING = "a port's speed, which matters only if it is less"
     BACK = "the capacity of the way back"
 
 
@@ -27,33 +23,22 @@ def is_sampling(heading: str) -> bool:
     return bool(is_named) and is_rate and not is_timed
 
 
-def factor_kind(heading: str, of: str, amount: str) -> Bearing | None:
-    """Return how a column bears on the `amount` under the heading `of`, if it is a factor."""
+def is_factor(heading: str, of: str, amount: str) -> bool:
+    """Say whether the `amount` under the heading `of` may have to be multiplied by a column."""
     words, own, unit = {*words_of(heading)}, {*words_of(of)}, meaning_of(of).unit
     kind = unit.kind if unit else ""
     if amount == "demand" and is_sampling(heading):
-        if kind == RATE and "interval" in words and "sampling" not in words:
-            return None  # the seconds between two readings
-        if "sampled" in own:
-            return Bearing.EACH
-        return Bearing.WITHIN if own & AMOUNT.wholes - {"total"} else Bearing.DOUBT
+        is_seconds = kind == RATE and "interval" in words and "sampling" not in words
+        return not (is_seconds or own & AMOUNT.wholes - {"total"})
+    if own & AMOUNT.wholes:
+        return False
     if words & AMOUNT.scales and words <= AMOUNT.scales | AMOUNTS[amount].nouns:
-        return Bearing.WITHIN if own & AMOUNT.wholes else Bearing.DOUBT
+        return True
     if (things := _counted(heading)) is None:
-        return None
-    is_each = bool(own & {"per", "each"})
-    is_own = (
-        bool(things) and things <= own and (is_each or things <= AMOUNTS[amount].counted | {"lane"})
-    )
-    if not (is_own or things <= AMOUNTS[amount].counted):
-        return None
-    if own & AMOUNT.wholes or (kind == VOLUME and not is_each):
-        return Bearing.WITHIN
-    is_member = own & {"member", "port"} and things and things <= {"member", "port"}
-    # A "link capacity" may be that of all its links together.
-    return (
-        Bearing.EACH if is_each or is_member or (is_own and things != {"link"}) else Bearing.DOUBT
-    )
+        return False
+    if own & {"per", "each"}:
+        return things <= own | AMOUNTS[amount].counted
+    return kind != VOLUME and things <= AMOUNTS[amount].counted | own & {"lane"}
 
 
 def _counted(heading: str) -> set[str] | None:
@@ -81,7 +66,7 @@ def rival_kind(heading: str, of: str, amount: str) -> Bearing | None:
     """Return how a column bears on the `amount` under the heading `of`, if it is a second one."""
     asides, own = AMOUNT.asides | AMOUNTS[amount].asides, qualifiers(of, amount)
     is_aside = asides & {*words_of(heading)} and not asides & own
-    if is_aside or not _is_amount(heading, of, amount) or factor_kind(heading, of, amount):
+    if is_aside or not _is_amount(heading, of, amount) or is_factor(heading, of, amount):
         return None
     if amount == "capacity":
         return _second_capacity(heading, of)
@@ -120,11 +105,9 @@ def _second_capacity(heading: str, of: str) -> Bearing | None:
         return None if words == {"link", "speed"} else Bearing.OTHER
     if words and words <= {"in", "out", "rx", "tx", "max"}:  # what the link carries
         return None
-    if not words - AMOUNT.plain - AMOUNT.physical <= {"speed", "bandwidth", "bw", "rate"}:
-        return Bearing.OTHER
-    if "capacity" in own or own & AMOUNT.wholes:  # which says more than a port's speed does
-        return Bearing.WITHIN
-    return Bearing.CEILING if words & AMOUNT.physical else Bearing.OTHER
+    is_speed = words - AMOUNT.plain - AMOUNT.physical <= {"speed", "bandwidth", "bw", "rate"}
+    # A capacity or a total says more than a port's speed does.
+    return None if is_speed and own & (AMOUNT.wholes | {"capacity"}) else Bearing.OTHER
 
 
 def _stem(heading: str) -> set[str]:

@@ -15,6 +15,9 @@ CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
 REFUSED = {
     "abilene-x01": ("5 for each pair", "--demand-column 1"),
     "any-column-as-demand": ("no column is headed as the demand; if one of 'cost'", ""),
+    "circuit-count": ("may or may not allow for it", "--capacity-column 3*4"),
+    "counted-links-then-flags": ("follows the counted links", ""),
+    "lag-and-members": ("the bundle or the total of other rows", "--link-rows port!=ae0"),
     "class-subtotal": ("'voice' and 'Total' for one pair", "--demand-rows class=Total"),
     "csv-one-reversed-parallel": ("1 of 3 pairs are listed both ways", "--undirected"),
     "csv-undirected-flag-doubled": ("would double", "--directed"),

@@ -7,6 +7,7 @@ from collections import Counter
 
 import pytest
 
+import ssdo
 from tests.ssdo.formats.triangle import links
 
 # What Graphviz 2.43 makes of each, as the capacity from a to b.
@@ -61,6 +62,7 @@ def random_graph(draw):
 def test_random_graphs_against_graphviz(tmp_path):
     texts = [text for text, _ in KNOWN] + [random_graph(random.Random(seed)) for seed in range(300)]
     run = subprocess.run(["gvpr", PRINT], input="\n".join(texts), text=True, capture_output=True)
+    refusals = []
     for text, printed in zip(texts, run.stdout.split("graph\n")[1:], strict=True):
         expected = Counter()
         for tail, head, capacity in map(str.split, printed.splitlines()):
@@ -68,4 +70,9 @@ def test_random_graphs_against_graphviz(tmp_path):
                 tail != head
             ):
                 expected[ends] += float(capacity)
-        assert links(tmp_path, text, directed="digraph" in text) == expected, text
+        try:
+            assert links(tmp_path, text, directed="digraph" in text) == expected, text
+        except ssdo.FileError as error:
+            refusals.append(str(error))
+    # About a quarter have statements within the braces at an end of an edge.
+    assert len(refusals) < 100 and all("at the ends of each edge" in each for each in refusals)

@@ -25,17 +25,10 @@ def demand(folder, headings, cells, **choices):
 @pytest.mark.parametrize(
     ("headings", "cells"),
     [
-        ("circuit speed,circuits", "10,4"),
-        ("Port speed,# of ports", "10,4"),
-        ("port_speed,member_count", "10,4"),
-        ("Speed per link,num_links", "10,4"),
-        ("capacity each,qty", "10,4"),
         ("total capacity,members", "40,4"),
-        ("capacity,member speed,members", "40,10,4"),
         ("capacity,count", "40,1"),
         ("capacity,circuit number,port,fiber count,lanes,hop count", "40,7,3,96,4,2"),
         ("capacity,port speed", "40,10"),
-        ("bandwidth,port speed", "40,100"),
         ("capacity (Gbps),commit rate (Mbps)", "40,40000"),
         ("capacity,used capacity,available bandwidth,planned capacity", "40,10,30,100"),
         ("capacity (Gbps),traffic (Gbps),In (Mbps),Out (Mbps),capacity (%)", "40,10,3,4,25"),
@@ -53,6 +46,12 @@ def test_a_capacity_with_one_meaning(tmp_path, headings, cells):
     ("headings", "cells", "cause", "column"),
     [
         ("capacity,count", "10,4", "may or may not allow", "capacity*count"),
+        ("circuit speed,circuits", "10,4", "may or may not allow", "circuit speed*circuits"),
+        ("Port speed,# of ports", "10,4", "may or may not allow", "port speed*# of ports"),
+        ("port_speed,member_count", "10,4", "may or may not allow", "port_speed*member_count"),
+        ("Speed per link,num_links", "10,4", "may or may not allow", "speed per link*num_links"),
+        ("capacity each,qty", "10,4", "may or may not allow", "capacity each*qty"),
+        ("bandwidth,port speed", "40,100", "could each be", "bandwidth"),
         ("speed,LAG members", "10,4", "may or may not allow", "LAG members*speed"),
         ("link capacity,numlinks", "10,4", "may or may not allow", "link capacity * numlinks"),
         ("bw,wavelengths", "10,4", "may or may not allow", "bw*wavelengths"),
@@ -75,7 +74,8 @@ def test_two_counts(tmp_path):
     row = "port speed,members,active members", "10,5,4"
     with refused("'members' is 5"):
         capacity(tmp_path, *row)
-    assert capacity(tmp_path, *row, capacity_column="port speed*active members") == 40
+    chosen = {"capacity_column": "port speed*active members", "link_ignore": "members"}
+    assert capacity(tmp_path, *row, **chosen) == 40
 
 
 def test_the_way_back(tmp_path):
@@ -91,15 +91,12 @@ def test_the_way_back(tmp_path):
 @pytest.mark.parametrize(
     ("headings", "cells"),
     [
-        ("Mbps per subscriber,subscribers", "5,4"),
-        ("sampled bytes,sampling rate", "2,1:10"),
         ("estimated bytes,sampling rate", "20,10"),
         ("bytes,packets,flows,count,sampling_rate", "20,3,2,2,1"),
         ("bytes,sampling interval", "20,0"),
         ("Mbps,sample interval", "20,300"),
         ("in_bytes,out_bytes", "20,0"),
         ("traffic,peak traffic,traffic class,growth rate", "20,30,5,2"),
-        ("traffic,voice traffic,data traffic", "20,5,15"),
         ("Gbps,mean rate (Mbps)", "20,20000"),
         ("Share of traffic,Value (EUR),Rate ($/Mbps),load %,Mbps", "1,2,3,4,20"),
         ("Traffic (95th percentile)", "20"),
@@ -114,6 +111,9 @@ def test_a_demand_with_one_meaning(tmp_path, headings, cells):
     ("headings", "cells", "cause", "column"),
     [
         ("bytes,SamplingRate", "2,10", "may or may not allow", "bytes*samplingrate"),
+        ("Mbps per subscriber,subscribers", "5,4", "may or may not allow", "3*4"),
+        ("sampled bytes,sampling rate", "2,1:10", "may or may not allow", "3*4"),
+        ("traffic,voice traffic,data traffic", "20,5,15", "could each be", "traffic"),
         ("octets,sample_rate", "2,1 in 10", "may or may not allow", "3*4"),
         ("bytes,sampling probability", "2,0.1", "may or may not allow", "4*3"),
         ("demand,quantity", "5,4", "may or may not allow", "demand*quantity"),

@@ -29,13 +29,7 @@ def between(folder, headings, rows, **choices):
         ("slot,port", "10,1,1 10,2,1"),
         ("interface", "10,10GBASE-LR 10,10GBASE-LR"),
         ("port,status", "20,e1,up 10,e1,retired"),
-        ("port,lag", "20,ae0, 10,e1,ae0 10,e2,ae0"),
         ("port,lag", "10,e1,ae0 10,e2,ae0"),
-        ("port,parent", ",Po1, 10,e1,Port-channel1 10,e2,Port-channel1"),
-        ("port,bundle", "10,ae0,ae0 5,e1,ae0 5,e2,ae0 10,e3,"),
-        ("name,members", "20,big,x;y 10,x, 10,y,"),
-        ("port,lag,status", "10,ae0,,down 10,e1,ae0,up 20,e2,,up"),
-        ("port", "15,ae0 5,e3"),
         ("port", "10,ae0 10,ae1"),
         ("circuit,date", "10,k1,2019-01-01 10,k2,2023-05-01"),
         ("installed", "10,2019-01-01 10,2023-05-01"),
@@ -57,7 +51,11 @@ def test_links_with_one_meaning(tmp_path, headings, rows):
         ("port", "20,ae0 10,e1 10,e2", "the bundle or the total", "port!=ae0"),
         ("type", "20,LAG 10,member 10,member", "the bundle or the total", "type=member"),
         ("circuit", "5,k1 15,k2 20,Total", "the bundle or the total", "circuit!=total"),
-        ("port,lag", "30,ae0, 10,e1,ae0 10,e2,ae0", "add up to another", "lag=ae0"),
+        ("port,lag", "30,ae0, 10,e1,ae0 10,e2,ae0", "the bundle or the total", "lag=ae0"),
+        ("port,parent", "20,Po1, 10,e1,Port-channel1 10,e2,Port-channel1", "bundle", "port!=Po1"),
+        ("port,bundle", "10,ae0,ae0 5,e1,ae0 5,e2,ae0 10,e3,", "the bundle", "port!=ae0"),
+        ("name,members", "20,big,x;y 10,x, 10,y,", "the bundle", "name=big"),
+        ("port,lag,status", "10,ae0,,down 10,e1,ae0,up 20,e2,,up", "the bundle", "port=e2"),
         ("port,polled", "10,e1,10:00 20,e1,10:05", "several values", "polled=10:05"),
         ("id,timestamp", "10,1,1700000000 20,2,1700000300", "several values", "id=2"),
         ("year", "10,2025 20,2026", "several values of 'year'", "year=2026"),
@@ -73,7 +71,7 @@ def test_links_with_two(tmp_path, headings, rows, cause, chosen):
     with refused(f"line [2-4]: link 'A' -> 'B' .*{cause}.*--link-rows.*--parallel all"):
         between(tmp_path, headings, rows)
     assert between(tmp_path, headings, rows, link_rows=chosen) == 20
-    total = sum(float(row.split(",")[0]) for row in rows.split())
+    total = sum(float(row.split(",")[0]) for row in rows.split() if "down" not in row)
     assert between(tmp_path, headings, rows, parallel="all") == total
 
 
