@@ -1,9 +1,13 @@
 """Instances and yardsticks that several tests use."""
 
+import contextlib
+import importlib
+import io
 import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from hypothesis import strategies as st
@@ -102,3 +106,23 @@ def python(*arguments, cwd=None, status=0, stdin=None):
     )
     assert done.returncode == status, done.stdout[-2000:] + done.stderr[-3000:]
     return done
+
+
+def module(name, *arguments, cwd=".", status=0, stdin=""):
+    """Do as `python -m name` does, but in this process, which has the libraries loaded."""
+    main = importlib.import_module("ssdo.cli.main" if name == "ssdo" else name).main
+    out, error, folder = io.StringIO(), io.StringIO(), Path(cwd).resolve()
+    given = io.TextIOWrapper(io.BufferedReader(io.BytesIO(stdin.encode())))
+    argv = [name, *map(str, arguments)]
+    with (
+        contextlib.chdir(folder),
+        mock.patch.multiple(sys, argv=argv, path=[str(folder), *sys.path], stdin=given),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(error),
+    ):
+        try:
+            code = main() or 0
+        except SystemExit as end:
+            code = end.code or 0
+    assert code == status, out.getvalue()[-2000:] + error.getvalue()[-3000:]
+    return subprocess.CompletedProcess(argv, code, out.getvalue(), error.getvalue())

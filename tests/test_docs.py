@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import shortest_path
 
 import ssdo
 from experiments.folder import read_rows
-from tests.samples import ROOT, python
+from tests.samples import ROOT, module, python
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
@@ -22,11 +22,11 @@ def blocks(page, language):
 
 def example(folder, page, name):
     """Write the files of a page's method `name`, and return its class, config and commands."""
-    module = name.replace("-", "_")
-    text = (ROOT / "docs" / page).read_text("utf-8").partition(f"`mine/{module}.py`")[2]
+    file = name.replace("-", "_")
+    text = (ROOT / "docs" / page).read_text("utf-8").partition(f"`mine/{file}.py`")[2]
     code, config, commands = re.findall(r"```\w+\n(.*?)```", text, re.S)[:3]
     (folder / "mine" / "method").mkdir(parents=True)
-    (folder / "mine" / f"{module}.py").write_text(code)
+    (folder / "mine" / f"{file}.py").write_text(code)
     (folder / "mine" / "method" / f"{name}.yaml").write_text(config)
     return code, config, commands.replace("\\\n", "")
 
@@ -49,9 +49,9 @@ def test_the_commands_print_what_the_manual_shows(folder):
     for lines, shown in examples:
         for line in lines.splitlines():
             command, _, fed = line.partition(" < ")
-            text = (folder / fed).read_text("utf-8") if fed else None
+            text = (folder / fed).read_text("utf-8") if fed else ""
             words, status = shlex.split(command, comments=True), 3 * ("# exits with 3" in line)
-            done = python("-m", *words, cwd=folder, stdin=text, status=status)
+            done = module(*words, cwd=folder, stdin=text, status=status)
             assert done.stdout and shown in done.stdout + done.stderr
 
 

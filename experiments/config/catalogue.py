@@ -5,6 +5,7 @@ import importlib.util
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -28,11 +29,11 @@ _WHOLE_LPS = ("baselines.lp.exact.LpAll", "baselines.lp.all_routes.EdgeLp")
 _COMPLETE = re.compile(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?")
 
 
+@cache
 def register_methods() -> None:
     """Define `every_method`, which puts each of our method files under the key `method.NAME`."""
-    names = sorted(file.stem for file in (CONF / "method").glob("*.yaml"))
-    defaults = [{f"method@method.{name}": name} for name in names]
-    ConfigStore.instance().store("every_method", {"defaults": [*defaults, "_self_"]})
+    files = {file.stem: OmegaConf.load(file) for file in sorted((CONF / "method").glob("*.yaml"))}
+    ConfigStore.instance().store("every_method", {"method": files})
 
 
 class Catalogue:

@@ -42,7 +42,9 @@ def test_dote_learns_the_pattern_and_figret_spreads_more():
     pytest.importorskip("torch")
     from baselines.learned.history import Dote
 
-    dote, figret = (prepared(Dote(2, each, width=32, epochs=150)) for each in (0.0, 3.0))
+    dote, figret = (
+        prepared(Dote(2, each, head_start=0.0, width=32, epochs=150)) for each in (0.0, 3.0)
+    )
     assert next_score(dote) < 1.03
     largest = [
         decided(each, ALTERNATING).ratios.reshape(-1, 3).max(axis=1).mean()

@@ -104,7 +104,10 @@ def test_a_head_start_is_kept_in_the_checkpoint(small, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "kind", "options"),
-    [("dote-m", DoteM, {"width": 8, "depth": 2}), ("teal", Teal, {"layers": 2})],
+    [
+        ("dote-m", DoteM, {"width": 8, "depth": 2}),
+        ("teal", Teal, {"layers": 2, "spread": 1.0, "reward": "exact"}),
+    ],
 )
 def test_checkpoints_of_version_1_load(name, kind, options, own_cache, monkeypatch):
     stored = ROOT / "tests" / "stored" / "checkpoints-1"
@@ -112,7 +115,9 @@ def test_checkpoints_of_version_1_load(name, kind, options, own_cache, monkeypat
     monkeypatch.setattr("baselines.learned.base.train", None)
     paths = ssdo.k_shortest_paths(complete(4), 2)
     trace = old_trace(family_matrix("gravity", paths.network, 0), 31, 0)
-    method = kind(epochs=40, learning_rate=0.01, **options)
+    method = kind(
+        epochs=40, learning_rate=0.01, head_start=0.0, steps=None, seconds=60.0, **options
+    )
     method.prepare(Setting(paths, trace[:20], trace[20:30], "stored"))
     ratios = json.loads((stored / "ratios.json").read_text())[name]
     assert method.route(paths, trace[30]) == pytest.approx(ratios, abs=1e-5)

@@ -44,9 +44,9 @@ def test_the_experiment_draws_its_figures(harness):
     methods = "methods=[ssdo-plus,ssdo-plus-weights]"
     harness("+exp=deploy", *SMALL, methods, "snapshots=2", "scenario.group_size=[2,4]")
     figures = {file.stem for file in (harness.out / "figures").iterdir()}
-    assert figures == {"deploy", "deploy_traces_stretch", "deploy_traces_moved"}
-    table = (harness.out / "tables" / "deploy.md").read_text("utf-8")
-    assert all(f"| SSDO+, {each} |" in table for each in ("nearest", "WCMP", "search"))
+    assert figures == {"deploy_by_group_size", "deploy_traces_by_stretch", "deploy_traces_by_moved"}
+    table = (harness.out / "tables" / "deploy_mlu.md").read_text("utf-8")
+    assert "| SSDO+ |" in table and "wcmp" in table
 
 
 def test_a_wish_of_the_method_leaves_the_reference_alone(harness, no_figures):

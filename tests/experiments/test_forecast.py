@@ -40,9 +40,10 @@ def test_every_method_is_tuned_scored_and_reported(harness, notes, tmp_path):
     tuned = rows[~rows["method"].isin(["ssdo-last", "lp-all", "spy"])]
     assert tuned["chosen"].str.startswith("window=").all() and (tuned["training_seconds"] > 0).all()
     scores = rows.query("method == 'ssdo-window'")["normalized_mlu"]
-    figures = f"{scores.mean():.4f} | {np.percentile(scores, 99):.3f} | {scores.max():.3f}"
+    figures = f"{scores.mean():.4f}", f"{np.percentile(scores, 99):.3f}", f"{scores.max():.3f}"
     report = (harness.out / "report.md").read_text("utf-8")
-    assert f"(synthetic) | SSDO+, window | {figures}" in report and "forecast.png" in report
+    assert all(f"| SSDO+, window | {each} |" in report for each in figures)
+    assert "(synthetic)" in report and "forecast.png" in report
 
 
 def test_a_snapshot_with_no_past_is_a_row_that_says_so(harness, tmp_path):

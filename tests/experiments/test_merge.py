@@ -8,7 +8,7 @@ import pytest
 from experiments.folder import read_record, read_rows, write_record
 from experiments.merge import merge
 from experiments.views.display import Display
-from tests.samples import ROOT, python
+from tests.samples import ROOT, module
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -26,7 +26,7 @@ def test_seeds_pool_and_any_other_swept_key_is_a_column(harness, tmp_path, launc
         pytest.importorskip("submitit", reason="needs the extra 'slurm'")
     overrides = ("+exp=compare", "topology=k5_2", "methods=[ssdo,ecmp]", "snapshots=2")
     swept = "--multirun", f"hydra/launcher={launcher}", "seed=0,1", "method.ssdo.patience=1,5"
-    python(*harness.command(*swept, *overrides, "reference=bound"), cwd=tmp_path)
+    module(*harness.command(*swept, *overrides, "reference=bound"), cwd=tmp_path)
     jobs = sorted(harness.out.iterdir())
     settings = {tuple(read_rows(job).loc[0, ["seed", "method.ssdo.patience"]]) for job in jobs}
     assert settings == {(0, 1), (0, 5), (1, 1), (1, 5)}
@@ -55,7 +55,7 @@ def test_other_paths_are_never_pooled_and_the_recorded_command_reruns(harness, t
         rows = harness(*given, f"seed={seed}", f"paths={paths}")
         report = (harness.out / "report.md").read_text("utf-8")
         harness.out.rename(tmp_path / f"run{seed}")
-    python(*shlex.split(report.split("`")[1])[1:], cwd=tmp_path)
+    module(*shlex.split(report.split("`")[1])[2:], cwd=tmp_path)
     assert read_rows(harness.out)["mlu"].equals(rows["mlu"])
     merge([tmp_path / "run0", tmp_path / "run1"], tmp_path / "all", Display())
     rows = read_rows(tmp_path / "all")
@@ -68,7 +68,7 @@ def test_a_sweep_of_the_second_release_opens_redraws_and_pools(tmp_path, name):
     folder = shutil.copytree(STORED / name, tmp_path / name)
     one = folder if name == "merged-1" else min(folder.iterdir())
     before = (one / "metrics.csv").read_bytes()
-    python("-m", "experiments.redraw", one)
+    module("experiments.redraw", one)
     assert (one / "metrics.csv").read_bytes() == before and read_record(one)["version"] == 1
     merge([folder], tmp_path / "all", Display())
     rows, old = read_rows(tmp_path / "all"), read_rows(STORED / "merged-1")
@@ -98,7 +98,7 @@ def pooled(tmp_path):
 def test_redraw_chooses_orders_and_renames_and_can_leave_the_report_be(pooled, tmp_path):
     whole = (pooled / "report.md").read_text("utf-8")
     chosen = "--methods", "ssdo=Ours, cold,dote-m", "lp-all", "--label", "k5_2=Five & more"
-    python("-m", "experiments.redraw", pooled, *chosen, "--out", tmp_path / "paper")
+    module("experiments.redraw", pooled, *chosen, "--out", tmp_path / "paper")
     header, *body = table(tmp_path / "paper")
     assert header[1] == r"Five \& more (synthetic)"
     assert [row[0] for row in body] == ["Ours, cold", "DOTE-m", "LP-all"]
@@ -115,17 +115,17 @@ def test_redraw_chooses_orders_and_renames_and_can_leave_the_report_be(pooled, t
     ],
 )
 def test_redraw_refuses_what_it_cannot_do(pooled, arguments, message):
-    assert message in python("-m", "experiments.redraw", pooled, *arguments, status=2).stderr
+    assert message in module("experiments.redraw", pooled, *arguments, status=2).stderr
 
 
 def test_a_report_takes_its_verdicts_from_another_run_and_remembers_which(pooled, tmp_path):
     folder = shutil.copytree(STORED / "run-1", tmp_path / "run")
-    python("-m", "experiments.redraw", folder, "--claims", pooled)
+    module("experiments.redraw", folder, "--claims", pooled)
     report = (folder / "report.md").read_text("utf-8")
     assert "cannot say whether the paper reproduces" in report and "topology=k5_2" in report
     assert read_record(folder)["claims"] == "../all"
     shutil.rmtree(pooled)
-    assert "holds no run" in python("-m", "experiments.redraw", folder).stdout
+    assert "holds no run" in module("experiments.redraw", folder).stdout
 
 
 def test_an_interrupted_run_says_what_it_lacks_and_its_means_are_alike(tmp_path):
@@ -135,7 +135,7 @@ def test_an_interrupted_run_says_what_it_lacks_and_its_means_are_alike(tmp_path)
     write_record(folder, record)
     lines = (folder / "metrics.csv").read_text("utf-8").splitlines(keepends=True)
     (folder / "metrics.csv").write_text("".join(lines[:6]), "utf-8")  # LP-all's four, and one more
-    python("-m", "experiments.redraw", folder)
+    module("experiments.redraw", folder)
     report = (folder / "report.md").read_text("utf-8")
     assert "**This run is unfinished.**" in report and "1 have no rows: 'ECMP'" in report
     _, exact, begun, last = table(folder, "failures")
@@ -146,7 +146,7 @@ def test_an_interrupted_run_says_what_it_lacks_and_its_means_are_alike(tmp_path)
 @pytest.mark.parametrize("name", ["run-3", "run-4"])
 def test_later_stored_runs_redraw_and_merge(tmp_path, name):
     folder = shutil.copytree(STORED / name, tmp_path / name)
-    python("-m", "experiments.redraw", folder)
+    module("experiments.redraw", folder)
     assert "unfinished" not in (folder / "report.md").read_text("utf-8")
     merge([folder], tmp_path / "all", Display())
     assert read_rows(tmp_path / "all")["score"].equals(read_rows(STORED / name)["score"])

@@ -6,7 +6,7 @@ import pytest
 
 import ssdo
 from experiments.folder import read_rows
-from tests.samples import ROOT, python
+from tests.samples import ROOT, module
 
 
 def test_one_run_keeps_two_objectives_apart(harness, no_figures):
@@ -32,9 +32,12 @@ def test_one_run_keeps_two_objectives_apart(harness, no_figures):
     assert (floor["cut_share"] + floor["satisfied"]).tolist() == pytest.approx([1, 1])
     assert carried["normalized_mlu"].isna().all() and carried["mlu"].max() <= 1 + 1e-9
     tables = harness.out / "tables"
-    assert f"| {floor['satisfied'].mean():.2%} |" in (tables / "compare_throughput.md").read_text()
+    assert (
+        f"| {floor['satisfied'].mean():.2%} |"
+        in (tables / "compare_throughput_satisfied.md").read_text()
+    )
     best = rf"\textbf{{{carried['satisfied']['lp-all'].mean():.2%}".replace("%", r"\%")
-    assert best in (tables / "compare_throughput.tex").read_text()
+    assert best in (tables / "compare_throughput_satisfied.tex").read_text()
     assert (tables / "compare_mlu.md").exists()
     assert "WARNING" not in (harness.out / "report.md").read_text("utf-8")
 
@@ -59,7 +62,7 @@ def test_an_unknown_objective_is_refused(harness):
 def test_a_row_that_has_lost_its_objective_is_not_taken_for_the_mlus(tmp_path):
     file = shutil.copytree(ROOT / "tests/stored/run-3", tmp_path / "run") / "metrics.csv"
     file.write_text(file.read_text().replace(",throughput,", ",,", 1))
-    with pytest.raises(ssdo.FileError, match="a row has no objective"):
+    with pytest.raises(ssdo.FileError, match="the row has no objective"):
         read_rows(file.parent)
 
 
@@ -67,7 +70,7 @@ def test_a_run_folder_of_version_3_is_read_redrawn_and_merged_with_an_older(tmp_
     new, old = (
         shutil.copytree(ROOT / "tests/stored" / x, tmp_path / x) for x in ("run-3", "run-1")
     )
-    python("-m", "experiments.merge", new, old, "--out", tmp_path / "both")
+    module("experiments.merge", new, old, "--out", tmp_path / "both")
     rows = read_rows(tmp_path / "both").groupby("objective")
     assert rows.get_group("mlu")["score"].equals(rows.get_group("mlu")["mlu"])
     assert rows.size().to_dict() == {"mlu": len(read_rows(old)), "throughput": len(read_rows(new))}

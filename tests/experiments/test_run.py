@@ -1,17 +1,21 @@
 import json
+import time
 
 import numpy as np
 import pytest
 
 import experiments
+from baselines.floors import _MOST_STEPS
 from experiments.folder import read_rows
+from experiments.views.display import Display
 from experiments.views.estimates import duration
-from tests.samples import ROOT, python
+from tests.experiments.folder.test_journal import wait_for
+from tests.samples import ROOT, module, python
 from tests.ssdo.formats.files import DEMAND, NETWORKS, write
 
 
 def test_with_no_experiment_it_lists_them(tmp_path):
-    listing = python("-m", "experiments.run", cwd=tmp_path).stdout
+    listing = module("experiments.run", cwd=tmp_path).stdout
     assert all(f"  {file.stem} " in listing for file in ROOT.glob("conf/exp/*.yaml"))
     assert not list(tmp_path.iterdir())
 
@@ -67,25 +71,28 @@ def test_a_small_version_of_every_experiment(harness):
 
 
 def test_the_speed_experiment(harness):
-    rows = harness("+exp=speed", "topology=[k8_3,k12_3]", "snapshots=1")
-    proven = rows.query("method == 'ssdo-plus'")
+    rows = harness(
+        "+exp=compare",
+        "+studies.compare.view=speed_own",
+        "topology=[k8_3,k12_3]",
+        "methods=[ssdo-plus@gap=0.0001,lp-lazy,highs-simplex,highs-ipm-loose,lp-all]",
+        "snapshots=1",
+    )
+    proven = rows.query("method == 'ssdo-plus@gap=0.0001'")
     assert (proven["mlu"] <= 1.0001 * proven["lower_bound"]).all() and (proven["peak_mb"] > 0).all()
     lps = rows.query("method.str.match('lp-|highs-|pdlp') and status == 'ok'")
     assert lps["method"].nunique() >= 4 and (lps["solver_seconds"] < lps["seconds"]).all()
     best = lps.query("topology == 'k8_3'")
     best = best[best["mlu"] <= 1.0001 * best["mlu"].min()].sort_values("seconds").iloc[0]
-    table = (harness.out / "tables" / "speed.md").read_text("utf-8")
+    table = (harness.out / "tables" / "speed_own.md").read_text("utf-8")
     assert f"{duration(best['seconds'])} ({best['method']})" in table
-    assert "K12, 3 paths | K8 | 2.4×" in (harness.out / "tables" / "speed_growth.md").read_text(
-        "utf-8"
-    )
 
 
 def test_what_few_paths_cost_against_the_edge_lp(harness):
     rows = harness(
         "+exp=routes",
         "topology=sndlib/polska",
-        "methods=[ssdo-plus-k1,ssdo-plus-k4,ssdo-plus,lp-edge,ecmp]",
+        "methods=[k-shortest@k=1,k-shortest@k=4,ssdo-plus,lp-edge,ecmp]",
         "scenario.failures=[0,2]",
     )
     assert set(rows.query("method == 'ecmp'")["status"]) == {"unavailable"}
@@ -93,7 +100,7 @@ def test_what_few_paths_cost_against_the_edge_lp(harness):
     for _, own in rows.groupby("scenario"):
         mlu = own.set_index("method")["mlu"]
         assert mlu["ssdo-plus"] == pytest.approx(mlu["lp-edge"], rel=1e-4)
-        assert mlu["ssdo-plus-k1"] > 1.1 * mlu["ssdo-plus-k4"] > 1.099 * mlu["lp-edge"]
+        assert mlu["k-shortest@k=1"] > 1.1 * mlu["k-shortest@k=4"] > 1.099 * mlu["lp-edge"]
     assert (harness.out / "figures" / "routes.png").exists()
 
 
@@ -126,10 +133,11 @@ def test_a_users_demands_are_what_the_user_says(said, kind):
     assert own.traffic.kind == kind
 
 
-def test_a_method_that_only_ever_errs_fails_the_run_and_its_rows_are_kept(harness, no_figures):
-    error = harness(
-        "+exp=compare", "topology=k5_2", "methods=[raise,ecmp]", "snapshots=3", status=2
+def test_a_method_that_only_ever_errs_fails_the_run_and_its_rows_are_kept(harness, tmp_path):
+    command = harness.command(
+        "+exp=compare", "topology=k5_2", "methods=[raise,ecmp]", "snapshots=3"
     )
+    error = python("-m", *command, cwd=tmp_path, status=2).stderr
     assert error.count("Traceback") == 1 and "raise failed on every matrix" in error
     assert list(read_rows(harness.out)["status"]) == ["error"] * 3 + ["ok"] * 3
 
@@ -148,7 +156,10 @@ def test_under_failures_the_reference_is_the_failed_networks_optimum(harness, tm
     assert "| ECMP | 2.0000 |" in report and "| ECMP | 4.0000 |" in report
 
 
-def test_a_run_without_the_fixed_routing_still_shows_what_it_loses(harness, no_figures):
+def test_a_run_without_the_fixed_routing_still_shows_what_it_loses(
+    harness, no_figures, monkeypatch
+):
+    monkeypatch.setattr("baselines.floors._MOST_STEPS", _MOST_STEPS)  # as the worker has it
     run = "+exp=compare", "topology=k8_3", "snapshots=3", "training_snapshots=20"
     shown = harness(*run, "methods=[fixed-routing]")["normalized_mlu"]
     report = (harness.out / "tables" / "hardness.md").read_text("utf-8")
@@ -170,6 +181,7 @@ def test_the_pods(harness, data):
         ("snapshots=0", "snapshots must be"),
         ("methods=[lp-all@0.0001]", "lp-all takes no time limit"),
         ("scenario.failures=[[0,1]]", "scenario.failures must be"),
+        ("methods=[ssdo-plus@gpa=0.1]", "did you mean 'gap'"),
         ("lp.backend=cplex", "choose auto"),
         ("+scenario.laod=0.8", "did you mean 'scenario.load'"),
         ("+method.ssdo-pluss.gap=0.01", "did you mean 'ssdo-plus'"),
@@ -224,3 +236,32 @@ def test_the_igp_is_scored_hop_by_hop_on_any_route(harness, tmp_path, more, mlu)
     own = "topology=net.csv", "demands=load.csv", "directed=true"
     rows = harness("+exp=compare", *own, "methods=[igp-ecmp]", *more)
     assert list(rows["status"]) == ["ok"] and rows["mlu"][0] == pytest.approx(mlu)
+
+
+def test_settings_in_place_make_methods_of_their_own(harness, no_figures):
+    methods = "methods=[ssdo-plus-short@slack=0.05,ssdo-plus-short@slack=0.2,lp-prefer@slack=0.2]"
+    rows = harness("+exp=compare", "topology=k5_3_uniform", methods, "snapshots=1")
+    assert list(rows["method"]) == methods.removeprefix("methods=").strip("[]").split(",")
+    assert list(rows["normalized_mlu"]) == pytest.approx([1.05, 1.2, 1.2], rel=2e-3)
+    assert rows["stretch"][1] == pytest.approx(rows["stretch"][2], rel=2e-3)
+
+
+def test_a_log_names_the_step_that_a_run_is_at(capsys, monkeypatch):
+    monkeypatch.setattr("experiments.views.display._LOG_SECONDS", 0.01)
+    with Display().working() as begin:
+        begin("training dote-m")
+        wait_for(lambda: capsys.readouterr().out.endswith(" training dote-m\n"))
+        time.sleep(0.05)
+    assert capsys.readouterr().out == ""  # once a step
+
+
+def test_two_checkouts_are_timed_on_the_same_instance():
+    given = "+exp=compare", "topology=k5_2", "methods=[ecmp]", "snapshots=1", "reference=bound"
+    *_, row, verdict = module(
+        "experiments.versions", ROOT, *given, "--rounds", 1
+    ).stdout.splitlines()
+    other, this = row.split()[3:5]
+    assert other == this and verdict.endswith("times as long.")
+    assert (
+        "not a checkout" in module("experiments.versions", ROOT / "docs", *given, status=2).stderr
+    )

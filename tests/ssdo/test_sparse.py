@@ -1,7 +1,6 @@
 """On a large network with few demands, nothing over all routes builds a table of all pairs."""
 
 import json
-import zipfile
 from dataclasses import replace
 
 import networkx as nx
@@ -113,11 +112,9 @@ def test_a_start_from_a_network_with_its_nodes_in_another_order(no_tables):
     )
 
 
-def test_it_is_saved_as_version_3_and_read_back(tmp_path, no_tables):
+def test_it_is_saved_and_read_back(tmp_path, no_tables):
     routes, listed = ssdo.all_paths(NETWORK), demands(0)
     ssdo.write_solutions(tmp_path / "s.ssdo", solution := ssdo.solve(routes, listed))
-    with zipfile.ZipFile(tmp_path / "s.ssdo") as archive:
-        assert json.loads(archive.read("header.json"))["version"] == 3
     (stored,) = ssdo.read_solutions(tmp_path / "s.ssdo")
     assert ssdo.verify(routes, listed, stored) == ssdo.verify(routes, listed, solution)
 

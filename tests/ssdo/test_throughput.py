@@ -181,7 +181,7 @@ def test_a_false_claim_is_rejected(change, cause):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_solutions_come_back_whole_in_a_file_of_version_4(kind, tmp_path):
+def test_solutions_come_back_whole_in_a_file_of_version_6(kind, tmp_path):
     paths, demand = overloaded(4, kind)
     demands = [demand, 0 * demand, demand.T]
     solutions = [carry(paths, each) for each in demands]
@@ -190,7 +190,7 @@ def test_solutions_come_back_whole_in_a_file_of_version_4(kind, tmp_path):
         assert (stored.admitted == ours.admitted).all() and stored.gap == ours.gap
         assert ssdo.verify(paths, each, stored) == ssdo.verify(paths, each, ours)
     with zipfile.ZipFile(file) as archive:
-        assert json.loads(archive.read("header.json"))["version"] == 4
+        assert json.loads(archive.read("header.json"))["version"] == 6
 
 
 def test_a_stored_file_of_version_4_opens():

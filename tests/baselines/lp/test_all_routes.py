@@ -10,16 +10,19 @@ from tests.routes import edge_optimum, graph_of, ladder, wan
 from tests.samples import HIGHS, ROOT, routed
 
 
-def configured(name):
+def configured(name, **changes):
     files = {file.stem: OmegaConf.load(file) for file in ROOT.glob("conf/method/lp-edge*.yaml")}
     return instantiate(
-        OmegaConf.create({"method": files | {"ssdo-plus": {"gap": 1e-8}}}).method[name]
+        OmegaConf.create({"method": files | {"ssdo-plus": {"gap": 1e-8}}}).method[name], **changes
     )
 
 
-@pytest.mark.parametrize("variant", ["", "-unperturbed", "-hops", "-dual", "-ipm"])
-def test_its_routing_has_the_textbook_lps_optimum(variant):
-    method = configured(f"lp-edge{variant}")
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [("lp-edge", {"trees": trees}) for trees in ("capacity", "hops", None)] + [("lp-edge-ipm", {})],
+)
+def test_its_routing_has_the_textbook_lps_optimum(name, changes):
+    method = configured(name, **changes)
     for network, demand in map(wan, range(25)):
         mlu = routed(method, ssdo.all_paths(network), demand).mlu(demand)
         assert mlu == pytest.approx(edge_optimum(network, demand), rel=1e-5, abs=1e-9)
@@ -28,7 +31,9 @@ def test_its_routing_has_the_textbook_lps_optimum(variant):
 def test_flows_that_are_conserved_only_roughly_still_carry_all_demand():
     pytest.importorskip("ortools", reason="needs the extra 'pdlp'")
     network, demand = ladder()
-    routing = routed(configured("lp-edge-pdlp"), ssdo.all_paths(network), demand)
+    routing = routed(
+        EdgeLp({"backend": "pdlp", "tolerance": 1e-4}), ssdo.all_paths(network), demand
+    )
     routing.check()
     assert 1 <= routing.mlu(demand) < 1.01
 

@@ -11,7 +11,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 import ssdo
 from experiments.config.arguments import as_meant
 from experiments.folder import read_rows
-from tests.samples import ROOT, environment, python
+from tests.samples import ROOT, environment, module, python
 
 RUN = ("+exp=compare", "methods=[ecmp]", "snapshots=1", "reference=bound")
 
@@ -20,7 +20,7 @@ def test_a_date_a_name_with_an_umlaut_and_a_decimal_comma(tmp_path):
     (tmp_path / "Köln.csv").write_text("source;target;capacity\na;b;2,000\n")
     (tmp_path / "Last (Mai).csv").write_text("source;target;demand\na;b;1,500\n")
     own = ("out=2026_12_21", "topology=Köln.csv", "demands=Last (Mai).csv", "decimal=,")
-    python("-m", "experiments.run", *RUN, *own, cwd=tmp_path)
+    module("experiments.run", *RUN, *own, cwd=tmp_path)
     rows = read_rows(tmp_path / "2026_12_21")
     assert (rows["topology"][0], rows["mlu"][0]) == ("Köln", 0.75)
 
@@ -73,12 +73,14 @@ def test_a_package_called_conf_in_the_working_folder_is_not_ours(harness, tmp_pa
     (tmp_path / "conf").mkdir()
     (tmp_path / "conf" / "__init__.py").write_text("")
     (tmp_path / "conf" / "config.yaml").write_text("theirs: 1\n")
-    assert list(harness(*RUN, "topology=k5_2")["status"]) == ["ok"]
+    python("-m", *harness.command(*RUN, "topology=k5_2"), cwd=tmp_path)
+    assert list(read_rows(harness.out)["status"]) == ["ok"]
 
 
 def test_a_module_that_hides_our_baselines_is_named(harness, tmp_path):
     (tmp_path / "baselines.py").write_text("")
-    assert "baselines.py hides" in harness(*RUN, "topology=k5_2", status=1)
+    done = python("-m", *harness.command(*RUN, "topology=k5_2"), cwd=tmp_path, status=1)
+    assert "baselines.py hides" in done.stderr
 
 
 def test_a_new_method_file_needs_no_entry_in_a_list(tmp_path):
@@ -91,9 +93,9 @@ def test_a_new_method_file_needs_no_entry_in_a_list(tmp_path):
 
 def test_one_bad_job_leaves_the_others_of_a_multirun(harness, tmp_path):
     command = harness.command("--multirun", *RUN, "topology=k4_2,nowhere,k5_2")
-    error = python(*command, cwd=tmp_path, status=2).stderr
+    error = module(*command, cwd=tmp_path, status=2).stderr
     assert "job 1" in error and "nowhere" in error and "Traceback" not in error
-    python("-m", "experiments.merge", "out", "--out", "all", cwd=tmp_path)
+    module("experiments.merge", "out", "--out", "all", cwd=tmp_path)
     assert sorted(read_rows(tmp_path / "all")["nodes"]) == [4, 5]
 
 

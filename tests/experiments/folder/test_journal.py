@@ -10,7 +10,7 @@ from experiments.folder import read_rows, write_record
 from experiments.folder.journal import Store, locked
 from experiments.folder.rows import IDENTITY
 from tests.experiments.measurement.test_isolation import gone
-from tests.samples import environment, python
+from tests.samples import environment, module
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -27,7 +27,7 @@ def wait_for(condition):
 def test_a_killed_run_is_finished_by_the_same_command(harness, notes, tmp_path):
     overrides = (*RUN, "methods=[ecmp,wait]", "snapshots=4")
     notes.with_suffix(".hold").touch()
-    command = [sys.executable, *harness.command(*overrides)]
+    command = [sys.executable, "-m", *harness.command(*overrides)]
     with subprocess.Popen(
         command, cwd=tmp_path, env=environment(), stdout=subprocess.DEVNULL
     ) as run:
@@ -37,7 +37,7 @@ def test_a_killed_run_is_finished_by_the_same_command(harness, notes, tmp_path):
         finally:
             run.kill()
     wait_for(lambda: gone(int(notes.read_text().split()[0])))
-    redrawn = python("-m", "experiments.redraw", harness.out).stdout
+    redrawn = module("experiments.redraw", harness.out).stdout
     assert "This run is unfinished" in redrawn and "unfinished" in redrawn.partition("wait")[2]
     journal = harness.out / "rows.jsonl"
     finished = journal.read_text()

@@ -14,7 +14,6 @@ from experiments.config.planning import make_plan
 from experiments.instances.loading import load_instance
 from experiments.instances.traffic import family_matrix
 from experiments.plan import Topology
-from experiments.views.speed import DENSE_SET, PUBLIC_SET
 from tests.samples import ROOT, complete
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -87,10 +86,19 @@ def test_the_repetita_suite(data):
     assert found.traffic.kind == "synthetic" and mlu == pytest.approx(3.69 * 0.698, rel=2e-3)
 
 
-@pytest.mark.parametrize("exp", ["speed", "speed_short"])
-def test_the_speed_experiments_run_both_sets(exp):
-    studies = [tuple(each.name for each in study.topologies) for study in plan(exp=exp).studies]
-    assert PUBLIC_SET in studies and DENSE_SET in studies
+def test_the_short_speed_experiment_has_whole_sets_of_the_long_one():
+    def sets(exp):
+        found = {}
+        for study in plan(exp=exp).studies:
+            found.setdefault(study.view, set()).update(each.name for each in study.topologies)
+        return found
+
+    short, whole = sets("speed_short"), sets("speed")
+    assert short.items() <= whole.items()
+    sizes = {
+        name: len(short[f"speed_{name}"]) for name in ("hard", "public", "dense", "throughput")
+    }
+    assert sizes == {"hard": 11, "public": 9, "dense": 4, "throughput": 4}
 
 
 def test_the_torus():

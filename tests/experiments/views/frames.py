@@ -21,9 +21,10 @@ _DEFAULTS = {
     "failed_links": 0,
     "links": 12,
     "history": "",
+    "backend": "",
     "reference": 1.0,
     **dict.fromkeys(("upper_bound", "intact_reference", "subproblems"), float("nan")),
-    **dict.fromkeys(("fixed_ratio", "deciding_links", "seconds"), float("nan")),
+    **dict.fromkeys(("fixed_ratio", "deciding_links", "seconds", "peak_mb"), float("nan")),
 }
 
 

@@ -4,19 +4,17 @@ import json
 import matplotlib as mpl
 import pandas as pd
 import pytest
-from experiments.views.forecast import forecast
-from experiments.views.opponent import lead
-from experiments.views.speed_hard import speed_hard
 
 from experiments.folder.rows import _thinned
 from experiments.views.cells import MLU, cell
 from experiments.views.comparisons import failures, mlu_bars
 from experiments.views.coverage import on_shared_snapshots, shared_remarks
 from experiments.views.floors import with_floors
+from experiments.views.general import show
 from experiments.views.latex import latex
-from experiments.views.plots import against_time, bars
+from experiments.views.plots import against, bars
 from experiments.views.progress import convergence, hot_start
-from experiments.views.speed import speed
+from experiments.views.speed import lead, speed
 from experiments.views.style import STYLE
 from experiments.views.summaries import mlu_table, time_table
 from experiments.views.tables import Table
@@ -38,14 +36,13 @@ def test_the_opponent_is_the_fastest_call_that_is_as_accurate():
     )
     assert lead(rows) == (5, 10, False, "highs-ipm")
     assert lead(rows, "solver_seconds") == (2, 4, False, "lp-lazy")
-    assert lead(rows, without="highs-ipm").winners == "lp-lazy"
 
 
 def test_an_lp_at_its_limit_gives_an_at_least():
     late = ("highs-ipm", "timeout", None, None, None, 30)
     assert lead(race(late)).speed_up == "≥ 60.0×"
     assert lead(race(late, ("lp-lazy", "ok", 1.0, 9, 2, 30))).speed_up == "18.0×"
-    assert lead(race(("highs-ipm", "out-of-memory", None, None, None, 30))) is None
+    assert lead(race(("highs-ipm", "out-of-memory", None, None, None, 30))).speed_up == "–"
 
 
 def test_the_headline_is_a_geometric_mean_from_which_nothing_drops_out():
@@ -53,35 +50,47 @@ def test_the_headline_is_a_geometric_mean_from_which_nothing_drops_out():
         parts = [
             race(("lp-lazy", "ok", 1.0, 1, 0.1, 30), topology="repetita/rf1221"),
             race(("lp-lazy", "ok", 1.0, 4, 0.1, 30), topology="repetita/synth50", bound=bound),
-            race(("lp-lazy", "ok", 1.0, 900, 400, 30), topology="k9_4"),
+            race(("lp-lazy", "out-of-memory", None, None, None, 30), topology="k9_4"),
         ]
         rows = pd.concat(parts, ignore_index=True).assign(traffic="measured")
-        return next(speed("speed", rows)).rows[0][2:4]
+        return next(speed("speed", rows)).rows[0][1:3]
 
     assert summary(bound=1.0) == ["4.00×", "2.00×, rf1221"]
     assert summary(bound=0.999) == ["–", "no figure for synth50"]
 
 
-def test_over_all_routes_the_tree_lp_is_an_opponent_and_the_edge_lp_has_its_own_line():
-    lps = ("lp-trees-each", "ok", 1.0, 9, 0.25, 30), ("lp-edge-hops", "ok", 1.0, 30, 20, 30)
+def test_over_all_routes_the_tree_lp_is_an_opponent_and_the_edge_lp_has_its_own_column():
+    lps = ("lp-trees-each", "ok", 1.0, 9, 0.25, 30), ("lp-edge", "ok", 1.0, 30, 20, 30)
     rows = race(*lps, topology="repetita/Cernet").assign(traffic="measured", paths_per_pair=0)
-    quoted = next(speed("speed", rows)).rows
-    assert [row[2] for row in quoted] == ["18.0×", "60.0×", "0.500×", "40.0×"]
-    assert quoted[0][:2] == ["all-routes", "the best LP, its whole call"]
+    summary, _, each, _ = speed("speed", rows)
+    assert [row[:2] for row in summary.rows] == [
+        ["best LP, whole call", "18.0×"],
+        ["best LP, solver alone", "0.500×"],
+    ]
+    assert each.rows == [["Cernet", "9.00 s", "30.0 s"]]
 
 
-def test_each_set_has_its_own_mean_and_worst_case():
+def test_an_lp_at_its_limit_makes_the_mean_an_at_least_and_one_with_no_lp_is_listed():
     parts = [
-        race(("lp-lazy", "ok", 1.0, 9, 1, 30), topology="repetita/rf1221"),
         race(("lp-lazy", "ok", 1.0, 9, 7.5, 30), topology="k64_4_uniform"),
         race(("lp-lazy", "timeout", None, None, None, 30), topology="torus_12_uniform"),
+        race(topology="kdl_extra_hops"),
     ]
-    rows = pd.concat(parts, ignore_index=True).assign(traffic="measured")
-    quoted = [row for row in next(speed("speed", rows)).rows if "LP, its solver" in row[1]]
-    assert [(row[0], *row[2:4]) for row in quoted] == [
-        ("public", "2.00×", "2.00×, rf1221"),
-        ("dense", "≥ 30.0×", "15.0×, K64, 4 paths, uniform"),
-    ]
+    summary, each, *_ = speed(
+        "speed", pd.concat(parts, ignore_index=True).assign(traffic="measured")
+    )
+    assert summary.rows[1][1:3] == ["≥ 30.0×", "15.0×, K64, 4 paths, uniform"]
+    assert "2 of the 3" in summary.caption
+    assert [row[4] for row in each.rows] == ["18.0×", "≥ 60.0×", "–"]
+
+
+def test_the_general_view_shows_what_is_asked_for_and_no_table_of_zeros():
+    rows = frame(
+        "method normalized_score stretch moved", ("a", 1.5, 1.25, 0.0), ("b", 2.0, 1.0, 0.0)
+    )
+    score, stretch = show("s", rows, ["score", "moved", "stretch"])
+    assert (score.name, score.rows) == ("s_mlu", [["a", "1.5000"], ["b", "2.0000"]])
+    assert (stretch.name, stretch.rows) == ("s_stretch", [["a", "1.250"], ["b", "1.000"]])
 
 
 @pytest.mark.parametrize("worst", [1.0, 1.02, 1.4, 2.1, 4.3, 5.9, 30, 500])
@@ -167,34 +176,8 @@ def test_every_table_marks_few_steps_in_any_seed_and_a_stop_by_the_clock(table):
 def test_a_forecast_table_gives_the_settings_that_most_seeds_chose(windows, shown):
     rows = [(seed, at, f"window={size}") for seed, size in enumerate(windows) for at in range(2)]
     rows = frame("seed snapshot chosen", *rows)
-    table = next(forecast("f", rows.assign(scenario="unseen", seconds=1.0, training_seconds=1.0)))
+    table = next(show("f", rows.assign(scenario="unseen"), ["chosen"]))
     assert table.rows[0][-1] == shown
-
-
-def test_the_hard_set_counts_an_unproven_release_as_its_limit_and_has_a_mean_for_each_set():
-    def rows_of(topology, release_bound, release_seconds, *lps):
-        release = race(bound=release_bound, topology=topology).assign(
-            method="ssdo-plus-release", solver_seconds=release_seconds
-        )
-        return pd.concat([race(*lps, topology=topology), release])
-
-    parts = [
-        rows_of("k155_all_jobs", 1.0, 1.0, ("pdlp", "ok", 1.0, 2, 1, 60)),
-        rows_of("k367_all_jobs", 0.9, 25.0, ("pdlp", "timeout", None, None, None, 50)),
-        rows_of("kdl_extra_hops", 1.0, 4.0),
-    ]
-    rows = pd.concat(parts, ignore_index=True).assign(traffic="synthetic", failed_links=0)
-    each, summary, *_ = speed_hard("hard", rows)
-    assert [row[3::2] for row in each.rows] == [
-        ["2.00×", "4.00×"],
-        ["≥ 50.0×", "≥ 100×"],
-        ["8.00×", "–"],
-    ]
-    assert [row[:3:2] for row in summary.rows[:3]] == [
-        ["fabrics, 2 of 5", "≥ 10.0×"],
-        ["all routes, 1 of 6", "8.00×"],
-        ["those with an LP, 2", "≥ 20.0×"],
-    ]
 
 
 def test_a_stored_history_is_exact_at_each_quarter_of_the_time():
@@ -234,7 +217,7 @@ def test_means_side_by_side_are_over_the_same_snapshots():
 def test_under_failures_each_caption_names_its_reference(mlu, reference, intact, tables):
     row = ("1 random failed", 1, 0.0, mlu, reference, intact, mlu / reference)
     columns = "scenario failed_links unroutable_share mlu reference intact_reference normalized_mlu"
-    *found, plot, _ = failures("f", frame(columns, row))
+    *found, plot = failures("f", frame(columns, row))
     assert [table.rows[0][1] for table in found] == tables
     assert all("of the intact network" in each.caption for each in (found[-1], plot))
     assert ("of the failed network" in found[0].caption) == (len(tables) == 2)
@@ -242,5 +225,5 @@ def test_under_failures_each_caption_names_its_reference(mlu, reference, intact,
 
 def test_an_axis_does_not_magnify_rounding_errors():
     rows = frame("method normalized_mlu seconds", ("lp-all", 1.0, 1.0), ("ssdo", 1 + 1e-12, 2.0))
-    low, high = against_time("f", rows, "", "normalized_mlu", "").figure.axes[0].get_ylim()
+    low, high = against("f", rows, "", "normalized_mlu", "").figure.axes[0].get_ylim()
     assert low < 0.9995 and high > 1.0005

@@ -3,8 +3,6 @@
 import json
 from itertools import product
 
-import pytest
-
 from tests.samples import ROOT, python
 
 EXAMPLE = [str(ROOT / "examples" / name) for name in ("network.csv", "demands.csv")]
@@ -46,24 +44,20 @@ def statuses(folder, lines):
     return dict(zip(lines, json.loads(found), strict=True))
 
 
-@pytest.mark.parametrize("paths", PATHS)
-def test_solve_and_verify(tmp_path, paths):
+def test_solve_and_verify(tmp_path):
     wanted = {}
-    for number, flags in enumerate(product(AIMS, SWITCHES, TARGETS)):
-        line = " ".join(("solve", paths, *flags, f"--out {number}.ssdo"))
+    for number, flags in enumerate(product(PATHS, AIMS, SWITCHES, TARGETS)):
+        line = " ".join(("solve", *flags, f"--out {number}.ssdo"))
         wanted |= {line: 0, f"verify {number}.ssdo": 0} if is_documented(line) else {line: 2}
     assert statuses(tmp_path, wanted) == wanted
 
 
-@pytest.mark.parametrize("paths", PATHS)
-def test_evaluate_and_failures(tmp_path, paths):
-    lines = [
-        "solve --out own.ssdo",
-        f"evaluate {paths} --igp",
-        f"evaluate {paths} --routing own.ssdo",
-    ]
-    for flags in product(REACTIONS, KINDS, ["", "--max-utilization 9 --skip-unroutable"]):
-        lines.append(" ".join(("failures", paths, *flags)))
+def test_evaluate_and_failures(tmp_path):
+    lines = ["solve --out own.ssdo"]
+    for flags in product(PATHS, ["--igp", "--routing own.ssdo"]):
+        lines.append(" ".join(("evaluate", *flags)))
+    for flags in product(PATHS, REACTIONS, KINDS, ["", "--max-utilization 9 --skip-unroutable"]):
+        lines.append(" ".join(("failures", *flags)))
     assert statuses(tmp_path, lines) == {line: 0 if is_documented(line) else 2 for line in lines}
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import ssdo
 from ssdo.cli.main import main
-from tests.samples import ROOT, optimum, python
+from tests.samples import ROOT, module, optimum, python
 from tests.ssdo.formats.files import CAPACITY, DEMAND, DEMANDS, NETWORKS, write
 
 EXAMPLE = [ROOT / "examples" / "network.csv", ROOT / "examples" / "demands.csv"]
@@ -170,15 +170,6 @@ def test_verify_reads_with_the_choices_that_solve_was_given(run, tmp_path):
     )
 
 
-def test_short_forms_of_flags_keep_their_meaning(run, tmp_path):
-    network = write(tmp_path, "n.csv", "source,target\n0,1\n")
-    demand = write(tmp_path, "d.hist", "0 4 1 0")
-    assert (
-        run("solve", network, demand, "--cap=8", "--time", 9, "--de", ".", "--json")[0]["mlu"]
-        == 0.5
-    )
-
-
 def test_other_files_are_no_solutions(run, tmp_path):
     zipfile.ZipFile(tmp_path / "empty.ssdo", "w").close()
     for file in (EXAMPLE[0], tmp_path / "empty.ssdo", tmp_path / "absent"):
@@ -225,3 +216,9 @@ def test_a_capacity_of_1e300_is_as_good_as_none(run, tmp_path):
     assert "1e300" in text
     (found,) = run("solve", *arguments, "--paths", "all")
     assert found["status"] == "proven" and found["mlu"] == pytest.approx(110 / 180, rel=1e-3)
+
+
+def test_the_help_opens_with_what_most_need_and_ends_with_the_readers_options():
+    shown = module("ssdo", "solve", "--help").stdout
+    places = [shown.index(f"  --{name} ") for name in ("out", "paths", "gap", "encoding")]
+    assert places == sorted(places) and shown.count("\n", 0, places[1]) < 25

@@ -26,7 +26,7 @@ def test_the_share_that_is_satisfied_and_who_loses(run, inputs, paths):
 
 
 def test_the_table_has_a_row_for_every_demand(run, inputs, tmp_path):
-    run("solve", *inputs, *THROUGHPUT, "--o", tmp_path / "out.csv")
+    run("solve", *inputs, *THROUGHPUT, "--out", tmp_path / "out.csv")
     rows = csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines())
     found = {
         x["source"] + x["destination"]: (x["path"], float(x["traffic"]), x["demand"]) for x in rows

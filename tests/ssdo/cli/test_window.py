@@ -59,7 +59,3 @@ def test_the_future_does_not_change_a_routing(run, files, tmp_path):
 )
 def test_what_a_window_cannot_do_is_refused(run, files, flags, message):
     assert message in run("solve", *files(TRACE), *flags, status=2)
-
-
-def test_the_shortest_form_of_weight_keeps_its_meaning(run, files):
-    assert "'delay'" in run("solve", *files(TRACE), "--w", "delay", status=2)

@@ -81,13 +81,6 @@ def test_what_cannot_be_done_is_refused(run, flags, cause):
     assert cause in run("solve", NETWORK, *flags, status=2)
 
 
-def test_short_forms_keep_their_meaning(run):
-    (found,) = run(
-        "solve", NETWORK, DEMANDS, "--p", 1, "--g", 0.1, "--m", "ssdo", "--snapshot", 0, "--json"
-    )
-    assert found["mlu"] == 2.25
-
-
 @pytest.mark.parametrize("paths", ["4", "two-hop", "all"])
 def test_the_changes_add_up_to_the_last_routing(loop, tmp_path, paths):
     lines = (ROOT / "examples" / "live.jsonl").read_text("utf-8")
@@ -124,17 +117,21 @@ def test_a_bad_line_leaves_the_last_routing(loop, bad):
     "data",
     [
         f"\n# a comment\n{LINE}\r\n\r\n".encode("utf-8-sig"),
-        f"\r\n{LINE}\r\n".encode("utf-16"),
         LINE.replace(" ", ","),
         LINE.replace(" ", ",0;"),
         "[[0,0,0,90],[0,0,30,0],[0,0,0,20],[0,0,0,0]]",
-        '{"berlin": {"Köln": 90}, "Hamburg": {"München": 30}, "München": {"Köln": 20}}'.encode(
-            "cp1252"
-        ),
     ],
 )
 def test_a_line_as_people_write_it(loop, data):
     (found,) = loop(data)
+    assert found["mlu"] == pytest.approx(110 / 180, 1e-3)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_lines_that_are_not_utf_8_need_their_encoding(loop, encoding):
+    line = '{"berlin": {"Köln": 90}, "Hamburg": {"München": 30}, "München": {"Köln": 20}}\r\n'
+    assert all("error" in answer for answer in loop(line.encode(encoding)))
+    (found,) = loop(line.encode(encoding), "--encoding", encoding)
     assert found["mlu"] == pytest.approx(110 / 180, 1e-3)
 
 

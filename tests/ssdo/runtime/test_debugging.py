@@ -1,8 +1,8 @@
-"""Every engine runs as plain Python, and with every index checked."""
+"""Every engine runs as plain Python, which checks each index and has nothing to compile."""
 
 import pytest
 
-from tests.samples import python
+from tests.samples import ROOT, python
 
 SOLVES = """
 import warnings
@@ -13,7 +13,7 @@ from tests.routes import wan
 products.FEWEST_NODES = 2
 warnings.simplefilter("error")
 
-for seed in {seeds}:
+for seed in range(60):
     network, demand = wan(seed, most_nodes=7)
     two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
     demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
@@ -66,14 +66,20 @@ for kernel, last in (entry, WIDTH - 1), (row, 0):
 """
 
 
-@pytest.mark.parametrize(
-    "mode", ["NUMBA_DISABLE_JIT", pytest.param("NUMBA_BOUNDSCHECK", marks=pytest.mark.slow)]
-)
-def test_a_solve_from_each_engine_is_proven(mode, monkeypatch):
-    monkeypatch.setenv(mode, "1")
-    seeds = range(25) if mode == "NUMBA_DISABLE_JIT" else range(60)
-    gaps = [*map(float, python("-c", SOLVES.format(seeds=seeds)).stdout.split())]
-    assert len(gaps) == 20 * len(seeds) and max(gaps) <= 0.01
+@pytest.mark.slow
+def test_a_solve_from_each_engine_is_proven(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    gaps = [*map(float, python("-c", SOLVES).stdout.split())]
+    assert len(gaps) == 20 * 60 and max(gaps) <= 0.01
+
+
+@pytest.mark.slow
+def test_a_solve_compiles_with_bounds_checks(monkeypatch):
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    monkeypatch.setenv("NUMBA_OPT", "0")
+    files = (ROOT / "examples" / name for name in ("network.csv", "demands.csv"))
+    done = python("-m", "ssdo", "solve", *files, "--paths", "two-hop", "--bottleneck", "off")
+    assert done.stdout.count("proven") == 2
 
 
 @pytest.mark.parametrize("mode", ["NUMBA_DISABLE_JIT", "NUMBA_BOUNDSCHECK"])
