@@ -79,17 +79,14 @@ def test_links_and_paths_lead_somewhere(page):
 def test_a_method_of_ones_own(tmp_path, page, name):
     code, config, command = example(tmp_path, page, name)
     assert (code + config + command).count("\n") < 30
-    python(*shlex.split(command)[1:], "out=out", cwd=tmp_path)
+    module(*shlex.split(command)[2:], "out=out", cwd=tmp_path)
     rows = read_rows(tmp_path / "out").query(f"method == '{name}'")
     assert set(rows["status"]) == {"ok"} and (rows["stretch"] > 1).all()
 
 
 def test_a_method_that_drops_demand(tmp_path):
-    python(
-        *shlex.split(example(tmp_path, "own-method.md", "short-first")[2])[1:],
-        "out=out",
-        cwd=tmp_path,
-    )
+    command = example(tmp_path, "own-method.md", "short-first")[2]
+    module(*shlex.split(command)[2:], "out=out", cwd=tmp_path)
     rows = read_rows(tmp_path / "out").set_index("method")
     assert rows["cut_share"]["short-first"] < 1e-9 < rows["cut_share"]["shortest-path"]
     assert rows["satisfied"]["shortest-path"] < rows["satisfied"]["short-first"] < 1
@@ -98,7 +95,7 @@ def test_a_method_that_drops_demand(tmp_path):
 def test_a_learned_method_over_three_seeds_gives_one_table_and_one_figure(tmp_path):
     pytest.importorskip("torch", reason="needs the extra 'learned'")
     for command in example(tmp_path, "own-method.md", "small-net")[2].splitlines():
-        python(*shlex.split(command)[1:], cwd=tmp_path)
+        module(*shlex.split(command)[2:], cwd=tmp_path)
     pooled = tmp_path / "pooled"
     rows = read_rows(pooled)
     assert set(rows["status"]) == {"ok"} and set(rows["topology"]) == {"k8_4"}

@@ -19,8 +19,7 @@ _held: dict[str, Any] = {}  # by each of the processes
 
 class RouterPool:
     def __init__(self, router: Router, size: int) -> None:
-        context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload([__name__])
+        context = multiprocessing.get_context("spawn")
         self.size, self._router = size, router
         self._paths: PathSet | None = None
         self._pool = ProcessPoolExecutor(size, context, _start, (context.Barrier(size),))

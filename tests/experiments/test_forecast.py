@@ -11,7 +11,9 @@ def on(trace, harness, tmp_path, *overrides):
     return harness("+exp=forecast", *given, *overrides)
 
 
-def test_a_method_is_shown_the_same_whatever_snapshot_t_and_later_hold(harness, notes, tmp_path):
+def test_a_method_is_shown_the_same_whatever_snapshot_t_and_later_hold(
+    harness, no_figures, notes, tmp_path
+):
     other = np.concatenate([TRACE[:CHANGED], TRACE[CHANGED:].transpose(0, 2, 1) ** 2])
     scenarios = "scenario.failures=[0,1]", "scenario.pick=busiest"
     seen = []
@@ -43,16 +45,16 @@ def test_every_method_is_tuned_scored_and_reported(harness, notes, tmp_path):
     figures = f"{scores.mean():.4f}", f"{np.percentile(scores, 99):.3f}", f"{scores.max():.3f}"
     report = (harness.out / "report.md").read_text("utf-8")
     assert all(f"| SSDO+, window | {each} |" in report for each in figures)
-    assert "(synthetic)" in report and "forecast.png" in report
+    assert "(synthetic)" in report and "forecast_cdf.png" in report
 
 
-def test_a_snapshot_with_no_past_is_a_row_that_says_so(harness, tmp_path):
+def test_a_snapshot_with_no_past_is_a_row_that_says_so(harness, no_figures, tmp_path):
     rows = on(TRACE[:3], harness, tmp_path, "methods=[ssdo-window]")
     assert list(rows["status"]) == ["unavailable", "ok", "ok"]
     assert "no snapshot comes before" in rows["reason"][0]
 
 
-def test_a_resumed_run_gives_the_rows_of_an_unbroken_one(harness, tmp_path):
+def test_a_resumed_run_gives_the_rows_of_an_unbroken_one(harness, no_figures, tmp_path):
     given = "methods=[ssdo-window]", "method.ssdo-window.window=6", "method.ssdo-window.gap=0.03"
     whole = on(TRACE, harness, tmp_path, *given)
     journal = harness.out / "rows.jsonl"

@@ -20,12 +20,18 @@ def table(folder, name="compare_mlu"):
     return [line.strip("| ").split(" | ") for line in lines[2:] if "---" not in line]
 
 
-@pytest.mark.parametrize("launcher", ["basic", "submitit_local"])
-def test_seeds_pool_and_any_other_swept_key_is_a_column(harness, tmp_path, launcher):
-    if launcher != "basic":
-        pytest.importorskip("submitit", reason="needs the extra 'slurm'")
+def test_submitit_runs_the_jobs_of_a_sweep(harness, tmp_path):
+    pytest.importorskip("submitit", reason="needs the extra 'slurm'")
+    swept = "--multirun", "hydra/launcher=submitit_local", "method.ssdo.patience=1,5"
+    given = "+exp=compare", "topology=k5_2", "methods=[ssdo]", "snapshots=1", "reference=bound"
+    module(*harness.command(*swept, *given), cwd=tmp_path)
+    merge([harness.out], tmp_path / "all", Display())
+    assert sorted(read_rows(tmp_path / "all")["method.ssdo.patience"]) == [1, 5]
+
+
+def test_seeds_pool_and_any_other_swept_key_is_a_column(harness, tmp_path):
     overrides = ("+exp=compare", "topology=k5_2", "methods=[ssdo,ecmp]", "snapshots=2")
-    swept = "--multirun", f"hydra/launcher={launcher}", "seed=0,1", "method.ssdo.patience=1,5"
+    swept = "--multirun", "seed=0,1", "method.ssdo.patience=1,5"
     module(*harness.command(*swept, *overrides, "reference=bound"), cwd=tmp_path)
     jobs = sorted(harness.out.iterdir())
     settings = {tuple(read_rows(job).loc[0, ["seed", "method.ssdo.patience"]]) for job in jobs}

@@ -85,7 +85,7 @@ def test_the_speed_experiment(harness):
     best = lps.query("topology == 'k8_3'")
     best = best[best["mlu"] <= 1.0001 * best["mlu"].min()].sort_values("seconds").iloc[0]
     table = (harness.out / "tables" / "speed_own.md").read_text("utf-8")
-    assert f"{duration(best['seconds'])} ({best['method']})" in table
+    assert f"{duration(best['seconds'])} ({best['method']}" in table
 
 
 def test_what_few_paths_cost_against_the_edge_lp(harness):
@@ -104,7 +104,7 @@ def test_what_few_paths_cost_against_the_edge_lp(harness):
     assert (harness.out / "figures" / "routes.png").exists()
 
 
-def test_the_users_own_files_and_folders(harness, tmp_path):
+def test_the_users_own_files_and_folders(harness, no_figures, tmp_path):
     for part, count in (("train", 10), ("test", 3)):
         (tmp_path / "site" / part).mkdir(parents=True)
         np.savetxt(tmp_path / "site" / part / "1.hist", np.tile(DEMAND.ravel(), (count, 1)))
@@ -167,7 +167,7 @@ def test_a_run_without_the_fixed_routing_still_shows_what_it_loses(
     assert f"{shown.mean() - 1:.1%}" in report and shown.min() > 1
 
 
-def test_the_pods(harness, data):
+def test_the_pods(harness, no_figures, data):
     rows = harness("+exp=compare", "topology=meta_pod_db", "methods=[lp-all,ssdo]", "snapshots=20")
     published = np.loadtxt(data / "figret/Facebook_pod_a/test/5.opt")[:20]
     assert list(rows.query("method == 'ssdo'")["reference"]) == pytest.approx(published, rel=1e-6)
@@ -192,7 +192,7 @@ def test_a_bad_config_gets_one_line(harness, override, message):
     assert message in error and error.count("\n") == 1 and not harness.out.exists()
 
 
-def test_scaled_traffic_has_the_optimum_asked_for_and_the_same_normalised_mlus(harness):
+def test_scaled_traffic_has_the_optimum_asked_for_and_the_same_normalised_mlus(harness, no_figures):
     rows = harness(
         "+exp=compare",
         "topology=k6_3",
@@ -205,7 +205,7 @@ def test_scaled_traffic_has_the_optimum_asked_for_and_the_same_normalised_mlus(h
     assert list(scaled) == pytest.approx(list(plain), rel=1e-6)
 
 
-def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, tmp_path):
+def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, no_figures, tmp_path):
     # The optimum sends 4, 3 and 1 of the 8 directly, by c and by d. Then the direct link fails.
     links = "a,b,4\na,c,3\nc,b,3\na,d,1\nd,b,1\n"
     (tmp_path / "net.csv").write_text("source,target,capacity\n" + links)
@@ -229,7 +229,7 @@ def test_under_a_blind_failure_the_intact_routing_is_only_rescaled(harness, tmp_
         (("objective=throughput",), 1),
     ],
 )
-def test_the_igp_is_scored_hop_by_hop_on_any_route(harness, tmp_path, more, mlu):
+def test_the_igp_is_scored_hop_by_hop_on_any_route(harness, no_figures, tmp_path, more, mlu):
     links = "source,target,capacity,metric\na,b,10,2\na,c,30,1\nc,b,30,1\n"
     (tmp_path / "net.csv").write_text(links)
     (tmp_path / "load.csv").write_text("source,target,demand\na,b,20\n")

@@ -1,3 +1,6 @@
+import multiprocessing
+from unittest.mock import Mock
+
 import highspy
 import numpy as np
 import pytest
@@ -12,6 +15,14 @@ from experiments.instances.traffic import family_matrix
 from tests.samples import HIGHS, complete, optimum, pod, random_instance, routed
 
 TRIANGLE = np.array([[0, 2, 1], [0, 0, 1], [0, 0, 0.0]])
+
+
+@pytest.fixture(autouse=True)
+def quick_processes(monkeypatch):
+    """Fork POP's processes from one that has imported the libraries."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["baselines.lp.pool"])
+    monkeypatch.setattr("baselines.lp.pool.multiprocessing", Mock(get_context=lambda _: context))
 
 
 @pytest.fixture(params=["highs", "pulp", "gurobi"])

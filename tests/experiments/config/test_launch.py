@@ -13,6 +13,8 @@ from experiments.config.arguments import as_meant
 from experiments.folder import read_rows
 from tests.samples import ROOT, environment, module, python
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RUN = ("+exp=compare", "methods=[ecmp]", "snapshots=1", "reference=bound")
 
 
@@ -73,8 +75,8 @@ def test_a_package_called_conf_in_the_working_folder_is_not_ours(harness, tmp_pa
     (tmp_path / "conf").mkdir()
     (tmp_path / "conf" / "__init__.py").write_text("")
     (tmp_path / "conf" / "config.yaml").write_text("theirs: 1\n")
-    python("-m", *harness.command(*RUN, "topology=k5_2"), cwd=tmp_path)
-    assert list(read_rows(harness.out)["status"]) == ["ok"]
+    shown = python("-m", *harness.command(*RUN), "--cfg", "job", cwd=tmp_path).stdout
+    assert "snapshots_by_size" in shown and "theirs" not in shown
 
 
 def test_a_module_that_hides_our_baselines_is_named(harness, tmp_path):

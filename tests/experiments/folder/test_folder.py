@@ -30,7 +30,7 @@ def test_metrics_that_a_spreadsheet_has_saved_in_another_form_are_refused(
     rows = csv.reader((STORED / "metrics.csv").read_text("utf-8").splitlines())
     with (folder / "metrics.csv").open("w", encoding=encoding, newline="") as stream:
         csv.writer(stream, delimiter=separator).writerows(rows)
-    with pytest.raises(ssdo.FileError, match=r"metrics\.csv.*writes the file again"):
+    with pytest.raises(ssdo.FileError, match=r"metrics\.csv: this is not a whole table"):
         read_rows(folder)
 
 

@@ -10,6 +10,8 @@ from experiments.plan import MethodSpec, Scenario
 from tests.experiments.instances.test_loading import instance, plan
 from tests.samples import batch_job
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 SMALL = ("+exp=compare", "topology=k6_3", "snapshots=2", "lp.backend=highs")
 
 

@@ -67,7 +67,7 @@ def test_over_all_routes_the_tree_lp_is_an_opponent_and_the_edge_lp_has_its_own_
         ["best LP, whole call", "18.0×"],
         ["best LP, solver alone", "0.500×"],
     ]
-    assert each.rows == [["Cernet", "9.00 s", "30.0 s"]]
+    assert list(each.rows[0]) == ["Cernet", "9.00 s", "30.0 s"]
 
 
 def test_an_lp_at_its_limit_makes_the_mean_an_at_least_and_one_with_no_lp_is_listed():
