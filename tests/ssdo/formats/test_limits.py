@@ -72,7 +72,8 @@ PAST = {
 
 
 @pytest.mark.parametrize("name", PAST)
-def test_nesting_and_expansion(tmp_path, name):
+def test_nesting_and_expansion(tmp_path, name, monkeypatch):
+    monkeypatch.setattr("ssdo.limits.MAX_EMPTY_CELLS", 100_000)
     content, cause = PAST[name]
     with refused(cause):
         network(tmp_path, content, "network")
