@@ -200,7 +200,7 @@ class _Sweep:
             )
             outcome = untried(study, scenario, done)
             if not outcome:
-                doing = "routing" if worker.is_prepared else "preparing or training, to route"
+                doing = "routing" if worker.is_prepared else "preparing or training, then routing"
                 self._step(f"{self._doing} is {doing} matrix {len(done) + 1}")
                 missed, self._missed = self._missed, []
                 if missed := [each for each in missed if scenario.unseen or each[0] == scenario]:

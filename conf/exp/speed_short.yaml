@@ -87,8 +87,14 @@ studies:
   window:
     title: A window of 100 matrices
     show: [time, solver_time, score]
-    topology: [meta_pod_web, meta_pod_db, abilene]
-    scenario: {unseen: true}
-    methods: [ssdo-window@window=100, lp-window@margin=0.01, lp-window, lp-window@margin=0.1]
-    snapshots: 100
-    reference: bound
+    topology: [meta_pod_web, meta_pod_db]
+    paths: tunnels
+    <<: &window
+      view: window
+      scenario: {unseen: true}
+      methods: [ssdo-window@window=100, lp-window@margin=0.01, lp-window, lp-window@margin=0.1]
+      snapshots: 400
+      reference: bound
+  window_abilene:
+    topology: [abilene]
+    <<: *window

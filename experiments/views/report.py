@@ -174,8 +174,6 @@ def _papers_items(sections: list[Item]) -> Iterator[str]:
 
 
 def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) -> Iterator[Item]:
-    for table in hardness_table(selection._replace(methods=()).apply(rows)):
-        yield from ("## How hard the instances are", table)
     for view in dict.fromkeys(study["view"] for study in record["studies"]):
         first = next(study for study in record["studies"] if study["view"] == view)
         title, build = _PAPERS_VIEWS.get(view, (view, None))
@@ -199,6 +197,8 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
                 yield from general.show(prefix, own, items)
             yield from general.show(prefix, own, general.INSTALLED) if not items else ()
             yield from comparisons.unroutable(prefix, own)
+    for table in hardness_table(selection._replace(methods=()).apply(rows)):
+        yield from ("## How hard the instances are", table)
     for table in failure_table(selection.apply(rows)):
         yield from ("## Timeouts and failures", table)
 
