@@ -105,7 +105,7 @@ def test_a_learned_method_over_three_seeds_gives_one_table_and_one_figure(tmp_pa
     cells = [f"{each.mean():.4f} ± {4.302653 * each.sem():.4f}" for each in own]
     header, _, *body = (pooled / "tables" / "compare_mlu.md").read_text("utf-8").splitlines()[2:]
     assert header.count("Fabric (synthetic)") == 2 and body[0] == f"| Ours | {' | '.join(cells)} |"
-    assert [line.split(" | ")[0] for line in body[1:]] == ["| POP", "| SSDO+"]
+    assert [line.split(" | ")[0] for line in body[1:]] == ["| SSDO", "| SSDO+"]
     assert r"\label{tab:compare_mlu}" in (pooled / "tables" / "compare_mlu.tex").read_text("utf-8")
     assert [file.name for file in pooled.glob("figures/compare_mlu*.pdf")] == ["compare_mlu.pdf"]
     assert "95% intervals over 3 seeds" in (pooled / "report.md").read_text("utf-8")

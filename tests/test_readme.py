@@ -1,11 +1,13 @@
 """Each figure that the README quotes follows from the rows in `results/`."""
 
+import re
 from collections import Counter
 
+import pandas as pd
 import pytest
-from experiments.views.speed_hard import speed_hard
 
-from experiments.folder import read_rows
+from experiments.folder import read_record, read_rows
+from experiments.views.coverage import rows_of_study
 from experiments.views.findings import findings
 from experiments.views.speed import speed
 from experiments.views.verdicts import FAILS, HOLDS, IN_PART
@@ -24,25 +26,18 @@ def rounded(cell):
     return f"{sign} {float(f'{float(figure):.2g}'):g}×".strip()
 
 
-@pytest.mark.parametrize(
-    ("title", "run", "view", "label"),
-    [
-        ("Hard", "speed_hard", speed_hard, "those with an LP"),
-        ("Public", "speed", speed, "public"),
-        ("All routes", "speed_routes", speed, "all-routes"),
-        ("Throughput", "speed_throughput", speed, "throughput"),
-    ],
-)
-def test_the_speed_ups(title, run, view, label):
-    tables = view("speed", read_rows(ROOT / "results" / run))
-    summary = next(table for table in tables if table.name == "speed_summary")
-    _, _, mean, worst, _ = next(
-        row
-        for row in summary.rows
-        if row[0].startswith(label) and row[1] == "the best LP, its whole call"
+@pytest.mark.parametrize("title", ["Hard", "Public", "Dense", "All routes", "Throughput"])
+def test_the_speed_ups(title):
+    folder, view = ROOT / "results" / "speed", f"speed_{title.split()[-1].lower()}"
+    rows, studies = read_rows(folder), read_record(folder)["studies"]
+    own = pd.concat(rows_of_study(study, rows) for study in studies if study["view"] == view)
+    (_, mean, worst, _), (_, floor, *_) = next(speed(view, own[~own.index.duplicated()])).rows
+    figures, page = f"| {rounded(mean)} | {rounded(worst)} |", ROOT / "docs" / "speed.md"
+    assert re.search(
+        rf"(?m)^\| {title}: .*{re.escape(f'{figures} {rounded(floor)} |')}$",
+        page.read_text("utf-8"),
     )
-    line = next(line for line in README.splitlines() if line.startswith(f"| {title}: "))
-    assert line.endswith(f"| {rounded(mean)} | {rounded(worst)} |")
+    assert all(line.endswith(figures) for line in re.findall(rf"(?m)^\| {title}: .*", README))
 
 
 def test_the_papers_claims():

@@ -3,7 +3,7 @@
 studies:
   learning:
     title: Learned methods and the floors
-    show: [score, bars]
+    show: [score, dots]
     topology: [meta_pod_web, meta_racks_155_4_varied, uscarrier]
     methods: [dote-m, dote-m-untrained, teal, teal-direct, teal-untrained, fixed-routing,
               even-split, ecmp, shortest-path]

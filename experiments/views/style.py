@@ -14,7 +14,7 @@ STYLE = {
     "legend.fontsize": 7,
     "legend.frameon": False,
     "pdf.fonttype": 42,
-    "savefig.dpi": 220,
+    "savefig.dpi": 130,
     "text.parse_math": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
