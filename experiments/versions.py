@@ -44,7 +44,7 @@ def main() -> None:
         runs = (measure(path, arguments.overrides).assign(of=name) for name, path in checkouts)
         grouped = pd.concat(runs).groupby(["topology", "scenario", "method", "of"], sort=False)
         table = grouped[["score", "seconds"]].median().unstack()
-        table["ratio"] = ratios = table["seconds", "this"] / table["seconds", "other"]
+        table["seconds", "ratio"] = ratios = table["seconds", "this"] / table["seconds", "other"]
         print(table.to_string(float_format="{:.4g}".format))
         if ratios.notna().all():
             print(f"This takes {statistics.geometric_mean(ratios):.2f} times as long.")

@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import io
+import logging
 import os
 import subprocess
 import sys
@@ -116,6 +117,7 @@ def module(name, *arguments, cwd=".", status=0, stdin=""):
     argv = [name, *map(str, arguments)]
     with (
         contextlib.chdir(folder),
+        mock.patch.object(logging.root, "handlers", []),
         mock.patch.multiple(sys, argv=argv, path=[str(folder), *sys.path], stdin=given),
         contextlib.redirect_stdout(out),
         contextlib.redirect_stderr(error),
@@ -124,5 +126,7 @@ def module(name, *arguments, cwd=".", status=0, stdin=""):
             code = main() or 0
         except SystemExit as end:
             code = end.code or 0
+        finally:
+            logging.root.setLevel(logging.WARNING)  # which Hydra lowers
     assert code == status, out.getvalue()[-2000:] + error.getvalue()[-3000:]
     return subprocess.CompletedProcess(argv, code, out.getvalue(), error.getvalue())
