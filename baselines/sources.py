@@ -6,7 +6,7 @@ Imports are read from the source and never run, since the runner must survive an
 import ast
 import contextlib
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from importlib import metadata, util
 from importlib.machinery import (
@@ -37,31 +37,54 @@ class Sources(NamedTuple):
         return digest(sorted(self.modules.items()), sorted(self.libraries.items()))
 
 
-def sources_of(names: Collection[str], without: Collection[str] = ()) -> Sources:
+class _Module(NamedTuple):
+    spec: ModuleSpec | None = None
+    is_installed: bool = False
+    key: str = ""  # of its file, if it has one
+    imports: tuple[str, ...] = ()
+
+
+Reader = Callable[[str], _Module]
+
+
+def sources_of(
+    names: Collection[str], without: Collection[str] = (), read: Reader | None = None
+) -> Sources:
     """Return all that the dotted `names` import, directly or not, outside the packages `without`.
 
     The packages of `names`, and ours, count by their files even where pip has installed them.
+    Calls that share a `reader()` look at each module once.
     """
-    by_file = {*OURS, *(name.partition(".")[0] for name in names)}
-    found, waiting = Sources({}, {}), list(names)
-    specs: dict[str, ModuleSpec | None] = {}
+    by_file, read = {*OURS, *(name.partition(".")[0] for name in names)}, read or reader()
+    found, waiting, seen = Sources({}, {}), set(names), set()
     while waiting:
-        parts, parent = waiting.pop().split("."), None
-        if parts[0] in without or parts[0] in sys.stdlib_module_names:
+        seen.add(name := waiting.pop())
+        top, package = name.partition(".")[0], name.rpartition(".")[0]
+        if top in without or top in sys.stdlib_module_names or not read(top).spec:
             continue
-        for name in (".".join(parts[:length]) for length in range(1, len(parts) + 1)):
-            if name not in specs:
-                specs[name] = spec = _find(name, parent)
-                if spec and parts[0] not in by_file and _is_installed(spec):
-                    found.libraries[name], specs[name] = _version(name), None
-                elif spec and spec.has_location and Path(str(spec.origin)).is_file():
-                    files = Path(str(spec.origin)), Path(f"{spec.origin}i")  # with any lazy imports
-                    code = b"".join(file.read_bytes() for file in files if file.is_file())
-                    found.modules[name] = digest(code)
-                    waiting += _imports(code, spec.parent or "")
-            if (parent := specs[name]) is None:
-                break
+        if top not in by_file and read(top).is_installed:
+            found.libraries[top] = _version(top)
+            continue
+        if (module := read(name)).key:
+            found.modules[name] = module.key
+        waiting |= {package or top, *module.imports} - seen
     return found
+
+
+def reader() -> Reader:
+    @cache
+    def read(name: str) -> _Module:
+        package = name.rpartition(".")[0]
+        parent = read(package).spec if package else None
+        if (package and not parent) or not (spec := _find(name, parent)):
+            return _Module()
+        if not (spec.has_location and Path(str(spec.origin)).is_file()):
+            return _Module(spec, _is_installed(spec))
+        files = Path(str(spec.origin)), Path(f"{spec.origin}i")  # with any lazy imports
+        code = b"".join(file.read_bytes() for file in files if file.is_file())
+        return _Module(spec, _is_installed(spec), digest(code), _imports(code, spec.parent or ""))
+
+    return read
 
 
 def _find(name: str, parent: ModuleSpec | None) -> ModuleSpec | None:

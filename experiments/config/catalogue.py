@@ -27,6 +27,7 @@ CONF = Path(__file__).parents[2] / "conf"
 _COMMON_NAMES = ("abilene", "geant", "repetita")
 _WHOLE_LPS = ("baselines.lp.exact.LpAll", "baselines.lp.all_routes.EdgeLp")
 _COMPLETE = re.compile(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?")
+_parsed = cache(OmegaConf.create)  # A plan reads a file for each study that names it.
 
 
 @cache
@@ -62,7 +63,7 @@ class Catalogue:
         )
         text = Source(file).text()
         try:
-            yield OmegaConf.create(text)
+            yield _parsed(text)
         except Exception as error:  # YAML and OmegaConf have many
             mark = getattr(error, "problem_mark", None)
             cause = f"this is not a usable config ({error!s:.150}); mend it"

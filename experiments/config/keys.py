@@ -1,11 +1,11 @@
 """The key of a method: all that its results depend on, besides the instance and the machine."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from baselines.lp.backends import gurobi
-from baselines.sources import sources_of
+from baselines.sources import reader, sources_of
 from ssdo.runtime.storage import digest
 
 
@@ -13,7 +13,8 @@ class MethodKeys:
     """Reads each source and asks for Gurobi's licence once, so it serves one plan."""
 
     def __init__(self) -> None:
-        self._sources, self._licence = cache(sources_of), cache(gurobi.licence_kind)
+        self._sources = cache(partial(sources_of, read=reader()))
+        self._licence = cache(gurobi.licence_kind)
 
     def of(self, settings: Mapping[str, Any]) -> str:
         parts = []

@@ -5,6 +5,7 @@ server of `multiprocessing` would not do: it imports the runner's modules into e
 """
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -54,6 +55,7 @@ def _exit_code(pid: int, waits: bool) -> int | None:
 
 if __name__ == "__main__":
     cpu_target.target_context.refresh()  # which the first kernel of every worker would wait for
+    gc.freeze()  # so that no worker searches the libraries' objects
     with Connection(int(sys.argv[1])) as control, contextlib.suppress(EOFError, ConnectionError):
         while True:
             kind, *given = control.recv()
