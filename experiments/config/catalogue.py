@@ -33,8 +33,9 @@ _parsed = cache(OmegaConf.create)  # A plan reads a file for each study that nam
 @cache
 def register_methods() -> None:
     """Define `every_method`, which puts each of our method files under the key `method.NAME`."""
-    files = {file.stem: OmegaConf.load(file) for file in sorted((CONF / "method").glob("*.yaml"))}
-    ConfigStore.instance().store("every_method", {"method": files})
+    files = sorted((CONF / "method").glob("*.yaml"))
+    methods = {file.stem: _parsed(file.read_text("utf-8")) for file in files}
+    ConfigStore.instance().store("every_method", {"method": methods})
 
 
 class Catalogue:

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 import shlex
 import warnings
 from collections.abc import Callable, Iterator
@@ -53,7 +52,6 @@ _PAPERS_VIEWS: dict[str, tuple[str, View]] = {
     "hot_start": ("Hot start and early termination", progress.hot_start),
     "deadlock": ("The ring deadlock", progress.deadlock),
 }
-_WHOLE_TIME = re.compile(r"(?<!_solver)(?<!_training)_time$")  # the name of such a table
 _PAPERS_ITEMS = {
     "Table 1, the topologies": "tables/compare_topologies.md",
     "Figure 5, quality": "figures/compare_mlu.png",
@@ -134,7 +132,8 @@ def _show(opening: list[Item], sections: list[Item], display: Display) -> None:
     kept = ["", *(item for item in sections if isinstance(item, str | Table)), ""]
     for before, item, after in zip(kept, kept[1:], kept[2:], strict=False):
         if isinstance(before, str) and isinstance(item, Table) and item.name != "hardness":
-            is_timed = isinstance(after, Table) and _WHOLE_TIME.search(after.name)
+            section = item.name.rpartition("_")[0]
+            is_timed = isinstance(after, Table) and after.name == f"{section}_time"
             display.table(item.with_times(after) if is_timed else item)  # type: ignore[arg-type]
 
 

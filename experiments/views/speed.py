@@ -41,6 +41,9 @@ class Lead(NamedTuple):
         return "–" if np.isnan(self.ratio) else f"{'≥ ' * self.at_least}{digits(self.ratio)}×"
 
 
+_Leads = list[dict[str, Lead]]  # for each instance, by the column of the LP's time
+
+
 def _ours(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the first SSDO+'s rows. One whose certificate falls short of its gap has failed."""
     names = rows["method"][rows["method"].str.match(_OURS)]
@@ -83,13 +86,13 @@ def lead(rows: pd.DataFrame, column: str = "seconds") -> Lead:
 
 def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     groups, plus = settings(rows), f"SSDO+ to {100 * _gap(rows):g}%"
+    leads = [{column: lead(own, column) for column in _OPPONENTS} for _, own in groups]
     body = []
-    for title, own in groups:
-        leads = (lead(own, column) for column in _OPPONENTS)
-        figures = (text for each in leads for text in (each.time, each.speed_up))
+    for (title, own), its in zip(groups, leads, strict=True):
+        figures = (text for each in its.values() for text in (each.time, each.speed_up))
         body.append([title, cell(_ours(own), TIME), cell(_ours(own), _PEAK), *figures])
     lps = [(title, own) for title, every in groups if len(own := _lps(every))]
-    yield from _summary(f"{name}_summary", plus, groups)
+    yield from _summary(f"{name}_summary", plus, groups, leads)
     whole, alone = _OPPONENTS.values()
     header = ["instance", plus, "its peak memory", whole, "speed-up", alone, "floor"]
     caption = "Medians over the snapshots."
@@ -102,20 +105,24 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
     if lps:
         caption = "Median time of each LP's whole call. An inaccurate one missed SSDO+'s gap."
         yield method_table(f"{name}_lps", caption, lps, TIME).transposed("instance")
-        yield _plot(name, plus, groups)
+        yield _plot(name, plus, groups, leads)
     if len(others := rows[~(is_lp(rows["method"]) | rows["method"].isin(_ours(rows)["method"]))]):
         caption = "Median times of the other methods."
         yield method_table(f"{name}_others", caption, settings(others), TIME).transposed("instance")
         yield mlu_table(f"{name}_others_mlu", others).transposed("instance")
 
 
-def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
+def _summary(name: str, plus: str, groups: Groups, every: _Leads) -> Iterator[Table]:
     """An instance with an LP and no speed-up leaves the mean blank, so that none drops out."""
     cannot_run = ["unavailable", "out-of-memory"]
-    raced = {title: own for title, own in groups if not _lps(own)["status"].isin(cannot_run).all()}
+    raced = {
+        title: its
+        for (title, own), its in zip(groups, every, strict=True)
+        if not _lps(own)["status"].isin(cannot_run).all()
+    }
     body = []
     for column, opponent in _OPPONENTS.items() if raced else ():
-        leads = {title: lead(own, column) for title, own in raced.items()}
+        leads = {title: its[column] for title, its in raced.items()}
         if missing := [title for title, each in leads.items() if not each.ratio > 0]:
             body.append([opponent, "–", f"no figure for {'; '.join(missing)}", "–"])
             continue
@@ -130,14 +137,14 @@ def _summary(name: str, plus: str, groups: Groups) -> Iterator[Table]:
         yield Table(name, caption, ["against", "geometric mean", "worst", "best"], body)
 
 
-def _plot(name: str, plus: str, groups: Groups) -> Plot:
+def _plot(name: str, plus: str, groups: Groups, leads: _Leads) -> Plot:
     figure, keys = Figure(figsize=(PAGE, 1.0 + 0.17 * len(groups))), {}
     axes = figure.add_subplot(xscale="log", xlabel="time (s)")
     marks: dict[str, Any] = {"mec": "black", "mew": 0.5}
     colours = look("pop").colour, "white"
     for place, (_, own) in enumerate(groups):
         for (column, label), colour in zip(_OPPONENTS.items(), colours, strict=True):
-            if (lp := lead(own, column)).seconds > 0:
+            if (lp := leads[place][column]).seconds > 0:
                 label, marker = (f"{label}, at least", ">") if lp.at_least else (label, "s")
                 (keys[label],) = axes.plot(lp.seconds, place, marker, color=colour, ms=5, **marks)
         if len(seconds := succeeded(_ours(own))["seconds"]):
