@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baselines.descent import descend
-from baselines.method import NO_TRAINING, Method, Result, Setting, Unavailable
+from baselines.method import Method, Result, Setting
 from ssdo import (
     AllPaths,
     Igp,
@@ -102,8 +102,7 @@ class FixedRouting(_Fixed):
         self.gap = gap
 
     def prepare(self, setting: Setting) -> None:
-        if not len(setting.training):
-            raise Unavailable(NO_TRAINING)
+        (setting,) = setting.sources()
         paths, total = setting.paths, np.zeros(setting.paths.counts.shape)
         for matrix in setting.training:
             total += matrix

@@ -1,7 +1,7 @@
 """What the benchmark asks of a method."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -12,6 +12,7 @@ from ssdo.arrays import FloatArray
 from ssdo.objectives.catalogue import DEFAULT
 
 NO_TRAINING = "the trace has no snapshots to train on; give a longer one, or traffic=varied"
+_TIED = "what it learns is tied to one network's size and paths, so it cannot train elsewhere"
 
 
 class Unavailable(SsdoError):
@@ -35,6 +36,16 @@ class Setting:
     memory_limit: float | None = None  # bytes
     objective: str = DEFAULT.name
     group_size: int | None = None  # Ratios that are not whole weights within it will be rounded.
+    elsewhere: Sequence["Setting"] = ()  # the networks to train on, if this one's traffic is hidden
+
+    def sources(self, transfers: bool = False) -> Sequence["Setting"]:
+        """Return what to train on, or raise Unavailable. Only what `transfers` trains elsewhere."""
+        if self.elsewhere and not transfers:
+            raise Unavailable(_TIED)
+        sources = self.elsewhere or [self]
+        if not all(len(each.training) for each in sources):
+            raise Unavailable(NO_TRAINING)
+        return sources
 
 
 @dataclass
@@ -50,6 +61,7 @@ class Answer:
     history: list[tuple[float, float]] = field(default_factory=list)
     admitted: FloatArray | None = None  # n×n: the most that each pair sends, if it may drop some
     subproblems: int | None = None  # how many it solved, if it goes pair by pair
+    columns: Mapping[str, float | str] = field(default_factory=dict)  # further ones for its row
 
 
 class Checkpoint(NamedTuple):
@@ -69,6 +81,7 @@ class Method(ABC):
     objectives: Collection[str] | None = (DEFAULT.name,)  # those that it serves; None for any
     curve: Sequence[Checkpoint] = ()  # set by methods that train
     training_steps: int | None = None  # behind the weights in use; by default the curve's last
+    training_seconds: float | None = None  # likewise, or else the time of `prepare`
     training_cut_short: bool = False  # whether a clock ended it, so that it may not repeat
     chosen: str = ""  # the settings that `prepare` has chosen, for the report
     follows: bool = False  # whether to be shown the previous snapshot first, off the clock
@@ -78,7 +91,7 @@ class Method(ABC):
         """Train, compile or start whatever does not depend on the matrix to be routed."""
 
     def adapt(self, paths: PathSet) -> None:  # noqa: B027
-        """Index the paths that `route` is about to get. They change when links fail."""
+        """Index the paths that `route` is about to get. A scenario may change them."""
 
     @abstractmethod
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -120,13 +133,19 @@ class Training(NamedTuple):
     curve: Sequence[Checkpoint] = ()
     steps: int | None = None
     cut_short: bool = False
+    seconds: float | None = None
 
 
 def training_of(method: Method) -> Training:
-    curve, steps = list(method.curve), method.training_steps
-    if steps is None and curve:
-        steps = curve[-1].step
-    return Training(curve, steps and int(steps), bool(method.training_cut_short))
+    curve, steps, seconds = list(method.curve), method.training_steps, method.training_seconds
+    if curve:
+        steps, seconds = curve[-1].step if steps is None else steps, seconds or curve[-1].seconds
+    return Training(curve, steps and int(steps), bool(method.training_cut_short), seconds)
+
+
+def adopt_training(method: Method, training: Training) -> None:
+    method.curve, method.training_steps = training.curve, training.steps
+    method.training_cut_short, method.training_seconds = training.cut_short, training.seconds
 
 
 def require_objective(method: Method, objective: str) -> None:

@@ -6,7 +6,15 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import ssdo
-from baselines.method import Method, Result, Setting, Unavailable, as_routing, training_of
+from baselines.method import (
+    Method,
+    Result,
+    Setting,
+    Unavailable,
+    adopt_training,
+    as_routing,
+    training_of,
+)
 from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
 from ssdo.objectives.catalogue import DEFAULT
@@ -107,7 +115,7 @@ class Hot(Ssdo):
 
     def prepare(self, setting: Setting) -> None:
         self.start.prepare(setting)
-        self.curve, self.training_steps, self.training_cut_short = training_of(self.start)
+        adopt_training(self, training_of(self.start))
         super().prepare(setting)
 
     def adapt(self, paths: PathSet) -> None:

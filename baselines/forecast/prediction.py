@@ -16,7 +16,7 @@ class PredictLp(OneMatrixLp):
 
     def prepare(self, setting: Setting) -> None:
         super().prepare(setting)
-        if len(setting.training) <= self.window:
+        if len(setting.sources()[0].training) <= self.window:
             raise Unavailable(NO_TRAINING)
         most = max(_TRAINING_VALUES // setting.paths.counts.size, 2 * self.window)
         series = np.array(list(setting.training[-most:]), np.float64)

@@ -11,5 +11,6 @@ except (ImportError, OSError):  # the second is a build whose libraries do not l
     ) from None
 
 from baselines.learned.differentiable import TorchPaths
+from baselines.learned.learner import Learner
 
-__all__ = ["TorchPaths"]
+__all__ = ["Learner", "TorchPaths"]

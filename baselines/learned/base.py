@@ -1,4 +1,4 @@
-"""What the learned methods share: their data, their training and how they meet failures."""
+"""What our learned methods share: their inputs, their two stages and how they meet a change."""
 
 import time
 from abc import abstractmethod
@@ -8,20 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from baselines.dropping import carry_ratios
-from baselines.learned import checkpoints
+from baselines.learned.devices import device_named, require_room
 from baselines.learned.dropping import DroppingTensors
+from baselines.learned.learner import Learner
 from baselines.learned.tensors import PathTensors
-from baselines.learned.training import Policy, Schedule, continued, train
-from baselines.method import NO_TRAINING, Checkpoint, Method, Result, Setting, Unavailable
-from baselines.sources import OURS, sources_of
+from baselines.learned.training import Lesson, Policy, Schedule, continued, train
+from baselines.method import NO_TRAINING, Checkpoint, Result, Setting, Unavailable
 from ssdo import InputError, PathSet, carry_over
 from ssdo.arrays import FloatArray
 from ssdo.demand import in_node_order
-from ssdo.objectives.catalogue import DEFAULT, objective_named
-from ssdo.runtime.memory import require_memory
-from ssdo.runtime.storage import digest
+from ssdo.objectives.catalogue import objective_named
 
 TRAINING_VALUES = 500_000_000  # of demand held in memory; a longer trace is thinned evenly
 _VALIDATION_HOPS = 50_000_000
@@ -46,13 +45,16 @@ class HeadStart(NamedTuple):
     rate: float
 
 
-class Learned(Method):
-    """Trains once for a network, paths, data and settings; after that, loads the checkpoint."""
+NO_HEAD_START = HeadStart(0.0, 1.0)
+
+
+class Learned(Learner):
+    """`model` is the policy on the first network that it trains on, and `policy` that in use."""
 
     hops_per_batch: int  # a batch shrinks on large networks, to keep steps frequent
     head_steps: int | None = None  # the most in each phase of a head start
     fewest_head_steps = 150  # in all the phases, that steps="auto" allows however large the network
-    rehearses = True
+    model: Policy
 
     def __init__(
         self, schedule: Schedule, head: HeadStart, device: str, trained: bool, *identity: Any
@@ -62,41 +64,64 @@ class Learned(Method):
         self.schedule, self.head, self.trained = schedule, head, trained
         # With no head start the key is the one under which such checkpoints are already stored.
         self._identity = (*identity, head) if head.share else identity
-        self.device = torch.device(device)
-        if self.device.type == "cuda" and not torch.cuda.is_available():
-            raise Unavailable("device=cuda, but PyTorch finds no CUDA device; use device=cpu")
+        self.device = device_named(device)
 
     @abstractmethod
     def memory(self, paths: PathSet) -> float:
         """Return the bytes that training takes at the least."""
 
     @abstractmethod
-    def build(self, tensors: PathTensors) -> Policy:
+    def policy_on(self, tensors: PathTensors) -> Policy:
         """Return the untrained network."""
 
     def prepare(self, setting: Setting) -> None:
-        self._paths = paths = setting.paths
-        what = f"training on {paths.n_paths:,} paths"
-        require_memory(self.memory(paths), what, setting.memory_limit)
-        if not (len(setting.training) and len(setting.validation)):
+        sources = setting.sources(self.transfers) if setting.elsewhere else [setting]
+        self._n_paths = sum(each.paths.n_paths for each in sources)
+        size = sum(self.memory(each.paths) for each in sources)
+        what = f"training on {self._n_paths:,} paths"
+        require_room(size, what, self.device, setting.memory_limit)
+        if not all(len(each.validation) for each in sources):
             raise Unavailable(NO_TRAINING)
-        with torch.random.fork_rng(devices=[]):
-            torch.manual_seed(setting.seed)
-            kind = DroppingTensors if objective_named(setting.objective).may_drop else PathTensors
-            self._tensors = kind(paths.explicit(), self.device)
-            self.policy = self.build(self._tensors).to(self.device)
-            key = self._checkpoint_key(setting)
-            if not (key and self._load(key)):
-                self._train(setting)
-                if key:
-                    weights, cut_short = self.policy.state_dict(), self.training_cut_short
-                    checkpoints.save(key, self.device.type, weights, self.curve, cut_short)
-        self._rehearse(setting.validation[0])
+        self._may_drop = objective_named(setting.objective).may_drop
+        super().prepare(setting)
+        self._use(self._scaled(self.model), sources[0].paths)
+        self._rehearse(sources[0].validation[0])
+        if setting.elsewhere:
+            self.adapt(setting.paths)
+
+    def build(self, sources: Sequence[Setting]) -> Policy:
+        return self.policy_on(self._tensors_of(sources[0].paths))
+
+    def adapt(self, paths: PathSet) -> None:
+        """A policy that transfers sees the network as it now is. Any other is only rescaled."""
+        if self.transfers and paths is not self._paths:
+            self._use(self._moved_to(paths), paths)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         return self._decide(
             paths, in_node_order(demand, paths.network).ravel()[self._tensors.pairs]
         )
+
+    def _tensors_of(self, paths: PathSet, slots: int = 0) -> PathTensors:
+        kind = DroppingTensors if self._may_drop else PathTensors
+        return kind(paths.explicit(), self.device, slots)
+
+    def _moved_to(self, paths: PathSet) -> Policy:
+        """Return a policy on `paths` that shares the weights of `model`."""
+        policy = self.policy_on(self._tensors_of(paths))
+        policy.load_state_dict(self.model.state_dict(keep_vars=True), assign=True)
+        return self._scaled(policy)
+
+    def _scaled(self, policy: Policy) -> Policy:
+        policy.tensors.scale = float(policy.unit) / policy.tensors.paths.network.capacity_unit
+        return policy
+
+    def _use(self, policy: Policy, paths: PathSet) -> None:
+        self.policy, self._tensors = policy, policy.tensors
+        self._paths = (
+            paths if paths.n_paths == policy.tensors.paths.n_paths else policy.tensors.paths
+        )
+        policy.settle()
 
     def _rehearse(self, demand: FloatArray) -> None:
         self.route(self._paths, demand)
@@ -108,38 +133,34 @@ class Learned(Method):
         flat = ratios.cpu().numpy()[self._tensors.filled]
         if paths is self._paths:
             return flat
-        if self._tensors.may_drop:
+        if self._may_drop:
             return carry_ratios(flat, self._paths, paths)
         return carry_over(self._paths.routing(flat), paths)
 
-    def _train(self, setting: Setting) -> None:
-        hops = len(self._tensors.paths.hops)
-        unit = float(np.mean([matrix.mean() for matrix in _thinned(setting.training, 16)])) or 1.0
-        self.policy.unit.fill_(unit)
-        self._set_scale()
-        training = self._training_inputs(setting)
-        self.policy.calibrate(training)
+    def train(self, sources: Sequence[Setting]) -> None:
+        means = [matrix.mean() for matrix in _thinned(sources[0].training, 16)]
+        self.model.unit.fill_(float(np.mean(means)) or 1.0)
+        policies = [self._scaled(self.model), *(self._moved_to(x.paths) for x in sources[1:])]
+        lessons = [*map(self._lesson, policies, sources)]
+        self.model.calibrate(lessons[0].training)
         if not self.trained:
             return
-        most = min(_VALIDATION_HOPS // hops, _VALIDATION_PATHS // self._paths.n_paths, 512)
-        validation = self._validation_inputs(setting, most)
-        batch = max(1, min(self.schedule.batch, self.hops_per_batch // self._thrift // hops))
-        schedule = replace(self.schedule, batch=batch)
-        curve = self._train_head(training, validation, schedule) if self.head.share else []
+        curve = self._train_head(lessons) if self.head.share else []
         taken, spent = curve[-1][:2] if curve else (0, 0.0)
-        rest = replace(schedule, seconds=schedule.seconds - spent)
-        whole = train(self.policy, training, validation, rest, 0, self._whole_steps(taken))
+        rest = replace(self.schedule, seconds=self.schedule.seconds - spent)
+        whole = train(lessons, rest, 0, self._whole_steps(taken))
         self.training_cut_short |= whole[-1].seconds >= rest.seconds
-        curve = continued(curve, whole)
-        true = self._tensors.in_true_units
-        self.curve = [each._replace(validation_mlu=true(each.validation_mlu)) for each in curve]
+        self.curve = continued(curve, whole)
+
+    def _lesson(self, policy: Policy, source: Setting) -> Lesson:
+        tensors, hops = policy.tensors, len(policy.tensors.paths.hops)
+        most = min(_VALIDATION_HOPS // hops, _VALIDATION_PATHS // source.paths.n_paths, 512)
+        batch = max(1, min(self.schedule.batch, self.hops_per_batch // self._thrift // hops))
+        return Lesson(policy, *self._inputs(source, tensors, most), batch)
 
     @property
     def _thrift(self) -> int:
-        return _DROPPING if self._tensors.may_drop else 1
-
-    def _set_scale(self) -> None:
-        self._tensors.scale = float(self.policy.unit) / self._paths.network.capacity_unit
+        return _DROPPING if self._may_drop else 1
 
     def _phase_steps(self) -> int | None:
         """Return the most steps in each phase of the head start."""
@@ -149,7 +170,7 @@ class Learned(Method):
         if isinstance(steps, int):
             total = int(self.head.share * steps)
         else:
-            affordable = _HEAD_BUDGET // self._thrift // self._paths.n_paths
+            affordable = _HEAD_BUDGET // self._thrift // self._n_paths
             total = min(max(affordable, self.fewest_head_steps), _MOST_HEAD_STEPS)
         return max(min(total // len(_HEAD_RATES), self.head_steps or total), 1)
 
@@ -157,67 +178,42 @@ class Learned(Method):
         """Return the most steps on the whole network, after a head start that has `taken` some."""
         steps = self.schedule.steps
         if isinstance(steps, str):
-            return max(min(_WHOLE_BUDGET // self._paths.n_paths, _MOST_WHOLE_STEPS), 1)
+            return max(min(_WHOLE_BUDGET // self._n_paths, _MOST_WHOLE_STEPS), 1)
         return steps and max(steps - taken, 1)
 
-    def _training_inputs(self, setting: Setting) -> torch.Tensor:
-        return self._stack(setting.training, TRAINING_VALUES // len(self._tensors.pairs))
+    def _inputs(self, source: Setting, tensors: PathTensors, most: int) -> tuple[Tensor, Tensor]:
+        """Return those for training, and at `most` so many for validation."""
+        training = self._stack(source.training, tensors, TRAINING_VALUES // len(tensors.pairs))
+        return training, self._stack(source.validation, tensors, most)
 
-    def _validation_inputs(self, setting: Setting, most: int) -> torch.Tensor:
-        return self._stack(setting.validation, most)
-
-    def _train_head(
-        self, training: torch.Tensor, validation: torch.Tensor, whole: Schedule
-    ) -> list[Checkpoint]:
+    def _train_head(self, whole: Sequence[Lesson]) -> list[Checkpoint]:
         """Each phase goes on from the best weights so far, so a rate too high costs only time."""
         began = time.perf_counter()
-        parts = self.policy.head(training, validation)
+        lessons = self.model.head(whole)
         spent, curve = time.perf_counter() - began, list[Checkpoint]()
-        budget = self.head.share * whole.seconds
+        budget = self.head.share * self.schedule.seconds
         seconds = max(budget - spent, budget / 2) / len(_HEAD_RATES)
         for factor in _HEAD_RATES:
-            phase = replace(whole, learning_rate=factor * self.head.rate, seconds=seconds)
+            phase = replace(self.schedule, learning_rate=factor * self.head.rate, seconds=seconds)
             first_step = curve[-1].step if curve else 0
-            further = train(*parts, phase, first_step, self._phase_steps())
+            further = train(lessons, phase, first_step, self._phase_steps())
             self.training_cut_short |= further[-1].seconds >= seconds
             curve = continued(curve, further)
         return [point._replace(seconds=spent + point.seconds) for point in curve]
 
-    def _stack(self, trace: Sequence[FloatArray], most: int) -> torch.Tensor:
-        chosen, pairs = _thinned(trace, most), self._tensors.pairs
-        stack = np.empty((len(chosen), len(pairs)), np.float32)
+    def _stack(self, trace: Sequence[FloatArray], tensors: PathTensors, most: int) -> Tensor:
+        chosen = _thinned(trace, most)
+        stack = np.empty((len(chosen), len(tensors.pairs)), np.float32)
         for row, matrix in zip(stack, chosen, strict=True):
-            row[:] = matrix.ravel()[pairs] / float(self.policy.unit)
+            row[:] = matrix.ravel()[tensors.pairs] / float(self.model.unit)
         return torch.from_numpy(stack)
 
-    def _checkpoint_key(self, setting: Setting) -> str | None:
-        if not (setting.data_key and self.trained):
-            return None
-        # Ours are left out, so that checkpoints outlive an upgrade; a user's subclass counts.
-        own = sources_of([type(self).__module__], without=OURS).modules
-        return digest(
-            checkpoints.VERSION,
-            type(self).__name__,
-            self._identity,
-            self.schedule,
-            setting.seed,
-            setting.paths.fingerprint,
-            setting.paths.network.capacity,
-            setting.data_key,
-            *sorted(own.items()),
-            *([] if self.schedule.steps is None else [self.schedule.steps]),
-            *([] if setting.objective == DEFAULT.name else [setting.objective]),
-        )
+    def _settings(self) -> tuple[Sequence[object], Sequence[object]]:
+        steps = self.schedule.steps
+        return [self._identity, self.schedule], [steps] * (steps is not None)
 
-    def _load(self, key: str) -> bool:
-        try:
-            weights, curve, cut_short = checkpoints.load(key, self.device.type)
-            self.policy.load_state_dict(weights)
-        except Exception:  # absent or damaged, in any of many ways: train again
-            return False
-        self.curve, self.training_cut_short = curve, cut_short
-        self._set_scale()
-        return True
+    def _key(self, sources: Sequence[Setting]) -> str | None:
+        return super()._key(sources) if self.trained else None
 
 
 def _thinned(trace: Sequence[FloatArray], most: int) -> Sequence[FloatArray]:

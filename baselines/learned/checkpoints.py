@@ -2,19 +2,19 @@
 
 import contextlib
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import torch
 
-from baselines.method import Checkpoint
+from baselines.method import Checkpoint, Training
 from ssdo.runtime.storage import atomic_write, cache_folder
 
 VERSION = 1
 
 
-def load(key: str, device: str) -> tuple[Mapping[str, Any], list[Checkpoint], bool]:
+def load(key: str, device: str) -> tuple[Mapping[str, Any], Training]:
     """Return what `save` was given. Raises if there is none, or it is damaged."""
     file = _file(key, device)
     # A file under the CPU's name may be another device's, and then moves to that device's name.
@@ -25,14 +25,13 @@ def load(key: str, device: str) -> tuple[Mapping[str, Any], list[Checkpoint], bo
     if trained_on != device:
         raise FileNotFoundError(f"the checkpoint was trained on {trained_on}")
     curve = [Checkpoint(*point) for point in stored["curve"]]
-    return stored["weights"], curve, stored.get("cut_short", False)
+    rest = {key: stored[key] for key in Training._fields[1:] if key in stored}
+    return stored["weights"], Training(curve, **rest)
 
 
-def save(
-    key: str, device: str, weights: Mapping[str, Any], curve: Sequence[Checkpoint], cut_short: bool
-) -> None:
-    stored = {"version": VERSION, "weights": weights, "curve": [tuple(point) for point in curve]}
-    stored["cut_short"] = cut_short
+def save(key: str, device: str, weights: Mapping[str, Any], training: Training) -> None:
+    stored = {"version": VERSION, "weights": weights, **training._asdict()}
+    stored["curve"] = [(int(at), float(time), float(cost)) for at, time, cost in training.curve]
     # A checkpoint that cannot be written costs only time.
     with contextlib.suppress(OSError, RuntimeError), atomic_write(_file(key, device)) as stream:
         torch.save(stored, stream)

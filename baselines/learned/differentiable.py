@@ -52,6 +52,4 @@ class TorchPaths:
                 f"the tensor has shape {tuple(values.shape)}; its last axis must have a value for "
                 f"each of the {len(self._slots):,} paths"
             )
-        mask = self._tensors.mask
-        padded = values.new_zeros(*values.shape[:-1], mask.numel())
-        return padded.index_copy(-1, self._slots, values).unflatten(-1, mask.shape)
+        return self._tensors.by_pair(values)

@@ -1,6 +1,6 @@
 """DOTE-m: DOTE (Perry et al., NSDI 2023), given the current matrix in place of a history."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from baselines.learned.base import HeadStart, Learned
 from baselines.learned.tensors import PathTensors
-from baselines.learned.training import Policy, Schedule, Trainee
+from baselines.learned.training import Lesson, Policy, Schedule, Trainee
 from ssdo import PathSet
 from ssdo.objectives.mlu import Mlu
 from ssdo.objectives.throughput import Throughput
@@ -42,11 +42,13 @@ class DoteNetwork(Policy):
     def loss(self, inputs: Tensor, step: int) -> Tensor:
         return self.tensors.loss(self(inputs), inputs)
 
-    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
+    def head(self, lessons: Sequence[Lesson]) -> list[Lesson]:
         weight, bias = (self.layers[-1].get_parameter(name) for name in ("weight", "bias"))
         nn.init.zeros_(weight)
         nn.init.zeros_(bias)
-        return _OutputBias(self.tensors, bias), training, validation
+        ((_, training, validation, batch),) = lessons
+        demands = self.demand(training), self.demand(validation)
+        return [Lesson(_OutputBias(self.tensors, bias), *demands, batch)]
 
 
 class _OutputBias(Trainee):
@@ -97,5 +99,5 @@ class DoteM(Learned):
         """Each weight has a gradient, two moments in Adam and a copy at its best."""
         return 20.0 * self.width * np.count_nonzero(paths.counts) * (1 + paths.max_count)
 
-    def build(self, tensors: PathTensors) -> Policy:
+    def policy_on(self, tensors: PathTensors) -> Policy:
         return DoteNetwork(tensors, self.width, self.depth)

@@ -3,6 +3,7 @@
 An example has the shape (pairs, window + 1): each pair's last values, and then the one to route.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from baselines.inputs import optima
 from baselines.learned.base import TRAINING_VALUES
 from baselines.learned.dote import DoteM, DoteNetwork
 from baselines.learned.tensors import PathTensors, relative
-from baselines.learned.training import Policy, Trainee
+from baselines.learned.training import Policy
 from baselines.method import NO_TRAINING, Forecaster, Result, Setting, Unavailable
 from ssdo import InputError, PathSet, Trace
 from ssdo.arrays import FloatArray
@@ -56,9 +57,6 @@ class HistoryNetwork(DoteNetwork):
             loss = loss + self.penalty * relative((ratios.amax(dim=2) * self.deviation).mean(dim=1))
         return loss
 
-    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
-        return super().head(self.demand(training), self.demand(validation))
-
 
 class Dote(Forecaster, DoteM):
     """With a `penalty` it is FIGRET. With `logarithm` it reads the demands' logarithms.
@@ -87,7 +85,7 @@ class Dote(Forecaster, DoteM):
         inputs = (self.window - 1) * np.count_nonzero(paths.counts)
         return super().memory(paths) + 20.0 * self.width * inputs
 
-    def build(self, tensors: PathTensors) -> Policy:
+    def policy_on(self, tensors: PathTensors) -> Policy:
         return HistoryNetwork(tensors, self.width, self.depth, *self._variant)
 
     def forecast(self, paths: PathSet, past: FloatArray) -> Result:
@@ -97,19 +95,20 @@ class Dote(Forecaster, DoteM):
     def _rehearse(self, demand: FloatArray) -> None:
         self.forecast(self._paths, demand[None])
 
-    def _training_inputs(self, setting: Setting) -> Tensor:
-        if len(setting.training) <= self.window:
-            raise Unavailable(NO_TRAINING)
-        most = max(TRAINING_VALUES // len(self._tensors.pairs), 2 * self.window)
-        return self._stack(setting.training[-most:], most).unfold(0, self.window + 1, 1)
+    def _inputs(self, source: Setting, tensors: PathTensors, most: int) -> tuple[Tensor, Tensor]:
+        """Each matrix to validate on is scaled to an optimum of one, so that all count alike."""
 
-    def _validation_inputs(self, setting: Setting, most: int) -> Tensor:
-        """Each matrix to route is scaled to an optimum of one, so that all count alike."""
-        trace = Trace.joined([setting.training[-self.window :], setting.validation])
-        count = len(setting.validation)
-        chosen = range(0, count, -(-count // max(most, 2)))
-        inputs = self._stack(trace, len(trace)).unfold(0, self.window + 1, 1)[list(chosen)]
-        best = optima(self._paths, (setting.validation[time] for time in chosen))
-        for example, optimum in zip(inputs, best.tolist(), strict=True):
+        def examples(trace: Sequence[FloatArray]) -> Tensor:
+            return self._stack(trace, tensors, len(trace)).unfold(0, self.window + 1, 1)
+
+        if len(source.training) <= self.window:
+            raise Unavailable(NO_TRAINING)
+        held = max(TRAINING_VALUES // len(tensors.pairs), 2 * self.window)
+        count = len(source.validation)
+        chosen = list(range(0, count, -(-count // max(most, 2))))
+        trace = Trace.joined([source.training[-self.window :], source.validation])
+        validation = examples(trace)[chosen]
+        best = optima(source.paths, (source.validation[time] for time in chosen))
+        for example, optimum in zip(validation, best.tolist(), strict=True):
             example[:, -1] /= optimum or 1.0
-        return inputs
+        return examples(source.training[-held:]), validation

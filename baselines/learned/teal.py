@@ -1,6 +1,6 @@
 """Teal (Xu et al., SIGCOMM 2023): FlowGNN, one policy shared by all pairs, and COMA* training."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,14 +12,15 @@ from baselines.learned.base import HeadStart, Learned
 from baselines.learned.coma import Coma
 from baselines.learned.flow_gnn import FlowGnn
 from baselines.learned.tensors import PathTensors
-from baselines.learned.training import Policy, Schedule, Trainee
+from baselines.learned.training import Lesson, Policy, Schedule, Trainee
 from baselines.learned.whitening import Whitening
 from baselines.method import Result, Setting
-from ssdo import InputError, PathSet, split_unroutable
+from ssdo import ExplicitPaths, InputError, PathSet, split_unroutable
 from ssdo.arrays import FloatArray
 from ssdo.demand import checked_matrix
 from ssdo.objectives.mlu import Mlu
 from ssdo.objectives.throughput import Throughput
+from ssdo.paths.sequences import Sequences, taken
 
 _STORED_PATHS = 8_000_000  # over all the snapshots whose features a head start keeps
 _ADMM_STEPS, _LARGE_NODES = (2, 5), 100  # the steps below this many nodes, and from there up
@@ -38,7 +39,7 @@ class TealNetwork(Policy):
         self.gnn = FlowGnn(tensors, layers)
         self.actor = nn.Linear(size, tensors.slots)
         self.whitening = Whitening(size) if whitened else nn.Identity()
-        self._loss = loss
+        self.loss_of = loss
 
     def _means(self, demand: Tensor) -> Tensor:
         return self.actor(self.whitening(self.gnn(self.tensors.features(demand))))
@@ -47,27 +48,42 @@ class TealNetwork(Policy):
         return self.tensors.softmax(self._means(demand))
 
     def loss(self, inputs: Tensor, step: int) -> Tensor:
-        return self._loss(self._means(inputs), inputs, step)
+        return self.loss_of(self._means(inputs), inputs, step)
 
     @torch.no_grad()
-    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
+    def head(self, lessons: Sequence[Lesson]) -> list[Lesson]:
         """A pair's paths have nearly equal features; whitening brings out how they differ."""
         assert isinstance(self.whitening, Whitening)
-        most = max(_STORED_PATHS // self.tensors.mask.numel(), 2)
-        sets = training[:: -(-len(training) // most)], validation
-        demand, device = torch.cat(sets), self.tensors.device
-        batch = max(1, Teal.hops_per_batch // len(self.tensors.paths.hops))
-        features = torch.cat(
-            [self.gnn(self.tensors.features(part.to(device))) for part in demand.split(batch)]
-        )
+        stored = [_with_features(each) for each in lessons]
         # The large demands decide the MLU, so it is their features that must be well scaled.
-        weights = self.tensors.features(sets[0]).square().to(device)
-        self.whitening.fit(features[: len(weights)], weights)
-        inputs = torch.cat((demand.to(device)[..., None], self.whitening(features)), dim=-1)
+        weights = [x.trainee.tensors.features(x.training[..., 0]).square() for x in stored]
+        self.whitening.fit(
+            torch.cat([each.training[..., 1:].flatten(0, 1) for each in stored]),
+            torch.cat([each.flatten() / each.sum().clamp_min(1e-30) for each in weights]),
+        )
+        for each in stored:
+            for inputs in each.training, each.validation:
+                inputs[..., 1:] = self.whitening(inputs[..., 1:])
         nn.init.zeros_(self.actor.weight)
         nn.init.zeros_(self.actor.bias)
-        actor = _Actor(self.tensors, self.actor, self._loss)
-        return actor, inputs[: len(sets[0])], inputs[len(sets[0]) :]
+        return stored
+
+
+def _with_features(lesson: Lesson) -> Lesson:
+    """Return the lesson for the policy on its own, whose features are not yet whitened."""
+    network, tensors = lesson.trainee, lesson.trainee.tensors
+    assert isinstance(network, TealNetwork)
+
+    def stored(demand: Tensor) -> Tensor:
+        parts = (part.to(tensors.device) for part in demand.split(lesson.batch))
+        return torch.cat(
+            [torch.cat((x[..., None], network.gnn(tensors.features(x))), dim=-1) for x in parts]
+        )
+
+    most = max(_STORED_PATHS // tensors.mask.numel(), 2)
+    training = lesson.training[:: -(-len(lesson.training) // most)]
+    actor = _Actor(tensors, network.actor, network.loss_of)
+    return Lesson(actor, stored(training), stored(lesson.validation), lesson.batch)
 
 
 class _Actor(Trainee):
@@ -95,6 +111,7 @@ class Teal(Learned):
     """
 
     objectives = Mlu.name, Throughput.name
+    transfers = True
     hops_per_batch = 200_000
     passes_settings_to = Schedule
 
@@ -139,11 +156,9 @@ class Teal(Learned):
         self._rho = self.rho or _RHOS[0]
         super().prepare(setting)
         if self._tensors.may_drop and self.rho is None:
-            paths, most = setting.paths, _TUNING_HOPS // len(self._tensors.paths.hops)
-            matrices = [split_unroutable(paths, x)[0] for x in setting.validation[: max(most, 1)]]
-            self._rho = max(
-                _RHOS, key=lambda rho: sum(self._carried(paths, x, rho) for x in matrices)
-            )
+            sources = setting.sources(transfers=True)
+            self._rho = _RHOS[int(np.argmax(sum(map(self._shares_by_rho, sources))))]
+            self.adapt(setting.paths)
             self.chosen = f"rho={self._rho:g}"
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
@@ -151,8 +166,15 @@ class Teal(Learned):
             return super().route(paths, demand)
         return self._tuned(paths, checked_matrix(demand, paths.network), self._rho)
 
-    def _carried(self, paths: PathSet, demand: FloatArray, rho: float) -> float:
-        return float(self._tuned(paths, demand, rho) @ demand.ravel()[paths.explicit().pair_of])
+    def _shares_by_rho(self, source: Setting) -> FloatArray:
+        """Return the share of some validation traffic that is carried with each of `_RHOS`."""
+        self.adapt(paths := source.paths)
+        most, carried, total = _TUNING_HOPS // len(paths.explicit().hops), np.zeros(len(_RHOS)), 0.0
+        for matrix in source.validation[: max(most, 1)]:
+            demand = split_unroutable(paths, matrix)[0]
+            volumes, total = demand.ravel()[paths.explicit().pair_of], total + demand.sum()
+            carried += [self._tuned(paths, demand, rho) @ volumes for rho in _RHOS]
+        return carried / (total or 1.0)
 
     def _tuned(self, paths: PathSet, demand: FloatArray, rho: float) -> FloatArray:
         if self._admm is None or self._admm.paths is not paths.explicit():
@@ -161,7 +183,22 @@ class Teal(Learned):
             self._admm = Admm(paths.explicit(), self.device, steps)
         return self._admm.tuned(np.asarray(super().route(paths, demand)), demand, rho)
 
-    def build(self, tensors: PathTensors) -> Policy:
+    def build(self, sources: Sequence[Setting]) -> Policy:
+        self._slots = max(each.paths.max_count for each in sources)
+        return super().build(sources)
+
+    def _tensors_of(self, paths: PathSet, slots: int = 0) -> PathTensors:
+        """Its policy has as many paths a pair as in training, so further ones go unused."""
+        listed = paths.explicit()
+        if listed.max_count > self._slots:
+            place = np.arange(listed.n_paths) - listed.first_path[listed.pair_of]
+            kept = taken(
+                Sequences(listed.first_hop, listed.hops), np.flatnonzero(place < self._slots)
+            )
+            listed = ExplicitPaths(listed.network, np.minimum(listed.counts, self._slots), *kept)
+        return super()._tensors_of(listed, self._slots)
+
+    def policy_on(self, tensors: PathTensors) -> Policy:
         def direct(means: Tensor, demand: Tensor, step: int) -> Tensor:
             if self.training == "soft":
                 return tensors.soft_loss(tensors.softmax(means), demand, step)

@@ -66,10 +66,10 @@ class PathTensors:
     may_drop = False
     scale = 1.0  # the unit of demand over that of capacity, which its owner sets
 
-    def __init__(self, paths: ExplicitPaths, device: torch.device) -> None:
+    def __init__(self, paths: ExplicitPaths, device: torch.device, slots: int = 0) -> None:
         self.paths, self.device = paths, device
         self.pairs = np.flatnonzero(paths.counts)
-        self.slots = paths.max_count
+        self.slots = max(slots, paths.max_count)
         self.filled = np.arange(self.slots) < paths.counts.ravel()[self.pairs, None]
         self.mask = torch.from_numpy(self.filled).to(device)
         self.path_slots = self.mask.flatten().nonzero()[:, 0]
@@ -83,6 +83,11 @@ class PathTensors:
         self.inverse_capacity = torch.tensor(
             paths.network.inverse_capacity, dtype=torch.float32, device=device
         )
+
+    def by_pair(self, values: Tensor) -> Tensor:
+        """Return (..., paths) as (..., pairs, slots), with zeros in the slots that have no path."""
+        padded = values.new_zeros(*values.shape[:-1], self.mask.numel())
+        return padded.index_copy(-1, self.path_slots, values).unflatten(-1, self.mask.shape)
 
     def utilization(self, ratios: Tensor, demand: Tensor) -> Tensor:
         """Return (batch, links) utilisations, where the largest capacity is one."""

@@ -1,8 +1,11 @@
 """The training loop: batches, early stopping on validation, and limits on steps and time."""
 
 import itertools
+import math
 import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
@@ -47,6 +50,28 @@ class Trainee(nn.Module):
         raise NotImplementedError
 
 
+class Lesson(NamedTuple):
+    """One network's inputs. The trainees of several lessons share their weights."""
+
+    trainee: Trainee
+    training: Tensor
+    validation: Tensor
+    batch: int
+
+    def losses(self, first_step: int) -> Iterator[Tensor]:
+        """Yield the loss of one batch after another, for ever."""
+        epochs = (torch.randperm(len(self.training)).split(self.batch) for _ in itertools.count())
+        for step, chosen in enumerate(itertools.chain.from_iterable(epochs), first_step + 1):
+            yield self.trainee.loss(self.training[chosen].to(self.trainee.tensors.device), step)
+
+    @torch.no_grad()
+    def validation_cost(self) -> float:
+        trainee, tensors = self.trainee, self.trainee.tensors
+        parts = (part.to(tensors.device) for part in self.validation.split(self.batch))
+        costs = [tensors.costs(trainee(part), trainee.demand(part)) for part in parts]
+        return tensors.in_true_units(float(torch.cat(costs).mean()))
+
+
 class Policy(Trainee):
     """A whole network. Its input is the demand, in units of its training mean."""
 
@@ -58,9 +83,12 @@ class Policy(Trainee):
     def calibrate(self, training: Tensor) -> None:
         """Take the scale of the inputs from the training snapshots."""
 
-    def head(self, training: Tensor, validation: Tensor) -> tuple[Trainee, Tensor, Tensor]:
-        """Return the output layer, to be trained on its own, with its inputs for both sets."""
+    def head(self, lessons: Sequence[Lesson]) -> list[Lesson]:
+        """Return the `lessons` for the output layer, to be trained on its own."""
         raise NotImplementedError
+
+    def settle(self) -> None:
+        """Work out what does not depend on the demand, now that the weights are final."""
 
 
 def continued(curve: list[Checkpoint], further: list[Checkpoint]) -> list[Checkpoint]:
@@ -72,30 +100,26 @@ def continued(curve: list[Checkpoint], further: list[Checkpoint]) -> list[Checkp
 
 
 def train(
-    trainee: Trainee,
-    training: Tensor,
-    validation: Tensor,
+    lessons: Sequence[Lesson],
     schedule: Schedule,
     first_step: int = 0,
     most_steps: int | None = None,
 ) -> list[Checkpoint]:
-    """Leave `trainee` with the weights that did best on `validation`, and return the curve.
+    """Leave the weights that did best on validation, and return the curve.
 
-    The curve's costs are in the units of the inputs and of the largest capacity.
+    A step takes a batch of every lesson. The curve has the geometric mean of their costs.
     """
-    rate = schedule.learning_rate
+    trainee, rate = lessons[0].trainee, schedule.learning_rate
     optimizer = torch.optim.Adam(trainee.parameters(), rate, eps=_EPSILON, fused=True)
     # The first optimiser of a process takes seconds of imports, which are no part of the budget.
-    device, began = trainee.tensors.device, time.perf_counter()
+    began = time.perf_counter()
     best = {name: value.clone() for name, value in trainee.state_dict().items()}
     curve: list[Checkpoint] = []
 
     def validate(step: int) -> int:
         """Return how many validations have passed since the best."""
-        with torch.no_grad():
-            parts = (part.to(device) for part in validation.split(schedule.batch))
-            costs = [trainee.tensors.costs(trainee(part), trainee.demand(part)) for part in parts]
-        curve.append(Checkpoint(step, time.perf_counter() - began, float(torch.cat(costs).mean())))
+        cost = math.prod(each.validation_cost() for each in lessons) ** (1 / len(lessons))
+        curve.append(Checkpoint(step, time.perf_counter() - began, cost))
         leader = min(range(len(curve)), key=lambda place: curve[place].validation_mlu)
         if step and leader == len(curve) - 1:
             for name, value in trainee.state_dict().items():
@@ -103,12 +127,11 @@ def train(
         return len(curve) - 1 - leader
 
     validate(0)
-    epochs = (torch.randperm(len(training)).split(schedule.batch) for _ in range(schedule.epochs))
-    per_epoch = -(-len(training) // schedule.batch)
+    per_epoch = max(-(-len(each.training) // each.batch) for each in lessons)
     final_step = min(per_epoch * schedule.epochs, most_steps or per_epoch * schedule.epochs)
-    for step, chosen in enumerate(itertools.chain.from_iterable(epochs), 1):
+    for step, losses in enumerate(zip(*(x.losses(first_step) for x in lessons), strict=True), 1):
         optimizer.zero_grad()
-        trainee.loss(training[chosen].to(device), first_step + step).backward()
+        torch.stack(losses).mean().backward()
         optimizer.step()
         last = time.perf_counter() - began >= schedule.seconds or step == final_step
         due = last or step % min(max(per_epoch, 20), _MOST_STEPS_UNCHECKED) == 0
