@@ -2,11 +2,13 @@
 
 from baselines.inputs import incidence, optima
 from baselines.method import Answer, Forecaster, Method, OutOfTime, Setting, Unavailable
+from baselines.metric import Metric
 
 __all__ = [
     "Answer",
     "Forecaster",
     "Method",
+    "Metric",
     "OutOfTime",
     "Setting",
     "Unavailable",

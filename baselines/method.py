@@ -1,5 +1,6 @@
 """What the benchmark asks of a method."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -146,6 +147,11 @@ def training_of(method: Method) -> Training:
 def adopt_training(method: Method, training: Training) -> None:
     method.curve, method.training_steps = training.curve, training.steps
     method.training_cut_short, method.training_seconds = training.cut_short, training.seconds
+
+
+def require_device(name: object) -> None:
+    if not re.fullmatch(r"cpu|cuda(:[1-9]?[0-9])?", str(name)):
+        raise InputError(f"device={name} is not supported; choose cpu, cuda or cuda:N")
 
 
 def require_objective(method: Method, objective: str) -> None:

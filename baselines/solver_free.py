@@ -17,7 +17,7 @@ from baselines.method import (
 )
 from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
 from ssdo.warmup import index_paths, warm_up, warm_up_wishes
 
 
@@ -27,7 +27,7 @@ class Ssdo(Method):
     With `fits`, it searches for weights of the scenario's group size.
     """
 
-    objectives: Collection[str] | None = None
+    objectives: Collection[str] | None = tuple(each.name for each in OBJECTIVES)
     passes_settings_to = staticmethod(ssdo.solve)
 
     def __init__(
@@ -40,7 +40,7 @@ class Ssdo(Method):
         self.time_limit, self.follows, self.options = time_limit, follows, options
         self.fits = fits
         self._last: Solution | None = None
-        if type(self).objectives is None and options.get("method") == "ssdo":
+        if options.get("method") == "ssdo":
             self.objectives = Method.objectives
 
     @property

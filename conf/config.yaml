@@ -7,17 +7,30 @@ defaults:
 out: null  # the run folder; by default one under runs/ that is named after the config
 seed: 0  # of synthetic traffic, failures, training and POP; never of the network or its paths
 studies: {}  # filled by +exp=
+metrics: null  # classes of your own, each as MODULE.CLASS
+save_routings: false
+dry_run: false  # true to print the plan, its downloads and a rough time, and run nothing
 
 # Each of these, once set, replaces the experiment's own choice.
-objective: null  # mlu or throughput
+objective: null  # mlu, throughput, or a class of your own as MODULE.CLASS
 topology: null  # a name or a list: from topologies/, k155_4, a TopoHub name, a file or a folder
 methods: null  # names from method/; NAME@SECONDS sets that method's time_limit
 snapshots: null
 reference: null  # lp, or bound to skip the LP
+show: null  # the report's tables and figures, such as [score,p99,cdf]
+train:
+  topology: null  # what methods train on, in place of the topology; +train.paths=8 sets a key of it
 scenario:
-  failures: null  # counts of links, or shares below 1
+  failures: null  # counts of links, shares below 1, or each for every cable in turn
+  links: null  # those that fail, by their ends, as in [[a,b],[b,c]]
   pick: null  # random or busiest
   both_ways: null
+  draws: null  # of random failures, on each matrix
+  loss: null  # the share of its capacity that a failed link loses; 1 by default
+  capacities: null  # after training, multiply each cable's by lognormal(0, this)
+  paths: null  # after training, change to this number of shortest paths
+  period: null  # seconds between snapshots; a routing stays until the next is ready
+  error: null  # methods see each demand times a lognormal factor with this spread
   fluctuation: null  # multiples of the variance of each demand's changes
   unseen: null  # true to show methods only the matrices before the one that they route
   blind: null  # true to hide failures from methods, whose intact routing is then only rescaled
@@ -49,7 +62,7 @@ test_share: null
 lp:
   backend: auto  # or gurobi, pulp, highs, pdlp
   algorithm: auto  # the faster on training snapshots; or ipm, or simplex
-device: cpu
+device: cpu  # or cuda, cuda:N
 
 hydra:
   output_subdir: null

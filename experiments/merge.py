@@ -1,8 +1,11 @@
 """`python -m experiments.merge FOLDER... --out FOLDER`: join several runs into one report."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from pathlib import Path
+
+import pandas as pd
 
 from experiments.folder import METRICS, RECORD, read_record, read_rows, rows_file, write_record
 from experiments.folder.journal import JOURNAL, locked
@@ -25,7 +28,7 @@ def merge(folders: Sequence[Path], out: Path, display: Display) -> None:
     if (out / JOURNAL).exists() or ((out / RECORD).exists() and "runs" not in read_record(out)):
         raise FileError.at(out, None, "this folder holds a run of its own; choose another --out")
     record, rows, set_aside = join(
-        [part for run in runs for part in parts_of(read_record(run), read_rows(run))]
+        [part for run in runs for part in parts_of(read_record(run), _rows_for(out, run))]
     )
     if set_aside:
         display.notice(
@@ -35,9 +38,15 @@ def merge(folders: Sequence[Path], out: Path, display: Display) -> None:
     with locked(out):
         outputs = read_record(out).get("outputs", []) if (out / RECORD).exists() else []
         write_record(out, record | {"outputs": outputs})
-        listed = ({k: v for k, v in row.items() if v == v} for row in rows.to_dict("records"))
+        listed = [{k: v for k, v in row.items() if v == v} for row in rows.to_dict("records")]
         write_text(out / METRICS, as_csv(listed, swept_columns(record["runs"])))
         draw(out, display)
+
+
+def _rows_for(out: Path, run: Path) -> pd.DataFrame:
+    """Saved routings stay in the folder of their run."""
+    rows, way = read_rows(run), os.path.relpath(run.resolve(), out.resolve())
+    return rows.assign(routing=rows["routing"].map(lambda file: file and f"{way}/{file}"))
 
 
 def _runs(folder: Path, out: Path) -> list[Path]:

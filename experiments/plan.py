@@ -5,7 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from baselines import Metric
+from ssdo.objectives.base import Objective
 from ssdo.objectives.catalogue import DEFAULT
+
+EACH, NAMED = "each", "named"  # picks: every cable in turn, and the scenario's own links
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,22 @@ class Scenario:
     group_size: int | None = None  # that every method's ratios are made to fit
     rounding: str = "nearest"  # by this rule
     in_order: bool = False  # whether each routing replaces that of the snapshot before
+    links: tuple[tuple[str, str], ...] = ()  # by their ends
+    loss: float = 1.0  # the share of its capacity that a failed link loses
+    draws: int = 1  # of random failures, on each matrix
+    draw: int = 0  # which of those this is, or which cable; the runner takes each in turn
+    capacities: float = 0  # the spread of a factor on each cable's, after training
+    paths: int | None = None  # a number of shortest paths that replace those trained on
+    error: float = 0  # the spread of a factor on each demand that methods see
+    period: float | None = None  # seconds from one snapshot to the next
+    trained_on: tuple[Topology, ...] = ()  # in place of the topology's own traffic
+
+    @property
+    def preparation(self) -> object:
+        """Scenarios that agree in this share one prepared method."""
+        # A method that sees only the past must not have seen it otherwise, or have run ahead.
+        past = (self.error, self.period) if self.unseen else None
+        return self.load, self.group_size, self.trained_on, past
 
     @property
     def is_tracked(self) -> bool:
@@ -69,18 +89,39 @@ class Scenario:
     @property
     def name(self) -> str:
         parts = [self.objective] * (self.objective != DEFAULT.name) + ["unseen"] * self.unseen
+        if self.trained_on:
+            parts.append(f"trained on {' + '.join(each.name for each in self.trained_on)}")
         if self.load:
             parts.append(f"load {self.load:.12g}")
-        if self.failures:
-            amount = f"{100 * self.failures:g}%" if self.failures < 1 else f"{self.failures:.0f}"
-            parts.append(f"{amount} {self.pick} failed" + " both ways" * self.both_ways)
-            parts += ["blind"] * self.blind
-        if self.fluctuation:
-            parts.append(f"variance x{self.fluctuation:g}")
+        parts += [f"changed to {self.paths} paths"] * bool(self.paths)
+        parts += [f"capacities off by {self.capacities:g}"] * bool(self.capacities)
+        parts += [self._failure_name, *["blind"] * self.blind] if self.failures else []
+        parts += [f"variance x{self.fluctuation:g}"] * bool(self.fluctuation)
+        parts += [f"error {self.error:g}"] * bool(self.error)
+        parts += [f"every {self.period:g} s"] if self.period else []
         if self.group_size:
             parts += [f"groups of {self.group_size}", self.rounding]
         parts += ["in order"] * (self.in_order and not self.group_size)
         return ", ".join(parts) or "base"
+
+    @property
+    def _failure_name(self) -> str:
+        amount = f"{100 * self.failures:g}%" if self.failures < 1 else f"{self.failures:.0f}"
+        which = " + ".join(map("→".join, self.links)) or f"{amount} {self.pick}"
+        name = f"{which} failed" + " both ways" * self.both_ways
+        name = "each cable failed" if self.pick == EACH else name
+        name += f" ({100 * self.loss:g}% lost)" * (self.loss < 1)
+        return name + f" in {self.draws} draws" * (self.draws > 1)
+
+
+@dataclass(frozen=True)
+class Scoring:
+    objective: Objective = DEFAULT
+    metrics: tuple[Metric, ...] = ()
+    key: str = ""  # of the user's own code among these
+
+
+BASE, BY_MLU = Scenario(), Scoring()
 
 
 @dataclass(frozen=True)
@@ -90,6 +131,7 @@ class MethodSpec:
     key: str  # changes with the config, the code and the libraries behind it
     is_exact_lp: bool = False
     label: str | None = None  # its title in tables and figures
+    gpu: str = ""  # the model of the one that its `device` names
 
 
 @dataclass(frozen=True)
@@ -117,13 +159,14 @@ class Study:
     snapshots: int | Mapping[str, int]  # a count, or one for each size of instance
     limits: Limits
     optimum: MethodSpec | None  # the reference; without it, or where it fails, `bound` is
-    bound: MethodSpec
+    bound: MethodSpec | None  # A user's own objective has none, and gives its bound itself.
     repeats: int = 1  # of a solve that takes under a second; the median counts
     exact: tuple[MethodSpec, ...] = ()  # methods whose own rows give the reference
     sampled: bool = False  # whether the scale, and not the user, chose how many snapshots
     edge_lp: MethodSpec | None = None  # stands in for `optimum` where paths are not listed
     title: str | None = None  # of its view's section in the report
     show: tuple[str, ...] = ()  # the tables and figures there, if they are not the usual ones
+    scoring: Scoring = BY_MLU
 
     @property
     def objective(self) -> str:
@@ -152,6 +195,13 @@ class Plan:
     overrides: tuple[str, ...] = ()
     invocation: Invocation = Invocation()
     unseeded: tuple[Study, ...] = ()  # the studies under seed 0, by which other seeds' are matched
+    saves_routings: bool = False
+
+    @property
+    def topologies(self) -> list[Topology]:
+        """Those that are tested or trained on."""
+        each = ((*x.topologies, *x.scenarios[0].trained_on) for x in self.studies)
+        return list(dict.fromkeys(topology for own in each for topology in own))
 
 
 def snapshot_count(snapshots: int | Mapping[str, int], n_paths: int) -> int:

@@ -10,6 +10,7 @@ from experiments.config.values import unknown
 from experiments.folder import RECORD, read_record
 from experiments.folder.journal import locked
 from experiments.views.display import Display, errors_reported
+from experiments.views.general import checked_items
 from experiments.views.report import draw
 from experiments.views.selection import Selection
 from experiments.views.style import untagged
@@ -69,6 +70,9 @@ def main() -> None:
         ("--label", "NAME=LABEL", "rename a method or a topology, and leave none out"),
     ):
         parser.add_argument(flag, nargs="+", action="extend", default=[], metavar=form, help=text)
+    parser.add_argument(
+        "--show", metavar="ITEM,...", help="these tables and figures, such as score,p50,p99"
+    )
     parser.add_argument("--out", type=Path, help="write here, and leave the run's own report")
     parser.add_argument(
         "--claims",
@@ -81,6 +85,10 @@ def main() -> None:
     with errors_reported():
         record = read_record(folder)
         selection = select(record, arguments.methods, arguments.topologies, arguments.label)
+        if arguments.show:
+            selection = selection._replace(
+                show=checked_items(arguments.show.strip("[]").split(","))
+            )
         if out.resolve() != folder.resolve() and (out / RECORD).exists():
             raise FileError.at(out, None, "this folder holds another run; choose another --out")
         if arguments.claims:

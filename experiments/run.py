@@ -11,21 +11,16 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from experiments.config.catalogue import CONF
+from experiments.config.catalogue import CONF, Catalogue
 from experiments.config.launch import JobFailed, launch
+from experiments.config.listing import listing
 from experiments.config.planning import make_plan
 from experiments.plan import Invocation
+from experiments.preview import preview
 from experiments.runner import run
 from experiments.views.display import Display, errors_reported
 from ssdo import InputError, SsdoError
 from ssdo.formats.text.escaping import printable
-
-
-def list_experiments() -> None:
-    print("Choose an experiment: python -m experiments.run +exp=NAME\n")
-    for file in sorted((CONF / "exp").glob("*.yaml")):
-        # The comment under the package header says what the experiment is.
-        print(f"  {file.stem:12} {file.read_text(encoding='utf-8').splitlines()[1].lstrip('# ')}")
 
 
 def run_job(config: DictConfig, invocation: Invocation) -> None:
@@ -36,13 +31,18 @@ def run_job(config: DictConfig, invocation: Invocation) -> None:
     folders = [folder for folder in folders if folder != CONF]
     with errors_reported():
         if not config.studies:
-            list_experiments()
+            catalogue = Catalogue(config, folders)
+            print(*(listing(catalogue, ("exp",)) if overrides else listing(catalogue)), sep="\n")
             if overrides:
                 raise InputError("no experiment was chosen; add +exp=compare, for example")
             return
         name, display = str(runtime.choices.get("exp", "run")), Display()
         try:
-            run(make_plan(config, name, folders, overrides, job, invocation), display)
+            plan = make_plan(config, name, folders, overrides, job, invocation)
+            if config.dry_run:
+                print(*preview(plan), sep="\n")
+            else:
+                run(plan, display)
         except SsdoError as error:
             if not job:
                 raise

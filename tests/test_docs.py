@@ -73,44 +73,12 @@ def test_links_and_paths_lead_somewhere(page):
         assert (ROOT / path).exists() or f"Save it as `{path}`" in text, path
 
 
-@pytest.mark.parametrize(
-    ("page", "name"), [("own-method.md", "inverse-hops"), ("forecast.md", "recent-mean")]
-)
-def test_a_method_of_ones_own(tmp_path, page, name):
-    code, config, command = example(tmp_path, page, name)
+def test_a_forecaster_of_ones_own(tmp_path):
+    code, config, command = example(tmp_path, "forecast.md", "recent-mean")
     assert (code + config + command).count("\n") < 30
     module(*shlex.split(command)[2:], "out=out", cwd=tmp_path)
-    rows = read_rows(tmp_path / "out").query(f"method == '{name}'")
+    rows = read_rows(tmp_path / "out").query("method == 'recent-mean'")
     assert set(rows["status"]) == {"ok"} and (rows["stretch"] > 1).all()
-
-
-def test_a_method_that_drops_demand(tmp_path):
-    command = example(tmp_path, "own-method.md", "short-first")[2]
-    module(*shlex.split(command)[2:], "out=out", cwd=tmp_path)
-    rows = read_rows(tmp_path / "out").set_index("method")
-    assert rows["cut_share"]["short-first"] < 1e-9 < rows["cut_share"]["shortest-path"]
-    assert rows["satisfied"]["shortest-path"] < rows["satisfied"]["short-first"] < 1
-
-
-def test_a_learned_method_over_three_seeds_gives_one_table_and_one_figure(tmp_path):
-    pytest.importorskip("torch", reason="needs the extra 'learned'")
-    for command in example(tmp_path, "own-method.md", "small-net")[2].splitlines():
-        module(*shlex.split(command)[2:], cwd=tmp_path)
-    pooled = tmp_path / "pooled"
-    rows = read_rows(pooled)
-    assert set(rows["status"]) == {"ok"} and set(rows["topology"]) == {"k8_4"}
-    means = rows.groupby(["scenario", "method", "seed"])["normalized_mlu"].mean()
-    assert (means["base", "small-net"] < 0.8 * means["base", "ecmp"]).all()
-    own = [means[scenario, "small-net"] for scenario in ("base", "2 random failed")]
-    cells = [f"{each.mean():.4f} ± {4.302653 * each.sem():.4f}" for each in own]
-    header, _, *body = (pooled / "tables" / "compare_mlu.md").read_text("utf-8").splitlines()[2:]
-    assert header.count("Fabric (synthetic)") == 2 and body[0] == f"| Ours | {' | '.join(cells)} |"
-    assert [line.split(" | ")[0] for line in body[1:]] == ["| SSDO", "| SSDO+"]
-    assert r"\label{tab:compare_mlu}" in (pooled / "tables" / "compare_mlu.tex").read_text("utf-8")
-    assert [file.name for file in pooled.glob("figures/compare_mlu*.pdf")] == ["compare_mlu.pdf"]
-    assert "95% intervals over 3 seeds" in (pooled / "report.md").read_text("utf-8")
-    job = next((tmp_path / "sweep").iterdir())
-    assert "| Small net |" in (job / "tables" / "compare_mlu.md").read_text("utf-8")
 
 
 def test_the_docstrings():
@@ -143,7 +111,8 @@ def test_the_notebooks(name, monkeypatch):
 
 
 def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, monkeypatch):
-    objective, engine, use = blocks("architecture.md", "python")
+    objective = next(x for x in blocks("recipes.md", "python") if "(Objective)" in x)
+    engine, use = blocks("architecture.md", "python")
     package = shutil.copytree(ROOT / "ssdo", folder / "ssdo")
     monkeypatch.setenv(
         "NUMBA_DISABLE_JIT", "1"
@@ -169,10 +138,12 @@ def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, mon
     assert (status, float(score)) == ("proven", pytest.approx((demand * least).sum() / 10, 1e-3))
     inputs = "examples/network.csv", "examples/demands.csv", "s.ssdo"
     said = python("-m", "ssdo", "verify", *inputs, cwd=folder).stdout
-    assert f"verified. The mean utilisation is {float(score):.6g}" in said
+    assert f"verified. The utilisation of a link is {float(score):.6g}" in said
     study = "+exp=compare", "objective=mean", "topology=k4_2", "snapshots=1", "out=out"
     python("-m", "experiments.run", *study, "methods=[ssdo-plus,even-split,pop]", cwd=folder)
     rows = read_rows(folder / "out").set_index("method")
     assert list(rows["normalized_score"][:2]) == pytest.approx([1, 1.5], 1e-3)
     assert rows["status"]["pop"] == "unavailable"
-    assert "Mean mean utilisation over the optimum" in (folder / "out" / "report.md").read_text()
+    assert (
+        "Mean utilisation of a link over the optimum" in (folder / "out" / "report.md").read_text()
+    )

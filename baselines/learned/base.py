@@ -29,7 +29,6 @@ _HEAD_RATES = (1, 1 / 5, 1 / 25)  # of `head_rate`, in the phases of a head star
 # A step costs time in proportion to the paths, so steps="auto" holds steps × paths to a budget for
 # each stage. More would train further, and take over a minute or so on two cores.
 _HEAD_BUDGET, _MOST_HEAD_STEPS = 800_000_000, 15_000
-_WHOLE_BUDGET, _MOST_WHOLE_STEPS = 25_000_000, 30_000
 # Where demand may be dropped, every pair learns from every matrix, and a step costs more. Batches
 # and the head start's budget are then this many times smaller.
 _DROPPING = 8
@@ -54,6 +53,7 @@ class Learned(Learner):
     hops_per_batch: int  # a batch shrinks on large networks, to keep steps frequent
     head_steps: int | None = None  # the most in each phase of a head start
     fewest_head_steps = 150  # in all the phases, that steps="auto" allows however large the network
+    whole_budget, whole_steps = 25_000_000, (1, 30_000)  # with the fewest steps and the most
     model: Policy
 
     def __init__(
@@ -118,9 +118,8 @@ class Learned(Learner):
 
     def _use(self, policy: Policy, paths: PathSet) -> None:
         self.policy, self._tensors = policy, policy.tensors
-        self._paths = (
-            paths if paths.n_paths == policy.tensors.paths.n_paths else policy.tensors.paths
-        )
+        has_all = paths.n_paths == policy.tensors.paths.n_paths
+        self._paths = paths if has_all else policy.tensors.paths
         policy.settle()
 
     def _rehearse(self, demand: FloatArray) -> None:
@@ -178,7 +177,7 @@ class Learned(Learner):
         """Return the most steps on the whole network, after a head start that has `taken` some."""
         steps = self.schedule.steps
         if isinstance(steps, str):
-            return max(min(_WHOLE_BUDGET // self._n_paths, _MOST_WHOLE_STEPS), 1)
+            return int(np.clip(self.whole_budget // self._n_paths, *self.whole_steps))
         return steps and max(steps - taken, 1)
 
     def _inputs(self, source: Setting, tensors: PathTensors, most: int) -> tuple[Tensor, Tensor]:

@@ -1,18 +1,15 @@
 """The processor or GPU on which a learned method runs."""
 
-import re
-
 import torch
 
-from baselines.method import Unavailable
-from ssdo import InputError, TooLargeError
+from baselines.method import Unavailable, require_device
+from ssdo import TooLargeError
 from ssdo.runtime.memory import require_memory
 
 
 def device_named(name: object) -> torch.device:
     """Raises InputError for a kind that is not supported, and Unavailable for an absent GPU."""
-    if not re.fullmatch(r"cpu|cuda(:(0|[1-9][0-9]?))?", str(name)):
-        raise InputError(f"device={name} is not supported; choose cpu, cuda or cuda:N")
+    require_device(name)
     device = torch.device(str(name))
     if device.type == "cuda" and (device.index or 0) >= (count := torch.cuda.device_count()):
         raise Unavailable(f"device={name}, but PyTorch finds {count} CUDA devices; use device=cpu")

@@ -128,6 +128,7 @@ class HarpNetwork(Policy):
 class Harp(Learned):
     transfers = True
     hops_per_batch = 200_000
+    whole_budget, whole_steps = 2_500_000, (150, 2_000)
     passes_settings_to = Schedule
 
     def __init__(
@@ -135,9 +136,9 @@ class Harp(Learned):
         graph_layers: int = 3,
         transformer_layers: int = 2,
         hidden_layers: int = 1,
-        adjustments: int = 3,
+        adjustments: int = 8,
         learning_rate: float = 0.007,
-        batch: int = 32,
+        batch: int = 4,
         device: str = "cpu",
         trained: bool = True,
         **schedule: Any,
@@ -145,7 +146,7 @@ class Harp(Learned):
         self.shape = Shape(graph_layers, transformer_layers, hidden_layers, adjustments)
         if not all(type(count) is int and count > 0 for count in self.shape):
             raise InputError("HARP's counts of layers and adjustments must be one or more")
-        plan = Schedule(learning_rate, batch, **schedule)
+        plan = Schedule(learning_rate, batch, is_damped=True, **schedule)
         super().__init__(plan, NO_HEAD_START, device, trained, *self.shape)
 
     def memory(self, paths: PathSet) -> float:

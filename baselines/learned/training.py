@@ -29,6 +29,8 @@ class Schedule:
     # A count, "auto" for one that suits the network, or None to train until `seconds` are up.
     # The repr is in the key of stored checkpoints, so this must stay out of it.
     steps: int | str | None = field(default="auto", repr=False)
+    # Whether gradients are clipped, and the rate falls to nothing in the second half of the steps.
+    is_damped: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         is_count = type(self.steps) is int and self.steps > 0
@@ -132,6 +134,9 @@ def train(
     for step, losses in enumerate(zip(*(x.losses(first_step) for x in lessons), strict=True), 1):
         optimizer.zero_grad()
         torch.stack(losses).mean().backward()
+        if schedule.is_damped:
+            nn.utils.clip_grad_norm_(trainee.parameters(), 1.0)
+            optimizer.param_groups[0]["lr"] = rate * min(2 * (1 - (step - 1) / final_step), 1)
         optimizer.step()
         last = time.perf_counter() - began >= schedule.seconds or step == final_step
         due = last or step % min(max(per_epoch, 20), _MOST_STEPS_UNCHECKED) == 0

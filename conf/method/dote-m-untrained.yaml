@@ -1,3 +1,4 @@
+# DOTE-m's network with its first weights.
 _target_: baselines.learned.dote.DoteM
 trained: false
 device: ${device}

@@ -1,3 +1,4 @@
+# DOTE-m, a learned method: dense layers from the matrix to every path.
 _target_: baselines.learned.dote.DoteM
 width: 128
 depth: 4

@@ -1,3 +1,4 @@
+# DOTE, which learns to route the next matrix from earlier ones.
 _target_: baselines.forecast.tuning.Tuned  # chooses from each list, on validation snapshots
 method: {_target_: baselines.learned.history.Dote, _partial_: true}
 budget: ${training.seconds}

@@ -1,1 +1,2 @@
+# A floor: an equal split over all candidate paths.
 _target_: baselines.floors.EvenSplit

@@ -1,3 +1,4 @@
+# FIGRET: DOTE with a penalty on pairs that vary much and lean on one path.
 _target_: baselines.forecast.tuning.Tuned  # chooses from each list, on validation snapshots
 method: {_target_: baselines.learned.history.Dote, _partial_: true}
 budget: ${training.seconds}

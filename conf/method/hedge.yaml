@@ -1,3 +1,4 @@
+# An LP for the next matrix that limits what any one path may carry.
 _target_: baselines.forecast.tuning.Tuned  # chooses from each list, on validation snapshots
 method: {_target_: baselines.forecast.hedging.Hedge, _partial_: true}
 budget: ${training.seconds}

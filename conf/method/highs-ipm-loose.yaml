@@ -1,3 +1,4 @@
+# LP-all by the interior point method, only to SSDO+'s gap.
 _target_: baselines.lp.exact.LpAll
 form: detours
 lp:

@@ -1,3 +1,4 @@
+# LP-all by PDLP, a first-order solver.
 # Its MLU can end ten times the tolerance above the optimum.
 _target_: baselines.lp.exact.LpAll
 form: detours

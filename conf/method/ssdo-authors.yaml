@@ -1,4 +1,4 @@
-# As the authors' code has it: their queue and start, and a stop after one round with no gain.
+# SSDO as in the authors' code: their queue and start, and a stop after one round with no gain.
 _target_: baselines.solver_free.Ssdo
 method: ssdo
 order: authors

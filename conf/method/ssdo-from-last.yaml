@@ -1,3 +1,4 @@
+# SSDO, started in the ring's deadlock.
 _target_: baselines.solver_free.Hot
 method: ssdo
 start: last-path

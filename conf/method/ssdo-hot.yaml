@@ -1,3 +1,4 @@
+# SSDO from the routing of the method start, whose time counts.
 _target_: baselines.solver_free.Hot
 method: ssdo
 start: dote-m

@@ -1,3 +1,4 @@
+# ssdo-hot and a cold SSDO in two threads; the better result stands.
 _target_: baselines.solver_free.Hybrid
 method: ssdo
 start: dote-m

@@ -1,3 +1,4 @@
+# SSDO+ on the last matrix, for the next one.
 # A window of one, so that a longer window differs from it in nothing else.
 _target_: baselines.forecast.solver_free.SsdoWindow
 window: 1

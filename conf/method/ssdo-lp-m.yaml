@@ -1,3 +1,4 @@
+# An ablation: each pair's subproblem as an LP, with no balancing.
 _target_: baselines.lp.subproblems.SsdoLp
 balanced: false
 order: ${method.ssdo-authors.order}

@@ -1,3 +1,4 @@
+# An ablation: each pair's subproblem as an LP.
 _target_: baselines.lp.subproblems.SsdoLp
 balanced: true
 order: ${method.ssdo-authors.order}

@@ -1,4 +1,4 @@
-# The least change from its last routing, within 1% of the least MLU.
+# SSDO+ with the least change from its last routing, within 1% of the least MLU.
 _target_: baselines.solver_free.Ssdo
 method: ssdo-plus
 gap: ${method.ssdo-plus.gap}

@@ -1,4 +1,4 @@
-# Searches for whole weights of the scenario's group size.
+# SSDO+, and then a search for whole weights of the scenario's group size.
 _target_: baselines.solver_free.Ssdo
 method: ssdo-plus
 gap: ${method.ssdo-plus.gap}

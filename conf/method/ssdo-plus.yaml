@@ -1,3 +1,4 @@
+# SSDO+, to a proven 0.1%. It takes each of ssdo.solve's keywords.
 _target_: baselines.solver_free.Ssdo
 method: ssdo-plus
 gap: 0.001

@@ -1,3 +1,4 @@
+# An ablation: every pair in every round.
 _target_: baselines.solver_free.Ssdo
 method: ssdo
 order: static

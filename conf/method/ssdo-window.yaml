@@ -1,3 +1,4 @@
+# SSDO+ on a window of past matrices, for the next one.
 _target_: baselines.forecast.tuning.Tuned  # chooses from each list, on validation snapshots
 method: {_target_: baselines.forecast.solver_free.SsdoWindow, _partial_: true}
 budget: ${training.seconds}

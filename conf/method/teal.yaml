@@ -1,3 +1,4 @@
+# Teal, a learned method: a graph network and one policy that all pairs share.
 _target_: baselines.learned.teal.Teal
 layers: 6
 training: coma

@@ -1,2 +1,3 @@
+# GEANT, 22 nodes; FIGRET's 3 paths; a measured trace.
 public: figret/GEANT
 paths: tunnels

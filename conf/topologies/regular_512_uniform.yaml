@@ -1,3 +1,4 @@
+# A random graph of 512 nodes with 12 links each; every route; synthetic uniform traffic.
 regular: [512, 12]  # nodes, and links at each
 paths: all
 traffic: uniform

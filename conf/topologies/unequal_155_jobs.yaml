@@ -1,3 +1,4 @@
+# A complete graph of 155 nodes, of unequal speeds; all two-hop paths; synthetic jobs traffic.
 nodes: 155
 speeds: [1, 2, 4]
 paths: two-hop

@@ -15,7 +15,7 @@ from hydra.errors import HydraException
 
 from ssdo import InputError
 
-_LISTS = ("topology", "methods")
+_LISTS = ("topology", "train.topology", "methods", "metrics")
 _TEXTS = (*_LISTS, "out", "demands", "paths", "weight", "decimal", "encoding", "device")
 _OPTIONS_WITH_VALUES = ("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn")
 _KEY = re.compile(r"\+{0,2}(?:studies\.[^.]+\.)?(.*)", re.S)
@@ -74,7 +74,7 @@ def _texts(name: str, value: str, sweeps: bool) -> str:
     whole = _parsed(value)
     if whole and whole.is_sweep_override() and re.fullmatch(r"\w+\(.*\)", value):
         return value  # such as range(2,5)
-    is_file = name in ("topology", "demands", "paths") and _exists(value)
+    is_file = name in ("topology", "train.topology", "demands", "paths") and _exists(value)
     if value == "," or is_file or not (sweeps or name in _LISTS):
         return _text(name, value)
     return ",".join(_list_or_text(name, item) for item in _items(value))

@@ -50,6 +50,9 @@ class Catalogue:
         files = (file.relative_to(each) for each in folders for file in each.rglob("*.yaml"))
         return sorted({file.with_suffix("").as_posix() for file in files})
 
+    def file(self, group: str, name: str) -> Path:
+        return next(x for top in self._folders if (x := top / group / f"{name}.yaml").exists())
+
     def load(self, group: str, name: str) -> dict[str, Any]:
         """Return a file's keys, under any that the command line has set for it."""
         with self._file(group, name) as own:
@@ -59,9 +62,7 @@ class Catalogue:
     @contextlib.contextmanager
     def _file(self, group: str, name: str) -> Iterator[Any]:
         """Yield a file's own keys, and blame the file for what goes wrong with them."""
-        file = next(
-            file for top in self._folders if (file := top / group / f"{name}.yaml").exists()
-        )
+        file = self.file(group, name)
         text = Source(file).text()
         try:
             yield _parsed(text)
@@ -108,7 +109,9 @@ class Catalogue:
         if str(settings["_target_"]).startswith("baselines.lp."):
             options = build(Options, settings.get("lp") or {}, f"{base}'s lp")
             exact = settings["_target_"] in _WHOLE_LPS and options.exact
-        return MethodSpec(name, settings, self._keys.of(settings), exact, label)
+        return MethodSpec(
+            name, settings, self._keys.of(settings), exact, label, self._keys.gpu(settings)
+        )
 
     def suite(self, name: str) -> list[str]:
         """Return the topologies in the folder `name` of the catalogue, or else just `name`."""
@@ -117,10 +120,13 @@ class Catalogue:
 
     def topology(self, name: str, changes: dict[str, Any]) -> Topology:
         known, (base, _, suffix) = self.names("topologies"), name.rpartition("_")
+        is_varied = suffix in (VARIED, "bursty") and not Path(name).exists()
         if name in known and not _is_own(name):
             found = self.load("topologies", name)
-        elif base in known and suffix in (VARIED, "bursty") and not Path(name).exists():
-            found = self.load("topologies", base)
+        elif is_varied and (base in known or _topohub_key(base)):
+            found = (
+                self.load("topologies", base) if base in known else {"topohub": _topohub_key(base)}
+            )
             changes = {"traffic": VARIED, "bursty": suffix == "bursty"} | changes
         elif match := _COMPLETE.fullmatch(name):
             paths = "two-hop" if match[2] == "all" else int(match[2])

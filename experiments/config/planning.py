@@ -1,6 +1,5 @@
 """The runner's edge: turn Hydra's config into a Plan, and refuse what cannot run."""
 
-import itertools
 import sys
 from collections.abc import Sequence
 from dataclasses import fields, replace
@@ -10,10 +9,12 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from baselines.lp.backends.options import Options
-from baselines.rounding import RULES
+from baselines.method import require_device
 from experiments.config.catalogue import Catalogue
 from experiments.config.keys import MethodKeys
-from experiments.config.unread import refuse_unread
+from experiments.config.scenarios import scenarios_of
+from experiments.config.scoring import scoring_of
+from experiments.config.unread import SPLITTING, refuse_unread
 from experiments.config.values import (
     build,
     is_amount,
@@ -21,13 +22,11 @@ from experiments.config.values import (
     plain,
     require,
     require_seed,
-    unknown,
 )
 from experiments.plan import Invocation, Limits, Plan, Scenario, Study, Topology
-from experiments.views.general import ITEMS
+from experiments.views.general import checked_items
 from ssdo import InputError
-from ssdo.objectives.catalogue import DEFAULT, objective_named
-from ssdo.paths.weights import LARGEST_GROUP
+from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
 from ssdo.runtime.storage import digest
 from ssdo.wishes import DEFAULT_SLACK
 
@@ -52,14 +51,18 @@ def make_plan(
     top = plain(config)
     require_seed(top["seed"], "seed")
     build(Options, top["lp"], "lp")
+    require_device(top["device"])
+    for key in "save_routings", "dry_run":
+        require(isinstance(top[key], bool), key, "true or false")
     studies = unseeded = _studies(top, Catalogue(config, folders, keys))
     if top["seed"]:  # a method's settings may refer to the seed
         under_zero: Any = OmegaConf.merge(config, {"seed": 0})
         unseeded = _studies(plain(under_zero), Catalogue(under_zero, folders, keys))
-    out = top.pop("out")
+    out, _ = top.pop("out"), top.pop("dry_run")
     own_folder = f"{name}-{digest(top)[:8]}"
     folder = Path(str(out)) if out is not None and not job else Path(str(out or "runs"), own_folder)
-    return Plan(name, studies, top["seed"], folder, top, tuple(overrides), invocation, unseeded)
+    asked = top, tuple(overrides), invocation
+    return Plan(name, studies, top["seed"], folder, *asked, unseeded, top["save_routings"])
 
 
 def _studies(top: dict[str, Any], catalogue: Catalogue) -> tuple[Study, ...]:
@@ -69,15 +72,17 @@ def _studies(top: dict[str, Any], catalogue: Catalogue) -> tuple[Study, ...]:
 
 
 def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catalogue) -> Study:
+    def group(key: str) -> dict[str, Any]:
+        parts = (each.get(key) or {} for each in (own, top))
+        require(isinstance(top[key], dict), key, f"set by key, as in {key}.KEY=VALUE")
+        return {name: value for part in parts for name, value in part.items() if value is not None}
+
     def setting(key: str, default: Any = None) -> Any:
         return next((each[key] for each in (top, own) if each.get(key) is not None), default)
 
     keys = [field.name for field in fields(Topology) if field.name != "name"]
     changes = {key: setting(key) for key in keys if setting(key) is not None}
-    names = [each for given in listed(setting("topology")) for each in catalogue.suite(str(given))]
-    topologies = [catalogue.topology(each, changes) for each in dict.fromkeys(names)]
-    if len({topology.name for topology in topologies}) < len(topologies):
-        raise InputError("two topologies have the same name; rename one of the files")
+    topologies = _topologies(setting("topology"), changes, catalogue)
     methods = [catalogue.method(str(each)) for each in listed(setting("methods"))]
     require(bool(topologies and methods), "each of topology and methods", "one name or more")
     snapshots = setting("snapshots", top["snapshots_by_size"])
@@ -86,31 +91,32 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
     limits = top["limits"] | own.get("limits", {})
     for key, value in limits.items():
         require(value is None or (is_amount(value) and value > 0), f"limits.{key}", "positive")
-    objective = objective_named(str(setting("objective", DEFAULT.name)).lower()).name
+    metrics = [str(each) for each in listed(top["metrics"])]
+    scoring = scoring_of(str(setting("objective", DEFAULT.name)), metrics)
+    objective, is_ours = scoring.objective.name, scoring.objective in OBJECTIVES
     reference = setting("reference", "lp")
     require(reference in ("lp", "bound"), "reference", "lp or bound")
     # Only an exact LP-all gives an optimum. Where the user has named Gurobi, it finds them all.
     gurobi, lps = top["lp"]["backend"] == "gurobi", [catalogue.method("lp-lazy")]
     if gurobi or not lps[0].is_exact_lp or any(each.name == "lp-all" for each in methods):
         lps.insert(0, catalogue.method("lp-all"))
-    exact = tuple(each for each in lps if each.is_exact_lp and reference == "lp")
+    exact = tuple(each for each in lps if each.is_exact_lp and reference == "lp" and is_ours)
     optimum = next(iter(exact if gurobi else exact[::-1]), None)
     edge_lp = catalogue.method("lp-edge")
-    chosen = {key: value for key, value in top["scenario"].items() if value is not None}
+    base = Scenario(objective=objective, trained_on=_trained_on(group("train"), changes, catalogue))
     # What the YAML shows is chosen for its own objective.
-    show = listed(own.get("show")) if objective == own.get("objective", DEFAULT.name) else []
-    if strange := [item for item in show if item not in [*ITEMS]]:
-        raise unknown("table or figure called", str(strange[0]), ITEMS)
+    is_its_own = setting("objective", DEFAULT.name) == own.get("objective", DEFAULT.name)
+    show = listed(setting("show") if is_its_own else top["show"])
     return Study(
         name,
         own.get("view", name),
         tuple(topologies),
-        _scenarios(own.get("scenario", {}) | chosen, objective),
+        scenarios_of(group("scenario"), base, scoring.objective),
         tuple(methods),
         snapshots,
         build(Limits, limits, "limits"),
         optimum,
-        catalogue.method("ssdo-plus", **_NO_WISHES | top["bound"]),
+        catalogue.method("ssdo-plus", **_NO_WISHES | top["bound"]) if is_ours else None,
         own.get("repeats", 1),
         exact,
         sampled=top["snapshots"] is None,
@@ -118,7 +124,8 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         if edge_lp.is_exact_lp and reference == "lp" and objective == DEFAULT.name
         else None,
         title=own.get("title"),
-        show=tuple(show),
+        show=checked_items(show),
+        scoring=scoring,
     )
 
 
@@ -136,53 +143,23 @@ def _with_distinct_names(studies: Sequence[Study]) -> tuple[Study, ...]:
     )
 
 
-def _scenarios(chosen: dict[str, Any], objective: str) -> tuple[Scenario, ...]:
-    picks = listed(chosen.get("pick", "random"))
-    failures, factors = (listed(chosen.get(key, 0)) for key in ("failures", "fluctuation"))
+def _trained_on(
+    given: dict[str, Any], tested: dict[str, Any], catalogue: Catalogue
+) -> tuple[Topology, ...]:
+    """They have their own keys, but split a trace as the `tested` do, so that none overlaps."""
+    own = {key: value for key, value in given.items() if key != "topology"}
     require(
-        all(pick in ("random", "busiest") for pick in picks), "scenario.pick", "random or busiest"
+        bool(given.get("topology") or not own), "train.topology", "set, if other keys of train are"
     )
-    require(all(map(is_amount, factors)), "scenario.fluctuation", "zero or more")
-    whole = all(is_amount(count) and (count < 1 or count == int(count)) for count in failures)
-    require(whole, "scenario.failures", "a count of links, or a share below one")
-    both, unseen = bool(chosen.get("both_ways")), chosen.get("unseen", False)
-    require(isinstance(unseen, bool), "scenario.unseen", "true or false")
-    blind, loads = listed(chosen.get("blind", False)), listed(chosen.get("load")) or [None]
-    require(all(isinstance(each, bool) for each in blind), "scenario.blind", "true or false")
-    positive = all(each is None or (is_amount(each) and each > 0) for each in loads)
-    require(positive, "scenario.load", "an MLU above zero")
-    combined = (
-        Scenario(count, pick, both, factor, unseen, hidden, load, objective)
-        if count
-        else Scenario(fluctuation=factor, unseen=unseen, load=load, objective=objective)
-        for load, factor, hidden, pick, count in itertools.product(
-            loads, factors, blind, picks, failures
-        )
-    )
-    sizes = listed(chosen.get("group_size")) or [None]
-    rules = listed(chosen.get("rounding", "nearest"))
-    is_whole = all(
-        each is None or (type(each) is int and 0 < each <= LARGEST_GROUP) for each in sizes
-    )
-    require(is_whole, "scenario.group_size", f"a whole number from 1 to {LARGEST_GROUP:,}")
-    require(all(each in [*RULES] for each in rules), "scenario.rounding", " or ".join(RULES))
-    require(
-        any(sizes) or "rounding" not in chosen,
-        "scenario.group_size",
-        "set, if scenario.rounding is",
-    )
-    require(
-        isinstance(in_order := chosen.get("in_order", False), bool),
-        "scenario.in_order",
-        "true or false",
-    )
-    if (in_order or any(sizes)) and objective_named(objective).may_drop:
-        raise InputError(
-            f"scenario.group_size and scenario.in_order serve the objective {DEFAULT.name}; "
-            "leave them out"
-        )
-    fitted = (
-        replace(each, group_size=size, rounding=rule) if size else replace(each, in_order=in_order)
-        for each, size, rule in itertools.product(combined, sizes, rules)
-    )
-    return tuple(dict.fromkeys(fitted))
+    shared = {key: tested[key] for key in SPLITTING if key in tested}
+    tag = " ".join(f"{key}={value}" for key, value in own.items())
+    found = _topologies(given.get("topology"), own | shared, catalogue)
+    return tuple(replace(each, name=f"{each.name} [{tag}]") if tag else each for each in found)
+
+
+def _topologies(given: Any, changes: dict[str, Any], catalogue: Catalogue) -> list[Topology]:
+    names = [each for name in listed(given) for each in catalogue.suite(str(name))]
+    topologies = [catalogue.topology(each, changes) for each in dict.fromkeys(names)]
+    if len({topology.name for topology in topologies}) < len(topologies):
+        raise InputError("two topologies have the same name; rename one of the files")
+    return topologies

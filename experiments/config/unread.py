@@ -28,6 +28,7 @@ _STUDY = (
     "reference",
     "repeats",
 )
+SPLITTING = ("test_share", "training_snapshots")  # the keys that part training from testing
 _REFERENCE = re.compile(r"""\$\{\s*(?:oc\.[\w.]+:\s*['"]?)?([\w./@\[\]-]+)""")
 _ANCHOR = re.compile(r"([\w-]+):\s+&")
 _COMMENT = re.compile(r"(?:^|\s)#.*")
@@ -60,7 +61,9 @@ def _known_keys(given: Mapping[str, Any], catalogue: Catalogue) -> dict[str, Any
     del top["defaults"]
     topology = dict.fromkeys(field.name for field in fields(Topology) if field.name != "name")
     limits = dict.fromkeys(field.name for field in fields(Limits))
-    study = topology | dict.fromkeys(_STUDY) | {"scenario": top["scenario"], "limits": limits}
+    top["train"] |= {key: None for key in topology if key not in SPLITTING}
+    groups = {"scenario": top["scenario"], "train": top["train"], "limits": limits}
+    study = topology | dict.fromkeys(_STUDY) | groups
     return {
         **topology,
         **top,

@@ -1,6 +1,7 @@
 """A run folder. This module reads its record and its rows, and those beside it write them."""
 
 import json
+import re
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.folder.overrides import swept_columns
-from experiments.folder.rows import COLUMNS, IDENTITY, OPTIONAL, TEXT
+from experiments.folder.rows import COLUMNS, IDENTITY, OPTIONAL, OWN_COLUMN, TEXT
 from ssdo import FileError
 from ssdo.formats.text.documents import parse_json
 from ssdo.formats.text.escaping import unescaped
@@ -27,7 +28,7 @@ _STUDY: dict[str, Any] = {
     **dict.fromkeys(("topologies", "scenarios", "methods"), list),
     "snapshots": dict | Real,
 }
-_COUNTS = ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links")
+_COUNTS = ("snapshot", "draw", "nodes", "links", "paths", "paths_per_pair", "failed_links")
 _KEYWORDS = ("status", "traffic", "reference_kind", "training_stop", "objective")
 _NUMBER = r"(-?([0-9]+(\.[0-9]+)?([eE][+-][0-9]+)?|inf|nan))?"
 
@@ -85,7 +86,10 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
         given = pd.read_csv(stream, dtype=str, na_filter=False, skip_blank_lines=False)
     if missing := [name for name in COLUMNS if name not in (*given, *OPTIONAL)]:
         raise source.error(1, f"there is no column {missing[0]!r}; {cure}")
-    frame = given[(given != "").any(axis=1)].reindex(columns=columns, fill_value="")
+    further = [name for name in given if name not in columns and re.fullmatch(OWN_COLUMN, name)]
+    texts |= {name for name in further if not given[name].str.fullmatch(_NUMBER).all()}
+    frame = given[(given != "").any(axis=1)].reindex(columns=[*columns, *further], fill_value="")
+    frame["draw"] = frame["draw"].replace("", "0")
 
     def require(is_good: pd.Series, cause: str) -> None:
         if not is_good.all():
@@ -94,7 +98,9 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
     require((frame[list(IDENTITY)] != "").all(axis=1), "the row lacks a topology or a method")
     for name, cells in frame.items():
         if name in _KEYWORDS:
-            require(cells.str.fullmatch("[a-z-]*"), f"the {name} is not one that a run writes")
+            require(
+                cells.str.fullmatch(f"({OWN_COLUMN})?"), f"the {name} is not one that a run writes"
+            )
         if name in texts:
             frame[name] = cells.map({cell: unescaped(cell) for cell in cells.unique()}).astype(str)
             continue

@@ -98,6 +98,6 @@ class Store:
         began = time.monotonic()
         with self._journal.open("ab") as journal:
             os.fsync(journal.fileno())
-        rows = (row | self._swept for row in self._current.values())
+        rows = [row | self._swept for row in self._current.values()]
         write_text(self._folder / METRICS, as_csv(rows, self._swept))
         self._due = time.monotonic() + max(0.5, 20 * (time.monotonic() - began))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.folder import runs_of
 from experiments.folder.overrides import key_of, override_columns, swept_columns
-from experiments.folder.rows import COLUMNS, IDENTITY
+from experiments.folder.rows import IDENTITY
 from experiments.plan import Topology
 from ssdo.runtime.storage import digest
 
@@ -95,9 +95,7 @@ def join(runs: list[Run]) -> Joined:
         record["swept"] = record.get("swept", {}) | override_columns(record["overrides"], varied)
     swept = list(swept_columns(records))
     frames = [
-        run.rows[list(COLUMNS)].assign(
-            **{name: run.record["swept"].get(name, "") for name in swept}
-        )
+        run.rows.assign(**{name: run.record["swept"].get(name, "") for name in swept})
         for run in runs
     ]
     rows, set_aside = _without_repeats(pd.concat(frames, ignore_index=True), swept)

@@ -4,16 +4,18 @@ import contextlib
 import platform
 import re
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import ssdo
+from baselines import Metric
 from experiments.folder.overrides import override_columns
 from experiments.instances.loading import Instance
-from experiments.plan import Plan
+from experiments.plan import Plan, Topology
+from ssdo.objectives.base import Objective
 from ssdo.runtime.memory import total_memory
 from ssdo.runtime.storage import digest
 from ssdo.runtime.threads import core_count, thread_count
@@ -32,13 +34,17 @@ _PACKAGES = (
 )
 
 
-def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
+def describe(plan: Plan, instances: Mapping[Topology, Instance]) -> dict[str, Any]:
     versions = {"python": platform.python_version(), "ssdo": ssdo.__version__}
     for package in _PACKAGES:
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     topologies = {each.name: each for study in plan.unseeded for each in study.topologies}
     method_keys = {each.name: each.key for study in plan.unseeded for each in study.methods}
+    tested = dict.fromkeys(each for study in plan.studies for each in study.topologies)
+    trained_on = (instances[x] for study in plan.studies for x in study.scenarios[0].trained_on)
+    scorings = [study.scoring for study in plan.studies]
+    gpus = sorted({each.gpu for study in plan.studies for each in study.methods} - {""})
     return {
         "experiment": plan.name,
         "arguments": list(plan.invocation.arguments),
@@ -48,7 +54,7 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
         "seed": plan.seed,
         "commit": commit(),
         "versions": versions,
-        "hardware": hardware(),
+        "hardware": hardware() | ({"gpu": ", ".join(gpus)} if gpus else {}),
         "lp_backend": plan.config["lp"]["backend"],
         "studies": [
             {
@@ -71,8 +77,11 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
                 "paths_seconds": each.paths_seconds,
                 "sha256": each.checksums,
             }
-            for each in instances
+            for each in map(instances.__getitem__, tested)
         },
+        "trained_on": {x.name: {"key": x.key, "sha256": x.checksums} for x in trained_on},
+        "objectives": {each.objective.name: _described(each.objective) for each in scorings},
+        "metrics": {each.name: _described(each) for each in scorings[0].metrics},
         "methods": {
             method.name: {
                 "key": method.key,
@@ -85,6 +94,12 @@ def describe(plan: Plan, instances: Iterable[Instance]) -> dict[str, Any]:
         },
         "config": {key: value for key, value in plan.config.items() if key != "method"},
     }
+
+
+def _described(quantity: Metric | Objective) -> dict[str, Any]:
+    """Return what a report needs of it, so that one can be redrawn without the user's code."""
+    flags = {key: bool(getattr(quantity, key, False)) for key in ("maximises", "may_drop")}
+    return {"label": str(quantity.label), **flags}
 
 
 def hardware() -> dict[str, Any]:

@@ -3,7 +3,8 @@
 import csv
 import io
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,13 +14,13 @@ from experiments.instances.scenarios import Case
 from experiments.measurement.hardness import Hardness
 from experiments.measurement.isolation import Outcome
 from experiments.measurement.references import Reference
-from ssdo import AllPaths
+from ssdo import AllPaths, InputError
 from ssdo.formats.text.escaping import as_text
 from ssdo.objectives.catalogue import DEFAULT
 
 Row: TypeAlias = dict[str, Any]
 
-IDENTITY = ("topology", "scenario", "snapshot", "method")
+IDENTITY = ("topology", "scenario", "snapshot", "draw", "method")
 TEXT = (
     "topology",
     "traffic",
@@ -35,6 +36,9 @@ TEXT = (
     "training_stop",
     "objective",
     "rounding",
+    "failed",
+    "trained_on",
+    "routing",
 )
 _BY_OBJECTIVE = ("objective", "score", "normalized_score", "upper_bound", "satisfied", "cut_share")
 _INSTALLED = ("group_size", "rounding", "entries", "most_entries", "moved", "changed_pairs")
@@ -51,6 +55,7 @@ OPTIONAL = (
     "intact_reference",
     "subproblems",
     *Hardness._fields,
+    *("draw", "failed", "trained_on", "period", "stale_share", "routing"),
 )
 COLUMNS = (
     "topology",
@@ -85,12 +90,22 @@ COLUMNS = (
     "history",
     *OPTIONAL,
 )
+OWN_COLUMN = "[a-z][a-z0-9_-]*"
+_INTERNAL = ("key", "case", "is_weak", "is_unshared")  # the journal's and the views'
 _HISTORY_STEPS = 40  # equal parts of a solve's time, at the end of which its stored score is exact
+
+
+def require_own_column(name: str, others: Collection[str]) -> None:
+    """Raise InputError unless a metric or an answer may call a column `name`."""
+    if not re.fullmatch(OWN_COLUMN, str(name)):
+        raise InputError(f"a column cannot be called {name!r:.60}; use lower case, digits and _")
+    if name in (*COLUMNS, *_INTERNAL, *others):
+        raise InputError(f"the rows already have a column {name!r}; choose another name")
 
 
 def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Reference) -> Row:
     """Return every column but the row's identity. What does not apply is left out."""
-    paths, score, answer = instance.paths, outcome.score, outcome.answer
+    paths, score, answer = case.intact, outcome.score, outcome.answer
     row: Row = {
         "traffic": instance.traffic.kind,
         "objective": case.objective.name,
@@ -99,7 +114,8 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
         "links": paths.network.n_links,
         "paths": paths.n_paths,
         "paths_per_pair": 0 if isinstance(paths, AllPaths) else paths.max_count,
-        "failed_links": len(case.failed),
+        "failed_links": len(case.damage.links),
+        "failed": case.damage.names(case.intact.network),
         "unroutable_share": case.unroutable,
         "status": outcome.status,
         "chosen": outcome.chosen,
@@ -107,9 +123,13 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
         "reason": " ".join(outcome.reason.encode(errors="replace").decode().split())[:400],
     }
     times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}
+    if score:
+        row |= {**score._asdict(), "metrics": None, **score.metrics, **outcome.columns}
     if score and answer:
-        row |= {**score._asdict(), "backend": answer.backend, "history": _thinned(answer.history)}
-        row |= {**outcome.installed, "subproblems": answer.subproblems}
+        for name in answer.columns:
+            require_own_column(name, score.metrics)
+        row |= {"backend": answer.backend, "history": _thinned(answer.history)}
+        row |= {**answer.columns, "subproblems": answer.subproblems}
         times |= {
             "solver_seconds": answer.solver_seconds,
             "slowest_group_seconds": answer.slowest_group_seconds,
@@ -141,8 +161,9 @@ def _thinned(history: list[tuple[float, float]]) -> str:
     return json.dumps(points, separators=(",", ":"))
 
 
-def as_csv(rows: Iterable[Row], swept: Iterable[str] = ()) -> str:
-    text, columns = io.StringIO(), (*COLUMNS, *swept)
+def as_csv(rows: Sequence[Row], swept: Iterable[str] = ()) -> str:
+    own = (name for row in rows for name in row if name not in _INTERNAL)
+    text, columns = io.StringIO(), dict.fromkeys((*COLUMNS, *swept, *own))
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(as_text, columns))
     for row in rows:

@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -53,16 +53,22 @@ class Traffic:
     def validation(self) -> Sequence[FloatArray]:
         return self.history[len(self.training) :]
 
+    @property
+    def earliest(self) -> int:
+        """The number of the first snapshot of `history`, which may be negative."""
+        return self.first - len(self.history)
+
+    def at(self, snapshot: int) -> FloatArray:
+        return (self.history if snapshot < self.first else self.test)[snapshot - self.first]
+
     def past(self, snapshot: int) -> Trace:
         """Return every matrix before `snapshot`, and nothing later."""
-        return Trace.joined([self.history, self.test[: snapshot - self.first]])
+        return Trace.joined([self.history, self.test])[: snapshot - self.earliest]
 
     def previous(self, snapshot: int) -> FloatArray | None:
         if self.before:
             return self.before(snapshot)
-        if snapshot > self.first:
-            return self.test[snapshot - self.first - 1]
-        return self.history[-1] if len(self.history) else None
+        return self.at(snapshot - 1) if snapshot > self.earliest else None
 
 
 @dataclass
@@ -74,6 +80,7 @@ class Instance:
     paths_seconds: float = 0.0
     checksums: dict[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()  # what was assumed in loading it
+    search: Callable[[Network, int], PathSet] = ssdo.k_shortest_paths  # for so many paths a pair
 
     @property
     def network(self) -> Network:
@@ -84,14 +91,18 @@ class Instance:
         return digest(self.paths.fingerprint, self.paths.network.capacity, self.data_key)
 
 
+def public_names(topology: Topology) -> list[str]:
+    further = [datasets.B4_TRAFFIC, datasets.B4_PATHS] * (topology.public == datasets.B4)
+    return [topology.public, *further] if topology.public else []
+
+
 def load_instance(topology: Topology, seed: int) -> Instance:
     files: dict[str, Path] = {}
     own_paths, matrix, pattern, notices = None, None, "published", []
     coflows = None
     if topology.public:
-        files = public_data.fetch(topology.public)
-        if topology.public == datasets.B4:
-            files |= public_data.fetch(datasets.B4_TRAFFIC) | public_data.fetch(datasets.B4_PATHS)
+        for name in public_names(topology):
+            files |= public_data.fetch(name)
     elif topology.network:
         files = _own_files(Path(topology.network))
     if topology.public and topology.public.startswith(datasets.RACKS):
@@ -178,7 +189,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         *(_reading_key(topology, network) if own_files or is_said else ()),
         *((traffic.TRACE_VERSION, topology.bursty) if found.is_generated_trace else ()),
     )
-    return Instance(topology.name, paths, found, data_key, seconds, checksums, tuple(notices))
+    rest = seconds, checksums, tuple(notices), partial(_searched, topology)
+    return Instance(topology.name, paths, found, data_key, *rest)
 
 
 def _choices(topology: Topology) -> Choices:
@@ -232,18 +244,17 @@ def _sha256(file: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def _searched(topology: Topology, network: Network, count: int) -> PathSet:
+    search = ssdo.edge_disjoint_paths if topology.edge_disjoint else ssdo.k_shortest_paths
+    weight = attribute_of(network, topology.weight)
+    return search(network, count, weight, topology.ties, topology.tie_seed)
+
+
 def _paths(topology: Topology, network: Network, tunnels: Path | None) -> PathSet:
     usual = "tunnels" if tunnels and not topology.edge_disjoint else 4
     choice = usual if topology.paths is None else topology.paths
     if isinstance(choice, int):
-        search = ssdo.edge_disjoint_paths if topology.edge_disjoint else ssdo.k_shortest_paths
-        return search(
-            network,
-            choice,
-            attribute_of(network, topology.weight),
-            topology.ties,
-            topology.tie_seed,
-        )
+        return _searched(topology, network, choice)
     if choice == "two-hop":
         return ssdo.two_hop_paths(network)
     if choice == "all":

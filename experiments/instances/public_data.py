@@ -14,12 +14,24 @@ _RETRIES = 2  # Pooch waits a second before the first, and two before the next
 
 def fetch(name: str, registry: Path = REGISTRY) -> dict[str, Path]:
     """Return the registered file `name`, or those in that folder or of that stem, by name."""
+    cache, names = _registered(name, registry)
+    return {each: _file(cache, each) for each in names}
+
+
+def missing(name: str) -> dict[str, str]:
+    """Return the address of each file that `fetch` would download."""
+    cache, names = _registered(name, REGISTRY)
+    folders = cache.abspath, os.environ.get("SSDO_DATA") or cache.abspath
+    return {x: cache.get_url(x) for x in names if not any(Path(at, x).is_file() for at in folders)}
+
+
+def _registered(name: str, registry: Path) -> tuple[pooch.Pooch, list[str]]:
     cache = pooch.create(cache_folder("data"), base_url="", retry_if_failed=_RETRIES)
     cache.load_registry(registry)
     names = [each for each in cache.registry if f"{each}/".startswith((f"{name}/", f"{name}."))]
     if not names:
         raise FileError.at(name, None, "this is not among the public files; check the name")
-    return {each: _file(cache, each) for each in names}
+    return cache, names
 
 
 def _file(cache: pooch.Pooch, name: str) -> Path:

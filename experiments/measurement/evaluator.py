@@ -1,18 +1,21 @@
 """The one place where any method's split ratios are checked and scored."""
 
+import contextlib
 import math
-from dataclasses import replace
+import traceback
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from baselines import Metric
 from baselines.dropping import routing_and_shares
 from experiments.instances.scenarios import Case
 from experiments.measurement.cutting import cut_overloads
-from ssdo import AllPaths, Igp, InputError, PathSet, Routing, TwoHopPaths, carry_over
+from ssdo import AllPaths, Igp, InputError, PathSet, Routing, SsdoError, TwoHopPaths, carry_over
 from ssdo.arrays import FloatArray, places_in
 from ssdo.demand import checked_matrix
-from ssdo.objectives.base import checked_prices
+from ssdo.objectives.base import Objective, checked_prices
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.base import checked_demand, refuse_stranded
 from ssdo.paths.partial import PartialRouting
@@ -30,11 +33,12 @@ class Score(NamedTuple):
 
     mlu: float
     stretch: float  # the hops that traffic travels, over those of its shortest candidate paths
-    lower_bound: float | None  # of the optimum, if the method gave link prices
     score: float  # by the objective
+    lower_bound: float | None = None  # of the optimum, if the method gave link prices
     upper_bound: float | None = None  # the same, if the objective is maximised
     satisfied: float | None = None  # the share of all demand, with a path or not, that is carried
     cut_share: float | None = None  # and the share that was sent, and cut
+    metrics: Mapping[str, float] = {}  # the user's own
 
     @property
     def bound(self) -> float | None:
@@ -42,56 +46,104 @@ class Score(NamedTuple):
         return self.lower_bound if self.upper_bound is None else self.upper_bound
 
 
-def evaluate(
-    case: Case,
-    splits: Splits | Routing | str,
-    link_prices: FloatArray | None = None,
-    admitted: FloatArray | None = None,
-) -> Score:
+class Decision(NamedTuple):
+    """A method's answer, once checked. It can carry any matrix, and after any failure."""
+
+    routing: Routing | str  # A text names the weights of an IGP, which finds its way round.
+    shares: FloatArray | float = 1.0  # of each pair's demand, that is sent
+
+
+def decision_of(
+    case: Case, splits: Splits | Routing | str, admitted: FloatArray | None = None
+) -> Decision:
     """Raises InputError if a pair's ratios are negative, miss one in sum or use a failed link.
 
     Where demand may be dropped, they may sum to less, and no pair sends more than is `admitted`.
-    A text names the weights of an IGP, which finds its way round failures even in a blind case.
     """
-    objective, shown, sent = case.objective, case.shown, case.demand
-    if isinstance(splits, str):
-        igp = Igp(case.paths.network, splits)
-        if objective is DEFAULT:  # Its paths can be too many to list.
-            load, mlu = igp.load(sent), igp.mlu(sent)
-            return Score(mlu, _stretch(case, load, sent), None, mlu)
-        return evaluate(replace(case, blind=False), igp.routing(sent))
-    if isinstance(splits, Routing):  # No method can send one, so it has been checked.
-        routing = splits
-    elif objective.may_drop and not isinstance(splits, tuple):
-        routing, shares = routing_and_shares(shown.paths, _surviving_ratios(shown, splits))
-        sent = sent * shares
+    shown, may_drop = case.shown, case.objective.may_drop
+    if isinstance(splits, Routing | str):  # No method can send a Routing, so it has been checked.
+        decision = Decision(splits)
+    elif may_drop and not isinstance(splits, tuple):
+        decision = Decision(*routing_and_shares(shown.paths, _surviving_ratios(shown, splits)))
     else:
-        routing = checked_routing(shown, splits)
-    if case.blind:  # the method's prices are about the intact network
-        routing, link_prices = carry_over(routing, case.paths), None
-    carried, satisfied, cut_share = sent, None, None
+        decision = Decision(checked_routing(shown, splits))
+    if admitted is None or not may_drop:
+        return decision
+    seen = shown.demand
+    most = np.divide(_checked(admitted, case), seen, out=np.ones(seen.shape), where=seen > 0)
+    return decision._replace(shares=np.minimum(decision.shares, most))
+
+
+def carrying(case: Case, decision: Decision) -> tuple[Routing, FloatArray]:
+    """Return the routing that `decision` comes to in `case`, and the traffic that it carries."""
+    routing, network = decision.routing, case.paths.network
+    if isinstance(routing, str):
+        routing = Igp(network, routing).routing(case.demand)
+    elif routing.paths.network is not network:
+        routing = carry_over(routing, case.paths)
+    if case.objective.may_drop:
+        return cut_overloads(routing, case.demand * decision.shares)
+    return routing, case.demand
+
+
+def scored(case: Case, decision: Decision, link_prices: FloatArray | None = None) -> Score:
+    objective, network = case.objective, case.paths.network
+    if isinstance(decision.routing, str) and objective is DEFAULT and not case.scoring.metrics:
+        igp = Igp(network, decision.routing)  # Its paths can be too many to list.
+        mlu = igp.mlu(case.demand)
+        return Score(mlu, _stretch(case, igp.load(case.demand), case.demand), mlu)
+    routing, carried = carrying(case, decision)
+    load = routing.load(carried)
+    utilization = load / network.capacity
+    with _blamed(objective):
+        value = float(objective.score(routing, carried.copy(), utilization.copy()))
+    score = Score(float(utilization.max(initial=0.0)), _stretch(case, load, carried), value)
+    score = score._replace(metrics=dict(_measured(case, routing, carried)))
     if objective.may_drop:
-        sent = sent if admitted is None else np.minimum(sent, _checked(admitted, case))
-        routing, carried = cut_overloads(routing, sent)
         share = (1 - case.unroutable) / (case.demand.sum() or math.inf)  # of all demand, for a unit
         satisfied = float(carried.sum() * share) if case.demand.any() else 1 - case.unroutable
-        cut_share = float((sent - carried).sum() * share)
-    load = routing.load(carried)
-    utilization = load / case.paths.network.capacity
-    value = objective.score(routing, carried, utilization)
-    mlu = float(utilization.max(initial=0.0))
-    score = Score(mlu, _stretch(case, load, carried), None, value, None, satisfied, cut_share)
-    if link_prices is None:
+        cut_share = float((case.demand * decision.shares - carried).sum() * share)
+        score = score._replace(satisfied=satisfied, cut_share=cut_share)
+    if link_prices is None or case.is_misleading:  # The prices are about what the method saw.
         return score
     lower, upper = objective.bracket(value, proven_bound(case, link_prices))
     return score._replace(lower_bound=lower, upper_bound=upper if objective.maximises else None)
+
+
+def _measured(case: Case, routing: Routing, carried: FloatArray) -> Iterator[tuple[str, float]]:
+    for metric in case.scoring.metrics:
+        with _blamed(metric):
+            matrices = case.intact_demand.copy(), carried.copy()
+            value = float(metric.measure(case.paths, routing, *matrices))
+        yield metric.name, value
+
+
+class UsersCodeError(SsdoError):
+    """A metric or an objective has failed. That is no fault of the method that it was scoring."""
+
+
+@contextlib.contextmanager
+def users_code(what: str, cure: str) -> Iterator[None]:
+    """Report any error as one line, with its place in the first file that is not ours."""
+    try:
+        yield
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)[2:]
+        own = [x for x in frames if "importlib" not in x.filename][:1]
+        place = "".join(f"{each.filename}, line {each.lineno}: " for each in own)
+        raise UsersCodeError(f"{place}{what} ({type(error).__name__}: {error}); {cure}") from None
+
+
+def _blamed(owner: Metric | Objective) -> contextlib.AbstractContextManager[None]:
+    return users_code(f"{owner.name} cannot be worked out", "mend it, and run the command again")
 
 
 def proven_bound(case: Case, link_prices: FloatArray) -> float:
     """Return the score that `link_prices` show no routing to beat, or raise InputError."""
     prices = checked_prices(link_prices, case.paths.network)
     demand = checked_demand(case.demand, case.paths, copy=False)
-    return case.objective.bound(case.paths, demand, prices)
+    with _blamed(case.objective):
+        return float(case.objective.bound(case.paths, demand, prices))
 
 
 def _checked(admitted: FloatArray, case: Case) -> FloatArray:
@@ -115,9 +167,9 @@ def checked_routing(case: Case, splits: Splits) -> Routing:
 def _surviving_ratios(case: Case, splits: Splits) -> FloatArray:
     """A method may give a ratio for each path of the intact network."""
     ratios = np.asarray(splits)
-    if len(case.failed) and ratios.shape == (case.intact.n_paths,):
+    if ratios.shape == (case.intact.n_paths,) != (case.paths.n_paths,):
         listed, marked = case.intact.explicit(), np.zeros(case.intact.network.n_links, bool)
-        marked[case.failed] = True
+        marked[list(case.damage.links)] = True
         dead = listed.crossing(marked)
         if (ratios[dead] * case.demand.ravel()[listed.pair_of[dead]] != 0).any():
             raise InputError("traffic is routed over a failed link")

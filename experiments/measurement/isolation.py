@@ -5,18 +5,19 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Self
 
 from baselines.method import Answer, Setting, Training
 from experiments.instances.loading import Instance
 from experiments.instances.scenarios import Case
-from experiments.measurement.evaluator import Score, evaluate
+from experiments.measurement.evaluator import Decision, Score, decision_of, scored
 from experiments.measurement.installing import install
 from experiments.measurement.processes import WorkerProcess
-from experiments.plan import Limits, MethodSpec, Scenario
-from ssdo import InputError, Routing
+from experiments.measurement.worker import fetch
+from experiments.plan import BASE, Limits, MethodSpec, Scenario
+from ssdo import InputError, Routing, Trace
 from ssdo.arrays import FloatArray
-from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.memory import allowance
 
 _POLL_SECONDS = 0.1
@@ -37,7 +38,8 @@ class Outcome:
     costs: dict[str, float] = field(default_factory=dict)
     chosen: str = ""
     training_cut_short: bool = False
-    installed: dict[str, float | str] = field(default_factory=dict)  # further columns
+    columns: dict[str, float | str] = field(default_factory=dict)  # further ones
+    decision: Decision | None = None
 
 
 class _Failed(Exception):
@@ -54,17 +56,19 @@ class Worker:
         limits: Limits,
         seed: int,
         notify: Callable[[str], None],
-        objective: str = DEFAULT.name,
-        group_size: int | None = None,
+        scenario: Scenario = BASE,
+        elsewhere: Sequence[Instance] = (),
     ) -> None:
+        """The method is prepared for the `scenario`, and trains `elsewhere` if that is given."""
         self._method, self._instance, self._limits, self._seed = method, instance, limits, seed
-        self._notify, self._objective, self._group_size = notify, objective, group_size
+        self._notify, self._scenario, self._elsewhere = notify, scenario, elsewhere
         self._installed: dict[Scenario, Routing] = {}  # the last, where change is measured
         self._process: WorkerProcess | None = None
+        self._intact = instance.paths  # as the process has them, before any failure
         self._unprepared: Outcome | None = None
         self._memory: float | None = None
         self._costs: dict[str, float] = {}
-        self._chosen, self._follows = "", False
+        self._chosen, self.follows = "", False
         self.training = Training()
 
     @property
@@ -87,10 +91,13 @@ class Worker:
         """
         if self._process is None and self._unprepared is None:
             self._start()
-        for case in cases if self._follows else {x.tracked: x for x in cases if x.tracked}.values():
+        for case in cases if self.follows else {x.tracked: x for x in cases if x.tracked}.values():
             self.measure(case, time_limit)
 
-    def measure(self, case: Case, time_limit: float | None, repeats: int = 1) -> Outcome:
+    def measure(
+        self, case: Case, time_limit: float | None, repeats: int = 1, goes_on: bool = False
+    ) -> Outcome:
+        """A method that follows `goes_on` from its own last routing, as if change is measured."""
         if case.past is not None and not len(case.past):
             return Outcome("unavailable", _NO_PAST)
         if self._process is None and self._unprepared is None:
@@ -101,10 +108,20 @@ class Worker:
         shown = case.shown
         before = self._installed.pop(case.tracked, None) if case.tracked else None
         if case.past is None:
-            request = ("route", shown.failed, shown.demand, case.previous, repeats, bool(before))
+            request = (
+                "route",
+                shown.damage,
+                shown.demand,
+                case.previous,
+                repeats,
+                goes_on or bool(before),
+            )
         else:  # the worker can fetch the past, and is sent nothing else
-            request, self._traces["past"] = ("forecast", shown.failed, len(case.past)), case.past
+            request, self._traces["past"] = ("forecast", shown.damage, len(case.past)), case.past
         try:
+            if case.intact is not self._intact:
+                self._call(("change", case.intact), self._limits.prepare_seconds)
+                self._intact = case.intact
             answer, seconds = self._call(request, self._limits.prepare_seconds, time_limit)
             if time_limit is not None and seconds > time_limit:
                 raise _Failed("timeout", f"no answer within {time_limit:.4g} s")
@@ -116,47 +133,34 @@ class Worker:
             splits: Any = answer.splits
             is_installed = case.tracked and not isinstance(splits, str)  # An IGP has no table.
             installed = install(case, splits, before) if is_installed else None
-            score = evaluate(
-                case,
-                installed.routing if installed else splits,
-                answer.link_prices,
-                answer.admitted,
+            decision = decision_of(
+                case, installed.routing if installed else splits, answer.admitted
             )
+            score = scored(case, decision, answer.link_prices)
         except InputError as error:
             return Outcome("invalid", str(error), time_limit, seconds)
         columns = installed.columns if installed else {}
         if installed and case.tracked:
             self._installed[case.tracked] = installed.routing
-        if case.blind or "rounding" in columns:  # its history is of another routing
+        if case.is_misleading or "rounding" in columns:  # its history is of another routing
             answer = replace(answer, history=[])
+        if self.training.seconds is not None or self.training.steps is not None:
+            columns["trained_on"] = " + ".join(x.name for x in self._elsewhere or [self._instance])
         prepared = dict(self._costs), self._chosen, self.training.cut_short
-        return Outcome("ok", "", time_limit, seconds, answer, score, *prepared, columns)
+        return Outcome("ok", "", time_limit, seconds, answer, score, *prepared, columns, decision)
 
     def _start(self) -> None:
         instance, limits = self._instance, self._limits
         # Past its own limit, a batch job or container may lose every process, the runner's too.
         room = min(limits.memory or math.inf, _SHARE_OF_JOB * allowance())
         self._memory = None if room == math.inf else room
-        setting = Setting(
-            instance.paths,
-            (),
-            (),
-            instance.data_key,
-            self._seed,
-            limits.seconds,
-            self._memory,
-            self._objective,
-            self._group_size,
-        )
-        self._traces: dict[str, Sequence[FloatArray]] = {
-            "training": instance.traffic.training,
-            "validation": instance.traffic.validation,
-        }
-        lengths = {part: len(trace) for part, trace in self._traces.items()}
-        self._process = WorkerProcess()
+        self._traces: dict[object, Sequence[FloatArray]] = {}
+        setting = self._setting_of(instance, with_traffic=not self._elsewhere)
+        setting = replace(setting, elsewhere=[self._setting_of(each) for each in self._elsewhere])
+        self._process, self._intact = WorkerProcess(), instance.paths
         try:
-            request = ("prepare", self._method.config, setting, lengths)
-            seconds, self.training, self._chosen, self._follows, resident = self._call(
+            request = ("prepare", self._method.config, setting)
+            seconds, self.training, self._chosen, self.follows, resident = self._call(
                 request, limits.prepare_seconds
             )
         except _Failed as failure:
@@ -166,10 +170,22 @@ class Worker:
             self._stop()
             return
         self._costs |= {"prepare_seconds": seconds, "prepared_mb": resident / 1e6}
-        if self.training.curve:
-            self._costs["training_seconds"] = self.training.curve[-1].seconds
+        if self.training.seconds is not None or self.training.steps is not None:
+            self._costs["training_seconds"] = self.training.seconds or seconds
         if self.training.steps is not None:
             self._costs["training_steps"] = self.training.steps
+
+    def _setting_of(self, instance: Instance, with_traffic: bool = True) -> Setting:
+        """The worker fetches each matrix as it needs it, and can fetch no others."""
+        traffic, traces = instance.traffic, []
+        for trace in traffic.training, traffic.validation:
+            self._traces[key := len(self._traces)] = trace = trace if with_traffic else ()
+            traces.append(Trace(len(trace), partial(fetch, key)))
+        limits, scenario = (self._limits.seconds, self._memory), self._scenario
+        known = instance.data_key * with_traffic, self._seed, *limits
+        return Setting(
+            instance.paths, traces[0], traces[1], *known, scenario.objective, scenario.group_size
+        )
 
     def _stop(self) -> None:
         if self._process:

@@ -1,14 +1,18 @@
 """What each score is divided by: the LP's optimum or, where the LP fails, a proven bound."""
 
 import contextlib
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from experiments.instances.loading import Instance
 from experiments.instances.scenarios import Case
 from experiments.measurement import optima
+from experiments.measurement.evaluator import proven_bound
 from experiments.measurement.isolation import Outcome, Worker
-from experiments.plan import MethodSpec, Study
+from experiments.plan import MethodSpec, Scenario, Study
 from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import digest
 
@@ -18,6 +22,9 @@ _BUDGETS = 2  # the references get this many times the total time of a method
 class Reference(NamedTuple):
     value: float | None
     kind: str
+
+
+_NONE = Reference(None, "")
 
 
 class References:
@@ -33,9 +40,9 @@ class References:
         self._spent = 0.0  # seconds, on optima that no row has asked for
 
     def key(self, case: Case) -> str:
-        paths = self._instance.paths
-        given = paths.fingerprint, paths.network.capacity, case.intact_demand
-        failed = [case.failed] * bool(len(case.failed))
+        given = case.intact.fingerprint, case.intact.network.capacity, case.intact_demand
+        links, loss = case.damage
+        failed = [np.array(links)] * bool(links) + [loss] * (loss < 1)
         # The MLU's optima are stored under keys that name no objective.
         objective = [case.objective.name] * (case.objective is not DEFAULT)
         return digest(optima.VERSION, *given, *objective, *failed)
@@ -82,16 +89,18 @@ class References:
             late = outcome.status == "timeout"
             self._spent += (outcome.time_limit if late else outcome.seconds) or 0.0
             self.learn(case, outcome, last_resort=True)
-        if key not in self._known:
+        if key not in self._known and not study.bound:
+            bound = proven_bound(case, np.zeros(case.paths.network.n_links))
+            self._known[key] = Reference(bound, "bound") if 0 < bound < math.inf else _NONE
+        if key not in self._known and study.bound:
             score = self._worker(study.bound, study).measure(case, None).score
-            self._known[key] = Reference(score.bound, "bound") if score else Reference(None, "")
+            self._known[key] = Reference(score.bound, "bound") if score else _NONE
         return self._known[key]
 
     def _worker(self, method: MethodSpec, study: Study) -> Worker:
         if method.key not in self._workers:
-            worker = Worker(
-                method, self._instance, study.limits, self._seed, self._notify, study.objective
-            )
+            plain = Scenario(objective=study.objective)
+            worker = Worker(method, self._instance, study.limits, self._seed, self._notify, plain)
             self._workers[method.key] = self._open.enter_context(worker)
         return self._workers[method.key]
 

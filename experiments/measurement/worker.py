@@ -25,7 +25,7 @@ from baselines.method import (
     require_objective,
     training_of,
 )
-from experiments.instances.scenarios import NO_LINKS, surviving
+from experiments.instances.changes import NO_DAMAGE, Damage
 from experiments.measurement.evaluator import Splits
 from ssdo import (
     AllPaths,
@@ -35,10 +35,9 @@ from ssdo import (
     Routing,
     Solution,
     SsdoError,
-    Trace,
     split_unroutable,
 )
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray
 from ssdo.errors import UnlistedError
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.two_hop import TwoHopRouting
@@ -54,32 +53,31 @@ class _Unusable(Exception):
     """What a method returned is no routing."""
 
 
+_line: Connection  # to the runner
+
+
+def fetch(trace: object, time: int) -> FloatArray:
+    """Return a matrix of one of the traces that the runner offers."""
+    _line.send(("fetch", trace, time))
+    return _line.recv()
+
+
 class _Host:
-    def __init__(self, line: Connection) -> None:
-        self._line = line
-        self._failed: IntArray | None = None
+    def __init__(self) -> None:
+        self._damage: Damage | None = None
         self._past: dict[int, FloatArray] = {}
         self._decided: int | None = None  # the time of the last forecast
         self.method: Method
 
-    def _fetch(self, part: str, time: int) -> FloatArray:
-        self._line.send(("fetch", part, time))
-        return self._line.recv()
-
-    def prepare(
-        self, config: Mapping[str, Any], setting: Setting, lengths: Mapping[str, int]
-    ) -> Any:
-        traces = {part: Trace(size, partial(self._fetch, part)) for part, size in lengths.items()}
+    def prepare(self, config: Mapping[str, Any], setting: Setting) -> Any:
         self._intact, began = setting.paths, time.perf_counter()
         self.method = instantiate(config, _convert_="all")
         if not isinstance(self.method, Method):
             raise InputError(f"{config['_target_']} must derive from baselines.Method")
         require_objective(self.method, setting.objective)
-        self.method.prepare(
-            replace(setting, training=traces["training"], validation=traces["validation"])
-        )
+        self.method.prepare(setting)
         resident = psutil.Process().memory_info().rss
-        self._use(NO_LINKS)
+        self._use(NO_DAMAGE)
         seconds, method = time.perf_counter() - began, self.method
         return seconds, training_of(method), str(method.chosen), bool(method.follows), resident
 
@@ -87,14 +85,18 @@ class _Host:
         self.method.close()
         sys.stdout.flush()
 
-    def _use(self, failed: IntArray) -> None:
-        if self._failed is None or not np.array_equal(failed, self._failed):
-            self._paths, self._failed = surviving(self._intact, failed), None
+    def change(self, intact: PathSet) -> None:
+        """Take other capacities or paths than those that the method was prepared for."""
+        self._intact, self._damage = intact, None
+
+    def _use(self, damage: Damage) -> None:
+        if damage != self._damage:
+            self._paths, self._damage = damage.applied_to(self._intact), None
             self.method.adapt(self._paths)
             warm_up_routings(self._paths)
             if self.method.rehearses:
                 self._decide(one_pair_demand(self._paths)[None])
-            self._failed, self._past, self._decided = failed, {}, None
+            self._damage, self._past, self._decided = damage, {}, None
 
     def _decide(self, past: FloatArray) -> Any:
         """A method that routes one matrix gets the last."""
@@ -103,12 +105,12 @@ class _Host:
         return self.method.route(self._paths, past[-1])
 
     def _timed(self, decide: Callable[[], Any]) -> tuple[Any, float]:
-        self._line.send(("started",))
-        with on_first_compile(lambda: self._line.send(("compiling",))):
+        _line.send(("started",))
+        with on_first_compile(lambda: _line.send(("compiling",))):
             began = time.perf_counter()
             result = decide()
             seconds = time.perf_counter() - began
-        self._line.send(("stopped",))
+        _line.send(("stopped",))
         return result, seconds
 
     def _window(self, now: int) -> FloatArray:
@@ -117,18 +119,14 @@ class _Host:
         kept = self._past
 
         def matrix(at: int) -> FloatArray:
-            return (
-                kept[at]
-                if at in kept
-                else split_unroutable(self._paths, self._fetch("past", at))[0]
-            )
+            return kept[at] if at in kept else split_unroutable(self._paths, fetch("past", at))[0]
 
         self._past = {at: matrix(at) for at in range(max(now - length, 0), now)}
         return np.array([*self._past.values()])
 
-    def forecast(self, failed: IntArray, now: int) -> tuple[Answer, float]:
+    def forecast(self, damage: Damage, now: int) -> tuple[Answer, float]:
         """Route the matrix of time `now`, which this process cannot read until it is past."""
-        self._use(failed)
+        self._use(damage)
         if self.method.follows and now > 1 and self._decided != now - 1:
             self._decide(self._window(now - 1))
         past, self._decided = self._window(now), now
@@ -139,16 +137,15 @@ class _Host:
 
     def route(
         self,
-        failed: IntArray,
+        damage: Damage,
         demand: FloatArray,
         previous: FloatArray | None,
         repeats: int,
         goes_on: bool = False,
     ) -> tuple[Answer, float]:
         """A method that follows first routes `previous`, unless it `goes_on` from its own last."""
-        is_same = self._failed is not None and np.array_equal(failed, self._failed)
-        goes_on = goes_on and is_same and self.method.follows
-        self._use(failed)
+        goes_on = goes_on and damage == self._damage and self.method.follows
+        self._use(damage)
         times: list[float] = []
         inside: list[float] = []
         result = None
@@ -189,6 +186,11 @@ def _portable(
     """
     answer = as_answer(result)
     splits: Any = answer.splits
+    try:
+        columns = {x: y if isinstance(y, str) else float(y) for x, y in answer.columns.items()}
+    except (TypeError, ValueError, AttributeError, RuntimeError):
+        raise _Unusable("an answer's columns must give each name a number or a text") from None
+    answer = replace(answer, columns=columns)
     if answer.admitted is not None:
         answer = replace(answer, admitted=_as_array(answer.admitted, "admitted traffic"))
     if isinstance(splits, Igp):
@@ -250,7 +252,8 @@ def _failure(error: BaseException) -> tuple[str, str]:
 
 def serve(line: Connection) -> None:
     """Answer requests until the runner kills this process."""
-    host = _Host(line)
+    global _line
+    _line, host = line, _Host()
     notice = "compiling kernels; later runs reuse the result"
     with on_first_compile(lambda: line.send(("notice", notice))):
         while request := line.recv():

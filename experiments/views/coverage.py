@@ -8,6 +8,7 @@ import pandas as pd
 from experiments.folder import runs_of
 from experiments.folder.rows import IDENTITY, TEXT
 from experiments.plan import snapshot_count
+from experiments.views.estimates import POINT
 from experiments.views.style import look, topology_title
 from experiments.views.tables import Remarks
 from ssdo.formats.text.account import some
@@ -16,7 +17,7 @@ NAMED_IN_STUDIES = {"topology": "topologies", "scenario": "scenarios", "method":
 UNFINISHED = "unfinished"
 _OF_THE_CASE = [
     *("topology", "scenario", "snapshot", "seed", "traffic", "pattern", "objective", "load"),
-    *("nodes", "links", "paths", "paths_per_pair", "failed_links", "unroutable_share"),
+    *("nodes", "links", "paths", "paths_per_pair", "failed_links", "unroutable_share", "draw"),
 ]
 
 
@@ -68,14 +69,18 @@ def on_shared_snapshots(rows: pd.DataFrame) -> pd.DataFrame:
     """
     good, is_unshared = rows[rows["status"] == "ok"], pd.Series(False, rows.index)
     for _, own in good.groupby(["topology", "seed"], dropna=False):
-        each = [its["snapshot"] for _, its in own.groupby(["scenario", "method"])]
-        shared = set(own["snapshot"])
-        for snapshots in sorted(each, key=len, reverse=True):
-            shared = shared & set(snapshots) or shared
-        for snapshots in each:
-            if (is_shared := snapshots.isin(shared)).any():
-                is_unshared[snapshots.index] = ~is_shared
+        is_unshared[_unshared(own["snapshot"], [own["scenario"], own["method"]])] = True
+        for _, drawn in own.groupby("scenario") if own["draw"].any() else ():
+            cases = drawn.groupby(["snapshot", "draw"]).ngroup()
+            is_unshared[_unshared(cases, [drawn["method"]])] = True
     return rows.assign(is_unshared=is_unshared)
+
+
+def _unshared(cases: pd.Series, owners: list[pd.Series]) -> pd.Index:
+    each, shared = [own for _, own in cases.groupby(owners)], set(cases)
+    for own in sorted(each, key=len, reverse=True):
+        shared = shared & set(own) or shared
+    return cases.index[~cases.isin(shared) & cases.isin(shared).groupby(owners).transform("any")]
 
 
 def shared_remarks(rows: pd.DataFrame) -> Iterator[Remarks]:
@@ -83,7 +88,7 @@ def shared_remarks(rows: pd.DataFrame) -> Iterator[Remarks]:
     for topology, own in rows.groupby("topology", sort=False):
         if own["is_unshared"].any():
             counted = own[(own["status"] == "ok") & ~own["is_unshared"]]
-            kept, whole = (len(x.drop_duplicates(["seed", "snapshot"])) for x in (counted, own))
+            kept, whole = (len(x.drop_duplicates(POINT)) for x in (counted, own))
             parts.append(f"{kept:,} of {whole:,} on {topology_title(str(topology))}")
     if parts:
         text = f"Figures are over those that each method with a result solved: {'; '.join(parts)}."

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-POINT = ["seed", "snapshot"]  # the columns that name one matrix of a setting
+POINT = ["seed", "snapshot", "draw"]  # the columns that name one case of a setting
 
 
 class Estimate(NamedTuple):

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from experiments.views.estimates import POINT
-from experiments.views.style import look
-from ssdo.objectives.catalogue import OBJECTIVES
+from experiments.views.style import look, objective_of
 
 LEARNED = ("dote-m", "teal", "teal-direct")
 FEW_STEPS = 1000  # below which a table marks a learned method
@@ -14,7 +13,7 @@ FLOORS = ("ecmp", "shortest-path")
 
 def is_maximised(rows: pd.DataFrame) -> bool:
     """Say whether a higher score is better in `rows`, which are of one objective."""
-    return any(each.maximises and (rows["objective"] == each.name).any() for each in OBJECTIVES)
+    return any(objective_of(name).maximises for name in rows["objective"].unique())
 
 
 def paired(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:

@@ -10,11 +10,11 @@ import pandas as pd
 from baselines.rounding import RULES
 from experiments.views import cells, plots
 from experiments.views.axes import Plot
-from experiments.views.cells import Measure, decimals
+from experiments.views.cells import Measure, decimals, significant
 from experiments.views.comparisons import mlu_bars
 from experiments.views.estimates import Estimate, written
 from experiments.views.lineup import lineups
-from experiments.views.style import PAGE, look
+from experiments.views.style import PAGE, Quantity, look, objective_of
 from experiments.views.summaries import (
     Groups,
     figure_note,
@@ -24,8 +24,10 @@ from experiments.views.summaries import (
     settings,
 )
 from experiments.views.tables import Table
+from experiments.views.worth import worth_table
+from ssdo import InputError
 from ssdo.objectives.base import Objective
-from ssdo.objectives.catalogue import DEFAULT, objective_named
+from ssdo.objectives.catalogue import DEFAULT
 
 _MOST_COLUMNS = 5  # With more settings, a table has a row for each, and a column for each method.
 # What a curve runs along: the part of a scenario's name that varies, and the axis's label.
@@ -33,7 +35,10 @@ _AXES = {
     "load": (r"load ([^,]+)", "load: the least MLU if all demand were sent"),
     "failures": (r"([^,]+ failed[^,]*(?:, blind)?)", "failed links"),
     "group_size": (r"groups of ([0-9]+)", "group size"),
+    "error": (r"error ([^,]+)", "the spread of the error"),
+    "period": (r"every ([^,]+) s", "period (s)"),
 }
+_PERCENTILE = re.compile(r"p([0-9]{1,2}(?:\.[0-9]+)?|100)")
 _RULE = rf", ({'|'.join(RULES)})$"
 
 
@@ -52,10 +57,6 @@ _TABLES: dict[str, tuple[str, str, Measure]] = {
         "Time to train, and to choose settings.",
         *_of("training_seconds", cells.as_time, "max"),
     ),
-    "p99": (
-        "The 99th percentile of the normalised MLU.",
-        *_of("normalized_mlu", decimals(3), lambda values: values.quantile(0.99)),
-    ),
     "worst": ("The worst normalised MLU.", *_of("normalized_mlu", decimals(3), "max")),
     "stretch": (
         "Mean path stretch: hops travelled, over those of the shortest candidate paths.",
@@ -70,6 +71,10 @@ _TABLES: dict[str, tuple[str, str, Measure]] = {
         "Mean share of the demand that a method sent, and the evaluator had to cut.",
         *_of("cut_share", _percent),
     ),
+    "stale": (
+        "Mean share of the time in which the routing in force was made for an earlier snapshot.",
+        *_of("stale_share", _percent),
+    ),
     "entries": ("Mean table entries at the fullest source.", *_of("most_entries", decimals(0))),
     "moved": (
         "Mean share of the traffic that moves from one snapshot to the next.",
@@ -80,23 +85,47 @@ _TABLES: dict[str, tuple[str, str, Measure]] = {
 INSTALLED = ("entries", "moved", "changed")  # shown under any view, where the scenario has them
 
 
+def checked_items(items: Sequence[object]) -> tuple[str, ...]:
+    for item in map(str, items):
+        if item not in ITEMS and not _PERCENTILE.fullmatch(item):
+            cure = f"choose from {', '.join(ITEMS)}, or a percentile such as p99"
+            raise InputError(f"there is no table or figure called {item!r}; {cure}")
+    return tuple(map(str, items))
+
+
 def show(name: str, rows: pd.DataFrame, items: Sequence[str] = ()) -> Iterator[Table | Plot]:
     """Yield the `items`, or else what suits the objective and the scenarios of `rows`."""
     for item in items or _usual(rows):
-        yield from ITEMS[item](name, rows)
+        if item in ITEMS:
+            yield from ITEMS[item](name, rows)
+        else:
+            yield from _percentiles(name, rows, _scored(rows), [item])
 
 
-def _objective(rows: pd.DataFrame) -> Objective:
-    return objective_named(rows["objective"].iloc[0])
+def show_metric(
+    name: str, rows: pd.DataFrame, metric: Quantity, items: Sequence[str]
+) -> Iterator[Table | Plot]:
+    """Yield its mean, any percentiles among the `items`, and its figures."""
+    yield _means(name, rows, metric)
+    yield from _percentiles(name, rows, metric, items)
+    for item in _usual_figures(rows) or ["by_time"]:
+        yield from _FIGURES[item](name, rows, metric)
+
+
+def _objective(rows: pd.DataFrame) -> Objective | Quantity:
+    return objective_of(rows["objective"].iloc[0])
+
+
+def _usual_figures(rows: pd.DataFrame) -> list[str]:
+    return [f"by_{axis}" for axis in _AXES if _varying(rows, axis)]
 
 
 def _usual(rows: pd.DataFrame) -> list[str]:
     objective = _objective(rows)
-    curves = [f"by_{axis}" for axis in _AXES if _varying(rows, axis)]
-    figures = curves or ["bars" if objective is DEFAULT else "by_time"]
+    figures = _usual_figures(rows) or ["bars" if objective is DEFAULT else "by_time"]
     if objective.may_drop:
-        return ["satisfied", "time", "score", "cut", *figures]
-    return ["score", "time", *figures]
+        return ["satisfied", "time", "score", "cut", "worth", *figures]
+    return ["score", "time", "worth", *figures]
 
 
 def _fitted(table: Table) -> Table:
@@ -110,14 +139,46 @@ def _table(item: str, name: str, rows: pd.DataFrame) -> Iterator[Table]:
         yield _fitted(method_table(f"{name}_{item}", caption, settings(rows), measure))
 
 
-def _score(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+def _scored(rows: pd.DataFrame) -> Quantity:
+    """A user's own objective may have no bound to be divided by."""
     objective = _objective(rows)
-    measure = cells.MLU._replace(
-        of=lambda own: own["normalized_score"].mean(), maximises=objective.maximises
-    )
-    name += "_mlu" if objective is DEFAULT else "_score"
-    caption = f"Mean {objective.label} over the optimum."
-    yield _fitted(method_table(name, caption, settings(rows), measure, spread=True))
+    if isinstance(objective, Quantity) and rows["normalized_score"].isna().all():
+        return objective._replace(name="score")
+    return Quantity("normalized_score", f"{objective.label} over the optimum", objective.maximises)
+
+
+def _means(name: str, rows: pd.DataFrame, shown: Quantity) -> Table:
+    measure = Measure(lambda own: own[shown.name].mean(), significant(4), False, shown.maximises)
+    return _fitted(method_table(name, f"Mean {shown.label}.", settings(rows), measure))
+
+
+def _score(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+    objective, shown = _objective(rows), _scored(rows)
+    if isinstance(objective, Quantity):
+        yield _means(f"{name}_value", rows, objective._replace(name="score"))
+    if shown.name != "score":
+        measure = cells.MLU._replace(
+            of=lambda own: own[shown.name].mean(), maximises=shown.maximises
+        )
+        name += "_mlu" if objective is DEFAULT else "_score"
+        yield _fitted(
+            method_table(name, f"Mean {shown.label}.", settings(rows), measure, spread=True)
+        )
+
+
+def _percentiles(
+    name: str, rows: pd.DataFrame, shown: Quantity, items: Sequence[str]
+) -> Iterator[Table]:
+    for found in filter(None, map(_PERCENTILE.fullmatch, items)):
+        quantile = partial(pd.Series.quantile, q=float(found[1]) / 100)
+        measure = _of(shown.name, significant(4), quantile)[1]._replace(maximises=shown.maximises)
+        caption = f"Percentile {found[1]} of the {shown.label}."
+        yield _fitted(method_table(f"{name}_{found[0]}", caption, settings(rows), measure))
+
+
+def _worth(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+    if groups := _varying(rows, "period"):
+        yield from worth_table(f"{name}_worth", groups, _scored(rows))
 
 
 def _chosen(name: str, rows: pd.DataFrame) -> Iterator[Table]:
@@ -137,11 +198,11 @@ def _chosen(name: str, rows: pd.DataFrame) -> Iterator[Table]:
         yield Table(f"{name}_chosen", "Settings chosen on validation snapshots.", header, body)
 
 
-def _shown(rows: pd.DataFrame) -> tuple[pd.DataFrame, str, str]:
+def _shown(rows: pd.DataFrame, metric: Quantity | None = None) -> tuple[pd.DataFrame, str, str]:
     """Return `rows` with the column that figures show, and its name and label."""
-    if (objective := _objective(rows)).may_drop:
+    if _objective(rows).may_drop and not metric:
         return rows.assign(percent=100 * rows["satisfied"]), "percent", "satisfied demand (%)"
-    return rows, "normalized_score", f"{objective.label} over the optimum"
+    return rows, *(metric or _scored(rows))[:2]
 
 
 def _dots(name: str, rows: pd.DataFrame) -> Iterator[Plot]:
@@ -154,8 +215,8 @@ def _cdf(name: str, rows: pd.DataFrame) -> Iterator[Plot]:
     yield plots.distributions(f"{name}_cdf", caption, settings(rows, marks=True))
 
 
-def _by_time(name: str, rows: pd.DataFrame) -> Iterator[Plot]:
-    rows, column, label = _shown(rows)
+def _by_time(name: str, rows: pd.DataFrame, metric: Quantity | None = None) -> Iterator[Plot]:
+    rows, column, label = _shown(rows, metric)
     parts = list(lineups(name, rows, timed=True))  # Points do not crowd a figure as bars do.
     own = rows[rows.index.isin(pd.concat([part.rows for part in parts]).index)]
     yield plots.against(name, own, parts[0].note, column, label)
@@ -183,20 +244,26 @@ def _varying(rows: pd.DataFrame, axis: str) -> Groups:
     ]
 
 
-def _curves(axis: str, name: str, rows: pd.DataFrame) -> Iterator[Plot]:
-    rows, column, label = _shown(rows)
+def _curves(
+    axis: str, name: str, rows: pd.DataFrame, metric: Quantity | None = None
+) -> Iterator[Plot]:
+    rows, column, label = _shown(rows, metric)
     if groups := _varying(rows, axis):
         yield plots.curves(f"{name}_by_{axis}", groups, column, label, _AXES[axis][1])
 
 
+_FIGURES: dict[str, Callable[..., Iterator[Plot]]] = {
+    "by_time": _by_time,
+    **{f"by_{axis}": partial(_curves, axis) for axis in _AXES},
+}
 ITEMS: dict[str, Callable[[str, pd.DataFrame], Iterator[Table | Plot]]] = {
     "score": _score,
     **{item: partial(_table, item) for item in _TABLES},
     "chosen": _chosen,
+    "worth": _worth,
     "bars": lambda name, rows: mlu_bars(f"{name}_mlu", "Normalised MLU.", rows),
     "dots": _dots,
     "cdf": _cdf,
-    "by_time": _by_time,
     **{f"by_{column}": partial(_against, column) for column in ("stretch", "moved")},
-    **{f"by_{axis}": partial(_curves, axis) for axis in _AXES},
+    **_FIGURES,
 }

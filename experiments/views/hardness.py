@@ -8,7 +8,7 @@ import pandas as pd
 from experiments.measurement.hardness import FIXED
 from experiments.views.cells import marked, succeeded
 from experiments.views.claims import Side
-from experiments.views.estimates import POINT, Estimate, estimate, written
+from experiments.views.estimates import Estimate, estimate, written
 from experiments.views.floors import FLOORS
 from experiments.views.summaries import is_generated, setting_title
 from experiments.views.tables import Table
@@ -47,7 +47,7 @@ def _loss_cell(rows: pd.DataFrame) -> str:
 def hardness_table(rows: pd.DataFrame) -> Iterator[Table]:
     body = []
     for _, own in rows.groupby("topology", sort=False):
-        links = own.drop_duplicates(POINT)["deciding_links"].dropna()
+        links = own.drop_duplicates(["seed", "snapshot"])["deciding_links"].dropna()
         cells = [_loss_cell(own), f"{links.median():,.0f}" if len(links) else "–"]
         if cells != ["–", "–"]:
             body.append([setting_title(own), *cells, f"{own['links'].iloc[0]:,}"])
@@ -68,5 +68,5 @@ def _solved(method: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _loss(rows: pd.DataFrame, column: str) -> Estimate:
-    known = rows.dropna(subset=column).drop_duplicates(POINT)
+    known = rows.dropna(subset=column).drop_duplicates(["seed", "snapshot"])
     return estimate(known, lambda own: own[column].mean() - 1)

@@ -9,7 +9,7 @@ from experiments.views.style import LOOKS, naming, untagged
 
 _PAPERS = ("pop", "teal", "lp-all", "dote-m", "lp-top", "ssdo-authors", "ssdo", "ssdo-plus")
 # These return a routing that they had before, so their time would only stretch the axis.
-_FIXED = ("fixed-routing", "ecmp", "igp-ecmp", "shortest-path", "even-split", "last-path")
+FIXED = ("fixed-routing", "ecmp", "igp-ecmp", "shortest-path", "even-split", "last-path")
 _MOST_METHODS = 7  # in one figure, before a second takes the rest
 
 
@@ -30,7 +30,7 @@ def lineups(
         yield Lineup(name, rows)
         return
     methods, note = list(dict.fromkeys(rows["method"])), ""
-    solving = [each for each in methods if untagged(each) not in _FIXED]
+    solving = [each for each in methods if untagged(each) not in FIXED]
     if timed and solving and solving != methods:
         methods, note = solving, " Fixed routings, which compute nothing, are left out."
     bases = {each: untagged(each) for each in methods}

@@ -29,6 +29,7 @@ from experiments.views.summaries import Groups, figure_note, methods_in, setting
 EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
 _AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
 _AXES |= {"stretch": "path stretch", "moved": "share of the traffic moved"}
+_ON_LOG_AXES = ("seconds", "normalized_mlu")
 _FAILED = {"no result": "x", "incomplete": "o"}
 _FAILED_STYLE: dict[str, Any] = {"mfc": "white", "mew": 0.7, "ms": 3, "ls": ""}
 _NARROWEST = 1e-3  # range of a linear axis, as a share of its top
@@ -44,7 +45,7 @@ class Span(NamedTuple):
 def span(rows: pd.DataFrame, column: str, is_pooled: bool) -> Span | None:
     """Return the figure that the tables give, with its interval or else the snapshots' range."""
     good = succeeded(rows)
-    if not len(values := good[column][(good[column] > 0) | (column == "moved")].dropna()):
+    if not len(values := good[column][(good[column] > 0) | (column not in _ON_LOG_AXES)].dropna()):
         return None
     found = estimate(good, TIME.of if column == "seconds" else lambda own: own[column].mean())
     if not is_pooled:

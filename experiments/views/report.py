@@ -20,14 +20,14 @@ from experiments.views.display import Display
 from experiments.views.floors import with_floors
 from experiments.views.hardness import hardness_table
 from experiments.views.latex import latex
-from experiments.views.selection import Selection, as_recorded, naming_of
-from experiments.views.style import STYLE, named_by
+from experiments.views.selection import Selection, as_recorded, naming_of, quantities
+from experiments.views.style import STYLE, named_by, objective_of
 from experiments.views.summaries import failure_table
 from experiments.views.tables import Remarks, Table, markdown_text
 from ssdo import InputError
 from ssdo.formats.text.account import some
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import DEFAULT, objective_named
+from ssdo.objectives.catalogue import DEFAULT
 from ssdo.runtime.storage import atomic_write, write_text
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP
@@ -94,9 +94,10 @@ def draw(
         with named_by(naming_of(record, selection)):
             sections = list(_sections(record, with_floors(rows), selection))
             items = [*coverage.unfinished_remarks(record, rows), *verdicts]
+            provenance = _provenance(record, rows)
         _show(items, sections, display)
         items += [*_papers_items(sections), "## This run"] if verdicts else []
-        items += [_provenance(record, rows), *sections]
+        items += [provenance, *sections]
         for item in items:
             if isinstance(item, Table | Plot):
                 written += _save(out, item)
@@ -188,6 +189,7 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
             yield f"## {markdown_text(title + f': {name}' * (not is_named))}"
             prefix = view + f"_{name}" * (not is_named)
             items = first.get("show", []) if name == first.get("objective") else []
+            items = selection.show or items
             if is_speed:  # There a timeout counts, as its limit.
                 yield from speed.speed(prefix, own)
                 continue
@@ -198,6 +200,10 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
                 yield from general.show(prefix, own, items)
             yield from general.show(prefix, own, general.INSTALLED) if not items else ()
             yield from comparisons.unroutable(prefix, own)
+            for metric in quantities(record, "metrics").values():
+                if metric.name in own and own[metric.name].notna().any():
+                    yield f"### {markdown_text(metric.label)}"
+                    yield from general.show_metric(f"{prefix}_{metric.name}", own, metric, items)
     for table in hardness_table(selection._replace(methods=()).apply(rows)):
         yield from ("## How hard the instances are", table)
     for table in failure_table(selection.apply(rows)):
@@ -236,12 +242,13 @@ def _save(folder: Path, item: Table | Plot) -> list[str]:
 def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
     machines = {
         "{cores} cores of {processor} with {memory_gb} GB".format(**run["hardware"])
+        + (f", and {run['hardware']['gpu']}" if "gpu" in run["hardware"] else "")
         for run in runs_of(record)
     }
     backends = ", ".join(sorted(set(rows["backend"]) - {""})) or "none"
     count = (rows["status"] != coverage.UNFINISHED).sum()
     text = f"{count:,} rows, measured on {'; '.join(sorted(machines))}. LP back end: {backends}. "
-    for objective in map(objective_named, dict.fromkeys(rows["objective"])):
+    for objective in map(objective_of, dict.fromkeys(rows["objective"])):
         label, (side, beyond) = objective.label, _SIDES[objective.maximises]
         text += (
             f"Normalised {label} is a method's {label} over the LP's optimum or, where marked †, "
@@ -252,7 +259,7 @@ def _provenance(record: dict[str, Any], rows: pd.DataFrame) -> str:
         f" {note}" for kind, note in _TRAFFIC.items() if (rows["traffic"] == kind).any()
     )
     own = rows[~is_over_intact(rows)]
-    signs = own["objective"].map(lambda name: 1 if objective_named(name).maximises else -1)
+    signs = own["objective"].map(lambda name: 1 if objective_of(name).maximises else -1)
     if below := int((signs * (own["normalized_score"] - 1) > _BELOW_REFERENCE).sum()):
         text += (
             f" WARNING: {below:,} rows beat their reference, which is therefore no optimum; "

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.views.style import LOOKS, SPARE_COLOURS, Look, Naming, untagged
+from experiments.folder import runs_of
+from experiments.views.style import LOOKS, SPARE_COLOURS, Look, Naming, Quantity, untagged
 
 _MARKERS = "osD^v<>ph"
 _LAZY = re.compile(r"^(pop|lp-top)(?=$|[ @])")
@@ -21,6 +22,7 @@ class Selection(NamedTuple):
     topologies: Sequence[str] = ()
     method_labels: Mapping[str, str] = {}
     topology_labels: Mapping[str, str] = {}
+    show: Sequence[str] = ()  # the tables and figures, in place of each study's own
 
     def apply(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Return the chosen rows, with each setting's methods in the chosen order."""
@@ -64,7 +66,15 @@ def naming_of(record: Mapping[str, Any], selection: Selection) -> Naming:
         )
         for method in dict.fromkeys([*shown, *methods])
     }
-    return Naming(looks, selection.topology_labels, selection.methods)
+    return Naming(
+        looks, selection.topology_labels, selection.methods, quantities(record, "objectives")
+    )
+
+
+def quantities(record: Mapping[str, Any], kind: str) -> dict[str, Quantity]:
+    """Return the "metrics" or the "objectives" of a run."""
+    described = (each for run in runs_of(dict(record)) for each in run.get(kind, {}).items())
+    return {name: Quantity(name, **entry) for name, entry in described}
 
 
 def _title(record: Mapping[str, Any], selection: Selection, method: str) -> str:

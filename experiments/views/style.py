@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from ssdo.objectives.base import Objective
+from ssdo.objectives.catalogue import OBJECTIVES, objective_named
+
 COLUMN, PAGE = 3.33, 7.0  # inches, in a two-column paper
 
 STYLE = {
@@ -33,12 +36,22 @@ class Look(NamedTuple):
     marker: str
 
 
+class Quantity(NamedTuple):
+    """A metric or an objective, as a run's record describes it."""
+
+    name: str
+    label: str
+    maximises: bool = False
+    may_drop: bool = False
+
+
 class Naming(NamedTuple):
     """What one report calls things, where that is not as usual."""
 
     looks: Mapping[str, Look] = {}
     topologies: Mapping[str, str] = {}
     chosen_methods: Sequence[str] = ()  # by the user, whose choice and order every figure keeps
+    objectives: Mapping[str, Quantity] = {}
 
 
 # Okabe and Ito's colours, which the paper's methods have, and then Paul Tol's.
@@ -55,6 +68,7 @@ LOOKS = {
     "pop": Look("POP", "#E69F00", "^"),
     "dote-m": Look("DOTE-m", "#009E73", "D"),
     "teal": Look("Teal", "#CC79A7", "P"),
+    "harp": Look("HARP", "#D55E00", "X"),
     "lp-lazy": Look("LP-lazy", "#777777", "8"),
     "lp-lazy-loose": Look("LP-lazy, to the gap", "#555555", "8"),
     "lp-top-lazy": Look("LP-top-lazy", "#EEE8AA", "v"),
@@ -149,6 +163,12 @@ def look(method: str) -> Look:
     return naming().looks.get(method) or LOOKS.get(method) or Look(method, SPARE_COLOURS[0], "o")
 
 
+def objective_of(name: str) -> Objective | Quantity:
+    """One of the user's own is known only from the record."""
+    ours = {each.name: each for each in OBJECTIVES}
+    return ours.get(name) or naming().objectives.get(name) or objective_named(name)
+
+
 def untagged(name: str) -> str:
     """Return a name without what a merge has added to set it apart.
 
@@ -169,6 +189,8 @@ def topology_title(name: str) -> str:
         return naming().topologies[name]
     if (base := untagged(name)) != name:
         return topology_title(base) + name.removeprefix(base)
+    if name.endswith("_varied") and not name.startswith("meta_racks"):
+        return f"{topology_title(name.removesuffix('_varied'))}, varied"
     if name.endswith("_bursty"):
         return f"{topology_title(name.removesuffix('_bursty'))}, bursty"
     if match := re.fullmatch(r"k([0-9]+)_([0-9]+|all)(?:_([a-z]+))?", name):

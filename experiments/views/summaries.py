@@ -88,9 +88,9 @@ def time_table(name: str, rows: pd.DataFrame) -> Table:
 
 
 def failure_table(rows: pd.DataFrame) -> Iterator[Table]:
-    bad = rows[rows["status"] != "ok"].groupby(["topology", "status", "method"], sort=False)
+    bad = rows[(rows["status"] != "ok") | (rows["reason"] != "")]
     merged: dict[tuple[str, ...], list[tuple[str, int]]] = {}
-    for (_, status, method), own in bad:
+    for (_, status, method), own in bad.groupby(["topology", "status", "method"], sort=False):
         key = setting_title(own), str(status), own["reason"].iloc[0]
         merged.setdefault(key, []).append((look(str(method)).title, len(own)))
     body = [
@@ -99,4 +99,4 @@ def failure_table(rows: pd.DataFrame) -> Iterator[Table]:
     ]
     if body:
         header = ["topology", "methods", "status", "rows", "first reason"]
-        yield Table("not_ok", "Rows whose status is not ok.", header, body)
+        yield Table("not_ok", "Rows that failed, or in whose period a solve did.", header, body)

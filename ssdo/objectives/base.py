@@ -30,9 +30,9 @@ class Objective(ABC):
     def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
         """Return the score of `routing`, where carrying `demand` gives this `utilization`."""
 
-    @abstractmethod
     def bound(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
         """Return the score that `checked_prices` show no routing on `paths` to beat."""
+        return self.quick_bound(paths.network, demand)[0]
 
     def quick_bound(self, network: Network, demand: Demand) -> tuple[float, FloatArray]:
         """Return a bound that takes no search for paths, and the prices that prove it."""

@@ -12,18 +12,21 @@ from baselines.lp.exact import LpAll, LpTop
 from baselines.lp.forms.mixing import mix_choices
 from baselines.lp.pop import Pop
 from baselines.method import as_answer
+from experiments.instances.changes import NO_DAMAGE
 from experiments.instances.networks import ring_with_chords
-from experiments.instances.scenarios import NO_LINKS, Case
+from experiments.instances.scenarios import Case
 from experiments.instances.traffic import family_matrix
-from experiments.measurement.evaluator import evaluate
+from experiments.measurement import evaluator
+from experiments.measurement.evaluator import decision_of
+from experiments.plan import Scoring
 from ssdo.objectives.throughput import Throughput
 from tests.samples import HIGHS, SEEDS, complete
 from tests.throughput import most_traffic, overloaded
 
 
 def scored(paths, demand, ratios, prices=None, admitted=None):
-    case = Case(paths, demand, NO_LINKS, paths, demand, objective=Throughput())
-    return evaluate(case, ratios, prices, admitted)
+    case = Case(paths, demand, NO_DAMAGE, paths, demand, scoring=Scoring(Throughput()))
+    return evaluator.scored(case, decision_of(case, ratios, admitted), prices)
 
 
 def score_of(method, paths, demand):
@@ -56,7 +59,7 @@ def test_each_path_is_cut_by_its_most_overloaded_link():
         with pytest.raises(ssdo.InputError, match=cause):
             scored(paths, demand, np.array(ratios))
     with pytest.raises(ssdo.InputError, match="must sum to one"):
-        evaluate(Case(paths, demand, NO_LINKS, paths, demand), np.array([1, 0.5, 1]))
+        decision_of(Case(paths, demand, NO_DAMAGE, paths, demand), np.array([1, 0.5, 1]))
 
 
 @settings(max_examples=20)

@@ -23,6 +23,7 @@ torch = pytest.importorskip("torch", reason="needs the extra 'learned'")
 
 from baselines.learned.coma import Counterfactual  # noqa: E402
 from baselines.learned.dote import DoteM  # noqa: E402
+from baselines.learned.harp import Harp  # noqa: E402
 from baselines.learned.teal import Teal  # noqa: E402
 from baselines.learned.tensors import PathTensors  # noqa: E402
 from baselines.learned.training import train  # noqa: E402
@@ -208,3 +209,57 @@ def test_a_checkpoint_with_a_changed_weight_is_not_used(small, own_cache):
     content[len(content) // 2] ^= 0x40
     file.write_bytes(content)
     assert trainings(DoteM(epochs=1), small[0])
+
+
+def on_sources(paths, *sources, **further):
+    return Setting(paths, elsewhere=[replace(each, **further) for each in sources], **further)
+
+
+def test_harp_beats_the_floors_on_a_network_that_it_has_not_seen(small, wan):
+    method, (tested, test) = Harp(steps=120, adjustments=4), wan
+    paths = ssdo.k_shortest_paths(regular_graph(10, 3, 1.0, 1), 4)
+    trace = varying_trace(family_matrix("gravity", paths.network, 1), 40, 1)
+    setting = on_sources(tested.paths, small[0], Setting(paths, trace[:30], trace[30:]))
+    assert score(method, setting, test) < 0.9 * score(Ecmp(), *wan)
+
+
+def test_harp_is_blind_to_units_and_to_the_order_of_nodes_and_paths(wan):
+    method, (setting, (demand, *_)) = Harp(trained=False), wan
+    method.prepare(setting)
+    paths, order = setting.paths, np.random.default_rng(0).permutation(24)
+    routing = paths.routing(method.route(paths, demand))
+    capacity = 1e9 * paths.network.matrix(paths.network.capacity)
+    renamed = ssdo.Network.from_matrix(capacity[np.ix_(order, order)])
+    backwards = (order.argsort()[list(paths.nodes_of(at))] for at in range(paths.n_paths)[::-1])
+    method.adapt(other := ssdo.ExplicitPaths.from_nodes(renamed, (x.tolist() for x in backwards)))
+    moved = 1e6 * demand[np.ix_(order, order)]
+    found = other.routing(method.route(other, moved)).utilization(moved)
+    assert np.sort(1e3 * found) == pytest.approx(np.sort(routing.utilization(demand)), rel=1e-3)
+
+
+@pytest.mark.parametrize("objective", ["mlu", "throughput"])
+def test_teal_trains_once_for_networks_with_fewer_paths_and_with_more(small, wan, objective):
+    sources, demand = (small[0], replace(wan[0], data_key="wan")), np.ones((7, 7)) - np.eye(7)
+    for count, expected in (2, 4), (6, 0):
+        paths, method = ssdo.k_shortest_paths(complete(7), count), Teal(steps=10)
+        assert trainings(method, on_sources(paths, *sources, objective=objective)) == expected
+        answer = method.route(paths, demand / 100)
+        ratios = np.reshape(getattr(answer, "ratios", answer), (42, count))
+        assert (ratios.sum(axis=1) <= 1 + 1e-5).all() and ratios[:, :2].any()
+        assert objective == "throughput" or not ratios[:, 4:].any()
+
+
+def test_a_model_is_checked_against_the_gpus_memory_and_not_the_hosts(small, monkeypatch):
+    with pytest.raises(ssdo.InputError, match="device=mps is not supported"):
+        DoteM(device="mps")
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 1)
+    monkeypatch.setattr(torch.cuda, "get_device_name", lambda _: "T4")
+    with pytest.raises(Unavailable, match="finds 1 CUDA"):
+        DoteM(device="cuda:1")
+    large = Setting(ssdo.two_hop_paths(complete(367)), memory_limit=1e9)
+    monkeypatch.setattr(torch.cuda, "mem_get_info", lambda _: (16e9, 16e9))
+    with pytest.raises(ssdo.TooLargeError, match=r"16\.0 GB is free on the T4"):
+        DoteM(device="cuda").prepare(large)
+    monkeypatch.setattr(torch.cuda, "mem_get_info", lambda _: (140e9, 140e9))
+    with pytest.raises(Unavailable, match="no snapshots to train on"):
+        DoteM(device="cuda").prepare(large)

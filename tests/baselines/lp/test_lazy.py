@@ -11,10 +11,12 @@ from baselines.lp.exact import LpAll, LpTop
 from baselines.lp.forms import lazy
 from baselines.lp.pop import Pop
 from baselines.method import as_routing
+from experiments.instances.changes import NO_DAMAGE
 from experiments.instances.networks import regular_graph
-from experiments.instances.scenarios import NO_LINKS, Case
+from experiments.instances.scenarios import Case
 from experiments.instances.traffic import family_matrix
-from experiments.measurement.evaluator import evaluate
+from experiments.measurement import evaluator
+from experiments.measurement.evaluator import decision_of
 from tests.samples import HIGHS, SEEDS, complete, optimum, pod, python, random_instance, routed
 
 SIMPLEX = HIGHS | {"algorithm": "simplex", "highs": {"presolve": "off"}}
@@ -22,7 +24,8 @@ SIMPLEX = HIGHS | {"algorithm": "simplex", "highs": {"presolve": "off"}}
 
 def scored(method, paths, demand):
     answer = method.route(paths, demand)
-    return evaluate(Case(paths, demand, NO_LINKS, paths, demand), answer.splits, answer.link_prices)
+    case = Case(paths, demand, NO_DAMAGE, paths, demand)
+    return evaluator.scored(case, decision_of(case, answer.splits), answer.link_prices)
 
 
 @pytest.fixture

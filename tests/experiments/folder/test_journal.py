@@ -61,7 +61,7 @@ def test_a_full_disk_is_reported_and_costs_no_finished_row(tmp_path, monkeypatch
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    identity = {"topology": "t", "scenario": "base", "snapshot": 0, "method": "m"}
+    identity = {"topology": "t", "scenario": "base", "snapshot": 0, "draw": 0, "method": "m"}
     with monkeypatch.context() as patch:
         patch.setattr("os.fsync", full)
         with pytest.raises(ssdo.FileError, match=r"No space left.*same command"), locked(tmp_path):
@@ -79,7 +79,7 @@ def test_a_folder_of_another_program_is_left_alone(tmp_path):
 def test_names_stay_text_in_the_rows(tmp_path):
     write_record(tmp_path, {})
     sizes = dict.fromkeys(
-        ("snapshot", "nodes", "links", "paths", "paths_per_pair", "failed_links", "seed"), 0
+        ("snapshot", "draw", "nodes", "links", "paths", "paths_per_pair", "failed_links", "seed"), 0
     )
     Store(tmp_path).add("key", sizes | {"topology": "007", "scenario": "NA", "method": "=1+1"})
     assert ",'=1+1," in (tmp_path / "metrics.csv").read_text()

@@ -35,8 +35,8 @@ def test_demand_that_loses_its_last_path_is_reported():
     case = cases.make(Scenario(1, "busiest"), 0)
     assert case.unroutable == pytest.approx(matrix.max() / matrix.sum())
     assert case.demand.sum() == pytest.approx(matrix.sum() - matrix.max())
-    assert len(cases.make(Scenario(0.25), 0).failed) == 5
-    assert len(cases.make(Scenario(1, both_ways=True), 0).failed) == 2
+    assert len(cases.make(Scenario(0.25), 0).damage.links) == 5
+    assert len(cases.make(Scenario(1, both_ways=True), 0).damage.links) == 2
 
 
 def test_a_trace_in_one_piece_is_split_by_time(tmp_path):

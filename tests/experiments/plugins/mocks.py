@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from baselines import Forecaster, Method
+from baselines import Answer, Forecaster, Method, Metric
+from ssdo.objectives.base import Objective
 
 
 class Mock(Method):
@@ -23,8 +24,9 @@ class Mock(Method):
     def prepare(self, setting):
         self.intact = setting.paths
         if self.act == "spy":
-            for matrix in (*setting.training, *setting.validation):
-                self.note("trained", matrix.sum())
+            for each in setting, *setting.elsewhere:
+                for matrix in (*each.training, *each.validation):
+                    self.note("trained", matrix.sum())
 
     def route(self, paths, demand):
         ratios = paths.shortest_routing().ratios
@@ -71,3 +73,30 @@ class Hoarder(Forecaster):
             print(len(past), paths.fingerprint, repr(float(self.total)), file=stream)
         past[:] = 0  # which must not reach the next call
         return paths.shortest_routing()
+
+
+class Chatty(Method):
+    def __init__(self, column, device="cpu"):
+        self.column = column
+
+    def route(self, paths, demand):
+        return Answer(paths.shortest_routing(), columns={self.column: np.int64(7), "mood": "=fine"})
+
+
+class Sent(Metric):
+    name = "sent"
+
+    def measure(self, paths, routing, offered, carried):
+        return carried.sum()
+
+
+class Broken(Sent):
+    def measure(self, paths, routing, offered, carried):
+        return 1 / 0
+
+
+class Idle(Objective):
+    name, label, maximises = "idle", "share of idle links", True
+
+    def score(self, routing, demand, utilization):
+        return (utilization == 0).mean()

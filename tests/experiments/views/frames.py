@@ -8,6 +8,8 @@ _DEFAULTS = {
     "scenario": "base",
     "seed": 0,
     "snapshot": 0,
+    "draw": 0,
+    "reason": "",
     "method": "m",
     "reference_kind": "lp",
     "status": "ok",

@@ -1,0 +1,2 @@
+_target_: mocks.Chatty
+column: rounds
