@@ -87,15 +87,19 @@ class Learned(Learner):
         self._use(self._scaled(self.model), sources[0].paths)
         self._rehearse(sources[0].validation[0])
         if setting.elsewhere:
-            self.adapt(setting.paths)
+            self._move_to(setting.paths)
 
     def build(self, sources: Sequence[Setting]) -> Policy:
         return self.policy_on(self._tensors_of(sources[0].paths))
 
     def adapt(self, paths: PathSet) -> None:
         """A policy that transfers sees the network as it now is. Any other is only rescaled."""
-        if self.transfers and paths is not self._paths:
-            self._use(self._moved_to(paths), paths)
+        if self.transfers:
+            self._move_to(paths)
+
+    def _move_to(self, paths: PathSet) -> None:
+        if paths is not self._paths:
+            self._use(self._sharing(paths), paths)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         return self._decide(
@@ -106,7 +110,7 @@ class Learned(Learner):
         kind = DroppingTensors if self._may_drop else PathTensors
         return kind(paths.explicit(), self.device, slots)
 
-    def _moved_to(self, paths: PathSet) -> Policy:
+    def _sharing(self, paths: PathSet) -> Policy:
         """Return a policy on `paths` that shares the weights of `model`."""
         policy = self.policy_on(self._tensors_of(paths))
         policy.load_state_dict(self.model.state_dict(keep_vars=True), assign=True)
@@ -139,7 +143,7 @@ class Learned(Learner):
     def train(self, sources: Sequence[Setting]) -> None:
         means = [matrix.mean() for matrix in _thinned(sources[0].training, 16)]
         self.model.unit.fill_(float(np.mean(means)) or 1.0)
-        policies = [self._scaled(self.model), *(self._moved_to(x.paths) for x in sources[1:])]
+        policies = [self._scaled(self.model), *(self._sharing(x.paths) for x in sources[1:])]
         lessons = [*map(self._lesson, policies, sources)]
         self.model.calibrate(lessons[0].training)
         if not self.trained:

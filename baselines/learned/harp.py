@@ -110,13 +110,15 @@ class HarpNetwork(Policy):
         first_hop = longest * torch.arange(count, device=demand.device)
         for _ in range(self._adjustments):
             util = tensors.utilization(self._ratios(logits[..., 0]), demand)
+            mlu = util.detach().amax(dim=1, keepdim=True).clamp_min(_TINY)
+            util = util / mlu  # How far the MLU can fall differs much between networks.
             along = nn.functional.pad(util.detach(), (0, 1), value=-1.0)[:, self._hops]
             busiest = first_hop + along.argmax(dim=2)
             seen = (
                 nn.functional.embedding(busiest, embedded.hops),
                 util.gather(1, self._hops.flatten()[busiest])[..., None],
-                util.amax(dim=1)[:, None, None].expand(-1, count, 1),
-                volume,
+                util.amax(dim=1)[:, None, None].expand(-1, count, 1),  # one, but with a gradient
+                volume / mlu[..., None],
             )
             logits = logits + self.adjust(torch.cat(seen, dim=-1))
         return self._ratios(logits[..., 0])
@@ -128,7 +130,7 @@ class HarpNetwork(Policy):
 class Harp(Learned):
     transfers = True
     hops_per_batch = 200_000
-    whole_budget, whole_steps = 2_500_000, (150, 2_000)
+    whole_budget, whole_steps = 2_000_000, (60, 1_200)
     passes_settings_to = Schedule
 
     def __init__(
@@ -136,9 +138,9 @@ class Harp(Learned):
         graph_layers: int = 3,
         transformer_layers: int = 2,
         hidden_layers: int = 1,
-        adjustments: int = 8,
+        adjustments: int = 14,
         learning_rate: float = 0.007,
-        batch: int = 4,
+        batch: int = 2,
         device: str = "cpu",
         trained: bool = True,
         **schedule: Any,

@@ -153,13 +153,18 @@ class Teal(Learned):
         return 16.0 * features * np.count_nonzero(paths.counts) * paths.max_count
 
     def prepare(self, setting: Setting) -> None:
-        self._rho = self.rho or _RHOS[0]
+        self._rho, self._intact = self.rho or _RHOS[0], setting.paths
         super().prepare(setting)
         if self._tensors.may_drop and self.rho is None:
             sources = setting.sources(transfers=True)
             self._rho = _RHOS[int(np.argmax(sum(map(self._shares_by_rho, sources))))]
-            self.adapt(setting.paths)
+            self._move_to(setting.paths)
             self.chosen = f"rho={self._rho:g}"
+
+    def adapt(self, paths: PathSet) -> None:
+        """After a failure it does far better to rescale than to see the paths that are left."""
+        has_failed = paths.network.n_links < self._intact.network.n_links
+        self._move_to(self._intact if has_failed else paths)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         if not self._tensors.may_drop:
@@ -168,7 +173,7 @@ class Teal(Learned):
 
     def _shares_by_rho(self, source: Setting) -> FloatArray:
         """Return the share of some validation traffic that is carried with each of `_RHOS`."""
-        self.adapt(paths := source.paths)
+        self._move_to(paths := source.paths)
         most, carried, total = _TUNING_HOPS // len(paths.explicit().hops), np.zeros(len(_RHOS)), 0.0
         for matrix in source.validation[: max(most, 1)]:
             demand = split_unroutable(paths, matrix)[0]

@@ -1,6 +1,7 @@
 # @package _global_
 # Train on Abilene and GEANT, and test on them, on other networks, and after failures and changes.
 lp: {backend: highs}
+method: {teal: {steps: 3000}}  # It has stopped gaining by 1,000.
 studies:
   transfer_home:
     view: transfer
