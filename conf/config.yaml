@@ -14,17 +14,17 @@ dry_run: false  # true to print the plan, its downloads and a rough time, and ru
 # Each of these, once set, replaces the experiment's own choice.
 objective: null  # mlu, throughput, or a class of your own as MODULE.CLASS
 topology: null  # a name or a list: from topologies/, k155_4, a TopoHub name, a file or a folder
-methods: null  # names from method/; NAME@SECONDS sets that method's time_limit
-snapshots: null
+methods: null  # names from method/, each with any @KEY=VALUE, or @SECONDS for its time_limit
+snapshots: null  # how many test matrices; by default 100, 20 or 10, by the number of paths
 reference: null  # lp, or bound to skip the LP
 show: null  # the report's tables and figures, such as [score,p99,cdf]
 train:
   topology: null  # what methods train on, in place of the topology; +train.paths=8 sets a key of it
-scenario:
+scenario:  # Each takes a list too, and every combination is run.
   failures: null  # counts of links, shares below 1, or each for every cable in turn
   links: null  # those that fail, by their ends, as in [[a,b],[b,c]]
   pick: null  # random or busiest
-  both_ways: null
+  both_ways: null  # true to fail the reverse links too
   draws: null  # of random failures, on each matrix
   loss: null  # the share of its capacity that a failed link loses; 1 by default
   capacities: null  # after training, multiply each cable's by lognormal(0, this)
@@ -50,7 +50,7 @@ edge_disjoint: null  # true for a number of paths that share no link
 ties: null  # spread or lowest
 tie_seed: null  # which of the paths that tie are taken; 0 by default
 graph_seed: null  # of a random graph; 0 by default
-weight: null
+weight: null  # the link attribute by which paths are short
 capacity: null
 interval: null
 directed: null

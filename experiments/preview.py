@@ -41,9 +41,9 @@ def preview(plan: Plan) -> Iterator[str]:
         sizes[topology] = (
             _known_size(topology, timings) if own else _loaded_size(topology, plan.seed)
         )
-    total, untimed = 0.0, set[str]()
+    total, untimed, prepared = 0.0, set[str](), set[object]()
     for study in plan.studies:
-        costs = list(_costs(study, sizes, timings))
+        costs = list(_costs(study, sizes, timings, prepared))
         rows, seconds = (sum(each[at] for each in costs) for at in (1, 2))
         total, untimed = total + seconds, untimed | {name for name, _, time in costs if not time}
         yield printable(f"{study.name}: {rows:,} rows, about {_rough(seconds)}")
@@ -70,22 +70,33 @@ def _known_size(topology: Topology, timings: pd.DataFrame) -> _Size | None:
 
 
 def _costs(
-    study: Study, sizes: Mapping[Topology, _Size | None], timings: pd.DataFrame
+    study: Study,
+    sizes: Mapping[Topology, _Size | None],
+    timings: pd.DataFrame,
+    prepared: set[object],
 ) -> Iterator[tuple[str, int, float]]:
-    """Yield each method or topology with its rows and seconds, which are zero if unknown."""
+    """Yield each method or topology with its rows and seconds, which are zero if unknown.
+
+    What has been `prepared` on the same networks before is taken to come from the cache.
+    """
     for topology in study.topologies:
         if not (size := sizes[topology]):
             yield topology.name, 0, 0.0
             continue
         cases = min(snapshot_count(study.snapshots, size.paths), size.snapshots)
         cases *= sum(size.cables if each.pick == EACH else each.draws for each in study.scenarios)
+        sources = study.scenarios[0].trained_on or (topology,)
         overhead = _SECONDS_A_ROW + _SECONDS_A_PATH * min(size.paths, _MOST_PATHS)
         for method in study.methods:
             if not len(own := timings[timings["method"] == method.name.partition("@")[0]]):
                 yield method.name, cases, 0.0
                 continue
             each = min(_scaled(own, "seconds", size.paths), study.limits.seconds or np.inf)
-            once = _SECONDS_TO_START + _scaled(own, "prepare_seconds", size.paths)
+            once = _SECONDS_TO_START
+            if (key := (method.name, sources)) not in prepared:
+                paths = sum(each.paths for each in map(sizes.get, sources) if each)
+                once += _scaled(own, "prepare_seconds", paths or size.paths)
+                prepared.add(key)
             yield method.name, cases, once + cases * (each * study.repeats + overhead)
 
 

@@ -30,6 +30,10 @@ def run_job(config: DictConfig, invocation: Invocation) -> None:
     folders = [Path(each.path) for each in runtime.config_sources if each.schema == "file"]
     folders = [folder for folder in folders if folder != CONF]
     with errors_reported():
+        if isinstance(config.get("exp"), DictConfig):
+            raise InputError(
+                f"exp/{runtime.choices.get('exp')}.yaml must begin with '# @package _global_'"
+            )
         if not config.studies:
             catalogue = Catalogue(config, folders)
             print(*(listing(catalogue, ("exp",)) if overrides else listing(catalogue)), sep="\n")

@@ -115,9 +115,11 @@ def test_delay_and_error(follow):
 def test_add_a_metric(follow):
     rows = follow("own")
     assert set(rows["status"]) == {"ok"} and len(rows) == 3 * 2 * 10 * 3
+    assert set(rows.query("method == 'small-net'")["trained_on"]) == {"k6_3 + k8_4"}
     assert rows["hot_links"].between(1 / 18 - 1e-9, 1).all()
     table = (follow.out / "tables" / "compare_hot_links.md").read_text("utf-8")
-    assert "| Small net |" in table and "k8\\_4, each cable failed, every 1 s" in table
+    assert "| Small net |" in table and "(synthetic), each cable failed, every 1 s" in table
+    assert "Learned methods are trained on k6\\_3 + k8\\_4." in table
     assert "Mean share of links within a tenth" in follow.said[0]
     for name in "tables/compare_hot_links_p90.md", "figures/compare_hot_links_by_period.pdf":
         assert (follow.out / name).exists()

@@ -92,11 +92,6 @@ class Learned(Learner):
     def build(self, sources: Sequence[Setting]) -> Policy:
         return self.policy_on(self._tensors_of(sources[0].paths))
 
-    def adapt(self, paths: PathSet) -> None:
-        """A policy that transfers sees the network as it now is. Any other is only rescaled."""
-        if self.transfers:
-            self._move_to(paths)
-
     def _move_to(self, paths: PathSet) -> None:
         if paths is not self._paths:
             self._use(self._sharing(paths), paths)
@@ -130,6 +125,7 @@ class Learned(Learner):
         self.route(self._paths, demand)
 
     def _decide(self, paths: PathSet, inputs: FloatArray) -> Result:
+        """On other `paths` than the policy's, each pair's ratios are rescaled."""
         scaled = inputs / float(self.policy.unit)
         with torch.no_grad():
             ratios = self.policy(torch.from_numpy(scaled).float().to(self.device)[None])[0]

@@ -157,5 +157,8 @@ class Harp(Learned):
         shape = self.shape
         return 48.0 * paths.n_paths * longest * 4 * shape.graph_layers * shape.transformer_layers
 
+    def adapt(self, paths: PathSet) -> None:
+        self._move_to(paths)
+
     def policy_on(self, tensors: PathTensors) -> Policy:
         return HarpNetwork(tensors, self.shape)

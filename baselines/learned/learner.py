@@ -1,5 +1,7 @@
 """A method with a PyTorch model, which trains once and from then on comes from the cache."""
 
+import json
+import pickle
 import time
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -9,6 +11,7 @@ import torch
 from torch import nn
 
 from baselines.learned import checkpoints
+from baselines.learned.devices import device_named
 from baselines.method import Method, Setting, adopt_training, training_of
 from baselines.sources import OURS, sources_of
 from ssdo.objectives.catalogue import DEFAULT
@@ -23,12 +26,12 @@ class Learner(Method):
 
     transfers = False  # whether its weights suit any network, so that it can train elsewhere
     rehearses = True
-    device = torch.device("cpu")
+    device: Any = "cpu"  # as a text, or a torch.device
     _arguments: object
 
     def __new__(cls, *args: Any, **kwargs: Any) -> Self:
         method = super().__new__(cls)
-        method._arguments = args, sorted(kwargs.items())
+        method._arguments = args, kwargs
         return method
 
     @abstractmethod
@@ -40,7 +43,7 @@ class Learner(Method):
         """Fit `model` to the `training` matrices of each source, on its `paths`."""
 
     def prepare(self, setting: Setting) -> None:
-        sources = setting.sources(self.transfers)
+        sources, self.device = setting.sources(self.transfers), device_named(self.device)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(setting.seed)
             self.model = self.build(sources).to(self.device)
@@ -56,7 +59,8 @@ class Learner(Method):
 
     def _settings(self) -> tuple[Sequence[object], Sequence[object]]:
         """Return what a checkpoint's key has of the settings, before the data and after it."""
-        return [self._arguments], []
+        # An object's repr may say nothing of its state.
+        return [json.dumps(self._arguments, sort_keys=True, default=_pickled)], []
 
     def _key(self, sources: Sequence[Setting]) -> str | None:
         # Ours are left out, so that checkpoints outlive an upgrade; a user's subclass counts.
@@ -82,3 +86,7 @@ class Learner(Method):
             return False
         adopt_training(self, training)
         return True
+
+
+def _pickled(argument: object) -> str:
+    return pickle.dumps(argument).hex()

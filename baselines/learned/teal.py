@@ -153,18 +153,13 @@ class Teal(Learned):
         return 16.0 * features * np.count_nonzero(paths.counts) * paths.max_count
 
     def prepare(self, setting: Setting) -> None:
-        self._rho, self._intact = self.rho or _RHOS[0], setting.paths
+        self._rho = self.rho or _RHOS[0]
         super().prepare(setting)
         if self._tensors.may_drop and self.rho is None:
             sources = setting.sources(transfers=True)
             self._rho = _RHOS[int(np.argmax(sum(map(self._shares_by_rho, sources))))]
             self._move_to(setting.paths)
             self.chosen = f"rho={self._rho:g}"
-
-    def adapt(self, paths: PathSet) -> None:
-        """After a failure it does far better to rescale than to see the paths that are left."""
-        has_failed = paths.network.n_links < self._intact.network.n_links
-        self._move_to(self._intact if has_failed else paths)
 
     def route(self, paths: PathSet, demand: FloatArray) -> Result:
         if not self._tensors.may_drop:

@@ -23,6 +23,7 @@ _KEY = re.compile(r"\+{0,2}(?:studies\.[^.]+\.)?(.*)", re.S)
 _ITEM = re.compile(
     r"""\s*(?:'(?:\\.|[^'])*'|"(?:\\.|[^"])*")\s*(?=,|$)|(?:\[.*?\]|\$\{.*?\}|\\.|[^,])*""", re.S
 )
+_NODE = re.compile(r"""(\s*(?:'[^']*'|"[^"]*"|\$\{.*?\})\s*|\s+(?=[\[\],]))|[^\[\],]+""")
 
 
 def as_meant(arguments: Sequence[str]) -> list[str]:
@@ -30,6 +31,8 @@ def as_meant(arguments: Sequence[str]) -> list[str]:
 
     >>> as_meant(["out=2026_12_21", "topology=[Köln.csv,geant]", "paths=4"])
     ["out='2026_12_21'", "topology=['Köln.csv',geant]", 'paths=4']
+    >>> as_meant(["scenario.links=[[Köln, 007], ['a,b',New York]]"])
+    ["scenario.links=[['Köln','007'], ['a,b','New York']]"]
     """
     sweeps = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
     return [
@@ -57,7 +60,9 @@ def swept_keys(arguments: Sequence[str]) -> list[str]:
 def _override(argument: str, sweeps: bool) -> str:
     key, _, value = argument.partition("=")
     name = _KEY.sub(r"\1", key, count=1)
-    if name in _TEXTS:
+    if name == "scenario.links" and value != "null":
+        value = _NODE.sub(lambda node: node[1] or _quoted(node[0].strip()), value)
+    elif name in _TEXTS:
         value = _texts(name, value, sweeps)
     elif not _parsed(value) and not re.search(r"""[,\[\]{}()'"]""", value):
         value = _quoted(value)

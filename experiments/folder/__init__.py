@@ -87,7 +87,7 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
     if missing := [name for name in COLUMNS if name not in (*given, *OPTIONAL)]:
         raise source.error(1, f"there is no column {missing[0]!r}; {cure}")
     further = [name for name in given if name not in columns and re.fullmatch(OWN_COLUMN, name)]
-    texts |= {name for name in further if not given[name].str.fullmatch(_NUMBER).all()}
+    texts |= {name for name in further if not all(map(_is_float, given[name].unique()))}
     frame = given[(given != "").any(axis=1)].reindex(columns=[*columns, *further], fill_value="")
     frame["draw"] = frame["draw"].replace("", "0")
 
@@ -122,6 +122,11 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
     elif runs:
         require(frame["seed"].notna(), "the row has no seed")
     return frame.reset_index(drop=True)
+
+
+def _is_float(cell: str) -> bool:
+    """Say whether a cell of one of the user's columns is a number as we write it, or is empty."""
+    return bool(re.fullmatch(_NUMBER, cell)) and (not cell or repr(float(cell)) == cell)
 
 
 def _recorded_seeds(rows: pd.DataFrame, runs: list[dict[str, Any]]) -> pd.Series:

@@ -91,7 +91,8 @@ COLUMNS = (
     *OPTIONAL,
 )
 OWN_COLUMN = "[a-z][a-z0-9_-]*"
-_INTERNAL = ("key", "case", "is_weak", "is_unshared")  # the journal's and the views'
+# The journal and the views add these.
+_INTERNAL = ("key", "case", "is_weak", "is_unshared", "place", "variant", "rest", "percent")
 _HISTORY_STEPS = 40  # equal parts of a solve's time, at the end of which its stored score is exact
 
 
@@ -118,11 +119,9 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
         "failed": case.damage.names(case.intact.network),
         "unroutable_share": case.unroutable,
         "status": outcome.status,
-        "chosen": outcome.chosen,
-        "training_stop": "clock" * outcome.training_cut_short,
         "reason": " ".join(outcome.reason.encode(errors="replace").decode().split())[:400],
     }
-    times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.costs}
+    times = {"seconds": outcome.seconds, "time_limit": outcome.time_limit, **outcome.prepared}
     if score:
         row |= {**score._asdict(), "metrics": None, **score.metrics, **outcome.columns}
     if score and answer:
@@ -134,7 +133,7 @@ def make_row(instance: Instance, case: Case, outcome: Outcome, reference: Refere
             "solver_seconds": answer.solver_seconds,
             "slowest_group_seconds": answer.slowest_group_seconds,
         }
-    row |= {name: float(f"{value:.6g}") for name, value in times.items() if value is not None}
+    row |= {key: float(f"{x:.6g}") if isinstance(x, int | float) else x for key, x in times.items()}
     row = with_reference(row, reference)
     return {name: value for name, value in row.items() if value not in (None, "")}
 

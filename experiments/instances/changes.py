@@ -7,7 +7,6 @@ import numpy as np
 
 from ssdo import InputError, Network, PathSet
 from ssdo.arrays import IntArray
-from ssdo.failures.cases import failure_cases
 
 _MOST_NAMED = 8  # links, in a row of metrics.csv
 
@@ -38,9 +37,10 @@ class Damage(NamedTuple):
 NO_DAMAGE = Damage(())
 
 
-def cables_of(network: Network) -> list[IntArray]:
-    """Return the links of each cable, in the order of `ssdo failures`."""
-    return [np.unique(network.circuits.link[each.rows]) for each in failure_cases(network, None)]
+def cables_of(network: Network) -> IntArray:
+    """Return one link of each cable."""
+    back = network.links_between(network.heads, network.tails)
+    return np.flatnonzero((back < 0) | (back > np.arange(network.n_links)))
 
 
 def named_links(network: Network, ends: Sequence[tuple[str, str]], where: str) -> IntArray:

@@ -121,7 +121,7 @@ class Cases:
         return resized(paths, spread, self._random(_CAPACITIES, 0)) if spread else paths
 
     @cached_property
-    def _cables(self) -> list[IntArray]:
+    def _cables(self) -> IntArray:
         return cables_of(self._instance.network)
 
     @cached_property
@@ -149,7 +149,7 @@ class Cases:
         if not count:
             return np.empty(0, np.int64)
         if scenario.pick == EACH:
-            failed = self._cables[scenario.draw]
+            failed = self._cables[[scenario.draw]]
         elif scenario.pick == NAMED:
             failed = named_links(network, scenario.links, self._instance.name)
         elif scenario.pick == "busiest":

@@ -31,9 +31,10 @@ def _given_up(study: Study, done: Rows) -> Outcome | None:
 
 def _skipped(study: Study, scenario: Scenario, done: Rows) -> Outcome | None:
     """Return the outcome of a method that this scenario has cost too much time or memory."""
+    if not (study.sampled and (budget := study.limits.total_seconds)):
+        return None
     own = [row for row in done if row["scenario"] == scenario.name and row["status"] != "skipped"]
-    budget = study.limits.total_seconds
-    if not (study.sampled and budget and len(own) >= _FEWEST_SNAPSHOTS):
+    if len(own) < _FEWEST_SNAPSHOTS:
         return None
     if all(row["status"] == "out-of-memory" for row in own):
         return Outcome("skipped", "its first snapshots all ran out of memory")

@@ -35,10 +35,8 @@ class Outcome:
     seconds: float | None = None
     answer: Answer | None = None
     score: Score | None = None
-    costs: dict[str, float] = field(default_factory=dict)
-    chosen: str = ""
-    training_cut_short: bool = False
-    columns: dict[str, float | str] = field(default_factory=dict)  # further ones
+    prepared: dict[str, float | str] = field(default_factory=dict)  # columns, on the whole process
+    columns: dict[str, float | str] = field(default_factory=dict)  # and further ones on this answer
     decision: Decision | None = None
 
 
@@ -67,9 +65,8 @@ class Worker:
         self._intact = instance.paths  # as the process has them, before any failure
         self._unprepared: Outcome | None = None
         self._memory: float | None = None
-        self._costs: dict[str, float] = {}
-        self._chosen, self.follows = "", False
-        self.training = Training()
+        self._prepared: dict[str, float | str] = {}
+        self.training, self.follows = Training(), False
 
     @property
     def is_prepared(self) -> bool:
@@ -97,7 +94,7 @@ class Worker:
     def measure(
         self, case: Case, time_limit: float | None, repeats: int = 1, goes_on: bool = False
     ) -> Outcome:
-        """A method that follows `goes_on` from its own last routing, as if change is measured."""
+        """A method that follows `goes_on` from its last routing, if asked or if it is tracked."""
         if case.past is not None and not len(case.past):
             return Outcome("unavailable", _NO_PAST)
         if self._process is None and self._unprepared is None:
@@ -108,14 +105,8 @@ class Worker:
         shown = case.shown
         before = self._installed.pop(case.tracked, None) if case.tracked else None
         if case.past is None:
-            request = (
-                "route",
-                shown.damage,
-                shown.demand,
-                case.previous,
-                repeats,
-                goes_on or bool(before),
-            )
+            goes_on = goes_on or bool(before)
+            request = ("route", shown.damage, shown.demand, case.previous, repeats, goes_on)
         else:  # the worker can fetch the past, and is sent nothing else
             request, self._traces["past"] = ("forecast", shown.damage, len(case.past)), case.past
         try:
@@ -144,10 +135,8 @@ class Worker:
             self._installed[case.tracked] = installed.routing
         if case.is_misleading or "rounding" in columns:  # its history is of another routing
             answer = replace(answer, history=[])
-        if self.training.seconds is not None or self.training.steps is not None:
-            columns["trained_on"] = " + ".join(x.name for x in self._elsewhere or [self._instance])
-        prepared = dict(self._costs), self._chosen, self.training.cut_short
-        return Outcome("ok", "", time_limit, seconds, answer, score, *prepared, columns, decision)
+        prepared = dict(self._prepared)
+        return Outcome("ok", "", time_limit, seconds, answer, score, prepared, columns, decision)
 
     def _start(self) -> None:
         instance, limits = self._instance, self._limits
@@ -160,7 +149,7 @@ class Worker:
         self._process, self._intact = WorkerProcess(), instance.paths
         try:
             request = ("prepare", self._method.config, setting)
-            seconds, self.training, self._chosen, self.follows, resident = self._call(
+            seconds, self.training, chosen, self.follows, resident = self._call(
                 request, limits.prepare_seconds
             )
         except _Failed as failure:
@@ -169,11 +158,13 @@ class Worker:
                 self._notify(f"going on without {self._method.name}: {self._unprepared.reason}")
             self._stop()
             return
-        self._costs |= {"prepare_seconds": seconds, "prepared_mb": resident / 1e6}
+        self._prepared |= {"prepare_seconds": seconds, "prepared_mb": resident / 1e6}
+        self._prepared |= {"chosen": chosen, "training_stop": "clock" * self.training.cut_short}
         if self.training.seconds is not None or self.training.steps is not None:
-            self._costs["training_seconds"] = self.training.seconds or seconds
+            self._prepared["training_seconds"] = self.training.seconds or seconds
+            self._prepared["trained_on"] = " + ".join(x.name for x in self._elsewhere or [instance])
         if self.training.steps is not None:
-            self._costs["training_steps"] = self.training.steps
+            self._prepared["training_steps"] = self.training.steps
 
     def _setting_of(self, instance: Instance, with_traffic: bool = True) -> Setting:
         """The worker fetches each matrix as it needs it, and can fetch no others."""
@@ -239,7 +230,7 @@ class Worker:
 
     def _require_memory(self, process: WorkerProcess, children_too: bool) -> None:
         peak, limit = process.peak_memory(children_too), self._memory
-        self._costs["peak_mb"] = peak / 1e6
+        self._prepared["peak_mb"] = peak / 1e6
         if limit is not None and peak > limit:
             self._stop()
             raise _Failed(

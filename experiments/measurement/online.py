@@ -28,7 +28,8 @@ class Timeline:
         give_up_after: int | None = None,
     ) -> None:
         self._decide, self._period, self._give_up_after = decide, period, give_up_after
-        self._now, self._timeouts, self._has_answered = first, 0, False
+        self._now, self._timeouts = first, 0
+        self._answered: Outcome | None = None  # the last that was ok
         self._in_force = self._first_routing(first, earliest)
         self._coming: Outcome | None = None
         self._wait = 0.0  # seconds until that is ready
@@ -43,11 +44,11 @@ class Timeline:
         return (self._tried(start) if start < first - 1 else last).decision
 
     def _tried(self, snapshot: int) -> Outcome:
-        if self._timeouts == self._give_up_after and not self._has_answered:
+        if self._timeouts == self._give_up_after and not self._answered:
             return Outcome("timeout", "no answer within the time limit", math.inf)
         outcome = self._decide(snapshot)
         self._timeouts += outcome.status == "timeout"
-        self._has_answered |= outcome.status == "ok"
+        self._answered = outcome if outcome.status == "ok" else self._answered
         return outcome
 
     def outcome(self, snapshot: int, case: Case) -> Outcome:
@@ -58,14 +59,10 @@ class Timeline:
         if begun and not _took_time(begun):
             return begun
         cold = Decision(case.paths.shortest_routing())
-        scores = [
-            begun.score
-            if begun and begun.score and each is begun.decision
-            else scored(case, each or cold)
-            for _, each in spans
-        ]
+        scores = [scored(case, each or cold) for _, each in spans]
         fresh = sum(share for share, x in spans if x and begun and x is begun.decision)
-        base = begun if begun and begun.answer else Outcome("ok")
+        idle = Outcome("ok", prepared=self._answered.prepared if self._answered else {})
+        base = begun if begun and begun.answer else idle
         return replace(
             base,
             reason=self._reason,
@@ -83,7 +80,7 @@ class Timeline:
                 begun = self._tried(self._now)
                 if _took_time(begun):
                     self._coming, self._reason = begun, begun.reason
-                    self._wait = begun.seconds or (begun.time_limit or 0.0) * (not begun.decision)
+                    self._wait = (begun.seconds if begun.decision else begun.time_limit) or 0.0
             span = min(self._wait, left) if self._coming else left
             spans += [(span / self._period, self._in_force)] * (span > 0)
             left, self._wait = left - span, self._wait - span

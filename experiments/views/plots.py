@@ -24,7 +24,7 @@ from experiments.views.cells import NOTES, TIME, failure_of, succeeded, training
 from experiments.views.estimates import estimate, most_seeds
 from experiments.views.solvers import are_mixed, solvers_in
 from experiments.views.style import COLUMN, PAGE, look
-from experiments.views.summaries import Groups, figure_note, methods_in, settings
+from experiments.views.summaries import Groups, figure_note, methods_in, settings, training_note
 
 EDGE: dict[str, Any] = {"mec": "black", "mew": 0.4}
 _AXES = {"seconds": "time (s)", "normalized_mlu": "normalised MLU"}
@@ -226,7 +226,7 @@ def against(
             plain_log_ticks(axes.xaxis)
     top_legend(figure, keys)
     what = f"median time; {span_note(groups, 'lines')}" if is_timed else f"mean {_AXES[across]}."
-    note += figure_note(rows) * is_normalised + marks_note(groups)
+    note += (figure_note if is_normalised else training_note)(rows) + marks_note(groups)
     return Plot(name, f"Mean {label} against {what}{note}", figure)
 
 

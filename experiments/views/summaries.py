@@ -1,5 +1,6 @@
 """The tables that several experiments share, and the titles of their settings."""
 
+import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -36,13 +37,13 @@ def setting_title(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> 
 def figure_note(rows: pd.DataFrame) -> str:
     """Say what a figure's scores are over, where that is not simply the optimum."""
     bound = [NOTES["†"]] * bool((rows["reference_kind"] == "bound").any())
-    return "".join(f" {note}" for note in (*reference_notes(rows), *bound))
+    return "".join(f" {note}" for note in (*reference_notes(rows), *bound)) + training_note(rows)
 
 
 def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> Groups:
     """Return the title and the rows of each topology under each scenario."""
     groups = [own for _, own in rows.groupby(["topology", "scenario"], sort=False)]
-    names = [_scenario_title(own) for own in groups]
+    names = [_scenario_title(own, _shared_training(rows)) for own in groups]
     if set(names) == {"base"}:
         return [(setting_title(own, joint, marks), own) for own in groups]
     joint = ", " if joint == " " else joint
@@ -52,10 +53,21 @@ def settings(rows: pd.DataFrame, joint: str = " ", marks: bool = False) -> Group
     ]
 
 
-def _scenario_title(rows: pd.DataFrame) -> str:
-    """Leave out the objective, which no two columns of a table differ in."""
+def _scenario_title(rows: pd.DataFrame, training: str) -> str:
+    """Leave out what no two columns of a table differ in: the objective, and any `training`."""
     parts, objective = rows["scenario"].iloc[0].split(", "), rows["objective"].iloc[0]
-    return ", ".join(part for part in parts if part != objective) or "base"
+    return ", ".join(part for part in parts if part not in (objective, training)) or "base"
+
+
+def _shared_training(rows: pd.DataFrame) -> str:
+    """Return the part of every scenario's name that says what methods trained on, if any."""
+    found = {re.sub(r".*?(trained on [^,]*|$).*", r"\1", x) for x in rows["scenario"].unique()}
+    return found.pop() if len(found) == 1 else ""
+
+
+def training_note(rows: pd.DataFrame) -> str:
+    training = _shared_training(rows)
+    return training and f" Learned methods are {training}."
 
 
 def methods_in(groups: Groups) -> list[str]:
@@ -75,6 +87,7 @@ def method_table(
     for column in columns:
         mark_best(column)
     body = [[look(method).title, *cells] for method, *cells in zip(methods, *columns, strict=True)]
+    caption += training_note(pd.concat([rows for _, rows in groups]))
     caption += " The LP solvers differ, and each is named in brackets." * mixed
     return Table(name, caption, ["method", *(title for title, _ in groups)], body)
 

@@ -1,4 +1,4 @@
-"""At what period a method stops being worth its time: a routing that never changes does as well."""
+"""At what period a method stops being worth its time, since a fixed routing does as well."""
 
 from collections.abc import Iterator
 

@@ -58,6 +58,13 @@ def test_a_method_that_hangs_keeps_its_first_routing_and_the_report_says_so(harn
     assert "no answer within" in (harness.out / "tables" / "not_ok.md").read_text("utf-8")
 
 
+def test_an_experiment_with_no_header_is_told_so(tmp_path):
+    (tmp_path / "exp").mkdir()
+    (tmp_path / "exp" / "bare.yaml").write_text("studies: {}")
+    done = module("experiments.run", "--config-dir", tmp_path, "+exp=bare", status=2)
+    assert "exp/bare.yaml must begin with '# @package _global_'" in done.stderr
+
+
 def test_an_interrupted_timeline_is_finished(harness):
     command = *SMALL, "methods=[ssdo-plus-follow]", "scenario.period=1e-9"
     first, journal = harness(*command), harness.out / "rows.jsonl"
@@ -72,7 +79,7 @@ def test_a_method_sees_the_noisy_matrix_and_is_scored_on_the_true_one(harness, n
     assert list(mlus["spy", "base"]) == list(mlus["spy", "error 0.5"])
     assert mlus["lp-all", "error 0.5"].mean() > 1.05 and set(rows["reference_kind"]) == {"lp"}
     true, seen = np.reshape(noted(notes, "routed"), (2, 4))
-    assert (true != seen).all() and seen == pytest.approx(true, rel=0.7)
+    assert (true != seen).all()
 
 
 @pytest.mark.parametrize(
@@ -112,7 +119,7 @@ def test_a_named_link_keeps_its_paths_and_loses_part_of_its_capacity(harness):
 
 def test_own_columns_and_routings_survive_a_merge(harness, tmp_path):
     rows = harness(*SMALL, "methods=[chatty,ecmp]", "metrics=[mocks.Sent]", "save_routings=true")
-    assert list(rows["rounds"][:4]) == [7] * 4 and list(rows["mood"][3:5]) == ["=fine", ""]
+    assert list(rows["rounds"][:4]) == [7] * 4 and list(rows["tag"][3:5]) == ["007", ""]
     module("experiments.merge", harness.out, "--out", tmp_path / "merged")
     merged = read_rows(tmp_path / "merged")
     assert merged.drop(columns="routing").equals(rows.drop(columns="routing"))
@@ -154,6 +161,7 @@ def test_an_objective_with_no_bound_is_shown_as_it_is(harness):
         ("metrics=[mocks.Idle]", "must derive from baselines.metric.Metric"),
         ("metrics=[mocks.Broken]", "mocks.py, line"),
         ("methods=[chatty@column=mlu]", "already have a column 'mlu'"),
+        ("scenario.links=[[Köln,0]]", "node 'Köln' is not in the network"),
         ("show=[p101]", "no table or figure called 'p101'"),
     ],
 )

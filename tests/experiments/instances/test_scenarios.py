@@ -44,3 +44,21 @@ def test_a_trace_in_one_piece_is_split_by_time(tmp_path):
     traffic = load_instance(Topology("k", nodes=3, demands=str(tmp_path / "d.npy")), 0).traffic
     parts = traffic.training, traffic.validation, traffic.test
     assert [(part[0][0, 1], part[-1][0, 1]) for part in parts] == [(0, 26), (27, 29), (30, 39)]
+
+
+def test_the_error_has_a_mean_of_one_and_is_the_same_when_the_matrix_is_past():
+    cases = Cases(load_instance(Topology("k", nodes=60, paths=1, traffic="uniform"), 0), 0)
+    case = cases.make(Scenario(error=0.4), 3)
+    factors = case.shown.demand[case.demand > 0] / case.demand[case.demand > 0]
+    assert (factors.mean(), np.log(factors).std()) == pytest.approx((1, 0.4), abs=0.02)
+    later = cases.make(Scenario(error=0.4, unseen=True), 4, with_previous=True)
+    assert (later.past[-1] == case.shown.demand).all() and (later.previous == later.past[-1]).all()
+
+
+def test_each_cable_fails_once_and_further_draws_leave_the_first_as_it_was():
+    cases = Cases(load_instance(Topology("k", nodes=5, paths=2), 0), 0)
+    each = [cases.make(x, 0) for x in cases.draws(Scenario(1, "each", both_ways=True))]
+    assert sorted(link for case in each for link in case.damage.links) == list(range(20))
+    drawn = [cases.make(x, 0).damage.links for x in cases.draws(Scenario(3, draws=4))]
+    assert len(set(drawn)) == 4
+    assert list(drawn[0]) == sorted(np.random.default_rng([0, 4, 0]).permutation(20)[:3])

@@ -80,7 +80,7 @@ class Chatty(Method):
         self.column = column
 
     def route(self, paths, demand):
-        return Answer(paths.shortest_routing(), columns={self.column: np.int64(7), "mood": "=fine"})
+        return Answer(paths.shortest_routing(), columns={self.column: np.int64(7), "tag": "007"})
 
 
 class Sent(Metric):
