@@ -1,10 +1,11 @@
 """A dry run: what a plan would measure and download, and roughly how long it would take.
 
 The time is scaled from that of earlier runs, which `timings.csv` sums up. To write that file again:
-`python -m experiments.preview FOLDER...`.
+`python -m experiments.preview results`.
 """
 
 import argparse
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from experiments.folder import read_rows
+from experiments.folder import RECORD, read_rows
 from experiments.instances import public_data
 from experiments.instances.changes import cables_of
 from experiments.instances.loading import load_instance, public_names
@@ -32,15 +33,12 @@ class _Size(NamedTuple):
 
 def preview(plan: Plan) -> Iterator[str]:
     """Yield lines. Nothing is downloaded, and no run folder is made."""
-    timings, downloads, sizes = pd.read_csv(TIMINGS), {}, {}
+    timings, downloads, sizes = pd.read_csv(TIMINGS), dict[str, str](), {}
     for topology in plan.topologies:
-        own = {
-            x: y for name in public_names(topology) for x, y in public_data.missing(name).items()
-        }
+        own = [x for name in public_names(topology) for x in public_data.missing(name).items()]
         downloads |= own
-        sizes[topology] = (
-            _known_size(topology, timings) if own else _loaded_size(topology, plan.seed)
-        )
+        size = _known_size(topology, timings) if own else _loaded_size(topology, plan.seed)
+        sizes[topology] = size
     total, untimed, prepared = 0.0, set[str](), set[object]()
     for study in plan.studies:
         costs = list(_costs(study, sizes, timings, prepared))
@@ -64,9 +62,10 @@ def _loaded_size(topology: Topology, seed: int) -> _Size:
 
 
 def _known_size(topology: Topology, timings: pd.DataFrame) -> _Size | None:
+    """A trace is taken to be as long as the run needs."""
     own = timings[timings["topology"] == topology.name]
     paths, links, snapshots = own[["paths", "links", "snapshots"]].max().fillna(0).astype(int)
-    return _Size(paths, links // 2, snapshots) if paths else None
+    return _Size(paths, links // 2, 1 if snapshots == 1 else sys.maxsize) if paths else None
 
 
 def _costs(
@@ -125,6 +124,7 @@ def timings_of(rows: pd.DataFrame) -> pd.DataFrame:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
-    every = pd.concat(map(read_rows, parser.parse_args().folders), ignore_index=True)
+    parser.add_argument("folder", type=Path, help="the runs in and under it count")
+    records = sorted(parser.parse_args().folder.rglob(RECORD))
+    every = pd.concat([read_rows(each.parent) for each in records], ignore_index=True)
     timings_of(every).to_csv(TIMINGS, index=False, float_format="%.2g")

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from experiments.folder import runs_of
+from experiments.folder import RECORD, runs_of
 from experiments.views.style import LOOKS, SPARE_COLOURS, Look, Naming, Quantity, untagged
+from ssdo import InputError
 
 _MARKERS = "osD^v<>ph"
 _LAZY = re.compile(r"^(pop|lp-top)(?=$|[ @])")
@@ -74,7 +75,12 @@ def naming_of(record: Mapping[str, Any], selection: Selection) -> Naming:
 def quantities(record: Mapping[str, Any], kind: str) -> dict[str, Quantity]:
     """Return the "metrics" or the "objectives" of a run."""
     described = (each for run in runs_of(dict(record)) for each in run.get(kind, {}).items())
-    return {name: Quantity(name, **entry) for name, entry in described}
+    try:
+        return {name: Quantity(name, **entry) for name, entry in described}
+    except (TypeError, AttributeError):
+        raise InputError(
+            f"the {kind} in {RECORD} are not as a run writes them; restore it"
+        ) from None
 
 
 def _title(record: Mapping[str, Any], selection: Selection, method: str) -> str:
