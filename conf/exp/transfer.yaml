@@ -26,6 +26,11 @@ studies:
     topology: *home
     methods: [dote-m, teal, harp, fixed-routing, ecmp]
     snapshots: 30
+  transfer_own_batch:  # Nearer to the authors' 32, which only so small a network affords.
+    view: own
+    topology: [abilene]
+    methods: [harp@batch=8]
+    snapshots: 30
   transfer_failures:
     view: cables
     title: Every cable fails in turn
