@@ -26,11 +26,13 @@ studies:
     topology: *home
     methods: [dote-m, teal, harp, fixed-routing, ecmp]
     snapshots: 30
-  transfer_own_batch:  # Nearer to the authors' 32, which only so small a network affords.
-    view: own
+  transfer_longer:  # Abilene's first 30 test snapshots are far harder than the rest.
+    view: longer
+    title: Trained on Abilene, and tested on more of it
+    show: [score, p50, p99]
     topology: [abilene]
-    methods: [harp@batch=8]
-    snapshots: 30
+    methods: [harp]
+    snapshots: ${snapshots_by_study.forecast}
   transfer_failures:
     view: cables
     title: Every cable fails in turn
