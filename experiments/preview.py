@@ -42,7 +42,7 @@ def preview(plan: Plan) -> Iterator[str]:
     total, untimed, prepared = 0.0, set[str](), set[object]()
     for study in plan.studies:
         costs = list(_costs(study, sizes, timings, prepared))
-        rows, seconds = (sum(each[at] for each in costs) for at in (1, 2))
+        rows, seconds = sum(count for _, count, _ in costs), sum(time for _, _, time in costs)
         total, untimed = total + seconds, untimed | {name for name, _, time in costs if not time}
         yield printable(f"{study.name}: {rows:,} rows, about {_rough(seconds)}")
         for kind in "topologies", "scenarios", "methods":

@@ -77,3 +77,20 @@ def test_groups_of_16():
         f"{searched.min():.0%} to {searched.max():.0%} above the fractional optimum, where the "
         f"better of two roundings gives {plain.min():.2f} to {plain.max():.2f} times it"
     ) in README
+
+
+def test_harp_on_networks_that_it_has_not_seen():
+    rows = solved("transfer").query("failed_links == 0 and topology not in ('abilene', 'geant')")
+    above = rows.pivot_table("normalized_mlu", "topology", "method") - 1
+    assert len(above) == 5 and rows["seed"].nunique() == 3
+    assert f"HARP is at most {above['harp'].max():.0%} above the optimum on five others" in README
+    assert f"ECMP is at least {above['ecmp'].min():.0%} above it" in README
+
+
+def test_the_periods_at_which_a_solve_is_worth_its_time():
+    rows = solved("online").query("topology.str.contains('racks')")
+    means = rows.pivot_table("normalized_mlu", "period", "method")
+    plus, lp = (
+        means.index[means[x] < means["fixed-routing"]].min() for x in ("ssdo-plus", "lp-all")
+    )
+    assert f"every {plus:g} s, and the plain LP from {lp:g} s" in README
