@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from ssdo import InputError, PathSet, Routing, carry_over
 from ssdo.arrays import FloatArray
-from ssdo.demand import name_pairs
-from ssdo.paths.base import SUM_TOLERANCE, one_for_each_path
+from ssdo.model.demand import name_pairs
+from ssdo.paths.base import one_for_each_path
+from ssdo.paths.checks import SUM_TOLERANCE
 
 
 def routing_and_shares(paths: PathSet, ratios: ArrayLike) -> tuple[Routing, FloatArray]:

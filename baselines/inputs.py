@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ssdo import PathSet, solve, split_unroutable
 from ssdo.arrays import FloatArray
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 
 
 def incidence(paths: PathSet) -> sparse.csc_array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssdo import Igp, InputError, PathSet, Routing, Solution, SsdoError, carry_over
 from ssdo.arrays import FloatArray
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 
 NO_TRAINING = "the trace has no snapshots to train on; give a longer one, or traffic=varied"
 _TIED = "what it learns is tied to one network's size and paths, so it cannot train elsewhere"

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ssdo import Routing
-from ssdo.algorithms.plus.weights.rounding import nearest
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.paths.in_use import resplit_by
+from ssdo.installing.rounding import nearest
 from ssdo.paths.weights import Switch
 from ssdo.runtime.compiler import kernel
 
@@ -52,4 +51,4 @@ RULES: dict[str, Callable[[IntArray, FloatArray, Switch], FloatArray]] = {
 
 def rounded(routing: Routing, group_size: int, rule: str) -> Routing:
     """Return `routing` with whole weights that sum to at most `group_size`, by one of `RULES`."""
-    return resplit_by(lambda first, ratios: RULES[rule](first, ratios, Switch(group_size)), routing)
+    return routing.resplit(lambda first, ratios: RULES[rule](first, ratios, Switch(group_size)))

@@ -17,7 +17,7 @@ from baselines.method import (
 )
 from ssdo import AllPaths, PathSet, Routing, Solution
 from ssdo.arrays import FloatArray
-from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
+from ssdo.problems.catalogue import DEFAULT, OBJECTIVES
 from ssdo.warmup import index_paths, warm_up, warm_up_wishes
 
 

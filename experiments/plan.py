@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from baselines import Metric
-from ssdo.objectives.base import Objective
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.base import Objective
+from ssdo.problems.catalogue import DEFAULT
 
 EACH, NAMED = "each", "named"  # picks: every cable in turn, and the scenario's own links
 

@@ -27,7 +27,7 @@ from experiments.plan import BASE, MethodSpec, Plan, Scenario, Study, Topology, 
 from experiments.views.display import Display
 from experiments.views.report import draw
 from ssdo import AllPaths, InputError, SsdoError
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.runtime.storage import digest, write_text
 
 Say = Callable[[str], None]

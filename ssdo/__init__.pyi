@@ -1,15 +1,9 @@
-from .bottleneck import Bottleneck as Bottleneck
-from .bottleneck import find_bottleneck as find_bottleneck
 from .errors import FileError as FileError
 from .errors import InputError as InputError
 from .errors import NoPathError as NoPathError
 from .errors import SsdoError as SsdoError
 from .errors import TooLargeError as TooLargeError
 from .errors import VerificationError as VerificationError
-from .evaluation import Evaluation as Evaluation
-from .evaluation import evaluate as evaluate
-from .failures import Failure as Failure
-from .failures import sweep_failures as sweep_failures
 from .formats.demands.reading import read_demands as read_demands
 from .formats.groups import read_groups as read_groups
 from .formats.networks.reading import read_network as read_network
@@ -18,8 +12,8 @@ from .formats.solutions.archive import read_solutions as read_solutions
 from .formats.solutions.archive import write_solutions as write_solutions
 from .formats.solutions.routings import read_routings as read_routings
 from .formats.tunnels import read_paths as read_paths
-from .igp import Igp as Igp
-from .network import Network as Network
+from .model.network import Network as Network
+from .model.trace import Trace as Trace
 from .paths.all_routes import AllPaths as AllPaths
 from .paths.all_routes import all_paths as all_paths
 from .paths.base import PathSet as PathSet
@@ -30,13 +24,19 @@ from .paths.shortest import edge_disjoint_paths as edge_disjoint_paths
 from .paths.shortest import k_shortest_paths as k_shortest_paths
 from .paths.two_hop import TwoHopPaths as TwoHopPaths
 from .paths.two_hop import two_hop_paths as two_hop_paths
-from .rerouting import carry_over as carry_over
-from .rerouting import moved_share as moved_share
+from .planning.bottleneck import Bottleneck as Bottleneck
+from .planning.bottleneck import find_bottleneck as find_bottleneck
+from .planning.evaluation import Evaluation as Evaluation
+from .planning.evaluation import evaluate as evaluate
+from .planning.failures import Failure as Failure
+from .planning.failures import sweep_failures as sweep_failures
+from .planning.igp import Igp as Igp
 from .solution import Solution as Solution
-from .solver import solve as solve
-from .trace import Trace as Trace
+from .solving.rerouting import carry_over as carry_over
+from .solving.rerouting import moved_share as moved_share
+from .solving.solver import solve as solve
+from .solving.window import WindowSolution as WindowSolution
+from .solving.window import solve_window as solve_window
 from .verification import verify as verify
-from .window import WindowSolution as WindowSolution
-from .window import solve_window as solve_window
 
 __version__: str

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ssdo.arrays import FloatArray
-from ssdo.network import Node
-from ssdo.objectives.base import relative_gap
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.model.network import Node
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.weights import Entries, Switch, entries_of, split_weights
+from ssdo.problems.base import relative_gap
+from ssdo.problems.catalogue import DEFAULT
 
 Status = Literal["proven", "time-limit", "stalled", "unseen", "infeasible"]
 

@@ -11,25 +11,25 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from ssdo.arrays import FloatArray, places_in
-from ssdo.demand import checked_form, checked_list, checked_matrix, name_pairs
-from ssdo.demand_list import Demand, DemandLike, DemandList, as_matrix
 from ssdo.errors import InputError, VerificationError
-from ssdo.network import Network
-from ssdo.objectives.base import checked_prices, relative_gap
-from ssdo.objectives.catalogue import objective_named
-from ssdo.objectives.cheapest import least_hops
-from ssdo.objectives.forced import forced_mlu
-from ssdo.objectives.preferences import Preference, Short, Steady
+from ssdo.model.demand import checked_form, checked_list, checked_matrix, name_pairs
+from ssdo.model.demand_list import Demand, DemandLike, DemandList, as_matrix
+from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, refuse_transit
-from ssdo.paths.in_use import in_use, stated_pairs
+from ssdo.paths.checks import refuse_transit
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import taken
 from ssdo.paths.shortest import checked_lengths
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.paths.weights import Switch
+from ssdo.problems.base import checked_prices, relative_gap
+from ssdo.problems.catalogue import objective_named
+from ssdo.problems.cheapest import least_hops
+from ssdo.problems.forced import forced_mlu
+from ssdo.problems.preferences import Preference, Short, Steady
 from ssdo.solution import Preferred, Solution, Status
 
 TOLERANCE = 1e-9
@@ -179,7 +179,7 @@ def _admitted(paths: PathSet, demand: Demand, solution: Solution) -> DemandList:
 
 def _forced(paths: PathSet, demand: Demand, solution: Solution, switch: Switch) -> float:
     """Return the MLU that the solution's pair forces, or raise InputError unless its splits fit."""
-    network, some = paths.network, in_use(solution.routing, stated_pairs(solution.routing))
+    network, some = paths.network, solution.routing.in_use(solution.routing.stated_pairs)
     pairs, first_path = some.grouped()
     if (bad := ~switch.holds(first_path, some.ratios)).any():
         limits = " and ".join(f"{name}={value}" for name, value in vars(switch).items() if value)
@@ -282,7 +282,7 @@ def _checked_routes(routing: Routing, routes: AllPaths, listed: DemandList) -> S
         (some := routing.paths.some.including(network, listed.pairs)).check(network)
     else:  # anew, as the solution's own object may hold stale figures
         (own := ExplicitPaths(network, own.counts, own.first_hop, own.hops)).check()
-        some = SomePairs.of(ExplicitRouting(own, routing.ratios))
+        some = ExplicitRouting(own, routing.ratios).stated()
     (pairs, first_path), lengths = some.grouped(), np.diff(some.paths.first_hop)
     if (unserved := listed.pairs[places_in(pairs, listed.pairs) < 0]).size:
         raise InputError(f"{name_pairs(network, unserved)}: demand, but no path for it")
@@ -308,7 +308,7 @@ def _load(allowed: PathSet, used: PathSet, routing: Routing, demand: Demand) -> 
     if isinstance(allowed, AllPaths):
         some = _checked_routes(routing, allowed, listed)
     else:
-        some = SomePairs.of(ExplicitRouting(used.explicit(), routing.ratios))
+        some = ExplicitRouting(used.explicit(), routing.ratios).stated()
     return _listed_load(allowed.network, some, listed.at(some.grouped()[0]))
 
 

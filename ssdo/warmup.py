@@ -4,34 +4,33 @@ from itertools import chain, permutations
 
 import numpy as np
 
-from ssdo.algorithms.plus.all_routes.flows import FlowsBySource, suits_flows
-from ssdo.algorithms.plus.catalogue import using
-from ssdo.algorithms.plus.columns.primal_dual import ColumnPrimalDual
-from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
-from ssdo.algorithms.plus.engine import Task
-from ssdo.algorithms.plus.listed.base import is_listable
-from ssdo.algorithms.plus.listed.primal_dual import PrimalDual
-from ssdo.algorithms.plus.two_hop.products import FEWEST_NODES, Products
-from ssdo.algorithms.shared.outcome import Start
-from ssdo.algorithms.shared.progress import Progress, quiet
 from ssdo.arrays import FloatArray
-from ssdo.failures import sweep_failures
-from ssdo.igp import Igp
-from ssdo.network import Network
-from ssdo.objectives.catalogue import DEFAULT, objective_named
-from ssdo.objectives.mlu import Mlu
-from ssdo.objectives.preferences import Short
-from ssdo.objectives.throughput import Throughput
+from ssdo.engine.catalogue import using
+from ssdo.engine.columns.primal_dual import ColumnPrimalDual
+from ssdo.engine.columns.sweeps import ColumnSweeps
+from ssdo.engine.listed.base import is_listable
+from ssdo.engine.listed.primal_dual import PrimalDual
+from ssdo.engine.special.flows.least_mlu import FlowsBySource, suits_flows
+from ssdo.engine.special.two_hop.products import FEWEST_NODES, Products
+from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
-from ssdo.paths.in_use import changed_pairs
 from ssdo.paths.keeping import Renumbering
 from ssdo.paths.shortest import k_shortest_paths
 from ssdo.paths.two_hop import TwoHopPaths
-from ssdo.rerouting import carry_over, moved_share
-from ssdo.solver import solve
-from ssdo.window import solve_window
+from ssdo.planning.failures import sweep_failures
+from ssdo.planning.igp import Igp
+from ssdo.problems.catalogue import DEFAULT, objective_named
+from ssdo.problems.mlu import Mlu
+from ssdo.problems.preferences import Short
+from ssdo.problems.throughput import Throughput
+from ssdo.solving.rerouting import carry_over, changed_pairs, moved_share
+from ssdo.solving.solver import solve
+from ssdo.solving.window import solve_window
+from ssdo.tasks.outcome import Start
+from ssdo.tasks.progress import Progress, quiet
+from ssdo.tasks.task import Task
 
 _SAMPLE_NODES, _SAMPLE_GAP, _NARROW_GAP = 8, 0.01, 1e-6
 _RING_NODES = 80  # A smaller ring has too few pairs for a solve to take a sample of them.

@@ -118,8 +118,8 @@ def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, mon
         "NUMBA_DISABLE_JIT", "1"
     )  # or the changed copy would compile its own kernels
     for file, code, entry in (
-        ("objectives/mean.py", objective, "MeanUtilisation()"),
-        ("algorithms/plus/greedy.py", engine, "Greedy"),
+        ("problems/mean.py", objective, "MeanUtilisation()"),
+        ("engine/greedy.py", engine, "Greedy"),
     ):
         (package / file).write_text(code)
         catalogue = (package / file).with_name("catalogue.py")

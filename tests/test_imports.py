@@ -12,7 +12,7 @@ def test_no_module_imports_itself_by_any_route():
     graph = nx.DiGraph(
         {name: found.find_modules_directly_imported_by(name) for name in found.modules}
     )
-    assert graph.has_edge("ssdo.solver", "ssdo.paths.base")
+    assert graph.has_edge("ssdo.solving.solver", "ssdo.paths.base")
     assert [each for each in nx.strongly_connected_components(graph) if len(each) > 1] == []
 
 

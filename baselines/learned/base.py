@@ -19,8 +19,8 @@ from baselines.learned.training import Lesson, Policy, Schedule, continued, trai
 from baselines.method import NO_TRAINING, Checkpoint, Result, Setting, Unavailable
 from ssdo import InputError, PathSet, carry_over
 from ssdo.arrays import FloatArray
-from ssdo.demand import in_node_order
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.demand import in_node_order
+from ssdo.problems.catalogue import objective_named
 
 TRAINING_VALUES = 500_000_000  # of demand held in memory; a longer trace is thinned evenly
 _VALIDATION_HOPS = 50_000_000

@@ -12,8 +12,8 @@ from baselines.learned.base import HeadStart, Learned
 from baselines.learned.tensors import PathTensors
 from baselines.learned.training import Lesson, Policy, Schedule, Trainee
 from ssdo import PathSet
-from ssdo.objectives.mlu import Mlu
-from ssdo.objectives.throughput import Throughput
+from ssdo.problems.mlu import Mlu
+from ssdo.problems.throughput import Throughput
 
 
 class DoteNetwork(Policy):

@@ -14,7 +14,7 @@ from baselines.learned import checkpoints
 from baselines.learned.devices import device_named
 from baselines.method import Method, Setting, adopt_training, training_of
 from baselines.sources import OURS, sources_of
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.runtime.storage import digest
 
 

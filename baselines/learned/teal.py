@@ -17,10 +17,10 @@ from baselines.learned.whitening import Whitening
 from baselines.method import Result, Setting
 from ssdo import ExplicitPaths, InputError, PathSet, split_unroutable
 from ssdo.arrays import FloatArray
-from ssdo.demand import checked_matrix
-from ssdo.objectives.mlu import Mlu
-from ssdo.objectives.throughput import Throughput
+from ssdo.model.demand import checked_matrix
 from ssdo.paths.sequences import Sequences, taken
+from ssdo.problems.mlu import Mlu
+from ssdo.problems.throughput import Throughput
 
 _STORED_PATHS = 8_000_000  # over all the snapshots whose features a head start keeps
 _ADMM_STEPS, _LARGE_NODES = (2, 5), 100  # the steps below this many nodes, and from there up

@@ -13,8 +13,8 @@ from baselines.lp.forms.edges import build_edge_model, edge_count
 from baselines.lp.forms.trees import mix_trees
 from baselines.method import Answer, Setting, Unavailable
 from ssdo import AllPaths, InputError, Network, PathSet, all_paths
-from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
 from ssdo.arrays import FloatArray
+from ssdo.engine.special.flows.adoption import routing_of_flows
 from ssdo.runtime.memory import require_memory
 
 _BYTES_PER_VARIABLE = 500  # below what HiGHS takes, so that only what plainly cannot fit is refused

@@ -15,8 +15,8 @@ from baselines.lp.routing import Router
 from baselines.method import Answer, Setting
 from ssdo import InputError, PathSet, split_unroutable
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.mlu import Mlu
-from ssdo.objectives.throughput import Throughput
+from ssdo.problems.mlu import Mlu
+from ssdo.problems.throughput import Throughput
 
 
 class LpAll(LpMethod):

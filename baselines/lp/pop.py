@@ -13,7 +13,7 @@ from baselines.lp.pool import RouterPool
 from baselines.method import Answer, Setting
 from ssdo import InputError, PathSet
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.throughput import Throughput
+from ssdo.problems.throughput import Throughput
 from ssdo.runtime.threads import core_count
 
 

@@ -9,7 +9,7 @@ from baselines.lp.forms.preferences import least_cost
 from baselines.method import Answer, Method, as_routing
 from ssdo import PathSet, Routing
 from ssdo.arrays import FloatArray
-from ssdo.wishes import DEFAULT_SLACK, Wishes
+from ssdo.solving.options import DEFAULT_SLACK, Options
 
 
 class PreferringLp(LpAll):
@@ -25,7 +25,7 @@ class PreferringLp(LpAll):
         lp: Mapping[str, Any] | None = None,
     ) -> None:
         super().__init__(lp, "lazy")
-        self.wishes, self.follows = Wishes(prefer, slack=slack), follows
+        self.wishes, self.follows = Options(prefer, slack=slack), follows
 
     def adapt(self, paths: PathSet) -> None:
         super().adapt(paths)

@@ -14,8 +14,8 @@ from baselines.lp.forms.mixing import mix_choices
 from baselines.lp.forms.ratios import build_model, model_size
 from ssdo import ExplicitPaths, InputError, Network
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.catalogue import DEFAULT
-from ssdo.objectives.throughput import Throughput
+from ssdo.problems.catalogue import DEFAULT
+from ssdo.problems.throughput import Throughput
 from ssdo.runtime.memory import require_memory
 from ssdo.warmup import warm_up_routings
 

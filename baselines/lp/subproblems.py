@@ -11,12 +11,12 @@ from baselines.lp.backends.program import Program
 from baselines.lp.base import LpMethod
 from baselines.method import Answer, Setting
 from ssdo import PathSet
-from ssdo.algorithms.paper.explicit_bbsm import ExplicitBalancer
-from ssdo.algorithms.paper.explicit_workspace import ExplicitWorkspace
-from ssdo.algorithms.paper.rounds import Rules, run_rounds
-from ssdo.algorithms.shared.links import BLOCK_BITS
-from ssdo.algorithms.shared.progress import Progress
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.paper.explicit_bbsm import ExplicitBalancer
+from ssdo.paper.explicit_workspace import ExplicitWorkspace
+from ssdo.paper.links import BLOCK_BITS
+from ssdo.paper.rounds import Rules, run_rounds
+from ssdo.tasks.progress import Progress
 from ssdo.warmup import index_paths, warm_up
 
 

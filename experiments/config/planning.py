@@ -26,9 +26,9 @@ from experiments.config.values import (
 from experiments.plan import Invocation, Limits, Plan, Scenario, Study, Topology
 from experiments.views.general import checked_items
 from ssdo import InputError
-from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
+from ssdo.problems.catalogue import DEFAULT, OBJECTIVES
 from ssdo.runtime.storage import digest
-from ssdo.wishes import DEFAULT_SLACK
+from ssdo.solving.options import DEFAULT_SLACK
 
 # The bound is on any split, whatever the user asks of SSDO+ as a method.
 _NO_WISHES = dict.fromkeys(("prefer", "weight", "max_utilization", "group_size", "max_paths")) | {

@@ -9,9 +9,9 @@ from baselines.rounding import RULES
 from experiments.config.values import is_amount, listed, require
 from experiments.plan import EACH, NAMED, Scenario
 from ssdo import InputError
-from ssdo.objectives.base import Objective
-from ssdo.objectives.catalogue import DEFAULT
 from ssdo.paths.weights import LARGEST_GROUP
+from ssdo.problems.base import Objective
+from ssdo.problems.catalogue import DEFAULT
 
 _MOST_DRAWS = 10_000
 

@@ -11,8 +11,8 @@ from experiments.folder.rows import require_own_column
 from experiments.measurement.evaluator import users_code
 from experiments.plan import Scoring
 from ssdo import InputError
-from ssdo.objectives.base import Objective
-from ssdo.objectives.catalogue import OBJECTIVES, objective_named
+from ssdo.problems.base import Objective
+from ssdo.problems.catalogue import OBJECTIVES, objective_named
 
 
 def scoring_of(objective: str, metrics: Sequence[str]) -> Scoring:

@@ -14,7 +14,7 @@ from ssdo import FileError
 from ssdo.formats.text.documents import parse_json
 from ssdo.formats.text.escaping import unescaped
 from ssdo.formats.text.source import Source
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.runtime.storage import write_text
 
 FORMAT = "ssdo-run"

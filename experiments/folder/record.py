@@ -15,7 +15,7 @@ from baselines import Metric
 from experiments.folder.overrides import override_columns
 from experiments.instances.loading import Instance
 from experiments.plan import Plan, Topology
-from ssdo.objectives.base import Objective
+from ssdo.problems.base import Objective
 from ssdo.runtime.memory import total_memory
 from ssdo.runtime.storage import digest
 from ssdo.runtime.threads import core_count, thread_count

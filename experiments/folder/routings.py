@@ -9,7 +9,7 @@ import numpy as np
 from ssdo import FileError, Network, Routing
 from ssdo.arrays import FloatArray
 from ssdo.formats.text.source import Source
-from ssdo.paths.in_use import in_use
+from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.runtime.storage import atomic_write
@@ -25,7 +25,7 @@ class Saved(NamedTuple):
 
 def write_routing(file: Path, saved: Saved) -> None:
     network = saved.routing.paths.network
-    pair_of, paths, ratios = in_use(saved.routing, np.flatnonzero(saved.offered))
+    pair_of, paths, ratios = saved.routing.in_use(np.flatnonzero(saved.offered))
     arrays: dict[str, Any] = {"version": VERSION, "pair_of": pair_of, "ratios": ratios}
     arrays |= {key: getattr(network, key) for key in ("names", "tails", "heads", "capacity")}
     arrays |= {"offered": saved.offered, "carried": saved.carried, **paths._asdict()}
@@ -47,4 +47,4 @@ def read_routing(folder: Path | str, row: Mapping[str, Any]) -> Saved:
         network = Network(own["names"].tolist(), own["tails"], own["heads"], own["capacity"])
         some = SomePairs(own["pair_of"], Sequences(own["first_hop"], own["hops"]), own["ratios"])
         some.check(network)
-        return Saved(some.in_table(network), own["offered"], own["carried"])
+        return Saved(ExplicitRouting.in_table(network, some), own["offered"], own["carried"])

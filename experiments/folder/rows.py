@@ -16,7 +16,7 @@ from experiments.measurement.isolation import Outcome
 from experiments.measurement.references import Reference
 from ssdo import AllPaths, InputError
 from ssdo.formats.text.escaping import as_text
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 
 Row: TypeAlias = dict[str, Any]
 

@@ -18,7 +18,7 @@ from ssdo.formats.networks.reading import load_network, network_file
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.source import FileName, Source, natural_order
-from ssdo.igp import attribute_of
+from ssdo.paths.shortest import attribute_of
 from ssdo.runtime.storage import digest
 
 _READERS_VERSION = 3  # raise it when a file comes to mean other demands, so that rows are redone

@@ -8,7 +8,7 @@ import numpy as np
 from ssdo import ExplicitPaths, InputError, Network
 from ssdo.arrays import FloatArray
 from ssdo.formats.listing.links import LinkList
-from ssdo.limits import require_node_count
+from ssdo.model.limits import require_node_count
 from ssdo.runtime.memory import require_memory
 
 

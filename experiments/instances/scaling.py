@@ -7,9 +7,9 @@ from functools import cache
 import ssdo
 from experiments.instances.loading import Instance
 from ssdo import InputError, PathSet, Trace
-from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
 from ssdo.runtime.storage import digest
+from ssdo.tasks.progress import quiet
 
 _GAP = 1e-4
 # A solve that stalls or runs out of time still serves, if it is proven this close.

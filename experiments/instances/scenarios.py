@@ -13,7 +13,7 @@ from experiments.instances.scaling import load_factor
 from experiments.plan import BY_MLU, EACH, NAMED, Scenario, Scoring
 from ssdo import AllPaths, InputError, PathSet, Trace, split_unroutable
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.base import Objective
+from ssdo.problems.base import Objective
 
 _VARIANCE_SNAPSHOTS = 100
 _FLUCTUATION, _FAILURES, _ERROR, _CAPACITIES = 3, 4, 6, 7  # each has its own random numbers

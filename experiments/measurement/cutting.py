@@ -9,9 +9,8 @@ import numpy as np
 from ssdo import Routing
 from ssdo.arrays import FloatArray
 from ssdo.paths.explicit import ExplicitRouting
-from ssdo.paths.partial import PartialRouting, listed_pairs
+from ssdo.paths.partial import PartialRouting
 from ssdo.paths.two_hop import TwoHopRouting
-from ssdo.paths.two_hop_listing import listed_in_use
 
 
 def cut_overloads(routing: Routing, sent: FloatArray) -> tuple[Routing, FloatArray]:
@@ -21,10 +20,10 @@ def cut_overloads(routing: Routing, sent: FloatArray) -> tuple[Routing, FloatArr
     if not (overload > 1).any():
         return routing, sent
     if isinstance(routing, TwoHopRouting):
-        some = listed_in_use(routing, np.flatnonzero(sent))
+        some = routing.in_use(np.flatnonzero(sent))
     else:
         assert isinstance(routing, ExplicitRouting)
-        some = listed_pairs(routing).including(network, np.flatnonzero(sent))
+        some = routing.stated().including(network, np.flatnonzero(sent))
     worst = np.maximum.reduceat(overload[some.paths.hops], some.paths.first_hop[:-1])
     flows = some.ratios * sent.ravel()[some.pair_of] / worst
     carried = np.bincount(some.pair_of, flows, sent.size).reshape(sent.shape).astype(np.float64)

@@ -14,14 +14,14 @@ from experiments.instances.scenarios import Case
 from experiments.measurement.cutting import cut_overloads
 from ssdo import AllPaths, Igp, InputError, PathSet, Routing, SsdoError, TwoHopPaths, carry_over
 from ssdo.arrays import FloatArray, places_in
-from ssdo.demand import checked_matrix
-from ssdo.objectives.base import Objective, checked_prices
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.model.demand import checked_matrix
 from ssdo.paths.base import checked_demand, refuse_stranded
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopRouting
+from ssdo.problems.base import Objective, checked_prices
+from ssdo.problems.catalogue import DEFAULT
 
 # One ratio a path; the `row_of` and `rows` of a two-hop routing; or, where any route may be taken,
 # the `pair_of`, `first_hop` and `hops` of the method's own paths, and their ratios.

@@ -11,8 +11,8 @@ from baselines.floors import FixedRouting
 from baselines.method import Setting, Unavailable
 from experiments.instances.loading import Instance
 from ssdo import Routing, TooLargeError
-from ssdo.algorithms.shared.progress import quiet
-from ssdo.bottleneck import fewest_prices
+from ssdo.planning.bottleneck import fewest_prices
+from ssdo.tasks.progress import quiet
 
 FIXED = "fixed-routing"  # the method whose rows say what `fixed_ratio` would
 _GAP, _SECONDS = 1e-3, 20.0  # of the solve that stands for the optimum

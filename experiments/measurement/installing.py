@@ -6,8 +6,8 @@ from baselines.rounding import rounded
 from experiments.instances.scenarios import Case
 from experiments.measurement.evaluator import Splits, checked_routing
 from ssdo import Routing, carry_over, moved_share
-from ssdo.paths.in_use import changed_pairs
 from ssdo.paths.weights import entries_of
+from ssdo.solving.rerouting import changed_pairs
 
 
 class Installed(NamedTuple):

@@ -13,7 +13,7 @@ from experiments.measurement import optima
 from experiments.measurement.evaluator import proven_bound
 from experiments.measurement.isolation import Outcome, Worker
 from experiments.plan import MethodSpec, Scenario, Study
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.runtime.storage import digest
 
 _BUDGETS = 2  # the references get this many times the total time of a method

@@ -26,8 +26,8 @@ from experiments.views.summaries import (
 from experiments.views.tables import Table
 from experiments.views.worth import worth_table
 from ssdo import InputError
-from ssdo.objectives.base import Objective
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.base import Objective
+from ssdo.problems.catalogue import DEFAULT
 
 _MOST_COLUMNS = 5  # With more settings, a table has a row for each, and a column for each method.
 # What a curve runs along: the part of a scenario's name that varies, and the axis's label.

@@ -27,7 +27,7 @@ from experiments.views.tables import Remarks, Table, markdown_text
 from ssdo import InputError
 from ssdo.formats.text.account import some
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.runtime.storage import atomic_write, write_text
 
 _BELOW_REFERENCE = 1e-5  # more than the tolerance of any exact LP

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from ssdo.objectives.base import Objective
-from ssdo.objectives.catalogue import OBJECTIVES, objective_named
+from ssdo.problems.base import Objective
+from ssdo.problems.catalogue import OBJECTIVES, objective_named
 
 COLUMN, PAGE = 3.33, 7.0  # inches, in a two-column paper
 

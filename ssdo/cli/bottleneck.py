@@ -5,14 +5,14 @@ from argparse import Namespace
 from typing import Any
 
 import ssdo
-from ssdo.algorithms.shared.progress import quiet
+from ssdo.cli.preferences import preference
 from ssdo.cli.summary import link_name
-from ssdo.cli.wishes import preference
-from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.formats.text.account import counted
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.demand_list import Demand
+from ssdo.problems.catalogue import objective_named
+from ssdo.tasks.progress import quiet
 
 _LISTED = 5
 _NOTICEABLE = 1.01  # the ratio of two MLUs

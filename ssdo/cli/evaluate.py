@@ -15,11 +15,11 @@ from ssdo.cli.own_routing import OwnRouting
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.totals import Totals
-from ssdo.demand_list import Demand
 from ssdo.errors import InputError
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import DEFAULT
-from ssdo.solver import check_options
+from ssdo.model.demand_list import Demand
+from ssdo.problems.catalogue import DEFAULT
+from ssdo.solving.solver import check_options
 from ssdo.warmup import warm_up
 
 _FIGURES = {

@@ -14,17 +14,17 @@ from ssdo.cli.inputs import accounted, chosen_times, read_inputs, routable_deman
 from ssdo.cli.outputs import output, painter
 from ssdo.cli.own_routing import OwnRouting
 from ssdo.cli.path_choice import chosen_paths
+from ssdo.cli.preferences import shortening
 from ssdo.cli.progress import shown
 from ssdo.cli.summary import as_json
 from ssdo.cli.target import Target
-from ssdo.cli.wishes import shortening
-from ssdo.demand_list import Demand
 from ssdo.errors import FileError
-from ssdo.failures.cases import Case, Groups, failure_cases
-from ssdo.failures.result import severity
-from ssdo.failures.sweep import Rules, Sweep, checked_reactions, installed_on, routers
 from ssdo.formats.groups import load_groups
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.demand_list import Demand
+from ssdo.planning.failures.cases import Case, Groups, failure_cases
+from ssdo.planning.failures.result import severity
+from ssdo.planning.failures.sweep import Rules, Sweep, checked_reactions, installed_on, routers
+from ssdo.problems.catalogue import objective_named
 from ssdo.warmup import warm_up
 
 _HIGHEST = ("mlu_local", "mlu_igp", "unroutable_demand", "unroutable_pairs", "stranded_demand")

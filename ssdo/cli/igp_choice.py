@@ -7,7 +7,8 @@ from contextlib import contextmanager
 
 import ssdo
 from ssdo.errors import FileError, InputError
-from ssdo.igp import HOPS, attribute_of, weight_named, weight_or_hops
+from ssdo.paths.shortest import HOPS, attribute_of, weight_named
+from ssdo.planning.igp import weight_or_hops
 
 
 def weight_name(arguments: Namespace, network: ssdo.Network) -> str | None:

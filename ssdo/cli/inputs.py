@@ -10,14 +10,14 @@ import ssdo
 from ssdo.arrays import FloatArray
 from ssdo.cli.igp_choice import weight_name
 from ssdo.cli.progress import MOST_ROWS
-from ssdo.demand import name_pairs
-from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import FileError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
 from ssdo.formats.text.choices import Choices
-from ssdo.igp import weight_or_hops
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.demand import name_pairs
+from ssdo.model.demand_list import Demand, DemandList
+from ssdo.planning.igp import weight_or_hops
+from ssdo.problems.catalogue import objective_named
 
 _CHOICES = [each.name for each in fields(Choices)]
 # A solution file records these, so that `verify` reads the inputs as `solve` did.

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import ssdo
-from ssdo.demand_list import Demand, DemandList
+from ssdo.model.demand_list import Demand, DemandList
 
 Facts = dict[str, Any]
 

@@ -9,12 +9,12 @@ from typing import IO
 import ssdo
 from ssdo.cli.inputs import READING_OPTIONS
 from ssdo.cli.panels import Panel
-from ssdo.demand_list import Demand
 from ssdo.errors import FileError
 from ssdo.formats.demands.reading import demand_files
 from ssdo.formats.networks.reading import network_file
 from ssdo.formats.solutions.archive import solution_writer
 from ssdo.formats.solutions.splits_table import SplitsWriter
+from ssdo.model.demand_list import Demand
 from ssdo.paths.weights import Switch
 from ssdo.runtime.storage import atomic_write
 

@@ -9,8 +9,8 @@ import ssdo
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.cli.target import FULL
 from ssdo.formats.text.account import counted
-from ssdo.network import Node
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.network import Node
+from ssdo.problems.catalogue import objective_named
 
 _MARKED = 5
 _UTILIZATION = "utilisation, the busier way"

@@ -15,11 +15,11 @@ from ssdo.cli.outputs import Save, saver
 from ssdo.cli.signals import uninterrupted
 from ssdo.cli.solver_log import solver_log
 from ssdo.cli.stepper import Stepper
-from ssdo.demand import checked_form
 from ssdo.errors import InputError, SsdoError
 from ssdo.formats.demands.live import Line, LiveDemands
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.demand import checked_form
 from ssdo.paths.weights import Switch
+from ssdo.problems.catalogue import objective_named
 
 
 def serve(arguments: Namespace) -> None:

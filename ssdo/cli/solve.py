@@ -16,11 +16,11 @@ from ssdo.cli.solver_log import solver_log
 from ssdo.cli.stepper import Start, Stepper
 from ssdo.cli.totals import Totals
 from ssdo.cli.window import Controller
-from ssdo.demand import checked_form
-from ssdo.demand_list import Demand, as_matrix
-from ssdo.igp import HOPS
-from ssdo.objectives.catalogue import objective_named
+from ssdo.model.demand import checked_form
+from ssdo.model.demand_list import Demand, as_matrix
+from ssdo.paths.shortest import HOPS
 from ssdo.paths.weights import Switch
+from ssdo.problems.catalogue import objective_named
 
 
 def run(arguments: Namespace) -> None:

@@ -5,21 +5,20 @@ from dataclasses import replace
 from typing import Any
 
 import ssdo
-from ssdo.cli import losses, summary, wishes
+from ssdo.cli import losses, preferences, summary
 from ssdo.cli.igp_choice import igp_if_any
 from ssdo.cli.inputs import table_choices
 from ssdo.cli.path_choice import chosen_paths
 from ssdo.cli.target import FULL, Target
-from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import FileError, InputError
 from ssdo.formats.solutions.archive import StoredSolutions
 from ssdo.formats.solutions.routings import is_solution_file, load_routings
 from ssdo.formats.text.source import Source
-from ssdo.objectives.catalogue import objective_named
-from ssdo.objectives.preferences import Short
-from ssdo.paths.in_use import changed_pairs
+from ssdo.model.demand_list import Demand, DemandList
 from ssdo.paths.partial import PartialRouting
-from ssdo.rerouting import carry_solution
+from ssdo.problems.catalogue import objective_named
+from ssdo.problems.preferences import Short
+from ssdo.solving.rerouting import carry_solution, changed_pairs
 from ssdo.warmup import index_paths, warm_up, warm_up_igp, warm_up_wishes
 
 Start = ssdo.Solution | ssdo.Routing | None
@@ -39,8 +38,10 @@ class Stepper:
         self.igp = None if self.objective.may_drop else igp_if_any(network)
         self._scored: tuple[Demand, float] | None = None  # the last demand, and the IGP's MLU
         self.options = {name: getattr(arguments, name) for name in _SOLVING_OPTIONS}
-        self.options |= wishes.options(arguments, paths)
-        self._prefer = Short.name if "shorten" in self.options else wishes.preference(arguments)
+        self.options |= preferences.options(arguments, paths)
+        self._prefer = (
+            Short.name if "shorten" in self.options else preferences.preference(arguments)
+        )
         self._has_switch = bool(arguments.group_size or arguments.max_paths)
 
     def _stored(self, network: ssdo.Network) -> Start:
@@ -85,7 +86,9 @@ class Stepper:
     ) -> dict[str, Any]:
         """Make `solution` the next start, and return what there is to say of it."""
         before = summary.routing_before(self.start, self.paths)
-        facts = summary.facts(time, before, solution, demand, left_out) | wishes.facts(solution)
+        facts = summary.facts(time, before, solution, demand, left_out) | preferences.facts(
+            solution
+        )
         facts["before"], self.start = summary.start_name(self.start), solution
         if self.igp:
             facts |= {"mlu_igp": self._igp_mlu(self.igp, demand), "igp_weight": self.igp.weight}
@@ -94,7 +97,7 @@ class Stepper:
         else:
             facts["growth"] = summary.growth(solution.mlu)
         if self._prefer == Short.name:
-            facts |= wishes.length_facts(solution, demand, self.options.get("weight"))
+            facts |= preferences.length_facts(solution, demand, self.options.get("weight"))
         if solution.preference or self._has_switch:
             facts["changed_pairs"] = len(changed_pairs(before, solution.routing))
         return facts | self.target.judge(solution.mlu)

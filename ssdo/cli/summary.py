@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 import ssdo
-from ssdo.algorithms.plus.weights.fitting import NO_BETTER
 from ssdo.arrays import FloatArray
-from ssdo.cli import losses, wishes
+from ssdo.cli import losses, preferences
 from ssdo.cli.igp_choice import igp_name
 from ssdo.cli.target import FULL
-from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.solutions.routes import routed_pairs, routes_of
 from ssdo.formats.text.escaping import printable
-from ssdo.paths.in_use import changed_pairs
+from ssdo.installing.fitting import NO_BETTER
+from ssdo.model.demand_list import Demand, DemandList
+from ssdo.solving.rerouting import changed_pairs
 
 _LISTED = 5
 UNSEEN = "routed from earlier snapshots alone; the bound and the gap are in hindsight"
@@ -142,7 +142,7 @@ def _block(found: dict[str, Any]) -> list[str]:
         f"MLU after    {found['mlu']:.6g}",
         f"lower bound  {found['lower_bound']:.6g}",
         f"gap          {found['gap']:.4%}" + f" ({found['status']})" * ("prefer" not in found),
-        *wishes.block(found),
+        *preferences.block(found),
         *[f"status       {found['status']}"] * ("prefer" in found),
         f"moved        {found['moved']:.1%} of the traffic",
         f"bound covers {found['covers']}",
@@ -153,7 +153,7 @@ def _block(found: dict[str, Any]) -> list[str]:
 
 
 def _row(found: dict[str, Any], has_heading: bool) -> list[str]:
-    extra, igp = wishes.columns(found), found.get("mlu_igp")
+    extra, igp = preferences.columns(found), found.get("mlu_igp")
     titles, cells = ("".join(f"{x:>10}" for x in each) for each in (extra, extra.values()))
     igp_title, igp_cell = ("", "") if igp is None else (f"{'IGP':>12}", f"{igp:12.6g}")
     last = f"{found['mlu_before']:.6g}" if found["before"] == LAST_SPLITS else "-"

@@ -12,16 +12,15 @@ from ssdo.arrays import BoolArray, FloatArray
 from ssdo.cli.inputs import READING_OPTIONS, accounted, read_inputs, routable_demand
 from ssdo.cli.progress import is_summed_up, tracked
 from ssdo.cli.summary import as_json
-from ssdo.demand import name_pairs
 from ssdo.errors import FileError, InputError, VerificationError
 from ssdo.formats.text.account import some
 from ssdo.formats.text.choices import flag
 from ssdo.formats.text.escaping import printable
-from ssdo.objectives.catalogue import DEFAULT, OBJECTIVES
-from ssdo.objectives.cheapest import least_hops
-from ssdo.paths.explicit import refuse_transit
-from ssdo.paths.in_use import in_use, stated_pairs
-from ssdo.rerouting import carry_link_values
+from ssdo.model.demand import name_pairs
+from ssdo.paths.checks import refuse_transit
+from ssdo.problems.catalogue import DEFAULT, OBJECTIVES
+from ssdo.problems.cheapest import least_hops
+from ssdo.solving.rerouting import carry_link_values
 
 
 def run(arguments: Namespace) -> None:
@@ -80,7 +79,7 @@ def run(arguments: Namespace) -> None:
                 print(
                     f"snapshot {time}: verified. The {objective.label} is {score:.6g}; {nothing}"
                     f"{fit} is {beyond} {bound:.6g} (gap {found.gap:.4%})."
-                    + _wishes_text(solution)
+                    + _preference_text(solution)
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
     if summed_up:
@@ -103,7 +102,7 @@ def _most(solution: ssdo.Solution) -> float | None:
     return stated.max_utilization if stated else solution.max_utilization
 
 
-def _wishes_text(solution: ssdo.Solution) -> str:
+def _preference_text(solution: ssdo.Solution) -> str:
     text, stated = "", solution.preference
     if solution.status == "infeasible":
         text += f" So the MLU of {_most(solution):g} that was asked for is infeasible for those."
@@ -149,7 +148,7 @@ def _further_barred(
 def _require_no_transit(network: ssdo.Network | None, solution: ssdo.Solution) -> None:
     if network:
         try:
-            refuse_transit(network, *in_use(solution.routing, stated_pairs(solution.routing)).paths)
+            refuse_transit(network, *solution.routing.in_use(solution.routing.stated_pairs).paths)
         except InputError as error:
             raise VerificationError(str(error)) from None
 

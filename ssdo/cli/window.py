@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import ssdo
-from ssdo.algorithms.shared.progress import quiet
 from ssdo.arrays import FloatArray
+from ssdo.cli.preferences import preference
 from ssdo.cli.stepper import Start
-from ssdo.cli.wishes import preference
 from ssdo.errors import InputError
-from ssdo.objectives.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT
+from ssdo.tasks.progress import quiet
 from ssdo.warmup import warm_up_window, warm_up_wishes
 
 

@@ -15,7 +15,7 @@ from ssdo.formats.text.source import FileName, Source
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import Row, Table, is_marked
 from ssdo.formats.text.words import GROUP
-from ssdo.network import Circuit, Link, Network, Node
+from ssdo.model.network import Circuit, Link, Network, Node
 
 Members = dict[str, tuple[Link | Circuit, ...]]
 

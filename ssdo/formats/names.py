@@ -7,7 +7,7 @@ from functools import cached_property
 from ssdo.errors import InputError
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import loosely, tidy, without_domain
-from ssdo.network import Network
+from ssdo.model.network import Network
 
 MOST_PIECES = 8  # between spaces or dashes, that are joined into one name
 

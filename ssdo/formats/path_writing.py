@@ -12,7 +12,7 @@ from ssdo.errors import FileError, InputError
 from ssdo.formats.names import MOST_PIECES
 from ssdo.formats.text.source import FileName
 from ssdo.formats.text.spelling import loosely, tidy
-from ssdo.network import Network
+from ssdo.model.network import Network
 from ssdo.paths.base import PathSet
 from ssdo.paths.explicit import ExplicitPaths
 from ssdo.runtime.storage import atomic_write

@@ -11,8 +11,8 @@ from typing import Any
 from ssdo.errors import InputError
 from ssdo.formats.names import NodeNames
 from ssdo.formats.text.source import Source
-from ssdo.network import Network, Node
-from ssdo.paths.explicit import path_links
+from ssdo.model.network import Network, Node
+from ssdo.paths.checks import path_links
 
 _SHAPE = "{(source, target): [[node, ...], ...]}"
 _SKIPPED = ("PROTO", "FRAME", "STOP")

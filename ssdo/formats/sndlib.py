@@ -8,7 +8,7 @@ from ssdo.formats.text.amounts import unit_in_cell
 from ssdo.formats.text.documents import parse_xml
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 _ENDS = r"[^\s()]++ ?\( ?([^\s()]++) ([^\s()]++) ?\) ?"
 _FORMS = {

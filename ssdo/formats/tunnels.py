@@ -10,9 +10,10 @@ from ssdo.formats.pickled_paths import pickled_paths
 from ssdo.formats.recognition import format_of
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.source import FileName, Source
-from ssdo.limits import MAX_PATHS_PER_PAIR
-from ssdo.network import Network, Node
-from ssdo.paths.explicit import ExplicitPaths, path_links
+from ssdo.model.limits import MAX_PATHS_PER_PAIR
+from ssdo.model.network import Network, Node
+from ssdo.paths.checks import path_links
+from ssdo.paths.explicit import ExplicitPaths
 
 _YATES_PATH = re.compile(r'[\s"]*\[(\(.*\))\]\s*(@.*)?[",;\s]*')  # [(a,b), (b,c)] @ 0.5
 

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import BoolArray, IntArray
-from ssdo.demand import FEW_NODES, checked_form
-from ssdo.demand_list import Demand, DemandList
 from ssdo.errors import InputError, UnlistedError
-from ssdo.network import Network, Node
+from ssdo.model.demand import FEW_NODES, checked_form
+from ssdo.model.demand_list import Demand, DemandList
+from ssdo.model.network import Network, Node
 from ssdo.paths.base import PathSet, refuse_stranded
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, graph_of, shortest_trees
 from ssdo.paths.keeping import Renumbering, kept_routing
-from ssdo.paths.partial import PartialRouting
-from ssdo.paths.some_pairs import NO_PAIRS, fewest_hops
+from ssdo.paths.partial import PartialRouting, completed
+from ssdo.paths.some_pairs import NO_PAIRS, SomePairs, fewest_hops
 from ssdo.runtime.storage import digest
 
 
@@ -125,6 +125,9 @@ class AllPaths(PathSet):
         if self.network.n_nodes > FEW_NODES:
             return PartialRouting.of(self.network, NO_PAIRS)
         return kept_routing(self.network, self.graph, self.trees, self.slack, None)
+
+    def routing_of(self, some: SomePairs, is_sparse: bool = False) -> ExplicitRouting:
+        return (PartialRouting.of if is_sparse else completed)(self.network, some)
 
     def keeping(self, routing: ExplicitRouting, numbers: Renumbering) -> ExplicitRouting:
         """Return `routing` on those of its paths that are routes; a shortest where none is."""

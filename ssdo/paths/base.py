@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from copy import copy as copy_of
 from functools import cached_property
 from typing import Any
@@ -10,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand import checked_matrix, is_list, name_pairs
-from ssdo.demand_list import Demand, DemandLike
+from ssdo.arrays import FloatArray, IntArray, WideArray
 from ssdo.errors import InputError, NoPathError
-from ssdo.matrices import is_plain
-from ssdo.network import Network, Node
-
-SUM_TOLERANCE = 1e-5  # admits single-precision ratios; they are then made exact
+from ssdo.model.demand import checked_matrix, is_list, name_pairs
+from ssdo.model.demand_list import Demand, DemandLike
+from ssdo.model.matrices import is_plain
+from ssdo.model.network import Network, Node
+from ssdo.paths.checks import checked_totals
+from ssdo.paths.some_pairs import SomePairs
 
 
 class PathSet(ABC):
@@ -102,6 +103,10 @@ class PathSet(ABC):
         ratios are all zero is an error too: no traffic may be dropped.
         """
 
+    @abstractmethod
+    def routing_of(self, some: SomePairs, is_sparse: bool = False) -> Routing:
+        """Undo `Routing.in_use`. Other pairs take their first path, unstated if `is_sparse`."""
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.n_paths:,} paths on {self.network})"
 
@@ -136,6 +141,30 @@ class Routing(ABC):
     @abstractmethod
     def load(self, demand: Demand) -> FloatArray:
         """Return each link's load under a demand matrix that has been checked."""
+
+    @property
+    @abstractmethod
+    def stated_pairs(self) -> WideArray:
+        """The pairs whose splits it holds. Any other that has a path is on its first."""
+
+    @abstractmethod
+    def in_use(self, pairs: IntArray) -> SomePairs:
+        """Return the paths in use of those of the ascending `pairs` that have any."""
+
+    def stated(self) -> SomePairs:
+        """Return the paths and ratios of the `stated_pairs`. Some may be unused."""
+        return self.in_use(self.stated_pairs)
+
+    def resplit(self, rule: Callable[[IntArray, FloatArray], FloatArray]) -> Routing:
+        """Return it with what `rule` makes of where each pair's paths begin, and of the ratios."""
+        some = self.stated()
+        some = some._replace(ratios=rule(some.grouped()[1], some.ratios))
+        return self.paths.routing_of(some.only(np.flatnonzero(some.ratios)), is_sparse=True)
+
+    @property
+    def hop_count(self) -> int:
+        """The hops that it lists, which the time to copy or compare it follows."""
+        return 0
 
     def _volumes(self, demand: Any) -> FloatArray:
         is_matrix = is_plain(demand) and not is_list(demand, self.paths.network)
@@ -176,21 +205,6 @@ def one_for_each_path(paths: PathSet, ratios: ArrayLike) -> FloatArray:
             f"{paths.n_paths:,} paths"
         )
     return values
-
-
-def checked_totals(
-    network: Network, pairs: IntArray, starts: IntArray, values: FloatArray
-) -> FloatArray:
-    """Return the sum of each pair's ratios, which begin at `starts`, or raise InputError."""
-    if (bad := ~(np.minimum.reduceat(values, starts) >= 0)).any():
-        raise InputError(f"{name_pairs(network, pairs[bad])}: a negative or NaN split ratio")
-    totals = np.add.reduceat(values, starts)
-    if (bad := np.abs(totals - 1) > SUM_TOLERANCE).any():
-        raise InputError(
-            f"{name_pairs(network, pairs[bad])}: the split ratios sum to "
-            f"{totals[bad][0]:.6g}, and must sum to one"
-        )
-    return totals
 
 
 def checked_demand(demand: DemandLike, paths: PathSet, copy: bool = True) -> FloatArray:

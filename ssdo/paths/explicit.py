@@ -4,26 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import BoolArray, FloatArray, Index, IntArray
-from ssdo.demand_list import Demand
+from ssdo.arrays import BoolArray, FloatArray, IntArray, WideArray, places_in
 from ssdo.errors import InputError, TooLargeError
-from ssdo.limits import MAX_HOPS
-from ssdo.network import Network, Node
+from ssdo.model.demand_list import Demand
+from ssdo.model.limits import MAX_HOPS
+from ssdo.model.network import Network, Node
 from ssdo.paths import explicit_layout
 from ssdo.paths.base import PathSet, Routing, checked_ratios
 from ssdo.paths.bundles import Bundles, bundle
+from ssdo.paths.checks import MISFIT, check_paths, nodes_along, path_links
 from ssdo.paths.explicit_layout import NO_MOVES, Moves, ranges
 from ssdo.paths.first_paths import FirstPaths, first_paths
+from ssdo.paths.sequences import Sequences
+from ssdo.paths.some_pairs import SomePairs
+from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
-from ssdo.runtime.threads import spans
-
-_HOPS_AT_ONCE = 1_000_000  # A check sorts this many, which takes several times their memory.
-MISFIT = "the arrays of the paths do not fit together"
 
 
 class ExplicitPaths(PathSet):
@@ -136,6 +135,11 @@ class ExplicitPaths(PathSet):
     def routing(self, ratios: ArrayLike) -> ExplicitRouting:
         return ExplicitRouting(self, checked_ratios(self, ratios))
 
+    def routing_of(self, some: SomePairs, is_sparse: bool = False) -> ExplicitRouting:
+        own = self.shortest_routing().stated()
+        is_given = places_in(some.pair_of, own.pair_of) >= 0
+        return ExplicitRouting(self, np.where(is_given, some.ratios_of(own), own.ratios))
+
 
 class ExplicitRouting(Routing):
     """One split ratio for each explicit path.
@@ -148,6 +152,14 @@ class ExplicitRouting(Routing):
     def __init__(self, paths: ExplicitPaths, ratios: FloatArray | Moves) -> None:
         self.paths = paths
         self._ratios = ratios
+
+    @staticmethod
+    def in_table(network: Network, some: SomePairs) -> ExplicitRouting:
+        """Return `some` paths in a table of all the pairs, in which the others have none."""
+        size = network.n_nodes
+        require_memory(24 * size**2, f"a table of the pairs of {size:,} nodes")
+        counts = np.bincount(some.pair_of, minlength=size * size)
+        return ExplicitRouting(ExplicitPaths(network, counts, *some.paths), some.ratios)
 
     @property
     def ratios(self) -> FloatArray:
@@ -177,79 +189,23 @@ class ExplicitRouting(Routing):
         span = self.paths.span(source, target)
         return self.ratios[span.start : span.stop]
 
+    @property
+    def stated_pairs(self) -> WideArray:
+        return np.flatnonzero(self.paths.counts)
+
+    def stated(self) -> SomePairs:
+        paths = Sequences(self.paths.first_hop, self.paths.hops)
+        return SomePairs(self.paths.pair_of.astype(np.int64), paths, self.ratios)
+
+    def in_use(self, pairs: IntArray) -> SomePairs:
+        return self.stated().in_use(pairs)
+
+    @property
+    def hop_count(self) -> int:
+        return len(self.paths.hops)
+
     def load(self, demand: Demand) -> FloatArray:
         volume = self._volumes(demand).reshape(self.paths.counts.size)
         return explicit_layout.link_load(
             self.paths.arrays, self.ratios, volume, self.paths.network.n_links
         )
-
-
-def check_paths(network: Network, pair_of: IntArray, first_hop: IntArray, hops: IntArray) -> None:
-    """Raise InputError unless the arrays describe simple paths that join the pairs `pair_of`."""
-    size, tails, heads = network.n_nodes, network.tails, network.heads
-    if not (
-        pair_of.ndim == 1
-        and first_hop.shape == (len(pair_of) + 1,)
-        and first_hop[0] == 0
-        and np.diff(first_hop).min(initial=1) >= 1
-        and hops.shape == (first_hop[-1],)
-        and ((hops >= 0) & (hops < len(tails))).all()
-    ):
-        raise InputError(MISFIT)
-    starts, stops = first_hop[:-1], first_hop[1:] - 1
-    joined = heads[hops[:-1]] == tails[hops[1:]]
-    joined[stops[:-1]] = True
-    pairs = tails[hops[starts]].astype(np.int64) * size + heads[hops[stops]]
-    if not (joined.all() and (pairs == pair_of).all()):
-        raise InputError("a path does not join its pair link by link")
-    for low, high in spans(len(pair_of), len(hops) // _HOPS_AT_ONCE):
-        own, rows = first_hop[low : high + 1], np.arange(high - low) * size
-        visits = np.repeat(rows, np.diff(own)) + heads[hops[own[0] : own[-1]]]
-        if not np.diff(np.sort(np.append(visits, rows + tails[hops[own[:-1]]]))).all():
-            raise InputError("a path visits a node twice")
-    refuse_transit(network, first_hop, hops)
-
-
-def in_transit(network: Network, first_hop: IntArray, hops: IntArray) -> BoolArray:
-    """Say of each hop whether it goes on from a node that carries no transit."""
-    is_barred = (~network.transit)[network.tails][hops]
-    is_barred[first_hop[:-1]] = False
-    return is_barred
-
-
-def refuse_transit(network: Network, first_hop: IntArray, hops: IntArray) -> None:
-    """Raise InputError if a path passes through a node that carries no transit."""
-    if network.no_transit and (barred := np.flatnonzero(in_transit(network, first_hop, hops))).size:
-        path = np.searchsorted(first_hop, barred[0], "right") - 1
-        stops = nodes_along(network, hops[first_hop[path] : first_hop[path + 1]])
-        raise _transit_error(network, stops, network.tails[hops[barred[0]]])
-
-
-def _transit_error(network: Network, nodes: Sequence[Node], place: Index) -> InputError:
-    return InputError(
-        f"path {tuple(nodes)} passes through {network.names[place]!r}, which carries no transit; "
-        "remove the path, or let that node forward"
-    )
-
-
-def nodes_along(network: Network, links: IntArray) -> tuple[Node, ...]:
-    """Undo `path_links`."""
-    stops = [network.tails[links[0]], *network.heads[links].tolist()]
-    return tuple(network.nodes[stop] for stop in stops)
-
-
-def path_links(network: Network, nodes: Sequence[Node]) -> tuple[int, ...]:
-    """Return the links along `nodes`, or raise InputError if they are no simple path."""
-    stops = [network.position(node) for node in nodes]
-    if len(stops) < 2 or len(set(stops)) < len(stops):
-        raise InputError(f"path {tuple(nodes)} must join two nodes and visit none twice")
-    links = tuple(int(network.link_matrix[tail, head]) for tail, head in pairwise(stops))
-    if -1 in links:
-        tail, head = nodes[links.index(-1)], nodes[links.index(-1) + 1]
-        raise InputError(
-            f"path {tuple(nodes)} uses the link {tail!r} -> {head!r}, which the network lacks; "
-            "remove the path or add the link"
-        )
-    if barred := [stop for stop in stops[1:-1] if not network.transit[stop]]:
-        raise _transit_error(network, nodes, barred[0])
-    return links

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.network import Network
+from ssdo.model.network import Network
 from ssdo.paths.explicit_layout import PathArrays, ranges
 from ssdo.runtime.compiler import inlined, lean_kernel
 from ssdo.runtime.primitives import bits_of, from_bits

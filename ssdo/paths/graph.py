@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import Index, IntArray
-from ssdo.network import Network
+from ssdo.model.network import Network
 from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory

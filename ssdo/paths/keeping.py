@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import Index, IntArray
-from ssdo.network import Network
+from ssdo.model.network import Network
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import Graph, Trees, write_shortest
-from ssdo.paths.sequences import Listing, empty_listing, listing_of, routing_of
+from ssdo.paths.listing import Listing, empty_listing, listing_of, routing_of
 from ssdo.runtime.compiler import lean_kernel, part
 from ssdo.runtime.handles import handle
 

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray, places_in
-from ssdo.demand import checked_list
-from ssdo.network import Network, Node
+from ssdo.arrays import FloatArray, IntArray, WideArray, places_in
+from ssdo.model.demand import checked_list
+from ssdo.model.network import Network, Node
 from ssdo.paths.base import refuse_stranded
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting, nodes_along
+from ssdo.paths.checks import nodes_along
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.graph import graph_of, shortest_trees
 from ssdo.paths.keeping import Renumbering, kept_routing
 from ssdo.paths.sequences import Sequences
@@ -60,6 +61,9 @@ class PartialPaths(ExplicitPaths):
         first_hop, hops = self.of_pair(source, target).paths
         return [nodes_along(self.network, links) for links in np.split(hops, first_hop[1:])[:-1]]
 
+    def routing_of(self, some: SomePairs, is_sparse: bool = False) -> ExplicitRouting:
+        return PartialRouting.of(self.network, some)
+
     def check(self) -> None:
         self.some.check(self.network)
 
@@ -94,6 +98,20 @@ class PartialRouting(ExplicitRouting):
     def pair_ratios(self, source: Node, target: Node) -> FloatArray:
         return self.paths.of_pair(source, target).ratios
 
+    @property
+    def stated_pairs(self) -> WideArray:
+        return self.paths.some.grouped()[0]
+
+    def stated(self) -> SomePairs:
+        return self.paths.some
+
+    def in_use(self, pairs: IntArray) -> SomePairs:
+        return self.paths.some.including(self.paths.network, pairs).in_use(pairs)
+
+    @property
+    def hop_count(self) -> int:
+        return len(self.paths.some.paths.hops)
+
     def utilization(self, demand: Any) -> FloatArray:
         network = self.paths.network
         listed = checked_list(demand, network)
@@ -107,16 +125,9 @@ class PartialRouting(ExplicitRouting):
         return self.paths.some.including(network, listed.pairs).load(listed, network.n_links)
 
 
-def listed_pairs(routing: ExplicitRouting | None) -> SomePairs:
-    """Return what `routing` lists, without adding to it."""
-    if isinstance(routing, PartialRouting):
-        return routing.paths.some
-    return SomePairs.of(routing) if routing else NO_PAIRS
-
-
 def completed(network: Network, some: SomePairs) -> ExplicitRouting:
     """Return the paths in use of `some` pairs, and a shortest one for each other pair."""
-    size, table = network.n_nodes, some.in_table(network)
+    size, table = network.n_nodes, ExplicitRouting.in_table(network, some)
     if np.count_nonzero(table.paths.counts) == size * (size - 1) and some.ratios.all():
         return table
     old = table, Renumbering.none(network)

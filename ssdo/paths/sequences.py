@@ -1,15 +1,13 @@
-"""Paths as the bare arrays that kernels write, and how those become a path set."""
+"""Paths as the bare arrays that kernels write."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import IntArray
 from ssdo.errors import TooLargeError
-from ssdo.limits import MAX_HOPS
-from ssdo.network import Network
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.model.limits import MAX_HOPS
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
@@ -24,57 +22,16 @@ class Sequences(NamedTuple):
     hops: IntArray
 
 
-class Listing(NamedTuple):
-    """Paths in the order of their pairs, and a split ratio for each."""
-
-    first_path: IntArray
-    first_hop: IntArray
-    hops: IntArray
-    ratios: FloatArray
-
-
-_UNLISTED = Listing._make(np.zeros(1, kind) for kind in ("i4", "i4", "i4", "f8"))
-
-
-def listing_of(routing: ExplicitRouting | None) -> Listing:
-    """Return the arrays of `routing`, or else some of the same types that are not to be read."""
-    if routing is None:
-        return _UNLISTED
-    paths, ratios = routing.paths, np.ascontiguousarray(routing.ratios)
-    return Listing(paths.first_path.astype(np.int32), paths.first_hop, paths.hops, ratios)
-
-
-def routing_of(network: Network, listing: Listing) -> ExplicitRouting:
-    """Return the routing in `listing`, whose arrays may have room to spare."""
-    first_path, count = listing.first_path, listing.first_path[-1]
-    first_hop, counts = listing.first_hop[: count + 1], first_path[1:] - first_path[:-1]
-    paths = ExplicitPaths(network, counts, first_hop, listing.hops[: first_hop[-1]])
-    return ExplicitRouting(paths, listing.ratios[:count])
-
-
-def _room_for_hops(count: int, others: int = 0) -> IntArray:
+def room_for_hops(count: int, others: int = 0) -> IntArray:
     if count > MAX_HOPS:
         raise TooLargeError(f"the paths would have over {MAX_HOPS:,} hops in all; use fewer nodes")
     require_memory(_BYTES_PER_HOP * (count + others), f"a list of {count:,} hops")
     return np.empty(count + others, np.int32)
 
 
-def empty_listing(size: int, n_paths: int, n_hops: int) -> Listing:
-    """Return room for paths among `size` nodes, with only the first offsets set.
-
-    It is one piece of memory, which the allocator is likelier to keep for the next than four.
-    """
-    ratios_end = 2 * n_paths
-    hops_start = (paths_end := ratios_end + size * size + 1) + n_paths + 1
-    room = _room_for_hops(n_hops, hops_start)
-    room[ratios_end] = room[paths_end] = 0
-    firsts = room[ratios_end:paths_end], room[paths_end:hops_start]
-    return Listing(*firsts, room[hops_start:], room[:ratios_end].view(np.float64))
-
-
 def blank(lengths: IntArray) -> Sequences:
     """Return paths of these lengths, whose hops are yet to be set."""
-    hops, first_hop = _room_for_hops(int(lengths.sum())), np.zeros(len(lengths) + 1, np.int32)
+    hops, first_hop = room_for_hops(int(lengths.sum())), np.zeros(len(lengths) + 1, np.int32)
     np.cumsum(lengths, dtype=np.int32, out=first_hop[1:])
     return Sequences(first_hop, hops)
 
@@ -100,3 +57,22 @@ def _copy(old: Sequences, chosen: IntArray, new: Sequences) -> None:
         shift = old.first_hop[chosen[path]] - new.first_hop[path]
         for hop in range(new.first_hop[path], new.first_hop[path + 1]):
             new.hops[hop] = old.hops[hop + shift]
+
+
+def along(paths: Sequences, values: np.ndarray) -> np.ndarray:
+    """Return the sum of the links' `values` along each path."""
+    return np.add.reduceat(values[paths.hops], paths.first_hop[:-1])
+
+
+def keys_of(paths: Sequences) -> IntArray:
+    """Return 64 bits that tell each path from the others. A path is known by its links."""
+    count, keys = int(paths.hops.max(initial=0)) + 1, np.zeros(len(paths.first_hop) - 1, np.uint64)
+    _add_keys(handle(paths), np.random.PCG64(0).random_raw(count), keys)
+    return keys
+
+
+@lean_kernel
+def _add_keys(paths: Sequences, link_keys: IntArray, keys: IntArray) -> None:
+    for path in range(len(keys)):
+        for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
+            keys[path] += link_keys[paths.hops[hop]]

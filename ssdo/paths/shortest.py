@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError, TooLargeError
-from ssdo.limits import MAX_HOPS, MAX_PATHS_PER_PAIR
-from ssdo.network import Network
+from ssdo.model.limits import MAX_HOPS, MAX_PATHS_PER_PAIR
+from ssdo.model.network import Network
 from ssdo.paths import yen
 from ssdo.paths.explicit import ExplicitPaths
 from ssdo.paths.graph import graph_of
@@ -18,6 +18,7 @@ from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import atomic_write, cache_folder, digest
 from ssdo.runtime.threads import thread_map
 
+HOPS = "hops"  # in place of an attribute's name: every link has the weight one
 _CACHE_VERSION = 1
 _BYTES_PER_HOP = 28  # the search's pieces, the paths, their link index and their bundles
 _BYTES_PER_PATH = 48
@@ -157,3 +158,17 @@ def _search(
         np.concatenate([piece.hops for piece in found]),
     )
     return ExplicitPaths(network, by_target.T, first_hop, hops)
+
+
+def weight_named(network: Network, given: str) -> str:
+    """Return the attribute, or `HOPS`, that a user has named in any letter case."""
+    known = {name.lower(): name for name in (HOPS, *network.weights)}
+    name = given if given in network.weights else known.get(given.lower())
+    name = name or known.get(f"column {given}", given)
+    checked_lengths(network, attribute_of(network, name))
+    return name
+
+
+def attribute_of(network: Network, weight: str | None) -> str | None:
+    """Return `weight`, or None if it stands for hops."""
+    return None if weight == HOPS and weight not in network.weights else weight

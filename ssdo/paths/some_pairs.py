@@ -7,17 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray, WideArray, places_in
-from ssdo.demand_list import DemandList
 from ssdo.errors import InputError
-from ssdo.network import Network
-from ssdo.paths.base import checked_totals
-from ssdo.paths.explicit import MISFIT, ExplicitPaths, ExplicitRouting, check_paths
+from ssdo.model.demand_list import DemandList
+from ssdo.model.network import Network
+from ssdo.paths.checks import MISFIT, check_paths, checked_totals
 from ssdo.paths.explicit_layout import link_load, path_arrays
 from ssdo.paths.graph import Graph, Trees, graph_of, in_batches, shortest_trees, write_shortest
-from ssdo.paths.sequences import Sequences, blank, joined, taken
+from ssdo.paths.sequences import Sequences, blank, joined, keys_of, taken
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
-from ssdo.runtime.memory import require_memory
 from ssdo.runtime.threads import thread_map
 
 
@@ -27,14 +25,6 @@ class SomePairs(NamedTuple):
     pair_of: WideArray
     paths: Sequences
     ratios: FloatArray
-
-    @classmethod
-    def of(cls, routing: ExplicitRouting) -> SomePairs:
-        """Return all that `routing` lists."""
-        paths = routing.paths
-        return cls(
-            paths.pair_of.astype(np.int64), Sequences(paths.first_hop, paths.hops), routing.ratios
-        )
 
     def grouped(self) -> tuple[WideArray, WideArray]:
         """Return the pairs, and where each one's paths begin, with the end of the last."""
@@ -61,6 +51,13 @@ class SomePairs(NamedTuple):
         totals = np.add.reduceat(some.ratios, first_path[:-1])
         return some._replace(ratios=some.ratios / np.repeat(totals, np.diff(first_path)))
 
+    def in_use(self, pairs: IntArray) -> SomePairs:
+        """Return the paths that have a ratio, of those of the ascending `pairs` that are listed."""
+        used = np.flatnonzero(self.ratios)
+        used = used[places_in(pairs, self.pair_of[used]) >= 0]
+        kept = self.paths if len(used) == len(self.ratios) else taken(self.paths, used)
+        return SomePairs(self.pair_of[used], kept, self.ratios[used])
+
     def including(self, network: Network, pairs: IntArray) -> SomePairs:
         """Add a shortest path for each of the ascending `pairs` that has a route and no path."""
         missing = pairs[places_in(self.pair_of, pairs) < 0] if len(self.pair_of) else pairs
@@ -86,18 +83,16 @@ class SomePairs(NamedTuple):
         most = np.repeat(fewest_hops(network, pairs) + slack, np.diff(first_path))
         return self.only(np.flatnonzero(np.diff(self.paths.first_hop) <= most))
 
+    def ratios_of(self, wanted: SomePairs) -> FloatArray:
+        """Return its ratio for each of the `wanted` paths of the same network."""
+        order = (keys := keys_of(self.paths)).argsort()
+        return np.append(self.ratios[order], 0.0)[places_in(keys[order], keys_of(wanted.paths))]
+
     def load(self, demand: DemandList, n_links: int) -> FloatArray:
         """Return the links' loads from the demand of these pairs."""
         pairs, first_path = self.grouped()
         arrays = path_arrays(first_path, *self.paths)
         return link_load(arrays, self.ratios, demand.at(pairs), n_links)
-
-    def in_table(self, network: Network) -> ExplicitRouting:
-        """Return these paths in a table of all the pairs, in which the others have none."""
-        size = network.n_nodes
-        require_memory(24 * size**2, f"a table of the pairs of {size:,} nodes")
-        counts = np.bincount(self.pair_of, minlength=size * size)
-        return ExplicitRouting(ExplicitPaths(network, counts, *self.paths), self.ratios)
 
 
 NO_PAIRS = SomePairs(np.empty(0, np.int64), blank(np.empty(0, np.int32)), np.empty(0))
@@ -134,3 +129,14 @@ def _write_all(graph: Graph, trees: Trees, places: IntArray, paths: Sequences, s
         while places[path] >= row + size:
             row += size
         write_shortest(graph, trees, paths.hops, paths.first_hop[path], row, places[path] - row)
+
+
+def summed(*parts: SomePairs) -> SomePairs:
+    """Return each path of the `parts` once, with the sum of its ratios, in the order first met."""
+    pair_of = np.concatenate([part.pair_of for part in parts])
+    ratios = np.concatenate([part.ratios for part in parts])
+    whole = SomePairs(pair_of, joined([part.paths for part in parts]), ratios)
+    _, first, same = np.unique(keys_of(whole.paths), return_index=True, return_inverse=True)
+    order = np.lexsort((first, pair_of[first]))
+    first, totals = first[order], np.bincount(same, ratios)[order].astype(np.float64)
+    return SomePairs(pair_of[first], taken(whole.paths, first), totals)

@@ -7,14 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand import name_pairs
-from ssdo.demand_list import Demand
+from ssdo.arrays import FloatArray, IntArray, WideArray
 from ssdo.errors import InputError
-from ssdo.network import Network, Node
+from ssdo.model.demand import name_pairs
+from ssdo.model.demand_list import Demand
+from ssdo.model.network import Network, Node
 from ssdo.paths import two_hop_layout
 from ssdo.paths.base import PathSet, Routing, checked_ratios
 from ssdo.paths.explicit import ExplicitPaths
+from ssdo.paths.sequences import Sequences, blank
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop_layout import BARRED, Fabric
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
@@ -93,6 +95,26 @@ class TwoHopPaths(PathSet):
     def surviving(self, network: Network) -> PathSet:
         return two_hop_paths(network)
 
+    def through(self, pairs: IntArray, vias: IntArray) -> Sequences:
+        """Return the path of each of `pairs` through its via node."""
+        link, (sources, targets) = self.network.link_matrix, np.divmod(pairs, len(self.linked))
+        is_detour = vias != targets
+        first_hop, hops = paths = blank(1 + is_detour)
+        hops[first_hop[:-1]] = link[sources, vias]
+        hops[first_hop[1:][is_detour] - 1] = link[vias[is_detour], targets[is_detour]]
+        return paths
+
+    def routing_of(self, some: SomePairs, is_sparse: bool = False) -> TwoHopRouting:
+        size = self.network.n_nodes
+        vias = self.network.heads[some.paths.hops[some.paths.first_hop[:-1]]]
+        moved = np.unique(some.pair_of[vias != self.first_via.ravel()[some.pair_of]])
+        require_memory(8 * size * len(moved), f"the split ratios of {len(moved):,} pairs")
+        row_of, rows = np.full(size * size, -1, np.int32), np.zeros((len(moved), size))
+        row_of[moved] = np.arange(len(moved))
+        own = np.flatnonzero(row_of[some.pair_of] >= 0)
+        np.add.at(rows, (row_of[some.pair_of[own]], vias[own]), some.ratios[own])
+        return TwoHopRouting(self, row_of.reshape(size, size), rows)
+
     def shortest_routing(self) -> TwoHopRouting:
         size = self.network.n_nodes
         return TwoHopRouting(self, np.full((size, size), -1, np.int32), np.empty((0, size)))
@@ -159,6 +181,22 @@ class TwoHopRouting(Routing):
         block = (np.arange(len(self.row_of)) == first[:, None]).astype(np.float64)
         block[numbers >= 0] = self.rows[numbers[numbers >= 0]]
         return block
+
+    @property
+    def stated_pairs(self) -> WideArray:
+        return np.flatnonzero(self.row_of >= 0)
+
+    def in_use(self, pairs: IntArray) -> SomePairs:
+        pairs = pairs[self.paths.counts.ravel()[pairs] > 0]
+        rows = self.row_of.ravel()[pairs]
+        plain, split = pairs[rows < 0], self.rows[rows[rows >= 0]]
+        owners, vias = np.nonzero(split)
+        pair_of = np.append(plain, pairs[rows >= 0][owners]).astype(np.int64)
+        ratios = np.append(np.ones(len(plain)), split[owners, vias])
+        order = pair_of.argsort(kind="stable")
+        vias = np.append(self.paths.first_via.ravel()[plain], vias)
+        paths = self.paths.through(pair_of[order], vias[order])
+        return SomePairs(pair_of[order], paths, ratios[order])
 
     def load(self, demand: Demand) -> FloatArray:
         volume = self._volumes(demand).reshape(self.row_of.shape)

@@ -8,10 +8,9 @@ import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray, WideArray
 from ssdo.errors import InputError
-from ssdo.network import Node
+from ssdo.model.network import Node
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.in_use import in_use, stated_pairs
 from ssdo.paths.some_pairs import SomePairs
 
 LARGEST_GROUP = 2**16  # Beyond it, rounding could hide which weights a split stands for.
@@ -113,7 +112,7 @@ class Entries(NamedTuple):
 
 def entries_of(routing: Routing, paths: PathSet, is_whole: bool = True) -> Entries:
     """Count over the allowed `paths`. Unless weights are `is_whole`, a path in use counts one."""
-    some, size = in_use(routing, stated_pairs(routing)), paths.network.n_nodes
+    some, size = routing.in_use(routing.stated_pairs), paths.network.n_nodes
     pairs, first_path = some.grouped()
     own = group_totals(first_path, some.ratios) if is_whole else np.diff(first_path)
     is_complete = isinstance(paths, AllPaths) and paths.is_connected

@@ -19,7 +19,7 @@ from experiments.instances.traffic import family_matrix
 from experiments.measurement import evaluator
 from experiments.measurement.evaluator import decision_of
 from experiments.plan import Scoring
-from ssdo.objectives.throughput import Throughput
+from ssdo.problems.throughput import Throughput
 from tests.samples import HIGHS, SEEDS, complete
 from tests.throughput import most_traffic, overloaded
 

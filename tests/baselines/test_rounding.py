@@ -11,8 +11,8 @@ from baselines.lp.milp import Milp
 from baselines.rounding import RULES
 from experiments.instances.networks import topohub_network
 from experiments.instances.traffic import family_matrix
-from ssdo.objectives.preferences import Short, Steady
 from ssdo.paths.weights import Switch
+from ssdo.problems.preferences import Short, Steady
 from tests.preferences import few_demands, instance, least_cost, least_whole_mlu
 from tests.samples import SEEDS, complete, optimum, random_routing, routed
 

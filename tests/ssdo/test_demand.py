@@ -7,7 +7,7 @@ from scipy import sparse
 
 import baselines.lp.exact
 import ssdo
-from ssdo.demand import checked_matrix
+from ssdo.model.demand import checked_matrix
 from tests.samples import HIGHS, ROOT, complete
 
 NETWORK = ssdo.read_network(ROOT / "examples" / "network.csv")

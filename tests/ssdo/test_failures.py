@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ssdo
-from ssdo.algorithms.shared.progress import Progress
-from ssdo.failures.sweep import Sweep
+from ssdo.planning.failures.sweep import Sweep
+from ssdo.tasks.progress import Progress
 from tests.routes import edge_optimum, ladder, metric_wan, reachable, repetita, walked, wan
 from tests.samples import SEEDS, optimum, random_instance
 

@@ -32,8 +32,8 @@ def test_it_agrees_with_a_walk_of_the_next_hops(seed):
 def test_targets_taken_a_few_at_a_time_give_the_same(monkeypatch):
     _, network, demand = metric_wan(3)
     whole = ssdo.Igp(network).utilization(demand)
-    monkeypatch.setattr("ssdo.igp._ENTRIES_AT_ONCE", 1)
-    monkeypatch.setattr("ssdo.igp._MOST_KEPT", 0)
+    monkeypatch.setattr("ssdo.planning.igp._ENTRIES_AT_ONCE", 1)
+    monkeypatch.setattr("ssdo.planning.igp._MOST_KEPT", 0)
     assert ssdo.Igp(network).utilization(demand) == pytest.approx(whole)
 
 

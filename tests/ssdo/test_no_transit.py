@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 import ssdo
-from ssdo.algorithms.plus.catalogue import ENGINES, using
-from ssdo.algorithms.plus.columns.sweeps import ColumnSweeps
+from ssdo.engine.catalogue import ENGINES, using
+from ssdo.engine.columns.sweeps import ColumnSweeps
 from tests.routes import (
     edge_optimum,
     graph_of,

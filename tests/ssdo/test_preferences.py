@@ -9,7 +9,7 @@ from hypothesis import given, settings
 import ssdo
 from experiments.instances.networks import ring_with_chords, topohub_network
 from experiments.instances.traffic import family_matrix
-from ssdo.paths.in_use import changed_pairs
+from ssdo.solving.rerouting import changed_pairs
 from tests.preferences import KINDS, instance, least_cost
 from tests.routes import ladder
 from tests.samples import ROOT, SEEDS, complete, optimum

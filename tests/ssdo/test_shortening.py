@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import ssdo
-from ssdo.deployment import NOT_SHORTENED
+from ssdo.solving.stages import NOT_SHORTENED
 from tests.preferences import instance
 from tests.routes import edge_optimum, ladder, reachable, wan, with_hosts
 from tests.samples import SEEDS, complete
@@ -48,8 +48,8 @@ def test_a_start_that_is_good_enough_stays():
 
 
 def test_shortening_that_would_take_too_long_is_given_up_aloud(monkeypatch):
-    monkeypatch.setattr("ssdo.deployment._PATIENCE", 0)
-    monkeypatch.setattr("ssdo.deployment._LEAST_SECONDS", 0)
+    monkeypatch.setattr("ssdo.solving.stages._PATIENCE", 0)
+    monkeypatch.setattr("ssdo.solving.stages._LEAST_SECONDS", 0)
     demand = np.random.default_rng(0).lognormal(0, 1, (8, 8))
     found = ssdo.solve(ssdo.all_paths(complete(8)), demand, shorten=True)
     assert (found.status, found.reason) == ("proven", NOT_SHORTENED)
@@ -81,13 +81,13 @@ def test_a_limit_within_the_gap_is_settled(most, status, shorten):
 def test_a_stage_that_could_not_end_in_time_is_not_begun(options, monkeypatch):
     """Each hop takes an hour to list, as all of them together take seconds on a large network."""
     for name in (
-        "preference.generation._SECONDS_PER_HOP",
-        "weights.search._SECONDS_PER_HOP",
-        "weights.search._STEADY_SECONDS_PER_HOP",
+        "engine.preference.generation._SECONDS_PER_HOP",
+        "installing.search._SECONDS_PER_HOP",
+        "installing.search._STEADY_SECONDS_PER_HOP",
     ):
-        monkeypatch.setattr(f"ssdo.algorithms.plus.{name}", 3600)
-    for name in "preference.generation.Searcher", "weights.search.Menu":
-        monkeypatch.setattr(f"ssdo.algorithms.plus.{name}", None)
+        monkeypatch.setattr(f"ssdo.{name}", 3600)
+    for name in "engine.preference.generation.Searcher", "installing.search.Candidates":
+        monkeypatch.setattr(f"ssdo.{name}", None)
     demand = np.random.default_rng(0).lognormal(0, 1, (8, 8))
     found = ssdo.solve(routes := ssdo.all_paths(complete(8)), demand, time_limit=600, **options)
     assert found.status == "time-limit" and ssdo.verify(routes, demand, found)

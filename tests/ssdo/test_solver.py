@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 
 import ssdo
-from ssdo.algorithms.plus.catalogue import using
-from ssdo.algorithms.plus.two_hop.soft_maximum import SoftMaximum
+from ssdo.engine.catalogue import using
+from ssdo.engine.special.two_hop.soft_maximum import SoftMaximum
 from tests.samples import METHODS, SEEDS, complete, optimum, python, random_instance, random_routing
 
 TRIANGLE = [[0, 2, 1], [0, 0, 1], [0, 0, 0]]
@@ -160,10 +160,10 @@ def test_ctrl_c_ends_a_solve_between_batches(method, monkeypatch):
     sizes = []
     step = {
         "ssdo": "paper.two_hop_bbsm.TwoHopBalancer.balance",
-        "ssdo-plus": "plus.two_hop.descent.TwoHopDescent.descend",
+        "ssdo-plus": "engine.special.two_hop.descent.TwoHopDescent.descend",
     }[method]
     monkeypatch.setattr(
-        f"ssdo.algorithms.{step}",
+        f"ssdo.{step}",
         lambda _, queue, *rest: interrupt(sizes.append(len(queue))),
     )
     demand = np.random.default_rng(0).random((250, 250))

@@ -41,7 +41,7 @@ def no_tables(monkeypatch):
         (ssdo.Network, "link_matrix"),
     ):
         monkeypatch.setattr(owner, name, property(refuse))
-    monkeypatch.setattr("ssdo.demand_list.DemandList.toarray", refuse)
+    monkeypatch.setattr("ssdo.model.demand_list.DemandList.toarray", refuse)
 
 
 def test_every_form_of_the_demand_gives_the_same(no_tables):

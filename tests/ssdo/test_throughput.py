@@ -68,7 +68,7 @@ def test_capacities_over_nine_orders_and_demands_without_end_are_proven(kind, se
 
 @pytest.mark.parametrize("kind", ["listed", "all"])
 def test_many_pairs_on_few_links_begin_with_a_sample(kind, monkeypatch):
-    from ssdo.algorithms.plus.admission import quotes
+    from ssdo.engine.admission import quotes
 
     network, calls, sample_of = ring_with_chords(110, 8, 1.0, 0), [], quotes.sample_of
     monkeypatch.setattr(quotes, "sample_of", lambda *given: calls.append(1) or sample_of(*given))

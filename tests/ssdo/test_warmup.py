@@ -4,8 +4,8 @@ import numba.extending
 import pytest
 
 import ssdo
-from ssdo.algorithms.plus.pdhg import steps
-from ssdo.algorithms.plus.two_hop import descent
+from ssdo.engine.primal_dual import steps
+from ssdo.engine.special.two_hop import descent
 from ssdo.paths import yen
 from ssdo.warmup import warm_up
 from tests.samples import python

@@ -103,7 +103,7 @@ def test_a_hot_start_solves_only_for_the_new_matrix(monkeypatch):
         solved.append(demand)
         return ssdo.solve(paths, demand, **options)
 
-    monkeypatch.setattr("ssdo.window.solve", spy)
+    monkeypatch.setattr("ssdo.solving.window.solve", spy)
     ssdo.solve_window(paths, matrices[1:], init=last)
     assert len(solved) == 1 and solved[0][0, 1] == matrices[8, 0, 1]
     again = ssdo.solve_window(paths, matrices[:8], time_limit=0, init=last)

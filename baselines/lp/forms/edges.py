@@ -11,8 +11,8 @@ from baselines.lp.backends.program import Program
 from baselines.lp.forms.trees import tree_flows
 from ssdo import AllPaths
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.cheapest import predecessors
-from ssdo.objectives.mlu import tightest_cut
+from ssdo.problems.cheapest import predecessors
+from ssdo.problems.mlu import tightest_cut
 
 _FREE_LINK = 1e-9  # the length of a link of infinite capacity, where the widest other has 1
 

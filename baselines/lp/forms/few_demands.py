@@ -8,11 +8,11 @@ from scipy import sparse
 
 from ssdo import Network, Routing
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand_list import DemandList
-from ssdo.objectives.cheapest import predecessors
+from ssdo.model.demand_list import DemandList
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
+from ssdo.problems.cheapest import predecessors
 
 
 def cheapest_paths(network: Network, demand: DemandList, lengths: FloatArray) -> Sequences:

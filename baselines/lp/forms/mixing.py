@@ -14,8 +14,8 @@ from baselines.lp.backends.options import time_left
 from baselines.lp.forms.ratios import ranges
 from baselines.lp.forms.trees import DUAL, PRIMAL, SIMPLEX
 from ssdo import ExplicitPaths
-from ssdo.algorithms.plus.market.allocation import along_indexed_paths
 from ssdo.arrays import FloatArray, IntArray
+from ssdo.engine.market.allocation import along_indexed_paths
 from ssdo.paths.explicit_layout import PathArrays
 from ssdo.runtime.compiler import lean_kernel
 

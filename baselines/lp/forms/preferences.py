@@ -10,11 +10,11 @@ from baselines.lp.backends.options import Options
 from baselines.lp.forms.detours import Demands
 from baselines.lp.forms.lazy import generate_constraints
 from ssdo import ExplicitPaths
-from ssdo.algorithms.plus.preference.homes import Homes
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.objectives.preferences import Preference
+from ssdo.engine.preference.homes import Homes
 from ssdo.paths.explicit_layout import ranges
 from ssdo.paths.sequences import Sequences, joined, taken
+from ssdo.problems.preferences import Preference
 
 
 class _Lots(Demands):

@@ -14,10 +14,10 @@ from baselines.lp.backends import highs
 from baselines.lp.backends.options import time_left
 from baselines.lp.forms.few_demands import cheapest_paths, flows_on, mixed_routing
 from ssdo import AllPaths, Network, Routing
-from ssdo.algorithms.plus.all_routes.adoption import routing_of_flows
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand_list import Demand, DemandList
-from ssdo.objectives.cheapest import predecessors
+from ssdo.engine.special.flows.adoption import routing_of_flows
+from ssdo.model.demand_list import Demand, DemandList
+from ssdo.problems.cheapest import predecessors
 
 _FIRST_LINKS = 8  # each later round may double them
 _WORTH_ADDING = -1e-7  # a reduced cost, at HiGHS's own tolerance

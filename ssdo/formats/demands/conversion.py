@@ -8,9 +8,9 @@ from ssdo.formats.text.choices import flag
 from ssdo.formats.text.fields import DEMANDS
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.units import BIT_RATE, RATE, VOLUME, chosen_unit
-from ssdo.network import Network
-from ssdo.origin import Unit
-from ssdo.trace import Trace
+from ssdo.model.network import Network
+from ssdo.model.origin import Unit
+from ssdo.model.trace import Trace
 
 SELF_DEMAND = "demand from a node to itself"
 # Where the network's format puts demands in bit/s, they are doubted only below this share.

@@ -7,8 +7,8 @@ from ssdo.formats.text.columns import Columns
 from ssdo.formats.text.headings import words_of
 from ssdo.formats.text.units import RATE, VOLUME
 from ssdo.formats.text.words import COUNTER
-from ssdo.network import Network
-from ssdo.origin import Unit
+from ssdo.model.network import Network
+from ssdo.model.origin import Unit
 
 _MOST_RESETS = 0.25  # the share of a counter's steps that may fall, as when a router restarts
 _STEADY = 0.05  # the falls to each rise that traffic which merely grows would hardly stay under

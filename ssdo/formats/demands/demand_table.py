@@ -26,7 +26,7 @@ from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.measure import Measure
 from ssdo.formats.text.states import States
 from ssdo.formats.text.table import Table, ends
-from ssdo.network import Network
+from ssdo.model.network import Network
 
 
 def read_demand_table(table: Table, order: RowOrder) -> Listed:

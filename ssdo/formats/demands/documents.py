@@ -19,7 +19,7 @@ from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Table, as_cell
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 _EXAMPLE = '{"A": {"B": 20}}'
 # Among fewer demands, a pair is often not listed both ways by chance. SNDlib's fewest are 22.

@@ -14,7 +14,7 @@ from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.text.amounts import bare_demand
 from ssdo.formats.text.numerals import Numerals, is_zero, readings
 from ssdo.formats.text.source import Source
-from ssdo.trace import Trace
+from ssdo.model.trace import Trace
 
 _HELD_VALUES = 2_000_000  # a trace with no more is checked at once and kept in memory
 _TELLING_LINES = 8

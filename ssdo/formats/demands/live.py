@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import IO
 
-from ssdo import limits
 from ssdo.arrays import FloatArray
 from ssdo.errors import FileError
 from ssdo.formats.demands.conversion import converted
@@ -16,7 +15,8 @@ from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.source import Source
-from ssdo.network import Network
+from ssdo.model import limits
+from ssdo.model.network import Network
 
 NAME = "standard input"
 

@@ -9,14 +9,14 @@ from typing import IO
 import numpy as np
 
 from ssdo.arrays import FloatArray
-from ssdo.demand import checked_matrix
 from ssdo.errors import InputError
 from ssdo.formats.demands.conversion import SELF_DEMAND, Listed
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.text.account import some
 from ssdo.formats.text.source import Source, natural_order
-from ssdo.limits import MAX_TRACE_BYTES
-from ssdo.trace import Trace
+from ssdo.model.demand import checked_matrix
+from ssdo.model.limits import MAX_TRACE_BYTES
+from ssdo.model.trace import Trace
 
 _HELD_BYTES = 2**26  # a larger array stays on disk
 _DEMAND_KEYS = ("demand", "demands", "trace", "traffic")

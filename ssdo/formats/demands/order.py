@@ -12,7 +12,7 @@ from ssdo.formats.names import NodeNames
 from ssdo.formats.text.account import Account, some
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.source import Source
-from ssdo.network import Network
+from ssdo.model.network import Network
 
 
 class RowOrder:

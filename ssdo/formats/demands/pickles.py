@@ -17,7 +17,7 @@ from ssdo.formats.demands.conversion import Listed
 from ssdo.formats.demands.numpy_files import array_trace
 from ssdo.formats.demands.order import RowOrder
 from ssdo.formats.text.source import Source
-from ssdo.trace import Trace
+from ssdo.model.trace import Trace
 
 _CURE = "only NumPy arrays of numbers are read from a pickle; save the matrix with numpy.save"
 _REFUSED = re.compile("DICT|SET|EXT|PERSID|INST|OBJ|BUFFER")

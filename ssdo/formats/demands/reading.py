@@ -19,9 +19,9 @@ from ssdo.formats.text.account import Account, counted
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.fields import require_values_found
 from ssdo.formats.text.source import FileName, Source, natural_order
-from ssdo.network import Network
+from ssdo.model.network import Network
+from ssdo.model.trace import Trace
 from ssdo.runtime.memory import require_memory
-from ssdo.trace import Trace
 
 _SUFFIXES = (".hist", ".demands", ".npy", ".npz", ".pkl", ".pickle", ".csv", ".tsv")
 _LAST_RESORTS = (".xml", ".xlsx", ".txt")  # folders hold such files for other reasons too

@@ -15,9 +15,9 @@ from ssdo.formats.text.numerals import Numerals, readings
 from ssdo.formats.text.table import Row
 from ssdo.formats.text.times import is_date
 from ssdo.formats.text.units import RATE
-from ssdo.limits import MAX_SNAPSHOTS
-from ssdo.origin import Unit
-from ssdo.trace import Trace
+from ssdo.model.limits import MAX_SNAPSHOTS
+from ssdo.model.origin import Unit
+from ssdo.model.trace import Trace
 
 
 class Snapshots(Protocol):

@@ -17,7 +17,7 @@ from ssdo.formats.text.headings import circuit_rank, role_of, words_of
 from ssdo.formats.text.numerals import Numerals, readings
 from ssdo.formats.text.spelling import tidy
 from ssdo.formats.text.words import AMOUNT
-from ssdo.origin import Port, metric_rank
+from ssdo.model.origin import Port, metric_rank
 
 _FORWARD = ("forward", "fwd", "ab", "az")
 

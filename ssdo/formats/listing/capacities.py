@@ -18,7 +18,7 @@ from ssdo.formats.text.measure import Measure
 from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.states import Complain
 from ssdo.formats.text.units import BIT_RATE, RATE, unit_named
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 
 class Capacities:

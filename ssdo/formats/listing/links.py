@@ -24,8 +24,8 @@ from ssdo.formats.text.fields import Fields
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
 from ssdo.formats.text.table import Row
-from ssdo.limits import MAX_ATTRIBUTES, require_node_count
-from ssdo.origin import Origin
+from ssdo.model.limits import MAX_ATTRIBUTES, require_node_count
+from ssdo.model.origin import Origin
 
 _Ends = tuple[Hashable, Hashable]
 

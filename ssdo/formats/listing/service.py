@@ -19,7 +19,7 @@ from ssdo.formats.text.fields import LINKS, Fields, Key
 from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.states import Complain, States, is_state, is_yes_no
 from ssdo.formats.text.table import NO_END
-from ssdo.limits import MAX_ATTRIBUTES, MAX_EMPTY_CELLS
+from ssdo.model.limits import MAX_ATTRIBUTES, MAX_EMPTY_CELLS
 
 _MOST_RIVALS = 64  # Of more parallel rows than this, not all are compared with a row that is down.
 

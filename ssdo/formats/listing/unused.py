@@ -10,7 +10,7 @@ from ssdo.formats.text.fields import Fields, Key
 from ssdo.formats.text.headings import circuit_rank, role_of, words_of
 from ssdo.formats.text.states import Complain, is_yes_no, truth_of
 from ssdo.formats.text.words import HEADING
-from ssdo.origin import metric_rank
+from ssdo.model.origin import metric_rank
 
 # The yes/no attributes that published formats define, none of which bears on a route: the Topology
 # Zoo's, Cytoscape's, D3's, Graphviz's and pyNTM's.

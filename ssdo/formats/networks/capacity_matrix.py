@@ -7,7 +7,7 @@ from ssdo.formats.text.choices import NONE
 from ssdo.formats.text.numerals import is_zero, readings
 from ssdo.formats.text.spelling import loosely, tidy
 from ssdo.formats.text.table import TOTAL, Row, Table
-from ssdo.network import Node
+from ssdo.model.network import Node
 
 _TELLING_ROWS = 9  # only the first rows of a large matrix are looked at
 

@@ -11,7 +11,7 @@ from ssdo.formats.listing.links import LinkList
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
 from ssdo.formats.text.units import BIT_RATE
-from ssdo.limits import MAX_ATTRIBUTES, MAX_IMPLIED_LINKS
+from ssdo.model.limits import MAX_ATTRIBUTES, MAX_IMPLIED_LINKS
 
 _QUOTED = r'"(?:[^"\\]|\\.)*+"|<(?:[^<>]|<[^<>]*+>)*+>'
 _ID = rf"(?:{_QUOTED}|-?(?:[\w.]|[^\0-\x7f\s]|(?<=[0-9][eE])[+-](?=[0-9]))++)"

@@ -11,7 +11,7 @@ from ssdo.formats.text.account import counted
 from ssdo.formats.text.choices import NONE
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import comma_runs, rejoined, tidy
-from ssdo.network import Network, Node
+from ssdo.model.network import Network, Node
 
 
 def with_named_nodes(network: Network, attributes: NodeAttributes, source: Source) -> Network:

@@ -11,7 +11,7 @@ from ssdo.formats.text.documents import lowered, parse_json
 from ssdo.formats.text.headings import clearest, role_of
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
-from ssdo.network import Node
+from ssdo.model.network import Node
 
 _ENDS = ("source", "target")
 

@@ -20,8 +20,8 @@ from ssdo.formats.text.account import Account, counted
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.fields import require_values_found
 from ssdo.formats.text.source import FileName, Source
-from ssdo.igp import weight_named
-from ssdo.network import Network
+from ssdo.model.network import Network
+from ssdo.paths.shortest import weight_named
 
 _READERS: dict[str, Callable[[Source], LinkList]] = {
     "JSON": read_node_link,

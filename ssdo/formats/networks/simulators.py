@@ -5,7 +5,7 @@ from ssdo.formats.listing.links import LinkList
 from ssdo.formats.text.sections import position
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import tidy
-from ssdo.limits import MAX_NODES
+from ssdo.model.limits import MAX_NODES
 
 
 def read_ns3(source: Source) -> LinkList:

@@ -9,11 +9,11 @@ from typing import IO, Any, overload
 import numpy as np
 
 from ssdo.arrays import FloatArray
-from ssdo.demand_list import DemandList
 from ssdo.errors import InputError
 from ssdo.formats.demands.numpy_files import read_array
 from ssdo.formats.text.source import FileName, Source
-from ssdo.network import Network
+from ssdo.model.demand_list import DemandList
+from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting

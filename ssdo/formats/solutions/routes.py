@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import IntArray
-from ssdo.paths.in_use import in_use
 from ssdo.paths.weights import weights_of
 from ssdo.solution import Solution
 
@@ -25,7 +24,7 @@ def routed_pairs(solution: Solution) -> IntArray:
 
 def routes_of(solution: Solution, pairs: IntArray) -> Iterator[tuple[int, list[Route]]]:
     """Yield each of the ascending `pairs` with the paths that it uses."""
-    network, some = solution.paths.network, in_use(solution.routing, pairs)
+    network, some = solution.paths.network, solution.routing.in_use(pairs)
     names, (first_hop, hops) = np.array(network.names, object), some.paths
     weights = weights_of(some).tolist() if solution.group_size else [None] * len(some.ratios)
     listed, first_path = some.grouped()

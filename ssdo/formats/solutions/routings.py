@@ -7,7 +7,7 @@ from ssdo.formats.solutions.splits_reading import read_splits
 from ssdo.formats.text.account import counted
 from ssdo.formats.text.choices import Choices
 from ssdo.formats.text.source import FileName, Source
-from ssdo.network import Network
+from ssdo.model.network import Network
 from ssdo.paths.base import Routing
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.demand import name_pairs
 from ssdo.errors import InputError
 from ssdo.formats.names import MOST_PIECES, NodeNames
 from ssdo.formats.solutions.splits_table import COLUMNS, JOINT
@@ -22,9 +21,11 @@ from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.spelling import whole_number
 from ssdo.formats.text.table import Row, Table
-from ssdo.network import Network
-from ssdo.paths.base import SUM_TOLERANCE, Routing
-from ssdo.paths.explicit import path_links
+from ssdo.model.demand import name_pairs
+from ssdo.model.network import Network
+from ssdo.paths.base import Routing
+from ssdo.paths.checks import SUM_TOLERANCE, path_links
+from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.sequences import Sequences, taken
 from ssdo.paths.some_pairs import SomePairs
 
@@ -132,7 +133,9 @@ class _Reader:
 
         def routing(place: int) -> Routing:
             own, ratios = parts[place]
-            return SomePairs(pair_of[own], taken(paths, own), ratios).in_table(self._network)
+            return ExplicitRouting.in_table(
+                self._network, SomePairs(pair_of[own], taken(paths, own), ratios)
+            )
 
         return snapshots.tolist(), routing
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any
 
-from ssdo.demand_list import Demand, DemandList
 from ssdo.formats.solutions.routes import routed_pairs, routes_of
 from ssdo.formats.text.escaping import as_text
+from ssdo.model.demand_list import Demand, DemandList
 from ssdo.paths.weights import Switch
 from ssdo.solution import Solution
 

@@ -6,7 +6,7 @@ from ssdo.errors import InputError
 from ssdo.formats.text.headings import is_no_amount
 from ssdo.formats.text.numerals import Numerals, Scaled, Share, readings
 from ssdo.formats.text.units import chosen_unit, split_amount, unit_named
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 # Beside rates that spell their units, a bare number is bit/s only from this share of them up.
 # Any larger unit would then overload them tenfold; below it, several units could be meant.

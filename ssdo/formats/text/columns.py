@@ -13,7 +13,7 @@ from ssdo.formats.text.headings import clearest, meaning_of, role_of
 from ssdo.formats.text.spelling import tidy
 from ssdo.formats.text.table import SAMPLE, TOTAL, Row, Table, is_header
 from ssdo.formats.text.units import SECONDS, unit_named
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 _DEEPEST_HEADER = 20
 

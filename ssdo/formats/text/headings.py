@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ssdo.formats.text.units import BIT_RATE, split_unit, unit_named
 from ssdo.formats.text.words import HEADING, RARE, USUAL
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 _USUAL = {word: role for role, words in vars(USUAL).items() for word in words}
 _RARE = {word: role for role, words in vars(RARE).items() for word in words}

@@ -12,7 +12,7 @@ from ssdo.formats.text.headings import meaning_of, words_of
 from ssdo.formats.text.neighbours import Bearing
 from ssdo.formats.text.numerals import Numerals, readings
 from ssdo.formats.text.units import BIT_RATE, split_amount, unit_named
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 _SAME = 0.01  # Amounts this close are one, as OC-192 and 10G are.
 _ONE_IN = re.compile(r"1 ?(?:[:/]|in|out of) ?(.+)", re.IGNORECASE)

@@ -15,10 +15,10 @@ from typing import IO, TypeAlias, cast
 
 from charset_normalizer import from_bytes
 
-from ssdo import limits
 from ssdo.errors import FileError, SsdoError
 from ssdo.formats.text.account import Account
 from ssdo.formats.text.choices import Choices
+from ssdo.model import limits
 
 FileName: TypeAlias = str | os.PathLike[str]
 

@@ -12,8 +12,8 @@ from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.numerals import Exact, Numerals, Uncalculated
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.units import rates_mentioned
-from ssdo.limits import MAX_ATTRIBUTES
-from ssdo.origin import Unit
+from ssdo.model.limits import MAX_ATTRIBUTES
+from ssdo.model.origin import Unit
 
 SAMPLE = 60  # the rows from which a table's layout is told
 _MARK = re.compile(r"(#|//|%)(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's errors start with # too

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ssdo.origin import Unit
+from ssdo.model.origin import Unit
 
 RATE, VOLUME = "bit/s", "bit"
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "days": 86400.0}

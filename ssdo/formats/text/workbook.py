@@ -15,7 +15,6 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import get_column_letter
 
-from ssdo import limits
 from ssdo.formats.text.account import some
 from ssdo.formats.text.amounts import is_amount
 from ssdo.formats.text.choices import flag
@@ -24,6 +23,7 @@ from ssdo.formats.text.numerals import Uncalculated, is_zero
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Row, Table, as_cell
 from ssdo.formats.text.units import split_amount
+from ssdo.model import limits
 
 _SPRAWLING = "a sheet is past the limit on empty cells and repeated text; delete stray cells"
 _MOST_REPEATS = 16

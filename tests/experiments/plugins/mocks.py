@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from baselines import Answer, Forecaster, Method, Metric
-from ssdo.objectives.base import Objective
+from ssdo.problems.base import Objective
 
 
 class Mock(Method):

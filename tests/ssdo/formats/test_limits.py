@@ -73,7 +73,7 @@ PAST = {
 
 @pytest.mark.parametrize("name", PAST)
 def test_nesting_and_expansion(tmp_path, name, monkeypatch):
-    monkeypatch.setattr("ssdo.limits.MAX_EMPTY_CELLS", 100_000)
+    monkeypatch.setattr("ssdo.model.limits.MAX_EMPTY_CELLS", 100_000)
     content, cause = PAST[name]
     with refused(cause):
         network(tmp_path, content, "network")
@@ -101,13 +101,13 @@ def test_size(tmp_path, monkeypatch, kind, pack):
     file = NETWORK_WRITERS[kind](random_instance(0, size=40))
     content = file.content if isinstance(file.content, bytes) else file.content.encode()
     assert network(tmp_path, pack(content), file.name, **file.choices).n_nodes == 40
-    monkeypatch.setattr("ssdo.limits.MAX_DOCUMENT_BYTES", len(content) - 1)
+    monkeypatch.setattr("ssdo.model.limits.MAX_DOCUMENT_BYTES", len(content) - 1)
     with refused("past the limit of [0-9,]+ bytes"):
         network(tmp_path, pack(content), file.name, **file.choices)
 
 
 def test_a_workbooks_size_is_that_of_its_unpacked_parts(tmp_path, monkeypatch):
-    monkeypatch.setattr("ssdo.limits.MAX_WORKBOOK_BYTES", len(BOOK))
+    monkeypatch.setattr("ssdo.model.limits.MAX_WORKBOOK_BYTES", len(BOOK))
     with refused("unpacked, it is past the limit"):
         network(tmp_path, BOOK)
 

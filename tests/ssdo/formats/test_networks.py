@@ -106,7 +106,7 @@ def test_bad_files_name_the_line_and_the_cause(tmp_path, name, content, message)
 
 
 def test_the_size_limit_counts_unpacked_bytes(tmp_path, monkeypatch):
-    monkeypatch.setattr("ssdo.limits.MAX_DOCUMENT_BYTES", 1000)
+    monkeypatch.setattr("ssdo.model.limits.MAX_DOCUMENT_BYTES", 1000)
     with pytest.raises(ssdo.FileError, match="limit of 1,000 bytes"):
         ssdo.read_network(write(tmp_path, "n.json.gz", gzip.compress(b"{\n" + b" \n" * 999)))
 

@@ -7,8 +7,8 @@ from tests.samples import ROOT, python
 SOLVES = """
 import warnings
 import numpy as np, ssdo
-from ssdo.algorithms.plus.catalogue import ENGINES, using
-from ssdo.algorithms.plus.two_hop import products
+from ssdo.engine.catalogue import ENGINES, using
+from ssdo.engine.special.two_hop import products
 from tests.routes import wan
 products.FEWEST_NODES = 2
 warnings.simplefilter("error")

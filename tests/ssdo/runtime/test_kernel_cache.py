@@ -87,7 +87,7 @@ def test_jobs_on_different_processors_share_a_cache(kernels):
 UPGRADE = """
 import sys, numpy as np
 from pathlib import Path
-from ssdo.algorithms.shared.links import rounded
+from ssdo.runtime.floats import rounded
 import ssdo
 source = Path(ssdo.__file__).parent / "algorithms" / "shared" / "links.py"
 if sys.argv[1:]:

@@ -1,1 +1,0 @@
-"""SSDO+, which runs until a lower bound proves it done."""

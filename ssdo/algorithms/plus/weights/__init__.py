@@ -1,1 +1,0 @@
-"""The search for whole weights, or few paths, that a switch can hold."""

@@ -1,1 +1,0 @@
-"""What both algorithms use: the routing under change, its pricing, and the lower bound."""

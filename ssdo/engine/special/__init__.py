@@ -1,0 +1,1 @@
+"""Engines that are much faster than the pool on one kind of problem."""

@@ -1,0 +1,1 @@
+"""From split ratios to whole weights that a switch can hold."""

@@ -1,0 +1,1 @@
+"""Networks, demands and traces: what is given, with no solving and no parsing."""

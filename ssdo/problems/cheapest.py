@@ -1,0 +1,113 @@
+"""What each pair's cheapest path costs, in plain NumPy and SciPy. Every bound rests on this."""
+
+from typing import Any
+
+import numpy as np
+
+from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.model.demand_list import Demand, DemandList, as_matrix
+from ssdo.model.network import Network
+from ssdo.paths.all_routes import AllPaths
+from ssdo.paths.base import PathSet
+from ssdo.paths.two_hop import TwoHopPaths
+
+_PAIRS_AT_ONCE = 4_000_000  # A search holds the distances of about this many.
+
+
+def volumes_and_costs(
+    paths: PathSet, demand: Demand, costs: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return each demand above zero, and its `cheapest_costs`."""
+    if isinstance(demand, DemandList) and isinstance(paths, AllPaths):
+        return demand.volumes, cheapest_routes(paths, costs, demand.pairs)
+    wanted = (matrix := as_matrix(demand)) > 0
+    return matrix[wanted], cheapest_costs(paths, costs, wanted)
+
+
+def cheapest_costs(paths: PathSet, costs: FloatArray, wanted: BoolArray) -> FloatArray:
+    """Return the least sum of the links' `costs` along a path, for each pair that is `wanted`.
+
+    `wanted` is n×n, and the result is in the order of `demand[wanted]`. No cost is negative.
+    """
+    if isinstance(paths, AllPaths):
+        return cheapest_routes(paths, costs, np.flatnonzero(wanted))
+    if isinstance(paths, TwoHopPaths):
+        return _on_two_hops(paths.network, costs, wanted)[wanted]
+    listed, pairs = paths.explicit(), np.flatnonzero(paths.counts)
+    least = np.full(wanted.shape, np.inf)
+    own = np.add.reduceat(costs[listed.hops], listed.first_hop[:-1])
+    least.ravel()[pairs] = np.minimum.reduceat(own, listed.first_path[pairs])
+    return least[wanted]
+
+
+def _on_two_hops(network: Network, costs: FloatArray, wanted: BoolArray) -> FloatArray:
+    outward = np.full(wanted.shape, np.inf)
+    outward[network.tails, network.heads] = costs
+    np.fill_diagonal(outward, 0.0)  # so that the direct path is one of the sums
+    onward, least = outward.T.copy(), np.empty(wanted.shape)
+    for source, targets in enumerate(wanted):
+        least[source, targets] = (outward[source] + onward[targets]).min(axis=1)
+    return least
+
+
+def cheapest_routes(routes: AllPaths, costs: FloatArray, pairs: IntArray) -> FloatArray:
+    """Do the same for some ascending `pairs`, each `s * n + d`. No route costs infinity."""
+    network, size, least = routes.network, routes.network.n_nodes, np.empty(len(pairs))
+    sources, starts = np.unique(pairs // size, return_index=True)
+    starts, count = np.append(starts, len(pairs)), max(_PAIRS_AT_ONCE // max(size, 1), 1)
+    for first in range(0, len(sources), count):
+        own = sources[first : first + count]
+        if routes.extra_hops is None:
+            rows = _distances(network, costs, own)
+        else:
+            limits = _distances(network, np.ones(network.n_links), own) + routes.slack
+            rows = np.array(
+                [_within(network, costs, *row) for row in zip(own, limits, strict=True)]
+            )
+        run = slice(starts[first], starts[first + len(own)])
+        least[run] = rows[np.searchsorted(own, pairs[run] // size), pairs[run] % size]
+    return least
+
+
+def least_hops(network: Network, pairs: IntArray) -> FloatArray:
+    """Return the hops of a shortest path for each of some ascending `pairs`."""
+    return cheapest_routes(AllPaths(network), np.ones(network.n_links), pairs)
+
+
+def _dijkstra(network: Network, costs: FloatArray, sources: IntArray, **options: bool) -> Any:
+    """Search the network with a second copy of each node, if some carry no transit."""
+    from scipy.sparse import csgraph, csr_array
+
+    size = network.n_nodes
+    shape = (2 * size if network.no_transit else size,) * 2
+    # A stored zero is a link that costs nothing.
+    graph = csr_array((costs, (network.departures, network.heads)), shape)
+    starts = np.where(network.transit[sources], sources, sources + size)
+    return csgraph.dijkstra(graph, indices=starts, **options)
+
+
+def _distances(network: Network, costs: FloatArray, sources: IntArray) -> FloatArray:
+    return _dijkstra(network, costs, sources)[:, : network.n_nodes]
+
+
+def predecessors(network: Network, costs: FloatArray, sources: IntArray) -> IntArray:
+    """Return a row for each source, with the node before each node, or else a number below zero."""
+    size = network.n_nodes
+    before = _dijkstra(network, costs, sources, return_predecessors=True)[1][:, :size]
+    before[before >= size] -= size
+    before[np.arange(len(sources)), sources] = -1
+    return before
+
+
+def _within(network: Network, costs: FloatArray, source: int, most_hops: FloatArray) -> FloatArray:
+    """This is Bellman-Ford from one source, at one hop a round."""
+    least = np.full(network.n_nodes, np.inf)
+    costs = np.where(network.transit[network.tails] | (network.tails == source), costs, np.inf)
+    cost = np.where(np.arange(network.n_nodes) == source, 0.0, np.inf)
+    for hops in range(1, network.n_nodes):
+        last, cost = cost, cost.copy()
+        np.minimum.at(cost, network.heads, last[network.tails] + costs)
+        if (cost == last).all():
+            break
+        np.copyto(least, cost, where=hops <= most_hops)
+    return least

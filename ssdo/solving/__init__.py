@@ -1,0 +1,1 @@
+"""The front doors, which check what is asked and run its stages."""

@@ -1,0 +1,225 @@
+"""The front door: check the input, run a method, and score what it returns."""
+
+import math
+from functools import partial
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssdo.arrays import FloatArray
+from ssdo.engine.catalogue import engines
+from ssdo.engine.driver import drive
+from ssdo.engine.special.two_hop.slivers import without_slivers
+from ssdo.errors import InputError
+from ssdo.model.demand_list import DemandLike, as_matrix, has_demand
+from ssdo.paper.rounds import Rules, run_ssdo
+from ssdo.paths.all_routes import AllPaths
+from ssdo.paths.base import PathSet, Routing
+from ssdo.paths.two_hop import TwoHopPaths
+from ssdo.paths.weights import Switch
+from ssdo.problems.base import Objective, relative_gap
+from ssdo.problems.catalogue import DEFAULT, objective_named
+from ssdo.solution import Solution, status_of
+from ssdo.solving.options import DEFAULT_SLACK, Options
+from ssdo.solving.rerouting import carry_link_values, carry_over
+from ssdo.solving.stages import Deployment
+from ssdo.tasks.outcome import Outcome, Start, factor_of, out_of_range
+from ssdo.tasks.progress import Progress
+from ssdo.tasks.task import Task
+
+METHODS = ("ssdo-plus", "ssdo")
+_FAINTEST = 1e-100  # A start's price below this share of the highest could underflow in a sum.
+_DEAREST = 2.0  # of a link, where a unit of traffic is worth one
+
+
+def solve(
+    paths: PathSet,
+    demand: DemandLike,
+    method: str = "ssdo-plus",
+    gap: float = 1e-3,
+    time_limit: float | None = None,
+    init: Solution | Routing | None = None,
+    *,
+    band: float = Rules.band,
+    patience: int = Rules.patience,
+    tolerance: float = Rules.tolerance,
+    order: str = Rules.order,
+    objective: str = DEFAULT.name,
+    prefer: str | None = None,
+    weight: str | ArrayLike | None = None,
+    slack: float = DEFAULT_SLACK,
+    max_utilization: float | None = None,
+    group_size: int | None = None,
+    max_paths: int | None = None,
+    shorten: bool = False,
+) -> Solution:
+    """Return split ratios over `paths` that minimise the maximum link utilisation of `demand`.
+
+    With `objective="throughput"`, return those that carry the most of it within the capacities.
+    Demand with no path is then not carried, and is no error. `Solution` says what else differs.
+
+    "ssdo-plus" runs until its MLU is proven within `gap` of the optimum. "ssdo" is the paper's
+    algorithm: it runs until it stops gaining, under the keyword-only rules, and `gap` decides
+    only its status. Both start from `init` or else from shortest paths, never end above their
+    start, and after `time_limit` seconds return the best routing so far. On `all_paths`, `init` may
+    be on any paths, and is carried over. The logger "ssdo" gets the progress, at the level INFO.
+
+    `prefer` chooses among the routings whose MLU is within `slack` of the optimum, or else under
+    `max_utilization`. "short" has the least Σ flow × length, by hops or by `weight`: a link
+    attribute's name, or one value a link. "steady" moves the least traffic from the start.
+    With no preference, `max_utilization` only asks whether the least MLU is under it.
+
+    `shorten` is what the command does by default over all routes: of the routings within `gap` of
+    the optimum, it takes one within about 1% of the shortest, unless that would take too long.
+
+    With a `group_size`, each pair's ratios are whole weights that sum to at most that. With
+    `max_paths`, it uses at most so many. These are found by search, and are seldom "proven".
+
+    `demand` is an n×n array or sparse matrix in the order of the nodes, or a table that is labelled
+    by node, or a list of tuples (source, target, volume), or a dictionary from (source, target) to
+    the volume.
+
+    Raises InputError for a bad demand, option or `init`, NoPathError for demand with no path,
+    and TooLargeError if the solve cannot fit in memory.
+
+    >>> import numpy as np, ssdo
+    >>> paths = ssdo.two_hop_paths(ssdo.Network.from_matrix(np.full((3, 3), 2)))
+    >>> ssdo.solve(paths, [[0, 2, 1], [0, 0, 1], [0, 0, 0]], method="ssdo").splits(0, 1)
+    {(0, 1): 0.75, (0, 2, 1): 0.25}
+    >>> round(ssdo.solve(paths, {(0, 1): 9}, objective="throughput").throughput, 2)
+    4.0
+    >>> found = ssdo.solve(paths, {(0, 1): 3}, prefer="short", max_utilization=1, group_size=4)
+    >>> found.weights(0, 1)
+    {(0, 1): 2, (0, 2, 1): 1}
+    """
+    check_options(paths, method, gap, time_limit)
+    rules, wanted = Rules(band, patience, tolerance, order), objective_named(objective)
+    if method == "ssdo" and wanted is not DEFAULT:
+        raise InputError(f"the paper's SSDO minimises the {DEFAULT.label}; choose 'ssdo-plus'")
+    options = Options(
+        prefer, weight, slack, max_utilization, Switch(group_size, max_paths), shorten
+    )
+    if options and (method == "ssdo" or wanted is not DEFAULT):
+        raise InputError(
+            "prefer, max_utilization, group_size, max_paths and shorten serve the method "
+            f"'ssdo-plus' and the objective {DEFAULT.name!r}; choose those, or leave them out"
+        )
+    if shorten and not isinstance(paths, AllPaths):
+        raise InputError("shorten is for all routes; on candidate paths, give prefer='short'")
+    progress, start = Progress(time_limit, wanted), start_of(init, paths)
+    matrix = paths.routable(demand) if wanted.may_drop else paths.checked(demand)
+    if options:
+        plain = partial(solve, paths, matrix)
+        return Deployment(paths, matrix, options, gap, progress, plain).solve(init, start)
+    if not has_demand(matrix):
+        found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
+        if wanted.may_drop:
+            found = found._replace(admitted=np.zeros((paths.network.n_nodes,) * 2))
+    elif method == "ssdo":
+        found, reason = run_ssdo(paths, as_matrix(matrix), rules, progress, start)
+    else:
+        task = Task(paths, matrix, wanted, factor_of(gap), progress)
+        prices, admitted = _prices_of(init, paths, wanted), _admitted_of(init, paths)
+        found, reason = drive(task, Start(start, prices, admitted=admitted), engines())
+        has_moved = start is None or (found.routing is not start and len(progress.history) > 1)
+        if wanted is DEFAULT and isinstance(paths, TwoHopPaths) and has_moved:
+            found = without_slivers(task, found)
+
+    score = found.score(wanted, matrix)
+    if not math.isfinite(score):
+        raise out_of_range(paths.network, matrix)
+    if wanted.gap(score, found.bound) > gap:  # A short search may not have beaten this bound.
+        found = found.with_bound(*wanted.quick_bound(paths.network, matrix), wanted)
+    lower, upper = wanted.bracket(score, float(found.bound))
+    status = status_of(relative_gap(upper, lower) <= gap, progress.ran_out)
+    reason = reason if status == "stalled" else ""
+    progress.log_end(status, score, upper if wanted.maximises else lower, reason)
+    history, carried = progress.levelled(score), found.admitted
+    return Solution(
+        found.routing,
+        score if wanted is DEFAULT else float(found.utilization.max(initial=0.0)),
+        lower,
+        status,
+        progress.seconds,
+        method,
+        found.utilization,
+        found.prices,
+        history,
+        routes=paths if isinstance(paths, AllPaths) else None,
+        requested_gap=float(gap),
+        reason=reason,
+        objective=wanted.name,
+        objective_value=None if wanted is DEFAULT else score,
+        throughput=None if carried is None else float(carried.sum()),
+        upper_bound=upper if wanted.maximises else None,
+        admitted=None if carried is None else as_matrix(carried),
+        subproblems=progress.subproblems if method == "ssdo" else None,
+    )
+
+
+def _prices_of(
+    init: Solution | Routing | None, paths: PathSet, objective: Objective
+) -> FloatArray | None:
+    """Return the sound ones among the link prices of `init`, which may come from any file."""
+    if not (isinstance(init, Solution) and init.objective == objective.name):
+        return None
+    if np.shape(init.link_prices) != (init.paths.network.n_links,):
+        return None
+    prices = np.asarray(init.link_prices, np.float64)
+    if isinstance(paths, AllPaths):
+        prices = carry_link_values(prices, init.paths.network, paths.network)
+    priced, sound = np.flatnonzero(prices > 0), np.zeros(len(prices))
+    priced = priced[prices[priced] < np.inf]
+    if objective.may_drop:  # These have a unit, in which none need be above what traffic is worth.
+        shares = np.minimum(prices[priced], _DEAREST)
+    else:
+        shares = prices[priced] / prices[priced].max(initial=0.0)
+    sound[priced] = np.where(shares > _FAINTEST, shares, 0.0)
+    return sound
+
+
+def _admitted_of(init: Solution | Routing | None, paths: PathSet) -> FloatArray | None:
+    """Return the traffic that `init` carries, if it says so soundly, and for these nodes."""
+    if not isinstance(init, Solution) or init.paths.network.nodes != paths.network.nodes:
+        return None
+    if init.admitted is None or np.shape(init.admitted) != (paths.network.n_nodes,) * 2:
+        return None
+    admitted = np.asarray(init.admitted, np.float64)
+    return admitted if admitted.min(initial=0.0) >= 0 else None
+
+
+def check_options(paths: PathSet, method: str, gap: float, time_limit: float | None) -> None:
+    if not isinstance(paths, PathSet):
+        raise InputError(
+            f"paths is a {type(paths).__name__}; make it with ssdo.k_shortest_paths, "
+            "ssdo.all_paths, ssdo.two_hop_paths or ssdo.read_paths"
+        )
+    if method not in METHODS:
+        raise InputError(f"method is {method!r}; choose 'ssdo-plus' or 'ssdo'")
+    if method == "ssdo" and isinstance(paths, AllPaths):
+        raise InputError(
+            "the paper's SSDO has no link prices to find routes by; give it listed paths, or "
+            "choose the method 'ssdo-plus'"
+        )
+    if not (isinstance(gap, Real) and gap >= 0):
+        raise InputError(f"gap is {gap!r}; give a number, zero or more, such as 0.001")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit is {time_limit!r}; give seconds, zero or more")
+
+
+def start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None:
+    start = init.routing if isinstance(init, Solution) else init
+    if start is None:
+        return None
+    if not isinstance(start, Routing):
+        raise InputError(f"init is a {type(init).__name__}; give a Solution or a Routing")
+    if isinstance(paths, AllPaths):
+        own = isinstance(init, Solution) and init.routes and paths.same_as(init.routes)
+        is_same = own and start.paths.network is paths.network
+        return start if is_same else carry_over(start, paths)
+    if not paths.same_as(start.paths):
+        raise InputError(
+            "init was made for other paths; move it onto these with ssdo.carry_over(init, paths)"
+        )
+    return start.on(paths)

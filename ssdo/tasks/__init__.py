@@ -1,0 +1,1 @@
+"""What every method is given, what it hands back, and its clock."""
