@@ -32,10 +32,10 @@ from .planning.failures import Failure as Failure
 from .planning.failures import sweep_failures as sweep_failures
 from .planning.igp import Igp as Igp
 from .solution import Solution as Solution
+from .solution import WindowSolution as WindowSolution
 from .solving.rerouting import carry_over as carry_over
 from .solving.rerouting import moved_share as moved_share
 from .solving.solver import solve as solve
-from .solving.window import WindowSolution as WindowSolution
 from .solving.window import solve_window as solve_window
 from .verification import verify as verify
 

@@ -1,7 +1,7 @@
 """The result of a solve."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from ssdo.arrays import FloatArray
 from ssdo.model.network import Node
@@ -21,7 +21,8 @@ class Preferred:
     For "short", the `cost` is Σ flow × length, by the links' `lengths`, which are those of the
     attribute `weight` if one was named, and all one if it goes `by_hops`. For "steady", it is the
     traffic that has left its path in `before`. `link_prices` prove the bound. `max_utilization` or
-    else `slack` sets the limit.
+    else `slack` sets the limit. Under throughput, that is the least that must be carried, and the
+    bound also rests on a `throughput_price`: what a further unit of it would cost.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Preferred:
     lengths: FloatArray | None = field(default=None, repr=False)
     before: Routing | None = field(default=None, repr=False)
     by_hops: bool = False
+    throughput_price: float | None = None
 
     @property
     def gap(self) -> float:
@@ -138,6 +140,60 @@ class Solution:
         return entries_of(self.routing, self.routes or self.paths, bool(self.group_size))
 
 
+@dataclass(frozen=True, eq=False)
+class WindowSolution:
+    """One routing for all the matrices of a window, and a proof of how good it is on them.
+
+    `objective` is the mean of `mlus / optima` over the matrices that load any link, or one if none
+    does. `optima` are lower bounds on the matrices' own optima, which `optima_prices` prove, so the
+    true mean is no higher. No routing on the same paths has a mean below `lower_bound`, which is
+    one or what `link_prices`, a row for each matrix, prove.
+
+    Under throughput, each pair sends its one share in `shares` of every matrix, and no link is ever
+    over its capacity. `objective` is the mean of what is carried over `optima`, which are then
+    upper bounds, and no routing has a mean above `upper_bound`.
+
+    `whole` is the same as a Solution, for the mean demand and with a row for each matrix that
+    counts. Its `status`, `reason` and `preference` are also found here.
+    """
+
+    routing: Routing = field(repr=False)
+    objective: float
+    lower_bound: float
+    status: Status
+    seconds: float
+    mlus: FloatArray = field(repr=False)
+    optima: FloatArray = field(repr=False)
+    link_prices: FloatArray = field(repr=False)
+    optima_prices: FloatArray = field(repr=False)
+    whole: Solution = field(repr=False)
+    upper_bound: float | None = None
+    shares: FloatArray | None = field(default=None, repr=False)
+    reason: str = field(default="", repr=False)
+    memory: Any = field(default=None, repr=False)  # what the next window can use; files lack it
+
+    @property
+    def gap(self) -> float:
+        """How far from the best mean `objective` can be at most."""
+        return relative_gap(self.upper_bound or self.objective, self.lower_bound)
+
+    @property
+    def preference(self) -> Preferred | None:
+        return self.whole.preference
+
+    @property
+    def paths(self) -> PathSet:
+        return self.routing.paths
+
+    def splits(self, source: Node, target: Node) -> dict[tuple[Node, ...], float]:
+        """Return the ratio of each path that the pair uses, keyed by the path's nodes."""
+        return self.routing.splits(source, target)
+
+    def weights(self, source: Node, target: Node) -> dict[tuple[Node, ...], int]:
+        """Return the `splits` as whole weights in lowest terms. This needs a `group_size`."""
+        return split_weights(self.splits(source, target))
+
+
 def no_routing(paths: PathSet, switch: Switch) -> str:
     """Return the subject of a sentence about a bound, which says whom the bound holds for.
 
@@ -145,7 +201,7 @@ def no_routing(paths: PathSet, switch: Switch) -> str:
     >>> no_routing(ssdo.all_paths(ssdo.Network("ab", [0], [1], [1]), 0), Switch(max_paths=2))
     'no routing over every shortest route with at most 2 paths a pair'
     """
-    where = f"over {paths.covers}" if isinstance(paths, AllPaths) else f"on {paths.covers}"
+    where = f"over {paths.covers}" if paths.routes else f"on {paths.covers}"
     return f"no routing {where}{switch.covers}"
 
 

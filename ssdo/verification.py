@@ -1,19 +1,20 @@
 """Check a solution from scratch, in plain NumPy and SciPy. No figure here comes from a kernel.
 
-A reader who trusts this file, `objectives/` and the lists of `paths/` need trust no engine.
+A reader who trusts this file, `problems/` and the lists of `paths/` need trust no engine.
 """
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, get_args
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
 from ssdo.arrays import FloatArray, places_in
 from ssdo.errors import InputError, VerificationError
 from ssdo.model.demand import checked_form, checked_list, checked_matrix, name_pairs
-from ssdo.model.demand_list import Demand, DemandLike, DemandList, as_matrix
+from ssdo.model.demand_list import Demand, DemandList, as_matrix, shares_of
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing, checked_demand
@@ -25,12 +26,13 @@ from ssdo.paths.shortest import checked_lengths
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.paths.weights import Switch
-from ssdo.problems.base import checked_prices, relative_gap
+from ssdo.problems.base import Objective, checked_prices, relative_gap
 from ssdo.problems.catalogue import objective_named
 from ssdo.problems.cheapest import least_hops
-from ssdo.problems.forced import forced_mlu
+from ssdo.problems.forced import forced_bound, forced_mlu
 from ssdo.problems.preferences import Preference, Short, Steady
-from ssdo.solution import Preferred, Solution, Status
+from ssdo.problems.window import checked_window, over_window
+from ssdo.solution import Preferred, Solution, Status, WindowSolution
 
 TOLERANCE = 1e-9
 _RATIO_NOISE = 1e-13
@@ -67,9 +69,24 @@ class VerifiedPreference(NamedTuple):
     cost_gap: float
 
 
-def verify(
-    paths: PathSet, demand: DemandLike, solution: Solution
-) -> Verified | VerifiedThroughput | VerifiedPreference:
+class VerifiedCarrying(NamedTuple):
+    """The same under throughput, where `limit` is the least that must be carried."""
+
+    mlu: float
+    lower_bound: float
+    gap: float
+    throughput: float
+    upper_bound: float
+    limit: float
+    cost: float
+    cost_bound: float
+    cost_gap: float
+
+
+Figures: TypeAlias = Verified | VerifiedThroughput | VerifiedPreference | VerifiedCarrying
+
+
+def verify(paths: PathSet, demand: Any, solution: Solution | WindowSolution) -> Figures:
     """Recompute the score from the solution's splits, and the bound from its link prices.
 
     Raises VerificationError if a pair's ratios are negative or do not sum to one, if the MLU or
@@ -82,68 +99,143 @@ def verify(
 
     If `paths` is `all_paths`, or the solution's bound is for all routes, each pair's cheapest route
     is searched for in the whole network, and the solution's own paths must be such routes.
+
+    For a window's solution, `demand` is its matrices. Each one's optimum is checked by its own
+    prices, and the figures are those of the mean.
     """
-    network, routes = paths.network, paths if isinstance(paths, AllPaths) else solution.routes
     with _rejecting():
-        objective = objective_named(solution.objective)
-    if objective.may_drop and not routes:
-        matrix: Demand = checked_matrix(demand, network)
-    else:
-        matrix = checked_form(demand, network) if routes else checked_demand(demand, paths)
+        whole = solution.whole if isinstance(solution, WindowSolution) else solution
+        objective = objective_named(whole.objective)
+    network, routes = paths.network, paths.routes or whole.routes
     is_own = routes is paths and network.fingerprint == solution.paths.network.fingerprint
+    allowed = AllPaths(network, routes.extra_hops) if routes else paths
+    if isinstance(solution, WindowSolution):
+        demand = checked_window(demand, allowed, objective.may_drop)
+    elif objective.may_drop and not routes:
+        demand = checked_matrix(demand, network)
+    else:
+        demand = checked_form(demand, network) if routes else checked_demand(demand, paths)
     if not (is_own or paths.same_as(solution.paths)):
         raise VerificationError("the solution was made for other paths or another network")
-    used = solution.paths if is_own else paths
-    allowed = AllPaths(network, routes.extra_hops) if routes else paths
     with _rejecting():
-        prices = checked_prices(solution.link_prices, network)
-        carried = _admitted(allowed, matrix, solution) if objective.may_drop else matrix
-        utilization = _load(allowed, used, solution.routing, carried) / network.capacity
+        used = solution.paths if is_own else paths
+        if isinstance(solution, WindowSolution):
+            return _verified_window(allowed, used, demand, solution, objective)
+        return _verified(allowed, used, demand, solution, objective)
 
+
+def _verified(
+    allowed: PathSet, used: PathSet, demand: Demand, solution: Solution, objective: Objective
+) -> Figures:
+    network, window = allowed.network, objective.window
+    prices = checked_prices(solution.link_prices, network, *objective.rows)
+    carried = _admitted(allowed, demand, solution) if objective.may_drop else demand
+    loads = [carried] if window is None else window * shares_of(carried, as_matrix(demand))
+    rows = np.array([_load(allowed, used, solution.routing, each) for each in loads])
+    utilization = (rows[0] if window is None else rows) / network.capacity
     mlu = float(utilization.max(initial=0.0))
     score = objective.score(solution.routing, carried, utilization)
     if objective.may_drop:
-        _require_room(network, utilization)
+        _require_room(network, np.atleast_2d(utilization).max(axis=0))
     _require_equal("an MLU", mlu, solution.mlu)
     _require_equal(f"a score ({objective.label})", score, solution.score)
     if np.shape(solution.utilization) != utilization.shape or not np.allclose(
         utilization, solution.utilization, rtol=0, atol=TOLERANCE * mlu
     ):
-        raise VerificationError("the splits do not give the link utilisations that are stated")
-    bound = objective.bound(allowed, matrix, prices)
-    if not (solution.fractional_bound or 0.0) <= bound * (1 + TOLERANCE):
-        raise VerificationError(
-            f"the link prices prove a fractional bound of {bound:.10g}, not "
-            f"{solution.fractional_bound:.10g}"
-        )
-    with _rejecting():
-        if switch := Switch(solution.group_size, solution.max_paths):
-            bound = max(bound, _forced(allowed, matrix, solution, switch))
+        raise InputError("the splits do not give the link utilisations that are stated")
+    bound = objective.bound(allowed, demand, prices)
+    if solution.fractional_bound is not None:
+        _require_proven("fractional bound", objective, score, bound, solution.fractional_bound)
+    if switch := solution.switch:
+        forced = _forced(allowed, demand, solution, switch, window)
+        bound = bound if objective.maximises else max(bound, forced)
     lower, upper = objective.bracket(score, bound)
-    scope = f", for {routes.covers}" if routes else ""
-    if not solution.lower_bound <= lower * (1 + TOLERANCE):
-        witness = "splits" if objective.maximises else "link prices"
-        raise VerificationError(
-            f"the {witness} prove a lower bound of {lower:.10g}, not {solution.lower_bound:.10g}"
-            + scope
-        )
-    stated = solution.upper_bound
-    if (stated is not None or objective.maximises) and not upper <= (stated or 0) * (1 + TOLERANCE):
-        raise VerificationError(
-            f"the link prices prove an upper bound of {upper:.10g}, not {stated}{scope}"
-        )
-    found = Verified(mlu, lower, gap := relative_gap(upper, lower))
+    scope = f", for {allowed.covers}" if allowed.routes else ""
+    if objective.maximises:
+        if not solution.lower_bound <= lower * (1 + TOLERANCE):
+            raise InputError(
+                f"the splits prove a lower bound of {lower:.10g}, not {solution.lower_bound:.10g}"
+            )
+        _require_proven("upper bound", objective, score, bound, solution.upper_bound or 0.0, scope)
+    else:
+        _require_proven("lower bound", objective, score, bound, solution.lower_bound, scope)
+        if not upper <= (solution.upper_bound or math.inf) * (1 + TOLERANCE):
+            raise InputError(
+                f"the splits prove an upper bound of {upper:.10g}, not {solution.upper_bound}"
+            )
+    found = Verified(
+        mlu if window is None or objective.may_drop else score, lower, relative_gap(upper, lower)
+    )
+    second: tuple[float, ...] = ()
     if solution.preference:
-        with _rejecting():
-            return _preferred(allowed, used, matrix, solution, found)
-    _require_status(solution, gap, found, solution.max_utilization)
+        second = _preferred(allowed, used, demand, carried, solution, objective, utilization, bound)
+    gap = second[-1] if second else found.gap
+    most = solution.preference.max_utilization if solution.preference else solution.max_utilization
+    _require_status(solution, gap, found, most)
     if not objective.may_drop:
-        return found
+        return VerifiedPreference(*found, *second) if second else found
     throughput = float(carried.sum())
     _require_equal(
         "a throughput", throughput, math.nan if solution.throughput is None else solution.throughput
     )
-    return VerifiedThroughput(mlu, lower, gap, throughput, upper)
+    kind = VerifiedCarrying if second else VerifiedThroughput
+    return kind._make((*found, throughput, upper, *second))
+
+
+def _verified_window(
+    allowed: PathSet,
+    used: PathSet,
+    matrices: FloatArray,
+    stated: WindowSolution,
+    objective: Objective,
+) -> Figures:
+    network, optima = allowed.network, np.asarray(stated.optima, np.float64)
+    if optima.shape != (len(matrices),) or np.shape(stated.mlus) != optima.shape:
+        raise InputError(f"the solution is not for a window of {len(matrices):,} matrices")
+    own_prices = checked_prices(stated.optima_prices, network, len(matrices))
+    for place, (matrix, optimum) in enumerate(zip(matrices, optima.tolist(), strict=True)):
+        bound = objective.bound(allowed, matrix, own_prices[place])
+        if not (
+            optimum >= 0
+            and not objective.beats(bound * (1 + TOLERANCE * (-1) ** objective.maximises), optimum)
+        ):
+            raise InputError(f"the prices of matrix {place} prove {bound:.10g}, not {optimum:.10g}")
+        if (
+            not (optimum or objective.may_drop)
+            and _load(allowed, used, stated.routing, matrix)[np.isfinite(network.capacity)].any()
+        ):
+            raise InputError(f"matrix {place} loads the links, and yet is left out of the mean")
+    whole = replace(stated.whole, routing=stated.routing, status=stated.status)
+    if not len(loaded := np.flatnonzero(optima)):
+        _require_equal("a mean", 1.0, stated.objective)
+        return Verified(1.0, 1.0, 0.0)
+    objective, demand = over_window(objective, matrices[loaded], optima[loaded])
+    whole = replace(
+        whole,
+        objective_value=stated.objective,
+        lower_bound=stated.lower_bound,
+        upper_bound=stated.upper_bound,
+        link_prices=checked_prices(stated.link_prices, network, len(matrices))[loaded],
+        admitted=None if stated.shares is None else stated.shares * demand,
+    )
+    found = _verified(allowed, used, demand, whole, objective)
+    mlus = whole.utilization.max(axis=1) * (1.0 if objective.may_drop else optima[loaded])
+    if not np.allclose(mlus, stated.mlus[loaded], rtol=TOLERANCE, atol=0):
+        raise InputError("the splits do not give the MLUs that are stated")
+    return found
+
+
+def _require_proven(
+    what: str, objective: Objective, score: float, bound: float, stated: float, scope: str = ""
+) -> None:
+    """Raise InputError if the `stated` bound on the optimum is tighter than the true `bound`."""
+    proven = objective.bracket(score, bound)[objective.maximises]
+    smaller, larger = (proven, stated) if objective.maximises else (stated, proven)
+    if not smaller <= larger * (1 + TOLERANCE):
+        article = "an" if what.startswith("u") else "a"
+        raise InputError(
+            f"the link prices prove {article} {what} of {proven:.10g}, not {stated:.10g}{scope}"
+        )
 
 
 @contextmanager
@@ -168,22 +260,23 @@ def _admitted(paths: PathSet, demand: Demand, solution: Solution) -> DemandList:
     if is_over.any():
         pairs = name_pairs(paths.network, admitted.pairs[is_over])
         raise InputError(f"{pairs}: more traffic is admitted than the demand")
-    if (
-        not isinstance(paths, AllPaths)
-        and (lost := paths.counts.ravel()[admitted.pairs] == 0).any()
-    ):
+    if not paths.routes and (lost := paths.counts.ravel()[admitted.pairs] == 0).any():
         pairs = name_pairs(paths.network, admitted.pairs[lost])
         raise InputError(f"{pairs}: traffic is admitted, but has no path")
     return admitted
 
 
-def _forced(paths: PathSet, demand: Demand, solution: Solution, switch: Switch) -> float:
+def _forced(
+    paths: PathSet, demand: Demand, solution: Solution, switch: Switch, window: FloatArray | None
+) -> float:
     """Return the MLU that the solution's pair forces, or raise InputError unless its splits fit."""
     network, some = paths.network, solution.routing.in_use(solution.routing.stated_pairs)
     pairs, first_path = some.grouped()
     if (bad := ~switch.holds(first_path, some.ratios)).any():
         limits = " and ".join(f"{name}={value}" for name, value in vars(switch).items() if value)
         raise InputError(f"{name_pairs(network, pairs[bad])}: the split does not fit {limits}")
+    if window is not None:
+        return forced_bound(paths, demand, window, switch, 0.0).bound
     if solution.forced_by is None:
         return 0.0
     source, target = map(network.position, solution.forced_by)
@@ -191,17 +284,22 @@ def _forced(paths: PathSet, demand: Demand, solution: Solution, switch: Switch) 
     return forced_mlu(paths, pair, float(volume), switch) if volume else 0.0
 
 
-def _second_aim(paths: PathSet, used: PathSet, demand: Demand, stated: Preferred) -> Preference:
-    network = paths.network
+def _second_aim(
+    paths: PathSet, used: PathSet, demand: Demand, stated: Preferred, first: Objective
+) -> Preference:
+    network, limit = paths.network, 1.0 if first.may_drop else stated.limit
+    held: dict[str, Any] = {
+        "least_carried": stated.limit if first.may_drop else None,
+        "window": first.window,
+    }
     if stated.name == Steady.name and stated.before:
         own = stated.before.paths
         if not (
-            own.network.fingerprint == network.fingerprint
-            and (isinstance(paths, AllPaths) or used.same_as(own))
+            own.network.fingerprint == network.fingerprint and (paths.routes or used.same_as(own))
         ):
             raise InputError("the earlier routing is on other paths or another network")
         _load(paths, own, stated.before, demand)  # which checks it
-        return Steady(stated.limit, stated.before)
+        return Steady(limit, stated.before, demand, **held)
     if stated.name != Short.name:
         raise InputError(f"the preference {stated.name!r:.60} is unknown, or lacks its start")
     lengths = checked_lengths(network, stated.lengths)
@@ -209,44 +307,59 @@ def _second_aim(paths: PathSet, used: PathSet, demand: Demand, stated: Preferred
         raise InputError(f"the lengths are not the links' {stated.weight!r:.60}")
     if stated.by_hops and (lengths != 1).any():
         raise InputError("it is short by hops, and yet not every length is one")
-    return Short(stated.limit, lengths)
+    return Short(limit, lengths, **held)
 
 
 def _preferred(
-    paths: PathSet, used: PathSet, demand: Demand, solution: Solution, found: Verified
-) -> VerifiedPreference:
+    paths: PathSet,
+    used: PathSet,
+    demand: Demand,
+    carried: Demand,
+    solution: Solution,
+    first: Objective,
+    utilization: FloatArray,
+    first_bound: float,
+) -> tuple[float, float, float, float]:
+    """Return the second aim's limit, cost, bound and gap."""
     stated = solution.preference
     assert stated
-    wanted, most = _second_aim(paths, used, demand, stated), stated.max_utilization
-    if not found.mlu <= stated.limit * (1 + TOLERANCE):
-        raise InputError(f"the MLU of {found.mlu:.10g} is over the limit of {stated.limit:.10g}")
-    cost = wanted.score(solution.routing, demand, solution.utilization)
+    demand = paths.split(demand)[0] if first.may_drop else demand
+    wanted, score = _second_aim(paths, used, demand, stated, first), solution.score
+    if not first.gap(score, stated.limit) <= TOLERANCE:
+        side = "under" if first.maximises else "over"
+        raise InputError(
+            f"the {first.label} of {score:.10g} is {side} the limit of {stated.limit:.10g}"
+        )
+    cost = wanted.score(solution.routing, carried, utilization)
     # A small change in a large volume has few digits of its own.
     noise = _RATIO_NOISE * float(demand.sum()) * isinstance(wanted, Steady)
     if not abs(cost - stated.cost) <= TOLERANCE * cost + noise:
         raise InputError(f"the splits give a {wanted.label} of {cost:.10g}, not {stated.cost:.10g}")
-    bound = wanted.bound(paths, demand, checked_prices(stated.link_prices, paths.network))
-    if not stated.lower_bound <= bound * (1 + TOLERANCE) + noise:
+    prices = checked_prices(stated.link_prices, paths.network, *first.rows)
+    if first.may_drop:
+        prices = np.append(prices, max(stated.throughput_price or 0.0, 0.0))
+    if (
+        not stated.lower_bound
+        <= (bound := wanted.bound(paths, demand, prices)) * (1 + TOLERANCE) + noise
+    ):
         raise InputError(
             f"the link prices prove a {wanted.label} of {bound:.10g} or more, not "
             f"{stated.lower_bound:.10g}"
         )
-    allowed = found.lower_bound * (1 + stated.slack) if most is None else most
-    if solution.status == "proven" and not stated.limit <= allowed * (1 + TOLERANCE):
+    optimum = first.bracket(score, first_bound)[first.maximises]
+    allowed = stated.max_utilization or optimum * (1 + stated.slack) ** (-1) ** first.maximises
+    if solution.status == "proven" and not first.gap(stated.limit, allowed) <= TOLERANCE:
         raise InputError(
             f"the status is 'proven', but the limit is {stated.limit:.10g}, and "
             f"{allowed:.10g} is allowed"
         )
-    _require_status(solution, relative_gap(cost, bound + noise), found, most)
-    return VerifiedPreference(
-        *found, stated.limit, cost, min(bound, cost), relative_gap(cost, bound)
-    )
+    return stated.limit, cost, min(bound, cost), relative_gap(cost, bound + noise)
 
 
 def _require_room(network: Network, utilization: FloatArray) -> None:
     if (over := np.flatnonzero(~(utilization <= 1 + TOLERANCE))).size:
         link = over[utilization[over].argmax()]
-        raise VerificationError(
+        raise InputError(
             f"the link {name_pairs(network, network.cells[[link]])} is over its capacity, at a "
             f"utilisation of {utilization[link]:.10g}"
         )
@@ -254,24 +367,24 @@ def _require_room(network: Network, utilization: FloatArray) -> None:
 
 def _require_equal(what: str, found: float, stated: float) -> None:
     if not (math.isfinite(found) and abs(found - stated) <= TOLERANCE * abs(found)):
-        raise VerificationError(f"the splits give {what} of {found:.10g}, not {stated:.10g}")
+        raise InputError(f"the splits give {what} of {found:.10g}, not {stated:.10g}")
 
 
 def _require_status(solution: Solution, gap: float, found: Verified, most: float | None) -> None:
     """`most` is the highest MLU that was asked for, if any."""
     status, asked = solution.status, solution.requested_gap
     if status not in get_args(Status):
-        raise VerificationError(f"the status is {status!r:.60}, which no solve gives")
+        raise InputError(f"the status is {status!r:.60}, which no solve gives")
     if status == "infeasible" and not (most and found.lower_bound * (1 + TOLERANCE) > most):
-        raise VerificationError("the status is 'infeasible', but no bound is over a limit")
+        raise InputError("the status is 'infeasible', but no bound is over a limit")
     if status != "proven":
         return
     if most and not found.mlu <= most * (1 + TOLERANCE):
-        raise VerificationError(f"the status is 'proven', but the MLU is over the {most:g} allowed")
+        raise InputError(f"the status is 'proven', but the MLU is over the {most:g} allowed")
     widest = _WIDEST_PROOF if asked is None else asked
     if not gap <= widest + TOLERANCE * (1 + widest):
         other = "no such gap is recorded" if asked is None else f"{asked:.4%} was asked for"
-        raise VerificationError(f"the status is 'proven', but the gap is {gap:.4%}, and {other}")
+        raise InputError(f"the status is 'proven', but the gap is {gap:.4%}, and {other}")
 
 
 def _checked_routes(routing: Routing, routes: AllPaths, listed: DemandList) -> SomePairs:
@@ -301,12 +414,14 @@ def _load(allowed: PathSet, used: PathSet, routing: Routing, demand: Demand) -> 
     if isinstance(routing, TwoHopRouting):
         if not isinstance(used, TwoHopPaths):
             raise InputError("the split ratios are for two-hop paths")
-        if isinstance(allowed, AllPaths):
-            _checked_routes(used.explicit().shortest_routing(), allowed, DemandList.of(demand))
+        if allowed.routes:
+            _checked_routes(
+                used.explicit().shortest_routing(), allowed.routes, DemandList.of(demand)
+            )
         return _two_hop_load(TwoHopRouting(used, routing.row_of, routing.rows), as_matrix(demand))
     listed = DemandList.of(demand)
-    if isinstance(allowed, AllPaths):
-        some = _checked_routes(routing, allowed, listed)
+    if allowed.routes:
+        some = _checked_routes(routing, allowed.routes, listed)
     else:
         some = ExplicitRouting(used.explicit(), routing.ratios).stated()
     return _listed_load(allowed.network, some, listed.at(some.grouped()[0]))

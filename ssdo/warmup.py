@@ -1,16 +1,14 @@
 """Do ahead of time what a first solve would otherwise do on the clock."""
 
+from functools import partial
 from itertools import chain, permutations
 
 import numpy as np
 
 from ssdo.arrays import FloatArray
-from ssdo.engine.catalogue import using
-from ssdo.engine.columns.primal_dual import ColumnPrimalDual
-from ssdo.engine.columns.sweeps import ColumnSweeps
-from ssdo.engine.listed.base import is_listable
-from ssdo.engine.listed.primal_dual import PrimalDual
-from ssdo.engine.special.flows.least_mlu import FlowsBySource, suits_flows
+from ssdo.engine.base import Engine
+from ssdo.engine.catalogue import engines, using
+from ssdo.engine.methods import PrimalDual, Sweeps
 from ssdo.engine.special.two_hop.products import FEWEST_NODES, Products
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
@@ -32,7 +30,7 @@ from ssdo.tasks.outcome import Start
 from ssdo.tasks.progress import Progress, quiet
 from ssdo.tasks.task import Task
 
-_SAMPLE_NODES, _SAMPLE_GAP, _NARROW_GAP = 8, 0.01, 1e-6
+_SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
 _RING_NODES = 80  # A smaller ring has too few pairs for a solve to take a sample of them.
 
 
@@ -40,27 +38,22 @@ _RING_NODES = 80  # A smaller ring has too few pairs for a solve to take a sampl
 def warm_up(paths: PathSet, method: str = "ssdo-plus", objective: str = DEFAULT.name) -> None:
     """Compile, or load from the cache, every kernel that `method` needs for this kind of paths."""
     if objective_named(objective).may_drop:
-        _warm_up_admission(paths, objective)
+        _warm_up_dropping(paths, objective)
         return
     demand, spread = np.random.default_rng(0).random((2, _SAMPLE_NODES, _SAMPLE_NODES))
     uneven = bool((paths.network.inverse_capacity != 1).any())
-    sample = TwoHopPaths(Network.from_matrix(1 + uneven * spread))
-    if isinstance(paths, AllPaths):
-        _warm_up_routes(paths, sample.network, demand, method)
-        return
-    is_listed = not isinstance(paths, TwoHopPaths)
-    forms: list[PathSet] = [_listed(sample)] if is_listed else [sample]
-    if method == "ssdo-plus" and not is_listed and is_listable(paths):
-        forms.append(sample.explicit())
-        sample.routing(sample.shortest_routing().ratios)
-    for form in forms:
-        first = solve(form, demand, method, gap=_SAMPLE_GAP)
-        solve(form, demand.T, method, gap=_SAMPLE_GAP, init=first).routing.load(demand)
-    if method == "ssdo-plus" and not is_listed and paths.network.n_nodes >= FEWEST_NODES:
+    sample = _of_kind(paths, Network.from_matrix(1 + uneven * spread))
+    is_plus, has_pool = method == "ssdo-plus", paths.is_listable or paths.routes
+    for chosen in _choices() if is_plus and has_pool else [engines()]:
+        with using(*chosen):
+            first = solve(sample, demand, method, gap=_SAMPLE_GAP)
+            second = solve(sample, demand.T, method, gap=_SAMPLE_GAP, init=first)
+    moved_share(first, second, demand)
+    second.routing.load(demand)
+    if routes := sample.routes:
+        routes.keeping(routes.shortest_routing(), Renumbering.none(routes.network))
+    elif is_plus and not paths.is_listed and paths.network.n_nodes >= FEWEST_NODES:
         _warm_up_products(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
-    if method == "ssdo-plus" and isinstance(forms[-1], ExplicitPaths):
-        with using(PrimalDual):
-            solve(forms[-1], demand, gap=_SAMPLE_GAP)
 
 
 @quiet()
@@ -68,51 +61,53 @@ def warm_up_window(paths: PathSet) -> None:
     """Compile, or load from the cache, every kernel that `solve_window` needs for these paths."""
     warm_up(paths)
     warm_up_routings(paths)
-    sample = _listed(TwoHopPaths(Network.from_matrix(np.ones((4, 4)))))
+    sample = _of_kind(paths, Network.from_matrix(np.ones((4, 4))))
     solve_window(sample, np.random.default_rng(0).random((3, 4, 4)))
-    paths.explicit().link_index  # noqa: B018
 
 
 @quiet()
-def warm_up_wishes(paths: PathSet, prefer: str | None, has_switch: bool) -> None:
+def warm_up_wishes(
+    paths: PathSet, prefer: str | None, has_switch: bool, objective: str = DEFAULT.name
+) -> None:
     """Do the same for a preference and for the search for weights, beyond what `warm_up` does."""
     if not (prefer or has_switch):
         return
     random, size = np.random.default_rng(0), _SAMPLE_NODES
     sample = _of_kind(paths, Network.from_matrix(np.ones((size, size))))
-    demand = random.random((size, size)) ** 9
-    if prefer:
-        weight = 1 + random.random(sample.network.n_links) if prefer == Short.name else None
-        solve(sample, demand, prefer=prefer, weight=weight)
-    if prefer == Short.name and isinstance(sample, AllPaths):  # Flows may give way to columns.
-        solve(sample, demand, gap=_NARROW_GAP, prefer=prefer, weight=weight)
+    solved = partial(solve, sample, 9 * random.random((size, size)) ** 9, objective=objective)
+    weight = 1 + random.random(sample.network.n_links) if prefer == Short.name else None
+    for chosen in _choices() if prefer else []:
+        with using(*chosen):
+            solved(gap=_SAMPLE_GAP, prefer=prefer, weight=weight)
     if has_switch:
-        found = solve(sample, demand, gap=_SAMPLE_GAP, group_size=2)
-        changed_pairs(sample.shortest_routing(), found.routing)
+        changed_pairs(sample.shortest_routing(), solved(gap=_SAMPLE_GAP, group_size=2).routing)
+
+
+def _choices() -> list[list[type[Engine]]]:
+    """A small solve ends with the first engine, so the later ones are also tried alone."""
+    return [engines(), [Sweeps], [PrimalDual]]
 
 
 def _of_kind(paths: PathSet, network: Network) -> PathSet:
-    """Return paths on a complete `network` that take the same kernels as `paths`."""
-    if isinstance(paths, AllPaths):
-        return AllPaths(network, None if paths.slack == paths.network.n_nodes else 1)
-    return TwoHopPaths(network) if isinstance(paths, TwoHopPaths) else _listed(TwoHopPaths(network))
+    """Return paths on a `network` that take the same kernels as `paths`."""
+    if routes := paths.routes:
+        return AllPaths(network, None if routes.slack == paths.network.n_nodes else 1)
+    return _listed(TwoHopPaths(network)) if paths.is_listed else TwoHopPaths(network)
 
 
 def warm_up_everything() -> None:
     """Compile, or load from the cache, every kernel of the library."""
     even, uneven = (Network.from_matrix(1 + step * np.eye(3, k=1)) for step in (0, 1))
-    for paths in k_shortest_paths(uneven, 2, cache=False), TwoHopPaths(even), TwoHopPaths(uneven):
-        warm_up(paths, "ssdo")
+    listed = k_shortest_paths(uneven, 2, cache=False), TwoHopPaths(even), TwoHopPaths(uneven)
+    for paths in *listed, AllPaths(even, 0), AllPaths(even):
         warm_up_window(paths)
         warm_up(paths, objective=Throughput.name)
-        warm_up_wishes(paths, Short.name, True)
+        for objective in DEFAULT.name, Throughput.name:
+            warm_up_wishes(paths, Short.name, True, objective)
+    for paths in listed:
+        warm_up(paths, "ssdo")
     k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.
     warm_up(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
-    for routes in AllPaths(even, 0), AllPaths(even):
-        warm_up(routes)
-        warm_up(routes, objective=Throughput.name)
-        warm_up_wishes(routes, Short.name, True)
-    warm_up_routings(routes)
     warm_up_failures()
 
 
@@ -131,29 +126,16 @@ def warm_up_failures() -> None:
         sweep_failures(paths, np.eye(3, k=1), react="igp")
 
 
-def _warm_up_routes(paths: AllPaths, sample: Network, demand: FloatArray, method: str) -> None:
-    """Flows may give way to columns, so all routes need the kernels of both."""
-    routes = AllPaths(sample, None if paths.slack == paths.network.n_nodes else 1)
-    for engine in [FlowsBySource] * suits_flows(paths) + [ColumnSweeps, ColumnPrimalDual]:
-        with using(engine):
-            first = solve(routes, demand, method, gap=_SAMPLE_GAP)
-            second = solve(routes, demand.T, method, gap=_SAMPLE_GAP, init=first)
-    moved_share(first, second, demand)
-    routes.keeping(routes.shortest_routing(), Renumbering.none(sample)).load(demand)
-
-
-def _warm_up_admission(paths: PathSet, objective: str) -> None:
-    """Many pairs on few links begin with a sample, and few pairs take primal-dual steps."""
+def _warm_up_dropping(paths: PathSet, objective: str) -> None:
+    """Many pairs on few links begin with a sample, and a light load with a working set."""
     ring = np.roll(np.eye(_RING_NODES), 1, axis=1)
-    for capacity in ring + ring.T, np.ones((_SAMPLE_NODES, _SAMPLE_NODES)):
-        network = Network.from_matrix(capacity)
-        demand = np.random.default_rng(0).random(capacity.shape)
-        if network.n_nodes == _RING_NODES and not isinstance(paths, AllPaths):
-            sample: PathSet = AllPaths(network).shortest_routing().paths
-        else:
-            sample = _of_kind(paths, network)
-        first = solve(sample, 9 * demand**9, gap=_SAMPLE_GAP, objective=objective)
-        solve(sample, demand, gap=_SAMPLE_GAP, init=first.routing, objective=objective)
+    many = AllPaths(Network.from_matrix(ring + ring.T))
+    few = _of_kind(paths, Network.from_matrix(np.ones((_SAMPLE_NODES, _SAMPLE_NODES))))
+    for sample in few, many if paths.routes else many.shortest_routing().paths:
+        demand = np.random.default_rng(0).random(sample.counts.shape) ** 9
+        first = solve(sample, 9 * demand, gap=_SAMPLE_GAP, objective=objective)
+        with using(PrimalDual):
+            solve(sample, 2 * demand, gap=_SAMPLE_GAP, init=first, objective=objective)
 
 
 def _warm_up_products(sample: TwoHopPaths) -> None:
@@ -177,10 +159,11 @@ def _listed(paths: TwoHopPaths) -> ExplicitPaths:
 @quiet()
 def index_paths(paths: PathSet, method: str = "ssdo-plus", objective: str = DEFAULT.name) -> None:
     """Build the indexes that depend on `paths` alone. They are kept for every later solve."""
-    is_unlisted = isinstance(paths, AllPaths)
-    demand = dict.fromkeys(paths.network.links[:1], 1.0) if is_unlisted else one_pair_demand(paths)
+    demand = dict.fromkeys(paths.network.links[:1], 1.0) if paths.routes else one_pair_demand(paths)
     solve(paths, demand, method, time_limit=0, objective=objective)
     _ = paths.fingerprint
+    if paths.is_listed and objective_named(objective).may_drop:
+        _ = paths.explicit().link_index
 
 
 def warm_up_routings(paths: PathSet) -> None:
@@ -192,7 +175,7 @@ def warm_up_routings(paths: PathSet) -> None:
         routing = form.routing(form.shortest_routing().ratios)
         routing.load(np.zeros((3, 3)))
         carry_over(routing, form.surviving(triangle.without([(0, 1)])))
-    if isinstance(paths, AllPaths):
+    if paths.routes:
         carry_over(routing, AllPaths(triangle))
     paths.shortest_routing().utilization({})
     _ = paths.fingerprint

@@ -1,5 +1,7 @@
 """SSDO+ on a window of past matrices."""
 
+from typing import Any
+
 import ssdo
 from baselines.method import Forecaster, Result
 from ssdo import PathSet
@@ -22,7 +24,7 @@ class SsdoWindow(Forecaster):
     ) -> None:
         super().__init__(window)
         self.gap, self.time_limit = gap, time_limit
-        self.switch = {"group_size": group_size, "max_paths": max_paths}
+        self.switch: dict[str, Any] = {"group_size": group_size, "max_paths": max_paths}
         self._last: ssdo.WindowSolution | None = None
 
     def adapt(self, paths: PathSet) -> None:

@@ -17,11 +17,15 @@ from ssdo.formats.text.escaping import printable
 Facts = dict[str, Any]
 
 _MOST_HIGHEST = 5
-_REACTIONS = {
-    "mlu_local": ("local", "before the controller reacts"),
-    "mlu_igp": ("IGP", "with no TE"),
+_REACTIONS = {"mlu_local": "before the controller reacts", "mlu_igp": "with no TE"}
+_LOSSES = "lost_local", "lost_igp"
+_TITLES = {
+    "mlu_local": "local",
+    "mlu_igp": "IGP",
+    "lost_local": "local loss",
+    "lost_igp": "IGP loss",
 }
-_OPTIONAL = ("lost", "throughput", "upper_bound", "intact_throughput", *_REACTIONS)
+_OPTIONAL = ("lost", "throughput", "upper_bound", "intact_throughput", *_REACTIONS, *_LOSSES)
 _HEADING = "       MLU  lower bound  of intact     cut off  failure"
 _THROUGHPUT_HEADING = "      lost  of intact  throughput  upper bound     cut off  failure"
 
@@ -38,13 +42,7 @@ class Intact(NamedTuple):
 
     solution: ssdo.Solution
     igp_weight: str | None
-    mlu_local: float | None
-    mlu_igp: float | None
-
-    @property
-    def harm(self) -> float:
-        """The MLU that stands beside a failure's `harm`."""
-        return next(x for x in (self.mlu_local, self.mlu_igp, self.solution.mlu) if x is not None)
+    reactions: dict[str, float]  # as in the fields of a Failure
 
 
 def facts(worst: Worst, intact: Intact) -> Facts:
@@ -69,8 +67,8 @@ def facts(worst: Worst, intact: Intact) -> Facts:
         "seconds": failure.seconds,
     }
     optional = {key: getattr(failure, key) for key in _OPTIONAL}
-    optional |= {"intact_mlu_igp": intact.mlu_igp, "igp_weight": intact.igp_weight}
-    optional |= {"intact_mlu_local": intact.mlu_local, "stranded_demand": failure.stranded_demand}
+    optional |= {f"intact_{key}": value for key, value in intact.reactions.items()}
+    optional |= {"igp_weight": intact.igp_weight, "stranded_demand": failure.stranded_demand}
     if len(network.circuits.link) > network.n_links:
         optional["circuits"] = [named(link) for link in failure.failed if len(link) > 2]
     return found | {key: value for key, value in optional.items() if value is not None}
@@ -105,7 +103,7 @@ def as_text(
         + f", each at its worst in {n_snapshots:,} snapshots" * (n_snapshots > 1)
         + f": {', '.join(f'{count:,} {status}' for status, count in statuses.items())}",
         *_overloads(found, target),
-        *_opening(intact, found[0]),
+        *_opening(intact),
         *map(_row, shown),
     ]
     if len(shown) < len(found):
@@ -120,7 +118,7 @@ def as_text(
 def _overloads(found: list[Facts], target: Target) -> list[str]:
     if "lost" in found[0]:
         return []
-    whens = {key: when for key, (_, when) in _REACTIONS.items() if key in found[0]}
+    whens = {key: when for key, when in _REACTIONS.items() if key in found[0]}
     counts = (
         f"{sum(target.is_over(each[key]) for each in found):,} {when}"
         for key, when in (whens | {"mlu": "after re-optimising"}).items()
@@ -130,21 +128,25 @@ def _overloads(found: list[Facts], target: Target) -> list[str]:
     return [f"a link is {over} in {', '.join(counts)}" + f"; {cuts:,} cut demand off" * bool(cuts)]
 
 
-def _opening(intact: Intact, example: Facts) -> tuple[str, str]:
+def _opening(intact: Intact) -> tuple[str, str]:
     """Return the heading, and the row of the intact network."""
-    solution = intact.solution
+    solution, own = intact.solution, _shown(intact.reactions)
+    titles = "".join(f"{_TITLES[key]:>10}  " for key in own)
     if solution.throughput is not None:
-        figures = f"{solution.throughput:10.6g}  {solution.upper_bound:11.6g}"
-        return _THROUGHPUT_HEADING, f"{'':21}  {figures}  {'':10}  none"
-    own = {"mlu_local": intact.mlu_local, "mlu_igp": intact.mlu_igp}
-    own = {key: value for key, value in own.items() if key in example}
-    titles = "".join(f"{_REACTIONS[key][0]:>10}  " for key in own)
+        figures = f"{'':21}  {solution.throughput:10.6g}  {solution.upper_bound:11.6g}  {'':10}"
+        return titles + _THROUGHPUT_HEADING, f"{_reactions(own)}{figures}  none"
     figures = f"{solution.mlu:10.6g}  {solution.lower_bound:11.6g}"
     return titles + _HEADING, f"{_reactions(own)}{figures}  {'':21}  none"
 
 
+def _shown(found: Facts) -> Facts:
+    """Return the losses under the reactions or, with none, their MLUs."""
+    losses = {key: found[key] for key in _LOSSES if key in found}
+    return losses or {key: found[key] for key in _REACTIONS if key in found}
+
+
 def _reactions(found: Facts) -> str:
-    return "".join(f"{found[key]:10.6g}  " for key in _REACTIONS if key in found)
+    return "".join(f"{value:10.6g}  " for value in _shown(found).values())
 
 
 def _row(found: Facts) -> str:

@@ -27,12 +27,13 @@ from ssdo.planning.failures.sweep import Rules, Sweep, checked_reactions, instal
 from ssdo.problems.catalogue import objective_named
 from ssdo.warmup import warm_up
 
-_HIGHEST = ("mlu_local", "mlu_igp", "unroutable_demand", "unroutable_pairs", "stranded_demand")
+_HIGHEST: tuple[str, ...] = ("mlu_local", "mlu_igp", "lost_local", "lost_igp")
+_HIGHEST += ("unroutable_demand", "unroutable_pairs", "stranded_demand")
 
 
 def run(arguments: Namespace) -> None:
     objective_named(arguments.objective)  # A misspelling is reported before the files are read.
-    reactions = checked_reactions(arguments.react, arguments.objective, bool(arguments.routing))
+    reactions = checked_reactions(arguments.react, bool(arguments.routing))
     target, falls_back = Target(arguments), arguments.fallback == "on"
     is_listed = str(arguments.paths or "all").lower() != "all" or arguments.edge_disjoint
     network, trace = read_inputs(arguments, uses_igp=bool(reactions) or (falls_back and is_listed))
@@ -73,7 +74,8 @@ def run(arguments: Namespace) -> None:
             "--paths all finds new routes",
             file=sys.stderr,
         )
-    causes = [f"with no failure the MLU is {intact.harm:.6g}"] * target.is_over(intact.harm)
+    mlu = next(iter(intact.reactions.values()), intact.solution.mlu)
+    causes = [f"with no failure the MLU is {mlu:.6g}"] * target.is_over(mlu)
     if count := sum(_strands(arguments, each) for each in worst):
         causes.append(f"traffic is cut off in {count:,}, which --skip-unroutable would allow")
     target.require_met("failures", *causes)
@@ -114,7 +116,7 @@ class _Sweeps:
         if "local" in rules.reactions and not own:  # the routing that `ssdo solve` would install
             self._options |= shortening(arguments, paths)
         self._busiest: ssdo.Solution | None = None
-        self._mlus: dict[str, list[float]] = {"local": [], "igp": []}  # with no failure
+        self._reactions: dict[str, float] = {}  # the highest of each figure, with no failure
         if arguments.time_limit is not None:  # or compiling could use it all up
             warm_up(paths, objective=arguments.objective)
 
@@ -130,7 +132,7 @@ class _Sweeps:
         assert self._busiest
         rules = self._rules
         weight = rules.igp.weight if rules.igp and rules.reactions else None
-        intact = Intact(self._busiest, weight, *(max(x, default=None) for x in self._mlus.values()))
+        intact = Intact(self._busiest, weight, self._reactions)
         return intact, sorted(worst.values(), key=lambda each: severity(each.failure))
 
     def _results(self, times: range, cases: list[Case]) -> Generator[tuple[int, Worst], None, None]:
@@ -142,11 +144,9 @@ class _Sweeps:
             intact = ssdo.solve(paths, demand, "ssdo-plus", *limits, intact, **self._options)
             if self._busiest is None or intact.score > self._busiest.score:
                 self._busiest = intact
-            if "local" in rules.reactions:
-                self._mlus["local"].append(installed.mlu(demand) if installed else intact.mlu)
-            if isinstance(rules.igp, ssdo.Igp) and "igp" in rules.reactions:
-                self._mlus["igp"].append(rules.igp.mlu(demand))
             sweep = Sweep(paths, self._trace[time], intact, rules, installed)
+            for key, value in sweep.reactions().items():
+                self._reactions[key] = max(value, self._reactions.get(key, value))
             with closing(sweep.run(cases)) as results:
                 for place, result in enumerate(results):
                     yield place, Worst(result.failure, time)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 import ssdo
+from ssdo.cli import preferences
 from ssdo.model.demand_list import Demand, DemandList
 
 Facts = dict[str, Any]
@@ -48,7 +49,7 @@ def block(found: Facts) -> list[str]:
         f"throughput   {found['throughput']:.6g}",
         f"satisfied    {found['satisfied']:.2%} of the demand",
         f"upper bound  {found['upper_bound']:.6g}",
-        f"gap          {found['gap']:.4%} ({found['status']})",
+        *preferences.with_status(found),
         f"bound covers {found['covers']}",
         f"time         {found['seconds']:.3g} s",
     ]

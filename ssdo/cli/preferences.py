@@ -62,14 +62,14 @@ def facts(solution: ssdo.Solution) -> dict[str, Any]:
     return found
 
 
-def block(found: dict[str, Any]) -> list[str]:
-    """Return the lines for a snapshot that stands alone."""
-    lines = []
+def with_status(found: dict[str, Any]) -> list[str]:
+    """Return the gap of a snapshot that stands alone, what follows from it, and the status."""
+    lines = [f"gap          {found['gap']:.4%}" + f" ({found['status']})" * ("prefer" not in found)]
     by = f" by {by_name(found['length_weight'])}" if "length_weight" in found else ""
     if "prefer" in found:
         title = "total length" if found["prefer"] == Short.name else "volume moved"
         lines += [
-            "MLU allowed  {limit:.6g}".format(**found),
+            f"{'must carry ' if 'losses' in found else 'MLU allowed'}  {found['limit']:.6g}",
             f"{title} {found['cost']:.6g}{by}, at least {found['cost_bound']:.6g} "
             f"(gap {found['cost_gap']:.4%})",
         ]
@@ -79,16 +79,17 @@ def block(found: dict[str, Any]) -> list[str]:
         verdict = "met" if found["target_met"] else "missed"
         lines.append(f"target       {found['max_utilization']:g} ({verdict})")
     if "entries" in found:
+        beyond = "less" if "losses" in found else "more"
         forced = (
             "; {} -> {} alone forces the rest".format(*ends) if (ends := found["forced_by"]) else ""
         )
         lines += [
-            f"any split    {found['fractional_bound']:.6g} or more{forced}",
+            f"any split    {found['fractional_bound']:.6g} or {beyond}{forced}",
             "entries      {entries:,} in all, {most_entries:,} at {fullest_source}".format(**found),
         ]
     if "changed_pairs" in found:
         lines.append(f"changed      {counted(found['changed_pairs'], 'pair')}")
-    return lines
+    return lines + [f"status       {found['status']}"] * ("prefer" in found)
 
 
 def columns(found: dict[str, Any]) -> dict[str, str]:

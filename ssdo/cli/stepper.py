@@ -47,7 +47,8 @@ class Stepper:
     def _stored(self, network: ssdo.Network) -> Start:
         source = Source(self._arguments.init, table_choices(self._arguments))
         if is_solution_file(source):
-            return StoredSolutions(source, check=True)[-1]
+            last = StoredSolutions(source, check=True)[-1]
+            return last.routing if isinstance(last, ssdo.WindowSolution) else last
         routings = load_routings(source, network, may_lack=True)
         self.accounts.append(str(source.account))
         return routings[max(routings)]
@@ -55,7 +56,7 @@ class Stepper:
     def warm_up(self) -> None:
         arguments, paths = self._arguments, self.paths
         warm_up(paths, arguments.method, self.objective.name)
-        warm_up_wishes(paths, self._prefer, self._has_switch)
+        warm_up_wishes(paths, self._prefer, self._has_switch, self.objective.name)
         index_paths(paths, arguments.method, self.objective.name)
         if self.igp:
             warm_up_igp()
@@ -97,7 +98,8 @@ class Stepper:
         else:
             facts["growth"] = summary.growth(solution.mlu)
         if self._prefer == Short.name:
-            facts |= preferences.length_facts(solution, demand, self.options.get("weight"))
+            carried = demand if solution.admitted is None else solution.admitted
+            facts |= preferences.length_facts(solution, carried, self.options.get("weight"))
         if solution.preference or self._has_switch:
             facts["changed_pairs"] = len(changed_pairs(before, solution.routing))
         return facts | self.target.judge(solution.mlu)

@@ -18,8 +18,9 @@ from ssdo.formats.text.choices import flag
 from ssdo.formats.text.escaping import printable
 from ssdo.model.demand import name_pairs
 from ssdo.paths.checks import refuse_transit
-from ssdo.problems.catalogue import DEFAULT, OBJECTIVES
+from ssdo.problems.catalogue import DEFAULT, OBJECTIVES, objective_named
 from ssdo.problems.cheapest import least_hops
+from ssdo.solution import no_routing
 from ssdo.solving.rerouting import carry_link_values
 
 
@@ -50,6 +51,9 @@ def run(arguments: Namespace) -> None:
     ):
         for place in stream:
             time, solution = stored.snapshots[place], stored[place]
+            if isinstance(solution, ssdo.WindowSolution):
+                print(_verified_window(arguments, paths, ordered, solution, network, barred))
+                continue
             objective = next((x for x in OBJECTIVES if x.name == solution.objective), DEFAULT)
             try:
                 if dropped is not None and not objective.may_drop and 0 <= time < len(trace):
@@ -82,7 +86,7 @@ def run(arguments: Namespace) -> None:
                     + _preference_text(solution)
                     + (f" Demand of {left_out.sum():.6g} has no path." if left_out.any() else "")
                 )
-    if summed_up:
+    if summed_up and limits:
         count = len({stored.snapshots[place] for place in places})
         share = f"all {count:,}" if count == len(trace) else f"{count:,} of the {len(trace):,}"
         print(
@@ -97,6 +101,36 @@ def run(arguments: Namespace) -> None:
         print(printable(f"This holds if the inputs are read as the solution file says: {text}"))
 
 
+def _verified_window(
+    arguments: Namespace,
+    paths: ssdo.PathSet,
+    trace: ssdo.Trace,
+    solution: ssdo.WindowSolution,
+    network: ssdo.Network,
+    barred: ssdo.Network | None,
+) -> str:
+    """The demands are the window's matrices."""
+    whole = solution.whole
+    try:
+        found = ssdo.verify(paths, trace, solution)
+        _require_lengths(network, whole)
+        _require_no_transit(barred, whole)
+    except VerificationError as error:
+        raise VerificationError(f"{arguments.solution}: {error}") from None
+    if arguments.json:
+        facts = {"window": len(trace), "window_mean": solution.objective, **found._asdict()}
+        return as_json(facts | {"status": "verified", "covers": whole.covers})
+    bound, label = (
+        getattr(found, "upper_bound", found.lower_bound),
+        objective_named(whole.objective).label,
+    )
+    return (
+        f"a window of {len(trace):,} matrices: verified. The mean {label} over the optimum is "
+        f"{solution.objective:.6g}; {no_routing(paths, whole.switch)} beats {bound:.6g} "
+        f"(gap {found.gap:.4%}).{_preference_text(whole)}"
+    )
+
+
 def _most(solution: ssdo.Solution) -> float | None:
     stated = solution.preference
     return stated.max_utilization if stated else solution.max_utilization
@@ -107,8 +141,9 @@ def _preference_text(solution: ssdo.Solution) -> str:
     if solution.status == "infeasible":
         text += f" So the MLU of {_most(solution):g} that was asked for is infeasible for those."
     if stated:
+        held = "an MLU up to" if solution.throughput is None else "a throughput of at least"
         text += (
-            f" The cost of preferring {stated.name} is {stated.cost:.6g}; with an MLU up to "
+            f" The cost of preferring {stated.name} is {stated.cost:.6g}; with {held} "
             f"{stated.limit:.6g}, none is below {stated.lower_bound:.6g} (gap {stated.gap:.4%})."
         )
     return text

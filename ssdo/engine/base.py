@@ -27,9 +27,8 @@ class Engine(ABC):
     """
 
     name: ClassVar[str]
-    patience: ClassVar[Patience]
+    patience: Patience
     comes_back: ClassVar[bool] = False  # whether it gets further turns once all have had one
-    goes_on: ClassVar[bool] = True  # from the best routing so far, and not from the solve's start
 
     score: float
     bound: float = 0.0
@@ -45,8 +44,8 @@ class Engine(ABC):
     def __init__(self, task: Task, start: Start) -> None: ...
 
     @classmethod
-    def take_over(cls, slow: "Engine") -> Self | None:
-        """Go on from the working state of a `slow` engine, which then never finishes, or decline.
+    def take_over(cls, last: "Engine") -> Self | None:
+        """Go on from the working state of the `last` engine, which then never finishes, or decline.
 
         This is optional. It saves the time of writing a routing out and reading it in again.
         """

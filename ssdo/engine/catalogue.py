@@ -4,34 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from ssdo.engine.admission.generation import GeneratedAdmission
-from ssdo.engine.admission.listed import ListedAdmission
 from ssdo.engine.base import Engine
-from ssdo.engine.columns.primal_dual import ColumnPrimalDual
-from ssdo.engine.columns.sweeps import ColumnSweeps
-from ssdo.engine.listed.primal_dual import PrimalDual
-from ssdo.engine.listed.sweeps import Sweeps
-from ssdo.engine.preference.generation import GeneratedPreference
-from ssdo.engine.preference.listed import ListedPreference
-from ssdo.engine.preference.short_flows import ShortFlows
+from ssdo.engine.methods import PrimalDual, Sweeps
 from ssdo.engine.special.flows.least_mlu import FlowsBySource
+from ssdo.engine.special.flows.short import ShortFlows
 from ssdo.engine.special.two_hop.products import Products
 from ssdo.engine.special.two_hop.soft_maximum import SoftMaximum
 
-ENGINES: list[type[Engine]] = [
-    SoftMaximum,
-    Products,
-    Sweeps,
-    PrimalDual,
-    FlowsBySource,
-    ColumnSweeps,
-    ColumnPrimalDual,
-    ListedAdmission,
-    GeneratedAdmission,
-    ListedPreference,
-    ShortFlows,
-    GeneratedPreference,
-]
+ENGINES: list[type[Engine]] = [SoftMaximum, Products, FlowsBySource, ShortFlows, Sweeps, PrimalDual]
 _chosen: ContextVar[tuple[type[Engine], ...]] = ContextVar("engines", default=())
 
 

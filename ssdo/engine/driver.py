@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import chain, cycle
 
+import numpy as np
+
 from ssdo.engine.base import Engine, Stuck
 from ssdo.errors import InputError
 from ssdo.tasks.outcome import Outcome, Start
@@ -19,6 +21,7 @@ ONLY_ROUNDING = "what is left of the gap is rounding"
 _SLOW = "it was slow"
 
 
+@np.errstate(all="ignore")  # An engine checks each score and bound, and not each step.
 def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Outcome, str]:
     """Improve on `start` until the task is done, time is up or headway ends.
 
@@ -30,28 +33,35 @@ def drive(task: Task, start: Start, engines: Sequence[type[Engine]]) -> tuple[Ou
             f"no engine serves the objective {task.objective.name!r} on {task.paths}; choose "
             "other paths or another objective"
         )
-    turns: Iterator[type[Engine]] = chain(suitable, cycle(k for k in suitable if k.comes_back))
+    returning = cycle([kind for kind in suitable if kind.comes_back])
+    turns: Iterator[type[Engine]] = chain(suitable, returning)
     best, untried, reasons = _Best(task), suitable, {}
     rounds: dict[type[Engine], float] = defaultdict(float)  # of the turns that made headway
-    mark, idle_turns, successor, first = math.inf, 0, None, start
-    while idle_turns < _MOST_IDLE_TURNS and (kind := next(turns, None)):
+    mark, idle_turns, successor, kind = math.inf, 0, None, next(turns, None)
+    while kind:
         untried = [other for other in untried if other is not kind]
-        engine = successor or kind(task, start if kind.goes_on else first)
+        engine = successor or kind(task, start)
         reasons[kind.name], is_own_end = _run_turn(task, engine, best, rounds[kind], bool(untried))
-        if successor := (untried[0].take_over(engine) if reasons[kind.name] == _SLOW else None):
-            rounds[kind] += engine.rounds
-            continue
-        start = best.take(engine.finish())
-        if best.is_within(task.factor) or task.progress.expired:
-            return best.outcome, ""
-        if best.is_within(_FINEST):
-            return best.outcome, ONLY_ROUNDING
+        following, successor = next(turns, None), None
+        if (
+            following
+            and not (is_own_end or task.progress.expired)
+            and idle_turns < _MOST_IDLE_TURNS - 1
+        ):
+            successor = following.take_over(engine)
+        if not successor:
+            start = best.take(engine.finish())
+            if best.is_within(task.factor) or task.progress.expired:
+                return best.outcome, ""
+            if best.is_within(_FINEST):
+                return best.outcome, ONLY_ROUNDING
         idle_turns += 1
-        if best.shortfall < kind.patience.headway * mark:
+        if best.shortfall < engine.patience.headway * mark:
             mark, idle_turns = best.shortfall, 0
             rounds[kind] += engine.rounds
             if is_own_end:  # It was doing well until its sums gave out, so it starts afresh.
-                turns = chain([kind], turns)
+                following, turns = kind, chain([following] if following else [], turns)
+        kind = following if idle_turns < _MOST_IDLE_TURNS else None
     return best.outcome, "; ".join(f"{name}: {reason}" for name, reason in reasons.items())
 
 

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.engine.market.allocation import Allocation
-from ssdo.engine.market.searching import Searcher
+from ssdo.engine.oracles.search import Asked, search_for
 from ssdo.installing.resplit import Detours, Groups
 from ssdo.installing.rounding import FINE, nearest
 from ssdo.model.demand_list import DemandList
 from ssdo.paths.base import Routing
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
+from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.explicit_layout import path_arrays, ranges
 from ssdo.paths.sequences import Sequences, along, taken
 from ssdo.paths.some_pairs import SomePairs, summed
@@ -22,21 +21,22 @@ from ssdo.tasks.task import Task
 # On two-hop paths a pair has so many spare slots, and more for each link's worth that it sends, up
 # to the third figure. More make a step surer, and dearer.
 _SLOTS, _SLOTS_PER_LINK, _MOST_SLOTS = 2, 4.0, 32
+_OFFERS_PER_PAIR, _OTHERS = 0.05, 3  # as for a `Search`
 
 
 class Candidates:
     """The `groups` of the `pairs`, which begin as the nearest split to `start` that fits.
 
-    Volumes are in the `unit` of load. A task's demand may be a stack of matrices on listed paths.
+    Volumes are in the `unit` of load. In a window, a pair has one for each matrix.
     """
 
     detours: Detours | None = None
 
     def __init__(self, task: Task, start: Routing, switch: Switch, unit: float) -> None:
         self._task, self._switch, self._unit, paths = task, switch, unit, task.paths
-        self._is_listed = isinstance(paths, ExplicitPaths)
-        if isinstance(paths, ExplicitPaths):
-            some = ExplicitRouting(paths, start.ratios).stated()
+        self._is_listed = paths.is_listed or not (task.objective.window is None or paths.routes)
+        if self._is_listed:
+            some = ExplicitRouting(paths.explicit(), start.ratios).stated()
         else:
             pairs = np.union1d(start.stated_pairs, DemandList.of(task.demand).pairs)
             if isinstance(task.objective, Steady):
@@ -46,17 +46,17 @@ class Candidates:
             else:
                 some = start.in_use(pairs)
         self._lay_out(some._replace(ratios=nearest(some.grouped()[1], some.ratios, switch)))
-        if isinstance(paths, TwoHopPaths):
+        if isinstance(paths, TwoHopPaths) and not self._is_listed:
             self._add_slots(paths)
 
     def _lay_out(self, some: SomePairs) -> None:
         task, wanted = self._task, self._task.objective
         self.pairs, first_path = some.grouped()
         counts = np.diff(first_path)
-        if isinstance(task.demand, DemandList):
-            volume = task.demand.at(self.pairs)
+        if wanted.window is None:
+            volume = DemandList.of(task.demand).at(self.pairs)
         else:
-            volume = task.demand.reshape(-1, task.paths.network.n_nodes**2).T[self.pairs].ravel()
+            volume = wanted.window.reshape(len(wanted.window), -1).T[self.pairs].ravel()
         cost, free = np.zeros((2, len(some.ratios)))
         self._least = np.zeros(len(counts))
         free_total: IntArray = np.zeros(len(counts), np.int64)
@@ -133,8 +133,12 @@ class Candidates:
 
     def routing(self) -> Routing:
         paths, ratios = self._task.paths, self.groups.ratio
-        if isinstance(paths, ExplicitPaths):
-            return ExplicitRouting(paths, ratios.copy())
+        if self._is_listed:
+            return (
+                ExplicitRouting(paths.explicit(), ratios.copy())
+                if paths.is_listed
+                else paths.routing(ratios)
+            )
         return paths.routing_of(self.listing(ratios > 0), isinstance(self._task.demand, DemandList))
 
     def widen(self, prices: FloatArray, is_over: BoolArray) -> IntArray:
@@ -150,9 +154,17 @@ class Candidates:
         known = np.minimum.reduceat(along(some.paths, prices), first_path[:-1]) * (
             is_due & (volume > 0)
         )
-        own = Allocation.idle(path_arrays(first_path, *some.paths), volume)
-        searcher = Searcher(self._task, self.pairs, volume)
-        offers = searcher.search(own, prices, known, known * volume, volume)[1]
+        task, hops = self._task, len(some.paths.hops) / len(some.ratios)
+        asked = Asked(
+            prices,
+            known,
+            volume,
+            task.paths.network.capacity / task.paths.network.capacity_unit,
+            hops,
+        )
+        offers = search_for(task.paths, self.pairs, task.progress, _OFFERS_PER_PAIR, _OTHERS)(
+            asked
+        ).offers
         new = SomePairs(self.pairs[offers.owner], offers.paths, np.zeros(len(offers.owner)))
         self._lay_out(summed(some, new))
         return ranges(starts := self.groups.first_path[:-1], starts + np.diff(first_path))[0]

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, Index, IntArray
-from ssdo.engine.moves import Dice
 from ssdo.runtime.compiler import inlined, lean_kernel, part
+from ssdo.runtime.primitives import next_random
+from ssdo.runtime.records import Record
 
 _KINK = 0.02  # the constant above. It makes the last trace of an overload worth removing.
 _HANDFULS = 32  # A larger group is dealt out in so many, and then evened out in halving steps.
@@ -61,7 +62,7 @@ class Room(NamedTuple):
     totals: IntArray
 
 
-class Rules(Dice):
+class Rules(Record):
     """The figures of a pass."""
 
     n_nodes: int
@@ -72,6 +73,7 @@ class Rules(Dice):
     entry_cost: float
     is_settling: bool  # whether to visit the pairs that have any cost, or those on overloads
     n_changed: int
+    dice: int
 
 
 @part
@@ -223,7 +225,7 @@ def _fill_slots(
         if groups.ratio[path] > 0 or groups.free[path] > 0:
             out = groups.hops[groups.first_hop[path]]
             room.price[detours.head[out]] = np.inf
-    rules.dice = (rules.dice * 1_664_525 + 1) & (2**31 - 1)
+    rules.dice = next_random(rules.dice)
     start = rules.dice * size >> 31
     for path in range(first, end):
         if groups.ratio[path] == 0 and groups.free[path] == 0:

@@ -8,7 +8,6 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.installing.candidates import Candidates
 from ssdo.installing.resplit import Loads, Room, Rules, add_loads, resplit
 from ssdo.installing.rounding import FINE
-from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import Routing
 from ssdo.paths.weights import Switch
 from ssdo.problems.preferences import Short, Steady
@@ -44,7 +43,7 @@ _SECONDS_PER_HOP, _STEADY_SECONDS_PER_HOP = 5e-8, 1.5e-7
 
 def can_search(task: Task, start: Routing) -> bool:
     """Say whether a search from `start` could end in time. If not, time is up."""
-    is_matched = isinstance(task.objective, Steady) and isinstance(task.paths, AllPaths)
+    is_matched = isinstance(task.objective, Steady) and task.paths.routes
     seconds = _STEADY_SECONDS_PER_HOP if is_matched else _SECONDS_PER_HOP
     return task.progress.affords(seconds * start.hop_count)
 
@@ -127,7 +126,7 @@ class Search:
                 return False
             if idle >= _FIRST_SHAKE and idle % _SHAKE == 0 and len(self._pairs) < _FEW_PAIRS:
                 self._shake(level, cost_weight)
-            if idle % _WIDENING == _WIDENING - 1 and isinstance(self._task.paths, AllPaths):
+            if idle % _WIDENING == _WIDENING - 1 and self._task.paths.routes and len(level) == 1:
                 self._widen()
             penalty[over] = np.minimum(penalty[over] * _GROWTH, _MOST_PENALTY)
             self._pass(self._totals, cost_weight)

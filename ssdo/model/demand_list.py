@@ -41,6 +41,11 @@ class DemandList:
         """Return the demands that are marked."""
         return DemandList(self.n_nodes, self.pairs[is_kept], self.volumes[is_kept])
 
+    def like(self, volumes: FloatArray, other: "Demand") -> "Demand":
+        """Return other `volumes` for the same pairs, some perhaps zero, in the form of `other`."""
+        own = DemandList(self.n_nodes, self.pairs, volumes)
+        return own.where(volumes > 0) if isinstance(other, DemandList) else own.toarray()
+
     def any(self) -> bool:
         return len(self.pairs) > 0
 
@@ -78,3 +83,8 @@ def has_demand(demand: Demand) -> bool:
     return (
         demand.any() if isinstance(demand, DemandList) else bool(demand[:1].any() or demand.any())
     )
+
+
+def shares_of(part: Demand, whole: FloatArray) -> FloatArray:
+    """Return each pair's `part` as a share of its `whole` demand, or one if it has none."""
+    return np.divide(as_matrix(part), whole, np.ones(whole.shape), where=whole > 0)

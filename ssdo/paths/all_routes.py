@@ -52,6 +52,10 @@ class AllPaths(PathSet):
             raise InputError(f"extra_hops is {extra_hops!r}; give a whole number, zero or more")
         self.network, self.extra_hops = network, None if extra_hops is None else int(extra_hops)
 
+    @property
+    def routes(self) -> AllPaths:
+        return self
+
     @cached_property
     def graph(self) -> Graph:
         return graph_of(self.network)
@@ -123,8 +127,11 @@ class AllPaths(PathSet):
 
     def shortest_routing(self) -> ExplicitRouting:
         if self.network.n_nodes > FEW_NODES:
-            return PartialRouting.of(self.network, NO_PAIRS)
+            return self.first_routing()
         return kept_routing(self.network, self.graph, self.trees, self.slack, None)
+
+    def first_routing(self) -> ExplicitRouting:
+        return PartialRouting.of(self.network, NO_PAIRS)
 
     def routing_of(self, some: SomePairs, is_sparse: bool = False) -> ExplicitRouting:
         return (PartialRouting.of if is_sparse else completed)(self.network, some)

@@ -20,6 +20,8 @@ from ssdo.model.network import Network, Node
 from ssdo.paths.checks import checked_totals
 from ssdo.paths.some_pairs import SomePairs
 
+_MOST_LISTED = 500_000  # A list of more two-hop paths would undo what their implicit form saves.
+
 
 class PathSet(ABC):
     """The candidate paths of every pair of a network.
@@ -30,6 +32,17 @@ class PathSet(ABC):
 
     network: Network
     counts: IntArray  # n×n: how many paths each pair has
+    is_listed = False  # whether they are held link by link
+
+    @property
+    def routes(self) -> Any:
+        """These as `AllPaths`, if a solve is to find them in the network, and otherwise None."""
+        return None
+
+    @property
+    def is_listable(self) -> bool:
+        """Whether they are listed, or are few enough to be."""
+        return not self.routes and (self.is_listed or self.n_paths <= _MOST_LISTED)
 
     @cached_property
     def first_path(self) -> IntArray:
@@ -95,6 +108,10 @@ class PathSet(ABC):
     def shortest_routing(self) -> Routing:
         """Return the routing that puts each pair on its first path."""
 
+    def first_routing(self) -> Routing:
+        """Return the same, in a form that lists no more than it must."""
+        return self.shortest_routing()
+
     @abstractmethod
     def routing(self, ratios: ArrayLike) -> Routing:
         """Return the routing with one split ratio a path.
@@ -141,6 +158,17 @@ class Routing(ABC):
     @abstractmethod
     def load(self, demand: Demand) -> FloatArray:
         """Return each link's load under a demand matrix that has been checked."""
+
+    def loads(self, matrices: FloatArray) -> FloatArray:
+        """Return a row of loads for each of some checked `matrices`."""
+        from scipy.sparse import csr_array
+
+        volumes, n_links = matrices.reshape(len(matrices), -1), self.paths.network.n_links
+        pair_of, (first_hop, hops), ratios = self.in_use(np.flatnonzero(volumes.any(axis=0)))
+        usage = csr_array(
+            (ratios.repeat(np.diff(first_hop)), hops, first_hop), (len(ratios), n_links)
+        )
+        return volumes[:, pair_of] @ usage
 
     @property
     @abstractmethod

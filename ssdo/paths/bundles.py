@@ -9,11 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import BoolArray, IntArray
-from ssdo.paths.explicit_layout import Groups, PathArrays, grouped, ranges
+from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.paths.explicit_layout import (
+    Groups,
+    Moves,
+    PathArrays,
+    grouped,
+    index_links,
+    path_arrays,
+    ranges,
+)
+from ssdo.paths.sequences import Sequences, taken
 from ssdo.runtime.compiler import lean_kernel
 from ssdo.runtime.handles import handle
 
+_TIED = 1 - 1e-12  # A path is no shorter unless it is under this share of the other's length.
 _MIXER = 0x5851F42D4C957F2D  # It is odd, with its bits well spread.
 
 
@@ -38,13 +48,22 @@ def bundle(paths: PathArrays, finite: BoolArray) -> Bundles:
     first_hop = room.first_hop[: first_path[-1] + 1]
     folded = PathArrays(first_path, first_hop, room.hops[: first_hop[-1]])
     choosing = np.flatnonzero(bundle_of >= 0)
-    hops, owners = ranges(first_hop[first_path[:-1]], first_hop[first_path[:-1] + 1])
-    return Bundles(
-        folded,
-        bundle_of,
-        grouped(choosing, bundle_of[choosing], count),
-        grouped(owners, folded.hops[hops], len(finite)),
-    )
+    members = grouped(choosing, bundle_of[choosing], count)
+    return Bundles(folded, bundle_of, members, _on_links(folded, len(finite)))
+
+
+def each_alone(paths: PathArrays, n_links: int) -> Bundles:
+    """Return a bundle for each pair, whose paths keep all their links."""
+    numbers = np.arange(len(paths.first_path), dtype=np.uint32)
+    members = Groups(numbers, numbers[:-1])
+    return Bundles(paths, numbers[:-1].view(np.int32), members, _on_links(paths, n_links))
+
+
+def _on_links(paths: PathArrays, n_links: int) -> Groups:
+    has_paths, every = np.diff(paths.first_path) > 0, (each.view(np.int32) for each in paths[1:])
+    firsts = taken(Sequences(*every), paths.first_path[:-1][has_paths])
+    index = index_links(path_arrays(np.append(0, has_paths.cumsum()), *firsts), n_links)
+    return Groups(index.start, index.pairs)
 
 
 @lean_kernel
@@ -100,3 +119,27 @@ def _fold(
             first_path[count] = own + high - low
         bundle_of[pair] = table[slot]
     return int(count)
+
+
+def shortest_moves(bundles: Bundles, counts: IntArray, lengths: FloatArray) -> Moves:
+    """Return the moves onto each pair's shortest path by `lengths`, of the `counts` that it has."""
+    best = np.zeros(len(bundles.paths.first_path) - 1, np.int32)
+    _find_shortest(bundles.paths, lengths, best)
+    moved, (start, members) = np.flatnonzero(best), bundles.members
+    entries, owners = ranges(start[moved], start[moved + 1])
+    counts = counts[pairs := members[entries]]
+    ratios = np.zeros(counts.sum())
+    ratios[counts.cumsum() - counts + best[moved][owners]] = 1.0
+    return Moves(pairs, ratios)
+
+
+@lean_kernel
+def _find_shortest(paths: PathArrays, lengths: FloatArray, best: IntArray) -> None:
+    for owner in range(len(best)):
+        first, least = paths.first_path[owner], np.inf
+        for path in range(first, paths.first_path[owner + 1]):
+            total = 0.0
+            for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
+                total += lengths[paths.hops[hop]]
+            if total < _TIED * least:
+                best[owner], least = path - first, total

@@ -15,7 +15,7 @@ from ssdo.model.limits import MAX_HOPS
 from ssdo.model.network import Network, Node
 from ssdo.paths import explicit_layout
 from ssdo.paths.base import PathSet, Routing, checked_ratios
-from ssdo.paths.bundles import Bundles, bundle
+from ssdo.paths.bundles import Bundles, bundle, each_alone, shortest_moves
 from ssdo.paths.checks import MISFIT, check_paths, nodes_along, path_links
 from ssdo.paths.explicit_layout import NO_MOVES, Moves, ranges
 from ssdo.paths.first_paths import FirstPaths, first_paths
@@ -27,6 +27,8 @@ from ssdo.runtime.storage import digest
 
 class ExplicitPaths(PathSet):
     """Path i crosses the links `hops[first_hop[i]:first_hop[i + 1]]`."""
+
+    is_listed = True
 
     def __init__(
         self, network: Network, counts: IntArray, first_hop: IntArray, hops: IntArray
@@ -85,6 +87,11 @@ class ExplicitPaths(PathSet):
         return bundle(self.arrays, np.isfinite(self.network.capacity))
 
     @cached_property
+    def unbundled(self) -> Bundles:
+        """The same, with each pair alone and its paths whole."""
+        return each_alone(self.arrays, self.network.n_links)
+
+    @cached_property
     def first_paths(self) -> FirstPaths:
         """The quick way to the loads of `shortest_routing`."""
         return first_paths(self.arrays, self.network)
@@ -132,6 +139,12 @@ class ExplicitPaths(PathSet):
     def shortest_routing(self) -> ExplicitRouting:
         return ExplicitRouting(self, NO_MOVES)
 
+    def shortest_by(self, lengths: FloatArray) -> ExplicitRouting:
+        """Return the routing that puts each pair on its shortest path by the links' `lengths`."""
+        # Bundles leave out the infinite links, which have a length like any other.
+        bundles = self.unbundled if self.network.has_infinite_links else self.bundles
+        return ExplicitRouting(self, shortest_moves(bundles, self.counts.ravel(), lengths))
+
     def routing(self, ratios: ArrayLike) -> ExplicitRouting:
         return ExplicitRouting(self, checked_ratios(self, ratios))
 
@@ -164,8 +177,8 @@ class ExplicitRouting(Routing):
     @property
     def ratios(self) -> FloatArray:
         if isinstance(moves := self._ratios, Moves):
-            first_path, ratios = self.paths.first_path, np.zeros(self.paths.n_paths)
-            ratios[first_path[:-1][self.paths.counts.ravel() > 0]] = 1.0
+            first_path, ratios = self.paths.first_path, np.zeros(self.paths.n_paths + 1)
+            ratios[first_path], ratios = 1.0, ratios[:-1]  # One with no path marks the next one's.
             ratios[ranges(first_path[moves.pairs], first_path[moves.pairs + 1])[0]] = moves.ratios
             self._ratios = ratios
             return ratios

@@ -9,6 +9,7 @@ from ssdo.runtime.compiler import kernel, lean_kernel
 from ssdo.runtime.threads import spans, thread_map
 
 _HOPS_PER_THREAD = 6_000_000  # With fewer, starting a thread costs more than it saves.
+_INDEXED_PER_THREAD = 2_000_000  # The sums of so many hops' paths stay in the cache.
 _HOPS_PER_LINK = 64  # A thread needs this many, as it has a load vector to clear and add.
 
 
@@ -129,3 +130,24 @@ def _add_load(
                 flow = ratios[path] * demand[pair]
                 for hop in range(paths.first_hop[path], paths.first_hop[path + 1]):
                     load[paths.hops[hop]] += flow
+
+
+def sum_by_link(index: LinkIndex, values: FloatArray, totals: FloatArray) -> None:
+    """Put the sum of the links' `values` along each path in `totals`. Zeros are not read."""
+    pieces = spans(len(totals), len(index.paths) // _INDEXED_PER_THREAD)
+    thread_map(lambda piece: _sum_by_link(index, values, totals, *piece), pieces)
+
+
+@lean_kernel
+def _sum_by_link(
+    index: LinkIndex, values: FloatArray, totals: FloatArray, low: int, high: int
+) -> None:
+    for path in range(np.uint64(low), np.uint64(high)):
+        totals[path] = 0.0
+    for link, value in enumerate(values):
+        if value != 0:
+            own = index.paths[index.start[link] : index.start[link + 1]]
+            if high - low < len(totals):
+                own = own[np.searchsorted(own, low) : np.searchsorted(own, high)]
+            for path in own:
+                totals[path] += value

@@ -12,6 +12,7 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.model.network import Network
 from ssdo.paths.explicit_layout import PathArrays, ranges
 from ssdo.runtime.compiler import inlined, lean_kernel
+from ssdo.runtime.handles import handle
 from ssdo.runtime.primitives import bits_of, from_bits
 
 _TARGETS = 16  # These are taken together, so that a cache line of the matrix is read once.
@@ -96,18 +97,29 @@ def _relay(first: FirstPaths, demand: FloatArray, carried: FloatArray, load: Flo
         load[first.stray_link[stray]] += carried[first.stray_pair[stray]]
 
 
+def first_utilization(
+    first: FirstPaths,
+    demand: FloatArray,
+    own: FirstPaths | None = None,
+    room: FloatArray | None = None,
+) -> tuple[FloatArray, FloatArray, float]:
+    """Return the utilisations of a flat, checked `demand`, each block's peak, and the MLU.
+
+    It is quicker with the `own` handle of `first`, and with `room` for a matrix.
+    """
+    util, peaks = np.empty(len(first.capacity)), np.empty(len(first.block_pair))
+    room = np.empty(len(demand)) if room is None else room
+    return util, peaks, _first_utilization(own or handle(first), demand, room, util, peaks)
+
+
 @lean_kernel
-def first_utilisation(
+def _first_utilization(
     first: FirstPaths,
     demand: FloatArray,
     carried: FloatArray,
     util: FloatArray,
     block_peak: FloatArray,
 ) -> float:
-    """Fill in `util` and each block's peak, and return the MLU.
-
-    `first` is a handle, `demand` has been checked, and `carried` is room for a matrix.
-    """
     is_one_hop, is_even, top = first.is_one_hop[0] > 0, first.is_even[0] > 0, 0
     if is_one_hop:
         carried = demand

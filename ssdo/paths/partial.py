@@ -106,7 +106,7 @@ class PartialRouting(ExplicitRouting):
         return self.paths.some
 
     def in_use(self, pairs: IntArray) -> SomePairs:
-        return self.paths.some.including(self.paths.network, pairs).in_use(pairs)
+        return self.paths.some.in_use(pairs).including(self.paths.network, pairs)
 
     @property
     def hop_count(self) -> int:

@@ -46,7 +46,7 @@ def joined(parts: Sequence[Sequences]) -> Sequences:
 
 def taken(paths: Sequences, chosen: IntArray) -> Sequences:
     """Return the `chosen` paths, in that order."""
-    new = blank(np.diff(paths.first_hop).take(chosen))
+    new = blank(paths.first_hop[1:].take(chosen) - paths.first_hop.take(chosen))
     _copy(handle(paths), chosen.astype(np.int32, copy=False), handle(new))
     return new
 

@@ -54,7 +54,8 @@ class SomePairs(NamedTuple):
     def in_use(self, pairs: IntArray) -> SomePairs:
         """Return the paths that have a ratio, of those of the ascending `pairs` that are listed."""
         used = np.flatnonzero(self.ratios)
-        used = used[places_in(pairs, self.pair_of[used]) >= 0]
+        if not np.array_equal(self.grouped()[0], pairs):
+            used = used[places_in(pairs, self.pair_of[used]) >= 0]
         kept = self.paths if len(used) == len(self.ratios) else taken(self.paths, used)
         return SomePairs(self.pair_of[used], kept, self.ratios[used])
 

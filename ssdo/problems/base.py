@@ -2,6 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +13,34 @@ from ssdo.errors import InputError
 from ssdo.model.demand_list import Demand
 from ssdo.model.network import Network
 from ssdo.paths.base import PathSet, Routing
+
+
+class Commodity(NamedTuple):
+    """A part of each pair's demand that may be dropped. Each field is one number, or n×n."""
+
+    drop_cost: float | FloatArray  # of a unit, which is what it is worth if it is carried
+    most: float | FloatArray = math.inf  # of the demand that the commodities before it have left
+
+
+class Form(NamedTuple):
+    """An objective in the engine's terms: traffic chooses paths, and links have prices.
+
+    With no `limit`, the aim is the least MLU, and nothing has a cost. With one, no link may be
+    busier. If there are `commodities`, the score is what those carried are worth, less their costs.
+    Otherwise it is the cost, and the task needs an anchor.
+    """
+
+    limit: float | None = None
+    commodities: tuple[Commodity, ...] = ()  # the dearest to drop first; together all the demand
+    lengths: FloatArray | None = None  # what a unit of traffic pays on each link
+    previous: Routing | None = None  # A unit pays one, unless it is on its path in this routing.
+    least_carried: float | None = None  # With this, traffic beyond it may be dropped for nothing.
+
+    @property
+    def only_drops(self) -> bool:
+        """Whether the one cost is that of dropping, and is the same for all traffic."""
+        is_even = len(self.commodities) == 1 and np.ndim(self.commodities[0].drop_cost) == 0
+        return is_even and self.lengths is None and not self.previous
 
 
 class Objective(ABC):
@@ -25,6 +55,22 @@ class Objective(ABC):
     label: str  # in print
     maximises = False  # whether a higher score is better. No score is negative.
     may_drop = False  # whether part of the demand may be left out, so that no link is overloaded
+    window: FloatArray | None = None  # the matrices that load the links, if not the demand itself
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        """The shape of its link prices, but for the links: a window has a row for each matrix."""
+        return () if self.window is None else (len(self.window),)
+
+    def over(self, window: FloatArray) -> Self:
+        """Return the same aim for one routing of several matrices, whose mean is the demand."""
+        twin = copy(self)
+        twin.window = window
+        return twin
+
+    def form(self, network: Network) -> Form | None:
+        """Return what the engine is to solve. With none, only other methods serve the objective."""
+        return None
 
     @abstractmethod
     def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
@@ -36,7 +82,7 @@ class Objective(ABC):
 
     def quick_bound(self, network: Network, demand: Demand) -> tuple[float, FloatArray]:
         """Return a bound that takes no search for paths, and the prices that prove it."""
-        return math.inf if self.maximises else 0.0, np.zeros(network.n_links)
+        return math.inf if self.maximises else 0.0, np.zeros((*self.rows, network.n_links))
 
     def beats(self, score: float, other: float) -> bool:
         """Say whether `score` is better than the `other`. Of two bounds, the looser one does."""
@@ -62,12 +108,12 @@ def relative_gap(upper: float, lower: float) -> float:
     return upper / lower - 1 if lower > 0 else math.inf
 
 
-def checked_prices(prices: ArrayLike, network: Network) -> FloatArray:
-    """Return `prices` as an array, or raise InputError unless they can be a certificate."""
+def checked_prices(prices: ArrayLike, network: Network, *rows: int) -> FloatArray:
+    """Return `prices`, in so many `rows` if any, or raise InputError unless they can be a proof."""
     try:
         values = np.asarray(prices, np.float64)
     except (TypeError, ValueError, OverflowError):
         values = np.array(np.nan)
-    if values.shape != (network.n_links,) or not (np.isfinite(values) & (values >= 0)).all():
+    if values.shape != (*rows, network.n_links) or not (np.isfinite(values) & (values >= 0)).all():
         raise InputError("the link prices are not one finite number a link, zero or more")
     return values

@@ -1,6 +1,6 @@
 """What each pair's cheapest path costs, in plain NumPy and SciPy. Every bound rests on this."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,17 +9,63 @@ from ssdo.model.demand_list import Demand, DemandList, as_matrix
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
+from ssdo.paths.sequences import along
+from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths
 
 _PAIRS_AT_ONCE = 4_000_000  # A search holds the distances of about this many.
+
+
+class Charges(NamedTuple):
+    """What link `prices` make the `demand` pay.
+
+    In a `window` there is a row of prices for each matrix, and a unit of a pair's demand pays under
+    each in proportion to its traffic there.
+    """
+
+    demand: Demand
+    prices: FloatArray
+    window: FloatArray | None = None
+
+    def _factors(self, pairs: IntArray) -> FloatArray:
+        assert self.window is not None
+        return self.window.reshape(len(self.window), -1)[:, pairs] / as_matrix(self.demand).take(
+            pairs
+        )
+
+    def along(self, some: SomePairs) -> FloatArray:
+        """Return what a unit pays on each of `some` paths, whose pairs have demand."""
+        if self.window is None:
+            return along(some.paths, self.prices)
+        rows = zip(self._factors(some.pair_of), self.prices, strict=True)
+        return sum((factors * along(some.paths, own) for factors, own in rows), 0 * some.ratios)
+
+    def cheapest(
+        self, paths: PathSet, lengths: FloatArray | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return each demand above zero, and the least that a unit pays, `lengths` included."""
+        lengths = np.zeros(paths.network.n_links) if lengths is None else lengths
+        if self.window is None:
+            return volumes_and_costs(paths, self.demand, self.prices + lengths)
+        listed = DemandList.of(self.demand)
+        if routes := paths.routes:  # Each pair needs a search of its own.
+            rows = zip(self._factors(listed.pairs).T, listed.pairs[:, None], strict=True)
+            least = [
+                cheapest_routes(routes, own @ self.prices + lengths, pair) for own, pair in rows
+            ]
+            return listed.volumes, np.ravel(least)
+        every = paths.explicit().shortest_routing().stated()
+        some = every._replace(ratios=every.ratios + 1).in_use(listed.pairs)
+        paid = self.along(some) + along(some.paths, lengths)
+        return listed.volumes, np.minimum.reduceat(paid, some.grouped()[1][:-1])
 
 
 def volumes_and_costs(
     paths: PathSet, demand: Demand, costs: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Return each demand above zero, and its `cheapest_costs`."""
-    if isinstance(demand, DemandList) and isinstance(paths, AllPaths):
-        return demand.volumes, cheapest_routes(paths, costs, demand.pairs)
+    if isinstance(demand, DemandList) and paths.routes:
+        return demand.volumes, cheapest_routes(paths.routes, costs, demand.pairs)
     wanted = (matrix := as_matrix(demand)) > 0
     return matrix[wanted], cheapest_costs(paths, costs, wanted)
 
@@ -29,8 +75,8 @@ def cheapest_costs(paths: PathSet, costs: FloatArray, wanted: BoolArray) -> Floa
 
     `wanted` is n×n, and the result is in the order of `demand[wanted]`. No cost is negative.
     """
-    if isinstance(paths, AllPaths):
-        return cheapest_routes(paths, costs, np.flatnonzero(wanted))
+    if paths.routes:
+        return cheapest_routes(paths.routes, costs, np.flatnonzero(wanted))
     if isinstance(paths, TwoHopPaths):
         return _on_two_hops(paths.network, costs, wanted)[wanted]
     listed, pairs = paths.explicit(), np.flatnonzero(paths.counts)

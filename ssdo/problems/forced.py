@@ -4,14 +4,19 @@ Whatever it puts on a path crosses that path's narrowest link. It also leaves by
 its paths, and comes in by their last. Each of the three is a set of pipes side by side.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ssdo.arrays import FloatArray
-from ssdo.paths.all_routes import AllPaths
+from ssdo.model.demand_list import Demand, DemandList
 from ssdo.paths.base import PathSet
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.paths.weights import Switch
 
+# So many demands are asked what they force: the largest, and as many that are largest beside the
+# links at their ends. More would seldom raise the bound.
+_SUSPECTS = 12
 _ROUNDING = 1e-11  # The bound is lowered by this share, which covers the rounding of its sums.
 
 
@@ -23,7 +28,7 @@ def forced_mlu(paths: PathSet, pair: int, volume: float, switch: Switch) -> floa
 def _pipes(paths: PathSet, pair: int) -> list[FloatArray]:
     network, capacity = paths.network, paths.network.capacity
     source, target = divmod(pair, network.n_nodes)
-    if isinstance(paths, AllPaths):
+    if paths.routes:
         return [capacity[network.tails == source], capacity[network.heads == target]]
     if isinstance(paths, TwoHopPaths):
         vias = np.array(paths.vias(source, target), np.int64)
@@ -47,3 +52,32 @@ def _least_peak(widths: FloatArray, switch: Switch) -> float:
     most = np.ceil((size + len(widths)) * (widths / widths.sum())).astype(np.int64)
     steps = [np.arange(1, count + 1) / width for count, width in zip(most, widths, strict=True)]
     return float((np.sort(np.concatenate(steps))[:size] / np.arange(1, size + 1)).min())
+
+
+class Forced(NamedTuple):
+    """A bound on the MLU under a switch, and the pair whose demand forces it, if one does."""
+
+    bound: float
+    pair: int | None = None
+
+
+def forced_bound(
+    paths: PathSet, demand: Demand, window: FloatArray | None, switch: Switch, bound: float
+) -> Forced:
+    """Return the fractional `bound`, or a higher one. A `window` has a pair a matrix."""
+    if window is not None:
+        each = (forced_bound(paths, matrix, None, switch, 1.0).bound for matrix in window)
+        return Forced(max(bound, sum(each) / len(window)))
+    listed, network, best = DemandList.of(demand), paths.network, Forced(bound)
+    listed = listed.where(listed.volumes > bound * network.capacity.min(initial=np.inf))
+    ends = np.divmod(listed.pairs, network.n_nodes)
+    widest = np.zeros((2, network.n_nodes))
+    np.maximum.at(widest[0], network.tails, network.capacity)
+    np.maximum.at(widest[1], network.heads, network.capacity)
+    pressure = listed.volumes / np.minimum(widest[0, ends[0]], widest[1, ends[1]])
+    ranked = (np.argsort(-each, kind="stable")[:_SUSPECTS] for each in (pressure, listed.volumes))
+    for place in np.union1d(*ranked):
+        pair = int(listed.pairs[place])
+        if (own := forced_mlu(paths, pair, float(listed.volumes[place]), switch)) > best.bound:
+            best = Forced(own, pair)
+    return best

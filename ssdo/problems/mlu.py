@@ -12,22 +12,30 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.model.demand_list import Demand
 from ssdo.model.network import Network
 from ssdo.paths.base import PathSet, Routing
-from ssdo.problems.base import Objective
-from ssdo.problems.cheapest import volumes_and_costs
+from ssdo.problems.base import Form, Objective
+from ssdo.problems.cheapest import Charges, volumes_and_costs
 
 _ROUNDING = 1e-11  # A cut's bound is lowered by this share, which covers the rounding of its sums.
 
 
 class Mlu(Objective):
-    """Its link prices are the weights w, in any unit. A window of matrices scores their mean."""
+    """Its link prices are the weights w, in any unit.
+
+    A window scores the mean MLU of its matrices, each scaled to an optimum of at least one.
+    """
 
     name, label = "mlu", "MLU"
 
+    def form(self, network: Network) -> Form:
+        return Form()
+
     def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
-        peaks = utilization.max(axis=-1, initial=0.0)
-        return float(peaks.mean() if peaks.ndim else peaks)
+        peaks = np.maximum.reduce(utilization, axis=-1, initial=0.0)
+        return float(peaks if self.window is None else peaks.sum() / len(peaks))
 
     def bound(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
+        if self.window is not None:
+            return self._window_bound(paths, demand, prices)
         # Exponents are kept apart, since a product that underflows or overflows could inflate the
         # bound. The costs may be rounded freely, as both sums use the same ones.
         priced = (prices > 0) & np.isfinite(paths.network.capacity)
@@ -43,7 +51,16 @@ class Mlu(Objective):
             bound = float(np.ldexp(paid / total, paid_power - total_power))
         return min(bound, sys.float_info.max) if bound >= sys.float_info.min else 0.0
 
+    def _window_bound(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
+        """With weights that sum to one for each matrix, the same holds for the sum of the MLUs."""
+        totals = prices.sum(axis=1, keepdims=True)
+        costs = prices / np.where(totals > 0, totals, 1.0) / paths.network.capacity
+        volumes, least = Charges(demand, costs, self.window).cheapest(paths)
+        return max(float((volumes * least).sum()) / len(prices), 1.0)
+
     def quick_bound(self, network: Network, demand: Demand) -> tuple[float, FloatArray]:
+        if self.window is not None:
+            return 1.0, super().quick_bound(network, demand)[1]
         bound, links = tightest_cut(network, demand)
         weights = np.zeros(network.n_links)
         if bound > 0:

@@ -11,8 +11,8 @@ from ssdo.arrays import FloatArray
 from ssdo.model.demand_list import Demand
 from ssdo.model.network import Network
 from ssdo.paths.base import PathSet, Routing
-from ssdo.problems.base import Objective
-from ssdo.problems.cheapest import volumes_and_costs
+from ssdo.problems.base import Commodity, Form, Objective
+from ssdo.problems.cheapest import Charges
 
 
 class Throughput(Objective):
@@ -21,6 +21,9 @@ class Throughput(Objective):
     name = label = "throughput"
     maximises = may_drop = True
 
+    def form(self, network: Network) -> Form:
+        return Form(limit=1.0, commodities=(Commodity(drop_cost=1.0),))
+
     def score(self, routing: Routing, demand: Demand, utilization: FloatArray) -> float:
         return float(demand.sum())
 
@@ -28,9 +31,10 @@ class Throughput(Objective):
         capacity = paths.network.capacity
         is_finite = np.isfinite(capacity)
         with np.errstate(over="ignore"):  # An infinite bound is true too.
-            volumes, costs = volumes_and_costs(paths, demand, prices * is_finite)
+            volumes, costs = Charges(demand, prices * is_finite, self.window).cheapest(paths)
             gains = volumes * np.maximum(1 - costs, 0.0)
-            return float((prices[is_finite] * capacity[is_finite]).sum() + gains.sum())
+            bound = float((prices[..., is_finite] * capacity[is_finite]).sum() + gains.sum())
+        return bound if self.window is None else min(bound, 1.0)  # Each optimum counts as one.
 
     def quick_bound(self, network: Network, demand: Demand) -> tuple[float, FloatArray]:
-        return float(demand.sum()), np.zeros(network.n_links)
+        return float(demand.sum()), super().quick_bound(network, demand)[1]

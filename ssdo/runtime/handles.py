@@ -40,6 +40,7 @@ class _Handle:
 
     def __init__(self, kind: _HandleType, addresses: list[int], members: list[Any]) -> None:
         self.kind, self.addresses, self.members = kind, addresses, members
+        self._numba_type_ = kind  # With this, a call finds the type without leaving compiled code.
         self.table = array("Q", addresses)
         self.address = self.table.buffer_info()[0]
 

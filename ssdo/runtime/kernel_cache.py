@@ -53,7 +53,8 @@ class _Sources:
 
 
 # A kernel takes in the parts that it calls and the constants that it reads.
-_FOLDERS = [Path(__file__).parents[1] / name for name in ("algorithms", "paths", "runtime")]
+_WITH_KERNELS = "engine", "installing", "paper", "paths", "runtime", "tasks"
+_FOLDERS = [Path(__file__).parents[1] / name for name in _WITH_KERNELS]
 _PACKAGE = _Sources(sorted(file for folder in _FOLDERS for file in folder.rglob("*.py")))
 
 

@@ -9,6 +9,7 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from ssdo.arrays import Index
+from ssdo.runtime.compiler import part
 
 
 def define(function: Any, result: Any, kinds: tuple[Any, ...], build: Callable[..., Any]) -> None:
@@ -48,3 +49,9 @@ WORD = ir.IntType(64)
 define(bits_of, types.int64, (types.float64,), lambda ll, value: ll.bitcast(value, WORD))
 define(from_bits, types.float64, (types.int64,), lambda ll, bits: ll.bitcast(bits, ir.DoubleType()))
 define(lowest_bit, types.int64, (types.int64,), lambda ll, bits: ll.cttz(bits, ir.IntType(1)(1)))
+
+
+@part
+def next_random(state: int) -> int:
+    """Return the next of 2³¹ states of a linear congruential generator."""
+    return (state * 1_664_525 + 1) & (2**31 - 1)

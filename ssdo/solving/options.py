@@ -1,4 +1,4 @@
-"""What a caller asks of a routing beyond its MLU, once that has been checked."""
+"""What a caller asks of a routing beyond its objective, once that has been checked."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,10 +7,14 @@ from numbers import Real
 from numpy.typing import ArrayLike
 
 from ssdo.errors import InputError
-from ssdo.paths.base import PathSet, Routing
+from ssdo.paths.base import Routing
 from ssdo.paths.shortest import checked_lengths
 from ssdo.paths.weights import Switch
+from ssdo.problems.base import Objective
+from ssdo.problems.mlu import Mlu
 from ssdo.problems.preferences import Preference, Short, Steady
+from ssdo.problems.throughput import Throughput
+from ssdo.tasks.task import Task
 
 DEFAULT_SLACK = 0.01
 
@@ -52,11 +56,23 @@ class Options:
     def __bool__(self) -> bool:
         return bool(self.prefer or self.switch or self.max_utilization or self.shorten)
 
-    def preference(self, paths: PathSet, start: Routing | None) -> Preference | None:
-        """Return the second aim, whose limit is yet to be set."""
-        if self.prefer == Short.name:
-            return self.short(paths)
-        return Steady(math.inf, start or paths.shortest_routing()) if self.prefer else None
+    def require_served(self, objective: Objective) -> None:
+        """Raise InputError for what has no meaning under the `objective`."""
+        if objective.name != Mlu.name and (self.max_utilization or self.shorten):
+            raise InputError(
+                f"max_utilization and shorten serve the objective {Mlu.name!r}; choose that, or "
+                "leave them out"
+            )
+        if self and objective.name not in (Mlu.name, Throughput.name):
+            raise InputError(f"a preference and a switch's limits do not serve {objective.name!r}")
 
-    def short(self, paths: PathSet) -> Short:
-        return Short(math.inf, checked_lengths(paths.network, self.weight))
+    def preference(self, task: Task, start: Routing | None) -> Preference | None:
+        """Return the second aim, whose limit is yet to be set."""
+        if self.prefer != Steady.name:
+            return self.short(task) if self.prefer else None
+        before = start or task.paths.shortest_routing()
+        return Steady(math.inf, before, task.demand, window=task.objective.window)
+
+    def short(self, task: Task) -> Short:
+        lengths = checked_lengths(task.paths.network, self.weight)
+        return Short(math.inf, lengths, window=task.objective.window)

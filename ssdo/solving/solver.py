@@ -1,30 +1,24 @@
 """The front door: check the input, run a method, and score what it returns."""
 
-import math
-from functools import partial
 from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray
-from ssdo.engine.catalogue import engines
-from ssdo.engine.driver import drive
-from ssdo.engine.special.two_hop.slivers import without_slivers
 from ssdo.errors import InputError
-from ssdo.model.demand_list import DemandLike, as_matrix, has_demand
+from ssdo.model.demand_list import DemandLike, has_demand
 from ssdo.paper.rounds import Rules, run_ssdo
-from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.paths.weights import Switch
-from ssdo.problems.base import Objective, relative_gap
+from ssdo.problems.base import Objective
 from ssdo.problems.catalogue import DEFAULT, objective_named
-from ssdo.solution import Solution, status_of
+from ssdo.solution import Solution, WindowSolution
 from ssdo.solving.options import DEFAULT_SLACK, Options
 from ssdo.solving.rerouting import carry_link_values, carry_over
-from ssdo.solving.stages import Deployment
-from ssdo.tasks.outcome import Outcome, Start, factor_of, out_of_range
+from ssdo.solving.stage import judged
+from ssdo.solving.stages import Stages, solution_of
+from ssdo.tasks.outcome import Start, factor_of
 from ssdo.tasks.progress import Progress
 from ssdo.tasks.task import Task
 
@@ -65,7 +59,7 @@ def solve(
     start, and after `time_limit` seconds return the best routing so far. On `all_paths`, `init` may
     be on any paths, and is carried over. The logger "ssdo" gets the progress, at the level INFO.
 
-    `prefer` chooses among the routings whose MLU is within `slack` of the optimum, or else under
+    `prefer` chooses among the routings whose score is within `slack` of the optimum, or else under
     `max_utilization`. "short" has the least Σ flow × length, by hops or by `weight`: a link
     attribute's name, or one value a link. "steady" moves the least traffic from the start.
     With no preference, `max_utilization` only asks whether the least MLU is under it.
@@ -100,62 +94,25 @@ def solve(
     options = Options(
         prefer, weight, slack, max_utilization, Switch(group_size, max_paths), shorten
     )
-    if options and (method == "ssdo" or wanted is not DEFAULT):
+    if options and method == "ssdo":
         raise InputError(
             "prefer, max_utilization, group_size, max_paths and shorten serve the method "
-            f"'ssdo-plus' and the objective {DEFAULT.name!r}; choose those, or leave them out"
+            "'ssdo-plus'; choose that, or leave them out"
         )
-    if shorten and not isinstance(paths, AllPaths):
+    options.require_served(wanted)
+    if shorten and not paths.routes:
         raise InputError("shorten is for all routes; on candidate paths, give prefer='short'")
     progress, start = Progress(time_limit, wanted), start_of(init, paths)
     matrix = paths.routable(demand) if wanted.may_drop else paths.checked(demand)
-    if options:
-        plain = partial(solve, paths, matrix)
-        return Deployment(paths, matrix, options, gap, progress, plain).solve(init, start)
-    if not has_demand(matrix):
-        found, reason = Outcome.of(start or paths.shortest_routing(), matrix), ""
-        if wanted.may_drop:
-            found = found._replace(admitted=np.zeros((paths.network.n_nodes,) * 2))
-    elif method == "ssdo":
-        found, reason = run_ssdo(paths, as_matrix(matrix), rules, progress, start)
-    else:
-        task = Task(paths, matrix, wanted, factor_of(gap), progress)
+    task = Task(paths, matrix, wanted, factor_of(gap), progress)
+    if method == "ssdo-plus":
         prices, admitted = _prices_of(init, paths, wanted), _admitted_of(init, paths)
-        found, reason = drive(task, Start(start, prices, admitted=admitted), engines())
-        has_moved = start is None or (found.routing is not start and len(progress.history) > 1)
-        if wanted is DEFAULT and isinstance(paths, TwoHopPaths) and has_moved:
-            found = without_slivers(task, found)
-
-    score = found.score(wanted, matrix)
-    if not math.isfinite(score):
-        raise out_of_range(paths.network, matrix)
-    if wanted.gap(score, found.bound) > gap:  # A short search may not have beaten this bound.
-        found = found.with_bound(*wanted.quick_bound(paths.network, matrix), wanted)
-    lower, upper = wanted.bracket(score, float(found.bound))
-    status = status_of(relative_gap(upper, lower) <= gap, progress.ran_out)
-    reason = reason if status == "stalled" else ""
-    progress.log_end(status, score, upper if wanted.maximises else lower, reason)
-    history, carried = progress.levelled(score), found.admitted
-    return Solution(
-        found.routing,
-        score if wanted is DEFAULT else float(found.utilization.max(initial=0.0)),
-        lower,
-        status,
-        progress.seconds,
-        method,
-        found.utilization,
-        found.prices,
-        history,
-        routes=paths if isinstance(paths, AllPaths) else None,
-        requested_gap=float(gap),
-        reason=reason,
-        objective=wanted.name,
-        objective_value=None if wanted is DEFAULT else score,
-        throughput=None if carried is None else float(carried.sum()),
-        upper_bound=upper if wanted.maximises else None,
-        admitted=None if carried is None else as_matrix(carried),
-        subproblems=progress.subproblems if method == "ssdo" else None,
-    )
+        return Stages(task, options, gap).solve(Start(start, prices, admitted=admitted))
+    if has_demand(matrix):
+        found, reason = run_ssdo(paths, task.matrix, rules, progress, start)
+    else:
+        found, reason = task.outcome_of(start or paths.shortest_routing()), ""
+    return solution_of(task, judged(task, found, reason, gap), gap, method)
 
 
 def _prices_of(
@@ -167,7 +124,7 @@ def _prices_of(
     if np.shape(init.link_prices) != (init.paths.network.n_links,):
         return None
     prices = np.asarray(init.link_prices, np.float64)
-    if isinstance(paths, AllPaths):
+    if paths.routes:
         prices = carry_link_values(prices, init.paths.network, paths.network)
     priced, sound = np.flatnonzero(prices > 0), np.zeros(len(prices))
     priced = priced[prices[priced] < np.inf]
@@ -197,7 +154,7 @@ def check_options(paths: PathSet, method: str, gap: float, time_limit: float | N
         )
     if method not in METHODS:
         raise InputError(f"method is {method!r}; choose 'ssdo-plus' or 'ssdo'")
-    if method == "ssdo" and isinstance(paths, AllPaths):
+    if method == "ssdo" and paths.routes:
         raise InputError(
             "the paper's SSDO has no link prices to find routes by; give it listed paths, or "
             "choose the method 'ssdo-plus'"
@@ -208,13 +165,14 @@ def check_options(paths: PathSet, method: str, gap: float, time_limit: float | N
         raise InputError(f"the time limit is {time_limit!r}; give seconds, zero or more")
 
 
-def start_of(init: Solution | Routing | None, paths: PathSet) -> Routing | None:
+def start_of(init: Solution | WindowSolution | Routing | None, paths: PathSet) -> Routing | None:
+    init = init.routing if isinstance(init, WindowSolution) else init
     start = init.routing if isinstance(init, Solution) else init
     if start is None:
         return None
     if not isinstance(start, Routing):
         raise InputError(f"init is a {type(init).__name__}; give a Solution or a Routing")
-    if isinstance(paths, AllPaths):
+    if paths.routes:
         own = isinstance(init, Solution) and init.routes and paths.same_as(init.routes)
         is_same = own and start.paths.network is paths.network
         return start if is_same else carry_over(start, paths)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 
 from ssdo.arrays import IntArray
 from ssdo.problems.base import Objective
@@ -90,6 +91,12 @@ class Progress:
         later._start, later._limit = self._start, self._limit
         later._patience = self.seconds + seconds - compile_seconds()
         return later
+
+    def part(self, share: float) -> "Progress":
+        """Return the progress, in the same record, of work that has a `share` of the time left."""
+        own, now = copy(self), self.seconds
+        own._limit, own._last_row = now + share * (self._limit - now), ("", -math.inf, math.inf)
+        return own
 
     def record(self, score: float) -> None:
         self.history.append((self.seconds, score))

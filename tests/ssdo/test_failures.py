@@ -212,7 +212,6 @@ def test_rf1755(data):
         ({"fail": "links"}, "choose one of"),
         ({"fail": "nodes", "groups": {}}, "one or the other"),
         ({"react": "frr"}, "choose 'local'"),
-        ({"react": "igp", "objective": "throughput"}, "scored by its MLU"),
         ({"weight": "delay"}, "not every link has a 'delay'"),
     ],
 )

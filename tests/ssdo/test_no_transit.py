@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 import ssdo
 from ssdo.engine.catalogue import ENGINES, using
-from ssdo.engine.columns.sweeps import ColumnSweeps
+from ssdo.engine.methods import Sweeps
 from tests.routes import (
     edge_optimum,
     graph_of,
@@ -57,7 +57,7 @@ def passed(solution, demand):
     return {node for pair in pairs for path in solution.splits(*pair) for node in path[1:-1]}
 
 
-@pytest.mark.parametrize("first", [ENGINES[0], ColumnSweeps], ids=["flows", "columns"])
+@pytest.mark.parametrize("first", [ENGINES[0], Sweeps], ids=["flows", "columns"])
 @given(seed=SEEDS)
 def test_the_edge_lp_agrees(first, seed):
     network, demand = instance(seed)
@@ -139,7 +139,7 @@ def test_a_routing_through_one_is_refused_or_moved():
     assert ssdo.solve(routes, demand, init=free).mlu == pytest.approx(1.5, rel=1e-3)
 
 
-def test_a_stored_file_of_version_6_opens():
+def test_a_stored_file_of_version_7_opens():
     stored = ssdo.read_solutions(ROOT / "tests" / "stored" / "no-transit-6.ssdo")
     assert stored.paths.network.no_transit == (5,) and stored[0].max_utilization == 1.2
     assert ssdo.verify(stored.paths, ladder()[1], stored[0]).mlu == pytest.approx(1.5, rel=1e-3)

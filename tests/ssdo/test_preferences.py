@@ -159,7 +159,7 @@ def test_the_unit_does_not_matter(wishes):
         ({"prefer": "steady", "weight": "cost"}, "lengths for prefer='short'"),
         ({"shorten": True}, "for all routes"),
         ({"slack": 0.1}, "prefer 'short' or 'steady'"),
-        ({"prefer": "short", "objective": "throughput"}, "the objective 'mlu'"),
+        ({"max_utilization": 0.9, "objective": "throughput"}, "the objective 'mlu'"),
         ({"group_size": 4, "method": "ssdo"}, "the method 'ssdo-plus'"),
         ({"group_size": 2.5}, "group_size is 2.5"),
         ({"group_size": 10**6}, "at most 65,536"),

@@ -81,12 +81,12 @@ def test_a_limit_within_the_gap_is_settled(most, status, shorten):
 def test_a_stage_that_could_not_end_in_time_is_not_begun(options, monkeypatch):
     """Each hop takes an hour to list, as all of them together take seconds on a large network."""
     for name in (
-        "engine.preference.generation._SECONDS_PER_HOP",
+        "solving.stages._SECONDS_PER_HOP",
         "installing.search._SECONDS_PER_HOP",
         "installing.search._STEADY_SECONDS_PER_HOP",
     ):
         monkeypatch.setattr(f"ssdo.{name}", 3600)
-    for name in "engine.preference.generation.Searcher", "installing.search.Candidates":
+    for name in "engine.rules.mixing.oracle_for", "installing.search.Candidates":
         monkeypatch.setattr(f"ssdo.{name}", None)
     demand = np.random.default_rng(0).lognormal(0, 1, (8, 8))
     found = ssdo.solve(routes := ssdo.all_paths(complete(8)), demand, time_limit=600, **options)

@@ -12,6 +12,7 @@ from scipy import sparse
 import ssdo
 from experiments.instances.networks import ring_with_chords, topohub_network
 from experiments.instances.traffic import family_matrix
+from ssdo.engine.rules import dropping
 from tests.routes import ladder
 from tests.samples import ROOT, SEEDS, complete
 from tests.throughput import KINDS, most_traffic, overloaded
@@ -68,10 +69,8 @@ def test_capacities_over_nine_orders_and_demands_without_end_are_proven(kind, se
 
 @pytest.mark.parametrize("kind", ["listed", "all"])
 def test_many_pairs_on_few_links_begin_with_a_sample(kind, monkeypatch):
-    from ssdo.engine.admission import quotes
-
-    network, calls, sample_of = ring_with_chords(110, 8, 1.0, 0), [], quotes.sample_of
-    monkeypatch.setattr(quotes, "sample_of", lambda *given: calls.append(1) or sample_of(*given))
+    network, calls, drawn = ring_with_chords(110, 8, 1.0, 0), [], dropping.drawn
+    monkeypatch.setattr(dropping, "drawn", lambda *given: calls.append(1) or drawn(*given))
     listed = ssdo.edge_disjoint_paths(network, 2)
     demand = family_matrix("gravity", network, 0)
     solution = carry(listed if kind == "listed" else ssdo.all_paths(network), 3 * demand)
@@ -181,7 +180,7 @@ def test_a_false_claim_is_rejected(change, cause):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_solutions_come_back_whole_in_a_file_of_version_6(kind, tmp_path):
+def test_solutions_come_back_whole_in_a_file_of_version_7(kind, tmp_path):
     paths, demand = overloaded(4, kind)
     demands = [demand, 0 * demand, demand.T]
     solutions = [carry(paths, each) for each in demands]
@@ -190,7 +189,7 @@ def test_solutions_come_back_whole_in_a_file_of_version_6(kind, tmp_path):
         assert (stored.admitted == ours.admitted).all() and stored.gap == ours.gap
         assert ssdo.verify(paths, each, stored) == ssdo.verify(paths, each, ours)
     with zipfile.ZipFile(file) as archive:
-        assert json.loads(archive.read("header.json"))["version"] == 6
+        assert json.loads(archive.read("header.json"))["version"] == 7
 
 
 def test_a_stored_file_of_version_4_opens():

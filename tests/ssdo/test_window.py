@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from scipy.optimize import linprog
 
 import ssdo
@@ -143,11 +143,6 @@ def test_bad_matrices_are_named(matrices, message):
         ssdo.solve_window(two_matrices()[0], matrices)
 
 
-def test_all_routes_are_refused():
-    with pytest.raises(ssdo.InputError, match="listed paths"):
-        ssdo.solve_window(ssdo.all_paths(complete(3)), [np.ones((3, 3))])
-
-
 def test_on_pod_web_a_window_of_100_does_as_well_as_the_lp_on_unseen_snapshots(data):
     network, folder, trace, optima = pod(data, "b")
     paths, trace = ssdo.read_paths(folder / "tunnels.txt", network), list(trace[:500])
@@ -159,9 +154,9 @@ def test_on_pod_web_a_window_of_100_does_as_well_as_the_lp_on_unseen_snapshots(d
     assert 1 < np.mean(scores) <= 1.083 * 1.005  # the simplex method's vertex scores 1.083
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_few_extreme_capacities_seldom_stall_it(seed):
-    """About one seed in a hundred, such as 50, does stall: one matrix's own bound lags."""
+@given(SEEDS)
+@example(50)
+def test_a_few_extreme_capacities_do_not_stall_it(seed):
     random, size = np.random.default_rng(seed), 8 + seed % 10
     extremes = random.choice([1, 1e9, 1e-6], (size, size), p=[0.9, 0.05, 0.05])
     network = ssdo.Network.from_matrix(random.uniform(1, 10, (size, size)) * extremes)

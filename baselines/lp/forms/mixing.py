@@ -15,8 +15,7 @@ from baselines.lp.forms.ratios import ranges
 from baselines.lp.forms.trees import DUAL, PRIMAL, SIMPLEX
 from ssdo import ExplicitPaths
 from ssdo.arrays import FloatArray, IntArray
-from ssdo.engine.market.allocation import along_indexed_paths
-from ssdo.paths.explicit_layout import PathArrays
+from ssdo.paths.explicit_layout import PathArrays, sum_by_link
 from ssdo.runtime.compiler import lean_kernel
 
 _GROUPS = 30  # of neighbouring pairs. More make fewer rounds, and larger LPs.
@@ -77,7 +76,7 @@ class _Groups:
         self, paths: ExplicitPaths, pairs: IntArray, volumes: FloatArray, room: FloatArray
     ) -> None:
         count, self._paths = min(_GROUPS, len(pairs)), paths
-        self._along = along_indexed_paths(paths.link_index, paths.n_paths)
+        self._path_price = np.empty(paths.n_paths)
         self._pairs, self._volumes = np.array_split(pairs, count), np.array_split(volumes, count)
         self._choices = [np.full(len(own), -1, np.int32) for own in self._pairs]
         self._room = np.where(np.isfinite(room), room, 0.0)
@@ -85,7 +84,8 @@ class _Groups:
         self.bound, self.prices = np.inf, np.zeros(len(room))
 
     def search(self, prices: FloatArray) -> None:
-        path_price, bound = self._along(prices), float(prices @ self._room)
+        path_price, bound = self._path_price, float(prices @ self._room)
+        sum_by_link(self._paths.link_index, prices, path_price)
         for group, own in enumerate(zip(self._pairs, self._volumes, strict=True)):
             state = self._choices[group], self.loads[group]
             gain, self.carried[group] = _choose(self._paths.arrays, *own, path_price, *state)

@@ -17,6 +17,7 @@ from ssdo.runtime.compiler import inlined, lean_kernel, part, vector_part
 
 _EXACT = 1e-11  # A projection that misses its sum by a smaller share has found its level.
 _MOST_PASSES = 64  # A few suffice. This only ends a loop that rounding keeps alive.
+_LEAST_SUM = 1e-9  # Prices that sum to this are as good as none, and still have a level.
 _ONE = np.uint64(1)
 
 
@@ -32,6 +33,8 @@ class Saddle(NamedTuple):
     fixed: FloatArray  # the load that no flow here affects
     # With no matrices, there is no MLU: links have limits, which `fixed` is net of, and paths have:
     cost: FloatArray = np.empty(0)
+    most: FloatArray = np.empty(0)  # for each path, if any has a limit on its flow
+    mean_limit: float = 0.0  # If the matrices' mean MLU has one, their prices share any sum.
 
 
 class Cells(NamedTuple):
@@ -59,12 +62,13 @@ class Sums(NamedTuple):
     total: FloatArray  # These three have a value for each bundle.
     used_steps: FloatArray  # the sum over its paths in use
     level: FloatArray
-    price_level: FloatArray  # for each matrix
+    price_level: FloatArray  # for each matrix, and then what each one's prices sum to
 
     @classmethod
     def of(cls, saddle: Saddle, cells: Cells | None) -> "Sums":
         sizes = saddle.ranks[-1], len(saddle.fixed), cells.n_crossings if cells else 0
-        return cls(*map(np.zeros, (*sizes, *[len(saddle.volume)] * 3, len(saddle.matrix_start))))
+        levels = np.append(np.zeros(len(saddle.matrix_start[1:])), 1.0)
+        return cls._make((*map(np.zeros, (*sizes, *[len(saddle.volume)] * 3)), levels))
 
 
 def in_ranks(starts: IntArray) -> tuple[IntArray, IntArray, IntArray]:
@@ -128,6 +132,7 @@ def cut_rank(
     wanted: FloatArray,
     steps: FloatArray,
     level: FloatArray,
+    most: FloatArray,
     flow: FloatArray,
     total: FloatArray,
     used_steps: FloatArray,
@@ -135,9 +140,13 @@ def cut_rank(
     """Lower a rank of paths by their bundles' levels, and add up the flows and their steps."""
     for bundle in range(len(flow)):
         flow[bundle] = max(wanted[bundle] - level[bundle] * steps[bundle], 0.0)
-        total[bundle] += flow[bundle]
+    for bundle in range(len(most)):
+        step = steps[bundle]
+        used_steps[bundle] -= step if flow[bundle] > most[bundle] else 0.0
+        flow[bundle] = min(flow[bundle], most[bundle])
     for bundle in range(len(flow)):
         step = steps[bundle]
+        total[bundle] += flow[bundle]
         used_steps[bundle] += step if flow[bundle] > 0 else 0.0
 
 
@@ -167,28 +176,42 @@ def reflect(
 
 
 @inlined
-def _settle(
-    ranks: IntArray, steps: FloatArray, sums: Sums, flow: FloatArray, bundle: Index
-) -> None:
-    """Take a further Newton step on one bundle's level."""
-    level = sums.level[bundle] = sums.level[bundle] + sums.total[bundle] / sums.used_steps[bundle]
-    total = used_steps = 0.0
-    for rank in range(len(ranks) - 1):
-        path = ranks[rank] + bundle
-        if path < ranks[rank + 1]:
-            own = max(sums.path[path] - level * steps[path], 0.0)
-            total, used_steps = total + own - flow[path], used_steps + steps[path] * (own > 0)
-            flow[path] = own
-    sums.total[bundle] += total
-    sums.used_steps[bundle] = used_steps
+def _settle(saddle: Saddle, steps: FloatArray, sums: Sums, flow: FloatArray, bundle: Index) -> None:
+    """Find one bundle's level by Newton's method, within a bracket that closes on it."""
+    ranks, level, volume = saddle.ranks, sums.level[bundle], saddle.volume[bundle]
+    low, high = -np.inf, np.inf
+    for _ in range(_MOST_PASSES):
+        # The next flow to change as the level rises, and as it falls, begins to at these levels.
+        total, rate, above, below = -volume, 0.0, (np.inf, 1.0), (-np.inf, 1.0)
+        for rank in range(len(ranks) - 1):
+            path = ranks[rank] + bundle
+            if path < ranks[rank + 1]:
+                most = saddle.most[path] if len(saddle.most) else np.inf
+                own, step = sums.path[path] - level * steps[path], steps[path]
+                flow[path] = min(max(own, 0.0), most)
+                total, rate = total + flow[path], rate + step * (0 < own < most)
+                if own >= most and level + (own - most) / step < above[0]:
+                    above = level + (own - most) / step, step
+                if own <= 0 and level + own / step > below[0]:
+                    below = level + own / step, step
+        if not abs(total) > _EXACT * volume:
+            break
+        low, high = (level, high) if total > 0 else (low, level)
+        start, width = (level, rate) if rate > 0 else above if total > 0 else below
+        new = start + total / width
+        new = new if low < new < high else 0.5 * (low + high)
+        if not low < new < high:
+            break
+        level = new
+    sums.level[bundle] = level
 
 
 @inlined
 def _project_flows(saddle: Saddle, steps: FloatArray, sums: Sums, flow: FloatArray) -> None:
-    """Lower `sums.path` by each bundle's level times the steps, and cut it off at zero.
+    """Lower `sums.path` by each bundle's level times the steps, and cut it off at its limits.
 
-    One Newton step from the last level is exact unless a path comes into use or leaves it. Few do,
-    and their bundles are then put right one by one.
+    One Newton step from the last level is exact unless a path reaches a limit or leaves one. Few
+    do, and their bundles are then put right one by one.
     """
     ranks, volume, wanted = saddle.ranks, saddle.volume, sums.path
     total, used_steps, level = sums.total, sums.used_steps, sums.level
@@ -197,39 +220,39 @@ def _project_flows(saddle: Saddle, steps: FloatArray, sums: Sums, flow: FloatArr
             total[bundle], used_steps[bundle] = -volume[bundle], 0.0
         for rank in range(len(ranks) - 1):
             own = slice(ranks[rank], ranks[rank + 1])
-            cut_rank(wanted[own], steps[own], level, flow[own], total, used_steps)
-        if attempt > 0:
-            break
-        for bundle in range(len(volume)):
-            # With no path in use, the level at which the first takes all is a safe start.
-            rise, width = wanted[bundle] - volume[bundle], steps[bundle]
-            if used_steps[bundle] > 0:
-                rise, width = total[bundle] + level[bundle] * used_steps[bundle], used_steps[bundle]
-            level[bundle] = rise / width
+            cut_rank(wanted[own], steps[own], level, saddle.most[own], flow[own], total, used_steps)
+        for bundle in range(len(volume) if attempt == 0 else 0):
+            is_sloped = used_steps[bundle] > _EXACT * steps[bundle]
+            level[bundle] += total[bundle] / used_steps[bundle] if is_sloped else 0.0
     for bundle in range(np.uint64(len(volume))):
-        passes = 0
-        while total[bundle] > _EXACT * volume[bundle] and passes < _MOST_PASSES:
-            _settle(ranks, steps, sums, flow, bundle)
-            passes += 1
+        if abs(total[bundle]) > _EXACT * volume[bundle]:
+            _settle(saddle, steps, sums, flow, bundle)
 
 
 @inlined
 def _project_prices(saddle: Saddle, steps: FloatArray, sums: Sums, price: FloatArray) -> None:
     """Do the same with `sums.link`, by Newton's method. A matrix's level estimates its MLU."""
-    if not len(saddle.matrix_start):
-        for link in range(len(price)):
-            price[link] = max(sums.link[link], 0.0)
-    for matrix in range(len(saddle.matrix_start) - 1):
-        own = slice(saddle.matrix_start[matrix], saddle.matrix_start[matrix + 1])
-        level = sums.price_level[matrix]
-        for _ in range(_MOST_PASSES):
-            total, fall = cut_prices(
-                sums.link[own], steps[own], saddle.capacity[own], level, price[own]
-            )
-            if not abs(total - 1) > _EXACT:
-                break
-            level += (total - 1) / fall if fall > 0 else -1 - abs(level)
-        sums.price_level[matrix] = level
+    count, levels = len(saddle.matrix_start) - 1, sums.price_level
+    for link in range(len(price) if count < 0 else 0):
+        price[link] = max(sums.link[link], 0.0)
+    for _ in range(_MOST_PASSES if count > 0 else 0):
+        wanted, excess, give = levels[count], -count * saddle.mean_limit, 0.0
+        for matrix in range(count):
+            own = slice(saddle.matrix_start[matrix], saddle.matrix_start[matrix + 1])
+            level, fall = levels[matrix], 0.0
+            for _ in range(_MOST_PASSES):
+                total, fall = cut_prices(
+                    sums.link[own], steps[own], saddle.capacity[own], level, price[own]
+                )
+                if not abs(total - wanted) > _EXACT * max(wanted, 1.0):
+                    break
+                level += (total - wanted) / fall if fall > 0 else -1 - abs(level)
+            levels[matrix], excess, give = level, excess + level, give + 1 / fall
+        # Under a limit on the mean level, the sum of the prices rises until that is kept.
+        new = max(wanted + excess / give, wanted / 8, _LEAST_SUM)
+        if not (saddle.mean_limit > 0 and abs(excess) > _EXACT * count and new != wanted):
+            break
+        levels[count] = new
 
 
 @part

@@ -4,7 +4,7 @@ import json
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import IO, Any, overload
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
@@ -22,10 +22,11 @@ from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
 from ssdo.runtime.storage import atomic_write
-from ssdo.solution import Preferred, Solution
+from ssdo.solution import Preferred, Solution, WindowSolution
 
+Stored: TypeAlias = Solution | WindowSolution
 FORMAT = "ssdo-solution"
-VERSION = 6  # Each has only added members, so one reader serves them all.
+VERSION = 7  # Each has only added members, so one reader serves them all.
 # A file may lack these.
 _LATER_FACTS = {"requested_gap": float, "reason": str, "objective": str, "objective_value": float}
 _LATER_FACTS |= {"throughput": float, "upper_bound": float}
@@ -33,6 +34,9 @@ _LATER_FACTS |= {"group_size": int, "max_paths": int, "fractional_bound": float}
 _LATER_FACTS |= {"max_utilization": float}
 _PREFERENCE_FACTS = {"name": str, "limit": float, "cost": float, "lower_bound": float}
 _PREFERENCE_FACTS |= {"slack": float, "max_utilization": float, "weight": str, "by_hops": bool}
+_PREFERENCE_FACTS |= {"throughput_price": float}
+_WINDOW_FACTS = {"objective": float, "lower_bound": float, "upper_bound": float, "seconds": float}
+_WINDOW_ARRAYS = "mlus", "optima", "link_prices", "optima_prices", "shares"
 
 
 class SolutionWriter:
@@ -43,7 +47,14 @@ class SolutionWriter:
         self._paths: PathSet | None = None
         self._entries: list[dict[str, Any]] = []
 
-    def add(self, solution: Solution, snapshot: int | None = None) -> None:
+    def add(self, solution: Solution | WindowSolution, snapshot: int | None = None) -> None:
+        if isinstance(solution, WindowSolution):
+            arrays = {name: getattr(solution, name) for name in _WINDOW_ARRAYS}
+            given = {name: array for name, array in arrays.items() if array is not None}
+            self._put(f"{len(self._entries)}/window/", **given)
+            self.add(solution.whole, snapshot)
+            self._entries[-1]["window"] = {name: getattr(solution, name) for name in _WINDOW_FACTS}
+            return
         paths = solution.routes or solution.paths
         if self._paths is None:
             self._paths = paths
@@ -77,24 +88,24 @@ class SolutionWriter:
             raise InputError("there are no solutions to write")
         network = paths.network
         self._put("", tails=network.tails, heads=network.heads, capacity=network.capacity)
-        if isinstance(paths, ExplicitPaths):
-            self._put_paths("", paths)
+        if paths.is_listed:
+            self._put_paths("", paths.explicit())
         header = {
             "format": FORMAT,
             "version": VERSION,
             "nodes": network.nodes,
             "labels": network.labels,
             "no_transit": network.no_transit,
-            "paths": "two-hop" if isinstance(paths, TwoHopPaths) else "explicit",
+            "paths": "explicit" if paths.is_listed else "two-hop",
             "options": dict(options),
             "solutions": self._entries,
         }
-        if isinstance(paths, AllPaths):
-            header |= {"paths": "all", "extra_hops": paths.extra_hops}
+        if paths.routes:
+            header |= {"paths": "all", "extra_hops": paths.routes.extra_hops}
         self._archive.writestr("header.json", json.dumps(header, default=str))
 
     def _put_routing(self, prefix: str, routing: Routing) -> None:
-        has_own_paths = isinstance(self._paths, AllPaths)
+        has_own_paths = self._paths and self._paths.routes
         if has_own_paths and isinstance(routing, PartialRouting):
             pairs, (first_hop, hops), ratios = routing.paths.some
             self._put(prefix, pairs=pairs, lengths=np.diff(first_hop), hops=hops, ratios=ratios)
@@ -123,14 +134,14 @@ def solution_writer(stream: IO[bytes], options: Mapping[str, Any]) -> Iterator[S
         writer.finish(options)
 
 
-def write_solutions(file: FileName, solutions: Solution | Iterable[Solution]) -> None:
-    """Write one solution, or those of a trace, whole or not at all."""
+def write_solutions(file: FileName, solutions: Stored | Iterable[Stored]) -> None:
+    """Write one solution, which may be a window's, or those of a trace, whole or not at all."""
     with atomic_write(file) as stream, solution_writer(stream, {}) as writer:
-        for solution in [solutions] if isinstance(solutions, Solution) else solutions:
+        for solution in [solutions] if isinstance(solutions, Stored) else solutions:
             writer.add(solution)
 
 
-class StoredSolutions(Sequence[Solution]):
+class StoredSolutions(Sequence[Any]):
     """The solutions in a file, each read when asked for. `snapshots` gives their places in time."""
 
     def __init__(self, source: Source, check: bool) -> None:
@@ -200,20 +211,17 @@ class StoredSolutions(Sequence[Solution]):
     def __len__(self) -> int:
         return len(self._entries)
 
-    @overload
-    def __getitem__(self, place: int) -> Solution: ...
-    @overload
-    def __getitem__(self, place: slice) -> list[Solution]: ...
-    def __getitem__(self, place: Any) -> Solution | list[Solution]:
+    def __getitem__(self, place: Any) -> Any:
         if isinstance(place, slice):
             return [self[each] for each in range(len(self))[place]]
         place = range(len(self))[place]
         entry = self._entries[place]
         with self._source.damage_reported("solution file"):
             per_link = [self._array(f"{place}/{name}") for name in ("utilization", "link_prices")]
-            if any(values.shape != (self.paths.network.n_links,) for values in per_link):
+            rows = per_link[0].shape[:-1] if "window" in entry else ()
+            if any(values.shape != (*rows, self.paths.network.n_links) for values in per_link):
                 raise ValueError("it does not have one value a link")
-            return Solution(
+            found = Solution(
                 self._routing(f"{place}/"),
                 float(entry["mlu"]),
                 float(entry["lower_bound"]),
@@ -223,11 +231,19 @@ class StoredSolutions(Sequence[Solution]):
                 per_link[0],
                 per_link[1],
                 [(seconds, mlu) for seconds, mlu in self._array(f"{place}/history").tolist()],
-                self.paths if isinstance(self.paths, AllPaths) else None,
+                self.paths.routes,
                 admitted=self._admitted(place),
                 preference=self._preference(place),
                 forced_by=_hashable(entry.get("forced_by")),
                 **_facts(entry, _LATER_FACTS),
+            )
+            if "window" not in entry:
+                return found
+            names = (name for name in _WINDOW_ARRAYS if f"{place}/window/{name}.npy" in self._names)
+            own: dict[str, Any] = {name: self._array(f"{place}/window/{name}") for name in names}
+            own |= _facts(entry["window"], _WINDOW_FACTS)
+            return WindowSolution(
+                found.routing, status=found.status, whole=found, reason=found.reason, **own
             )
 
     def _preference(self, place: int) -> Preferred | None:
@@ -258,11 +274,10 @@ class StoredSolutions(Sequence[Solution]):
         if isinstance(self.paths, TwoHopPaths):
             rows = self._array(f"{prefix}rows")
             routing = TwoHopRouting(self.paths, self._array(f"{prefix}row_of", "iu"), rows)
-        elif isinstance(self.paths, AllPaths) and f"{prefix}pairs.npy" in self._names:
+        elif self.paths.routes and f"{prefix}pairs.npy" in self._names:
             routing = PartialRouting.of(self.paths.network, self._some_pairs(prefix))
         else:
-            is_own = isinstance(self.paths, AllPaths)
-            paths = self._listed(prefix, self.paths.network) if is_own else self.paths
+            paths = self._listed(prefix, self.paths.network) if self.paths.routes else self.paths
             routing = ExplicitRouting(paths.explicit(), self._array(f"{prefix}ratios"))
         try:
             routing.check(ratios=self._check)

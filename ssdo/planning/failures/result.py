@@ -23,7 +23,9 @@ class Failure:
     `settled` if the routing and the bound of a smaller one answer it, so that it took no solve.
 
     For the objective "throughput", the three fields from `throughput` on are set, and `lost` is the
-    traffic that the failure costs. The others are then as in `Solution`.
+    traffic that the failure costs. The others are then as in `Solution`. `lost_local` and
+    `lost_igp` are how much less than `intact_throughput` gets through under the reactions, where a
+    path delivers its traffic over the utilisation of its most overloaded link.
     """
 
     name: str
@@ -42,6 +44,8 @@ class Failure:
     mlu_igp: float | None = None
     settled: bool = False
     stranded_demand: float = 0.0
+    lost_local: float | None = None
+    lost_igp: float | None = None
 
     @property
     def gap(self) -> float:
@@ -59,8 +63,8 @@ class Failure:
 
     @property
     def harm(self) -> float:
-        """The first there is of `lost`, the MLUs under the reactions, and `mlu`."""
-        figures = self.lost, self.mlu_local, self.mlu_igp, self.mlu
+        """The loss or else the MLU, under the first reaction if there is one."""
+        figures = self.lost_local, self.lost_igp, self.lost, self.mlu_local, self.mlu_igp, self.mlu
         return next(figure for figure in figures if figure is not None)
 
 
@@ -70,6 +74,6 @@ def severity(failure: Failure) -> tuple[float, ...]:
     An MLU leaves out the traffic that is cut off, so that counts for more. A loss includes it.
     """
     if failure.lost is not None:
-        return -failure.lost, -failure.unroutable_demand
+        return -failure.harm, -failure.unroutable_demand
     cut_off = failure.unroutable_demand
     return -failure.stranded_demand, -bool(cut_off), -failure.harm, -cut_off

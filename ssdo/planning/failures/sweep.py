@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,16 +13,16 @@ from ssdo.errors import InputError
 from ssdo.model.demand import FEW_NODES
 from ssdo.model.demand_list import Demand, DemandLike, DemandList
 from ssdo.model.network import Network
-from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.partial import PartialRouting
+from ssdo.paths.some_pairs import NO_PAIRS
 from ssdo.planning.failures.cases import Case, Groups, failure_cases
 from ssdo.planning.failures.result import Failure, severity
 from ssdo.planning.failures.settling import Known, onto_candidates, round_any_route
-from ssdo.planning.failures.traffic import PathTraffic
+from ssdo.planning.failures.traffic import PathTraffic, delivered
 from ssdo.planning.igp import Forwarding, Igp, weight_or_hops
-from ssdo.problems.catalogue import DEFAULT, objective_named
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.runtime.memory import available_memory
 from ssdo.runtime.threads import thread_stream
 from ssdo.solution import Solution
@@ -31,6 +31,7 @@ from ssdo.solving.solver import solve
 from ssdo.tasks.progress import quiet
 
 REACTIONS = ("local", "igp")
+_INTACT = Case("", (), np.empty(0, np.int64))
 _AHEAD = 8  # Cases are begun this far ahead, so that a slow one does not keep the cores waiting.
 _BYTES_PER_PAIR, _BYTES_PER_HOP = 200, 60  # of one solve, generously
 
@@ -67,7 +68,8 @@ def sweep_failures(
     each; every case is then solved, from the intact solution. Raises what `solve` does.
 
     The worst cut off most traffic. The others follow by their MLU, under a reaction if there is
-    one. With `objective="throughput"`, the worst lose the most traffic.
+    one. With `objective="throughput"`, the worst lose the most traffic. Under "local" the
+    sources then go on sending what was admitted; under "igp" or a `routing`, they send everything.
 
     >>> import numpy as np, ssdo
     >>> net = ssdo.Network.from_matrix([[0, 3, 1], [3, 0, 2], [1, 2, 0]])
@@ -76,7 +78,7 @@ def sweep_failures(
     (((0, 1), (1, 0)), 2.0)
     """
     intact = solve(paths, demand, gap=gap, time_limit=time_limit, init=init, objective=objective)
-    reactions = checked_reactions(react, objective, routing is not None)
+    reactions = checked_reactions(react, routing is not None)
     igp = (
         routers(paths.network, weight, bool(reactions)) if fallback or reactions or weight else None
     )
@@ -91,16 +93,12 @@ def sweep_failures(
     return sorted(failures, key=severity)
 
 
-def checked_reactions(
-    react: str | Iterable[str], objective: str, has_routing: bool
-) -> tuple[str, ...]:
+def checked_reactions(react: str | Iterable[str], has_routing: bool) -> tuple[str, ...]:
     """Return the reactions that `react` names, in their usual order, or raise InputError."""
     names = [react] if isinstance(react, str) else list(react or ())
     names += ["local"] * has_routing
     if unknown := [name for name in names if name not in REACTIONS]:
         raise InputError(f"the reaction is {unknown[0]!r}; choose 'local', 'igp' or both")
-    if names and objective_named(objective).may_drop:
-        raise InputError("a reaction is scored by its MLU; leave it out, or the other objective")
     return tuple(name for name in REACTIONS if name in names)
 
 
@@ -155,10 +153,10 @@ class Sweep:
         self._paths, self._network, self._intact, self._rules = paths, paths.network, intact, rules
         self._demand, never = paths.split(demand)
         self._never = DemandList.of(never)
-        is_unlisted = isinstance(paths, AllPaths)
+        is_unlisted = bool(paths.routes)
         self._can_settle = not rules.wants_solutions and not (
             # Extra hops count from the shortest route that is left, so a failure can add routes.
-            isinstance(paths, AllPaths) and paths.slack < self._network.n_nodes
+            paths.routes and paths.routes.slack < self._network.n_nodes
         )
         # On a small network, carrying the intact paths over takes longer than it saves.
         self._is_hot = (
@@ -167,19 +165,20 @@ class Sweep:
             or intact.admitted is not None
             or (is_unlisted and self._network.n_nodes > FEW_NODES)
         )
-        none = self._described(Case("", (), np.empty(0, np.int64)), intact, None)
+        none = self._described(_INTACT, intact, None)
         self._whole = self._known(none, intact, self._demand)
         self._smaller: dict[int, Known | None] = {}
         is_local = "local" in rules.reactions
         if (is_local and not installed) or (self._whole and not is_unlisted):
             self._traffic = PathTraffic(intact.routing, _carried(intact, self._demand))
+        self._sent = DemandList.of(self._demand if installed else _carried(intact, self._demand))
         if is_local:
             self._installed = PathTraffic(installed, self._demand) if installed else self._traffic
 
     def run(self, cases: Sequence[Case]) -> Generator[Result, None, None]:
         """Yield the result of each case, in order."""
         threads = max(int(available_memory() // self._bytes_a_solve()), 1)
-        if self._can_settle and isinstance(self._paths, AllPaths):
+        if self._can_settle and self._paths.routes:
             parts = {id(part): part for case in cases for part in case.parts}
             found = thread_stream(self._as_part, parts.values(), threads, _AHEAD)
             self._smaller = dict(zip(parts, found, strict=True))
@@ -187,7 +186,7 @@ class Sweep:
 
     def _bytes_a_solve(self) -> int:
         paths, pairs = self._paths, len(DemandList.of(self._demand).pairs)
-        if isinstance(paths, AllPaths):
+        if paths.routes:
             hops = self._intact.routing.hop_count
         else:
             hops, pairs = len(getattr(paths, "hops", ())) or paths.n_paths, paths.counts.size
@@ -200,8 +199,7 @@ class Sweep:
         else:
             failure, solution, _ = self._solved(case)
         shown = solution if self._rules.wants_solutions else None
-        mlus = self._reactions(case, capacity)
-        return Result(replace(failure, mlu_local=mlus.get("local"), mlu_igp=mlus.get("igp")), shown)
+        return Result(replace(failure, **self.reactions(case)), shown)
 
     def _as_part(self, case: Case) -> Known | None:
         return self._settled(case, self._capacity(case)) or self._known(*self._solved(case))
@@ -222,8 +220,8 @@ class Sweep:
     def _settled(self, case: Case, capacity: FloatArray) -> Known | None:
         began, paths = time.perf_counter(), self._paths
         for known in filter(None, [*(self._smaller.get(id(x)) for x in case.parts), self._whole]):
-            if isinstance(paths, AllPaths):
-                load = round_any_route(paths, known, capacity)
+            if paths.routes:
+                load = round_any_route(paths.routes, known, capacity)
             else:
                 load = onto_candidates(paths, self._traffic, known, capacity)
             if load is not None:
@@ -248,7 +246,7 @@ class Sweep:
         network = self._network.with_circuits(self._network.circuits.capacity_without(case.rows))
         rest = self._paths.surviving(network)
         routable, cut_off = rest.split(self._demand)
-        if rules.fallback and rules.igp and not isinstance(rest, AllPaths) and cut_off.any():
+        if rules.fallback and rules.igp and not rest.routes and cut_off.any():
             shortest = Forwarding(network, rules.igp.weight).listed(cut_off, self._paths.max_count)
             if len(shortest.ratios):
                 kept = rest.explicit().shortest_routing().stated()
@@ -290,17 +288,23 @@ class Sweep:
             stranded_demand=sum((_passing(each, case.node) for each in lost[1:]), 0.0),
         )
 
-    def _reactions(self, case: Case, capacity: FloatArray) -> dict[str, float]:
-        """Return the MLU under each."""
-        rules, found = self._rules, {}
-        if rules.igp and rules.reactions:
-            igp = rules.igp.without(case.rows)
-            if "local" in rules.reactions:
-                load, stranded = self._installed.rescaled(np.flatnonzero(capacity == 0))
-                found["local"] = _over(load, capacity) + igp.load(stranded) / igp.capacity
-            if "igp" in rules.reactions:
-                found["igp"] = igp.load(self._demand) / igp.capacity
-        return {name: float(each.max(initial=0.0)) for name, each in found.items()}
+    def reactions(self, case: Case = _INTACT) -> dict[str, Any]:
+        """Return the MLU under each and any traffic that it loses, as fields of a `Failure`."""
+        rules, found, intact = self._rules, {}, self._intact.throughput
+        if not (rules.igp and rules.reactions):
+            return {}
+        igp, capacity = rules.igp.without(case.rows), self._capacity(case)
+        for name in rules.reactions:
+            some, by_igp, utilization = NO_PAIRS, self._demand, np.zeros(len(capacity))
+            if name == "local":
+                some, by_igp = self._installed.rescaled(np.flatnonzero(capacity == 0))
+                utilization = _over(self._installed.load(some), capacity)
+            utilization += igp.load(by_igp) / igp.capacity
+            found[f"mlu_{name}"] = float(utilization.max(initial=0.0))
+            if intact is not None:
+                through = delivered(igp.listed(by_igp), by_igp, utilization)
+                found[f"lost_{name}"] = intact - through - delivered(some, self._sent, utilization)
+        return found
 
 
 def _passing(demand: DemandList, node: int | None) -> float:

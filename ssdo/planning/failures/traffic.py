@@ -6,6 +6,7 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.model.demand_list import Demand, DemandList
 from ssdo.paths.base import Routing
 from ssdo.paths.explicit_layout import index_links, link_load, path_arrays, ranges
+from ssdo.paths.some_pairs import SomePairs
 
 
 class PathTraffic:
@@ -33,12 +34,22 @@ class PathTraffic:
         volumes = np.bincount(pair, flows).astype(np.float64)
         return load, DemandList(self._demand.n_nodes, pairs, volumes)
 
-    def rescaled(self, links: IntArray) -> tuple[FloatArray, DemandList]:
-        """Return the loads once sources have rescaled off `links`, and the demand with no path."""
-        ratios, volumes = self._some.ratios.copy(), self._demand.volumes
+    def rescaled(self, links: IntArray) -> tuple[SomePairs, DemandList]:
+        """Return the splits once sources have rescaled off `links`, and the demand with no path."""
+        ratios = self._some.ratios.copy()
         ratios[self._crossing(links)] = 0.0
-        left = np.bincount(self._owner, ratios, len(volumes))
+        left = np.bincount(self._owner, ratios, len(self._demand.volumes))
         ratios /= np.where(left > 0, left, 1.0)[self._owner]
-        return link_load(self._arrays, ratios, volumes, self._n_links), self._demand.where(
-            left == 0
-        )
+        return self._some._replace(ratios=ratios), self._demand.where(left == 0)
+
+    def load(self, some: SomePairs) -> FloatArray:
+        """Return the loads of what `rescaled` has returned."""
+        return link_load(self._arrays, some.ratios, self._demand.volumes, self._n_links)
+
+
+def delivered(some: SomePairs, demand: Demand, utilization: FloatArray) -> float:
+    """Return what gets through, where each path is cut by its most overloaded link."""
+    worst = np.maximum.reduceat(utilization[some.paths.hops], some.paths.first_hop[:-1])
+    return float(
+        (DemandList.of(demand).at(some.pair_of) * some.ratios / np.maximum(worst, 1)).sum()
+    )

@@ -8,10 +8,17 @@ from tests.samples import ROOT, python
 EXAMPLE = [str(ROOT / "examples" / name) for name in ("network.csv", "demands.csv")]
 PATHS = ["", "--extra-hops 1", "--paths 3", "--paths two-hop", "--edge-disjoint"]
 AIMS = ["", "--prefer none", "--prefer short", "--prefer steady", "--objective throughput"]
-AIMS += ["--method ssdo", "--window 1"]
+AIMS += [
+    "--method ssdo",
+    "--window 1",
+    "--window 2 --prefer short",
+    "--window 2 --objective throughput",
+]
+AIMS += ["--objective throughput --prefer short", "--objective throughput --prefer steady"]
 SWITCHES = ["", "--group-size 4", "--max-paths 2"]
 TARGETS = ["", "--max-utilization 9"]
 REACTIONS = ["", "--react local,igp", "--routing own.ssdo", "--objective throughput"]
+REACTIONS += ["--objective throughput --react igp --routing own.ssdo"]
 KINDS = ["", "--fail nodes", "--fail pairs", "--fail circuits", "--fallback off"]
 # The process is set up as the command's own is, and then runs one line after another.
 SCRIPT = """
@@ -31,9 +38,10 @@ print(json.dumps(statuses))
 def is_documented(line):
     """Say whether the manual allows these flags together."""
     has = {word.removeprefix("--") for word in line.split()}
-    if has & {"ssdo", "window"} and "extra-hops" in has:
+    if "ssdo" in has and "extra-hops" in has:
         return False
-    if has & {"ssdo", "throughput"} and has & {"group-size", "max-paths"}:
+    is_full = "ssdo" in has or ("window" in has and has & {"throughput", "prefer"})
+    if is_full and has & {"group-size", "max-paths"}:
         return False
     return not {"throughput", "max-utilization"} <= has
 

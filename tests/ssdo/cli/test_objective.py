@@ -71,10 +71,36 @@ def test_failures_are_listed_by_the_traffic_lost(run, inputs, tmp_path):
     ("flags", "cause"),
     [
         (["--objective", "flow"], "choose 'mlu' or 'throughput'"),
-        ([*THROUGHPUT, "--window", 2], "leave out --objective or --window"),
+        ([*THROUGHPUT, "--window", 2, "--max-paths", 1], "a window takes one of"),
         ([*THROUGHPUT, "--method", "ssdo"], "choose 'ssdo-plus'"),
         (["--edge-disjoint", "--paths", "all"], "use it with --paths K"),
     ],
 )
 def test_what_cannot_be_combined_is_refused(run, inputs, flags, cause):
     assert cause in run("solve", *inputs, *flags, status=2)
+
+
+def test_throughput_takes_a_preference_and_a_switch(run, inputs, tmp_path):
+    most = run("solve", *inputs, *THROUGHPUT, "--json")[0]["upper_bound"]
+    flags = *THROUGHPUT, "--prefer", "short", "--slack", 0.1, "--out", tmp_path / "s.ssdo"
+    (found,) = run("solve", *inputs, *flags, "--json")
+    assert found["status"] == "proven" and found["limit"] == pytest.approx(most / 1.1, 1e-3)
+    assert found["limit"] <= found["throughput"] and found["total_length"] == pytest.approx(
+        found["cost"]
+    )
+    assert "with a throughput of at least" in run("verify", *inputs, tmp_path / "s.ssdo")
+    text = run("solve", *inputs, *flags, "--group-size", 2)
+    assert "must carry" in text and "or less" in text and "entries" in text
+
+
+def test_reactions_under_throughput_give_the_traffic_lost(run, tmp_path):
+    """a sends 3 to b: 2 on its own cable, and 1 by way of c."""
+    files = tmp_path / "triangle.csv", tmp_path / "three.csv"
+    files[0].write_text("source,target,capacity\na,b,2\na,c,1\nc,b,1\n")
+    files[1].write_text("source,target,demand\na,b,3\n")
+    flags = *THROUGHPUT, "--undirected", "--react", "local,igp"
+    worst, *others = run("failures", *files, *flags, "--json")
+    figures = "lost", "lost_local", "mlu_local", "lost_igp", "intact_lost_local", "intact_lost_igp"
+    assert [worst[key] for key in figures] == pytest.approx([2, 2, 3, 2, 0, 1], abs=5e-3)
+    assert [each["lost_local"] for each in others] == pytest.approx([1, 1], abs=5e-3)
+    assert "local loss    IGP loss" in run("failures", *files, *flags)

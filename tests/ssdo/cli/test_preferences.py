@@ -71,7 +71,7 @@ def test_a_window_gets_weights(run, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        ([DEMANDS, "--window", 2, "--prefer", "short"], "leave out --prefer or --window"),
+        ([DEMANDS, "--window", 2, "--prefer", "short", "--max-paths", 1], "takes one of"),
         ([DEMANDS, "--group-size", 0], "group_size is 0"),
         ([DEMANDS, "--paths", "all", "--weight", "x"], "not every link has"),
         (["-", "--window", 2], "need a file"),

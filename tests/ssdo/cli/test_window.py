@@ -53,9 +53,38 @@ def test_the_future_does_not_change_a_routing(run, files, tmp_path):
     ("flags", "message"),
     [
         (["--window", 0], "1 or more"),
-        (["--window", 2, "--paths", "all"], "needs listed paths"),
         (["--window", 2, "--method", "ssdo"], "routes one matrix"),
     ],
 )
 def test_what_a_window_cannot_do_is_refused(run, files, flags, message):
     assert message in run("solve", *files(TRACE), *flags, status=2)
+
+
+@pytest.mark.parametrize("paths", [3, "two-hop", "all"])
+@pytest.mark.parametrize(
+    "aim", [("--objective", "throughput"), ("--prefer", "short"), ("--prefer", "steady")], ids=str
+)
+def test_a_window_takes_throughput_or_a_preference(run, files, tmp_path, paths, aim):
+    inputs, out = files(3 * TRACE), tmp_path / "s.ssdo"
+    rows = run("solve", *inputs, "--window", 3, "--paths", paths, *aim, "--json", "--out", out)
+    assert {row["status"] for row in rows} == {"unseen"}
+    assert run("verify", *inputs, out).count("verified") == 7
+    if "throughput" in aim:
+        assert all(row["mlu"] <= 1 and row["throughput"] <= row["upper_bound"] for row in rows)
+        assert 0.7 * rows[6]["upper_bound"] < rows[6]["throughput"] < rows[6]["demand"]
+    else:
+        assert all(row["window_cost_gap"] <= 1e-3 for row in rows)
+
+
+def test_a_saved_window_is_verified_against_its_matrices_and_is_a_start(run, files, tmp_path):
+    inputs, out = files(TRACE), tmp_path / "w.ssdo"
+    found = ssdo.solve_window(ssdo.all_paths(ssdo.read_network(inputs[0])), TRACE, prefer="short")
+    ssdo.write_solutions(out, found)
+    assert f"7 matrices: verified. The mean MLU over the optimum is {found.objective:.6g}" in run(
+        "verify", *inputs, out
+    )
+    assert run("verify", *inputs, out, "--json")[0]["window_mean"] == found.objective
+    assert run("solve", *inputs, "--init", out, "--json")[0]["mlu_before"] == pytest.approx(
+        found.mlus[0]
+    )
+    assert "not for a window of 6" in run("verify", *files(TRACE[1:]), out, status=1)

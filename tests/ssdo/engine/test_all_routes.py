@@ -9,8 +9,7 @@ import ssdo
 from experiments.instances.networks import topohub_network, torus
 from experiments.instances.traffic import family_matrix
 from ssdo.engine.catalogue import using
-from ssdo.engine.columns.primal_dual import ColumnPrimalDual
-from ssdo.engine.columns.sweeps import ColumnSweeps
+from ssdo.engine.methods import PrimalDual, Sweeps
 from ssdo.engine.special.flows.least_mlu import FlowsBySource
 from tests.routes import edge_optimum, enumerated, ladder, reachable, repetita, wan
 from tests.samples import SEEDS, complete, optimum, random_routing
@@ -89,7 +88,7 @@ def assert_small_networks_are_proven():
         assert_simple(assert_proven(ssdo.all_paths(network), demand, edge_optimum(network, demand)))
 
 
-@pytest.mark.parametrize("engine", [FlowsBySource, ColumnSweeps, ColumnPrimalDual])
+@pytest.mark.parametrize("engine", [FlowsBySource, Sweeps, PrimalDual])
 def test_each_engine_alone(engine):
     with using(engine):
         assert_small_networks_are_proven()
@@ -98,10 +97,10 @@ def test_each_engine_alone(engine):
 def test_columns_go_on_from_flows(caplog):
     network = complete(40)
     demand = np.roll(np.eye(40), 1, 1)
-    with using(BriefFlows, ColumnSweeps, ColumnPrimalDual), caplog.at_level("INFO", "ssdo"):
+    with using(BriefFlows, Sweeps, PrimalDual), caplog.at_level("INFO", "ssdo"):
         solution = ssdo.solve(ssdo.all_paths(network), demand, gap=0.05)
     assert ssdo.verify(solution.routes, demand, solution).gap <= 0.05
-    assert "flows by source" in caplog.text and "column generation" in caplog.text
+    assert "flows by source" in caplog.text and "sweeps" in caplog.text
 
 
 @pytest.mark.parametrize(

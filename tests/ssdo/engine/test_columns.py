@@ -9,13 +9,12 @@ import ssdo
 from experiments.instances.networks import regular_graph, with_speeds
 from experiments.instances.traffic import family_matrix
 from ssdo.engine.catalogue import using
-from ssdo.engine.columns.primal_dual import ColumnPrimalDual
-from ssdo.engine.columns.sweeps import ColumnSweeps
+from ssdo.engine.methods import PrimalDual, Sweeps
 from ssdo.engine.primal_dual import restarts
 from tests.routes import edge_optimum, enumerated, wan
 from tests.samples import SEEDS, complete, optimum
 
-BOTH = ColumnSweeps, ColumnPrimalDual
+BOTH = Sweeps, PrimalDual
 SPEEDS = [1, 10, 40, 100, 400], np.logspace(0, 4, 30).tolist(), [1e-6, *range(1, 19), 1e9]
 
 
@@ -60,10 +59,10 @@ def expander():
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf])
 def test_the_primal_dual_engine_takes_over_from_broken_sweeps(poison):
-    class Broken(ColumnSweeps):
+    class Broken(Sweeps):
         def advance(self):
-            if self.status.multiplier_sum > 0:
-                self.links.shifted_util[::5] = poison
+            if self.rule.pool.status.multiplier_sum > 0:
+                self.rule.pool.links.shifted_util[::5] = poison
             super().advance()
             self.is_slow = False
 
@@ -71,7 +70,7 @@ def test_the_primal_dual_engine_takes_over_from_broken_sweeps(poison):
     with using(Broken):
         alone = ssdo.solve(routes, demand)
     assert ssdo.verify(routes, demand, alone).gap > 1e-3 and alone.status == "stalled"
-    with using(Broken, ColumnPrimalDual):
+    with using(Broken, PrimalDual):
         assert_proven(routes, demand)
 
 
@@ -87,24 +86,24 @@ def test_sweeps_take_over_from_a_broken_primal_dual_engine(half, poison, monkeyp
 
     monkeypatch.setattr(restarts, "iterate", broken)
     network = regular_graph(30, 4, 1.0, 0)
-    with using(ColumnPrimalDual, ColumnSweeps):
+    with using(PrimalDual, Sweeps):
         assert_proven(ssdo.all_paths(network), family_matrix("uniform", network, 0))
     assert calls
 
 
 @pytest.mark.parametrize(
-    "room", [{"pool._LEAST_ROOM": 0, "pool._GROWTH": 1}, {"pricing._STRETCH": 0.2}]
+    "room", [{"pool.pool._LEAST_ROOM": 0, "pool.pool._GROWTH": 1}, {"oracles.search._STRETCH": 0.2}]
 )
 def test_too_little_room_costs_only_time(room, monkeypatch):
     for name, size in room.items():
-        monkeypatch.setattr(f"ssdo.engine.columns.{name}", size)
+        monkeypatch.setattr(f"ssdo.engine.{name}", size)
     with using(*BOTH):
         assert_proven(*expander())
 
 
 @pytest.mark.parametrize("extra_hops", [None, 1])
 def test_the_thread_count_changes_nothing(extra_hops, monkeypatch):
-    monkeypatch.setattr("ssdo.engine.columns.pricing._PIECE", 100)
+    monkeypatch.setattr("ssdo.engine.oracles.search._PIECE", 100)
     network, results = regular_graph(130, 4, 1.0, 0), []
     for threads in "14":
         monkeypatch.setenv("SSDO_THREADS", threads)

@@ -8,7 +8,8 @@ import pytest
 import ssdo
 from ssdo.engine.base import Engine, Patience, Stuck
 from ssdo.engine.catalogue import using
-from ssdo.engine.listed.sweeps import Sweeps
+from ssdo.engine.methods import Sweeps
+from ssdo.engine.special.two_hop.soft_maximum import SoftMaximum
 from ssdo.tasks.outcome import Outcome
 from tests.samples import complete
 
@@ -93,7 +94,7 @@ def test_a_later_engine_cannot_make_the_routing_worse():
 
 
 def test_a_task_that_no_engine_suits_is_refused():
-    with using(Sweeps), pytest.raises(ssdo.InputError, match="no engine serves"):
+    with using(SoftMaximum), pytest.raises(ssdo.InputError, match="no engine serves"):
         ssdo.solve(ssdo.all_paths(complete(3)), DEMAND)
 
 
@@ -122,4 +123,4 @@ def test_solves_within_a_solve_stay_out_of_the_log(caplog):
         ssdo.solve_window(ssdo.k_shortest_paths(complete(6), 3), matrices)
         ssdo.solve(ssdo.all_paths(complete(6), 1), matrices[0])
     engines = {each.row["engine"] for each in caplog.records if hasattr(each, "row")}
-    assert engines == {"window", "column generation"} and caplog.text.count("proven after") == 2
+    assert engines == {"primal-dual", "sweeps"} and caplog.text.count("proven after") == 2

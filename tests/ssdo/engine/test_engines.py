@@ -11,11 +11,9 @@ import ssdo
 from experiments.instances.networks import regular_graph, topohub_network, torus
 from experiments.instances.traffic import family_matrix, preceding
 from ssdo.engine.catalogue import engines, using
-from ssdo.engine.listed import rounds
-from ssdo.engine.listed.base import ListedEngine
-from ssdo.engine.listed.primal_dual import PrimalDual
-from ssdo.engine.listed.sweeps import Sweeps
+from ssdo.engine.methods import PoolEngine, PrimalDual, Sweeps
 from ssdo.engine.primal_dual import restarts
+from ssdo.engine.rules import listed_rounds as rounds
 from ssdo.engine.special.two_hop.soft_maximum import SoftMaximum
 from tests.routes import edge_optimum
 from tests.samples import SEEDS, complete, optimum, random_routing
@@ -96,10 +94,11 @@ def turns():
         def begin(engine, task, start):
             begun.append(engine)
             kind.__init__(engine, task, start)
+            engine.status = engine.rule.pool.status  # The pool itself serves the next solve too.
 
         return type(kind.__name__, (kind,), {"__init__": begin})
 
-    with using(*(watched(kind) for kind in engines() if issubclass(kind, ListedEngine))):
+    with using(*(watched(kind) for kind in engines() if issubclass(kind, PoolEngine))):
         yield begun
 
 
@@ -116,7 +115,7 @@ def test_the_primal_dual_engine_goes_on_in_the_working_set_of_slow_sweeps(is_hot
     init = random_routing(paths, 0) if is_hot else None
     solution = ssdo.solve(paths, demand, gap=GAP, init=init)
     sweeps, primal_dual = turns
-    assert primal_dual.status is sweeps.status and assert_true(paths, demand, solution).gap <= GAP
+    assert primal_dual.rule is sweeps.rule and assert_true(paths, demand, solution).gap <= GAP
     if init:  # Pairs with no demand keep their ratios.
         idle = demand.ravel()[paths.pair_of] == 0
         assert solution.routing.ratios[idle] == pytest.approx(init.ratios[idle])
@@ -141,8 +140,8 @@ def test_sweeps_take_over_from_a_broken_primal_dual_engine(half, poison, monkeyp
 def test_the_primal_dual_engine_takes_over_from_broken_sweeps(poison):
     class Broken(Sweeps):
         def advance(self):
-            if self.status.multiplier_sum > 0:
-                self.links.shifted_util[::5] = poison
+            if self.rule.pool.status.multiplier_sum > 0:
+                self.rule.pool.links.shifted_util[::5] = poison
             super().advance()
             self.is_slow = False
 
@@ -159,7 +158,7 @@ def test_one_heavy_pair_opens_only_the_bundles_near_it(turns):
     demand[3, 7] = 4
     solution = ssdo.solve(paths, demand, gap=GAP)
     assert solution.mlu == pytest.approx(1, rel=GAP)
-    assert turns[0].status.n_bundles <= 7 and len(solution.routing.moves.pairs) <= 7
+    assert turns[0].status.n_commodities <= 7 and len(solution.routing.moves.pairs) <= 7
 
 
 @pytest.mark.parametrize("name", ["torus", "wan"])

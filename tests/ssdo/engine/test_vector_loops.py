@@ -10,7 +10,7 @@ import ssdo
 from ssdo.engine.primal_dual import steps
 from ssdo.engine.special.two_hop import descent, loading, toll_steps
 from ssdo.paper import two_hop_bbsm, two_hop_pricing, two_hop_state, water
-from ssdo.paths.first_paths import first_utilisation
+from ssdo.paths.first_paths import _first_utilization
 from ssdo.runtime import elementary
 from ssdo.runtime.handles import handle
 from tests.samples import METHODS, complete
@@ -53,7 +53,7 @@ def test_the_hot_loops_use_the_vector_units(loop):
 @on_x86
 def test_the_first_pass_over_the_demand_uses_them_too():
     first = handle(ssdo.k_shortest_paths(complete(3), 2).first_paths)
-    code = compiled(first_utilisation.py_func, first, *[np.empty(1)] * 4)
+    code = compiled(_first_utilization.py_func, first, *[np.empty(1)] * 4)
     assert re.search(r"fdiv[a-z ]* <\d+ x double>", code)
 
 

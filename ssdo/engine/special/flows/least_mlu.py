@@ -18,7 +18,6 @@ from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit import ExplicitRouting
 from ssdo.paths.graph import mean_hops
 from ssdo.paths.listing import listing_of
-from ssdo.problems.mlu import Mlu
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
 from ssdo.tasks.outcome import Outcome, Start, out_of_range
@@ -51,7 +50,7 @@ class FlowsBySource(Engine):
     @staticmethod
     def suits(task: Task) -> bool:
         paths, is_matrix = task.paths, isinstance(task.demand, np.ndarray)
-        is_wanted = type(task.objective) is Mlu and is_matrix
+        is_wanted = task.is_least_mlu and is_matrix
         return is_wanted and isinstance(paths, AllPaths) and suits_flows(paths)
 
     def __init__(self, task: Task, start: Start) -> None:

@@ -11,7 +11,6 @@ from ssdo.engine.special.two_hop.settling import count_rows, settled
 from ssdo.engine.special.two_hop.toll_steps import Iterate, least_bill, step
 from ssdo.errors import TooLargeError
 from ssdo.paths.two_hop import TwoHopPaths
-from ssdo.problems.mlu import Mlu
 from ssdo.runtime.elementary import EXPONENT_LIMIT
 from ssdo.runtime.floats import rounded
 from ssdo.runtime.memory import require_memory
@@ -57,7 +56,7 @@ class Products(Engine):
     def suits(task: Task) -> bool:
         network = task.paths.network
         return (
-            type(task.objective) is Mlu
+            task.is_least_mlu
             and isinstance(task.paths, TwoHopPaths)
             and network.n_nodes >= FEWEST_NODES
             and network.capacity.max() / _WIDEST < network.capacity.min()

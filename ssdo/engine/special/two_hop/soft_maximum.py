@@ -18,7 +18,6 @@ from ssdo.paper.bounds import (
 )
 from ssdo.paper.two_hop_workspace import TwoHopWorkspace
 from ssdo.paths.two_hop import TwoHopPaths
-from ssdo.problems.mlu import Mlu
 from ssdo.tasks.outcome import Outcome, Start
 from ssdo.tasks.task import Task
 
@@ -53,7 +52,7 @@ class SoftMaximum(Engine):
 
     @staticmethod
     def suits(task: Task) -> bool:
-        return type(task.objective) is Mlu and isinstance(task.paths, TwoHopPaths)
+        return task.is_least_mlu and isinstance(task.paths, TwoHopPaths)
 
     def __init__(self, task: Task, start: Start) -> None:
         assert isinstance(task.paths, TwoHopPaths)

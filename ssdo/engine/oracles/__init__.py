@@ -1,0 +1,1 @@
+"""Which routes are allowed: how each kind fills a pool, adds cheaper paths, and is written out."""

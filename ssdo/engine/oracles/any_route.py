@@ -1,0 +1,173 @@
+"""The cheapest routes with no limit on hops: Bellman-Ford from many sources at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssdo.arrays import FloatArray, Index, IntArray
+from ssdo.engine.oracles.offers import (
+    CHEAPER,
+    Found,
+    Tally,
+    Wanted,
+    count_in,
+    has_room,
+    is_chosen,
+    offer,
+    pays,
+    saving_of,
+    worthwhile,
+)
+from ssdo.paths.graph import Graph
+from ssdo.runtime.compiler import inlined, lean_kernel, part
+from ssdo.runtime.lanes import WIDTH, any_below, choose, load, spread, store, zero_rows
+
+_UNREACHED = 1e300  # It is finite, so that a volume of zero times it is zero.
+_LINK_WORK = 3  # This is the work of one link in all lanes.
+_STRIDE = 7919  # a prime
+
+
+class Block(NamedTuple):
+    """Room for the search from one block of sources."""
+
+    sources: IntArray
+    groups: IntArray
+    order: IntArray  # the nodes from one end of the network to the other
+    is_due: IntArray  # for each node: whether a link into it may now offer less
+    distance: FloatArray  # a row of lanes for each node, and for the copy that its links may leave
+    arrival: FloatArray  # and the link by which the cheapest route comes in
+
+
+def room_for_block(order: IntArray) -> Block:
+    size = len(order)
+    marks = np.zeros(size, np.uint8)
+    sources, groups = np.empty((2, WIDTH), np.int64)
+    return Block(sources, groups, order, marks, zero_rows(2 * size), zero_rows(size))
+
+
+@part
+def _wake_neighbours(graph: Graph, block: Block, node: Index) -> None:
+    for link in range(graph.first_out[node], graph.first_out[node + 1]):
+        block.is_due[graph.heads[link]] = True
+
+
+@inlined
+def _find_trees(graph: Graph, cost: FloatArray, block: Block, tally: Tally, count: int) -> None:
+    """Passes run to and fro, so that one settles a route for as long as it keeps its direction.
+
+    An arrival changes only for a lower price, and so never closes a loop, even of free links.
+    """
+    size, distance = tally.n_nodes, block.distance
+    for node in range(size):
+        store(distance, node, spread(_UNREACHED))
+        if not graph.transit[node]:
+            store(distance, size + node, spread(_UNREACHED))
+    for lane in range(count):
+        source = block.sources[lane]
+        distance[source * WIDTH + lane] = distance[(size + source) * WIDTH + lane] = 0.0
+        _wake_neighbours(graph, block, source)
+    place, step, has_fallen = 0, 1, True
+    while has_fallen:
+        has_fallen = False
+        for _ in range(size):
+            node, place = block.order[place], place + step
+            if not block.is_due[node]:
+                continue
+            block.is_due[node] = False
+            best, arrival = load(distance, node), load(block.arrival, node)
+            for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+                link = graph.inbound[entry]
+                offered = load(distance, graph.departures[link]) + spread(cost[np.uint32(link)])
+                arrival = choose(offered, best, spread(link), arrival)
+                best = choose(offered, best, offered, best)
+            tally.work += _LINK_WORK * (graph.first_in[node + 1] - graph.first_in[node])
+            if any_below(best, load(distance, node)):
+                store(distance, node, best)
+                store(block.arrival, node, arrival)
+                _wake_neighbours(graph, block, node)
+                has_fallen = True
+        place, step = place - step, -step
+
+
+@part
+def _offer_by(
+    graph: Graph,
+    wanted: Wanted,
+    block: Block,
+    found: Found,
+    tally: Tally,
+    pair: Index,
+    lane: Index,
+    link: Index,
+) -> float:
+    """Offer the cheapest route that ends in `link`, unless it loops. Return what would fill it."""
+    target, end, room = graph.heads[link], np.int64(found.first_hop[tally.n_paths]), np.inf
+    while has_room(found, tally):
+        found.hops[end], end, node = link, end + 1, graph.tails[link]
+        room = min(room, wanted.room[np.uint32(link)])
+        if node == target:
+            return 0.0
+        if node == block.sources[lane]:
+            offer(found, tally, pair, end)
+            break
+        link = int(block.arrival[node * WIDTH + lane])
+    return room
+
+
+@inlined
+def _offer_others(
+    graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, pair: Index, lane: Index
+) -> None:
+    """Offer the routes by a target's other last links, where they are cheap enough too."""
+    target, most = wanted.target[pair], tally.n_paths + tally.most_others
+    first, end = graph.first_in[target], graph.first_in[target + 1]
+    # With a limit, pairs begin at different links, so that all of them are tried.
+    shift = pair * _STRIDE * (tally.most_others > 0)
+    for entry in range(end - first):
+        link = np.int64(graph.inbound[first + (entry + shift) % (end - first)])
+        cost = block.distance[graph.departures[link] * WIDTH + lane] + wanted.cost[link]
+        if link != block.arrival[target * WIDTH + lane] and cost < CHEAPER * wanted.known[pair]:
+            _offer_by(graph, wanted, block, found, tally, pair, lane, link)
+            if tally.most_others > 0 and tally.n_paths == most:
+                break
+
+
+@inlined
+def _serve_block(
+    graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, count: int
+) -> None:
+    """A pair that would fill its cheapest route is offered others too."""
+    _find_trees(graph, wanted.cost, block, tally, count)
+    for lane in range(count):
+        group = block.groups[lane]
+        for pair in range(wanted.first_pair[group], wanted.first_pair[group + 1]):
+            count_in(wanted, tally, pair, block.distance[wanted.target[pair] * WIDTH + lane])
+    least_saving = worthwhile(tally)
+    for lane in range(count):
+        group = block.groups[lane]
+        for pair in range(wanted.first_pair[group], wanted.first_pair[group + 1]):
+            place = wanted.target[pair] * WIDTH + lane
+            if is_chosen(tally, saving_of(wanted, pair, block.distance[place]), least_saving):
+                last = int(block.arrival[place])
+                room = _offer_by(graph, wanted, block, found, tally, pair, lane, last)
+                if room <= wanted.volume[pair]:
+                    _offer_others(graph, wanted, block, found, tally, pair, lane)
+            wanted.known[pair] = min(wanted.known[pair], block.distance[place])
+
+
+@lean_kernel
+def search_any(
+    graph: Graph,
+    wanted: Wanted,
+    block: Block,
+    found: Found,
+    tally: Tally,
+) -> None:
+    """Search from the tally's sources, but not from those that pay nothing."""
+    count = 0
+    for group in range(tally.low, tally.high):
+        block.groups[count], block.sources[count] = group, wanted.source[group]
+        count += pays(wanted, group)
+        if count == WIDTH or (count > 0 and group == tally.high - 1):
+            _serve_block(graph, wanted, block, found, tally, count)
+            count = 0

@@ -1,1 +1,0 @@
-"""SSDO+ for a window of matrices that share one routing."""
