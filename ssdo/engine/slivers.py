@@ -15,6 +15,7 @@ from ssdo.engine.pool.pool import Pool
 from ssdo.engine.pool.sweeps import sweep_pool
 from ssdo.engine.special.two_hop.slivers import SLIVER
 from ssdo.model.demand_list import DemandList
+from ssdo.paths.sequences import along
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.tasks.outcome import Outcome
 from ssdo.tasks.task import Task
@@ -100,7 +101,9 @@ class _SplitPairs:
         amounts = np.where(ratios < least, stays * total / np.maximum(count, 1), ratios)
         return self._filled(np.where(amounts > 0, least, 0.0), np.maximum(amounts - least, 0.0))
 
-    def balanced(self, ratios: FloatArray, least: float) -> FloatArray | None:
+    def balanced(
+        self, ratios: FloatArray, least: float, is_retry: bool = False
+    ) -> FloatArray | None:
         """Return ratios of at least `least` on the same paths, within the limit, if found."""
         floors, volume = np.where(ratios > 0, least, 0.0), self._demand.volumes[self._owner]
         util, flow = self._others + self._utilization(ratios), (ratios - floors).clip(0.0) * volume
@@ -112,11 +115,17 @@ class _SplitPairs:
         pool.set_links(util)
         pool.flows.queue_start[: len(starts)], pool.status.n_queued = starts, len(starts) - 1
         for _ in range(_MOST_LOOKS):
+            above = np.where(volume > 0, pool.flows.flow[:count], ratios)
             if util.max() <= self._limit:
-                return self._filled(floors, np.where(volume > 0, pool.flows.flow[:count], ratios))
+                return self._filled(floors, above)
             if self._progress.expired:
-                break
+                return None
             sweep_pool(pool, _SWEEPS, math.inf)
             util = pool.utilization
             pool.set_links(util, np.maximum(pool.links.shifted_util - 1, 0.0))
-        return None
+        # The least ratios alone may overload a link. The paths that have no more then leave it.
+        is_over = along(self._split.paths, 1.0 * (util > self._limit)) > 0
+        leaves = is_over & (above == 0) & (self._totals(above) > 0) & (floors > 0)
+        if is_retry or not leaves.any():
+            return None
+        return self.balanced(self._filled(floors * ~leaves, above), least, is_retry=True)

@@ -26,7 +26,10 @@ _BYTES_PER_DEMAND, _BYTES_PER_HOP = 250, 20  # at the peak, which is when the re
 
 
 class Complete(Oracle):
-    """Its unit of utilisation is the form's limit or, with none, the MLU of the start."""
+    """Its unit of utilisation is the form's limit, and a rule then sums the loads once it has begun.
+
+    With no limit, that unit is the MLU of the start.
+    """
 
     def __init__(self, task: Task, start: Routing) -> None:
         super().__init__(task, start)
@@ -43,8 +46,8 @@ class Complete(Oracle):
         flows.flow[members] = np.repeat(pool.volume, np.diff(first_member)) * ratios
         inverse = links.inverse_capacity[:-1]
         inverse[:] = network.inverse_capacity
-        util = pool.summed_utilization()
-        scale = 1.0 if limit else round_off(float(util.max())) or 1.0
+        util = np.zeros(network.n_links) if limit else pool.summed_utilization()
+        scale = round_off(float(util.max(initial=0.0))) or 1.0
         self.util_unit = scale * self.flow_unit / network.capacity_unit
         if not (0 < self.util_unit < math.inf and 0 < pool.volume.sum() < math.inf):
             raise out_of_range(network, demand)

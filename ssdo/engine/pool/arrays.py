@@ -39,7 +39,6 @@ class Flows(NamedTuple):
     number: IntArray  # its pair or bundle
     volume: FloatArray
     first_member: IntArray
-    drop_cost: FloatArray  # the highest that it has, or zero if it must all be carried
     least: FloatArray  # what a unit need pay, at the prices of the last pricing pass
     dearest: FloatArray  # what its dearest unit paid
     urgency: FloatArray  # of giving it a turn; zero if it has no choice to make

@@ -10,7 +10,7 @@ from ssdo.runtime.threads import spans, thread_map
 
 _PATHS_AT_ONCE = 300_000  # A piece of this many is worth a thread.
 _SPLIT = 3.0  # A commodity that is split sets prices, and is this many times more urgent.
-_MOST_TRIES = 20  # A few settle the weight from which a draw is sure.
+_ENOUGH, _MOST_TRIES = 20_000, 20  # So many weights and a few tries settle which are sure draws.
 
 
 @inlined
@@ -138,14 +138,25 @@ def drawn(weights: FloatArray, most: float, random: np.random.Generator) -> tupl
 
     Those with less have a chance in proportion.
     """
-    if len(places := np.flatnonzero(weights > 0)) <= most:
-        return places, 0.0
-    sure, rest = np.inf, (weights := weights[places])
-    for _ in range(_MOST_TRIES):
-        if not (share := rest.sum() / (most - len(weights) + len(rest))) > 0:
+    rest = weights[:: (stride := len(weights) // _ENOUGH | 1)]  # These tell what weight is sure.
+    rest, sure = rest[rest > 0], 0.0
+    left = most / stride  # of the draws, for those that are not sure
+    for _ in range(_MOST_TRIES if len(rest) > left else 0):
+        sure, count = float(rest.sum() / left), len(rest)
+        rest = rest[rest < sure]
+        left -= count - len(rest)
+        if count - len(rest) <= 0.01 * most / stride or left < 1:
             break
-        sure, count, rest = share, len(rest), rest[rest < share]
-        if count - len(rest) <= 0.01 * most or len(weights) - len(rest) >= most - 1:
-            break
-    strata = (np.minimum(weights * (1 / sure), 1.0).cumsum() + random.random()).astype(np.int64)
-    return places[np.diff(strata, prepend=0) > 0], float(sure)
+    if not sure > 0:
+        return np.flatnonzero(weights > 0), 0.0
+    places = np.empty(len(weights), np.int64)
+    return places[: _draw(weights, sure, random.random(), places)], sure
+
+
+@lean_kernel
+def _draw(weights: FloatArray, sure: float, start: float, places: IntArray) -> int:
+    count, credit, scale = 0, start, 1 / sure
+    for place in range(len(weights)):
+        credit += min(weights[place] * scale, 1.0)
+        places[count], count = place, count + (int(credit) > count)
+    return count

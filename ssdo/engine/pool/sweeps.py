@@ -69,7 +69,7 @@ def _step(
     end: Index,
 ) -> int:
     """Make one move among the paths `queue[lead]` and `queue[low:end]`. Return the work done."""
-    target, weight = status.target_util, status.cost_weight
+    target, weight, has_limits = status.target_util, status.cost_weight, status.has_limits
     cheap = dear = work = 0
     lowest, highest = np.inf, 0.0
     for entry in range(low - 1, end):
@@ -81,7 +81,7 @@ def _step(
             work += 1
         if has_costs:
             price += weight * flows.cost[path]
-            rank = price + UNLIMITED * (flows.flow[path] >= flows.most[path])
+            rank = price + UNLIMITED * (has_limits and flows.flow[path] >= flows.most[path])
         else:  # Of the paths that cost nothing, the one with the most room is taken.
             rank = price + min(peak - target, 0.0)
         cheap, lowest = path if rank < lowest else cheap, min(rank, lowest)
@@ -91,10 +91,11 @@ def _step(
         return work + 1
     count = _separate(flows, links, move, dear, cheap)
     if has_costs:
-        room, saving = flows.most[cheap] - flows.flow[cheap], flows.cost[dear] - flows.cost[cheap]
+        most = flows.most[cheap] if has_limits else np.inf
+        room, saving = most - flows.flow[cheap], flows.cost[dear] - flows.cost[cheap]
         set_kinks(move, links.shifted_util, target, count)
         moved = balance(move, count, 0.0, min(flows.flow[dear], room), weight * saving)
-        flows.flow[cheap] = flows.flow[cheap] + moved if moved < room else flows.most[cheap]
+        flows.flow[cheap] = flows.flow[cheap] + moved if moved < room else most
     else:
         moved = best_amount(move, links.shifted_util, target, count, flows.flow[dear])
         flows.flow[cheap] += moved
@@ -137,7 +138,7 @@ def sweep_pool(pool: Pool, count: int, work: float) -> None:
         return
     paths = flows.queue[: flows.queue_start[status.n_queued]].astype(np.intp)
     first_hop, hops = (each.view(np.uint32) for each in taken(pool.paths, paths))
-    names = ("flow", "cost", "most") if status.cost_weight else ("flow",)
+    names = ["flow"] + ["cost"] * bool(status.cost_weight) + ["most"] * bool(status.has_limits)
     columns = {name: getattr(flows, name).take(paths) for name in names}
     queue = np.arange(len(paths), dtype=np.uint32)
     sweeps(handle(flows._replace(first_hop=first_hop, hops=hops, queue=queue, **columns)), *given)

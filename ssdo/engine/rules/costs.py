@@ -8,11 +8,11 @@ import numpy as np
 
 from ssdo.arrays import FloatArray
 from ssdo.engine.oracles.base import Oracle
-from ssdo.engine.pool.arrays import Flows, Status
+from ssdo.engine.pool.arrays import UNLIMITED, Flows, Status
 from ssdo.engine.pool.pool import Offers
 from ssdo.model.demand_list import Demand, DemandList
 from ssdo.paths.sequences import Sequences, along
-from ssdo.runtime.compiler import lean_kernel
+from ssdo.runtime.compiler import lean_kernel, vector_part
 from ssdo.tasks.task import Task
 
 
@@ -34,7 +34,8 @@ class Costs:
                 self.unit = float(load @ form.lengths / (load.sum() or 1.0) or form.lengths.max())
             self.unit = self.unit or 1.0
             self.lengths = form.lengths / self.unit
-        self._cheaper = 0.0  # what dropping everything costs less than at the dearest rate
+        self._dearest = float(bool(form.commodities))  # of the costs of dropping
+        self._cheaper = 0.0  # what dropping everything costs less than at that rate
         self._surcharge = float(form.previous is not None)  # of a path that a search offers
         pool.status.has_limits = bool(form.previous or len(form.commodities) > 1)
         if form.least_carried:
@@ -43,7 +44,7 @@ class Costs:
             links.fixed[last], pool.status.n_links = 2 - pool.volume.sum() / floor, last + 1
 
     def apply(self, carried: Demand | float | None = None) -> float:
-        """Put costs on the commodities that are new to the pool. Return what their flows cost.
+        """Put costs on the commodities that are new to the pool. Return their flows' net cost.
 
         If they may drop traffic, they then send only what is `carried`, or that share of it.
         """
@@ -51,18 +52,18 @@ class Costs:
         low, self._n_done = self._n_done, int(pool.status.n_commodities)
         first_member, new = flows.first_member[low : self._n_done + 1], slice(low, self._n_done)
         own = slice(self._n_paths, pool.status.n_paths)
-        flows.is_drop[own], flows.most[own], flows.cost[own], flows.drop_cost[new] = 0, np.inf, 0, 0
+        flows.is_drop[own], flows.most[own], flows.cost[own] = 0, np.inf, 0
         lengths = self.lengths.take(pool.links.number, mode="clip")
         if form.lengths is not None:
             pool.sum_along(lengths, flows.cost, int(first_member[0]))
-        paid = float((flows.flow[own] * flows.cost[own]).sum())
+        paid = _net(flows.flow[own], flows.cost[own], 1.0, self._dearest)
         if form.previous:
             owner = np.repeat(np.arange(low, self._n_done), np.diff(first_member))
             self._oracle.limit_flows(pool.members[first_member[0] :].copy(), owner, self._surcharge)
         if form.commodities or form.least_carried:
             self._let_drop(new, carried)
         self._n_paths = int(pool.status.n_paths)
-        return paid - float((flows.volume[new] * flows.drop_cost[new]).sum())
+        return paid
 
     def _let_drop(self, new: slice, carried: Demand | float | None) -> None:
         pool, form, flow_unit = self._pool, self._form, self._oracle.flow_unit
@@ -87,10 +88,11 @@ class Costs:
             # The dearest is dropped last, and so needs no limit of its own.
             left, limit = left - own, own if place else np.inf
             pool.add(offers, is_drop=True, cost=cost, most=limit, flow=0.0 if place else dropped)
-            if not place:
-                pool.flows.drop_cost[new] = cost
-            else:
-                self._cheaper += float((own * (pool.flows.drop_cost[new] - cost)).sum())
+            self._cheaper += (
+                float((own * (self._dearest - cost)).sum())
+                if np.any(cost != self._dearest)
+                else 0.0
+            )
 
     def known(self) -> FloatArray:
         """Return what the links of a new route must cost less than, for each commodity."""
@@ -112,42 +114,47 @@ class Costs:
 
     def total(self) -> float:
         """Return the net cost of the pool's flows."""
-        return _total(self._pool.handle, self._pool.status) + self._cheaper
+        flows, count = self._pool.flows, self._pool.status.n_paths
+        return _net(flows.flow[:count], flows.cost[:count], 1.0, self._dearest) + self._cheaper
 
     def least(self, markup: float = 1.0) -> float:
         """Return the least that they could pay, net, in costs and in the last pass's prices.
 
         Where dropping is the only cost, the prices may be raised by a `markup`.
         """
-        status = self._pool.status
-        return _least(self._pool.handle, status, markup) / status.cost_weight + self._cheaper
+        pool, weight = self._pool, self._pool.status.cost_weight
+        least = _net(
+            pool.volume, pool.flows.least[: len(pool.volume)], markup, self._dearest * weight
+        )
+        rebate = _rebate(pool.handle, pool.status) if pool.status.has_limits else 0.0
+        return (least - rebate) / weight + self._cheaper
 
 
 def _of_pairs(values: float | FloatArray, pairs: np.ndarray) -> float | FloatArray:
     return values.take(pairs) if isinstance(values, np.ndarray) else values
 
 
-@lean_kernel
-def _total(flows: Flows, status: Status) -> float:
-    total = 0.0
-    for commodity in range(status.n_commodities):
-        for member in range(flows.first_member[commodity], flows.first_member[commodity + 1]):
-            path = flows.members[member]
-            total += flows.flow[path] * (flows.cost[path] - flows.drop_cost[commodity])
+@vector_part
+def _net_sum(amounts: FloatArray, costs: FloatArray, markup: float, dearest: float) -> float:
+    total, ceiling = 0.0, 0.0 if markup > 1 else UNLIMITED
+    for place in range(len(amounts)):
+        total += amounts[place] * min(markup * costs[place] - dearest, ceiling)
     return total
 
 
 @lean_kernel
-def _least(flows: Flows, status: Status, markup: float) -> float:
-    """Each commodity fills its cheaper paths that have limits, and pays `least` for the rest."""
+def _net(amounts: FloatArray, costs: FloatArray, markup: float, dearest: float) -> float:
+    """Return Σ amount × (cost - `dearest`). A cost that is marked up stops at `dearest`."""
+    return _net_sum(amounts, costs, markup, dearest)
+
+
+@lean_kernel
+def _rebate(flows: Flows, status: Status) -> float:
+    """Return what commodities save by filling the paths that have limits, where those are cheaper."""
     total = 0.0
-    for commodity in range(np.uint64(status.n_commodities)):
-        least, dropping = flows.least[commodity], status.cost_weight * flows.drop_cost[commodity]
-        net = min(markup * least, dropping) - dropping if dropping > 0 else least
-        total += flows.volume[commodity] * net
-        if status.has_limits:
-            for member in range(flows.first_member[commodity], flows.first_member[commodity + 1]):
-                path = flows.members[member]
-                if flows.most[path] < np.inf:
-                    total -= flows.most[path] * max(least - flows.price[path], 0.0)
+    for commodity in range(status.n_commodities):
+        for member in range(flows.first_member[commodity], flows.first_member[commodity + 1]):
+            path = flows.members[member]
+            if flows.most[path] < np.inf:
+                total += flows.most[path] * max(flows.least[commodity] - flows.price[path], 0.0)
     return total

@@ -36,7 +36,7 @@ _LAST_ROUNDS = 10
 class Dropping(Limits):
     """Its score is what the traffic carried is worth, less its costs."""
 
-    least_weight, highest_price = 1e-3, 1.0
+    n_sweeps, least_weight, highest_price = 4, 1e-3, 1.0
 
     def __init__(self, task: Task, start: Start) -> None:
         is_hot = start.routing is not None and not task.form.previous

@@ -45,9 +45,9 @@ class Mixing(Limits):
         super().__init__(task, oracle_for(task, cheapest_routing(task)))
         pool = self.pool
         paid = self.costs.apply(task.anchor.admitted)
-        if task.form.least_carried:
+        if self.oracle.is_complete:
             pool.set_links(pool.summed_utilization())
-        elif not self.oracle.is_complete:
+        else:
             self.outside_cost = self.oracle.start_cost(self.costs.lengths) - paid
         self.total = self.costs.total() + self.outside_cost
         self.least = 0.0 if task.form.least_carried else self.total * (1 - SAFETY)
