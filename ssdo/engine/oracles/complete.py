@@ -26,7 +26,7 @@ _BYTES_PER_DEMAND, _BYTES_PER_HOP = 250, 20  # at the peak, which is when the re
 
 
 class Complete(Oracle):
-    """Its unit of utilisation is the form's limit, and a rule then sums the loads once it has begun.
+    """Its unit of utilisation is the form's limit, and the rule sums the first loads.
 
     With no limit, that unit is the MLU of the start.
     """

@@ -150,7 +150,7 @@ def _net(amounts: FloatArray, costs: FloatArray, markup: float, dearest: float) 
 
 @lean_kernel
 def _rebate(flows: Flows, status: Status) -> float:
-    """Return what commodities save by filling the paths that have limits, where those are cheaper."""
+    """Return what commodities save by filling their cheaper paths that have limits."""
     total = 0.0
     for commodity in range(status.n_commodities):
         for member in range(flows.first_member[commodity], flows.first_member[commodity + 1]):

@@ -11,7 +11,7 @@ import numpy as np
 from ssdo.arrays import FloatArray
 from ssdo.engine.base import Stuck
 from ssdo.engine.oracles.choice import cheapest_routing, oracle_for
-from ssdo.engine.pool.pricing import drawn
+from ssdo.engine.pool.pricing import drawn, fill_queue
 from ssdo.engine.rules import repair
 from ssdo.engine.rules.lifting import lifted
 from ssdo.engine.rules.limits import Limits
@@ -122,16 +122,14 @@ class Dropping(Limits):
 
         A sampled pair stands in for its neighbours in the list, with the volume of them all.
         """
-        pool, volume, self.rounds = self.pool, self.pool.volume.copy(), 1
-        dropped = pool.flows.flow[self.status.n_paths - len(volume) : self.status.n_paths]
-        chosen, sure = drawn(volume, size, self.random)
-        pool.volume[:] = dropped[:] = 0.0
-        pool.volume[chosen] = dropped[chosen] = np.maximum(volume[chosen], sure)
+        pool, status, self.rounds = self.pool, self.status, 1
+        dropped = pool.flows.flow[status.n_paths - len(pool.volume) : status.n_paths]
+        chosen, sure = drawn(pool.volume, size, self.random)
+        dropped[:], pool.flows.price[: status.n_paths] = 0.0, 0.0
+        dropped[chosen], pool.flows.dearest[chosen] = np.maximum(pool.volume[chosen], sure), 1.0
         for _ in range(_SAMPLE_ROUNDS):
-            super().price_paths(np.minimum(pool.price, self.status.cost_weight))
-            self.queue(is_whole=True)
+            fill_queue(pool.handle, status, self.random.permutation(chosen))
             self.move()
-        pool.volume[:] = volume
         super().price_paths(np.minimum(pool.price, self.status.cost_weight))
         repair.replace_stand_ins(pool.handle, pool.link_handle, self.status)
         if pool.utilization.max() > _OVERLOADED:

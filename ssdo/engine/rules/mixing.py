@@ -38,6 +38,8 @@ _TRACE = 1e-100  # In a mixture, a pair that sends nothing counts as sending thi
 class Mixing(Limits):
     """Traffic begins where it costs least, and prices push it away."""
 
+    n_sweeps = 5
+
     patience = Patience(200)
 
     def __init__(self, task: Task, start: Start) -> None:
