@@ -23,6 +23,9 @@ _MOVE_WORK = 25  # A move takes as long as reading this many hops.
 # A commodity with many paths has them shuffled, and makes a move in each group of this many. In one
 # sweep of so many the groups are of two, or a narrow path could take every move.
 _GROUP, _PAIRED = 5, 4
+# Under costs, each sweep takes this prime number of blocks of the queue in a new order. In a fixed
+# order, the multipliers swing.
+_BLOCKS = 61
 
 
 @part
@@ -172,8 +175,17 @@ def _sweeps_under_costs(
     """`links.price` becomes a mean of the multipliers that favours the later, which is steadier."""
     limit = status.work + work
     for number in range(1, count + 1):
-        status.n_stepped, target, share = 0, status.target_util, 2 / (number + 1)
-        sweep(flows, links, move, status, True, _GROUP if number % _PAIRED else 2, NO_LIMIT)
+        target, share, n_turns = status.target_util, 2 / (number + 1), status.n_queued
+        status.dice = next_random(status.dice)
+        step, block = 1 + (status.dice >> 8) % (_BLOCKS - 1), (status.dice >> 16) % _BLOCKS
+        for _ in range(_BLOCKS):
+            block = (block + step) % _BLOCKS
+            status.n_stepped, status.n_queued = (
+                block * n_turns // _BLOCKS,
+                (block + 1) * n_turns // _BLOCKS,
+            )
+            sweep(flows, links, move, status, True, _GROUP if number % _PAIRED else 2, NO_LIMIT)
+        status.n_queued = n_turns
         for link in range(np.uint64(status.n_links)):
             price = max(links.shifted_util[link] - target, 0.0)
             links.shifted_util[link] += price - links.multiplier[link]
