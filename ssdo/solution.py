@@ -62,7 +62,7 @@ class Solution:
     MLU these three are None. `lower_bound` is then the throughput itself, `mlu` and `utilization`
     are those of the admitted traffic, and `history` lists throughputs.
 
-    With `prefer`, the `preference` has the second aim. "proven" then says that the MLU is within
+    With `prefer`, the `preference` has the second aim. "proven" then says that the score is within
     its limit and that the cost is within the gap. "infeasible" says that no routing which the bound
     `covers` is under the `max_utilization` asked for, and that this one has the least MLU.
 

@@ -6,11 +6,13 @@ import re
 import shlex
 import shutil
 
+import numpy as np
 import pytest
-from scipy.sparse.csgraph import shortest_path
+from scipy.optimize import linprog
 
 import ssdo
 from experiments.folder import read_rows
+from tests.preferences import matrices
 from tests.samples import ROOT, module, python
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
@@ -110,40 +112,37 @@ def test_the_notebooks(name, monkeypatch):
     )
 
 
-def test_an_objective_and_an_engine_each_take_one_file_and_two_lines(folder, monkeypatch):
-    objective = next(x for x in blocks("recipes.md", "python") if "(Objective)" in x)
-    engine, use = blocks("architecture.md", "python")
-    package = shutil.copytree(ROOT / "ssdo", folder / "ssdo")
-    monkeypatch.setenv(
-        "NUMBA_DISABLE_JIT", "1"
-    )  # or the changed copy would compile its own kernels
-    for file, code, entry in (
-        ("problems/mean.py", objective, "MeanUtilisation()"),
-        ("engine/greedy.py", engine, "Greedy"),
-    ):
-        (package / file).write_text(code)
-        catalogue = (package / file).with_name("catalogue.py")
-        line = f"from ssdo.{file[:-3].replace('/', '.')} import {entry.strip('()')}"
-        listed = re.sub(
-            r"(?ms)^([A-Z]+: list[^=]*= \[.*?),?\s*\]$",
-            rf"{line}\n\1, {entry}]",
-            catalogue.read_text(),
-        )
-        catalogue.write_text(listed)
-    stored = "ssdo.write_solutions('s.ssdo', solution)"
-    status, score, *_ = python("-c", f"{use}\n{stored}", cwd=folder).stdout.split()
+def test_an_objective_with_link_prices_takes_one_file_and_one_line(folder, monkeypatch):
+    objective, use = blocks("architecture.md", "python")
+    problems = shutil.copytree(ROOT / "ssdo", folder / "ssdo") / "problems"
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # or the copy would compile its own kernels
+    (problems / "profit.py").write_text(objective)
+    listed = (catalogue := problems / "catalogue.py").read_text()
+    catalogue.write_text(listed.replace('"]\n', '", "profit:Profit"]\n', 1))
     network = ssdo.read_network(folder / "examples" / "network.csv")
     demand = ssdo.read_demands(folder / "examples" / "demands.csv", network)[0]
-    least = shortest_path(network.matrix(1 / network.capacity))
-    assert (status, float(score)) == ("proven", pytest.approx((demand * least).sum() / 10, 1e-3))
-    inputs = "examples/network.csv", "examples/demands.csv", "s.ssdo"
-    said = python("-m", "ssdo", "verify", *inputs, cwd=folder).stdout
-    assert f"verified. The utilisation of a link is {float(score):.6g}" in said
-    study = "+exp=compare", "objective=mean", "topology=k4_2", "snapshots=1", "out=out"
-    python("-m", "experiments.run", *study, "methods=[ssdo-plus,even-split,pop]", cwd=folder)
+
+    def most_profit(paths, demand):
+        crosses, volume, owns = matrices(paths, demand)
+        rows = np.vstack([crosses * volume, owns])
+        limits = np.append(network.capacity, np.ones(len(owns)))
+        return -linprog(-volume * (1 - 0.1 * crosses.sum(axis=0)), rows, limits).fun
+
+    every = ssdo.k_shortest_paths(network, 99)
+    kinds = ssdo.k_shortest_paths(network, 4), ssdo.two_hop_paths(network).explicit(), every
+    lines = python("-c", use, cwd=folder).stdout.splitlines()
+    for line, paths in zip(lines, kinds, strict=True):
+        (status, score, bound), best = line.split(), most_profit(paths, 3 * demand)
+        assert status == "proven" and best < 0.9 * 3 * demand.sum()
+        assert float(score) * (1 - 1e-9) <= best <= float(bound) * (1 + 1e-9) <= best * 1.0011
+    inputs = "examples/network.csv", "examples/demands.csv"
+    flags = "--snapshot", "0", "--objective", "profit", "--out", "s.ssdo", "--json"
+    python("-m", "ssdo", "solve", *inputs, *flags, cwd=folder)
+    said = python("-m", "ssdo", "verify", *inputs, "s.ssdo", cwd=folder).stdout
+    stated = re.search(r"verified. The profit is ([\d.]+\d)", said)[1]
+    assert float(stated) == pytest.approx(most_profit(every, demand), 1.1e-3)
+    study = "+exp=compare", "objective=profit", "topology=k4_2", "snapshots=1", "out=out"
+    python("-m", "experiments.run", *study, "methods=[ssdo-plus,pop]", cwd=folder)
     rows = read_rows(folder / "out").set_index("method")
-    assert list(rows["normalized_score"][:2]) == pytest.approx([1, 1.5], 1e-3)
+    assert rows["normalized_score"]["ssdo-plus"] == pytest.approx(1, 1.1e-3)
     assert rows["status"]["pop"] == "unavailable"
-    assert (
-        "Mean utilisation of a link over the optimum" in (folder / "out" / "report.md").read_text()
-    )

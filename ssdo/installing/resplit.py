@@ -73,7 +73,7 @@ class Rules(Record):
     entry_cost: float
     is_settling: bool  # whether to visit the pairs that have any cost, or those on overloads
     n_changed: int
-    dice: int
+    random_state: int
 
 
 @part
@@ -225,8 +225,8 @@ def _fill_slots(
         if groups.ratio[path] > 0 or groups.free[path] > 0:
             out = groups.hops[groups.first_hop[path]]
             room.price[detours.head[out]] = np.inf
-    rules.dice = next_random(rules.dice)
-    start = rules.dice * size >> 31
+    rules.random_state = next_random(rules.random_state)
+    start = rules.random_state * size >> 31
     for path in range(first, end):
         if groups.ratio[path] == 0 and groups.free[path] == 0:
             via, least = int(target), room.price[target]

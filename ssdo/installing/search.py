@@ -177,8 +177,8 @@ class Search:
     def _widen(self) -> None:
         """Look for routes round the links that are nearly full, or have long been overloaded."""
         fullness = np.minimum(1 + self._loads.excess / self._level, 1.0)
-        dice = self._random.uniform(0.5, 1.5, len(fullness))
-        prices = (0.01 + fullness**8 * self._loads.penalty) * dice * self._loads.inverse_capacity
+        jitter = self._random.uniform(0.5, 1.5, len(fullness))
+        prices = (0.01 + fullness**8 * self._loads.penalty) * jitter * self._loads.inverse_capacity
         self._take_candidates(self.candidates.widen(prices, self._loads.excess > 0))
 
     def _take_candidates(self, old_places: IntArray | None = None) -> None:

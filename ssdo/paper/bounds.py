@@ -1,6 +1,6 @@
 """Lower bounds on the MLU of a workspace, each with the link weights that prove it.
 
-`objectives.mlu` has the argument.
+`problems.mlu` has the argument.
 """
 
 from typing import NamedTuple

@@ -1,11 +1,12 @@
 """The objectives, by name."""
 
+from pkgutil import resolve_name
+
 from ssdo.errors import InputError
 from ssdo.problems.base import Objective
-from ssdo.problems.mlu import Mlu
-from ssdo.problems.throughput import Throughput
 
-OBJECTIVES: list[Objective] = [Mlu(), Throughput()]
+_CLASSES = ["mlu:Mlu", "throughput:Throughput"]
+OBJECTIVES: list[Objective] = [resolve_name(f"ssdo.problems.{each}")() for each in _CLASSES]
 DEFAULT = OBJECTIVES[0]
 
 

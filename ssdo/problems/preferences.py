@@ -43,13 +43,13 @@ class Preference(Objective):
     def least_paid(self, paths: PathSet, charges: Charges) -> tuple[FloatArray, FloatArray]:
         """Return parts of the demand, and the least that a unit of each could pay with no limit."""
 
-    def rent(self, network: Network, prices: FloatArray) -> float:
+    def revenue(self, network: Network, prices: FloatArray) -> float:
         """Return the most that the traffic can pay for the links."""
         own = prices[..., : network.n_links] * np.where(
             np.isfinite(network.capacity), network.capacity, 0
         )
-        rents = np.atleast_1d(own.sum(axis=-1))
-        return float(self.limit * len(rents) * rents.max())
+        revenues = np.atleast_1d(own.sum(axis=-1))
+        return float(self.limit * len(revenues) * revenues.max())
 
     def bound(self, paths: PathSet, demand: Demand, prices: FloatArray) -> float:
         network = paths.network
@@ -61,7 +61,7 @@ class Preference(Objective):
             else:
                 gains = volumes * np.maximum(prices[-1] - costs, 0.0)
                 paid = prices[-1] * self.least_carried - gains.sum()
-            bound = float(paid - self.rent(network, prices))
+            bound = float(paid - self.revenue(network, prices))
         return bound if 0 < bound < np.inf else 0.0
 
 

@@ -62,6 +62,7 @@ def solve(
     `prefer` chooses among the routings whose score is within `slack` of the optimum, or else under
     `max_utilization`. "short" has the least Σ flow × length, by hops or by `weight`: a link
     attribute's name, or one value a link. "steady" moves the least traffic from the start.
+    Under throughput the slack is on what is carried, and is spent by dropping traffic that fits.
     With no preference, `max_utilization` only asks whether the least MLU is under it.
 
     `shorten` is what the command does by default over all routes: of the routings within `gap` of

@@ -228,10 +228,14 @@ class Stages:
         """Return the gap to which the optimum must be known, unless it is, or cannot be."""
         if not (self._can_narrow and found.prices.any()):
             return None
-        rent = wanted.rent(self._task.paths.network, found.prices)
+        revenue = wanted.revenue(self._task.paths.network, found.prices)
         if wanted.least_carried:
-            rent = wanted.least_carried * found.prices[-1]
-        gap = max(self._gap * max(_DOUBT * found.bound / rent, _LEAST_GAP), _FINEST) if rent else 1
+            revenue = wanted.least_carried * found.prices[-1]
+        gap = (
+            max(self._gap * max(_DOUBT * found.bound / revenue, _LEAST_GAP), _FINEST)
+            if revenue
+            else 1
+        )
         return None if self._first.gap <= gap else float(gap)
 
     def _cheapest(

@@ -17,7 +17,7 @@ from ssdo.problems.cheapest import volumes_and_costs
 from tests.combinations import dragonfly, most_on_one_path_each, optimum, spread_out
 from tests.preferences import KINDS, few_demands, instance
 from tests.preferences import matrices as incidence
-from tests.samples import SEEDS, complete
+from tests.samples import ROOT, SEEDS, complete
 
 THROUGHPUT = {"objective": "throughput"}
 
@@ -281,3 +281,14 @@ def test_a_pair_may_have_several_commodities(kind, seed):
             found = solved(paths, demand, init=init, objective="tiered")
             assert found.status == "proven"
             assert_brackets(found.score, best, found.upper_bound)
+
+
+def test_a_stored_file_of_version_7_opens():
+    """Node 0 has two links of capacity one, and sends to node 1, or else to both others."""
+    least, most, short = stored = ssdo.read_solutions(ROOT / "tests" / "stored" / "windows-7.ssdo")
+    window = np.zeros((2, 3, 3))
+    window[:, 0, 1] = window[1, 0, 2] = 1
+    assert ssdo.verify(stored.paths, window, least).mlu == pytest.approx(1, 1e-3)
+    assert ssdo.verify(stored.paths, 4 * window, most).upper_bound == pytest.approx(1, 1e-3)
+    found = ssdo.verify(stored.paths, 4 * window[0], short)
+    assert (found.limit, found.cost) == pytest.approx((2 / 1.25, 1 + 2 * 0.6), 5e-3)

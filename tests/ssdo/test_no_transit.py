@@ -139,7 +139,7 @@ def test_a_routing_through_one_is_refused_or_moved():
     assert ssdo.solve(routes, demand, init=free).mlu == pytest.approx(1.5, rel=1e-3)
 
 
-def test_a_stored_file_of_version_7_opens():
+def test_a_stored_file_of_version_6_opens():
     stored = ssdo.read_solutions(ROOT / "tests" / "stored" / "no-transit-6.ssdo")
     assert stored.paths.network.no_transit == (5,) and stored[0].max_utilization == 1.2
     assert ssdo.verify(stored.paths, ladder()[1], stored[0]).mlu == pytest.approx(1.5, rel=1e-3)

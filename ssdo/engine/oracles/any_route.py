@@ -52,12 +52,16 @@ def _wake_neighbours(graph: Graph, block: Block, node: Index) -> None:
 
 
 @inlined
-def _find_trees(graph: Graph, cost: FloatArray, block: Block, tally: Tally, count: int) -> None:
-    """Passes run to and fro, so that one settles a route for as long as it keeps its direction.
+def find_distances(
+    graph: Graph, cost: FloatArray, block: Block, size: int, count: int, has_trees: bool
+) -> int:
+    """Search from the block's first `count` sources, among `size` nodes. Return the links read.
 
-    An arrival changes only for a lower price, and so never closes a loop, even of free links.
+    Passes run to and fro, so that one settles a route for as long as it keeps its direction. An
+    arrival changes only for a lower price, and so never closes a loop, even of free links. With no
+    trees to keep, skipping the settled nodes would cost more in branches than it saves.
     """
-    size, distance = tally.n_nodes, block.distance
+    distance, n_read = block.distance, 0
     for node in range(size):
         store(distance, node, spread(_UNREACHED))
         if not graph.transit[node]:
@@ -65,28 +69,32 @@ def _find_trees(graph: Graph, cost: FloatArray, block: Block, tally: Tally, coun
     for lane in range(count):
         source = block.sources[lane]
         distance[source * WIDTH + lane] = distance[(size + source) * WIDTH + lane] = 0.0
-        _wake_neighbours(graph, block, source)
+        if has_trees:
+            _wake_neighbours(graph, block, source)
     place, step, has_fallen = 0, 1, True
     while has_fallen:
         has_fallen = False
         for _ in range(size):
             node, place = block.order[place], place + step
-            if not block.is_due[node]:
+            if has_trees and not block.is_due[node]:
                 continue
-            block.is_due[node] = False
             best, arrival = load(distance, node), load(block.arrival, node)
             for entry in range(graph.first_in[node], graph.first_in[node + 1]):
                 link = graph.inbound[entry]
                 offered = load(distance, graph.departures[link]) + spread(cost[np.uint32(link)])
                 arrival = choose(offered, best, spread(link), arrival)
                 best = choose(offered, best, offered, best)
-            tally.work += _LINK_WORK * (graph.first_in[node + 1] - graph.first_in[node])
-            if any_below(best, load(distance, node)):
-                store(distance, node, best)
-                store(block.arrival, node, arrival)
-                _wake_neighbours(graph, block, node)
-                has_fallen = True
+            n_read += graph.first_in[node + 1] - graph.first_in[node]
+            is_lower = any_below(best, load(distance, node))
+            store(distance, node, best)
+            has_fallen |= is_lower
+            if has_trees:
+                block.is_due[node] = False
+                if is_lower:
+                    store(block.arrival, node, arrival)
+                    _wake_neighbours(graph, block, node)
         place, step = place - step, -step
+    return n_read
 
 
 @part
@@ -137,7 +145,7 @@ def _serve_block(
     graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, count: int
 ) -> None:
     """A pair that would fill its cheapest route is offered others too."""
-    _find_trees(graph, wanted.cost, block, tally, count)
+    tally.work += _LINK_WORK * find_distances(graph, wanted.cost, block, tally.n_nodes, count, True)
     for lane in range(count):
         group = block.groups[lane]
         for pair in range(wanted.first_pair[group], wanted.first_pair[group + 1]):

@@ -24,7 +24,7 @@ class Status(Steering):
     n_links: int
     n_queued: int  # turns
     n_stepped: int  # of those, in the present sweep
-    dice: int  # the state of a generator of random numbers
+    random_state: int
     cost_weight: float  # what a cost of one counts for among the prices; zero if paths have none
     has_limits: bool  # whether any path has a `most`
     tolerance: float  # No move is made to save less than this on a unit of flow.

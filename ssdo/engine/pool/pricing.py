@@ -35,19 +35,19 @@ def price_commodity(
 
 @lean_kernel
 def _price_free(flows: Flows, link_price: FloatArray, low: int, high: int) -> tuple[float, int]:
-    bill, n_paying = 0.0, 0
+    payment, n_paying = 0.0, 0
     for commodity in range(np.uint64(low), np.uint64(high)):
         flows.least[commodity] = price_commodity(flows, link_price, commodity, False)[0]
-        bill += flows.volume[commodity] * flows.least[commodity]
+        payment += flows.volume[commodity] * flows.least[commodity]
         n_paying += flows.dearest[commodity] > 0
-    return bill, n_paying
+    return payment, n_paying
 
 
 def price_pool(pool: Pool, link_price: FloatArray) -> tuple[float, int]:
     """Make a pass with no costs. Return the least that all need pay, and how many pay any."""
     pieces = spans(int(pool.status.n_commodities), pool.n_hops // HOPS_AT_ONCE)
     found = thread_map(lambda piece: _price_free(pool.handle, link_price, *piece), pieces)
-    return sum(bill for bill, _ in found), sum(count for _, count in found)
+    return sum(payment for payment, _ in found), sum(count for _, count in found)
 
 
 @inlined

@@ -33,8 +33,8 @@ def _shuffle(flows: Flows, status: Status, first: Index, end: Index, leads: bool
     """Shuffle part of the queue. If one path `leads`, it is that with the most flow."""
     queue, fullest = flows.queue, first
     for entry in range(first + 1, end):
-        status.dice = next_random(status.dice)
-        other = first + (status.dice * (entry - first + 1) >> 31)
+        status.random_state = next_random(status.random_state)
+        other = first + (status.random_state * (entry - first + 1) >> 31)
         queue[entry], queue[other] = queue[other], queue[entry]
     for entry in range(first + 1, end if leads else first):
         fullest = entry if flows.flow[queue[entry]] > flows.flow[queue[fullest]] else fullest
@@ -176,8 +176,11 @@ def _sweeps_under_costs(
     limit = status.work + work
     for number in range(1, count + 1):
         target, share, n_turns = status.target_util, 2 / (number + 1), status.n_queued
-        status.dice = next_random(status.dice)
-        step, block = 1 + (status.dice >> 8) % (_BLOCKS - 1), (status.dice >> 16) % _BLOCKS
+        status.random_state = next_random(status.random_state)
+        step, block = (
+            1 + (status.random_state >> 8) % (_BLOCKS - 1),
+            (status.random_state >> 16) % _BLOCKS,
+        )
         for _ in range(_BLOCKS):
             block = (block + step) % _BLOCKS
             status.n_stepped, status.n_queued = (

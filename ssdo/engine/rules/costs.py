@@ -126,8 +126,8 @@ class Costs:
         least = _net(
             pool.volume, pool.flows.least[: len(pool.volume)], markup, self._dearest * weight
         )
-        rebate = _rebate(pool.handle, pool.status) if pool.status.has_limits else 0.0
-        return (least - rebate) / weight + self._cheaper
+        discount = _discount(pool.handle, pool.status) if pool.status.has_limits else 0.0
+        return (least - discount) / weight + self._cheaper
 
 
 def _of_pairs(values: float | FloatArray, pairs: np.ndarray) -> float | FloatArray:
@@ -149,7 +149,7 @@ def _net(amounts: FloatArray, costs: FloatArray, markup: float, dearest: float) 
 
 
 @lean_kernel
-def _rebate(flows: Flows, status: Status) -> float:
+def _discount(flows: Flows, status: Status) -> float:
     """Return what commodities save by filling their cheaper paths that have limits."""
     total = 0.0
     for commodity in range(status.n_commodities):

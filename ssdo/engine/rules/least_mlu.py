@@ -130,13 +130,13 @@ class SearchedMlu(LeastMlu):
         inverse, target = pool.links.inverse_capacity[:-1], status.target_util
         share = nudges * (1 - self.bound / self.score)
         cost = price + nudges_for(pool.links.shifted_util[:-1] / target, inverse, share * price_sum)
-        (bill, self._n_paying), known = (
+        (payment, self._n_paying), known = (
             price_pool(pool, price),
             pool.flows.least[: status.n_commodities],
         )
         asked = Asked(cost, known, pool.volume, target / inverse, pool.mean_hops)
         found, self.rounds = self.oracle.search(asked), self.rounds + 1
-        least = bill - found.savings
+        least = payment - found.savings
         status.regret, self.pass_work = status.mean_util - least / price_sum, found.work
         if not self.task.progress.expired:
             self._offer(float(least / (price_sum * (1 + share)) * self._unit), cost)

@@ -98,14 +98,14 @@ class Limits(Rule):
     def bound_of(self, price: FloatArray, markup: float = 1.0) -> tuple[float, FloatArray]:
         """Return the least net cost that the last pass shows, and the prices that prove it."""
         links, count = self.pool.links, self.status.n_links
-        rents = markup * price / self.status.cost_weight * self.pool.capacity
+        revenues = markup * price / self.status.cost_weight * self.pool.capacity
         fixed, least = links.fixed[:count] * links.is_open[:count], self.costs.least(markup)
         noise = (
             abs(least)
             + abs(self.outside_cost)
-            + (rents * (self.oracle.first_peak + abs(fixed))).sum()
+            + (revenues * (self.oracle.first_peak + abs(fixed))).sum()
         )
-        bound = least + self.outside_cost - (rents * (1 - fixed)).sum() - SAFETY * noise
+        bound = least + self.outside_cost - (revenues * (1 - fixed)).sum() - SAFETY * noise
         return float(bound), markup * price
 
     def offer(self, bound: float, price: FloatArray) -> None:
@@ -143,9 +143,9 @@ class Limits(Rule):
         inverse, price = pool.links.inverse_capacity[:n_links], price.copy()
         scale = abs(self.total) or float((price * pool.capacity).sum() / weight)
         total = nudges * min(self.gap, 1.0) * scale * weight
-        # Without the dice, all pairs would be offered the same few of the links that are free.
-        dice = self.random.uniform(0.5, 1.5, n_links)
-        price[:n_links] += nudges_for(pool.links.shifted_util[:n_links], inverse, total) * dice
+        # Without the jitter, all pairs would be offered the same few of the links that are free.
+        jitter = self.random.uniform(0.5, 1.5, n_links)
+        price[:n_links] += nudges_for(pool.links.shifted_util[:n_links], inverse, total) * jitter
         cost, known = price[:n_links] + weight * self.costs.lengths, self.costs.known()
         wanted = np.minimum(_SPREAD * self.unserved(), self.task.paths.network.n_nodes)
         count = np.maximum(np.diff(pool.flows.first_member[: len(known) + 1]), wanted.astype(int))

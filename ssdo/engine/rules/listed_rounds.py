@@ -133,15 +133,21 @@ def _pricing_pass(flows: Flows, links: Links, status: Status, passes: Passes) ->
     status.n_priced, status.n_queued, status.n_stepped = count, 0, 0
     if price_sum == 0:
         return
-    status.margin, bill, weighted_bill = passes.margin * price_sum / cut_capacity, 0.0, 0.0
+    status.margin, payment, weighted_payment = passes.margin * price_sum / cut_capacity, 0.0, 0.0
     for bundle in range(np.uint64(status.n_commodities)):
         cheapest, fewest = price_commodity(flows, links.price, bundle, True)
         volume, dearest = flows.volume[bundle], flows.dearest[bundle]
         if dearest > 0:
             least, cut_least = least + volume * cheapest, cut_least + volume * fewest
-            bill, weighted_bill = bill + volume * dearest, weighted_bill + volume**2 * dearest
+            payment, weighted_payment = (
+                payment + volume * dearest,
+                weighted_payment + volume**2 * dearest,
+            )
             queue_paths(flows, status, bundle, False)
-    passes.price_sum, passes.typical_volume = price_sum, weighted_bill / bill if bill > 0 else 0.0
+    passes.price_sum, passes.typical_volume = (
+        price_sum,
+        weighted_payment / payment if payment > 0 else 0.0,
+    )
     status.mean_util, status.regret = paid / price_sum, (paid - least) / price_sum
     bound, cut = least / price_sum - SAFETY, cut_least / cut_capacity - SAFETY
     # No true bound is above an MLU, and this test also fails for NaN.

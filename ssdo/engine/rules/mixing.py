@@ -80,29 +80,31 @@ class Mixing(Limits):
         return self.pool.volume * min(self.gap, 1.0)
 
     def price(self, is_urgent: bool = False) -> float:
-        rent = float((self.in_pool(self.prices) * self.pool.capacity).sum()) * self.oracle.flow_unit
-        if self.score - self.bound <= _BLUR * SAFETY * self.oracle.first_peak * rent:
+        revenue = (
+            float((self.in_pool(self.prices) * self.pool.capacity).sum()) * self.oracle.flow_unit
+        )
+        if self.score - self.bound <= _BLUR * SAFETY * self.oracle.first_peak * revenue:
             raise Stuck(ONLY_ROUNDING)
         return super().price(is_urgent)
 
     def steer(self, regret: float) -> None:
         """Set the clearance too."""
         pool, status, total = self.pool, self.status, self.total
-        rents, over = (
+        revenues, over = (
             pool.price * pool.capacity / status.cost_weight,
             pool.utilization - status.target_util,
         )
-        rent, allowed = float(rents.sum()), (self.task.factor - 1) * total
-        clearance = clearance_for(self.task, total, rent)
+        revenue, allowed = float(revenues.sum()), (self.task.factor - 1) * total
+        clearance = clearance_for(self.task, total, revenue)
         status.target_util = 1 - clearance
         peak = max(float(over.max()), 0.0) / clearance if clearance else math.inf
-        misfit = float((rents * np.abs(over)).sum())
+        misfit = float((revenues * np.abs(over)).sum())
         if regret + misfit < allowed:  # Only an overload is left, which a low weight squeezes out.
             self.least_weight = _TINY_WEIGHT
         misfit += allowed * min(_CLEARANCE * peak, _MOST_PEAK)
         if self.rounds > 2:
             self.steer_weight(regret, misfit)
-        unused = -float((rents * over).sum())
+        unused = -float((revenues * over).sum())
         is_diverging = self.rounds > 2 and regret + unused > _DIVERGING * total > 0
         if is_diverging or unused > _OVERPRICED * total + regret > 0:
             self.scale_prices(0.5)
@@ -121,10 +123,10 @@ def _room(task: Task) -> float:
     return max(-task.excess(task.anchor), 0.0)
 
 
-def clearance_for(task: Task, cost: float, rent: float) -> float:
-    """Return the share by which to aim below the limits, where the links' prices come to `rent`."""
+def clearance_for(task: Task, cost: float, revenue: float) -> float:
+    """Return the share by which to aim below the limits, given the links' `revenue` when full."""
     return _CLEARANCE * min(
-        (task.factor - 1) * cost / rent if rent and cost else math.inf, _room(task)
+        (task.factor - 1) * cost / revenue if revenue and cost else math.inf, _room(task)
     )
 
 

@@ -122,10 +122,10 @@ class Windowed(Rule):
         """Return the bound of the last pricing pass, in the caller's units."""
         sums, weight = self._price.sum(axis=0), self.pool.status.cost_weight
         least = self._costs.least() * weight
-        rent = float(sums.sum() if self._form.commodities else len(sums) * sums.max())
+        revenue = float(sums.sum() if self._form.commodities else len(sums) * sums.max())
         if not self._form.limit:
-            return least / rent * (1 - SAFETY)
-        net = float(least - rent - SAFETY * (abs(least) + rent)) / weight * self._unit
+            return least / revenue * (1 - SAFETY)
+        net = float(least - revenue - SAFETY * (abs(least) + revenue)) / weight * self._unit
         return -net if self._form.commodities else net
 
     def review(self, work: int) -> bool:
@@ -164,8 +164,8 @@ class Windowed(Rule):
         busiest = 1.0 if form.commodities else (self._util * self._listed).max(axis=0)
         self._listed |= self._util >= (1 - _MARGIN) * np.maximum(busiest, 1 / (form.limit or 1.0))
         if form.limit and not form.commodities:
-            rent = self._price.sum() / pool.status.cost_weight * self._unit
-            self._target = 1 - clearance_for(self.task, self._cost, float(rent))
+            revenue = self._price.sum() / pool.status.cost_weight * self._unit
+            self._target = 1 - clearance_for(self.task, self._cost, float(revenue))
         if not pool.status.n_queued:  # Only the prices can change, and the busiest cells have them.
             total = max(2 * self._price.sum() / count, 1.0) if form.limit else 1.0
             self._price[:] = 0.0

@@ -44,9 +44,9 @@ def _order_nodes(state: FlowState, trees: Trees, size: int) -> None:
     count = 0
     for node in range(size):
         if trees.depth[row + node] == 0:
-            state.search.order[count], count = node, count + 1
+            state.search.block.order[count], count = node, count + 1
     for place in range(size - count):
-        state.search.order[count + place] = trees.order[row + place] - 1
+        state.search.block.order[count + place] = trees.order[row + place] - 1
 
 
 @lean_kernel

@@ -95,7 +95,7 @@ def trace(
     while mark[node] != cheap:
         mark[node], place[node] = cheap, count
         if node != source:
-            trail[count] = int(search.arrival[node * WIDTH + lane])
+            trail[count] = int(search.block.arrival[node * WIDTH + lane])
             node, count = graph.tails[trail[count]], count + 1
     if node != source:  # Prices over many orders have rounded a loop's cost to nothing.
         return False
@@ -177,8 +177,8 @@ def push(
         forward = backward = 0.0
         for step in range(first, end):
             along, against = cycles.along[step], cycles.against[step]
-            ahead = max(shifted[along] - target, 0.0) + links.toll[along]
-            behind = max(shifted[against] - target, 0.0) + links.toll[against]
+            ahead = max(shifted[along] - target, 0.0) + links.length_cost[along]
+            behind = max(shifted[against] - target, 0.0) + links.length_cost[against]
             forward += -behind if flow[column + against * WIDTH] > 0 else ahead
             backward += -ahead if flow[column + along * WIDTH] > 0 else behind
         status.work += 2 * (end - first)
@@ -194,7 +194,7 @@ def push(
                 -links.inverse_capacity[link] if carried > 0 else links.inverse_capacity[link]
             )
             most = min(most, carried if carried > 0 else np.inf)
-            saving += links.toll[link] if carried > 0 else -links.toll[link]
+            saving += links.length_cost[link] if carried > 0 else -links.length_cost[link]
             count += links.inverse_capacity[link] > 0
         if saving == 0:
             amount = best_amount(move, shifted, target, count, most)

@@ -11,7 +11,7 @@ from ssdo.engine.line_search import Move
 from ssdo.engine.multipliers import Tuning, steer, update_multipliers
 from ssdo.engine.special.flows.cuts import Sets, tightest_cut
 from ssdo.engine.special.flows.cycles import Cycles, enqueue, keep_moving, push, trace
-from ssdo.engine.special.flows.pricing import Search, find_arrivals, find_distances, surcharge
+from ssdo.engine.special.flows.pricing import Search, find_arrivals, least_payment, surcharge
 from ssdo.engine.special.flows.state import FlowLinks, FlowStatus, SourceFlows
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, lean_kernel, part
@@ -87,7 +87,7 @@ def _set_costs(links: FlowLinks, status: FlowStatus, nudge: float) -> None:
 
 @inlined
 def price_block(state: FlowState, status: FlowStatus, block: Index, noticeable: float) -> float:
-    """Push round each cycle that pays, and queue it. Return the block's bill on cheapest routes."""
+    """Push round each cycle that pays, and queue it. Return the block's `least_payment`."""
     graph, flows, links, search, cycles = (
         state.graph,
         state.flows,
@@ -95,7 +95,7 @@ def price_block(state: FlowState, status: FlowStatus, block: Index, noticeable: 
         state.search,
         state.cycles,
     )
-    least = find_distances(graph, flows, links, search, status, block)
+    least = least_payment(graph, flows, links, search, status, block)
     typical = find_arrivals(graph, flows, links, search, status, block)
     worthwhile = typical * (_WORTHWHILE_LATER if status.multiplier_sum > 0 else _WORTHWHILE)
     for link in range(status.n_links):
@@ -174,5 +174,5 @@ def try_prices(state: FlowState, status: FlowStatus) -> None:
         links.cost[link] = links.price[link]
         price_sum += links.price[link] * links.capacity[link] if links.price[link] > 0 else 0.0
     for block in range(status.n_blocks):
-        least += find_distances(state.graph, state.flows, links, state.search, status, block)
+        least += least_payment(state.graph, state.flows, links, state.search, status, block)
     _offer(links, status, least / price_sum)

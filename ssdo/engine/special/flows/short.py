@@ -1,8 +1,8 @@
 """The shortest routing under a limit on the MLU, by moving each source's flow.
 
-A unit of flow pays a toll on each link, in proportion to its length, beside the link's price. The
-target stays just under the limit, and the multipliers rise until they hold the links there. A high
-toll shortens the routing sooner, and a low one leaves less overload.
+A unit of flow pays each link's length, under a weight, beside the link's price. The target stays
+just under the limit, and the multipliers rise until they hold the links there. A high weight
+shortens the routing sooner, and a low one leaves less overload.
 """
 
 import math
@@ -27,10 +27,10 @@ from ssdo.tasks.task import Task
 # demand needs too many, and the multipliers run away meanwhile.
 _MOST_DEGREE = 20
 _FINEST = 1 + 1e-5  # A pool of paths reaches narrower gaps more surely.
-# The toll of a route of mean length begins at this share of the limit. It then moves by this power
-# of at most 4, until the regret is what the links' excess and spare room add to the gap.
-_FIRST_TOLL, _STEERING = 0.1, 0.3
-_LEAST_TOLL, _MOST_TOLL = 1e-9, 100.0  # Beyond these, a price or a toll has too few digits.
+# The weight first makes a route of mean length cost this share of the limit. It then moves by this
+# power of at most 4, until the regret is what the links' excess and spare room add to the gap.
+_FIRST_WEIGHT, _STEERING = 0.1, 0.3
+_LEAST_WEIGHT, _MOST_WEIGHT = 1e-9, 100.0  # Beyond these, a price or a weight has too few digits.
 # The target is under the limit by what costs this share of the gap, or by this share of the room
 # that the start has, if that is less.
 _CLEARANCE, _ROOM = 0.4, 0.9
@@ -72,7 +72,7 @@ class ShortFlows(FlowsBySource):
         self._lengths = np.append(wanted.lengths * (task.demand.sum() / (self.score or 1.0)), 0.0)
         self._capacity = np.where(links.inverse_capacity > 0, links.capacity, 0.0)
         self._nudge = _NUDGES * min(self._gap, 1.0)
-        self._toll, self._rent = _FIRST_TOLL * self._limit, 0.0
+        self._weight, self._revenue = _FIRST_WEIGHT * self._limit, 0.0
         self._prices = np.zeros(len(wanted.lengths))
         self._status.multiplier_sum = 1.0  # The queue of cycles is kept as under multipliers.
 
@@ -88,10 +88,10 @@ class ShortFlows(FlowsBySource):
         if not math.isfinite(regret + misfit):
             raise Stuck("its prices have left the finite numbers")
         if length <= self.bound * (1 + self._gap) and regret < self._gap:
-            self._scale_toll(0.5)  # Only an overload is left, which a low toll squeezes out.
+            self._scale_weight(0.5)  # Only an overload is left, which a low weight squeezes out.
         elif self.rounds > 2:
             ratio = regret / misfit if misfit > 0 else math.inf
-            self._scale_toll(min(max(ratio, 0.25), 4.0) ** _STEERING)
+            self._scale_weight(min(max(ratio, 0.25), 4.0) ** _STEERING)
 
     def _length(self) -> float:
         """Return the flows' total length, in the caller's units."""
@@ -100,28 +100,30 @@ class ShortFlows(FlowsBySource):
     def _price(self) -> tuple[float, float]:
         """Make a pricing pass, take its bound, and return the two parts of the gap."""
         links, status, load = self.links, self._status, self.links.load.copy()
-        affordable = _CLEARANCE * self._gap / self._rent if self._rent else math.inf
+        affordable = _CLEARANCE * self._gap / self._revenue if self._revenue else math.inf
         status.target_util = target = self._limit * (1 - min(affordable, _ROOM * self._room))
-        links.toll[:] = self._toll * (self._lengths + self._nudge / status.n_nodes)
+        links.length_cost[:] = self._weight * (self._lengths + self._nudge / status.n_nodes)
         price = np.where(self._capacity > 0, links.shifted_util - target, 0.0).clip(0.0)
-        links.cost[:], unit = price + links.toll, self._toll * status.volume
+        links.cost[:], unit = price + links.length_cost, self._weight * status.volume
         paid, least = (
             load @ links.cost,
-            _pricing_pass(self._state, status, self._toll * self._nudge),
+            _pricing_pass(self._state, status, self._weight * self._nudge),
         )
-        self._rent = float(price @ self._capacity * self._limit / unit)
+        self._revenue = float(price @ self._capacity * self._limit / unit)
         bound = (
-            float(least / unit - self._nudge - self._rent * (1 + 4 * SAFETY)) * self._first_score
+            float(least / unit - self._nudge - self._revenue * (1 + 4 * SAFETY)) * self._first_score
         )
         if self.bound < bound <= self.score:
             self.bound = bound
-            self._prices = price[:-1] * (self._first_score / self._demand.sum() / self._toll)
+            self._prices = price[:-1] * (self._first_score / self._demand.sum() / self._weight)
         misfit = price @ np.abs(load - self._capacity * target)
         return float((paid - least) / unit), float(misfit / unit)
 
-    def _scale_toll(self, scale: float) -> None:
-        toll = min(max(self._toll * scale, _LEAST_TOLL * self._limit), _MOST_TOLL * self._limit)
-        links, scale, self._toll = self.links, toll / self._toll, toll
+    def _scale_weight(self, scale: float) -> None:
+        weight = min(
+            max(self._weight * scale, _LEAST_WEIGHT * self._limit), _MOST_WEIGHT * self._limit
+        )
+        links, scale, self._weight = self.links, weight / self._weight, weight
         links.shifted_util[:] += (scale - 1) * links.multiplier
         links.multiplier[:] *= scale
 

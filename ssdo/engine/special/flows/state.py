@@ -62,7 +62,9 @@ class FlowLinks(NamedTuple):
     price: FloatArray  # of a unit of flow, to be tried as a bound
     best_price: FloatArray
     cost: FloatArray  # what the search for cheapest routes adds up
-    toll: FloatArray  # what a unit of flow pays beside the price, if a short routing is wanted
+    length_cost: (
+        FloatArray  # what a unit of flow pays beside the price, if a short routing is wanted
+    )
 
 
 def empty_flows(network: Network) -> tuple[SourceFlows, FlowLinks, FlowStatus]:

@@ -8,7 +8,7 @@ from ssdo.arrays import FloatArray
 from ssdo.engine.base import Engine, Patience, Stuck
 from ssdo.engine.special.two_hop.loading import LEAST_TOLL, Loader, Matrices, Tolls
 from ssdo.engine.special.two_hop.settling import count_rows, settled
-from ssdo.engine.special.two_hop.toll_steps import Iterate, least_bill, step
+from ssdo.engine.special.two_hop.toll_steps import Iterate, least_payment, step
 from ssdo.errors import TooLargeError
 from ssdo.paths.two_hop import TwoHopPaths
 from ssdo.runtime.elementary import EXPONENT_LIMIT
@@ -169,7 +169,7 @@ class Products(Engine):
         outward, inward = price + fabric.barred_out, np.add(price.T, fabric.barred_in, order="C")
         weights = (price.ravel() * self.matrices.capacity)[self._paths.network.cells]
         bound = float(
-            (1 - SAFETY) * least_bill(outward, inward, demand) / weights.sum() * self._unit
+            (1 - SAFETY) * least_payment(outward, inward, demand) / weights.sum() * self._unit
         )
         if bound <= self.score and price.min() >= 0:
             self._written = self._written.with_bound(bound, weights / weights.sum())

@@ -76,11 +76,11 @@ def step(
 
 
 @lean_kernel
-def least_bill(outward: FloatArray, inward: FloatArray, demand: FloatArray) -> float:
+def least_payment(outward: FloatArray, inward: FloatArray, demand: FloatArray) -> float:
     """Return what `demand` pays on its cheapest paths, given n×n prices by tail and by head."""
-    bill = 0.0
+    payment = 0.0
     for source in range(len(demand)):
         for target in range(len(demand)):
             if demand[source, target] > 0:
-                bill += demand[source, target] * cheapest_price(outward[source], inward[target])
-    return bill
+                payment += demand[source, target] * cheapest_price(outward[source], inward[target])
+    return payment

@@ -1,6 +1,6 @@
 """Check a solution from scratch, in plain NumPy and SciPy. No figure here comes from a kernel.
 
-A reader who trusts this file, `problems/` and the lists of `paths/` need trust no engine.
+A reader who trusts this package, `problems/` and the lists of `paths/` need trust no engine.
 """
 
 import math
@@ -11,31 +11,22 @@ from typing import Any, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, places_in
+from ssdo.arrays import FloatArray
 from ssdo.errors import InputError, VerificationError
-from ssdo.model.demand import checked_form, checked_list, checked_matrix, name_pairs
+from ssdo.model.demand import checked_form, checked_matrix, name_pairs
 from ssdo.model.demand_list import Demand, DemandList, as_matrix, shares_of
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
-from ssdo.paths.base import PathSet, Routing, checked_demand
-from ssdo.paths.checks import refuse_transit
-from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
-from ssdo.paths.partial import PartialRouting
-from ssdo.paths.sequences import taken
-from ssdo.paths.shortest import checked_lengths
-from ssdo.paths.some_pairs import SomePairs
-from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
+from ssdo.paths.base import PathSet, checked_demand
 from ssdo.paths.weights import Switch
 from ssdo.problems.base import Objective, checked_prices, relative_gap
 from ssdo.problems.catalogue import objective_named
-from ssdo.problems.cheapest import least_hops
 from ssdo.problems.forced import forced_bound, forced_mlu
-from ssdo.problems.preferences import Preference, Short, Steady
 from ssdo.problems.window import checked_window, over_window
-from ssdo.solution import Preferred, Solution, Status, WindowSolution
+from ssdo.solution import Solution, Status, WindowSolution
+from ssdo.verification.loads import TOLERANCE, checked_admitted, checked_load
+from ssdo.verification.preference import checked_preference
 
-TOLERANCE = 1e-9
-_RATIO_NOISE = 1e-13
 _WIDEST_PROOF = 0.5  # The oldest files do not say what gap was asked for. No wider one is a proof.
 
 
@@ -129,9 +120,9 @@ def _verified(
 ) -> Figures:
     network, window = allowed.network, objective.window
     prices = checked_prices(solution.link_prices, network, *objective.rows)
-    carried = _admitted(allowed, demand, solution) if objective.may_drop else demand
+    carried = checked_admitted(allowed, demand, solution) if objective.may_drop else demand
     loads = [carried] if window is None else window * shares_of(carried, as_matrix(demand))
-    rows = np.array([_load(allowed, used, solution.routing, each) for each in loads])
+    rows = np.array([checked_load(allowed, used, solution.routing, each) for each in loads])
     utilization = (rows[0] if window is None else rows) / network.capacity
     mlu = float(utilization.max(initial=0.0))
     score = objective.score(solution.routing, carried, utilization)
@@ -168,7 +159,9 @@ def _verified(
     )
     second: tuple[float, ...] = ()
     if solution.preference:
-        second = _preferred(allowed, used, demand, carried, solution, objective, utilization, bound)
+        second = checked_preference(
+            allowed, used, demand, carried, solution, objective, utilization, bound
+        )
     gap = second[-1] if second else found.gap
     most = solution.preference.max_utilization if solution.preference else solution.max_utilization
     _require_status(solution, gap, found, most)
@@ -202,7 +195,9 @@ def _verified_window(
             raise InputError(f"the prices of matrix {place} prove {bound:.10g}, not {optimum:.10g}")
         if (
             not (optimum or objective.may_drop)
-            and _load(allowed, used, stated.routing, matrix)[np.isfinite(network.capacity)].any()
+            and checked_load(allowed, used, stated.routing, matrix)[
+                np.isfinite(network.capacity)
+            ].any()
         ):
             raise InputError(f"matrix {place} loads the links, and yet is left out of the mean")
     whole = replace(stated.whole, routing=stated.routing, status=stated.status)
@@ -248,24 +243,6 @@ def _rejecting() -> Iterator[None]:
         raise VerificationError(str(error)) from None
 
 
-def _admitted(paths: PathSet, demand: Demand, solution: Solution) -> DemandList:
-    """Return the traffic that the solution carries, or raise InputError unless it can be."""
-    if solution.admitted is None:
-        raise InputError("the solution does not say what traffic is admitted")
-    try:
-        admitted = checked_list(solution.admitted, paths.network)
-    except InputError as error:
-        raise InputError(f"in the admitted traffic, {error}") from None
-    is_over = admitted.volumes > DemandList.of(demand).at(admitted.pairs) * (1 + TOLERANCE)
-    if is_over.any():
-        pairs = name_pairs(paths.network, admitted.pairs[is_over])
-        raise InputError(f"{pairs}: more traffic is admitted than the demand")
-    if not paths.routes and (lost := paths.counts.ravel()[admitted.pairs] == 0).any():
-        pairs = name_pairs(paths.network, admitted.pairs[lost])
-        raise InputError(f"{pairs}: traffic is admitted, but has no path")
-    return admitted
-
-
 def _forced(
     paths: PathSet, demand: Demand, solution: Solution, switch: Switch, window: FloatArray | None
 ) -> float:
@@ -282,78 +259,6 @@ def _forced(
     source, target = map(network.position, solution.forced_by)
     volume = DemandList.of(demand).at(np.array([pair := source * network.n_nodes + target]))[0]
     return forced_mlu(paths, pair, float(volume), switch) if volume else 0.0
-
-
-def _second_aim(
-    paths: PathSet, used: PathSet, demand: Demand, stated: Preferred, first: Objective
-) -> Preference:
-    network, limit = paths.network, 1.0 if first.may_drop else stated.limit
-    held: dict[str, Any] = {
-        "least_carried": stated.limit if first.may_drop else None,
-        "window": first.window,
-    }
-    if stated.name == Steady.name and stated.before:
-        own = stated.before.paths
-        if not (
-            own.network.fingerprint == network.fingerprint and (paths.routes or used.same_as(own))
-        ):
-            raise InputError("the earlier routing is on other paths or another network")
-        _load(paths, own, stated.before, demand)  # which checks it
-        return Steady(limit, stated.before, demand, **held)
-    if stated.name != Short.name:
-        raise InputError(f"the preference {stated.name!r:.60} is unknown, or lacks its start")
-    lengths = checked_lengths(network, stated.lengths)
-    if not np.array_equal(lengths, network.weights.get(stated.weight or "", lengths)):
-        raise InputError(f"the lengths are not the links' {stated.weight!r:.60}")
-    if stated.by_hops and (lengths != 1).any():
-        raise InputError("it is short by hops, and yet not every length is one")
-    return Short(limit, lengths, **held)
-
-
-def _preferred(
-    paths: PathSet,
-    used: PathSet,
-    demand: Demand,
-    carried: Demand,
-    solution: Solution,
-    first: Objective,
-    utilization: FloatArray,
-    first_bound: float,
-) -> tuple[float, float, float, float]:
-    """Return the second aim's limit, cost, bound and gap."""
-    stated = solution.preference
-    assert stated
-    demand = paths.split(demand)[0] if first.may_drop else demand
-    wanted, score = _second_aim(paths, used, demand, stated, first), solution.score
-    if not first.gap(score, stated.limit) <= TOLERANCE:
-        side = "under" if first.maximises else "over"
-        raise InputError(
-            f"the {first.label} of {score:.10g} is {side} the limit of {stated.limit:.10g}"
-        )
-    cost = wanted.score(solution.routing, carried, utilization)
-    # A small change in a large volume has few digits of its own.
-    noise = _RATIO_NOISE * float(demand.sum()) * isinstance(wanted, Steady)
-    if not abs(cost - stated.cost) <= TOLERANCE * cost + noise:
-        raise InputError(f"the splits give a {wanted.label} of {cost:.10g}, not {stated.cost:.10g}")
-    prices = checked_prices(stated.link_prices, paths.network, *first.rows)
-    if first.may_drop:
-        prices = np.append(prices, max(stated.throughput_price or 0.0, 0.0))
-    if (
-        not stated.lower_bound
-        <= (bound := wanted.bound(paths, demand, prices)) * (1 + TOLERANCE) + noise
-    ):
-        raise InputError(
-            f"the link prices prove a {wanted.label} of {bound:.10g} or more, not "
-            f"{stated.lower_bound:.10g}"
-        )
-    optimum = first.bracket(score, first_bound)[first.maximises]
-    allowed = stated.max_utilization or optimum * (1 + stated.slack) ** (-1) ** first.maximises
-    if solution.status == "proven" and not first.gap(stated.limit, allowed) <= TOLERANCE:
-        raise InputError(
-            f"the status is 'proven', but the limit is {stated.limit:.10g}, and "
-            f"{allowed:.10g} is allowed"
-        )
-    return stated.limit, cost, min(bound, cost), relative_gap(cost, bound + noise)
 
 
 def _require_room(network: Network, utilization: FloatArray) -> None:
@@ -385,89 +290,3 @@ def _require_status(solution: Solution, gap: float, found: Verified, most: float
     if not gap <= widest + TOLERANCE * (1 + widest):
         other = "no such gap is recorded" if asked is None else f"{asked:.4%} was asked for"
         raise InputError(f"the status is 'proven', but the gap is {gap:.4%}, and {other}")
-
-
-def _checked_routes(routing: Routing, routes: AllPaths, listed: DemandList) -> SomePairs:
-    """Return the routing's paths, or raise InputError unless they are `routes` for all demand."""
-    network, own = routes.network, routing.paths.explicit()
-    if isinstance(routing, PartialRouting):  # The paths that it implies are checked with the rest.
-        routing.paths.check()
-        (some := routing.paths.some.including(network, listed.pairs)).check(network)
-    else:  # anew, as the solution's own object may hold stale figures
-        (own := ExplicitPaths(network, own.counts, own.first_hop, own.hops)).check()
-        some = ExplicitRouting(own, routing.ratios).stated()
-    (pairs, first_path), lengths = some.grouped(), np.diff(some.paths.first_hop)
-    if (unserved := listed.pairs[places_in(pairs, listed.pairs) < 0]).size:
-        raise InputError(f"{name_pairs(network, unserved)}: demand, but no path for it")
-    if routes.extra_hops is not None:
-        most = np.repeat(least_hops(network, pairs) + routes.slack, np.diff(first_path))
-        if (long := some.pair_of[lengths > most]).size:
-            raise InputError(
-                f"{name_pairs(network, np.unique(long))}: a path is over {routes.extra_hops} hops "
-                "longer than the shortest"
-            )
-    return some
-
-
-def _load(allowed: PathSet, used: PathSet, routing: Routing, demand: Demand) -> FloatArray:
-    """Return the link loads of the ratios on the `used` paths, or raise InputError."""
-    if isinstance(routing, TwoHopRouting):
-        if not isinstance(used, TwoHopPaths):
-            raise InputError("the split ratios are for two-hop paths")
-        if allowed.routes:
-            _checked_routes(
-                used.explicit().shortest_routing(), allowed.routes, DemandList.of(demand)
-            )
-        return _two_hop_load(TwoHopRouting(used, routing.row_of, routing.rows), as_matrix(demand))
-    listed = DemandList.of(demand)
-    if allowed.routes:
-        some = _checked_routes(routing, allowed.routes, listed)
-    else:
-        some = ExplicitRouting(used.explicit(), routing.ratios).stated()
-    return _listed_load(allowed.network, some, listed.at(some.grouped()[0]))
-
-
-def _require_split(
-    network: Network, pairs: np.ndarray, least: FloatArray, total: FloatArray
-) -> None:
-    if (bad := ~((least >= 0) & (np.abs(total - 1) <= TOLERANCE))).any():
-        raise InputError(
-            f"{name_pairs(network, pairs[bad])}: the split ratios are negative, use a "
-            "missing link or do not sum to one"
-        )
-
-
-def _listed_load(network: Network, some: SomePairs, volumes: FloatArray) -> FloatArray:
-    """`volumes` has one for each pair that is listed."""
-    (pairs, first_path), ratios = some.grouped(), some.ratios
-    if ratios.shape != some.pair_of.shape:
-        raise InputError("the solution does not have one split ratio a path")
-    least, total = (each.reduceat(ratios, first_path[:-1]) for each in (np.minimum, np.add))
-    _require_split(network, pairs, least, total)
-    if network.no_transit:
-        refuse_transit(network, *taken(some.paths, np.flatnonzero(ratios)))
-    flows = np.repeat(
-        ratios * np.repeat(volumes, np.diff(first_path)), np.diff(some.paths.first_hop)
-    )
-    return np.bincount(some.paths.hops, flows, network.n_links).astype(np.float64)
-
-
-def _two_hop_load(routing: TwoHopRouting, demand: FloatArray) -> FloatArray:
-    """This takes one source at a time. Entry [d, k] is the path through k to d."""
-    routing.check(ratios=False)
-    network, size = routing.paths.network, len(demand)
-    linked = network.link_matrix >= 0
-    onward, load = (linked | np.eye(size, dtype=bool)).T, np.zeros((size, size))
-    for source in range(size):
-        exists = linked[source] & onward
-        targets = np.flatnonzero(exists.any(axis=1) & (np.arange(size) != source))
-        exists, rows = exists[targets], routing.row_of[source, targets]
-        first = np.where(linked[source, targets], targets, exists.argmax(axis=1))
-        shares = (np.arange(size) == first[:, None]).astype(np.float64)
-        shares[rows >= 0] = routing.rows[rows[rows >= 0]]
-        least = np.where(exists, shares, -np.abs(shares)).min(axis=1)
-        _require_split(network, source * size + targets, least, shares.sum(axis=1))
-        flows = shares * demand[source, targets, None]
-        load[source] += flows.sum(axis=0)
-        load[:, targets] += flows.T
-    return load[network.tails, network.heads]
