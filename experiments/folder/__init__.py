@@ -98,9 +98,8 @@ def read_rows(folder: Path | str) -> pd.DataFrame:
     require((frame[list(IDENTITY)] != "").all(axis=1), "the row lacks a topology or a method")
     for name, cells in frame.items():
         if name in _KEYWORDS:
-            require(
-                cells.str.fullmatch(f"({OWN_COLUMN})?"), f"the {name} is not one that a run writes"
-            )
+            word = f"({OWN_COLUMN})?" if name == "objective" else "[a-z-]*"
+            require(cells.str.fullmatch(word), f"the {name} is not one that a run writes")
         if name in texts:
             frame[name] = cells.map({cell: unescaped(cell) for cell in cells.unique()}).astype(str)
             continue

@@ -172,7 +172,7 @@ def _add_failures(failures: argparse.ArgumentParser) -> None:
         default=[],
         type=lambda names: names.lower().split(","),
         metavar="local|igp",
-        help="add the MLU or loss before the controller reacts, or with no TE; local,igp gives both",
+        help="add the MLU or loss before the controller reacts, with no TE, or both: local,igp",
     )
     add("--routing", metavar="FILE", help="the splits that are installed; implies --react local")
     add(

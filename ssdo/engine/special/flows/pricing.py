@@ -41,7 +41,8 @@ def least_payment(
 ) -> float:
     """Find the distances under `cost`. Return what the block's demand pays on cheapest routes."""
     size, distance = status.n_nodes, search.block.distance
-    for lane in range(count := min(WIDTH, size - block * WIDTH)):
+    count = min(WIDTH, int(size - block * WIDTH))
+    for lane in range(count):
         search.block.sources[lane] = block * WIDTH + lane
     status.work += _PASS_WORK * find_distances(graph, links.cost, search.block, size, count, False)
     paid = spread(0.0)
