@@ -21,7 +21,7 @@ from ssdo.planning.failures import sweep_failures
 from ssdo.planning.igp import Igp
 from ssdo.problems.catalogue import DEFAULT, objective_named
 from ssdo.problems.mlu import Mlu
-from ssdo.problems.preferences import Short
+from ssdo.problems.preferences import Short, Steady
 from ssdo.problems.throughput import Throughput
 from ssdo.solving.rerouting import carry_over, changed_pairs, moved_share
 from ssdo.solving.solver import solve
@@ -104,6 +104,7 @@ def warm_up_everything() -> None:
         warm_up(paths, objective=Throughput.name)
         for objective in DEFAULT.name, Throughput.name:
             warm_up_wishes(paths, Short.name, True, objective)
+        warm_up_wishes(paths, Steady.name, False)
     for paths in listed:
         warm_up(paths, "ssdo")
     k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.

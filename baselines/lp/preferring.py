@@ -9,7 +9,10 @@ from baselines.lp.forms.preferences import least_cost
 from baselines.method import Answer, Method, as_routing
 from ssdo import PathSet, Routing
 from ssdo.arrays import FloatArray
+from ssdo.problems.catalogue import DEFAULT
 from ssdo.solving.options import DEFAULT_SLACK, Options
+from ssdo.tasks.progress import Progress
+from ssdo.tasks.task import Task
 
 
 class PreferringLp(LpAll):
@@ -25,7 +28,7 @@ class PreferringLp(LpAll):
         lp: Mapping[str, Any] | None = None,
     ) -> None:
         super().__init__(lp, "lazy")
-        self.wishes, self.follows = Options(prefer, slack=slack), follows
+        self.asked, self.follows = Options(prefer, slack=slack), follows
 
     def adapt(self, paths: PathSet) -> None:
         super().adapt(paths)
@@ -33,9 +36,10 @@ class PreferringLp(LpAll):
 
     def _route(self, paths: PathSet, demand: FloatArray) -> Answer:
         first, listed = super()._route(paths, demand), paths.explicit()
-        if not (wanted := self.wishes.preference(listed, self._last)):
+        task = Task(listed, demand, DEFAULT, 1.0, Progress())
+        if not (wanted := self.asked.preference(task, self._last)):
             return first
-        limit = as_routing(first, listed).mlu(demand) * (1 + self.wishes.slack)
+        limit = as_routing(first, listed).mlu(demand) * (1 + self.asked.slack)
         ratios, seconds = least_cost(
             listed,
             demand,

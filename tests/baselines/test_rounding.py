@@ -62,7 +62,7 @@ def test_the_lazy_lp_has_the_optimum_of_the_plain_one(seed):
         best = pytest.approx(least_cost(paths, demand, limit, *aim), 1e-5, 1e-6 * demand.sum())
         assert (
             routing.mlu(demand) <= limit * (1 + 1e-6)
-            and wanted.score(routing, demand, None) == best
+            and wanted.score(routing, demand, routing.utilization(demand)) == best
         )
 
 
@@ -73,4 +73,8 @@ def test_pairs_whose_detours_differ_only_in_cost_are_not_merged():
     wanted = Short(stated.limit, stated.lengths)
     routing = paths.routing(by_lp(paths, demand, wanted, Options("highs", "simplex"))[0])
     assert routing.mlu(demand) <= stated.limit * (1 + 1e-6)
-    assert stated.lower_bound <= wanted.score(routing, demand, None) <= stated.cost
+    assert (
+        stated.lower_bound
+        <= wanted.score(routing, demand, routing.utilization(demand))
+        <= stated.cost
+    )

@@ -18,7 +18,9 @@ for seed in range(60):
     two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
     demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
     kinds = two_hop, two_hop, listed, listed, routes, routes, ssdo.all_paths(network, seed % 3)
-    for paths, engine in zip(kinds, ENGINES[:7], strict=True):
+    soft, by_products, flows, _, sweeps, steps = ENGINES
+    firsts = soft, by_products, sweeps, steps, flows, sweeps, steps
+    for paths, engine in zip(kinds, firsts, strict=True):
         with using(engine, *ENGINES):
             first = ssdo.solve(paths, demand, gap=0.01)
             second = ssdo.solve(paths, demand**2, gap=0.01, init=first)
@@ -31,8 +33,8 @@ for seed in range(60):
         lengths = 1.0 + np.arange(network.n_links) % 3
         first = ssdo.solve(paths, demand, gap=0.01, prefer="short", weight=lengths)
         print(ssdo.verify(paths, demand, first).cost_gap)
-        wishes = [dict(group_size=2, prefer="steady", init=first), dict(max_paths=2)][seed % 2]
-        ssdo.verify(paths, demand**2, ssdo.solve(paths, demand**2, gap=0.2, **wishes))
+        options = [dict(group_size=2, prefer="steady", init=first), dict(max_paths=2)][seed % 2]
+        ssdo.verify(paths, demand**2, ssdo.solve(paths, demand**2, gap=0.2, **options))
     short = ssdo.solve(routes, demand, gap=0.01, shorten=True)
     print(ssdo.verify(routes, demand, short).gap)
     print(ssdo.solve_window(listed, [demand, demand**2], 0.01).gap)

@@ -89,7 +89,7 @@ import sys, numpy as np
 from pathlib import Path
 from ssdo.runtime.floats import rounded
 import ssdo
-source = Path(ssdo.__file__).parent / "algorithms" / "shared" / "links.py"
+source = Path(ssdo.__file__).parent / "runtime" / "floats.py"
 if sys.argv[1:]:
     source.write_text(source.read_text().replace("values[place] * scale", "values[place] / scale"))
 rounded(np.ones(1), 4.0, out := np.empty(1))
