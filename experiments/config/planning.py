@@ -31,7 +31,7 @@ from ssdo.runtime.storage import digest
 from ssdo.solving.options import DEFAULT_SLACK
 
 # The bound is on any split, whatever the user asks of SSDO+ as a method.
-_NO_WISHES = dict.fromkeys(("prefer", "weight", "max_utilization", "group_size", "max_paths")) | {
+_NO_OPTIONS = dict.fromkeys(("prefer", "weight", "max_utilization", "group_size", "max_paths")) | {
     "slack": DEFAULT_SLACK
 }
 
@@ -116,7 +116,7 @@ def _study(name: str, own: dict[str, Any], top: dict[str, Any], catalogue: Catal
         snapshots,
         build(Limits, limits, "limits"),
         optimum,
-        catalogue.method("ssdo-plus", **_NO_WISHES | top["bound"]) if is_ours else None,
+        catalogue.method("ssdo-plus", **_NO_OPTIONS | top["bound"]) if is_ours else None,
         own.get("repeats", 1),
         exact,
         sampled=top["snapshots"] is None,
