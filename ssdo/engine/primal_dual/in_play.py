@@ -19,6 +19,7 @@ OVERLOAD = 4.0  # A path is reckoned to carry at most this many times what its l
 # A link is reckoned to be at least this share of the MLU full. One that little traffic can reach
 # would else get steps so long that its price swings between nothing and all.
 _LEAST_CROWDING = 0.1
+_ROUNDING = 1e-14
 _LEAST_PRICE = 0.01  # A link that no pair pays for is measured by this share of the mean weight.
 
 
@@ -68,7 +69,15 @@ class InPlay:
         flow = point.flow * (self.saddle.volume / self.by_owner(point.flow))[self.owner]
         if not (math.isfinite(point.price.sum()) and 0 <= flow.min() <= flow.max() < math.inf):
             raise Stuck("its steps have left the finite numbers")
-        return np.where(point.flow == self.most, self.most, flow) if len(self.most) else flow
+        if not len(self.most):
+            return flow
+        # A full path stays exactly full, where the commodity's other paths can make up the rest.
+        full = np.where(point.flow == self.most, self.most, 0.0)
+        rest, volume = self.by_owner(point.flow - full), self.saddle.volume
+        scale = np.maximum(volume - self.by_owner(full), 0.0) / np.where(rest > 0, rest, 1.0)
+        kept = full + (point.flow - full) * scale[self.owner]
+        is_whole = np.abs(self.by_owner(kept) - volume) <= _ROUNDING * volume
+        return np.where(is_whole[self.owner], kept, flow)
 
     def hand_over(self, point: Point) -> None:
         """Give the pool the flows and prices of `point`, or raise Stuck if they are unsound."""
