@@ -1,4 +1,4 @@
-"""The cheapest routes with no limit on hops: Bellman-Ford from many sources at once."""
+"""The cheapest routes with no limit on hops, from many sources at once."""
 
 from typing import NamedTuple
 
@@ -18,11 +18,11 @@ from ssdo.engine.oracles.offers import (
     saving_of,
     worthwhile,
 )
+from ssdo.engine.oracles.shortcuts import UNREACHED, Hierarchy, climb_and_descend
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import inlined, lean_kernel, part
 from ssdo.runtime.lanes import WIDTH, any_below, choose, load, spread, store, zero_rows
 
-_UNREACHED = 1e300  # It is finite, so that a volume of zero times it is zero.
 _LINK_WORK = 3  # This is the work of one link in all lanes.
 _STRIDE = 7919  # a prime
 
@@ -51,26 +51,44 @@ def _wake_neighbours(graph: Graph, block: Block, node: Index) -> None:
         block.is_due[graph.heads[link]] = True
 
 
+@part
+def _begin(graph: Graph, block: Block, size: int, count: int) -> None:
+    for node in range(size):
+        store(block.distance, node, spread(UNREACHED))
+        if not graph.transit[node]:
+            store(block.distance, size + node, spread(UNREACHED))
+    for lane in range(count):
+        source = block.sources[lane]
+        block.distance[source * WIDTH + lane] = block.distance[(size + source) * WIDTH + lane] = 0.0
+
+
+@part
+def find_trees(graph: Graph, cost: FloatArray, block: Block, size: int) -> None:
+    """Turn distances into arrivals. A source, or a node that it cannot reach, gets any link."""
+    for node in range(size):
+        best, arrival = spread(np.inf), spread(0.0)
+        for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+            link = graph.inbound[entry]
+            offered = load(block.distance, graph.departures[link]) + spread(cost[np.uint32(link)])
+            arrival = choose(best, offered, arrival, spread(link))
+            best = choose(best, offered, best, offered)
+        store(block.arrival, node, arrival)
+
+
 @inlined
 def find_distances(
     graph: Graph, cost: FloatArray, block: Block, size: int, count: int, has_trees: bool
 ) -> int:
     """Search from the block's first `count` sources, among `size` nodes. Return the links read.
 
-    Passes run to and fro, so that one settles a route for as long as it keeps its direction. An
-    arrival changes only for a lower price, and so never closes a loop, even of free links. With no
-    trees to keep, skipping the settled nodes would cost more in branches than it saves.
+    This is Bellman-Ford. Passes run to and fro, so that one settles a route for as long as it keeps
+    its direction. An arrival changes only for a lower price, and so never closes a loop, even of
+    free links. With no trees to keep, skipping the settled nodes would cost more than it saves.
     """
     distance, n_read = block.distance, 0
-    for node in range(size):
-        store(distance, node, spread(_UNREACHED))
-        if not graph.transit[node]:
-            store(distance, size + node, spread(_UNREACHED))
-    for lane in range(count):
-        source = block.sources[lane]
-        distance[source * WIDTH + lane] = distance[(size + source) * WIDTH + lane] = 0.0
-        if has_trees:
-            _wake_neighbours(graph, block, source)
+    _begin(graph, block, size, count)
+    for lane in range(count if has_trees else 0):
+        _wake_neighbours(graph, block, block.sources[lane])
     place, step, has_fallen = 0, 1, True
     while has_fallen:
         has_fallen = False
@@ -142,10 +160,19 @@ def _offer_others(
 
 @inlined
 def _serve_block(
-    graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, count: int
+    graph: Graph, arcs: Hierarchy, wanted: Wanted, block: Block, found: Found, tally: Tally, count: int
 ) -> None:
     """A pair that would fill its cheapest route is offered others too."""
-    tally.work += _LINK_WORK * find_distances(graph, wanted.cost, block, tally.n_nodes, count, True)
+    size = tally.n_nodes
+    if tally.n_arcs:
+        _begin(graph, block, size, count)
+        for lane in range(count):
+            block.is_due[block.sources[lane]] = True
+        climb_and_descend(arcs, block.distance, block.is_due, size)
+        find_trees(graph, wanted.cost, block, size)
+        tally.work += _LINK_WORK * (tally.n_arcs + graph.first_in[size])
+    else:
+        tally.work += _LINK_WORK * find_distances(graph, wanted.cost, block, size, count, True)
     for lane in range(count):
         group = block.groups[lane]
         for pair in range(wanted.first_pair[group], wanted.first_pair[group + 1]):
@@ -165,11 +192,7 @@ def _serve_block(
 
 @lean_kernel
 def search_any(
-    graph: Graph,
-    wanted: Wanted,
-    block: Block,
-    found: Found,
-    tally: Tally,
+    graph: Graph, arcs: Hierarchy, wanted: Wanted, block: Block, found: Found, tally: Tally
 ) -> None:
     """Search from the tally's sources, but not from those that pay nothing."""
     count = 0
@@ -177,5 +200,5 @@ def search_any(
         block.groups[count], block.sources[count] = group, wanted.source[group]
         count += pays(wanted, group)
         if count == WIDTH or (count > 0 and group == tally.high - 1):
-            _serve_block(graph, wanted, block, found, tally, count)
+            _serve_block(graph, arcs, wanted, block, found, tally, count)
             count = 0

@@ -17,6 +17,7 @@ class Tally(Record):
     low: int
     high: int
     n_nodes: int
+    n_arcs: int  # of the hierarchy of shortcuts, if that is to be used
     slack: int  # the extra hops that a route may have
     stride: int  # from one group's link costs to the next one's; zero if all have the same
     worthwhile: float  # Pairs with under this share of the typical saving take turns.

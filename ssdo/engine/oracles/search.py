@@ -12,6 +12,7 @@ from ssdo.engine.base import Stuck
 from ssdo.engine.oracles.any_route import room_for_block, search_any
 from ssdo.engine.oracles.few_hops import room_for_labels, search_within
 from ssdo.engine.oracles.offers import CHEAPER, Found, Tally, Wanted
+from ssdo.engine.oracles.shortcuts import NO_SHORTCUTS, customise, hierarchy_of
 from ssdo.engine.pool.pool import Offers
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
@@ -36,6 +37,9 @@ _LEAST_BLOCKS = 2  # With fewer in a piece, more lanes stay empty.
 # A piece has room for this many paths for each of its pairs and the last links that a target has on
 # average, each as long as this many of the pool's. What does not fit waits for the next search.
 _PATHS_PER_PAIR, _STRETCH = 2, 3
+_WORTH_SHORTCUTS = 1_000_000  # With fewer sources × links, finding them takes longer than it saves.
+# A cost under this share of all may be lost in a sum. Trees from shortcuts could then have loops.
+_FELT = 1e-14
 _FAR = 1e30  # Any route is shorter than this many mean links.
 
 
@@ -100,11 +104,17 @@ class RouteSearch(Search):
         blocks = spans(n_blocks, count + count % 2)
         self._pieces = [(low * WIDTH, min(high * WIDTH, len(sources))) for low, high in blocks]
         self._worthwhile = _WORTHWHILE if len(pairs) > self._aim else _LEAST_WORTHWHILE
-        self._order = _end_to_end(paths)
+        self._order, self._arcs, self._n_arcs = _end_to_end(paths), NO_SHORTCUTS, 0
+        if paths.slack == size and len(sources) * paths.network.n_links > _WORTH_SHORTCUTS:
+            self._arcs = hierarchy_of(paths.network)
+        self._arcs_handle = handle(self._arcs)
 
     def __call__(self, asked: Asked) -> Searched:
         if not asked.cost.min() >= 0:  # The search would go round a loop for ever.
             raise Stuck("its prices have left the positive numbers")
+        self._n_arcs = len(self._arcs.upper) * bool(asked.cost.min() > _FELT * asked.cost.sum())
+        if self._n_arcs:
+            customise(self._arcs_handle, asked.cost, self._paths.network.n_nodes)
         wanted = Wanted(*self._groups, asked.volume, asked.known, asked.cost, asked.room)
         found = _joined(thread_map(lambda own: self._piece(wanted, asked, 0, *own), self._pieces))
         count = np.count_nonzero(np.diff(found.offers.owner, prepend=-1))
@@ -130,17 +140,19 @@ class RouteSearch(Search):
         size, n_links = routes.network.n_nodes, routes.network.n_links
         tally.low, tally.high = low, low if self._progress.expired else high
         tally.n_nodes, tally.slack, tally.worthwhile = size, routes.slack, self._worthwhile
-        tally.most_others, tally.stride = self._others, stride
+        tally.most_others, tally.stride, tally.n_arcs = self._others, stride, self._n_arcs
         n_pairs = wanted.first_pair[high] - wanted.first_pair[low]
         tally.most_paths = _PATHS_PER_PAIR * (n_pairs + (high - low) * n_links // size)
         tally.most_hops = int(_STRETCH * asked.mean_hops * tally.most_paths) + size
         counts = tally.most_paths, tally.most_paths + 1, tally.most_hops
         found = Found._make(np.empty(count, np.int32) for count in counts)
-        found.first_hop[0], given = 0, (self._graph, handle(wanted))
+        found.first_hop[0] = 0
         if routes.slack == size and not stride:
-            search_any(*given, handle(room_for_block(self._order)), handle(found), tally)
+            block = handle(room_for_block(self._order))
+            search_any(self._graph, self._arcs_handle, handle(wanted), block, handle(found), tally)
         else:
-            search_within(*given, handle(room_for_labels(size, routes.slack)), handle(found), tally)
+            labels = handle(room_for_labels(size, routes.slack))
+            search_within(self._graph, handle(wanted), labels, handle(found), tally)
         first_hop = found.first_hop[: tally.n_paths + 1].copy()
         paths = Sequences(first_hop, found.hops[: first_hop[-1]].copy())
         offers = Offers(found.owner[: tally.n_paths].copy(), paths)
