@@ -4,6 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Self
 
+from ssdo.engine.oracles.complete import is_on_roads
+from ssdo.engine.rules.road_mlu import RoadMlu
 from ssdo.engine.base import Engine
 from ssdo.engine.primal_dual.in_play import InPlay
 from ssdo.engine.primal_dual.restarts import Halpern
@@ -29,6 +31,8 @@ def rule_for(task: Task) -> Callable[[Task, Start], Rule] | None:
         return Dropping if form.commodities else Mixing if task.anchor else None
     if task.paths.is_listable:
         return ListedMlu
+    if is_on_roads(task):
+        return RoadMlu
     return SearchedMlu if task.paths.routes else None
 
 

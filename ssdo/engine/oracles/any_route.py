@@ -62,17 +62,6 @@ def _begin(graph: Graph, block: Block, size: int, count: int) -> None:
         block.distance[source * WIDTH + lane] = block.distance[(size + source) * WIDTH + lane] = 0.0
 
 
-@part
-def find_trees(graph: Graph, cost: FloatArray, block: Block, size: int) -> None:
-    """Turn distances into arrivals. A source, or a node that it cannot reach, gets any link."""
-    for node in range(size):
-        best, arrival = spread(np.inf), spread(0.0)
-        for entry in range(graph.first_in[node], graph.first_in[node + 1]):
-            link = graph.inbound[entry]
-            offered = load(block.distance, graph.departures[link]) + spread(cost[np.uint32(link)])
-            arrival = choose(best, offered, arrival, spread(link))
-            best = choose(best, offered, best, offered)
-        store(block.arrival, node, arrival)
 
 
 @inlined
@@ -115,6 +104,25 @@ def find_distances(
     return n_read
 
 
+@inlined
+def _arrival(
+    graph: Graph, wanted: Wanted, block: Block, tally: Tally, node: Index, lane: Index
+) -> int:
+    """Return the last link of the route to offer, or -1 if rounding has hidden it.
+
+    Shortcuts leave no trees, so the route goes back by ever lower distances, at the raised costs.
+    """
+    if not tally.n_arcs:
+        return int(block.arrival[node * WIDTH + lane])
+    height, least, best = block.distance[node * WIDTH + lane], UNREACHED, -1
+    for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+        link = graph.inbound[entry]
+        before = block.distance[graph.departures[link] * WIDTH + lane]
+        cost = before + wanted.cost[link] + UNREACHED * (before >= height)
+        best, least = link if cost < least else best, min(cost, least)
+    return best
+
+
 @part
 def _offer_by(
     graph: Graph,
@@ -128,23 +136,25 @@ def _offer_by(
 ) -> float:
     """Offer the cheapest route that ends in `link`, unless it loops. Return what would fill it."""
     target, end, room = graph.heads[link], np.int64(found.first_hop[tally.n_paths]), np.inf
-    while has_room(found, tally):
+    while link >= 0 and has_room(found, tally):
         found.hops[end], end, node = link, end + 1, graph.tails[link]
         room = min(room, wanted.room[np.uint32(link)])
+        if tally.n_arcs:
+            wanted.cost[link] += wanted.rise[link] * wanted.volume[pair]
         if node == target:
             return 0.0
         if node == block.sources[lane]:
             offer(found, tally, pair, end)
             break
-        link = int(block.arrival[node * WIDTH + lane])
+        link = _arrival(graph, wanted, block, tally, node, lane)
     return room
 
 
 @inlined
 def _offer_others(
-    graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, pair: Index, lane: Index
+    graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, pair: Index, lane: Index, last: Index
 ) -> None:
-    """Offer the routes by a target's other last links, where they are cheap enough too."""
+    """Offer the routes by other links than `last` into the target, where they are cheap enough."""
     target, most = wanted.target[pair], tally.n_paths + tally.most_others
     first, end = graph.first_in[target], graph.first_in[target + 1]
     # With a limit, pairs begin at different links, so that all of them are tried.
@@ -152,7 +162,7 @@ def _offer_others(
     for entry in range(end - first):
         link = np.int64(graph.inbound[first + (entry + shift) % (end - first)])
         cost = block.distance[graph.departures[link] * WIDTH + lane] + wanted.cost[link]
-        if link != block.arrival[target * WIDTH + lane] and cost < CHEAPER * wanted.known[pair]:
+        if link != last and cost < CHEAPER * wanted.known[pair]:
             _offer_by(graph, wanted, block, found, tally, pair, lane, link)
             if tally.most_others > 0 and tally.n_paths == most:
                 break
@@ -169,8 +179,7 @@ def _serve_block(
         for lane in range(count):
             block.is_due[block.sources[lane]] = True
         climb_and_descend(arcs, block.distance, block.is_due, size)
-        find_trees(graph, wanted.cost, block, size)
-        tally.work += _LINK_WORK * (tally.n_arcs + graph.first_in[size])
+        tally.work += _LINK_WORK * tally.n_arcs
     else:
         tally.work += _LINK_WORK * find_distances(graph, wanted.cost, block, size, count, True)
     for lane in range(count):
@@ -183,10 +192,10 @@ def _serve_block(
         for pair in range(wanted.first_pair[group], wanted.first_pair[group + 1]):
             place = wanted.target[pair] * WIDTH + lane
             if is_chosen(tally, saving_of(wanted, pair, block.distance[place]), least_saving):
-                last = int(block.arrival[place])
+                last = _arrival(graph, wanted, block, tally, wanted.target[pair], lane)
                 room = _offer_by(graph, wanted, block, found, tally, pair, lane, last)
                 if room <= wanted.volume[pair]:
-                    _offer_others(graph, wanted, block, found, tally, pair, lane)
+                    _offer_others(graph, wanted, block, found, tally, pair, lane, last)
             wanted.known[pair] = min(wanted.known[pair], block.distance[place])
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ssdo.engine.oracles.shortcuts import is_road_like
 from ssdo.arrays import FloatArray, IntArray, places_in
 from ssdo.engine.oracles.base import Oracle
 from ssdo.engine.oracles.search import search_for
@@ -22,6 +23,7 @@ from ssdo.runtime.memory import ALWAYS_FITS, require_memory
 from ssdo.tasks.outcome import out_of_range
 from ssdo.tasks.task import Task
 
+_FEWEST, _MOST = 0.3, 50
 _BYTES_PER_DEMAND, _BYTES_PER_HOP = 250, 20  # at the peak, which is when the result is written
 
 
@@ -134,3 +136,14 @@ def require_room(network: Network, demand: Demand) -> None:
             raise TooLargeError(f"the paths would have over {MAX_HOPS:,} hops; use fewer demands")
         need = _BYTES_PER_DEMAND * count + _BYTES_PER_HOP * hops
         require_memory(need, f"a solve over all routes with {count:,} demands")
+
+
+def is_on_roads(task: Task) -> bool:
+    """Say whether the task has many small demands on a road-like network."""
+    routes, network, demand = task.paths.routes, task.paths.network, task.demand
+    if not routes or network.n_nodes * network.n_links < 500_000:
+        return False
+    count = len(demand.pairs) if isinstance(demand, DemandList) else np.count_nonzero(demand)
+    if not _FEWEST * network.n_links < count < _MOST * network.n_links:
+        return False
+    return is_road_like(routes, np.count_nonzero(demand.sum(axis=1)))

@@ -40,7 +40,8 @@ class Wanted(NamedTuple):
     target: IntArray
     volume: FloatArray
     known: FloatArray  # the price to beat, which a search lowers to that of the cheapest route
-    cost: FloatArray  # This and the next are for each link.
+    cost: FloatArray  # This and the next two are for each link.
+    rise: FloatArray  # of its cost, with each unit of flow that is offered a route over it
     room: FloatArray  # the flow that would fill it
 
 

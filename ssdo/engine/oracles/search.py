@@ -12,7 +12,7 @@ from ssdo.engine.base import Stuck
 from ssdo.engine.oracles.any_route import room_for_block, search_any
 from ssdo.engine.oracles.few_hops import room_for_labels, search_within
 from ssdo.engine.oracles.offers import CHEAPER, Found, Tally, Wanted
-from ssdo.engine.oracles.shortcuts import NO_SHORTCUTS, customise, hierarchy_of
+from ssdo.engine.oracles.shortcuts import NO_SHORTCUTS, customise, hierarchy_of, is_road_like
 from ssdo.engine.pool.pool import Offers
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
@@ -37,9 +37,9 @@ _LEAST_BLOCKS = 2  # With fewer in a piece, more lanes stay empty.
 # A piece has room for this many paths for each of its pairs and the last links that a target has on
 # average, each as long as this many of the pool's. What does not fit waits for the next search.
 _PATHS_PER_PAIR, _STRETCH = 2, 3
-_WORTH_SHORTCUTS = 1_000_000  # With fewer sources × links, finding them takes longer than it saves.
 # A cost under this share of all may be lost in a sum. Trees from shortcuts could then have loops.
 _FELT = 1e-14
+_SHARE_ON_ROADS = 0.3
 _FAR = 1e30  # Any route is shorter than this many mean links.
 
 
@@ -52,6 +52,7 @@ class Asked(NamedTuple):
     room: FloatArray  # for each link: the flow that would fill it
     mean_hops: float  # of the paths so far
     most: IntArray | None = None  # the two-hop paths that each pair may be offered; by default one
+    rise: FloatArray | None = None  # as for `Wanted`; by default none
 
 
 class Searched(NamedTuple):
@@ -105,8 +106,8 @@ class RouteSearch(Search):
         self._pieces = [(low * WIDTH, min(high * WIDTH, len(sources))) for low, high in blocks]
         self._worthwhile = _WORTHWHILE if len(pairs) > self._aim else _LEAST_WORTHWHILE
         self._order, self._arcs, self._n_arcs = _end_to_end(paths), NO_SHORTCUTS, 0
-        if paths.slack == size and len(sources) * paths.network.n_links > _WORTH_SHORTCUTS:
-            self._arcs = hierarchy_of(paths.network)
+        if is_road_like(paths, len(sources)):
+            self._arcs, self._worthwhile = hierarchy_of(paths.network), _WORTHWHILE
         self._arcs_handle = handle(self._arcs)
 
     def __call__(self, asked: Asked) -> Searched:
@@ -115,10 +116,12 @@ class RouteSearch(Search):
         self._n_arcs = len(self._arcs.upper) * bool(asked.cost.min() > _FELT * asked.cost.sum())
         if self._n_arcs:
             customise(self._arcs_handle, asked.cost, self._paths.network.n_nodes)
-        wanted = Wanted(*self._groups, asked.volume, asked.known, asked.cost, asked.room)
+        rise = 0 * asked.cost if asked.rise is None else asked.rise
+        wanted = Wanted(*self._groups, asked.volume, asked.known, asked.cost, rise, asked.room)
         found = _joined(thread_map(lambda own: self._piece(wanted, asked, 0, *own), self._pieces))
         count = np.count_nonzero(np.diff(found.offers.owner, prepend=-1))
-        steered = self._worthwhile * math.sqrt(max(count / self._aim, 0.25))
+        aim = self._aim if asked.rise is None else min(self._aim, _SHARE_ON_ROADS * len(self._pairs))
+        steered = self._worthwhile * math.sqrt(max(count / aim, 0.25))
         self._worthwhile = min(max(steered, _LEAST_WORTHWHILE), _MOST_WORTHWHILE)
         return found
 
@@ -129,7 +132,7 @@ class RouteSearch(Search):
 
         def of_piece(piece: tuple[int, int]) -> Searched:
             own = costs(slice(*piece)).ravel()
-            wanted = Wanted(*groups, asked.volume, asked.known, own, asked.room)
+            wanted = Wanted(*groups, asked.volume, asked.known, own, own, asked.room)
             return self._piece(wanted, asked, network.n_links, *piece)
 
         self._worthwhile = 0.0
@@ -149,6 +152,7 @@ class RouteSearch(Search):
         found.first_hop[0] = 0
         if routes.slack == size and not stride:
             block = handle(room_for_block(self._order))
+            wanted = wanted._replace(cost=wanted.cost.copy()) if self._n_arcs else wanted
             search_any(self._graph, self._arcs_handle, handle(wanted), block, handle(found), tally)
         else:
             labels = handle(room_for_labels(size, routes.slack))

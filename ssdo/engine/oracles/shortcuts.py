@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssdo.paths.all_routes import AllPaths
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.model.network import Network
 from ssdo.paths.graph import mean_hops
@@ -20,6 +21,7 @@ UNREACHED = 1e300  # It is finite, so that a volume of zero times it is zero.
 # A network is road-like if its routes have this many hops, and this share of the square root of its
 # size. On shorter ones Bellman-Ford is as quick, and an expander would need too many shortcuts.
 _LEAST_HOPS, _SHARE_OF_ROOT = 10, 0.25
+_WORTH_SHORTCUTS = 500_000  # With fewer sources × links, finding them takes longer than it saves.
 _MOST_ARCS = 20  # for each link
 _DAMPING = 1e-6  # This makes the matrix regular. With much more, its far entries would underflow.
 
@@ -43,13 +45,19 @@ class Hierarchy(NamedTuple):
 NO_SHORTCUTS = Hierarchy._make([np.empty(0, np.uint32)] * 9 + [np.empty(0)] * 2)
 
 
+def is_road_like(routes: AllPaths, n_sources: int) -> bool:
+    """Say whether routes are long and have no limit on hops, and a search is large."""
+    network = routes.network
+    if routes.slack < network.n_nodes or n_sources * network.n_links < _WORTH_SHORTCUTS:
+        return False
+    return mean_hops(network) >= max(_LEAST_HOPS, _SHARE_OF_ROOT * network.n_nodes**0.5)
+
+
 def hierarchy_of(network: Network) -> Hierarchy:
-    """Return the shortcuts of a network, or none unless it is road-like."""
-    size, tails, heads = network.n_nodes, network.tails, network.heads
-    if mean_hops(network) < max(_LEAST_HOPS, _SHARE_OF_ROOT * size**0.5):
-        return NO_SHORTCUTS
+    """Return the shortcuts of a network, or none if they would be too many."""
     from scipy import sparse
 
+    size, tails, heads = network.n_nodes, network.tails, network.heads
     linked = sparse.csc_array((np.ones(len(tails)), (tails, heads)), (size, size))
     matrix = sparse.diags_array((linked := linked + linked.T).sum(axis=0) + _DAMPING) - linked
     options = {"SymmetricMode": True}

@@ -11,7 +11,7 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.engine.multipliers import Steering
-from ssdo.runtime.compiler import part
+from ssdo.runtime.compiler import vector_part
 
 UNLIMITED = 1e300  # It stands for infinity where that would be multiplied by zero, or vectorised.
 
@@ -96,7 +96,7 @@ def room_for_links(count: int) -> Links:
     return Links._make(_room(name, count - 1) for name in Links._fields)
 
 
-@part
+@vector_part
 def sum_along(flows: Flows, values: FloatArray, path: Index) -> float:
     """Return the sum of the links' `values` along a path."""
     total = 0.0

@@ -88,6 +88,10 @@ class Pool:
         return self.links.capacity[: self.status.n_links]
 
     @property
+    def inverse_capacity(self) -> FloatArray:
+        return self.links.inverse_capacity[: self.status.n_links]
+
+    @property
     def utilization(self) -> FloatArray:
         count = self.status.n_links
         return self.links.shifted_util[:count] - self.links.multiplier[:count]

@@ -133,6 +133,12 @@ def fill_queue(flows: Flows, status: Status, commodities: IntArray) -> None:
         queue_paths(flows, status, commodity, status.has_limits)
 
 
+def queue_all(pool: Pool) -> None:
+    """Give a turn to every commodity that has a choice."""
+    n_members = np.diff(pool.flows.first_member[: len(pool.volume) + 1])
+    fill_queue(pool.handle, pool.status, np.flatnonzero(n_members > 1))
+
+
 def drawn(weights: FloatArray, most: float, random: np.random.Generator) -> tuple[IntArray, float]:
     """Draw about `most` places by systematic sampling. Return them, and the weight that is sure.
 

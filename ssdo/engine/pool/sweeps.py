@@ -42,7 +42,7 @@ def _shuffle(flows: Flows, status: Status, first: Index, end: Index, leads: bool
 
 
 @inlined
-def _separate(flows: Flows, links: Links, move: Move, dear: Index, cheap: Index) -> int:
+def separate(flows: Flows, links: Links, move: Move, dear: Index, cheap: Index) -> int:
     """List the finite links that the two paths do not share, and return their count."""
     hops, first_hop, count = flows.hops, flows.first_hop, 0
     for hop in range(first_hop[cheap], first_hop[cheap + 1]):
@@ -92,7 +92,7 @@ def _step(
         dear, highest = path if price > highest else dear, max(price, highest)
     if highest <= max(lowest, 0.0) + status.tolerance:
         return work + 1
-    count = _separate(flows, links, move, dear, cheap)
+    count = separate(flows, links, move, dear, cheap)
     if has_costs:
         most = flows.most[cheap] if has_limits else np.inf
         room, saving = most - flows.flow[cheap], flows.cost[dear] - flows.cost[cheap]

@@ -13,7 +13,7 @@ from ssdo.engine.multipliers import Tuning, steer
 from ssdo.engine.oracles.complete import Searching, require_room
 from ssdo.engine.oracles.search import Asked, Searched
 from ssdo.engine.pool.arrays import Links, Status
-from ssdo.engine.pool.pricing import fill_queue, price_pool
+from ssdo.engine.pool.pricing import price_pool, queue_all
 from ssdo.engine.pool.sweeps import sweep_pool
 from ssdo.engine.primal_dual.in_play import InPlay, under_mlu
 from ssdo.engine.rules.base import NUDGES, Pacing, Rule, nudges_for
@@ -154,8 +154,7 @@ class SearchedMlu(LeastMlu):
         pool.status.margin = margin * pool.price.sum() / np.count_nonzero(pool.price)
         pool.add(found.offers, pool.status.margin, price=-np.inf)
         pool.status.margin = max(pool.status.margin, 0.0)
-        n_members = np.diff(pool.flows.first_member[: len(pool.volume) + 1])
-        fill_queue(pool.handle, pool.status, np.flatnonzero(n_members > 1))
+        queue_all(pool)
 
     def sweep(self) -> None:
         pool, status = self.pool, self.pool.status

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.arrays import FloatArray
 from ssdo.engine.base import Engine, Patience
 from ssdo.engine.line_search import room_for_move
@@ -51,7 +52,7 @@ class FlowsBySource(Engine):
     def suits(task: Task) -> bool:
         paths, is_matrix = task.paths, isinstance(task.demand, np.ndarray)
         is_wanted = task.is_least_mlu and is_matrix
-        return is_wanted and isinstance(paths, AllPaths) and suits_flows(paths)
+        return is_wanted and isinstance(paths, AllPaths) and suits_flows(paths) and not is_on_roads(task)
 
     def __init__(self, task: Task, start: Start) -> None:
         routes, demand, routing = task.paths, task.matrix, start.routing

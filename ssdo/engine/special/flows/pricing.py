@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, Index, IntArray, WideArray
-from ssdo.engine.oracles.any_route import Block, find_distances, find_trees, room_for_block
+from ssdo.engine.oracles.any_route import Block, find_distances, room_for_block
 from ssdo.engine.special.flows.state import FlowLinks, FlowStatus, SourceFlows
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import part
@@ -67,11 +67,17 @@ def find_arrivals(
     status: FlowStatus,
     block: Index,
 ) -> float:
-    """Turn the distances into trees, and sum the regrets.
+    """Turn the distances into trees. A source, or a node that it cannot reach, gets any link.
 
     A flow's regret is its surcharge on a link times its size. Return the mean, weighted by itself.
     """
-    find_trees(graph, links.cost, search.block, status.n_nodes)
+    for node in range(status.n_nodes):
+        arrival = spread(0.0)
+        for entry in range(graph.first_in[node], graph.first_in[node + 1]):
+            link = graph.inbound[entry]
+            offered = load(search.block.distance, graph.departures[link]) + spread(links.cost[link])
+            arrival = choose(load(search.block.distance, node), offered, arrival, spread(link))
+        store(search.block.arrival, node, arrival)
     regrets = squares = 0.0
     for link in range(status.n_links):
         flow = load(flows.flow, block * (status.n_links + 1) + link)

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.engine.base import Patience, Stuck
 from ssdo.engine.oracles.search import shortened
 from ssdo.engine.special.flows.cycles import keep_moving, push
@@ -57,6 +58,7 @@ class ShortFlows(FlowsBySource):
             and isinstance(task.demand, np.ndarray)
             and size * count <= most_flows
             and task.factor >= _FINEST
+            and not is_on_roads(task)
         )
 
     def __init__(self, task: Task, start: Start) -> None:
