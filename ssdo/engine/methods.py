@@ -4,9 +4,8 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Self
 
-from ssdo.engine.oracles.complete import is_on_roads
-from ssdo.engine.rules.road_mlu import RoadMlu
 from ssdo.engine.base import Engine
+from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.engine.primal_dual.in_play import InPlay
 from ssdo.engine.primal_dual.restarts import Halpern
 from ssdo.engine.rules.base import Rule
@@ -14,6 +13,7 @@ from ssdo.engine.rules.dropping import Dropping
 from ssdo.engine.rules.least_mlu import SearchedMlu
 from ssdo.engine.rules.listed_mlu import ListedMlu
 from ssdo.engine.rules.mixing import Mixing
+from ssdo.engine.rules.road_mlu import RoadMlu
 from ssdo.engine.rules.windowed import Windowed
 from ssdo.tasks.outcome import Outcome, Start
 from ssdo.tasks.task import Task

@@ -22,6 +22,8 @@ from ssdo.paths.partial import PartialRouting, completed
 from ssdo.paths.some_pairs import NO_PAIRS, SomePairs, fewest_hops
 from ssdo.runtime.storage import digest
 
+_SAMPLED = 16  # sources, which tell how long routes are
+
 
 def all_paths(network: Network, extra_hops: int | None = None) -> AllPaths:
     """Return every simple path of `network`, or those at most `extra_hops` longer than a shortest.
@@ -64,6 +66,12 @@ class AllPaths(PathSet):
     def trees(self) -> Trees:
         """A shortest path of each pair."""
         return shortest_trees(self.network)
+
+    @cached_property
+    def mean_hops(self) -> float:
+        """About those of a shortest path, from a sample of the sources."""
+        sources = np.unique(np.linspace(0, self.network.n_nodes - 1, _SAMPLED).astype(np.int64))
+        return float(shortest_trees(self.network, sources).depth.mean())
 
     @cached_property
     def counts(self) -> IntArray:  # type: ignore[override]

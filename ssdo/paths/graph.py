@@ -92,12 +92,6 @@ def shortest_trees(
     return trees
 
 
-def mean_hops(network: Network) -> float:
-    """Return about how long a shortest path is, from a sample of the sources."""
-    sources = np.unique(np.linspace(0, network.n_nodes - 1, _BITS).astype(np.int64))
-    return float(shortest_trees(network, sources).depth.mean())
-
-
 def in_batches(size: int, pairs: IntArray) -> Iterator[tuple[slice, IntArray, IntArray]]:
     """Cut ascending `pairs` among `size` nodes into runs whose sources' trees take little memory.
 

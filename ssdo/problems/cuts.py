@@ -6,6 +6,8 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.model.demand_list import DemandList
 from ssdo.model.network import Network
 
+_WIDEST = 1e9  # In running sums, no link counts as more than this many times the narrowest.
+
 
 def cut_by_prices(
     network: Network, demand: DemandList, price: FloatArray, centre: int
@@ -16,9 +18,10 @@ def cut_by_prices(
     """
     from scipy.sparse import csgraph, csr_array
 
-    size = network.n_nodes
+    size, narrowest = network.n_nodes, network.capacity.min()
     graph = csr_array((price, (network.tails, network.heads)), (size, size))
-    rank = csgraph.dijkstra(graph, indices=centre).argsort(kind="stable").argsort()
+    rank = np.empty(size, np.int64)
+    rank[csgraph.dijkstra(graph, indices=centre).argsort(kind="stable")] = np.arange(size)
 
     def leaving(tails: IntArray, heads: IntArray, amounts: FloatArray) -> FloatArray:
         own = amounts * (tails < heads)
@@ -26,8 +29,9 @@ def cut_by_prices(
 
     sources, targets = rank[np.array(np.divmod(demand.pairs, size))]
     tails, heads = rank[network.tails], rank[network.heads]
-    capacity = np.minimum(network.capacity, network.capacity.min() * 1e9)
-    last = np.nan_to_num(leaving(sources, targets, demand.volumes) / np.maximum(leaving(tails, heads, capacity), capacity.min())).argmax()
+    capacity = leaving(tails, heads, np.minimum(network.capacity / narrowest, _WIDEST))
+    last = (leaving(sources, targets, demand.volumes) / np.maximum(capacity, 1.0)).argmax()
     # Running sums lose digits, so the best cut is summed afresh.
-    crosses, volume = (tails <= last) & (heads > last), demand.volumes[(sources <= last) & (targets > last)].sum()
-    return float(volume / network.capacity[crosses].sum()) if volume else 0.0, 1.0 * crosses
+    volume = demand.volumes[(sources <= last) & (targets > last)].sum()
+    crosses = (tails <= last) & (heads > last)
+    return float(volume and volume / network.capacity[crosses].sum()), crosses.astype(float)

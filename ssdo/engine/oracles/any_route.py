@@ -62,8 +62,6 @@ def _begin(graph: Graph, block: Block, size: int, count: int) -> None:
         block.distance[source * WIDTH + lane] = block.distance[(size + source) * WIDTH + lane] = 0.0
 
 
-
-
 @inlined
 def find_distances(
     graph: Graph, cost: FloatArray, block: Block, size: int, count: int, has_trees: bool
@@ -152,7 +150,14 @@ def _offer_by(
 
 @inlined
 def _offer_others(
-    graph: Graph, wanted: Wanted, block: Block, found: Found, tally: Tally, pair: Index, lane: Index, last: Index
+    graph: Graph,
+    wanted: Wanted,
+    block: Block,
+    found: Found,
+    tally: Tally,
+    pair: Index,
+    lane: Index,
+    last: Index,
 ) -> None:
     """Offer the routes by other links than `last` into the target, where they are cheap enough."""
     target, most = wanted.target[pair], tally.n_paths + tally.most_others
@@ -170,7 +175,13 @@ def _offer_others(
 
 @inlined
 def _serve_block(
-    graph: Graph, arcs: Hierarchy, wanted: Wanted, block: Block, found: Found, tally: Tally, count: int
+    graph: Graph,
+    arcs: Hierarchy,
+    wanted: Wanted,
+    block: Block,
+    found: Found,
+    tally: Tally,
+    count: int,
 ) -> None:
     """A pair that would fill its cheapest route is offered others too."""
     size = tally.n_nodes

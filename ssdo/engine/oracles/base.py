@@ -25,6 +25,7 @@ class Oracle(ABC):
     util_unit: float
     search: Search | None = None
     is_complete = True  # whether all the demand is in the pool
+    is_on_roads = False  # whether there are many demands with long routes, on a road-like network
     first_peak = 1.0  # the highest utilisation that the pool's fixed loads are reckoned from
 
     def __init__(self, task: Task, start: Routing) -> None:

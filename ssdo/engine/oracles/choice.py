@@ -47,8 +47,8 @@ def cheapest_routing(task: Task) -> Routing:
         return task.form.previous
     if lengths is not None and paths.is_listed:
         return paths.explicit().shortest_by(lengths)
-    if not paths.is_listed:
-        require_room(paths.network, task.demand)
+    if paths.routes:
+        require_room(paths.routes, task.demand)
     if lengths is None or not np.ptp(lengths):
         return paths.first_routing()
     is_sparse = isinstance(task.demand, DemandList)

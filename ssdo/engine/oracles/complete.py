@@ -4,18 +4,17 @@ import math
 
 import numpy as np
 
-from ssdo.engine.oracles.shortcuts import is_road_like
 from ssdo.arrays import FloatArray, IntArray, places_in
 from ssdo.engine.oracles.base import Oracle
 from ssdo.engine.oracles.search import search_for
+from ssdo.engine.oracles.shortcuts import is_road_like
 from ssdo.engine.pool.pool import Pool
 from ssdo.errors import TooLargeError
 from ssdo.model.demand_list import Demand, DemandList
 from ssdo.model.limits import MAX_HOPS
-from ssdo.model.network import Network
+from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import Routing
 from ssdo.paths.explicit_layout import ranges, sum_by_link
-from ssdo.paths.graph import mean_hops
 from ssdo.paths.sequences import Sequences, taken
 from ssdo.paths.some_pairs import SomePairs, summed
 from ssdo.runtime.floats import round_off, rounded
@@ -23,6 +22,10 @@ from ssdo.runtime.memory import ALWAYS_FITS, require_memory
 from ssdo.tasks.outcome import out_of_range
 from ssdo.tasks.task import Task
 
+# A search aims to offer so many paths for each link, or on roads to this share of the pairs. More
+# make rounds dearer, and fewer of them.
+_OFFERS_PER_LINK, _SHARE_ON_ROADS = 6.0, 0.15
+# With fewer demands for each link, each has to split. With more, their first routes spread them.
 _FEWEST, _MOST = 0.3, 50
 _BYTES_PER_DEMAND, _BYTES_PER_HOP = 250, 20  # at the peak, which is when the result is written
 
@@ -96,7 +99,7 @@ class Listed(Complete):
 class Searching(Complete):
     """Two-hop paths or all routes: the pool has the paths in use, and those that a search offers.
 
-    `share` and `others` are as for a `Search`.
+    Its `Search` offers paths to this `share` of the pairs besides the usual, and takes `others`.
     """
 
     def __init__(self, task: Task, start: Routing, share: float, others: int) -> None:
@@ -105,12 +108,12 @@ class Searching(Complete):
         some = start.in_use(pairs := self._demand.pairs)
         self._lay_out(some.paths, len(some.paths.hops))
         flows, count = self.pool.flows, len(some.ratios)
-        flows.hops[: len(some.paths.hops)], flows.members[:count] = (
-            some.paths.hops,
-            np.arange(count),
-        )
+        flows.hops[: len(some.paths.hops)] = some.paths.hops
+        flows.members[:count] = np.arange(count)
         self._fill(some.grouped()[1], slice(count), some.ratios)
-        self.search = search_for(task.paths, pairs, task.progress, share, others)
+        aim, self.is_on_roads = _OFFERS_PER_LINK * task.paths.network.n_links, is_on_roads(task)
+        aim = _SHARE_ON_ROADS * len(pairs) if self.is_on_roads else aim + share * len(pairs)
+        self.search = search_for(task.paths, pairs, task.progress, aim, others)
         task.progress.reserve(task.progress.seconds - began)  # Finishing takes about as long.
 
     def limit_flows(self, paths: IntArray, owner: IntArray, cost: float) -> None:
@@ -127,11 +130,11 @@ class Searching(Complete):
         return routing, self._carried(pairs, found.sent)
 
 
-def require_room(network: Network, demand: Demand) -> None:
+def require_room(routes: AllPaths, demand: Demand) -> None:
     """Raise TooLargeError, before any search, unless a path for each demand will fit."""
     count = len(demand.pairs) if isinstance(demand, DemandList) else np.count_nonzero(demand)
-    if count * network.n_nodes > ALWAYS_FITS:
-        hops = count * mean_hops(network)
+    if count * routes.network.n_nodes > ALWAYS_FITS:
+        hops = count * routes.mean_hops
         if hops > MAX_HOPS:
             raise TooLargeError(f"the paths would have over {MAX_HOPS:,} hops; use fewer demands")
         need = _BYTES_PER_DEMAND * count + _BYTES_PER_HOP * hops
@@ -139,11 +142,10 @@ def require_room(network: Network, demand: Demand) -> None:
 
 
 def is_on_roads(task: Task) -> bool:
-    """Say whether the task has many small demands on a road-like network."""
-    routes, network, demand = task.paths.routes, task.paths.network, task.demand
-    if not routes or network.n_nodes * network.n_links < 500_000:
+    """Say whether the task has many demands, but far from all pairs, on a road-like network."""
+    routes, demand, n_links = task.paths.routes, task.demand, task.paths.network.n_links
+    if not (routes and is_road_like(routes, routes.network.n_nodes)):
         return False
-    count = len(demand.pairs) if isinstance(demand, DemandList) else np.count_nonzero(demand)
-    if not _FEWEST * network.n_links < count < _MOST * network.n_links:
-        return False
-    return is_road_like(routes, np.count_nonzero(demand.sum(axis=1)))
+    count = len(demand.pairs) if isinstance(demand, DemandList) else int(np.count_nonzero(demand))
+    n_sources = int(np.count_nonzero(demand.sum(axis=1)))
+    return _FEWEST * n_links < count < _MOST * n_links and is_road_like(routes, n_sources)

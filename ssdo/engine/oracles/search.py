@@ -31,15 +31,13 @@ from ssdo.tasks.progress import Progress
 # A piece has about this many sources × links, or two-hop paths: enough to pay for a thread, and few
 # enough that the clock is read often.
 _PIECE, _TWO_HOP_PIECE = 1_000_000, 20_000_000
-_OFFERS_PER_LINK = 6.0  # A search aims to offer these. More make rounds dearer, and fewer of them.
 _WORTHWHILE, _LEAST_WORTHWHILE, _MOST_WORTHWHILE = 1.5, 0.02, 4.0  # See `Tally`.
 _LEAST_BLOCKS = 2  # With fewer in a piece, more lanes stay empty.
 # A piece has room for this many paths for each of its pairs and the last links that a target has on
 # average, each as long as this many of the pool's. What does not fit waits for the next search.
 _PATHS_PER_PAIR, _STRETCH = 2, 3
-# A cost under this share of all may be lost in a sum. Trees from shortcuts could then have loops.
-_FELT = 1e-14
-_SHARE_ON_ROADS = 0.3
+# A cost under this share of all may be lost in a sum. Distances then show no way back.
+_FELT = 1e-13
 _FAR = 1e30  # Any route is shorter than this many mean links.
 
 
@@ -64,16 +62,16 @@ class Searched(NamedTuple):
 class Search(ABC):
     """It serves some ascending `pairs`. Once time is up, it leaves some out, and proves nothing.
 
-    It aims to offer paths to this `share` of them. Over all routes, a pair that would fill its
+    It will `aim` to offer paths to so many of them. Over all routes, a pair that would fill its
     cheapest is offered up to so many `others`, or with zero one by each last link. The pieces
     depend on the pairs alone, so that the thread count changes nothing.
     """
 
     def __init__(
-        self, paths: PathSet, pairs: IntArray, progress: Progress, share: float, others: int
+        self, paths: PathSet, pairs: IntArray, progress: Progress, aim: float, others: int
     ) -> None:
         self._paths, self._pairs, self._progress, self._others = paths, pairs, progress, others
-        self._aim = _OFFERS_PER_LINK * paths.network.n_links + share * len(pairs)
+        self._aim = aim
 
     @abstractmethod
     def __call__(self, asked: Asked) -> Searched: ...
@@ -91,9 +89,9 @@ class RouteSearch(Search):
     _paths: AllPaths
 
     def __init__(
-        self, paths: AllPaths, pairs: IntArray, progress: Progress, share: float, others: int
+        self, paths: AllPaths, pairs: IntArray, progress: Progress, aim: float, others: int
     ) -> None:
-        super().__init__(paths, pairs, progress, share, others)
+        super().__init__(paths, pairs, progress, aim, others)
         size, self._graph = paths.network.n_nodes, handle(paths.graph)
         first_pair = np.searchsorted(pairs, np.arange(size + 1) * size)
         sources = np.flatnonzero(counts := np.diff(first_pair))
@@ -107,7 +105,7 @@ class RouteSearch(Search):
         self._worthwhile = _WORTHWHILE if len(pairs) > self._aim else _LEAST_WORTHWHILE
         self._order, self._arcs, self._n_arcs = _end_to_end(paths), NO_SHORTCUTS, 0
         if is_road_like(paths, len(sources)):
-            self._arcs, self._worthwhile = hierarchy_of(paths.network), _WORTHWHILE
+            self._arcs = hierarchy_of(paths.network)
         self._arcs_handle = handle(self._arcs)
 
     def __call__(self, asked: Asked) -> Searched:
@@ -120,8 +118,7 @@ class RouteSearch(Search):
         wanted = Wanted(*self._groups, asked.volume, asked.known, asked.cost, rise, asked.room)
         found = _joined(thread_map(lambda own: self._piece(wanted, asked, 0, *own), self._pieces))
         count = np.count_nonzero(np.diff(found.offers.owner, prepend=-1))
-        aim = self._aim if asked.rise is None else min(self._aim, _SHARE_ON_ROADS * len(self._pairs))
-        steered = self._worthwhile * math.sqrt(max(count / aim, 0.25))
+        steered = self._worthwhile * math.sqrt(max(count / self._aim, 0.25))
         self._worthwhile = min(max(steered, _LEAST_WORTHWHILE), _MOST_WORTHWHILE)
         return found
 
@@ -232,18 +229,18 @@ def _cheapest_vias(
 
 
 def search_for(
-    paths: PathSet, pairs: IntArray, progress: Progress, share: float, others: int
+    paths: PathSet, pairs: IntArray, progress: Progress, aim: float, others: int
 ) -> Search:
     """Return the search of paths that are not listed."""
     if isinstance(paths, AllPaths):
-        return RouteSearch(paths, pairs, progress, share, others)
-    return TwoHopSearch(paths, pairs, progress, share, others)
+        return RouteSearch(paths, pairs, progress, aim, others)
+    return TwoHopSearch(paths, pairs, progress, aim, others)
 
 
 def shortened(paths: PathSet, some: SomePairs, lengths: FloatArray) -> SomePairs:
     """Return a shortest path by `lengths` for each of the pairs, which have one path each."""
     ones, listed = np.ones(len(some.ratios)), some.paths
-    search, is_open = search_for(paths, some.pair_of, Progress(), 1.0, 1), ones > 0
+    search, is_open = search_for(paths, some.pair_of, Progress(), np.inf, 1), ones > 0
     cost, room = lengths / lengths.mean(), np.full(len(lengths), np.inf)
     while is_open.any():  # A search may not have room for them all.
         offers = search(

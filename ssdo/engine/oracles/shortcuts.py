@@ -3,17 +3,16 @@
 Nodes are taken out one by one, and shortcuts join the neighbours that each leaves behind. Every
 cheapest route then has an equal that first climbs to later nodes and then descends, so two passes
 find all distances. The shortcuts are the same at any prices (Dibbelt, Strasser and Wagner, 2016).
-They are the entries that Gaussian elimination fills in, and SciPy finds an order that keeps them few.
+They are what Gaussian elimination fills in, and SciPy finds an order that keeps them few.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.paths.all_routes import AllPaths
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.model.network import Network
-from ssdo.paths.graph import mean_hops
+from ssdo.paths.all_routes import AllPaths
 from ssdo.runtime.compiler import inlined, lean_kernel
 from ssdo.runtime.lanes import choose, load, spread, store
 
@@ -50,7 +49,7 @@ def is_road_like(routes: AllPaths, n_sources: int) -> bool:
     network = routes.network
     if routes.slack < network.n_nodes or n_sources * network.n_links < _WORTH_SHORTCUTS:
         return False
-    return mean_hops(network) >= max(_LEAST_HOPS, _SHARE_OF_ROOT * network.n_nodes**0.5)
+    return routes.mean_hops >= max(_LEAST_HOPS, _SHARE_OF_ROOT * network.n_nodes**0.5)
 
 
 def hierarchy_of(network: Network) -> Hierarchy:

@@ -7,28 +7,17 @@ of 1 / `sharpness` in its utilisation multiplies by e.
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import IntArray
 from ssdo.engine.line_search import Move
-from ssdo.engine.pool.arrays import Flows, Links, Status, sum_along
+from ssdo.engine.pool.arrays import Flows, Links, sum_along
 from ssdo.engine.pool.pool import Pool
 from ssdo.engine.pool.sweeps import separate
 from ssdo.runtime.compiler import lean_kernel
 
-# A link's least price falls with its room below the MLU, at this share of the sharpness, to the
-# second share of a full link's. Steeper floors leave cheap corridors that few pairs can use.
-_FLOOR_SHARPNESS, _EMPTY = 0.2, 0.1
-
 
 def level(pool: Pool, turns: IntArray, sharpness: float, tolerance: float) -> IntArray:
     """Take some `turns` of the queue. Return those that saved over the share `tolerance`."""
-    given = pool.handle, pool.link_handle, pool.move, pool.status
-    return turns[: _level(*given, turns, sharpness, tolerance)]
-
-
-def floor_prices(pool: Pool, sharpness: float, peak: float, total: float) -> FloatArray:
-    """Return prices at which the capacities would pay about `total`, if all were at `peak`."""
-    room, inverse = np.maximum(peak - pool.utilization, 0.0), pool.inverse_capacity
-    return (np.exp(-_FLOOR_SHARPNESS * sharpness * room) + _EMPTY) * inverse * (total / len(room))
+    return turns[: _level(pool.handle, pool.link_handle, pool.move, turns, sharpness, tolerance)]
 
 
 @lean_kernel
@@ -36,7 +25,6 @@ def _level(
     flows: Flows,
     links: Links,
     move: Move,
-    status: Status,
     turns: IntArray,
     sharpness: float,
     tolerance: float,
@@ -48,8 +36,6 @@ def _level(
         for entry in range(flows.queue_start[turn], flows.queue_start[turn + 1]):
             path = flows.queue[entry]
             price = sum_along(flows, links.price, path)
-            if status.cost_weight:
-                price += status.cost_weight * flows.cost[path]
             cheap, lowest = path if price < lowest else cheap, min(price, lowest)
             price *= flows.flow[path] > 0
             dear, highest = path if price > highest else dear, max(price, highest)

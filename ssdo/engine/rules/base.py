@@ -46,11 +46,18 @@ class Rule(ABC):
 
     def __init__(self, task: Task, oracle: Oracle) -> None:
         self.task, self.oracle, self.pool = task, oracle, oracle.pool
+        self._mark, self._marked_at = np.inf, 0.0
 
     @property
     def is_proven(self) -> bool:
         lower, upper = self.task.objective.bracket(self.score, self.bound)
         return upper <= lower * self.task.factor
+
+    def _rounds_since_halving(self, gap: float) -> float:
+        """Take the present `gap`, and return the rounds since it last fell by half."""
+        if gap < self._mark / 2:
+            self._mark, self._marked_at = gap, self.rounds
+        return self.rounds - self._marked_at
 
     def hand_over(self) -> None:  # noqa: B027
         """Forget what only the last method needed, as the other takes over."""

@@ -85,8 +85,8 @@ class SearchedMlu(LeastMlu):
 
     def __init__(self, task: Task, start: Start) -> None:
         assert isinstance(task.paths, AllPaths)
-        require_room(network := task.paths.network, task.demand)
-        routing = start.routing or task.paths.first_routing()
+        require_room(task.paths, task.demand)
+        network, routing = task.paths.network, start.routing or task.paths.first_routing()
         if network.has_infinite_links:
             routing = _on_free_routes(task.paths, routing, DemandList.of(task.demand))
         super().__init__(task, Searching(task, routing, _OFFERS_PER_PAIR, 0))
@@ -97,8 +97,8 @@ class SearchedMlu(LeastMlu):
         status.current_mlu = status.target_util = self.pool.utilization.max()
         status.bound, self.score = self.bound / self._unit, float(status.current_mlu * self._unit)
         self.pool.keep()
-        self._mark, self._marked_at, self._last_mean, self._bottlenecks = np.inf, 0.0, 0.0, None
-        if isinstance(task.demand, np.ndarray):
+        self._last_mean, self._bottlenecks = 0.0, None
+        if isinstance(task.demand, np.ndarray) and not self.oracle.is_on_roads:
             self._bottlenecks = Bottlenecks(task.paths, task.demand)
 
     def _score_flows(self) -> None:
@@ -117,12 +117,8 @@ class SearchedMlu(LeastMlu):
 
     def _search(self, nudges: float) -> Searched:
         """Search for cheaper routes under the pool's prices, and take the bound."""
-        pool, status, price, capacity = (
-            self.pool,
-            self.pool.status,
-            self.pool.price,
-            self.pool.capacity,
-        )
+        pool, status, price = self.pool, self.pool.status, self.pool.price
+        capacity = pool.capacity
         assert self.oracle.search
         if not 0 < (price_sum := (price * capacity).sum()) < math.inf:
             raise Stuck("its prices have left the finite numbers")
@@ -130,10 +126,8 @@ class SearchedMlu(LeastMlu):
         inverse, target = pool.links.inverse_capacity[:-1], status.target_util
         share = nudges * (1 - self.bound / self.score)
         cost = price + nudges_for(pool.links.shifted_util[:-1] / target, inverse, share * price_sum)
-        (payment, self._n_paying), known = (
-            price_pool(pool, price),
-            pool.flows.least[: status.n_commodities],
-        )
+        payment, self._n_paying = price_pool(pool, price)
+        known = pool.flows.least[: status.n_commodities]
         asked = Asked(cost, known, pool.volume, target / inverse, pool.mean_hops)
         found, self.rounds = self.oracle.search(asked), self.rounds + 1
         least = payment - found.savings
@@ -176,10 +170,10 @@ class SearchedMlu(LeastMlu):
         is_lacking = found.savings > _LACKING * (status.current_mlu - status.mean_util)
         sweep_pool(pool, _FEW_SWEEPS if is_lacking else _MANY_SWEEPS, work)
         self._score_flows()
-        if not status.multiplier_sum or self.score - self.bound < self._mark / 2:
-            self._mark, self._marked_at = self.score - self.bound, self.rounds
+        if not status.multiplier_sum:
+            self._mark = np.inf
         are_few = status.multiplier_sum > 0 and self._n_paying < _FEW_PAIRS * n_priced
-        is_late = self.rounds > self._marked_at + _HALVING_ROUNDS
+        is_late = self._rounds_since_halving(self.score - self.bound) > _HALVING_ROUNDS
         self.is_slow = bool(is_late or (are_few and self.rounds > _TRIAL_ROUNDS))
 
     def _steer(self) -> None:

@@ -46,6 +46,10 @@ _LACKING, _MOST_ROUNDS = 1.0, 4
 # A pair is offered as many two-hop paths as it has, or this many for each widest link's worth that
 # it must move.
 _SPREAD = 4.0
+# On a road-like network, an overload is mostly a lack of routes, and prices that rise against it
+# take long to fall again. So each round searches, and what that saves counts as regret, this many
+# times over. Offers spread by the second figure, and since near ties abound, few unused ones stay.
+_ROAD_REGRET, _ROAD_RISE, _ROAD_KEPT = 8.0, 3.0, 0.003
 
 
 class Limits(Rule):
@@ -65,7 +69,7 @@ class Limits(Rule):
         self.outside_cost = 0.0  # of the traffic that is not in the pool
         self.total = self.least = -math.inf  # the net cost of the flows, and the best bound on it
         self.prices = np.zeros(task.paths.network.n_links + bool(task.form.least_carried))
-        self._mark, self._marked_at, self._searched_at = math.inf, 0.0, -math.inf
+        self._searched_at, self._saved = -math.inf, 0.0
         self._offers: Offers | None = None
         self._has_few = False
 
@@ -130,6 +134,9 @@ class Limits(Rule):
         is_lacking = bound - self.least > _LACKING * (regret + abs(unused))
         if not self.oracle.search:
             self.offer(bound, proof)
+        elif self.oracle.is_on_roads:
+            self._offers = self.search(tried, NUDGES)
+            regret = _ROAD_REGRET * (regret + self._saved)
         elif is_urgent or is_lacking or self.rounds >= self._searched_at + _MOST_ROUNDS:
             self._offers, self._searched_at = self.search(tried, NUDGES), self.rounds
         if tried is not price:
@@ -149,9 +156,12 @@ class Limits(Rule):
         cost, known = price[:n_links] + weight * self.costs.lengths, self.costs.known()
         wanted = np.minimum(_SPREAD * self.unserved(), self.task.paths.network.n_nodes)
         count = np.maximum(np.diff(pool.flows.first_member[: len(known) + 1]), wanted.astype(int))
-        found = self.oracle.search(
-            Asked(cost, known, pool.volume, 1 / inverse, pool.mean_hops, count)
-        )
+        asked = Asked(cost, known, pool.volume, 1 / inverse, pool.mean_hops, count)
+        if self.oracle.is_on_roads:
+            fullness = np.minimum(pool.links.shifted_util[:n_links], 1.0)
+            asked = asked._replace(rise=_ROAD_RISE * min(self.gap, 1.0) * inverse * fullness**4)
+        found = self.oracle.search(asked)
+        self._saved = found.savings / weight
         self.costs.lower_least(known)
         if not self.task.progress.expired:
             self.offer(*self.bound_of(price))
@@ -174,7 +184,8 @@ class Limits(Rule):
         """Queue the most urgent commodities of the last pass or, with `is_whole`, all in play."""
         pool, status = self.pool, self.status
         if self._offers:
-            self.costs.take(self._offers, self._price, _KEPT * status.cost_weight)
+            kept = _ROAD_KEPT if self.oracle.is_on_roads else _KEPT
+            self.costs.take(self._offers, self._price, kept * status.cost_weight)
         n_priced, urgency = (
             int(np.count_nonzero(pool.price)),
             pool.flows.urgency[: len(pool.volume)],
@@ -196,10 +207,9 @@ class Limits(Rule):
         self.steer(regret)
         self.move()
         self.score_flows()
-        if self.gap < self._mark / 2:
-            self._mark, self._marked_at = self.gap, self.rounds
-        is_late = self.rounds > self._marked_at + _HALVING_ROUNDS
+        is_late = self._rounds_since_halving(self.gap) > _HALVING_ROUNDS
         self.is_slow = is_late or (self._has_few and self.gap < _NEAR)
+        self.is_slow &= not self.oracle.is_on_roads
 
     def review(self, work: int) -> bool:
         self.pool.set_links(self.pool.utilization, self.pool.price)

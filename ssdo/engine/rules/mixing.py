@@ -27,6 +27,7 @@ _BLUR = 4.0  # No gap gets below this many times what rounding takes off the bou
 # The first weight of the costs is this share of the usual, or less for a slight overload. None is
 # under the second share of that. Lower weights suit many full links, and higher ones a few.
 _FIRST_WEIGHT, _LEAST_WEIGHT, _TINY_WEIGHT = 0.4, 1e-3, 1e-12
+_ON_ROADS = 6.0  # The first weight is so many times that on a road-like network.
 _MOST_PEAK = 3.0  # The worst overload counts for at most this many times the gap, in steering.
 # Prices that rose while paths were lacking would fall only slowly. They are halved while the room
 # that is left unused pays over this share of the cost, or their bound lies below the cost by over
@@ -56,6 +57,8 @@ class Mixing(Limits):
         excess = float(pool.utilization.max(initial=0.0)) - 1
         self.status.cost_weight *= _FIRST_WEIGHT * (min(excess, 1.0) if excess > AT_LIMIT else 1.0)
         self.least_weight, self.score = self.status.cost_weight * _LEAST_WEIGHT, math.inf
+        if self.oracle.is_on_roads:
+            self.status.cost_weight *= _ON_ROADS
         pool.price[:] = np.maximum(pool.utilization - 1, 0.0)
         self._stays = excess <= AT_LIMIT and not task.form.least_carried
         self.take_bound()

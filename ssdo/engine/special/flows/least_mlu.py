@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.arrays import FloatArray
 from ssdo.engine.base import Engine, Patience
 from ssdo.engine.line_search import room_for_move
+from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.engine.special.flows import rounds
 from ssdo.engine.special.flows.beginning import begin
 from ssdo.engine.special.flows.cuts import room_for_sets
@@ -17,7 +17,6 @@ from ssdo.engine.special.flows.pricing import room_for_search
 from ssdo.engine.special.flows.state import ALL_VOLUME, empty_flows
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.explicit import ExplicitRouting
-from ssdo.paths.graph import mean_hops
 from ssdo.paths.listing import listing_of
 from ssdo.runtime.handles import handle
 from ssdo.runtime.memory import require_memory
@@ -39,7 +38,7 @@ def suits_flows(routes: AllPaths) -> bool:
     size, n_flows = network.n_nodes, network.n_nodes * network.n_links
     if routes.slack < size or n_flows > MOST_FLOWS:
         return False
-    return n_flows <= FEW_FLOWS or mean_hops(network) > _LONG * network.n_links / size
+    return n_flows <= FEW_FLOWS or routes.mean_hops > _LONG * network.n_links / size
 
 
 class FlowsBySource(Engine):
@@ -52,7 +51,12 @@ class FlowsBySource(Engine):
     def suits(task: Task) -> bool:
         paths, is_matrix = task.paths, isinstance(task.demand, np.ndarray)
         is_wanted = task.is_least_mlu and is_matrix
-        return is_wanted and isinstance(paths, AllPaths) and suits_flows(paths) and not is_on_roads(task)
+        return (
+            is_wanted
+            and isinstance(paths, AllPaths)
+            and suits_flows(paths)
+            and not is_on_roads(task)
+        )
 
     def __init__(self, task: Task, start: Start) -> None:
         routes, demand, routing = task.paths, task.matrix, start.routing

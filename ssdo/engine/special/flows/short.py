@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.engine.base import Patience, Stuck
+from ssdo.engine.oracles.complete import is_on_roads
 from ssdo.engine.oracles.search import shortened
 from ssdo.engine.special.flows.cycles import keep_moving, push
 from ssdo.engine.special.flows.least_mlu import FEW_FLOWS, MOST_FLOWS, FlowsBySource
