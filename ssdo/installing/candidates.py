@@ -21,7 +21,7 @@ from ssdo.tasks.task import Task
 # On two-hop paths a pair has so many spare slots, and more for each link's worth that it sends, up
 # to the third figure. More make a step surer, and dearer.
 _SLOTS, _SLOTS_PER_LINK, _MOST_SLOTS = 2, 4.0, 32
-_OFFERS_PER_PAIR, _OTHERS = 0.05, 3  # as for a `Search`
+_OFFERS_PER_LINK, _OFFERS_PER_PAIR, _OTHERS = 6.0, 0.05, 3  # as for a `Search`
 
 
 class Candidates:
@@ -155,16 +155,10 @@ class Candidates:
             is_due & (volume > 0)
         )
         task, hops = self._task, len(some.paths.hops) / len(some.ratios)
-        asked = Asked(
-            prices,
-            known,
-            volume,
-            task.paths.network.capacity / task.paths.network.capacity_unit,
-            hops,
-        )
-        offers = search_for(task.paths, self.pairs, task.progress, _OFFERS_PER_PAIR, _OTHERS)(
-            asked
-        ).offers
+        network = task.paths.network
+        asked = Asked(prices, known, volume, network.capacity / network.capacity_unit, hops)
+        aim = _OFFERS_PER_LINK * network.n_links + _OFFERS_PER_PAIR * len(self.pairs)
+        offers = search_for(task.paths, self.pairs, task.progress, aim, _OTHERS)(asked).offers
         new = SomePairs(self.pairs[offers.owner], offers.paths, np.zeros(len(offers.owner)))
         self._lay_out(summed(some, new))
         return ranges(starts := self.groups.first_path[:-1], starts + np.diff(first_path))[0]

@@ -17,6 +17,7 @@ from ssdo.tasks.task import Task
 # A pair tries so many sums for its weights, which covers every split of a group of 16. The second
 # figure covers 64 and is slower, so it serves only a search that is stuck this far from its bound.
 _TOTALS, _MOST_TOTALS, _FAR = 8, 32, 1.006
+_ENTRIES = 256  # The sums first tried have so many in all, since a large one is nearly any ratio.
 _GROWTH, _MOST_PENALTY = 2.0, 1e12  # of a link's penalty, in each pass that leaves it overloaded
 # A level is given up after so many passes in which the overload has not fallen to this share.
 _PATIENCE, _HEADWAY = 40, 0.9
@@ -66,7 +67,8 @@ class Search:
         self._loads = Loads(self._excess.ravel(), self._penalty.ravel(), network.inverse_capacity)
         self._level, self._random = np.zeros(count), np.random.default_rng(0)
         size = 1 if switch.most_paths == 1 else switch.group_size
-        self._totals, self._all_totals = (_totals(size, most) for most in (_TOTALS, _MOST_TOTALS))
+        first = max(min(_TOTALS, _ENTRIES // (size or 1)), 1)
+        self._totals, self._all_totals = (_totals(size, most) for most in (first, _MOST_TOTALS))
         self._small_totals = range(1, min(size or 1, _TOTALS) + 1)
         self._take_candidates()
         self._sum_loads()

@@ -8,12 +8,12 @@ import contextlib
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar, copy_context
-from functools import cache
-from threading import Event
-from typing import TypeVar
+from functools import cache, lru_cache
+from threading import Event, Lock, get_ident
+from typing import Any, TypeVar
 
 from ssdo.errors import InputError
 from ssdo.runtime.cgroups import enclosing_groups
@@ -79,17 +79,29 @@ def thread_stream(
         _cancelled.set(cancelled)
         return work(piece)
 
-    pool, begun = ThreadPoolExecutor(count), deque[Future[Result]]()
+    pool, begun = _workers(count, os.getpid(), get_ident()), deque[Future[Result]]()
     try:
         for piece in pieces:
             begun.append(pool.submit(copy_context().run, as_worker, piece))
             if len(begun) >= ahead * count:
-                yield begun.popleft().result()
+                yield _first_result(begun)
         while begun:
-            yield begun.popleft().result()
+            yield _first_result(begun)
     finally:
         cancelled.set()
-        pool.shutdown(cancel_futures=True)
+        wait([each for each in begun if not each.cancel()])
+
+
+def _first_result(begun: deque[Future[Result]]) -> Result:
+    """The piece stays listed while it is awaited, in case of Ctrl-C."""
+    begun[0].result()
+    return begun.popleft().result()
+
+
+@lru_cache(maxsize=4)
+def _workers(count: int, process: int, caller: int) -> ThreadPoolExecutor:
+    """Starting threads would take as long as a step. A fork has none, and callers share none."""
+    return ThreadPoolExecutor(count)
 
 
 def stop_if_cancelled() -> None:

@@ -1,9 +1,11 @@
 """A solve in stages: the objective, then the preference, then weights that a switch can hold."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 
+from ssdo.runtime.blas import one_blas_thread
 from ssdo.engine.driver import ONLY_ROUNDING
 from ssdo.engine.rules.mixing import AT_LIMIT
 from ssdo.engine.slivers import without_slivers
@@ -21,6 +23,7 @@ from ssdo.solving.stage import Stage, run_stage
 from ssdo.tasks.outcome import Outcome, Start, factor_of
 from ssdo.tasks.task import Task
 
+_MANY_NODES = 50  # With fewer, BLAS starts no threads, and to limit them would only take time.
 _FIRST_SHARE = 2 / 3  # of the time that is left, which the first stage may take if others follow
 _ROOM = 0.25  # The optimum is found to this share of the slack, so that the rest is room.
 _FINEST, _MOST_TRIES = 1e-10, 20  # A limit that lies in the first gap is settled by narrowing that.
@@ -80,6 +83,11 @@ class Stages:
         self._ran_out, self._reason, self._notice = False, "", ""
 
     def solve(self, start: Start) -> Solution:
+        is_large = self._task.paths.network.n_nodes >= _MANY_NODES
+        with one_blas_thread() if is_large else nullcontext():
+            return self._solve(start)
+
+    def _solve(self, start: Start) -> Solution:
         task, options = self._task, self._options
         if not options:
             return solution_of(task, run_stage(task, start, self._gap), self._gap)

@@ -160,16 +160,16 @@ def _offer_others(
     last: Index,
 ) -> None:
     """Offer the routes by other links than `last` into the target, where they are cheap enough."""
-    target, most = wanted.target[pair], tally.n_paths + tally.most_others
+    target, most = wanted.target[pair], tally.n_paths + wanted.others[pair]
     first, end = graph.first_in[target], graph.first_in[target + 1]
-    # With a limit, pairs begin at different links, so that all of them are tried.
-    shift = pair * _STRIDE * (tally.most_others > 0)
+    # Pairs begin at different links, so that all of them are tried.
+    shift = pair * _STRIDE
     for entry in range(end - first):
         link = np.int64(graph.inbound[first + (entry + shift) % (end - first)])
         cost = block.distance[graph.departures[link] * WIDTH + lane] + wanted.cost[link]
         if link != last and cost < CHEAPER * wanted.known[pair]:
             _offer_by(graph, wanted, block, found, tally, pair, lane, link)
-            if tally.most_others > 0 and tally.n_paths == most:
+            if tally.n_paths == most:
                 break
 
 

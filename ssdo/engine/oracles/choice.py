@@ -12,7 +12,7 @@ from ssdo.paths.first_paths import first_utilization
 from ssdo.tasks.task import Task
 
 _OFFERS_PER_PAIR = 0.05  # A search aims to offer paths to this share of the pairs.
-_OTHERS = 3  # Where traffic may be dropped, a pair that would fill a route is offered so many more.
+_OTHERS = 3  # A pair that would fill a route is offered at least so many more.
 _MOST_OVERLOAD = 100.0  # From first paths with more, a working set's loads keep too few digits.
 # Where traffic may be dropped, a working set pays until this share of it crosses overloaded links.
 _MOST_OPEN = 0.5
@@ -20,8 +20,7 @@ _MOST_OPEN = 0.5
 
 def oracle_for(task: Task, start: Routing) -> Oracle:
     if not task.paths.is_listed:
-        others = _OTHERS if task.form.commodities else 0
-        return Searching(task, start, _OFFERS_PER_PAIR, others)
+        return Searching(task, start, _OFFERS_PER_PAIR, _OTHERS)
     return WorkingSet(task, start) if _suits_working_set(task) else Listed(task, start)
 
 

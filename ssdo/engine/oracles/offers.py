@@ -23,7 +23,6 @@ class Tally(Record):
     worthwhile: float  # Pairs with under this share of the typical saving take turns.
     most_paths: int  # that there is room for
     most_hops: int
-    most_others: int  # that a pair is offered beside its cheapest route; zero for no limit
     n_paths: int
     savings: float  # of the cheapest routes, over the paths that their pairs have
     recent: float  # the same since the last pairs were offered paths,
@@ -40,6 +39,7 @@ class Wanted(NamedTuple):
     target: IntArray
     volume: FloatArray
     known: FloatArray  # the price to beat, which a search lowers to that of the cheapest route
+    others: IntArray  # the routes that it may be offered beside its cheapest
     cost: FloatArray  # This and the next two are for each link.
     rise: FloatArray  # of its cost, with each unit of flow that is offered a route over it
     room: FloatArray  # the flow that would fill it

@@ -49,7 +49,7 @@ class Asked(NamedTuple):
     volume: FloatArray
     room: FloatArray  # for each link: the flow that would fill it
     mean_hops: float  # of the paths so far
-    most: IntArray | None = None  # the two-hop paths that each pair may be offered; by default one
+    most: IntArray | None = None  # the paths that each pair may be offered, if not the usual
     rise: FloatArray | None = None  # as for `Wanted`; by default none
 
 
@@ -63,15 +63,15 @@ class Search(ABC):
     """It serves some ascending `pairs`. Once time is up, it leaves some out, and proves nothing.
 
     It will `aim` to offer paths to so many of them. Over all routes, a pair that would fill its
-    cheapest is offered up to so many `others`, or with zero one by each last link. The pieces
+    cheapest is offered up to so many `others`, by other last links. The pieces
     depend on the pairs alone, so that the thread count changes nothing.
     """
 
     def __init__(
         self, paths: PathSet, pairs: IntArray, progress: Progress, aim: float, others: int
     ) -> None:
-        self._paths, self._pairs, self._progress, self._others = paths, pairs, progress, others
-        self._aim = aim
+        self._paths, self._pairs, self._progress, self._aim = paths, pairs, progress, aim
+        self._others = np.full(len(pairs), others, np.int32)
 
     @abstractmethod
     def __call__(self, asked: Asked) -> Searched: ...
@@ -115,7 +115,9 @@ class RouteSearch(Search):
         if self._n_arcs:
             customise(self._arcs_handle, asked.cost, self._paths.network.n_nodes)
         rise = 0 * asked.cost if asked.rise is None else asked.rise
-        wanted = Wanted(*self._groups, asked.volume, asked.known, asked.cost, rise, asked.room)
+        others = self._others if asked.most is None else np.maximum(asked.most, self._others)
+        of_pairs = asked.volume, asked.known, others.astype(np.int32, copy=False)
+        wanted = Wanted(*self._groups, *of_pairs, asked.cost, rise, asked.room)
         found = _joined(thread_map(lambda own: self._piece(wanted, asked, 0, *own), self._pieces))
         count = np.count_nonzero(np.diff(found.offers.owner, prepend=-1))
         steered = self._worthwhile * math.sqrt(max(count / self._aim, 0.25))
@@ -129,7 +131,7 @@ class RouteSearch(Search):
 
         def of_piece(piece: tuple[int, int]) -> Searched:
             own = costs(slice(*piece)).ravel()
-            wanted = Wanted(*groups, asked.volume, asked.known, own, own, asked.room)
+            wanted = Wanted(*groups, asked.volume, asked.known, self._others, own, own, asked.room)
             return self._piece(wanted, asked, network.n_links, *piece)
 
         self._worthwhile = 0.0
@@ -140,7 +142,7 @@ class RouteSearch(Search):
         size, n_links = routes.network.n_nodes, routes.network.n_links
         tally.low, tally.high = low, low if self._progress.expired else high
         tally.n_nodes, tally.slack, tally.worthwhile = size, routes.slack, self._worthwhile
-        tally.most_others, tally.stride, tally.n_arcs = self._others, stride, self._n_arcs
+        tally.stride, tally.n_arcs = stride, self._n_arcs
         n_pairs = wanted.first_pair[high] - wanted.first_pair[low]
         tally.most_paths = _PATHS_PER_PAIR * (n_pairs + (high - low) * n_links // size)
         tally.most_hops = int(_STRETCH * asked.mean_hops * tally.most_paths) + size

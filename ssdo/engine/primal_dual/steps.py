@@ -17,6 +17,8 @@ from ssdo.runtime.compiler import inlined, lean_kernel, part, vector_part
 
 _EXACT = 1e-11  # A projection that misses its sum by a smaller share has found its level.
 _MOST_PASSES = 64  # A few suffice. This only ends a loop that rounding keeps alive.
+# All bundles take Newton steps together, up to so many, until under one in the second figure is left.
+_TOGETHER, _ALONE = 4, 8
 _LEAST_SUM = 1e-9  # Prices that sum to this are as good as none, and still have a level.
 _ONE = np.uint64(1)
 
@@ -215,13 +217,18 @@ def _project_flows(saddle: Saddle, steps: FloatArray, sums: Sums, flow: FloatArr
     """
     ranks, volume, wanted = saddle.ranks, saddle.volume, sums.path
     total, used_steps, level = sums.total, sums.used_steps, sums.level
-    for attempt in range(2):
+    for attempt in range(_TOGETHER + 1):
         for bundle in range(len(volume)):
             total[bundle], used_steps[bundle] = -volume[bundle], 0.0
         for rank in range(len(ranks) - 1):
             own = slice(ranks[rank], ranks[rank + 1])
             cut_rank(wanted[own], steps[own], level, saddle.most[own], flow[own], total, used_steps)
-        for bundle in range(len(volume) if attempt == 0 else 0):
+        n_open = 0
+        for bundle in range(len(volume)):
+            n_open += abs(total[bundle]) > _EXACT * volume[bundle]
+        if n_open * _ALONE < len(volume) or attempt == _TOGETHER:
+            break
+        for bundle in range(len(volume)):
             is_sloped = used_steps[bundle] > _EXACT * steps[bundle]
             level[bundle] += total[bundle] / used_steps[bundle] if is_sloped else 0.0
     for bundle in range(np.uint64(len(volume))):

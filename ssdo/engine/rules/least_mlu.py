@@ -89,7 +89,7 @@ class SearchedMlu(LeastMlu):
         network, routing = task.paths.network, start.routing or task.paths.first_routing()
         if network.has_infinite_links:
             routing = _on_free_routes(task.paths, routing, DemandList.of(task.demand))
-        super().__init__(task, Searching(task, routing, _OFFERS_PER_PAIR, 0))
+        super().__init__(task, Searching(task, routing, _OFFERS_PER_PAIR, network.n_nodes))
         status, self._unit = self.pool.status, self.oracle.util_unit
         self._own_bound, self._weights = task.objective.quick_bound(network, task.demand)
         self.bound, self._untried = max(start.bound, self._own_bound), start.prices

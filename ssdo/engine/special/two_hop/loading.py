@@ -11,12 +11,15 @@ Tolls grow without limit, and A has a range of e^600. When that runs out, each p
 becomes a factor of its own on each path, and the tolls start again. Each pair is then visited.
 """
 
+from functools import reduce
+from operator import iadd
 from typing import NamedTuple
 
 import numpy as np
 
+from ssdo.runtime.threads import spans, thread_map
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.runtime.compiler import lean_kernel, vector_part
+from ssdo.runtime.compiler import lean_kernel, part, vector_part
 from ssdo.runtime.elementary import EXPONENT_LIMIT, exp, log
 from ssdo.runtime.floats import largest
 from ssdo.runtime.memory import require_memory
@@ -25,6 +28,7 @@ from ssdo.runtime.memory import require_memory
 # overloaded by its own pair is slow to shed any; further in, the routing stays above the optimum.
 _MOST_ODDS = 9.0
 _FEW = 0.1  # With demand on a larger share of the pairs, BLAS is quicker.
+_PIECES, _WORTH_THREADS = 2, 140  # From so many nodes, a step is shared out in so many pieces.
 LEAST_TOLL = 5.0  # A reflected step may lower a toll a little.
 TINY = 1e-300
 
@@ -59,30 +63,48 @@ class Loader:
         self.squares = Matrices._make(each.reshape(size, size) for each in matrices)
         pairs = np.flatnonzero(matrices.demand)
         self.ends, self.are_few = np.stack(np.divmod(pairs, size), 1), len(pairs) < _FEW * size**2
-        self._inward = np.empty((size, size))
+        n_pieces = _PIECES if size >= _WORTH_THREADS else 1
+        self._rows = [slice(*each) for each in spans(size, n_pieces)]
+        self._inward = np.empty((n_pieces, size, size))  # Each piece adds to its own.
 
     def route(self, tolls: Tolls, whole: BoolArray | None = None) -> float:
         """Sum the loads that `tolls` give, but with the `whole` pairs direct. Return the MLU."""
-        matrices, squares, ends = self.matrices, self.squares, self.ends
-        by_blas = tolls.factors is None and not self.are_few
-        weight, spread, by_head = squares.weight, squares.spread, squares.scratch
-        _weigh(matrices, tolls.hop)
-        if by_blas:
-            np.matmul(weight, weight, out=spread)
+        _weigh(self.matrices, tolls.hop)
+        if tolls.factors is None and not self.are_few:
+            self._route_by_products(tolls, whole)
         else:
-            by_head[:] = weight.T
-            _multiply_few(ends, tolls.factors, weight, by_head, spread)
-        _split(matrices, tolls.direct)
-        if whole is not None:
-            matrices.direct[whole], matrices.spread[whole] = 1.0, 0.0
-        if by_blas:
-            np.matmul(spread, weight.T, out=squares.load)
-            np.matmul(weight.T, spread, out=squares.loose)
-        else:
-            squares.load[:] = self._inward[:] = 0.0
-            _spread_few(ends, tolls.factors, weight, by_head, spread, squares.load, self._inward)
-            squares.loose[:] = self._inward.T
-        return _sum_loads(matrices)
+            self._route_each_pair(tolls, whole)
+        return _sum_loads(self.matrices)
+
+    def _route_by_products(self, tolls: Tolls, whole: BoolArray | None) -> None:
+        squares, weight = self.squares, self.squares.weight
+
+        def from_sources(rows: slice) -> None:
+            own = Matrices._make(each[rows].ravel() for each in squares)
+            np.matmul(weight[rows], weight, out=squares.spread[rows])
+            _split(own, tolls.direct.reshape(weight.shape)[rows].ravel())
+            if whole is not None:
+                own.direct[whole[rows].ravel()], own.spread[whole[rows].ravel()] = 1.0, 0.0
+            np.matmul(squares.spread[rows], weight.T, out=squares.load[rows])
+
+        def from_vias(rows: slice) -> None:
+            np.matmul(weight.T[rows], squares.spread, out=squares.loose[rows])
+
+        thread_map(from_sources, self._rows)
+        thread_map(from_vias, self._rows)
+
+    def _route_each_pair(self, tolls: Tolls, whole: BoolArray | None) -> None:
+        squares = self.squares
+        squares.scratch[:] = squares.weight.T
+
+        def from_sources(piece: int) -> None:
+            rows, inward = self._rows[piece], self._inward[piece]
+            squares.load[rows] = inward[:] = 0.0
+            low, high = self.ends[:, 0].searchsorted([rows.start, rows.stop])
+            _route_pairs(squares, self.ends, tolls.direct, tolls.factors, whole, inward, low, high)
+
+        thread_map(from_sources, range(len(self._rows)))
+        squares.loose[:] = reduce(iadd, self._inward).T
 
     def absorb(self, tolls: Tolls, faintest: float) -> FloatArray:
         """Set every hop toll to the least, and return the factors that keep the routing.
@@ -132,34 +154,26 @@ def _add(
         total[via] += scale * values[via] * (1.0 if factors is None else factors[pair, via])
 
 
-@lean_kernel
-def _multiply_few(
-    ends: IntArray,
-    factors: FloatArray | None,
-    by_tail: FloatArray,
-    by_head: FloatArray,
-    total: FloatArray,
-) -> None:
-    for pair in range(len(ends)):
-        source, target = ends[pair, 0], ends[pair, 1]
-        total[source, target] = _dot(by_tail[source], by_head[target], factors, pair)
 
 
-@lean_kernel
-def _spread_few(
-    ends: IntArray,
-    factors: FloatArray | None,
-    by_tail: FloatArray,
-    by_head: FloatArray,
-    spread: FloatArray,
-    outward: FloatArray,
-    inward: FloatArray,
-) -> None:
-    """Add up M·Aᵀ in `outward`, and the transpose of Aᵀ·M in `inward`."""
-    for pair in range(len(ends)):
-        source, target = ends[pair, 0], ends[pair, 1]
-        _add(outward[source], spread[source, target], by_head[target], factors, pair)
-        _add(inward[target], spread[source, target], by_tail[source], factors, pair)
+
+
+
+
+@part
+def _odds(total: float, toll: float) -> tuple[float, float]:
+    """Return the logarithm of a direct path's odds against Z = `total`, and the toll for those."""
+    others = 2 * EXPONENT_LIMIT - log(max(total, TINY))
+    odds = min(max(others - toll, -_MOST_ODDS), _MOST_ODDS)
+    return odds, others - odds
+
+
+@part
+def _shares(capacity: float, demand: float, total: float, odds: float) -> tuple[float, float]:
+    """Return a pair's ratio on its direct path, and its entry of M."""
+    own = 1 / (1 + exp(-odds))
+    ratio = (own if total > 0 else 1.0) if capacity > 0 else 0.0
+    return ratio, demand * (1 - ratio) / max(total, TINY)
 
 
 @vector_part
@@ -171,19 +185,40 @@ def _share_out(
     direct: FloatArray,
 ) -> None:
     for pair in range(len(demand)):
-        others = 2 * EXPONENT_LIMIT - log(max(spread[pair], TINY))  # as a toll
-        odds = min(max(others - toll[pair], -_MOST_ODDS), _MOST_ODDS)
-        toll[pair], direct[pair] = others - odds, 1 / (1 + exp(-odds))
+        direct[pair], toll[pair] = _odds(spread[pair], toll[pair])
     for pair in range(len(demand)):
-        own, total = direct[pair], spread[pair]
-        ratio = (own if total > 0 else 1.0) if capacity[pair] > 0 else 0.0
-        direct[pair], spread[pair] = ratio, demand[pair] * (1 - ratio) / max(total, TINY)
+        direct[pair], spread[pair] = _shares(capacity[pair], demand[pair], spread[pair], direct[pair])
 
 
 @lean_kernel
 def _split(matrices: Matrices, toll: FloatArray) -> None:
     """Share each pair's demand between its direct path and the others, and turn Z into M."""
     _share_out(matrices.capacity, matrices.demand, toll, matrices.spread, matrices.direct)
+
+
+@lean_kernel
+def _route_pairs(
+    squares: Matrices,
+    ends: IntArray,
+    toll: FloatArray,
+    factors: FloatArray | None,
+    whole: BoolArray | None,
+    inward: FloatArray,
+    low: int,
+    high: int,
+) -> None:
+    """Do all for some pairs, given Aᵀ in `scratch`. The transpose of Aᵀ·M goes to `inward`."""
+    for pair in range(low, high):
+        source, target = ends[pair, 0], ends[pair, 1]
+        first, second, cell = squares.weight[source], squares.scratch[target], (source, target)
+        total, place = _dot(first, second, factors, pair), source * len(inward) + target
+        odds, toll[place] = _odds(total, toll[place])
+        ratio, spread = _shares(squares.capacity[cell], squares.demand[cell], total, odds)
+        if whole is not None and whole[cell]:
+            ratio, spread = 1.0, 0.0
+        squares.direct[cell], squares.spread[cell] = ratio, spread
+        _add(squares.load[source], spread, second, factors, pair)
+        _add(inward[target], spread, first, factors, pair)
 
 
 @vector_part

@@ -28,7 +28,7 @@ def settled(paths: TwoHopPaths, loader: Loader, tolls: Tolls, ceiling: float) ->
     loader.route(tolls)
     full = ceiling * squares.capacity
     is_whole = (squares.direct > _DIRECT) & (squares.demand < full)
-    loader.route(tolls, is_whole.ravel())
+    loader.route(tolls, is_whole)
     has_row = squares.spread > 0
     count, row_of = int(np.count_nonzero(has_row)), np.full((size, size), -1, np.int32)
     require_memory(8 * size * count, f"a routing that splits {count:,} pairs")
