@@ -15,7 +15,7 @@ from ssdo.runtime.primitives import next_random
 from ssdo.runtime.records import Record
 
 _KINK = 0.02  # the constant above. It makes the last trace of an overload worth removing.
-_HANDFULS = 32  # A larger group is dealt out in so many, and then evened out in halving steps.
+_HANDFULS = 256  # A larger group is dealt out in so many, and then evened out in halving steps.
 _BETTER = 1 - 1e-9  # A split must cost under this share of the last, or rounding could decide.
 
 

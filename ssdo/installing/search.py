@@ -17,7 +17,8 @@ from ssdo.tasks.task import Task
 # A pair tries so many sums for its weights, which covers every split of a group of 16. The second
 # figure covers 64 and is slower, so it serves only a search that is stuck this far from its bound.
 _TOTALS, _MOST_TOTALS, _FAR = 8, 32, 1.006
-_ENTRIES = 256  # The sums first tried have so many in all, since a large one is nearly any ratio.
+# A group of more entries is near any split, so one sum is tried first, under bolder penalties.
+_FINE_GROUP, _FINE_GROWTH = 64, 8.0
 _GROWTH, _MOST_PENALTY = 2.0, 1e12  # of a link's penalty, in each pass that leaves it overloaded
 # A level is given up after so many passes in which the overload has not fallen to this share.
 _PATIENCE, _HEADWAY = 40, 0.9
@@ -67,7 +68,8 @@ class Search:
         self._loads = Loads(self._excess.ravel(), self._penalty.ravel(), network.inverse_capacity)
         self._level, self._random = np.zeros(count), np.random.default_rng(0)
         size = 1 if switch.most_paths == 1 else switch.group_size
-        first = max(min(_TOTALS, _ENTRIES // (size or 1)), 1)
+        is_fine = size is not None and size > _FINE_GROUP
+        first, self._growth = (1, _FINE_GROWTH) if is_fine else (_TOTALS, _GROWTH)
         self._totals, self._all_totals = (_totals(size, most) for most in (first, _MOST_TOTALS))
         self._small_totals = range(1, min(size or 1, _TOTALS) + 1)
         self._take_candidates()
@@ -130,7 +132,7 @@ class Search:
                 self._shake(level, cost_weight)
             if idle % _WIDENING == _WIDENING - 1 and self._task.paths.routes and len(level) == 1:
                 self._widen()
-            penalty[over] = np.minimum(penalty[over] * _GROWTH, _MOST_PENALTY)
+            penalty[over] = np.minimum(penalty[over] * self._growth, _MOST_PENALTY)
             self._pass(self._totals, cost_weight)
             peaks = self._excess.max(axis=0) + self._level
             if enough is not None and peaks.mean() < self._peaks.mean() - _TIE:

@@ -29,7 +29,7 @@ FIRST_WEIGHT, _MOST_WEIGHT = 0.33, 4.0  # of the costs. Above that, prices hardl
 _STEERING, _REGRET_RATIO = 0.2, 2.5
 # The queue has so many commodities for each priced link, or this share of all if that is more. At
 # least the third share of the links count as priced. Longer queues take fewer rounds, and dearer.
-_PER_LINK, _QUEUED_SHARE, _LINKS_SHARE = 8, 0.06, 0.25
+_PER_LINK, _QUEUED_SHARE, _LINKS_SHARE = 16, 0.06, 0.25
 # The least saving that is worth a move is this share of the gap, capped at the second figure.
 _WORTH_MOVING, _WIDEST_GAP = 0.3, 0.01
 # An unused path is in play if it costs at most this extra, or the second figure while the gap is
@@ -55,7 +55,7 @@ _ROAD_REGRET, _ROAD_RISE, _ROAD_KEPT = 8.0, 3.0, 0.003
 class Limits(Rule):
     """A round is a pricing pass and the moves that follow it. A utilisation of one is the limit."""
 
-    patience, pacing = Patience(100, share_of_past=0.5), Pacing(24, 0.2, 150, 0.6, 30.0)
+    patience, pacing = Patience(100, share_of_past=0.5), Pacing(48, 0.4, 400, 3.0, 300.0)
     n_sweeps: int  # in a round
     least_weight: float
     highest_price = math.inf  # that any traffic would pay, in units of cost

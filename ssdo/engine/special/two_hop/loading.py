@@ -28,7 +28,7 @@ from ssdo.runtime.memory import require_memory
 # overloaded by its own pair is slow to shed any; further in, the routing stays above the optimum.
 _MOST_ODDS = 9.0
 _FEW = 0.1  # With demand on a larger share of the pairs, BLAS is quicker.
-_PIECES, _WORTH_THREADS = 2, 140  # From so many nodes, a step is shared out in so many pieces.
+_PIECES, _WORTH_THREADS = 2, 200  # From so many nodes, a step is shared out in so many pieces.
 LEAST_TOLL = 5.0  # A reflected step may lower a toll a little.
 TINY = 1e-300
 
