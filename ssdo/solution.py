@@ -1,9 +1,11 @@
 """The result of a solve."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from ssdo.arrays import FloatArray
+from ssdo.model.demand_list import Demand, as_matrix
 from ssdo.model.network import Node
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
@@ -86,7 +88,7 @@ class Solution:
     objective_value: float | None = None  # if it is not the MLU
     throughput: float | None = None
     upper_bound: float | None = None
-    admitted: FloatArray | None = None
+    carried: Demand | None = None  # `admitted`, which on a large network may be a list
     preference: Preferred | None = None
     group_size: int | None = None
     max_paths: int | None = None
@@ -100,6 +102,10 @@ class Solution:
         figures = ("mlu", "lower_bound") if is_mlu else ("throughput", "upper_bound")
         names = (*figures, "status", "seconds", "method")
         return f"Solution({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
+    @cached_property
+    def admitted(self) -> FloatArray | None:
+        return None if self.carried is None else as_matrix(self.carried)
 
     @property
     def score(self) -> float:

@@ -13,15 +13,15 @@ from baselines.dropping import routing_and_shares
 from experiments.instances.scenarios import Case
 from experiments.measurement.cutting import cut_overloads
 from ssdo import AllPaths, Igp, InputError, PathSet, Routing, SsdoError, TwoHopPaths, carry_over
-from ssdo.arrays import FloatArray, places_in
+from ssdo.arrays import FloatArray, IntArray, places_in
 from ssdo.model.demand import checked_matrix
-from ssdo.paths.base import checked_demand, refuse_stranded
+from ssdo.paths.base import refuse_stranded
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
-from ssdo.paths.some_pairs import SomePairs
+from ssdo.paths.some_pairs import SomePairs, fewest_hops
 from ssdo.paths.two_hop import TwoHopRouting
 from ssdo.problems.base import Objective, checked_prices
-from ssdo.problems.catalogue import DEFAULT
+from ssdo.problems.catalogue import DEFAULT, OBJECTIVES
 
 # One ratio a path; the `row_of` and `rows` of a two-hop routing; or, where any route may be taken,
 # the `pair_of`, `first_hop` and `hops` of the method's own paths, and their ratios.
@@ -141,7 +141,8 @@ def _blamed(owner: Metric | Objective) -> contextlib.AbstractContextManager[None
 def proven_bound(case: Case, link_prices: FloatArray) -> float:
     """Return the score that `link_prices` show no routing to beat, or raise InputError."""
     prices = checked_prices(link_prices, case.paths.network)
-    demand = checked_demand(case.demand, case.paths, copy=False)
+    is_ours = case.objective in OBJECTIVES  # A user's own objective is promised a matrix.
+    demand = case.paths.checked(case.demand) if is_ours else case.demand
     with _blamed(case.objective):
         return float(case.objective.bound(case.paths, demand, prices))
 
@@ -193,16 +194,17 @@ def _on_own_paths(routes: AllPaths, demand: FloatArray, *arrays: np.ndarray) -> 
 
 
 def _stretch(case: Case, load: FloatArray, carried: FloatArray) -> float:
-    shortest = float((_fewest_hops(case.paths) * carried).sum())
+    pairs = np.flatnonzero(carried)
+    shortest = float(_fewest_hops(case.paths, pairs) @ carried.take(pairs))
     return float(load.sum()) / shortest if shortest else 1.0
 
 
-def _fewest_hops(paths: PathSet) -> FloatArray:
+def _fewest_hops(paths: PathSet, pairs: IntArray) -> FloatArray:
     if isinstance(paths, TwoHopPaths):
-        return np.where(paths.linked, 1.0, 2.0)
+        return np.where(paths.linked.take(pairs), 1.0, 2.0)
     if isinstance(paths, AllPaths):
-        return paths.trees.depth.reshape(paths.counts.shape).astype(np.float64)
+        return fewest_hops(paths.network, pairs).astype(np.float64)
     listed, hops = paths.explicit(), np.zeros(paths.counts.shape)
-    pairs = np.flatnonzero(listed.counts)
-    hops.ravel()[pairs] = np.minimum.reduceat(listed.lengths, listed.first_path[pairs])
-    return hops
+    served = np.flatnonzero(listed.counts)
+    hops.ravel()[served] = np.minimum.reduceat(listed.lengths, listed.first_path[served])
+    return hops.take(pairs)

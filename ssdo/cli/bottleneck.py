@@ -16,9 +16,7 @@ from ssdo.tasks.progress import quiet
 
 _LISTED = 5
 _NOTICEABLE = 1.01  # the ratio of two MLUs
-# Unless it was asked for, a solve with doubled links gets as long as the first took to reach its
-# MLU, or this. The two share what is left of a time limit.
-_LEAST_SECONDS = 1.0
+_SECONDS = 0.3  # for a solve with doubled links, unless they were asked for
 
 
 class Limits:
@@ -50,8 +48,7 @@ class Limits:
                 solution = ssdo.solve(self._paths, demand, gap=gap, time_limit=seconds)
         if not self._is_asked:
             left = math.inf if seconds is None else max(seconds - solution.seconds, 0.0)
-            reached = (time for time, mlu in solution.history if mlu <= solution.mlu)
-            seconds = min(max(next(reached, solution.seconds), _LEAST_SECONDS), left / 2)
+            seconds = min(_SECONDS, left / 2)  # There may be two.
         return ssdo.find_bottleneck(solution, demand, seconds)
 
     def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:
@@ -92,6 +89,8 @@ def as_text(facts: dict[str, Any], snapshot: int | None = None) -> str:
         gain += f", or {_mlu_of(both_ways)} with the links back doubled too"
     if both_ways["lower_bound"] * _NOTICEABLE > facts["lower_bound"]:
         gain += "; other links are about as tight"
+    if "time-limit" in (one_way["status"], both_ways["status"]):
+        gain += "; --bottleneck on takes the time to tell"
     lines.append(gain)
     return "\n".join(map(printable, lines))
 

@@ -144,7 +144,7 @@ class _Sweeps:
             intact = ssdo.solve(paths, demand, "ssdo-plus", *limits, intact, **self._options)
             if self._busiest is None or intact.score > self._busiest.score:
                 self._busiest = intact
-            sweep = Sweep(paths, self._trace[time], intact, rules, installed)
+            sweep = Sweep(paths, self._trace.stored(time), intact, rules, installed)
             for key, value in sweep.reactions().items():
                 self._reactions[key] = max(value, self._reactions.get(key, value))
             with closing(sweep.run(cases)) as results:

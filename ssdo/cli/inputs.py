@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from dataclasses import fields
 
 import ssdo
-from ssdo.arrays import FloatArray
+from ssdo.arrays import FloatArray, IntArray
 from ssdo.cli.igp_choice import weight_name
 from ssdo.cli.progress import MOST_ROWS
 from ssdo.errors import FileError
 from ssdo.formats.demands.reading import load_demands
 from ssdo.formats.networks.reading import load_network
 from ssdo.formats.text.choices import Choices
-from ssdo.model.demand import name_pairs
+from ssdo.model.demand import checked_list, name_pairs
 from ssdo.model.demand_list import Demand, DemandList
 from ssdo.planning.igp import weight_or_hops
 from ssdo.problems.catalogue import objective_named
@@ -78,19 +78,28 @@ def routable_demand(
 ) -> tuple[Demand, Demand]:
     """Return a snapshot's demand, and what has no path, if it may be left out."""
     _require_snapshot(arguments, trace, time)
-    return split_demand(arguments, paths, trace[time], time, objective)
+    return split_demand(arguments, paths, trace.stored(time), time, objective)
 
 
 def split_demand(
     arguments: Namespace, paths: ssdo.PathSet, matrix: FloatArray, time: int, objective: str
 ) -> tuple[Demand, Demand]:
+    may_lack = arguments.skip_unroutable or objective_named(objective).may_drop
+    if hasattr(matrix, "tocoo") and not may_lack:  # Listed paths would first fill in a matrix.
+        pairs = checked_list(matrix, paths.network).pairs
+        _require_paths(arguments, paths, pairs[~paths.has_route(pairs)], time)
     demand, left_out = paths.split(matrix)
-    if left_out.any() and not (arguments.skip_unroutable or objective_named(objective).may_drop):
-        pairs = name_pairs(paths.network, DemandList.of(left_out).pairs)
+    if left_out.any() and not may_lack:
+        _require_paths(arguments, paths, DemandList.of(left_out).pairs, time)
+    return demand, left_out
+
+
+def _require_paths(arguments: Namespace, paths: ssdo.PathSet, lacking: IntArray, time: int) -> None:
+    if len(lacking):
+        pairs = name_pairs(paths.network, lacking)
         raise FileError.at(
             arguments.demands,
             None,
             f"snapshot {time} has demand but no path for {pairs}; add links or paths, check the "
             "links' direction, or solve the rest with --skip-unroutable",
         )
-    return demand, left_out

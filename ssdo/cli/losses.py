@@ -17,12 +17,13 @@ _ROUNDING = 1e-9  # A pair that lacks a smaller share of its demand has lost not
 
 def facts(solution: ssdo.Solution, demand: Demand, no_path: Demand, is_whole: bool) -> Facts:
     """`losses` has the pairs that lose most, in order, or with `is_whole` all that lose any."""
-    assert solution.admitted is not None and solution.throughput is not None
+    assert solution.carried is not None and solution.throughput is not None
     network, parts = solution.paths.network, [DemandList.of(demand), DemandList.of(no_path)]
     pairs, wanted = (
         np.concatenate([getattr(x, key) for x in parts]) for key in ("pairs", "volumes")
     )
-    sent, total = solution.admitted.ravel()[pairs], float(wanted.sum())
+    carried, total = DemandList.of(solution.carried), float(wanted.sum())
+    sent = np.concatenate([carried.at(each.pairs) for each in parts])
     losers = np.flatnonzero(sent < wanted * (1 - _ROUNDING))
     shown = losers[np.argsort((sent - wanted)[losers], kind="stable")][
         : None if is_whole else _LISTED

@@ -23,7 +23,7 @@ class OwnRouting:
         known = list(self._routings)
         if len(known) == 1 and list(times) != known:
             source.account.state("used for each snapshot" if len(times) > 1 else "used as it is")
-        elif lacking := [at for at in times if at not in self._routings and trace[at].any()]:
+        elif lacking := [at for at in times if at not in self._routings and trace.stored(at).max()]:
             raise source.error(
                 None,
                 f"it has no routing for snapshot {lacking[0]}, only for {some(known)}; choose one "

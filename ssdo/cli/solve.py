@@ -100,7 +100,7 @@ class _Loop:
         (demand, left_out), start = self._demands(time), stepper.start
         solution = controller.solve(time, start) if controller else stepper.solve(demand)
         has_rows = self._objective.may_drop and left_out.any()  # What has no path is a loss too.
-        whole = checked_form(self._trace[time], self._paths.network) if has_rows else demand
+        whole = checked_form(self._trace.stored(time), self._paths.network) if has_rows else demand
         save(solution, time, whole)
         facts = stepper.take(time, solution, demand, left_out, arguments.json)
         facts |= controller.facts() if controller else {}

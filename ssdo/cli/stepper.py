@@ -98,7 +98,7 @@ class Stepper:
         else:
             facts["growth"] = summary.growth(solution.mlu)
         if self._prefer == Short.name:
-            carried = demand if solution.admitted is None else solution.admitted
+            carried = demand if solution.carried is None else solution.carried
             facts |= preferences.length_facts(solution, carried, self.options.get("weight"))
         if solution.preference or self._has_switch:
             facts["changed_pairs"] = len(changed_pairs(before, solution.routing))
@@ -111,7 +111,7 @@ def _start(arguments: Namespace, stored: Start, paths: ssdo.PathSet) -> Start:
         return stored
     try:
         if isinstance(stored, ssdo.Solution) and (
-            isinstance(paths, ssdo.AllPaths) or stored.admitted is not None
+            isinstance(paths, ssdo.AllPaths) or stored.carried is not None
         ):
             return carry_solution(stored, paths)
         return ssdo.carry_over(stored, paths)

@@ -53,7 +53,7 @@ def facts(
         "covers": solution.covers,
         "seconds": solution.seconds,
         "moved": ssdo.moved_share(
-            before, solution, demand if solution.admitted is None else solution.admitted
+            before, solution, demand if solution.carried is None else solution.carried
         ),
         **link_facts(solution.paths.network, solution.utilization, left_out),
     }

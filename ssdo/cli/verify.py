@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
     # The solution's own node order may differ from that of another file of the same network.
     position = {str(node): at for at, node in enumerate(network.nodes)}
     order = [position[str(node)] for node in paths.network.nodes]
-    ordered = ssdo.Trace(len(trace), lambda time: trace[time][np.ix_(order, order)])
+    ordered = ssdo.Trace(len(trace), lambda time: trace.stored(time)[order][:, order])
     ordered = trace if order == sorted(order) else ordered
     dropped = None if user_skips else _dropped_pairs(paths)
     is_unlisted = isinstance(paths, ssdo.AllPaths)

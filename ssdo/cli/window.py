@@ -66,7 +66,7 @@ class Controller:
             prices = found.link_prices.sum(axis=0)
             sent = np.asarray(admitted_by(task, found.routing, aim, prices).admitted)
             total = float(sent.sum())
-            best = replace(best, admitted=sent, throughput=total, objective_value=total)
+            best = replace(best, carried=sent, throughput=total, objective_value=total)
             best = replace(best, lower_bound=total, upper_bound=max(best.upper_bound or 0.0, total))
         utilization, switch = found.routing.utilization(sent), found.whole.switch
         mlu = float(utilization.max(initial=0.0))

@@ -13,6 +13,7 @@ from ssdo.errors import InputError
 from ssdo.model.demand_list import Demand, DemandList
 from ssdo.model.matrices import counts_from_zero, table_of
 from ssdo.model.network import Network
+from ssdo.runtime.memory import require_memory
 
 FEW_NODES = 256  # Up to here, a table of all pairs costs next to nothing.
 _SPARSE = 0.25  # With demand on a smaller share of the pairs, a list of them is cheaper.
@@ -74,6 +75,16 @@ def checked_form(demand: Any, network: Network) -> Demand:
         return listed if len(listed.pairs) < _SPARSE * size**2 else listed.toarray()
     matrix = checked_matrix(demand, network, copy=False)
     return DemandList.of(matrix) if np.count_nonzero(matrix) < _SPARSE * size**2 else matrix
+
+
+def summed_by_pair(size: int, pairs: IntArray, volumes: FloatArray) -> Any:
+    """Return the matrix of some entries. It is sparse if the network is large and they are few."""
+    if size > FEW_NODES and len(pairs) < _SPARSE * size**2:
+        from scipy.sparse import csr_array
+
+        return csr_array((volumes, np.divmod(pairs, size)), (size, size))
+    require_memory(16 * size**2, f"a demand matrix on {size:,} nodes")
+    return np.bincount(pairs, volumes, size**2).astype(float, copy=False).reshape(size, size)
 
 
 def is_list(demand: Any, network: Network) -> bool:

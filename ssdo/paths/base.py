@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssdo.arrays import FloatArray, IntArray, WideArray
+from ssdo.arrays import BoolArray, FloatArray, IntArray, WideArray
 from ssdo.errors import InputError, NoPathError
-from ssdo.model.demand import checked_matrix, is_list, name_pairs
+from ssdo.model.demand import FEW_NODES, checked_matrix, is_list, name_pairs
 from ssdo.model.demand_list import Demand, DemandLike
 from ssdo.model.matrices import is_plain
 from ssdo.model.network import Network, Node
@@ -71,6 +71,10 @@ class PathSet(ABC):
     def checked(self, demand: Any) -> Demand:
         """Return `checked_demand`, perhaps uncopied, in the form that a solve here works on."""
         return checked_demand(demand, self, copy=False)
+
+    def has_route(self, pairs: IntArray) -> BoolArray:
+        """Say of each of some ascending `pairs` whether it has a path."""
+        return self.counts.take(pairs) > 0
 
     def split(self, demand: Any) -> tuple[Demand, Demand]:
         """Return `split_unroutable`, in the same form as `checked`."""
@@ -254,5 +258,11 @@ def refuse_stranded(network: Network, pairs: IntArray) -> None:
 def split_unroutable(paths: PathSet, demand: DemandLike) -> tuple[FloatArray, FloatArray]:
     """Split `demand` into two matrices: what `paths` can carry, and what has no path."""
     routable = checked_matrix(demand, paths.network)
+    if paths.routes and len(routable) > FEW_NODES:  # Its `counts` would take a search of all pairs.
+        unroutable = np.zeros(routable.shape)
+        pairs = np.flatnonzero(routable)
+        lost = pairs[~paths.has_route(pairs)]
+        unroutable.flat[lost], routable.flat[lost] = routable.flat[lost], 0.0
+        return routable, unroutable
     unroutable = np.where(paths.counts > 0, 0.0, routable)
     return routable - unroutable, unroutable

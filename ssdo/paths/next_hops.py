@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray, WideArray
+from ssdo.paths.corridor import grow_ball, room_for_corridor, search_back
 from ssdo.paths.graph import Graph
 from ssdo.paths.yen import lengths_towards, nearest_first
 from ssdo.runtime.compiler import kernel, lean_kernel
 
 _TIE = 1e-12  # Sums of weights that differ by a smaller share are equal, as 0.1 + 0.2 and 0.3 are.
+_FEW_SOURCES = 8  # With more, a search between them and the target covers most of the network.
 
 
 class NextHops(NamedTuple):
@@ -62,15 +64,26 @@ def _after_next_hops(
 
 @kernel
 def next_hops(
-    graph: Graph, lengths: FloatArray, widths: FloatArray, targets: WideArray
+    graph: Graph, lengths: FloatArray, widths: FloatArray, targets: WideArray, volumes: FloatArray
 ) -> NextHops:
-    """A link counts as `widths` next hops, and one of infinite length is down."""
+    """A link counts as `widths` next hops, and one of infinite length is down.
+
+    Given a row of `volumes` for each target, it may leave out the nodes that those never reach.
+    """
     first, count = np.zeros(len(targets) + 1, np.int64), 0
     links = np.empty(len(targets) * len(lengths), np.int32)
     shares, has_zeros = np.empty(len(links)), (lengths == 0).any()
+    has_ends, room = not graph.transit.all(), room_for_corridor(len(graph.transit), len(lengths))
     for row in range(len(targets)):
-        own = lengths_towards(graph, lengths, targets[row])
-        distance, order = nearest_first(graph, own, targets[row])
+        own = lengths_towards(graph, lengths, targets[row]) if has_ends else lengths
+        sources = np.flatnonzero(volumes[row]) if len(volumes) else targets[:0]
+        if 0 < len(sources) <= _FEW_SOURCES:
+            radius = grow_ball(graph, own, room, sources, len(sources) * len(own) ** 0.5)
+            reached = search_back(graph, own, room, sources, targets[row], radius, np.inf, 2 * _TIE)
+            distance, order = room.distance, room.order[:reached]
+            order = order[np.argsort(distance[order], kind="mergesort")]
+        else:
+            distance, order = nearest_first(graph, own, targets[row])
         if has_zeros:
             order = _after_next_hops(graph, own, distance, order)
         for place in range(len(order) - 1, 0, -1):

@@ -21,6 +21,8 @@ from ssdo.paths.two_hop_layout import BARRED, Fabric
 from ssdo.runtime.memory import require_memory
 from ssdo.runtime.storage import digest
 
+_SPARSE = 0.01  # With links on a smaller share of the pairs, a sparse product is quicker.
+
 
 def two_hop_paths(network: Network) -> PathSet:
     """Return each pair's direct link, then its paths through one other node, in node order.
@@ -45,8 +47,15 @@ class TwoHopPaths(PathSet):
         require_memory(64 * size**2, f"a table of the pairs of {size:,} nodes")
         self.network = network
         self.linked = network.link_matrix >= 0
-        adjacency = self.linked.astype(np.float32)
-        self.counts = (adjacency @ adjacency + adjacency).astype(np.int32)
+        if network.n_links < _SPARSE * size**2:
+            from scipy.sparse import csr_array
+
+            ones = np.ones(network.n_links, np.int32)
+            links = csr_array((ones, (network.tails, network.heads)), (size, size))
+            self.counts = (links @ links + links).toarray()
+        else:
+            adjacency = self.linked.astype(np.float32)
+            self.counts = (adjacency @ adjacency + adjacency).astype(np.int32)
         np.fill_diagonal(self.counts, 0)
 
     @cached_property

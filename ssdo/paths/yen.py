@@ -4,11 +4,11 @@ The tree of shortest paths into the target gives each first path, and is an exac
 the searches that leave it. A search gives up once it cannot beat the candidates in hand.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, Index, IntArray
 from ssdo.paths.graph import Graph
 from ssdo.runtime.compiler import kernel, lean_kernel
 
@@ -55,7 +55,7 @@ def _draw(seed: int, first: int, second: int) -> float:
 
 
 @lean_kernel
-def _push(search: _Search, count: int, key: float, node: int) -> int:
+def push(search: Any, count: int, key: float, node: Index) -> int:
     place = count
     while place > 0:
         parent = (place - 1) >> 1
@@ -68,7 +68,7 @@ def _push(search: _Search, count: int, key: float, node: int) -> int:
 
 
 @lean_kernel
-def _pop(search: _Search, count: int) -> int:
+def pop(search: Any, count: int) -> int:
     count -= 1
     key, place = search.keys[count], 0
     while 2 * place + 1 < count:
@@ -92,10 +92,10 @@ def _grow_tree(
     Return how many nodes reach the target. They are written to `order`, the nearest first.
     """
     search.remaining[target] = 0.0
-    count, reached = _push(search, 0, 0.0, target), 0
+    count, reached = push(search, 0, 0.0, target), 0
     while count:
         distance, node = search.keys[0], search.nodes[0]
-        count = _pop(search, count)
+        count = pop(search, count)
         if distance > search.remaining[node]:
             continue
         order[reached], reached = node, reached + 1
@@ -103,7 +103,7 @@ def _grow_tree(
             tail, total = graph.tails[link], distance + search.length[link]
             if total < search.remaining[tail]:
                 search.remaining[tail], onward[tail] = total, link
-                count = _push(search, count, total, tail)
+                count = push(search, count, total, tail)
     return reached
 
 
@@ -146,10 +146,10 @@ def _detour(
 ) -> bool:
     """Search from `spur` for a way to `target` within `budget`, over open links and nodes."""
     search.seen[spur], search.reached[spur] = stamp, 0.0
-    count = _push(search, 0, 0.0, spur)
+    count = push(search, 0, 0.0, spur)
     while count:
         node = search.nodes[0]
-        count = _pop(search, count)
+        count = pop(search, count)
         if node == target:
             return True
         distance = search.reached[node]
@@ -162,7 +162,7 @@ def _detour(
                 continue
             if search.seen[head] < stamp or total < search.reached[head]:
                 search.seen[head], search.reached[head], search.arrival[head] = stamp, total, link
-                count = _push(search, count, total + search.remaining[head], head)
+                count = push(search, count, total + search.remaining[head], head)
     return False
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray
 from ssdo.errors import InputError
-from ssdo.model.demand_list import Demand, DemandLike
+from ssdo.model.demand_list import Demand, DemandLike, DemandList
 from ssdo.model.network import Link
 from ssdo.paths.base import PathSet
 from ssdo.problems.catalogue import DEFAULT
@@ -54,7 +54,9 @@ def find_bottleneck(
         raise InputError(f"a bottleneck is that of the {DEFAULT.label}; give a Solution for that")
     paths, gap = solution.routes or solution.paths, solution.requested_gap or _DEFAULT_GAP
     network, demand = paths.network, paths.checked(demand)
-    prices, bound = fewest_prices(paths, demand, solution.link_prices, gap)
+    prices, bound = fewest_prices(
+        paths, demand, solution.link_prices, gap, solution.fractional_bound or solution.lower_bound
+    )
     links = np.argsort(-prices, kind="stable")[: np.count_nonzero(prices)]
 
     def doubled(chosen: IntArray) -> Solution:
@@ -62,7 +64,8 @@ def find_bottleneck(
         capacity[network.circuits.rows_of(chosen)] *= 2
         with quiet():
             wider = paths.surviving(network.with_circuits(capacity))
-            return solve(wider, demand, gap=gap, time_limit=time_limit)
+            start = solution.routing if isinstance(demand, DemandList) else None
+            return solve(wider, demand, gap=gap, time_limit=time_limit, init=start)
 
     one_way = doubled(links) if len(links) else solution
     backs = np.setdiff1d(network.links_between(network.heads[links], network.tails[links]), links)
@@ -78,12 +81,16 @@ def find_bottleneck(
 
 
 def fewest_prices(
-    paths: PathSet, demand: Demand, prices: FloatArray, gap: float
+    paths: PathSet, demand: Demand, prices: FloatArray, gap: float, whole: float | None = None
 ) -> tuple[FloatArray, float]:
-    """Return prices on few links that prove as much as `prices`, within `gap`, and their bound."""
+    """Return prices on few links that prove as much as `prices`, within `gap`, and their bound.
+
+    `whole` is the bound of all `prices`, if that is known.
+    """
     capacity = paths.network.capacity
     prices = np.where(capacity < np.inf, prices, 0.0)
-    whole, costs = DEFAULT.bound(paths, demand, prices), prices * paths.network.inverse_capacity
+    whole = DEFAULT.bound(paths, demand, prices) if whole is None else whole
+    costs = prices * paths.network.inverse_capacity
     if not whole:
         return np.zeros(len(prices)), 0.0
     counts = dict.fromkeys(np.count_nonzero(costs >= floor * costs.max()) for floor in _FLOORS)

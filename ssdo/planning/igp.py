@@ -7,7 +7,7 @@ from copy import copy
 
 import numpy as np
 
-from ssdo.arrays import FloatArray, IntArray
+from ssdo.arrays import FloatArray, IntArray, WideArray
 from ssdo.errors import InputError, TooLargeError
 from ssdo.model.demand_list import Demand, DemandLike, DemandList
 from ssdo.model.limits import MAX_HOPS
@@ -20,6 +20,7 @@ from ssdo.paths.sequences import Sequences, joined
 from ssdo.paths.shortest import HOPS, attribute_of, checked_lengths, weight_named
 from ssdo.paths.some_pairs import NO_PAIRS, SomePairs
 from ssdo.runtime.memory import require_memory
+from ssdo.runtime.threads import thread_stream
 
 _CURE = "name the IGP's metric with --igp-metric NAME (weight=NAME), which may be hops"
 _ENTRIES_AT_ONCE = 2_000_000  # A batch has about this many targets × links.
@@ -100,11 +101,19 @@ class Forwarding:
         targets = np.flatnonzero(demand.sum(axis=0))
         count = max(_ENTRIES_AT_ONCE // max(self.network.n_links, size), 1)
         pieces = (targets[first : first + count] for first in range(0, len(targets), count))
-        batches = (next_hops(graph, self._lengths, self._widths, own) for own in pieces)
-        is_kept = np.array_equal(targets, kept[0])
-        if not is_kept and len(targets) * size <= _MOST_KEPT:
-            self._kept, is_kept = (kept := (targets, list(batches))), True
-        for hops in kept[1] if is_kept else batches:
+        is_small = len(targets) * size <= _MOST_KEPT
+
+        def batch(own: WideArray) -> tuple[NextHops, FloatArray]:
+            volumes = _towards(demand, own)
+            given = volumes[:0] if is_small else volumes
+            return next_hops(graph, self._lengths, self._widths, own, given), volumes
+
+        if not is_small:
+            yield from thread_stream(batch, pieces, len(targets), ahead=2)
+            return
+        if not np.array_equal(targets, kept[0]):
+            self._kept = kept = targets, [batch(own)[0] for own in pieces]
+        for hops in kept[1]:
             yield hops, _towards(demand, hops.targets)
 
     def load(self, demand: Demand) -> FloatArray:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
+from ssdo.model.demand import FEW_NODES
 from ssdo.model.demand_list import Demand, DemandList, as_matrix
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
@@ -99,6 +100,10 @@ def _on_two_hops(network: Network, costs: FloatArray, wanted: BoolArray) -> Floa
 def cheapest_routes(routes: AllPaths, costs: FloatArray, pairs: IntArray) -> FloatArray:
     """Do the same for some ascending `pairs`, each `s * n + d`. No route costs infinity."""
     network, size, least = routes.network, routes.network.n_nodes, np.empty(len(pairs))
+    places: IntArray | slice = slice(None)
+    if routes.extra_hops is None and size > FEW_NODES and not costs.all():
+        pairs = _free_neighbours(network, costs)[pairs // size] * size + pairs % size
+        pairs, places = np.unique(pairs, return_inverse=True)
     sources, starts = np.unique(pairs // size, return_index=True)
     starts, count = np.append(starts, len(pairs)), max(_PAIRS_AT_ONCE // max(size, 1), 1)
     for first in range(0, len(sources), count):
@@ -112,7 +117,22 @@ def cheapest_routes(routes: AllPaths, costs: FloatArray, pairs: IntArray) -> Flo
             )
         run = slice(starts[first], starts[first + len(own)])
         least[run] = rows[np.searchsorted(own, pairs[run] // size), pairs[run] % size]
-    return least
+    return least[places]
+
+
+def _free_neighbours(network: Network, costs: FloatArray) -> IntArray:
+    """Return for each node the first that it can reach, and be reached from, at no cost.
+
+    All routes from the two cost the same, so under the prices of a cut, few searches are needed.
+    """
+    from scipy.sparse import csgraph, csr_array
+
+    tails, heads, transit = network.tails, network.heads, network.transit
+    is_free = (costs == 0) & transit[tails] & transit[heads]
+    links = np.ones(is_free.sum()), (tails[is_free], heads[is_free])
+    graph = csr_array(links, (network.n_nodes,) * 2)
+    labels = csgraph.connected_components(graph, connection="strong")[1]
+    return np.unique(labels, return_index=True)[1][labels]
 
 
 def least_hops(network: Network, pairs: IntArray) -> FloatArray:

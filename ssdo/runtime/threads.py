@@ -8,12 +8,12 @@ import contextlib
 import math
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar, copy_context
 from functools import cache, lru_cache
-from threading import Event, Lock, get_ident
-from typing import Any, TypeVar
+from threading import Event, get_ident
+from typing import TypeVar
 
 from ssdo.errors import InputError
 from ssdo.runtime.cgroups import enclosing_groups

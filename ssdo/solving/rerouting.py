@@ -54,9 +54,9 @@ def carry_solution(solution: Solution, paths: PathSet) -> Solution:
     """Return `solution` as a start on `paths`: its routing and prices. Its figures do not hold."""
     prices = carry_link_values(solution.link_prices, solution.paths.network, paths.network)
     routes = paths if isinstance(paths, AllPaths) else None
-    admitted = solution.admitted if paths.network.nodes == solution.paths.network.nodes else None
+    carried = solution.carried if paths.network.nodes == solution.paths.network.nodes else None
     routing = carry_over(solution, paths)
-    return replace(solution, routing=routing, link_prices=prices, routes=routes, admitted=admitted)
+    return replace(solution, routing=routing, link_prices=prices, routes=routes, carried=carried)
 
 
 def same_splits(routing: Routing, network: Network, pairs: IntArray) -> SomePairs:

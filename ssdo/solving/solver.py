@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ssdo.arrays import FloatArray
 from ssdo.errors import InputError
-from ssdo.model.demand_list import DemandLike, has_demand
+from ssdo.model.demand_list import Demand, DemandLike, DemandList, has_demand
 from ssdo.paper.rounds import Rules, run_ssdo
 from ssdo.paths.base import PathSet, Routing
 from ssdo.paths.weights import Switch
@@ -137,13 +137,15 @@ def _prices_of(
     return sound
 
 
-def _admitted_of(init: Solution | Routing | None, paths: PathSet) -> FloatArray | None:
+def _admitted_of(init: Solution | Routing | None, paths: PathSet) -> Demand | None:
     """Return the traffic that `init` carries, if it says so soundly, and for these nodes."""
     if not isinstance(init, Solution) or init.paths.network.nodes != paths.network.nodes:
         return None
-    if init.admitted is None or np.shape(init.admitted) != (paths.network.n_nodes,) * 2:
+    if isinstance(carried := init.carried, DemandList):
+        return carried.where(carried.volumes > 0)
+    if carried is None or np.shape(carried) != (paths.network.n_nodes,) * 2:
         return None
-    admitted = np.asarray(init.admitted, np.float64)
+    admitted = np.asarray(carried, np.float64)
     return admitted if admitted.min(initial=0.0) >= 0 else None
 
 

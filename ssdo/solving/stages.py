@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssdo.runtime.blas import one_blas_thread
 from ssdo.engine.driver import ONLY_ROUNDING
 from ssdo.engine.rules.mixing import AT_LIMIT
 from ssdo.engine.slivers import without_slivers
 from ssdo.installing import fitting
 from ssdo.installing.admitting import most_carried
 from ssdo.installing.search import Search, can_search
-from ssdo.model.demand_list import DemandList, as_matrix, has_demand
+from ssdo.model.demand_list import DemandList, has_demand
 from ssdo.paths.base import Routing
 from ssdo.problems.catalogue import DEFAULT
 from ssdo.problems.forced import Forced, forced_bound
 from ssdo.problems.preferences import Preference, Short, Steady
+from ssdo.runtime.blas import one_blas_thread
 from ssdo.solution import Preferred, Solution, Status, no_routing, status_of
 from ssdo.solving.options import DEFAULT_SLACK, Options
 from ssdo.solving.stage import Stage, run_stage
@@ -45,12 +45,8 @@ NOT_SHORTENED = "the routing may be longer than it need be; a preference for sho
 
 def solution_of(task: Task, stage: Stage, gap: float, method: str = "ssdo-plus") -> Solution:
     """Return a `stage` whose objective is the task's as a Solution, and log its end."""
-    objective, found, progress, carried = (
-        task.objective,
-        stage.found,
-        task.progress,
-        stage.found.admitted,
-    )
+    objective, found, progress = task.objective, stage.found, task.progress
+    carried = found.admitted
     progress.log_end(stage.status, stage.score, stage.bound, stage.reason)
     return Solution(
         found.routing,
@@ -69,7 +65,7 @@ def solution_of(task: Task, stage: Stage, gap: float, method: str = "ssdo-plus")
         objective_value=None if objective is DEFAULT else stage.score,
         throughput=None if carried is None else float(carried.sum()),
         upper_bound=stage.bound if objective.maximises else None,
-        admitted=None if carried is None else as_matrix(carried),
+        carried=carried,
         subproblems=progress.subproblems if method == "ssdo" else None,
     )
 

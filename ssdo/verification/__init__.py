@@ -211,7 +211,7 @@ def _verified_window(
         lower_bound=stated.lower_bound,
         upper_bound=stated.upper_bound,
         link_prices=checked_prices(stated.link_prices, network, len(matrices))[loaded],
-        admitted=None if stated.shares is None else stated.shares * demand,
+        carried=None if stated.shares is None else stated.shares * demand,
     )
     found = _verified(allowed, used, demand, whole, objective)
     mlus = whole.utilization.max(axis=1) * (1.0 if objective.may_drop else optima[loaded])

@@ -23,10 +23,10 @@ TOLERANCE = 1e-9
 
 def checked_admitted(paths: PathSet, demand: Demand, solution: Solution) -> DemandList:
     """Return the traffic that the solution carries, or raise InputError unless it can be."""
-    if solution.admitted is None:
+    if solution.carried is None:
         raise InputError("the solution does not say what traffic is admitted")
     try:
-        admitted = checked_list(solution.admitted, paths.network)
+        admitted = checked_list(solution.carried, paths.network)
     except InputError as error:
         raise InputError(f"in the admitted traffic, {error}") from None
     is_over = admitted.volumes > DemandList.of(demand).at(admitted.pairs) * (1 + TOLERANCE)

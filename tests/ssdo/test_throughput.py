@@ -152,7 +152,7 @@ def test_the_papers_algorithm_is_refused():
 def _admitting(solution, pair, volume):
     admitted = solution.admitted.copy()
     admitted[pair] = volume
-    return replace(solution, admitted=admitted)
+    return replace(solution, carried=admitted)
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def _admitting(solution, pair, volume):
         (lambda own: _admitting(own, (2, 0), 1.0), "has no path"),
         (lambda own: _admitting(own, (0, 2), -1.0), "admitted traffic.*negative"),
         (lambda own: _admitting(own, (0, 1), 0.5), r"score \(throughput\)"),
-        (lambda own: replace(own, admitted=None), "does not say"),
+        (lambda own: replace(own, carried=None), "does not say"),
         (lambda own: replace(own, throughput=2.5), "a throughput of"),
         (lambda own: replace(own, lower_bound=2.5), "lower bound"),
         (lambda own: replace(own, upper_bound=1.9), "upper bound"),

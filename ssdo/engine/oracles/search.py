@@ -11,11 +11,13 @@ from ssdo.arrays import FloatArray, IntArray
 from ssdo.engine.base import Stuck
 from ssdo.engine.oracles.any_route import room_for_block, search_any
 from ssdo.engine.oracles.few_hops import room_for_labels, search_within
+from ssdo.engine.oracles.few_pairs import search_pairs
 from ssdo.engine.oracles.offers import CHEAPER, Found, Tally, Wanted
 from ssdo.engine.oracles.shortcuts import NO_SHORTCUTS, customise, hierarchy_of, is_road_like
 from ssdo.engine.pool.pool import Offers
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
+from ssdo.paths.corridor import room_for_corridor
 from ssdo.paths.graph import shortest_trees
 from ssdo.paths.sequences import Sequences, joined, taken
 from ssdo.paths.some_pairs import SomePairs
@@ -38,6 +40,7 @@ _LEAST_BLOCKS = 2  # With fewer in a piece, more lanes stay empty.
 _PATHS_PER_PAIR, _STRETCH = 2, 3
 # A cost under this share of all may be lost in a sum. Distances then show no way back.
 _FELT = 1e-13
+_LINKS_PER_TARGET = 4000  # With more for each target of a source, pairs are searched one by one.
 _FAR = 1e30  # Any route is shorter than this many mean links.
 
 
@@ -107,6 +110,8 @@ class RouteSearch(Search):
         if is_road_like(paths, len(sources)):
             self._arcs = hierarchy_of(paths.network)
         self._arcs_handle = handle(self._arcs)
+        is_large = paths.network.n_links > _LINKS_PER_TARGET * len(pairs) / max(len(sources), 1)
+        self._has_few_pairs = is_large and paths.slack == size and not len(self._arcs.upper)
 
     def __call__(self, asked: Asked) -> Searched:
         if not asked.cost.min() >= 0:  # The search would go round a loop for ever.
@@ -149,13 +154,16 @@ class RouteSearch(Search):
         counts = tally.most_paths, tally.most_paths + 1, tally.most_hops
         found = Found._make(np.empty(count, np.int32) for count in counts)
         found.first_hop[0] = 0
-        if routes.slack == size and not stride:
+        if self._has_few_pairs and not stride:
+            room, sources = handle(room_for_corridor(size, n_links)), wanted.source
+            search_pairs(self._graph, handle(wanted), room, sources, handle(found), tally)
+        if routes.slack < size or stride:
+            labels = handle(room_for_labels(size, routes.slack))
+            search_within(self._graph, handle(wanted), labels, handle(found), tally)
+        elif tally.low < tally.high:
             block = handle(room_for_block(self._order))
             wanted = wanted._replace(cost=wanted.cost.copy()) if self._n_arcs else wanted
             search_any(self._graph, self._arcs_handle, handle(wanted), block, handle(found), tally)
-        else:
-            labels = handle(room_for_labels(size, routes.slack))
-            search_within(self._graph, handle(wanted), labels, handle(found), tally)
         first_hop = found.first_hop[: tally.n_paths + 1].copy()
         paths = Sequences(first_hop, found.hops[: first_hop[-1]].copy())
         offers = Offers(found.owner[: tally.n_paths].copy(), paths)

@@ -17,7 +17,7 @@ from ssdo.runtime.compiler import inlined, lean_kernel, part, vector_part
 
 _EXACT = 1e-11  # A projection that misses its sum by a smaller share has found its level.
 _MOST_PASSES = 64  # A few suffice. This only ends a loop that rounding keeps alive.
-# All bundles take Newton steps together, up to so many, until under one in the second figure is left.
+# Bundles take up to so many Newton steps together, until under one in the second figure is left.
 _TOGETHER, _ALONE = 4, 8
 _LEAST_SUM = 1e-9  # Prices that sum to this are as good as none, and still have a level.
 _ONE = np.uint64(1)

@@ -225,7 +225,7 @@ def _on_free_routes(routes: AllPaths, start: Routing, demand: DemandList) -> Rou
         network.nodes, *ends, network.capacity[links], no_transit=network.no_transit
     )
     free = NO_PAIRS.including(unlimited, demand.pairs)
-    free.paths.hops[:] = links[free.paths.hops]
-    free = free.within(network, routes.slack)
+    paths = free.paths._replace(hops=links[free.paths.hops].astype(np.int32))
+    free = free._replace(paths=paths).within(network, routes.slack)
     others = start.in_use(np.setdiff1d(start.stated_pairs, free.pair_of))
     return routes.routing_of(free.merged(others), is_sparse=True)

@@ -58,6 +58,7 @@ class Limits(Rule):
     patience, pacing = Patience(100, share_of_past=0.5), Pacing(48, 0.4, 400, 3.0, 300.0)
     n_sweeps: int  # in a round
     least_weight: float
+    shortest: FloatArray | float = 0.0  # No route of a commodity costs less.
     highest_price = math.inf  # that any traffic would pay, in units of cost
 
     def __init__(self, task: Task, oracle: Oracle) -> None:
@@ -160,7 +161,10 @@ class Limits(Rule):
         if self.oracle.is_on_roads:
             fullness = np.minimum(pool.links.shifted_util[:n_links], 1.0)
             asked = asked._replace(rise=_ROAD_RISE * min(self.gap, 1.0) * inverse * fullness**4)
+        kept = known * (known <= weight * self.shortest)  # These pairs need no search.
+        known -= kept
         found = self.oracle.search(asked)
+        known += kept
         self._saved = found.savings / weight
         self.costs.lower_least(known)
         if not self.task.progress.expired:

@@ -48,6 +48,8 @@ class Mixing(Limits):
         super().__init__(task, oracle_for(task, cheapest_routing(task)))
         pool = self.pool
         paid = self.costs.apply(task.anchor.admitted)
+        if self.oracle.search and not task.form.previous:
+            self.shortest = pool.flows.cost[: len(pool.volume)] * (1 + SAFETY)
         if self.oracle.is_complete:
             pool.set_links(pool.summed_utilization())
         else:

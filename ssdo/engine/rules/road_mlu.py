@@ -26,7 +26,9 @@ _FLOOR, _FLOOR_SHARPNESS, _EMPTY = 2.0, 0.2, 0.1
 _SPREAD = 5.0  # An offer raises its links' prices, for later ones, as if it had so many volumes.
 _SWEEPS = 3  # in a round. All but the first take only the pairs that have just moved.
 _WORTH_MOVING, _WIDEST_GAP = 0.1, 0.01  # A move must save this share of the gap, up to the second.
-_KEPT = 15.0  # An unused path stays if it is within this many times that saving of the dearest used.
+_KEPT = (
+    15.0  # An unused path stays if it is within this many times that saving of the dearest used.
+)
 _HALVING_ROUNDS = 25  # Sweeps are slow once the gap has taken so many rounds to halve.
 
 

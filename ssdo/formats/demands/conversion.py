@@ -1,5 +1,6 @@
 """Turn demands as they are listed into what is routed: their unit, and their direction."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ssdo.arrays import FloatArray
@@ -43,7 +44,7 @@ def converted(source: Source, listed: Listed, network: Network) -> Trace:
             raise source.error(None, f"it is no list with columns; leave out {flag(choice)}")
     factor, model = _factor(source, listed, network), source.choices.demand_model
     both_ways = model == "undirected" if model else listed.both_ways
-    if listed.trace[0].diagonal().any():
+    if listed.trace.stored(0).diagonal().any():
         source.account.leave_out(SELF_DEMAND)
     if model:
         source.account.state(f"each is routed {'both ways' if both_ways else 'one way'}, as asked")
@@ -51,7 +52,7 @@ def converted(source: Source, listed: Listed, network: Network) -> Trace:
         return listed.trace
 
     def snapshot(time: int) -> FloatArray:
-        matrix = listed.trace[time] * factor
+        matrix = listed.trace.stored(time) * factor
         return matrix + matrix.T if both_ways else matrix
 
     return Trace(len(listed.trace), snapshot)
@@ -94,8 +95,13 @@ def _factor(source: Source, listed: Listed, network: Network) -> float:
     return ours.size / theirs.size
 
 
+def _maxima(listed: Listed) -> Iterator[float]:
+    times = range(min(len(listed.trace), _PROBED))
+    return (float(listed.trace.stored(time).max()) for time in times)
+
+
 def _largest(listed: Listed) -> float:
-    return next(filter(None, (float(matrix.max()) for matrix in listed.trace[:_PROBED])), 0.0)
+    return next(filter(None, _maxima(listed)), 0.0)
 
 
 def _require_like_sizes(
@@ -105,9 +111,9 @@ def _require_like_sizes(
     if not unit or unit.kind != RATE:
         return
     least, most = (share * network.capacity_unit for share in _LIKELY_SHARES)
-    sizes = [float(listed.trace[0].max())]
+    sizes = [next(maxima := _maxima(listed))]
     if sizes[0] < least:
-        sizes += (float(matrix.max()) for matrix in listed.trace[1:_PROBED])
+        sizes += maxima
     if max(sizes) and not least <= max(sizes) <= most:
         bare = "demand" if network.origin.unit else "capacity"
         raise source.error(

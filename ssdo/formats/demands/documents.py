@@ -19,6 +19,7 @@ from ssdo.formats.text.headings import role_of
 from ssdo.formats.text.numerals import Numerals
 from ssdo.formats.text.source import Source
 from ssdo.formats.text.table import Table, as_cell
+from ssdo.model.demand import summed_by_pair
 from ssdo.model.origin import Unit
 
 _EXAMPLE = '{"A": {"B": 20}}'
@@ -132,16 +133,17 @@ def _summed(
     names.mentions = lambda: (end for each in demands for end in (each.source, each.target))
     amounts = Amounts("demand", source.choices.demand_unit, unit)
     numerals = Numerals(source.choices.decimal, lambda: (each.value for each in demands))
-    matrix = np.zeros((order.network.n_nodes,) * 2)
+    size, pairs, volumes = order.network.n_nodes, [], []
     for demand in demands:
         try:
-            pair = names.position(demand.source), names.position(demand.target)
+            pairs.append(names.position(demand.source) * size + names.position(demand.target))
             each = bare_demand(demand.routing_unit, numerals)
-            matrix[pair] += each * amounts.read(demand.value, numerals)
+            volumes.append(each * amounts.read(demand.value, numerals))
         except InputError as error:
             raise source.error(demand.line, error) from None
         if each != 1:
             source.account.state("each value times its routing unit")
+    matrix = summed_by_pair(size, np.array(pairs, np.int64), np.array(volumes))
     return Listed.single(matrix, amounts.unit, amounts.spelled)
 
 

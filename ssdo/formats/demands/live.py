@@ -74,4 +74,4 @@ class LiveDemands:
             raise line.error(None, f"it holds {len(listed.trace):,} matrices; give one a line")
         if is_numeric(text) and "," in text and has_decimal_comma(text, self._order.size**2):
             self._choices = replace(self._choices, decimal=",")  # so that 1.000 is a thousand
-        return converted(line, listed, self._order.network)[0]
+        return converted(line, listed, self._order.network).stored(0)

@@ -65,7 +65,6 @@ def read_demands(
 
 def load_demands(file: FileName, network: Network, choices: Choices) -> tuple[Trace, Account]:
     """As `read_demands`, for a caller that shows the account itself."""
-    require_memory(16 * network.n_nodes**2, f"a demand matrix on {network.n_nodes:,} nodes")
     files, account = demand_files(file), Account()
     order = RowOrder(network, choices, account)
     parts = [_read(Source(files[0], choices, account), order)]
@@ -76,7 +75,7 @@ def load_demands(file: FileName, network: Network, choices: Choices) -> tuple[Tr
         return _read(Source(files[place], choices, account), order)
 
     if is_single:
-        parts.append(Trace(len(files) - 1, lambda time: later(time + 1)[0]))
+        parts.append(Trace(len(files) - 1, lambda time: later(time + 1).stored(0)))
     else:
         parts += map(later, range(1, len(files)))
     require_values_found(Source(file, choices, account))
@@ -106,7 +105,9 @@ def demand_files(file: FileName) -> list[FileName]:
 
 
 def _read(source: Source, order: RowOrder) -> Trace:
-    kind = format_of(source)
+    kind, size = format_of(source), order.network.n_nodes
+    if kind not in (*TABLES, "JSON", "SNDlib", "SNDlib XML"):  # These may list a few pairs.
+        require_memory(16 * size**2, f"a demand matrix on {size:,} nodes")
     if kind == "CSV" and is_flattened(source, order):
         kind = source.account.format = "flattened matrices"
     if kind in TABLES:

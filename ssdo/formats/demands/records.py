@@ -2,12 +2,15 @@
 
 import tempfile
 from collections.abc import Iterable
+from functools import reduce
 from itertools import islice
+from operator import add
+from typing import Any
 
 import numpy as np
 
-from ssdo.arrays import FloatArray
 from ssdo.formats.text.source import Source
+from ssdo.model.demand import summed_by_pair
 
 _RECORD = np.dtype([("key", np.int64), ("pair", np.int64), ("volume", np.float64)])
 _CHUNK = 500_000
@@ -46,13 +49,11 @@ class Records:
         return [part[slice(*np.searchsorted(part["key"], (start, stop)))] for part in parts]
 
     def repeat_a_pair(self) -> bool:
-        seen = np.zeros(self._size**2, bool)
-        for part in self.between(self.first, self.last + 1):
-            seen[part["pair"]] = True
-        return int(seen.sum()) < len(self._stored)
+        if len(self._stored) > self._size**2:
+            return True
+        return len(np.unique(self._stored["pair"])) < len(self._stored)
 
-    def summed(self, start: int, stop: int) -> FloatArray:
-        matrix = np.zeros(self._size**2)
-        for part in self.between(start, stop):
-            np.add.at(matrix, part["pair"], part["volume"])
-        return matrix.reshape(self._size, self._size)
+    def summed(self, start: int, stop: int) -> Any:
+        """Return an array, which is sparse if that saves memory."""
+        parts = self.between(start, stop) or [self._stored[:0]]
+        return reduce(add, (summed_by_pair(self._size, x["pair"], x["volume"]) for x in parts))

@@ -136,7 +136,7 @@ class Intervals:
         def snapshot(time: int) -> FloatArray:
             window = (first + time) * length, (first + time + 1) * length
             matrix = records.summed(*window)
-            if matrix.any() and (combine == "mean" or (are_rates and not combine)):
+            if matrix.max() and (combine == "mean" or (are_rates and not combine)):
                 rows = np.concatenate(records.between(*window))
                 if combine == "mean":
                     return matrix / len(np.unique(rows["key"]))

@@ -4,15 +4,17 @@ import json
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import IO, Any, TypeAlias
+from tempfile import TemporaryFile
+from typing import IO, Any, TypeAlias, cast
 
 import numpy as np
 
-from ssdo.arrays import FloatArray
+from ssdo.runtime.spool import Spool
 from ssdo.errors import InputError
 from ssdo.formats.demands.numpy_files import read_array
 from ssdo.formats.text.source import FileName, Source
-from ssdo.model.demand_list import DemandList
+from ssdo.model.demand import FEW_NODES
+from ssdo.model.demand_list import Demand, DemandList
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet, Routing
@@ -42,25 +44,23 @@ _WINDOW_ARRAYS = "mlus", "optima", "link_prices", "optima_prices", "shares"
 class SolutionWriter:
     """Adds solutions, all on the same paths or routes, to an archive as they come."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, entries: Spool) -> None:
+        self._archive, self._entries = archive, entries
         self._paths: PathSet | None = None
-        self._entries: list[dict[str, Any]] = []
 
     def add(self, solution: Solution | WindowSolution, snapshot: int | None = None) -> None:
+        place, window = len(self._entries), {}
         if isinstance(solution, WindowSolution):
             arrays = {name: getattr(solution, name) for name in _WINDOW_ARRAYS}
             given = {name: array for name, array in arrays.items() if array is not None}
-            self._put(f"{len(self._entries)}/window/", **given)
-            self.add(solution.whole, snapshot)
-            self._entries[-1]["window"] = {name: getattr(solution, name) for name in _WINDOW_FACTS}
-            return
+            self._put(f"{place}/window/", **given)
+            window = {"window": {name: getattr(solution, name) for name in _WINDOW_FACTS}}
+            solution = solution.whole
         paths = solution.routes or solution.paths
         if self._paths is None:
             self._paths = paths
         if not self._paths.same_as(paths):
             raise InputError("the solutions are on different paths; write each to its own file")
-        place = len(self._entries)
         self._put_routing(f"{place}/", solution.routing)
         self._put(
             f"{place}/",
@@ -68,9 +68,9 @@ class SolutionWriter:
             link_prices=solution.link_prices,
             history=np.array(solution.history, np.float64).reshape(-1, 2),
         )
-        if solution.admitted is not None:
-            pairs = np.flatnonzero(solution.admitted)
-            self._put(f"{place}/", admitted_pairs=pairs, admitted=solution.admitted.take(pairs))
+        if solution.carried is not None:
+            carried = DemandList.of(solution.carried)
+            self._put(f"{place}/", admitted_pairs=carried.pairs, admitted=carried.volumes)
         facts = ("mlu", "lower_bound", "status", "seconds", "method", *_LATER_FACTS)
         entry = {name: getattr(solution, name) for name in facts}
         entry |= {"forced_by": solution.forced_by} if solution.forced_by else {}
@@ -81,7 +81,8 @@ class SolutionWriter:
                 self._put(f"{place}/preference/", link_lengths=stated.lengths)
             if stated.before:
                 self._put_routing(f"{place}/before/", stated.before)
-        self._entries.append({"snapshot": place if snapshot is None else snapshot, **entry})
+        self._entries.append({"snapshot": place if snapshot is None else snapshot} | entry | window)
+        self._archive.NameToInfo.clear()  # It serves only to read.
 
     def finish(self, options: Mapping[str, Any]) -> None:
         if (paths := self._paths) is None:
@@ -98,7 +99,7 @@ class SolutionWriter:
             "no_transit": network.no_transit,
             "paths": "explicit" if paths.is_listed else "two-hop",
             "options": dict(options),
-            "solutions": self._entries,
+            "solutions": list(self._entries),
         }
         if paths.routes:
             header |= {"paths": "all", "extra_hops": paths.routes.extra_hops}
@@ -128,8 +129,13 @@ class SolutionWriter:
 @contextmanager
 def solution_writer(stream: IO[bytes], options: Mapping[str, Any]) -> Iterator[SolutionWriter]:
     """Yield a writer to `stream`. `options` record how the inputs were read."""
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        writer = SolutionWriter(archive)
+    with (
+        TemporaryFile() as members,
+        TemporaryFile() as entries,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        archive.filelist = cast(Any, Spool(members))  # the directory, which is written last
+        writer = SolutionWriter(archive, Spool(entries))
         yield writer
         writer.finish(options)
 
@@ -232,7 +238,7 @@ class StoredSolutions(Sequence[Any]):
                 per_link[1],
                 [(seconds, mlu) for seconds, mlu in self._array(f"{place}/history").tolist()],
                 self.paths.routes,
-                admitted=self._admitted(place),
+                carried=self._admitted(place),
                 preference=self._preference(place),
                 forced_by=_hashable(entry.get("forced_by")),
                 **_facts(entry, _LATER_FACTS),
@@ -258,7 +264,7 @@ class StoredSolutions(Sequence[Any]):
             **_facts(entry, _PREFERENCE_FACTS),
         )
 
-    def _admitted(self, place: int) -> FloatArray | None:
+    def _admitted(self, place: int) -> Demand | None:
         if f"{place}/admitted.npy" not in self._names:
             return None
         size, pairs = self.paths.network.n_nodes, self._array(f"{place}/admitted_pairs", "iu")
@@ -267,7 +273,9 @@ class StoredSolutions(Sequence[Any]):
             raise ValueError("the admitted traffic is not one number for each of some pairs")
         if self._check and not (np.isfinite(volumes) & (volumes >= 0)).all():
             raise ValueError("some admitted traffic is negative or not finite")
-        return DemandList(size, pairs.astype(np.int64), volumes).toarray()
+        listed = DemandList(size, pairs.astype(np.int64), volumes)
+        is_sound = ((volumes > 0) & (volumes < np.inf) & (pairs % (size + 1) > 0)).all()
+        return listed if is_sound and size > FEW_NODES else listed.toarray()
 
     def _routing(self, prefix: str) -> Routing:
         routing: Routing

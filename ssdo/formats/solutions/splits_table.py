@@ -54,9 +54,10 @@ class SplitsWriter:
         network = solution.paths.network
         names = dict(zip(network.nodes, network.names, strict=True))
         listed = DemandList.of(demand)
-        for pair, volume in zip(listed.pairs, listed.volumes, strict=True):
+        carried = DemandList.of(listed if solution.carried is None else solution.carried)
+        columns = listed.pairs, listed.volumes, carried.at(listed.pairs)
+        for pair, volume, sent in zip(*columns, strict=True):
             source, target = (network.nodes[end] for end in divmod(pair, network.n_nodes))
-            sent = volume if solution.admitted is None else solution.admitted.flat[pair]
             rest = (volume, sent) * self._may_drop
             for path, ratio in (solution.splits(source, target) if sent else {(): 0.0}).items():
                 cells = names[source], names[target], JOINT.join(names[node] for node in path)

@@ -162,7 +162,7 @@ class Sweep:
         self._is_hot = (
             rules.wants_solutions
             or rules.time_limit is not None
-            or intact.admitted is not None
+            or intact.carried is not None
             or (is_unlisted and self._network.n_nodes > FEW_NODES)
         )
         none = self._described(_INTACT, intact, None)
@@ -314,7 +314,7 @@ def _passing(demand: DemandList, node: int | None) -> float:
 
 
 def _carried(solution: Solution, demand: Demand) -> Demand:
-    return demand if solution.admitted is None else solution.admitted
+    return demand if solution.carried is None else solution.carried
 
 
 def _over(load: FloatArray, capacity: FloatArray) -> FloatArray:

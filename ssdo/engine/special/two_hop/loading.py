@@ -17,12 +17,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssdo.runtime.threads import spans, thread_map
 from ssdo.arrays import BoolArray, FloatArray, IntArray
 from ssdo.runtime.compiler import lean_kernel, part, vector_part
 from ssdo.runtime.elementary import EXPONENT_LIMIT, exp, log
 from ssdo.runtime.floats import largest
 from ssdo.runtime.memory import require_memory
+from ssdo.runtime.threads import spans, thread_map
 
 # The logarithm of a direct path's odds stays within this. Further out, a link that comes to be
 # overloaded by its own pair is slow to shed any; further in, the routing stays above the optimum.
@@ -154,12 +154,6 @@ def _add(
         total[via] += scale * values[via] * (1.0 if factors is None else factors[pair, via])
 
 
-
-
-
-
-
-
 @part
 def _odds(total: float, toll: float) -> tuple[float, float]:
     """Return the logarithm of a direct path's odds against Z = `total`, and the toll for those."""
@@ -187,7 +181,9 @@ def _share_out(
     for pair in range(len(demand)):
         direct[pair], toll[pair] = _odds(spread[pair], toll[pair])
     for pair in range(len(demand)):
-        direct[pair], spread[pair] = _shares(capacity[pair], demand[pair], spread[pair], direct[pair])
+        direct[pair], spread[pair] = _shares(
+            capacity[pair], demand[pair], spread[pair], direct[pair]
+        )
 
 
 @lean_kernel
