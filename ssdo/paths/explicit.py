@@ -96,6 +96,12 @@ class ExplicitPaths(PathSet):
         """The quick way to the loads of `shortest_routing`."""
         return first_paths(self.arrays, self.network)
 
+    def index_for_one_solve(self) -> None:
+        """Take indexes that are quick to build, in place of those that pay over many solves."""
+        self.first_paths = first_paths(self.arrays, self.network, has_relays=False)
+        if not self.network.has_infinite_links:
+            self.bundles = self.unbundled
+
     @cached_property
     def pair_of(self) -> IntArray:
         """Each path's pair."""

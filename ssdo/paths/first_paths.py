@@ -42,8 +42,11 @@ class FirstPaths(NamedTuple):
     is_even: IntArray
 
 
-def first_paths(paths: PathArrays, network: Network) -> FirstPaths:
-    """Return the additions that sum the loads of the first of each pair's `paths`."""
+def first_paths(paths: PathArrays, network: Network, has_relays: bool = True) -> FirstPaths:
+    """Return the additions that sum the loads of the first of each pair's `paths`.
+
+    Relays take longer to find than they save on one matrix.
+    """
     size = network.n_nodes
     pairs = np.flatnonzero(np.diff(paths.first_path))
     begin, length = np.zeros((2, size * size), np.int64)
@@ -51,10 +54,11 @@ def first_paths(paths: PathArrays, network: Network) -> FirstPaths:
     length[pairs] = paths.first_hop[paths.first_path[pairs] + 1] - begin[pairs]
 
     near, far = pairs[length[pairs] == 1], pairs[length[pairs] > 1]
-    far = far[np.lexsort((-length[far], far % size // _TARGETS))]
+    if has_relays:
+        far = far[np.lexsort((-length[far], far % size // _TARGETS))]
     links = paths.hops[begin[far]]
     onward = network.heads[links].astype(np.int64) * size + far % size
-    joins = length[onward] == length[far] - 1
+    joins = (length[onward] == length[far] - 1) & has_relays
     unsettled = np.flatnonzero(joins)
     for step in range(int(length.max(initial=0))):
         unsettled = unsettled[length[onward[unsettled]] > step]

@@ -112,6 +112,7 @@ class RouteSearch(Search):
         self._arcs_handle = handle(self._arcs)
         is_large = paths.network.n_links > _LINKS_PER_TARGET * len(pairs) / max(len(sources), 1)
         self._has_few_pairs = is_large and paths.slack == size and not len(self._arcs.upper)
+        self._goes_by_pairs = False
 
     def __call__(self, asked: Asked) -> Searched:
         if not asked.cost.min() >= 0:  # The search would go round a loop for ever.
@@ -119,6 +120,8 @@ class RouteSearch(Search):
         self._n_arcs = len(self._arcs.upper) * bool(asked.cost.min() > _FELT * asked.cost.sum())
         if self._n_arcs:
             customise(self._arcs_handle, asked.cost, self._paths.network.n_nodes)
+        # A pair that fills a link needs the many routes that a tree offers.
+        self._goes_by_pairs = self._has_few_pairs and asked.volume.mean() < asked.room.min()
         rise = 0 * asked.cost if asked.rise is None else asked.rise
         others = self._others if asked.most is None else np.maximum(asked.most, self._others)
         of_pairs = asked.volume, asked.known, others.astype(np.int32, copy=False)
@@ -154,7 +157,7 @@ class RouteSearch(Search):
         counts = tally.most_paths, tally.most_paths + 1, tally.most_hops
         found = Found._make(np.empty(count, np.int32) for count in counts)
         found.first_hop[0] = 0
-        if self._has_few_pairs and not stride:
+        if self._goes_by_pairs and not stride:
             room, sources = handle(room_for_corridor(size, n_links)), wanted.source
             search_pairs(self._graph, handle(wanted), room, sources, handle(found), tally)
         if routes.slack < size or stride:

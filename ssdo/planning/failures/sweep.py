@@ -14,7 +14,7 @@ from ssdo.model.demand import FEW_NODES
 from ssdo.model.demand_list import Demand, DemandLike, DemandList
 from ssdo.model.network import Network
 from ssdo.paths.base import PathSet, Routing
-from ssdo.paths.explicit import ExplicitRouting
+from ssdo.paths.explicit import ExplicitPaths, ExplicitRouting
 from ssdo.paths.partial import PartialRouting
 from ssdo.paths.some_pairs import NO_PAIRS
 from ssdo.planning.failures.cases import Case, Groups, failure_cases
@@ -33,6 +33,7 @@ from ssdo.tasks.progress import quiet
 REACTIONS = ("local", "igp")
 _INTACT = Case("", (), np.empty(0, np.int64))
 _AHEAD = 8  # Cases are begun this far ahead, so that a slow one does not keep the cores waiting.
+_FEW_HOPS = 8  # On longer paths, bundles save even one solve more than they take to find.
 _BYTES_PER_PAIR, _BYTES_PER_HOP = 200, 60  # of one solve, generously
 
 
@@ -252,6 +253,8 @@ class Sweep:
                 kept = rest.explicit().shortest_routing().stated()
                 rest = ExplicitRouting.in_table(network, kept.merged(shortest)).paths
                 routable, cut_off = rest.split(self._demand)
+        if isinstance(rest, ExplicitPaths) and len(rest.hops) < _FEW_HOPS * rest.n_paths:
+            rest.index_for_one_solve()
         start = carry_solution(intact, rest) if self._is_hot else None
         with quiet():
             solution = solve(
