@@ -14,12 +14,13 @@ EACH, NAMED = "each", "named"  # picks: every cable in turn, and the scenario's 
 
 @dataclass(frozen=True)
 class Topology:
-    """A network, from exactly one of the first eight sources, with its paths and traffic."""
+    """A network, from exactly one of the first nine sources, with its paths and traffic."""
 
     name: str
     nodes: int | None = None  # a complete graph
     regular: tuple[int, int] | None = None  # a random regular graph's nodes and degree
     torus: tuple[int, int] | None = None  # its rows and columns
+    grid: tuple[int, int] | None = None  # the same, with edges
     chords: tuple[int, int] | None = None  # a ring's nodes, and the random cables across it
     ring: int | None = None  # the paper's deadlock example
     public: str | None = None
@@ -39,6 +40,9 @@ class Topology:
     weight: str | None = None
     capacity: float | None = None
     speeds: tuple[float, ...] | None = None  # each cable's capacity is drawn from these
+    lengths: tuple[float, float] | None = None  # each link's `length` is drawn from this range
+    zones: tuple[int, int] | None = None  # so many nodes have so many synthetic demands among them
+    noise: float = 0  # the spread of a factor on each demand, drawn anew for each snapshot
     interval: float | None = None
     directed: bool | None = None
     decimal: str | None = None

@@ -75,26 +75,47 @@ studies:
     scenario: {load: 5}
     methods: [ssdo-plus, highs-ipm-loose, pdlp@lp.tolerance=0.0001]
     <<: *throughput
-  preferences:
-    title: Preferences, within 1% of the least MLU
-    show: [time, score, stretch]
-    topology: [meta_racks_155_4_varied, meta_racks_324_4_varied, uscarrier, kdl]
-    methods: [ssdo-plus-short@gap=0.001, lp-prefer, ssdo-plus-steady@gap=0.001,
-              lp-prefer@prefer=steady@follows=true]
-    snapshots: 3
-    repeats: 3
-    reference: bound
-  window:
-    title: A window of 100 matrices
-    show: [time, solver_time, score]
-    topology: [meta_pod_web, meta_pod_db]
-    paths: tunnels
-    <<: &window
-      view: window
-      scenario: {unseen: true}
-      methods: [ssdo-window@window=100, lp-window@margin=0.01, lp-window, lp-window@margin=0.1]
-      snapshots: 400
-      reference: bound
-  window_abilene:
-    topology: [abilene]
-    <<: *window
+  waits:
+    title: Where users wait
+    topology: [k367_noisy_jobs, k367_all_uniform, asn2k_all, kdl_extra_hops, grid_50_sparse,
+               grid_110_sparse]
+    methods: [ssdo-plus@gap=0.001]
+    <<: &waits {view: speed_waits, draws: true, reference: bound, limits: {seconds: 40}}
+  waits_routes:
+    topology: [unequal_155_jobs]
+    paths: all
+    methods: [ssdo-plus@gap=0.001]
+    <<: *waits
+  waits_fabric:
+    topology: [k155_noisy_jobs]
+    scenario: {load: 1.5}
+    objective: throughput
+    methods: [ssdo-plus@gap=0.001]
+    <<: *waits
+  waits_wan:
+    topology: [kdl_lengths]
+    scenario: {load: 4}
+    objective: throughput
+    methods: [ssdo-plus@gap=0.001]
+    <<: *waits
+  waits_steady:
+    topology: [k155_noisy_jobs]
+    methods: [ssdo-plus-steady@gap=0.001]
+    <<: *waits
+  waits_groups:
+    topology: [meta_racks_324_noisy]
+    methods: [ssdo-plus@gap=0.001@group_size=256]
+    <<: *waits
+  waits_racks:
+    topology: [meta_racks_365_all]
+    paths: all
+    methods: [ssdo-plus-short@gap=0.001@slack=0]
+    <<: *waits
+  waits_lengths:
+    topology: [kdl_lengths]
+    methods: [ssdo-plus-short@gap=0.001@weight=length]
+    <<: *waits
+  waits_grid:
+    topology: [grid_50_sparse]
+    methods: [ssdo-plus-short@gap=0.001]
+    <<: *waits

@@ -140,9 +140,11 @@ class Catalogue:
             raise unknown("topology, file or TopoHub network", name, known)
         if "demands" in changes:
             found["traffic"] = None
+        if changes.get("demands") or changes.get("traffic"):
+            found.pop("zones", None)
         if changes.get("traffic") == VARIED and found.get("traffic"):
             changes = changes | {"traffic": found["traffic"]}  # a family varies as it is
-        for shape in ("regular", "torus", "chords", "speeds"):
+        for shape in ("regular", "torus", "grid", "chords", "speeds", "lengths", "zones"):
             if isinstance(found.get(shape), list):
                 found[shape] = tuple(found[shape])
         if reading := changes.get("reading", found.get("reading")):

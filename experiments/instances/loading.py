@@ -24,6 +24,7 @@ from ssdo.runtime.storage import digest
 _READERS_VERSION = 3  # raise it when a file comes to mean other demands, so that rows are redone
 UNSTATED = "unstated"  # the kind of a user's demands, until they say that it is another
 _SYNTHETIC_TESTS = 10_000
+_STEP = 0.4  # of the noise, by which a noisy snapshot differs from the one before
 _SHORTEST_SPLIT = 20  # a shorter trace is all test snapshots
 
 
@@ -124,6 +125,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         )
     elif topology.torus:
         network = networks.torus(*topology.torus, topology.capacity or 1.0)
+    elif topology.grid:
+        network = networks.grid(*topology.grid, topology.capacity or 1.0)
     elif topology.chords:
         capacity = topology.capacity or 1.0
         network = networks.ring_with_chords(*topology.chords, capacity, topology.graph_seed)
@@ -134,6 +137,8 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         network = networks.complete_graph(topology.nodes or 0, topology.capacity or 1.0)
     if topology.speeds is not None and not own_paths:
         network = networks.with_speeds(network, topology.speeds, topology.graph_seed)
+    if topology.lengths and not own_paths:
+        network = networks.with_lengths(network, *topology.lengths, topology.graph_seed)
     if topology.demands:
         files = {name: file for name, file in files.items() if _role(name) not in ("train", "test")}
         files |= _demand_files(Path(topology.demands))
@@ -160,6 +165,7 @@ def load_instance(topology: Topology, seed: int) -> Instance:
     kind = "measured" if (topology.public or "").startswith(datasets.RACKS) else "synthetic"
     single = Traffic(kind, pattern, (), [matrix]) if matrix is not None and matrix.any() else None
     found = _traffic(topology, network, files, coflows or single, seed)
+    found = _noisy(found, topology.noise, seed) if topology.noise else found
     if topology.bursty and not found.is_generated_trace:
         raise InputError(
             f"bursty is for a synthetic trace, and {topology.name} has none; leave it out, or add "
@@ -186,6 +192,7 @@ def load_instance(topology: Topology, seed: int) -> Instance:
         topology.decimal,
         topology.encoding,
         matrix,
+        *filter(None, (topology.zones, topology.noise)),
         *(_reading_key(topology, network) if own_files or is_said else ()),
         *((traffic.TRACE_VERSION, topology.bursty) if found.is_generated_trace else ()),
     )
@@ -338,20 +345,28 @@ def _split(kind: str, history: Trace, test: Trace, topology: Topology) -> Traffi
 
 
 def _synthetic(family: str, topology: Topology, network: Network, seed: int) -> Traffic:
-    mean = traffic.family_matrix(family, network, seed)
-    if topology.draws:
-        first = seed * _SYNTHETIC_TESTS  # so that no two seeds share a matrix
-        draws = Trace(
-            _SYNTHETIC_TESTS, lambda at: traffic.family_matrix(family, network, first + at)
-        )
-        return Traffic(
-            "synthetic",
-            family,
-            (),
-            draws,
-            before=lambda at: traffic.preceding(draws[at], first + at),
-        )
-    return _around(mean, "synthetic", family, topology, seed)
+    matrix = partial(traffic.family_matrix, family, network, zones=topology.zones)
+    if family not in traffic.FAMILIES or not topology.draws:
+        return _around(matrix(seed), "synthetic", family, topology, seed)
+    first = seed * _SYNTHETIC_TESTS  # so that no two seeds share a matrix
+    draws = Trace(_SYNTHETIC_TESTS, lambda at: matrix(first + at))
+    return Traffic(
+        "synthetic", family, (), draws, before=lambda at: traffic.preceding(draws[at], first + at)
+    )
+
+
+def _noisy(own: Traffic, spread: float, seed: int) -> Traffic:
+    """Each snapshot gets noise of its own. The one before it differs from it by less."""
+    test = Trace(
+        _SYNTHETIC_TESTS,
+        lambda at: traffic.with_noise(own.test[at % len(own.test)], spread, seed, 2 * at),
+    )
+    kind = own.kind if own.kind == "synthetic" else f"{own.kind.removesuffix('-mean')}-mean"
+
+    def before(at: int) -> FloatArray:
+        return traffic.with_noise(test[at], _STEP * spread, seed, 2 * at + 1)
+
+    return Traffic(kind, own.pattern, (), test, before=before)
 
 
 def _around(mean: FloatArray, kind: str, pattern: str, topology: Topology, seed: int) -> Traffic:

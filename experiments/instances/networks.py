@@ -1,4 +1,4 @@
-"""The networks that need no file: complete and regular graphs, tori, rings, and TopoHub's."""
+"""The networks that need no file: complete and regular graphs, grids, tori, rings, and TopoHub's."""
 
 from collections.abc import Sequence
 from numbers import Real
@@ -41,6 +41,18 @@ def torus(rows: int, columns: int, capacity: float) -> Network:
     return Network(range(grid.size), np.tile(grid.ravel(), 4), heads, np.full(len(heads), capacity))
 
 
+def grid(rows: int, columns: int, capacity: float) -> Network:
+    """Return nodes in rows and columns, each with a cable to the next in both."""
+    if min(rows, columns) < 2:
+        raise InputError("a grid needs two rows and two columns, or more")
+    require_node_count(rows * columns)
+    nodes = np.arange(rows * columns).reshape(rows, columns)
+    ends = np.array([np.append(nodes[:, :-1], nodes[:-1]), np.append(nodes[:, 1:], nodes[1:])])
+    return Network(
+        range(nodes.size), ends.ravel(), ends[::-1].ravel(), np.full(ends.size, capacity)
+    )
+
+
 def ring_with_chords(size: int, chords: int, capacity: float, seed: int) -> Network:
     """Return a ring with so many further cables, each between two random nodes."""
     if not (size >= 3 and 0 <= chords <= size * (size - 3) // 4):
@@ -64,6 +76,14 @@ def with_speeds(network: Network, speeds: Sequence[float], seed: int) -> Network
     capacity = np.random.default_rng([seed, 1]).choice(speeds, len(cables))[cable_of]
     rest = network.weights, network.labels, network.origin
     return Network(network.nodes, tails, heads, capacity, *rest, no_transit=network.no_transit)
+
+
+def with_lengths(network: Network, least: float, most: float, seed: int) -> Network:
+    """Give each link a random `length`."""
+    lengths = np.random.default_rng([seed, 2]).uniform(least, most, network.n_links)
+    own = network.nodes, network.tails, network.heads, network.capacity
+    rest = network.weights | {"length": lengths}, network.labels, network.origin
+    return Network(*own, *rest, no_transit=network.no_transit)
 
 
 def deadlock_ring(size: int) -> tuple[ExplicitPaths, FloatArray]:

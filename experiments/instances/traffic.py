@@ -25,8 +25,13 @@ _AMONG_NODES = 0.5  # how the logarithm of that figure differs from node to node
 _BURSTY_NODE = 0.5  # every node is as wild as the wildest
 
 
-def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
-    """Return one matrix. On a WAN, gravity takes its node weights from the capacities."""
+def family_matrix(
+    family: str, network: Network, seed: int, zones: tuple[int, int] | None = None
+) -> FloatArray:
+    """Return one matrix. On a WAN, gravity takes its node weights from the capacities.
+
+    Sparse traffic may keep to `zones`: so many nodes, with so many demands.
+    """
     if family not in FAMILIES:
         raise InputError(f"traffic is {family!r}; choose {', '.join(FAMILIES)} or {VARIED}")
     size, random = network.n_nodes, np.random.default_rng(seed)
@@ -44,12 +49,15 @@ def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
     elif family == "jobs":
         matrix = _jobs(size, random)
     elif family == "sparse":
-        pairs, matrix = (
-            random.choice(size * (size - 1), size, replace=False),
-            np.zeros((size, size)),
+        count, n_demands = zones or (size, size)
+        if not (count <= size and 0 < n_demands <= count * (count - 1)):
+            raise InputError("zones gives a number of the nodes, and then of the pairs among them")
+        nodes = random.choice(size, count, replace=False) if zones else np.arange(size)
+        pairs = random.choice(count * (count - 1), n_demands, replace=False)
+        (sources, offsets), matrix = np.divmod(pairs, count - 1), np.zeros((size, size))
+        matrix[nodes[sources], nodes[(sources + 1 + offsets) % count]] = 1 - random.random(
+            n_demands
         )
-        sources, offsets = np.divmod(pairs, size - 1)
-        matrix[sources, (sources + 1 + offsets) % size] = 1 - random.random(size)
     elif family == "gravity":
         matrix = np.outer(sent, received) * random.lognormal(0, 0.3, (size, size))
     else:
@@ -58,7 +66,8 @@ def family_matrix(family: str, network: Network, seed: int) -> FloatArray:
     np.fill_diagonal(matrix, 0.0)
     # Only proportions matter. At this scale the traffic is a tenth of all the capacity.
     total = np.minimum(network.capacity, network.capacity_unit).sum()
-    return matrix * (0.1 * total / (matrix.sum() or 1.0))
+    matrix *= 0.1 * total / (matrix.sum() or 1.0)
+    return matrix
 
 
 def _jobs(size: int, random: np.random.Generator) -> FloatArray:
@@ -114,3 +123,8 @@ def preceding(matrix: FloatArray, seed: int) -> FloatArray:
     """Return the snapshot that comes one step before `matrix` in a trace that passes through it."""
     factors = varying_trace(np.ones(matrix.shape), 2, seed)
     return matrix * factors[0] / factors[1]
+
+
+def with_noise(matrix: FloatArray, spread: float, seed: int, time: int) -> FloatArray:
+    """Return `matrix` with a lognormal factor on each demand."""
+    return matrix * np.random.default_rng([seed, 8, time]).lognormal(0, spread, matrix.shape)

@@ -182,6 +182,10 @@ def _sections(record: dict[str, Any], rows: pd.DataFrame, selection: Selection) 
         title, is_speed = first.get("title") or title, view.startswith("speed")
         # A speed-up is over the best of all the LPs, so that none may be left out.
         chosen = selection._replace(methods=()) if is_speed else selection
+        if view == "speed_waits":
+            yield f"## {markdown_text(title)}"
+            yield from speed.waits(view, chosen.apply(_rows_of(view, record, rows)))
+            continue
         for name, own in chosen.apply(_rows_of(view, record, rows)).groupby(
             "objective", sort=False
         ):

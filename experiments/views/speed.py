@@ -112,6 +112,29 @@ def speed(name: str, rows: pd.DataFrame) -> Iterator[Table | Plot]:
         yield mlu_table(f"{name}_others_mlu", others).transposed("instance")
 
 
+def waits(name: str, rows: pd.DataFrame) -> Iterator[Table]:
+    """SSDO+ alone on its slowest questions. One that was stopped counts as its limit."""
+    rows = rows.assign(seconds=rows["seconds"].where(rows["status"] == "ok", rows["time_limit"]))
+    body, medians, worst = [], [], (0.0, "")
+    for _, asked in rows.dropna(subset="seconds").groupby(["objective", "method"], sort=False):
+        for title, own in settings(asked):
+            seconds, method = own["seconds"], own["method"].iloc[0]
+            proven = f"{(own.get('ended', own['status']) == 'proven').sum()} of {len(own)}"
+            question = own["objective"].iloc[0], method
+            body.append(
+                [title, *question, *map(duration, (seconds.median(), seconds.max())), proven]
+            )
+            medians.append(seconds.median())
+            worst = max(worst, (seconds.max(), title))
+    if body:
+        mean = duration(float(np.exp(np.log(medians).mean())))
+        caption = f"The time of SSDO+'s whole call, on {len(body)} questions."
+        figures = [[mean, f"{duration(worst[0])}, {worst[1]}"]]
+        yield Table(f"{name}_summary", caption, ["geometric mean", "worst"], figures)
+        header = ["instance", "objective", "method", "median", "worst", "proven"]
+        yield Table(name, "Times over the snapshots, and how many SSDO+ proved.", header, body)
+
+
 def _summary(name: str, plus: str, groups: Groups, every: _Leads) -> Iterator[Table]:
     """An instance with an LP and no speed-up leaves the mean blank, so that none drops out."""
     cannot_run = ["unavailable", "out-of-memory"]

@@ -133,7 +133,13 @@ _TOPOLOGIES = {
     "regular_512_uniform": "12-regular graph of 512, uniform",
     "mesh_28_permutation": "K28 of mixed speeds, permutation",
     "kdl_extra_hops": "Kdl, 2 extra hops",
+    "kdl_lengths": "Kdl with random lengths",
     "asn2k_all": "ASN2k",
+    "grid_50_sparse": "50×50 grid",
+    "grid_110_sparse": "110×110 grid",
+    "k155_noisy_jobs": "K155, jobs with noise",
+    "k367_noisy_jobs": "K367, jobs with noise",
+    "meta_racks_324_noisy": "324 racks with noise",
     "chords_3000_sparse": "Ring of 3,000 with chords, sparse",
     **{
         f"unequal_155_{traffic}": f"K155 of unequal speeds, {traffic}"

@@ -9,7 +9,6 @@ from typing import IO, Any, TypeAlias, cast
 
 import numpy as np
 
-from ssdo.runtime.spool import Spool
 from ssdo.errors import InputError
 from ssdo.formats.demands.numpy_files import read_array
 from ssdo.formats.text.source import FileName, Source
@@ -23,6 +22,7 @@ from ssdo.paths.partial import PartialRouting
 from ssdo.paths.sequences import Sequences
 from ssdo.paths.some_pairs import SomePairs
 from ssdo.paths.two_hop import TwoHopPaths, TwoHopRouting
+from ssdo.runtime.spool import Spool
 from ssdo.runtime.storage import atomic_write
 from ssdo.solution import Preferred, Solution, WindowSolution
 
