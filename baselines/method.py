@@ -169,6 +169,8 @@ def as_answer(result: Result) -> Answer:
             history=result.history,
             admitted=result.admitted,
             subproblems=result.subproblems,
+            # No certificate in an answer tells whether these have been proven.
+            columns={"ended": result.status} if result.preference or result.switch else {},
         )
     return result if isinstance(result, Answer) else Answer(result)
 

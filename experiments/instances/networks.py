@@ -1,4 +1,4 @@
-"""The networks that need no file: complete and regular graphs, grids, tori, rings, and TopoHub's."""
+"""The networks that need no file: complete and regular graphs, grids, rings, and TopoHub's."""
 
 from collections.abc import Sequence
 from numbers import Real

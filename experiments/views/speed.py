@@ -119,7 +119,9 @@ def waits(name: str, rows: pd.DataFrame) -> Iterator[Table]:
     for _, asked in rows.dropna(subset="seconds").groupby(["objective", "method"], sort=False):
         for title, own in settings(asked):
             seconds, method = own["seconds"], own["method"].iloc[0]
-            proven = f"{(own.get('ended', own['status']) == 'proven').sum()} of {len(own)}"
+            ended = own.get("ended", pd.Series("", own.index)).fillna("")
+            is_checked = _ours(own.assign(method="ssdo-plus"))["status"] == "ok"
+            proven = f"{(ended == 'proven').where(ended != '', is_checked).sum()} of {len(own)}"
             question = own["objective"].iloc[0], method
             body.append(
                 [title, *question, *map(duration, (seconds.median(), seconds.max())), proven]
@@ -132,7 +134,13 @@ def waits(name: str, rows: pd.DataFrame) -> Iterator[Table]:
         figures = [[mean, f"{duration(worst[0])}, {worst[1]}"]]
         yield Table(f"{name}_summary", caption, ["geometric mean", "worst"], figures)
         header = ["instance", "objective", "method", "median", "worst", "proven"]
-        yield Table(name, "Times over the snapshots, and how many SSDO+ proved.", header, body)
+        yield Table(
+            name,
+            "Times over the snapshots, and how many are proven. Under a preference or a "
+            "switch, that is by SSDO+'s own status.",
+            header,
+            body,
+        )
 
 
 def _summary(name: str, plus: str, groups: Groups, every: _Leads) -> Iterator[Table]:

@@ -49,7 +49,7 @@ class Dropping(Limits):
         weight, self.least = self.status.cost_weight, -self.bound / self.unit
         if start.prices is not None:
             pool.price[:] = self.in_pool(start.prices) * (weight / self.costs.unit)
-            pool.price[pool.capacity == 0] = 0.0
+            pool.price[pool.capacity == 0], self.has_start_prices = 0.0, True
         if not self.oracle.is_complete:
             self.outside_cost = -task.demand.sum() / self.oracle.flow_unit
             np.maximum(pool.price, np.minimum(pool.utilization - 1, weight), out=pool.price)

@@ -59,6 +59,7 @@ class Limits(Rule):
     n_sweeps: int  # in a round
     least_weight: float
     shortest: FloatArray | float = 0.0  # No route of a commodity costs less.
+    has_start_prices = False  # which are tried as they are, since they may prove the gap
     highest_price = math.inf  # that any traffic would pay, in units of cost
 
     def __init__(self, task: Task, oracle: Oracle) -> None:
@@ -139,7 +140,8 @@ class Limits(Rule):
             self._offers = self.search(tried, NUDGES)
             regret = _ROAD_REGRET * (regret + self._saved)
         elif is_urgent or is_lacking or self.rounds >= self._searched_at + _MOST_ROUNDS:
-            self._offers, self._searched_at = self.search(tried, NUDGES), self.rounds
+            nudges = 0.0 if self.has_start_prices and self.rounds == 1 else NUDGES
+            self._offers, self._searched_at = self.search(tried, nudges), self.rounds
         if tried is not price:
             Limits.price_paths(self, price)
         return regret

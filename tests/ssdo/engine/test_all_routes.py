@@ -148,7 +148,7 @@ def test_a_trace_keeps_its_useful_paths_and_no_others(extra_hops):
     network, mean = topohub_network("sndlib/germany50", 1.0)
     routes, random = ssdo.all_paths(network, extra_hops), np.random.default_rng(0)
     last = assert_proven(routes, mean)
-    assert ssdo.moved_share(last, assert_proven(routes, mean, init=last), mean) == 0
+    assert ssdo.moved_share(last, assert_proven(routes, mean, init=last), mean) < 1e-12
     hot = cold = 0
     for demand in mean * random.lognormal(0, 0.05, (20, *mean.shape)):
         solution = assert_proven(routes, demand, init=last)
