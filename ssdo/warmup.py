@@ -1,6 +1,6 @@
 """Do ahead of time what a first solve would otherwise do on the clock."""
 
-from functools import partial
+from functools import cache, partial
 from itertools import chain, permutations
 
 import numpy as np
@@ -10,6 +10,7 @@ from ssdo.engine.base import Engine
 from ssdo.engine.catalogue import engines, using
 from ssdo.engine.methods import PrimalDual, Sweeps
 from ssdo.engine.special.two_hop.products import FEWEST_NODES, Products
+from ssdo.model.demand import FEW_NODES
 from ssdo.model.network import Network
 from ssdo.paths.all_routes import AllPaths
 from ssdo.paths.base import PathSet
@@ -31,6 +32,7 @@ from ssdo.tasks.progress import Progress, quiet
 from ssdo.tasks.task import Task
 
 _SAMPLE_NODES, _SAMPLE_GAP = 8, 0.01
+_SIDE = 36  # of the smallest grid that takes the kernels of large networks
 _RING_NODES = 80  # A smaller ring has too few pairs for a solve to take a sample of them.
 
 
@@ -52,6 +54,8 @@ def warm_up(paths: PathSet, method: str = "ssdo-plus", objective: str = DEFAULT.
     second.routing.load(demand)
     if routes := sample.routes:
         routes.keeping(routes.shortest_routing(), Renumbering.none(routes.network))
+        if paths.network.n_nodes > FEW_NODES:
+            _warm_up_large()
     elif is_plus and not paths.is_listed and paths.network.n_nodes >= FEWEST_NODES:
         _warm_up_products(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
 
@@ -109,6 +113,7 @@ def warm_up_everything() -> None:
         warm_up(paths, "ssdo")
     k_shortest_paths(even, 2, np.ones(even.n_links), cache=False)  # This one has to search.
     warm_up(TwoHopPaths(Network.from_matrix(np.ones((FEWEST_NODES, FEWEST_NODES)))))
+    _warm_up_large()
     warm_up_failures()
 
 
@@ -137,6 +142,20 @@ def _warm_up_dropping(paths: PathSet, objective: str) -> None:
         first = solve(sample, 9 * demand, gap=_SAMPLE_GAP, objective=objective)
         with using(PrimalDual):
             solve(sample, 2 * demand, gap=_SAMPLE_GAP, init=first, objective=objective)
+
+
+@cache
+@quiet()
+def _warm_up_large() -> None:
+    """A grid is road-like. On de Bruijn's graph routes are short, and are searched pair by pair."""
+    random, nodes = np.random.default_rng(0), np.arange(_SIDE**2)
+    tails, steps = np.tile(nodes, 4), np.repeat([1, -1, _SIDE, -_SIDE], len(nodes))
+    for heads, count in (tails + steps, 40), (4 * tails + np.arange(4).repeat(len(nodes)), 1):
+        is_link = (heads := heads % len(nodes)) != tails
+        network = Network(nodes.tolist(), tails[is_link], heads[is_link], np.ones(is_link.sum()))
+        demand = np.zeros((len(nodes),) * 2)
+        demand[::8, random.choice(nodes, count)] = 1.0
+        solve(AllPaths(network), demand, gap=0.5)
 
 
 def _warm_up_products(sample: TwoHopPaths) -> None:

@@ -79,8 +79,10 @@ class Stages:
         self._ran_out, self._reason, self._notice = False, "", ""
 
     def solve(self, start: Start) -> Solution:
-        is_large = self._task.paths.network.n_nodes >= _MANY_NODES
-        with one_blas_thread() if is_large else nullcontext():
+        task = self._task
+        is_plain = task.is_least_mlu and task.paths.is_listed and not self._options  # has no BLAS
+        is_large = task.paths.network.n_nodes >= _MANY_NODES
+        with one_blas_thread() if is_large and not is_plain else nullcontext():
             return self._solve(start)
 
     def _solve(self, start: Start) -> Solution:

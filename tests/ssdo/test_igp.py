@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import sparse
 
 import ssdo
-from tests.routes import metric_wan, repetita, walked
+from tests.routes import metric_wan, repetita, walked, wan
 from tests.samples import SEEDS
 
 
@@ -88,3 +89,20 @@ def test_a_metric_of_zero_ties_and_makes_no_loop():
     assert load[0] + load[3] == pytest.approx(2) and load[1] * load[2] == 0
     one_way = ssdo.Igp(triangle(metric=[1, 0, 1]))
     assert one_way.splits("a", "b") == {("a", "b"): 0.5, ("a", "c", "b"): 0.5}
+
+
+@given(seed=SEEDS, lightest=st.sampled_from([0, 0.1]))
+def test_a_search_between_few_sources_and_their_target_gives_the_same(seed, lightest):
+    plain, demand = wan(seed)
+    random = np.random.default_rng(seed)
+    weights = {"metric": random.choice([lightest, 0.2, 0.3], plain.n_links)}
+    if not lightest:  # Where a loop of no length is broken is arbitrary.
+        weights["metric"][plain.tails > plain.heads] += 0.1
+    ends = plain.tails, plain.heads, plain.capacity
+    network = ssdo.Network(plain.nodes, *ends, weights, no_transit=plain.nodes[: seed % 3])
+    demand = demand * (random.random(demand.shape) < 0.3) * (ssdo.all_paths(network).counts > 0)
+    usual = ssdo.Igp(network).load(demand)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ssdo.planning.igp._MOST_KEPT", -1)
+        assert ssdo.Igp(network).load(demand) == pytest.approx(usual, rel=1e-12)
+        assert ssdo.Igp(network).routing(demand).load(demand) == pytest.approx(usual, rel=1e-12)

@@ -26,7 +26,7 @@ from ssdo.tasks.task import Task
 # make rounds dearer, and fewer of them.
 _OFFERS_PER_LINK, _SHARE_ON_ROADS = 6.0, 0.15
 # With fewer demands for each link, each has to split. With more, their first routes spread them.
-_FEWEST, _MOST = 0.3, 50
+_FEWEST, _MOST = 0.3, 100
 _BYTES_PER_DEMAND, _BYTES_PER_HOP = 250, 20  # at the peak, which is when the result is written
 
 

@@ -13,6 +13,7 @@ from ssdo.engine.base import Stuck
 from ssdo.engine.oracles.choice import cheapest_routing, oracle_for
 from ssdo.engine.pool.pricing import drawn, fill_queue
 from ssdo.engine.rules import repair
+from ssdo.engine.rules.base import Pacing
 from ssdo.engine.rules.lifting import lifted
 from ssdo.engine.rules.limits import Limits
 from ssdo.tasks.outcome import SAFETY, Outcome, Start
@@ -37,6 +38,7 @@ class Dropping(Limits):
     """Its score is what the traffic carried is worth, less its costs."""
 
     n_sweeps, least_weight, highest_price = 4, 1e-3, 1.0
+    pacing = Pacing(48, 0.3, 300, 0.6, 30.0)
 
     def __init__(self, task: Task, start: Start) -> None:
         is_hot = start.routing is not None and not task.form.previous

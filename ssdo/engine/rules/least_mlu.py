@@ -34,7 +34,7 @@ MARGIN, WIDE_MARGIN = 0.03, 0.15
 _CROWD = 10  # None stays once the queue has this many pairs for each priced link.
 _OFFERS_PER_PAIR = 0.005  # A search aims to offer paths to this share of the pairs.
 # A lower target takes fewer pricing passes, and moves more pairs than need move.
-_TUNING = Tuning(descent=0.55, reached=0.1, tries=2, regret_ratio=12.0)
+_TUNING = Tuning(descent=0.5, reached=0.03, tries=3, regret_ratio=12.0)
 # While the cheapest routes cost under this share of what pairs pay, there is capacity yet to find.
 # The target then falls once the mean utilisation is within the second share of the last descent,
 # and no try is counted unless that mean has changed by under the third.
@@ -43,7 +43,7 @@ _FREE, _NEAR, _STILL = 0.2, 0.2, 0.002
 _SWEEPING, _SWEEPING_LATER = 0.6, 1.5
 # Paths are lacking while new routes save this share of what else is left of the gap. There are then
 # only a few sweeps, and primal-dual steps restart.
-_LACKING, _FEW_SWEEPS, _MANY_SWEEPS = 0.3, 4, 100
+_LACKING, _FEW_SWEEPS, _MANY_SWEEPS = 0.3, 6, 100
 # Under multipliers, sweeps are slow after so many rounds if fewer pairs than the second figure pay
 # for each priced link, and otherwise once the gap has taken the third to halve.
 _TRIAL_ROUNDS, _FEW_PAIRS, _HALVING_ROUNDS = 8, 2.0, 12
@@ -81,7 +81,7 @@ class LeastMlu(Rule):
 class SearchedMlu(LeastMlu):
     """Over all routes, which is column generation. A round is one search."""
 
-    patience, pacing = Patience(40, share_of_past=0.5), Pacing(32, 0.1, 200, 10.0, 30.0)
+    patience, pacing = Patience(40, share_of_past=0.5), Pacing(32, 0.1, 200, 30.0, 30.0)
 
     def __init__(self, task: Task, start: Start) -> None:
         assert isinstance(task.paths, AllPaths)

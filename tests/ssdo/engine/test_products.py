@@ -150,3 +150,16 @@ def test_steps_go_on_past_a_routing_that_there_is_no_time_to_write(monkeypatch):
     paths, demand = ssdo.two_hop_paths(complete(24)), family_matrix("uniform", complete(24), 0)
     with using(Products):
         assert ssdo.solve(paths, demand, time_limit=1e6).status == "proven"
+
+
+@pytest.mark.parametrize("family", ["jobs", "uniform"])
+def test_steps_in_pieces_give_the_same_on_any_threads(monkeypatch, family):
+    monkeypatch.setattr("ssdo.engine.special.two_hop.loading._WORTH_THREADS", 0)
+    monkeypatch.setattr("ssdo.engine.special.two_hop.loading._FEW", 0.5)
+    paths, found = ssdo.two_hop_paths(complete(48)), []
+    demand = family_matrix(family, paths.network, 0)
+    for threads in "1", "2":
+        monkeypatch.setenv("SSDO_THREADS", threads)
+        with using(Products):
+            found.append(ssdo.solve(paths, demand))
+    assert found[0].mlu == found[1].mlu and ssdo.verify(paths, demand, found[0]).gap <= 1e-3
