@@ -139,6 +139,10 @@ class AllPaths(PathSet):
         return kept_routing(self.network, self.graph, self.trees, self.slack, None)
 
     def first_routing(self) -> ExplicitRouting:
+        return self._first
+
+    @cached_property
+    def _first(self) -> PartialRouting:
         return PartialRouting.of(self.network, NO_PAIRS)
 
     def routing_of(self, some: SomePairs, is_sparse: bool = False) -> ExplicitRouting:

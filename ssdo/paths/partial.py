@@ -28,6 +28,13 @@ class PartialPaths(ExplicitPaths):
 
     def __init__(self, network: Network, some: SomePairs) -> None:
         self.network, self.some = network, some
+        self._last: tuple[IntArray, SomePairs] = NO_PAIRS.pair_of, some
+
+    def including(self, pairs: IntArray) -> SomePairs:
+        """Return `some.including` them. A solve's stages and its report all ask for the same."""
+        if not np.array_equal((last := self._last)[0], pairs):
+            self._last = last = pairs.copy(), self.some.including(self.network, pairs)
+        return last[1]
 
     @cached_property
     def whole(self) -> ExplicitRouting:
@@ -106,6 +113,8 @@ class PartialRouting(ExplicitRouting):
         return self.paths.some
 
     def in_use(self, pairs: IntArray) -> SomePairs:
+        if not len(self.paths.some.ratios):
+            return self.paths.including(pairs)
         return self.paths.some.in_use(pairs).including(self.paths.network, pairs)
 
     @property
@@ -115,14 +124,14 @@ class PartialRouting(ExplicitRouting):
     def utilization(self, demand: Any) -> FloatArray:
         network = self.paths.network
         listed = checked_list(demand, network)
-        some = self.paths.some.including(network, listed.pairs)
+        some = self.paths.including(listed.pairs)
         refuse_stranded(network, listed.pairs[places_in(some.pair_of, listed.pairs) < 0])
         return some.load(listed, network.n_links) / network.capacity
 
     def load(self, demand: Any) -> FloatArray:
         network = self.paths.network
         listed = checked_list(demand, network)
-        return self.paths.some.including(network, listed.pairs).load(listed, network.n_links)
+        return self.paths.including(listed.pairs).load(listed, network.n_links)
 
 
 def completed(network: Network, some: SomePairs) -> ExplicitRouting:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -108,17 +107,7 @@ def fewest_hops(network: Network, pairs: IntArray) -> IntArray:
     return hops
 
 
-_LAST: WeakKeyDictionary[Network, tuple[IntArray, SomePairs]] = WeakKeyDictionary()
-
-
 def _shortest(network: Network, pairs: IntArray) -> SomePairs:
-    """The stages of a solve, and what reports on it, all ask for the same, so that is kept."""
-    if (last := _LAST.get(network)) is None or not np.array_equal(last[0], pairs):
-        last = _LAST[network] = pairs.copy(), _searched(network, pairs)
-    return last[1]
-
-
-def _searched(network: Network, pairs: IntArray) -> SomePairs:
     graph, size = handle(graph_of(network)), network.n_nodes
 
     def of_batch(batch: tuple[slice, IntArray, IntArray]) -> tuple[IntArray, Sequences]:

@@ -194,7 +194,7 @@ def _moved_among_some(before: Routing, after: PartialRouting, demand: DemandList
     twins = np.where((sources >= 0) & (targets >= 0), sources * earlier.n_nodes + targets, -1)
     old = before.stated()
     if isinstance(before, PartialRouting):
-        old = old.including(earlier, np.unique(twins[twins >= 0]))
+        old = before.paths.including(np.unique(twins[twins >= 0]))
     old_pairs, old_first = old.grouped()
     arrays = path_arrays(first_path, *new.paths), path_arrays(old_first, *old.paths)
     places = np.where(twins >= 0, places_in(old_pairs, twins), -1)
