@@ -193,3 +193,19 @@ def test_traces_that_we_do_not_generate_keep_the_key_of_their_checkpoints(data):
     own = experiments.load(ROOT / "examples/network.csv", demands=ROOT / "examples/demands.csv")
     assert own.data_key == "1106785e2c3ddacac2b0406e"
     assert experiments.load("geant").data_key == "f42a87100d8709b8ecc6265f"
+
+
+def test_a_grid_with_demands_among_its_zones():
+    found = instance("grid_50_sparse", "+draws=true")
+    demand = found.traffic.test[0]
+    assert found.network.n_links == 4 * 50 * 49 and np.count_nonzero(demand) == 20_000
+    assert np.count_nonzero(demand.sum(axis=0) + demand.sum(axis=1)) == 400
+
+
+def test_noise_multiplies_each_demand():
+    noisy = instance("k155_noisy_jobs", "+draws=true").traffic
+    plain = instance("k155_all_jobs", "+draws=true").traffic.test[1]
+    factors = noisy.test[1][plain > 0] / plain[plain > 0]
+    assert np.log(factors).std() == pytest.approx(0.25, rel=0.1) and noisy.kind == "synthetic"
+    step = noisy.previous(1)[plain > 0] / noisy.test[1][plain > 0]
+    assert np.log(step).std() == pytest.approx(0.1, rel=0.1)

@@ -14,7 +14,7 @@ from experiments.views.general import show
 from experiments.views.latex import latex
 from experiments.views.plots import against, bars
 from experiments.views.progress import convergence, hot_start
-from experiments.views.speed import lead, speed
+from experiments.views.speed import lead, speed, waits
 from experiments.views.style import STYLE
 from experiments.views.summaries import mlu_table, time_table
 from experiments.views.tables import Table
@@ -227,3 +227,16 @@ def test_an_axis_does_not_magnify_rounding_errors():
     rows = frame("method normalized_mlu seconds", ("lp-all", 1.0, 1.0), ("ssdo", 1 + 1e-12, 2.0))
     low, high = against("f", rows, "", "normalized_mlu", "").figure.axes[0].get_ylim()
     assert low < 0.9995 and high > 1.0005
+
+
+def test_a_wait_that_was_stopped_counts_as_its_limit_and_is_not_proven():
+    rows = frame(
+        "topology method status mlu lower_bound gap seconds time_limit ended",
+        ("a", "ssdo-plus", "ok", 1.0, 1.0, 1e-3, 0.1, 40, None),
+        ("b", "ssdo-plus", "timeout", None, None, 1e-3, None, 40, None),
+        ("c", "ssdo-plus", "ok", 1.0, 0.9, 1e-3, 2.0, 40, None),
+        ("c", "ssdo-plus-short", "ok", 1.0, 0.99, 1e-3, 2.0, 40, "proven"),
+    )
+    summary, each = waits("waits", rows)
+    assert summary.rows[0][0] == "2.00 s" and summary.rows[0][1].startswith("40.0 s, b")
+    assert [row[-1] for row in each.rows] == ["1 of 1", "0 of 1", "0 of 1", "1 of 1"]
