@@ -4,6 +4,13 @@ defaults: [speed_short, _self_]
 snapshots_by_size: {small: 3, medium: 3, large: 3}
 limits: {seconds: 60}
 studies:
+  waits_large:  # The harness holds its matrices whole, so this takes minutes.
+    view: speed_waits
+    topology: [grid_110_sparse]
+    methods: [ssdo-plus@gap=0.001]
+    draws: true
+    reference: bound
+    limits: {seconds: 40}
   preferences:
     title: Preferences, within 1% of the least MLU
     show: [time, score, stretch]

@@ -77,8 +77,7 @@ studies:
     <<: *throughput
   waits:
     title: Where users wait
-    topology: [k367_noisy_jobs, k367_all_uniform, asn2k_all, kdl_extra_hops, grid_50_sparse,
-               grid_110_sparse]
+    topology: [k367_noisy_jobs, k367_all_uniform, asn2k_all, kdl_extra_hops, grid_50_sparse]
     methods: [ssdo-plus@gap=0.001]
     <<: &waits {view: speed_waits, draws: true, reference: bound, limits: {seconds: 40}}
   waits_routes:

@@ -94,6 +94,7 @@ def test_the_short_speed_experiment_has_whole_sets_of_the_long_one():
         return found
 
     short, whole = sets("speed_short"), sets("speed")
+    assert whole.pop("speed_waits") - short.pop("speed_waits") == {"grid_110_sparse"}
     assert short.items() <= whole.items()
     sizes = {
         name: len(short[f"speed_{name}"]) for name in ("hard", "public", "dense", "throughput")

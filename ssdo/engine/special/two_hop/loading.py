@@ -96,12 +96,13 @@ class Loader:
     def _route_each_pair(self, tolls: Tolls, whole: BoolArray | None) -> None:
         squares = self.squares
         squares.scratch[:] = squares.weight.T
+        marks = np.empty((0, 0), bool) if whole is None else whole
 
         def from_sources(piece: int) -> None:
             rows, inward = self._rows[piece], self._inward[piece]
             squares.load[rows] = inward[:] = 0.0
             low, high = self.ends[:, 0].searchsorted([rows.start, rows.stop])
-            _route_pairs(squares, self.ends, tolls.direct, tolls.factors, whole, inward, low, high)
+            _route_pairs(squares, self.ends, tolls.direct, tolls.factors, marks, inward, low, high)
 
         thread_map(from_sources, range(len(self._rows)))
         squares.loose[:] = reduce(iadd, self._inward).T
@@ -198,7 +199,7 @@ def _route_pairs(
     ends: IntArray,
     toll: FloatArray,
     factors: FloatArray | None,
-    whole: BoolArray | None,
+    whole: BoolArray,
     inward: FloatArray,
     low: int,
     high: int,
@@ -210,7 +211,7 @@ def _route_pairs(
         total, place = _dot(first, second, factors, pair), source * len(inward) + target
         odds, toll[place] = _odds(total, toll[place])
         ratio, spread = _shares(squares.capacity[cell], squares.demand[cell], total, odds)
-        if whole is not None and whole[cell]:
+        if len(whole) and whole[cell]:
             ratio, spread = 1.0, 0.0
         squares.direct[cell], squares.spread[cell] = ratio, spread
         _add(squares.load[source], spread, second, factors, pair)
