@@ -9,7 +9,7 @@ import pytest
 from experiments.folder import read_record, read_rows
 from experiments.views.coverage import rows_of_study
 from experiments.views.findings import findings
-from experiments.views.speed import speed
+from experiments.views.speed import speed, waits
 from experiments.views.verdicts import FAILS, HOLDS, IN_PART
 from tests.samples import ROOT
 
@@ -38,6 +38,14 @@ def test_the_speed_ups(title):
         page.read_text("utf-8"),
     )
     assert all(line.endswith(figures) for line in re.findall(rf"(?m)^\| {title}: .*", README))
+
+
+def test_the_waits():
+    folder = ROOT / "results" / "speed"
+    rows, studies = read_rows(folder), read_record(folder)["studies"]
+    own = pd.concat(rows_of_study(x, rows) for x in studies if x["view"] == "speed_waits")
+    mean = float(next(waits("waits", own[~own.index.duplicated()])).rows[0][0].removesuffix(" s"))
+    assert f"{mean:.2g} s as a geometric mean" in (ROOT / "docs" / "speed.md").read_text("utf-8")
 
 
 def test_the_papers_claims():

@@ -12,11 +12,14 @@ from ssdo.formats.text.account import counted
 from ssdo.formats.text.escaping import printable
 from ssdo.model.demand_list import Demand
 from ssdo.problems.catalogue import objective_named
+from ssdo.runtime.compiler import compile_seconds
 from ssdo.tasks.progress import quiet
 
 _LISTED = 5
 _NOTICEABLE = 1.01  # the ratio of two MLUs
-_SECONDS = 0.3  # for a solve with doubled links, unless they were asked for
+# Unless it was asked for, a solve with doubled links gets the first figure, or no time at all where
+# the solve itself took over the second.
+_SECONDS, _MOST_SECONDS = 0.3, 2.0
 
 
 class Limits:
@@ -48,7 +51,8 @@ class Limits:
                 solution = ssdo.solve(self._paths, demand, gap=gap, time_limit=seconds)
         if not self._is_asked:
             left = math.inf if seconds is None else max(seconds - solution.seconds, 0.0)
-            seconds = min(_SECONDS, left / 2)  # There may be two.
+            is_in_reach = solution.seconds - compile_seconds() < _MOST_SECONDS
+            seconds = min(_SECONDS * is_in_reach, left / 2)  # There may be two.
         return ssdo.find_bottleneck(solution, demand, seconds)
 
     def facts(self, found: ssdo.Bottleneck | None) -> dict[str, Any]:
