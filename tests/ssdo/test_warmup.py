@@ -70,6 +70,8 @@ def test_the_compile_command_leaves_no_kernel_out():
     count, rest = python("-c", EVERY_KERNEL).stdout.splitlines()[-1].split(" ", 1)
     helpers = {name for name, each in vars(yen).items() if numba.extending.is_jitted(each)}
     called_by_kernels = {name for name in helpers if name[0] == "_"} | {
+        "push",
+        "pop",
         "nearest_first",
         "lengths_towards",
         "_after_next_hops",

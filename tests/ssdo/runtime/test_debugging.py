@@ -18,7 +18,7 @@ for seed in range(60):
     two_hop, listed = ssdo.two_hop_paths(network), ssdo.k_shortest_paths(network, 3, cache=False)
     demand, routes = ssdo.split_unroutable(two_hop, demand)[0], ssdo.all_paths(network)
     kinds = two_hop, two_hop, listed, listed, routes, routes, ssdo.all_paths(network, seed % 3)
-    soft, by_products, flows, _, sweeps, steps = ENGINES
+    soft, by_products, _, flows, _, sweeps, steps = ENGINES
     firsts = soft, by_products, sweeps, steps, flows, sweeps, steps
     for paths, engine in zip(kinds, firsts, strict=True):
         with using(engine, *ENGINES):
