@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssdo.arrays import BoolArray, FloatArray, IntArray
-from ssdo.engine.oracles.search import Asked, search_for
+from ssdo.engine.oracles.search import OFFERS_PER_LINK, Asked, search_for
 from ssdo.installing.resplit import Detours, Groups
 from ssdo.installing.rounding import FINE, nearest
 from ssdo.model.demand_list import DemandList
@@ -21,7 +21,7 @@ from ssdo.tasks.task import Task
 # On two-hop paths a pair has so many spare slots, and more for each link's worth that it sends, up
 # to the third figure. More make a step surer, and dearer.
 _SLOTS, _SLOTS_PER_LINK, _MOST_SLOTS = 2, 4.0, 32
-_OFFERS_PER_LINK, _OFFERS_PER_PAIR, _OTHERS = 6.0, 0.05, 3  # as for a `Search`
+_OFFERS_PER_PAIR, _OTHERS = 0.05, 3  # as for a `Search`
 
 
 class Candidates:
@@ -157,7 +157,7 @@ class Candidates:
         task, hops = self._task, len(some.paths.hops) / len(some.ratios)
         network = task.paths.network
         asked = Asked(prices, known, volume, network.capacity / network.capacity_unit, hops)
-        aim = _OFFERS_PER_LINK * network.n_links + _OFFERS_PER_PAIR * len(self.pairs)
+        aim = OFFERS_PER_LINK * network.n_links + _OFFERS_PER_PAIR * len(self.pairs)
         offers = search_for(task.paths, self.pairs, task.progress, aim, _OTHERS)(asked).offers
         new = SomePairs(self.pairs[offers.owner], offers.paths, np.zeros(len(offers.owner)))
         self._lay_out(summed(some, new))

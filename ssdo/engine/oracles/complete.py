@@ -6,7 +6,7 @@ import numpy as np
 
 from ssdo.arrays import FloatArray, IntArray, places_in
 from ssdo.engine.oracles.base import Oracle
-from ssdo.engine.oracles.search import search_for
+from ssdo.engine.oracles.search import OFFERS_PER_LINK, search_for
 from ssdo.engine.oracles.shortcuts import is_road_like
 from ssdo.engine.pool.pool import Pool
 from ssdo.errors import TooLargeError
@@ -22,9 +22,7 @@ from ssdo.runtime.memory import ALWAYS_FITS, require_memory
 from ssdo.tasks.outcome import out_of_range
 from ssdo.tasks.task import Task
 
-# A search aims to offer so many paths for each link, or on roads to this share of the pairs. More
-# make rounds dearer, and fewer of them.
-_OFFERS_PER_LINK, _SHARE_ON_ROADS = 6.0, 0.15
+_SHARE_ON_ROADS = 0.15  # On roads, a search aims to offer paths to this share of the pairs.
 # With fewer demands for each link, each has to split. With more, their first routes spread them.
 _FEWEST, _MOST = 0.3, 100
 _BYTES_PER_DEMAND, _BYTES_PER_HOP = 250, 20  # at the peak, which is when the result is written
@@ -111,7 +109,7 @@ class Searching(Complete):
         flows.hops[: len(some.paths.hops)] = some.paths.hops
         flows.members[:count] = np.arange(count)
         self._fill(some.grouped()[1], slice(count), some.ratios)
-        aim, self.is_on_roads = _OFFERS_PER_LINK * task.paths.network.n_links, is_on_roads(task)
+        aim, self.is_on_roads = OFFERS_PER_LINK * task.paths.network.n_links, is_on_roads(task)
         aim = _SHARE_ON_ROADS * len(pairs) if self.is_on_roads else aim + share * len(pairs)
         self.search = search_for(task.paths, pairs, task.progress, aim, others)
         task.progress.reserve(task.progress.seconds - began)  # Finishing takes about as long.

@@ -30,6 +30,8 @@ from ssdo.runtime.primitives import bits_of, from_bits
 from ssdo.runtime.threads import spans, thread_map
 from ssdo.tasks.progress import Progress
 
+# A search aims to offer so many paths for each link. More make rounds dearer, and fewer of them.
+OFFERS_PER_LINK = 6.0
 # A piece has about this many sources × links, or two-hop paths: enough to pay for a thread, and few
 # enough that the clock is read often.
 _PIECE, _TWO_HOP_PIECE = 1_000_000, 20_000_000

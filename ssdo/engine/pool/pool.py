@@ -104,7 +104,7 @@ class Pool:
         """Return the utilisations summed afresh, which are free of the rounding of past moves."""
         load = np.zeros(count := self.status.n_links)
         _add_load(self.handle, self.status.n_paths, load)
-        return self.links.fixed[:count] + load * self.links.inverse_capacity[:count]
+        return self.links.fixed[:count] + load * self.inverse_capacity
 
     def keep(self) -> None:
         """Make the present flows the best."""

@@ -66,8 +66,7 @@ class LeastMlu(Rule):
             raise Stuck("its sums have no more digits")
 
     def _set_prices(self, weights: FloatArray) -> None:
-        count = self.pool.status.n_links
-        self.pool.price[:] = self.in_pool(weights) * self.pool.links.inverse_capacity[:count]
+        self.pool.price[:] = self.in_pool(weights) * self.pool.inverse_capacity
 
     def _weights_of(self, price: FloatArray) -> FloatArray:
         """Return the network's link weights, which sum to one, or none if `price` is unsound."""
@@ -225,7 +224,7 @@ def _on_free_routes(routes: AllPaths, start: Routing, demand: DemandList) -> Rou
         network.nodes, *ends, network.capacity[links], no_transit=network.no_transit
     )
     free = NO_PAIRS.including(unlimited, demand.pairs)
-    paths = free.paths._replace(hops=links[free.paths.hops].astype(np.int32))
-    free = free._replace(paths=paths).within(network, routes.slack)
+    free.paths.hops[:] = links[free.paths.hops]
+    free = free.within(network, routes.slack)
     others = start.in_use(np.setdiff1d(start.stated_pairs, free.pair_of))
     return routes.routing_of(free.merged(others), is_sparse=True)
